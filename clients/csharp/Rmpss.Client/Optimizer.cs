@@ -1,0 +1,47 @@
+using Rmpss.Client;
+
+namespace Rmpss;
+
+/// <summary>Finds the best point of a function that can only be called.</summary>
+/// <remarks>
+/// An exception from the function, a cancellation or a lost server goes on to the caller as it is, and
+/// carries the result so far: see <see cref="ResultOf"/>. A bad problem is an <see cref="InvalidProblemException"/>.
+/// </remarks>
+public static class Optimizer
+{
+    /// <summary>The key of the result so far in <see cref="Exception.Data"/>.</summary>
+    internal const string ResultKey = "rmpss_result";
+
+    /// <summary>Finds the lowest value. NaN or an infinity marks a failed point.</summary>
+    public static Task<Result> MinimizeAsync(
+        Func<ReadOnlySpan<double>, double> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
+        MinimizeAsync(Objective.From(function), problem, options, cancellationToken);
+
+    /// <summary>Finds the lowest value of an asynchronous function.</summary>
+    public static Task<Result> MinimizeAsync(
+        Func<double[], CancellationToken, Task<double>> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
+        MinimizeAsync(Objective.From(function), problem, options, cancellationToken);
+
+    /// <summary>Finds the lowest value of any objective, such as a <see cref="Objective.Vectorized"/> one.</summary>
+    public static Task<Result> MinimizeAsync(
+        Objective objective, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
+        Driver.RunAsync(objective, problem, Goal.Minimize, options ?? new(), cancellationToken);
+
+    /// <summary>Finds the highest value. NaN or an infinity marks a failed point.</summary>
+    public static Task<Result> MaximizeAsync(
+        Func<ReadOnlySpan<double>, double> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
+        MaximizeAsync(Objective.From(function), problem, options, cancellationToken);
+
+    /// <summary>Finds the highest value of an asynchronous function.</summary>
+    public static Task<Result> MaximizeAsync(
+        Func<double[], CancellationToken, Task<double>> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
+        MaximizeAsync(Objective.From(function), problem, options, cancellationToken);
+
+    /// <summary>Finds the highest value of any objective, such as a <see cref="Objective.Vectorized"/> one.</summary>
+    public static Task<Result> MaximizeAsync(
+        Objective objective, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
+        Driver.RunAsync(objective, problem, Goal.Maximize, options ?? new(), cancellationToken);
+
+    /// <summary>The result so far of the run that this exception ended, or null if no run had started.</summary>
+    public static Result? ResultOf(Exception error) => error.Data[ResultKey] as Result;
+}

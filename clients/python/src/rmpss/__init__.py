@@ -1,0 +1,21 @@
+"""Black-box optimisation of weights that sum to a total: portfolios, budgets, ensembles, mixtures."""
+
+from rmpss._errors import InvalidProblem, ServerError, StartWarning
+from rmpss._optimize import maximize, minimize
+from rmpss._result import Improvement, Result
+from rmpss._spaces import Box, Hull, Limit, Simplex, Sphere
+
+__all__ = [
+    "Box",
+    "Hull",
+    "Improvement",
+    "InvalidProblem",
+    "Limit",
+    "Result",
+    "ServerError",
+    "Simplex",
+    "Sphere",
+    "StartWarning",
+    "maximize",
+    "minimize",
+]

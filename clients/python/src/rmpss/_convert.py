@@ -1,0 +1,56 @@
+"""Python values as the contract's numbers. Only their types are checked here; the server has the rules."""
+
+import numbers
+import reprlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmpss._errors import InvalidProblem
+
+Array = NDArray[np.float64]
+
+
+def describe(value: object) -> str:
+    if isinstance(value, np.ndarray) and value.ndim:
+        return f"an array of shape {value.shape}"
+    return reprlib.repr(value)
+
+
+def floats(value: Any) -> Array | None:
+    """The value as an array, unless it holds anything but real numbers. NumPy would read None and "1" as numbers."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind in "fiub" or all(hasattr(item, "__float__") for item in _objects(array)):
+            # A masked entry holds an arbitrary number, often 0, which must not pass for a value.
+            return np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else array.astype(float)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    return None
+
+
+def _objects(array: NDArray[Any]) -> list[Any]:
+    return list(array.flat) if array.dtype.kind == "O" else [None]
+
+
+def array_of(value: object, what: str, most_dimensions: int = 1) -> Array:
+    array = floats(value)
+    if array is None or array.ndim > most_dimensions:
+        wanted = ("a number", "a number or a flat list of numbers", "rows of numbers, all of one length")
+        raise InvalidProblem(f"{what} must be {wanted[most_dimensions]}, not {describe(value)}.")
+    return array
+
+
+def number(value: object, what: str) -> float:
+    return float(array_of(value, what, most_dimensions=0))
+
+
+def whole(value: object, what: str, bits: int) -> int:
+    """Takes 1e4 for 10000, since that is how budgets are written."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise InvalidProblem(f"{what} must be a whole number, not {describe(value)}.")
+    integer = int(value)  # type: ignore[call-overload]
+    if not -(1 << bits - 1) <= integer < 1 << bits - 1:
+        raise InvalidProblem(f"{what} is too large: {integer} does not fit in {bits} bits.", "problem_too_large")
+    return int(integer)

@@ -1,0 +1,82 @@
+"""The private server: started on first use, reused, and gone when this process is."""
+
+import atexit
+import os
+import select
+import shutil
+import subprocess
+import threading
+from pathlib import Path
+
+from rmpss._errors import ServerError
+
+_READY = "listening on "
+_SECONDS_TO_START = 60
+_REMEDY = "Build it with `make build` and set RMPSS_SERVER_BIN to artifacts/bin/rmpss, or pass server='host:port'."
+
+_lock = threading.Lock()
+_running: tuple["subprocess.Popen[bytes]", str] | None = None
+
+
+def address() -> str:
+    global _running
+    with _lock:
+        if _running is None or _running[0].poll() is not None:
+            _let_go()
+            _running = _start(_executable())
+        return _running[1]
+
+
+def _executable() -> str:
+    packaged = Path(__file__).parent / "bin" / "rmpss"
+    found = os.environ.get("RMPSS_SERVER_BIN") or shutil.which(packaged) or shutil.which("rmpss")
+    if not found:
+        raise ServerError(f"The rmpss server is neither in this package nor on the PATH. {_REMEDY}")
+    return found
+
+
+def _start(executable: str) -> tuple["subprocess.Popen[bytes]", str]:
+    try:
+        # The server exits when its input closes. Its own session keeps a terminal's Ctrl-C away from it.
+        process = subprocess.Popen(
+            [executable, "serve", "--embedded"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            env={**os.environ, "DOTNET_EnableDiagnostics": "0"},
+        )
+    except OSError as error:
+        raise ServerError(f"Cannot run the rmpss server {executable}: {error.strerror}. {_REMEDY}") from None
+    assert process.stdout is not None
+    line = ""
+    try:
+        with process.stdout as output:
+            if select.select([output], [], [], _SECONDS_TO_START)[0]:
+                line = output.readline().decode(errors="replace")
+    finally:
+        if not line.startswith(_READY):
+            with process:
+                process.kill()
+    if not line.startswith(_READY):
+        raise ServerError(f"{executable} did not start as an rmpss server; see its output above, if any. {_REMEDY}")
+    return process, line.removeprefix(_READY).strip()
+
+
+def _let_go() -> None:
+    global _running
+    if _running is not None and _running[0].stdin is not None:
+        _running[0].stdin.close()
+        _running[0].returncode = 0  # It ends by itself; Popen need not warn that nobody waited.
+    _running = None
+
+
+def _after_fork() -> None:
+    """A child that held on to the pipe would keep its parent's server alive."""
+    global _lock
+    _lock = threading.Lock()
+    _let_go()
+
+
+atexit.register(_let_go)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -1,0 +1,150 @@
+"""The arguments of `minimize` as the contract's Problem."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rmpss._convert import array_of, describe, number, whole
+from rmpss._errors import InvalidProblem
+from rmpss._spaces import Box, Hull, Limit, Simplex, Space, Sphere
+from rmpss.v1 import solver_pb2, space_pb2
+
+
+def encode_problem(
+    space: Space,
+    x0: Any,
+    *,
+    maximize: bool,
+    method: str,
+    options: Mapping[str, float] | None,
+    max_evals: int | None,
+    max_seconds: float | None,
+    target: float | None,
+    seed: int,
+) -> solver_pb2.Problem:
+    if not isinstance(method, str):
+        raise InvalidProblem(f"method must be a name, not {describe(method)}.")
+    if not isinstance(options, Mapping | None):
+        raise InvalidProblem(f"options must be a dict, not {describe(options)}.")
+    blocks = blocks_of(space)
+    problem = solver_pb2.Problem(
+        space=space_pb2.Space(blocks=[_block(str(name), block) for name, block in blocks.items()]),
+        goal=solver_pb2.GOAL_MAXIMIZE if maximize else solver_pb2.GOAL_MINIMIZE,
+        method=method,
+        options={str(key): number(value, f"The option {key!r}") for key, value in (options or {}).items()},
+        max_evals=None if max_evals is None else whole(max_evals, "max_evals", 64),
+        max_seconds=_optional(max_seconds, "max_seconds"),
+        target=_optional(target, "target"),
+        seed=_seed(seed),
+    )
+    if isinstance(space, Mapping) and isinstance(x0, Mapping):
+        for name, start in x0.items():
+            if start is not None:
+                problem.block_starts[str(name)].CopyFrom(_start(start, f"x0[{name!r}]", blocks.get(name)))
+    elif x0 is not None:
+        problem.start.CopyFrom(_start(x0, "x0", space))
+    return problem
+
+
+def blocks_of(space: Space) -> Mapping[str, Any]:
+    return space if isinstance(space, Mapping) else {"": space}
+
+
+def names_of(block: object) -> tuple[Any, ...] | None:
+    return block.weights if isinstance(block, Simplex) and isinstance(block.weights, tuple) else None
+
+
+def _block(name: str, block: object) -> space_pb2.Block:
+    if isinstance(block, int | np.integer):
+        block = Simplex(block)
+    if isinstance(block, Simplex):
+        return space_pb2.Block(name=name, simplex=_simplex(block))
+    if isinstance(block, Box):
+        return space_pb2.Block(name=name, box=_box(block))
+    if isinstance(block, Hull):
+        return space_pb2.Block(name=name, hull=_hull(block))
+    if isinstance(block, Sphere):
+        return space_pb2.Block(name=name, sphere=space_pb2.Sphere(count=whole(block.m, "The size of a Sphere", 32)))
+    raise InvalidProblem(
+        f"{f'The block {name!r}' if name else 'space'} must be a number of weights, a Simplex, a Box, a Hull "
+        f"or a Sphere{'' if name else ', or a dict of those'}, not {describe(block)}."
+    )
+
+
+def _simplex(simplex: Simplex) -> space_pb2.Simplex:
+    names = names_of(simplex)
+    lower = -np.inf if simplex.lower is None else simplex.lower
+    return space_pb2.Simplex(
+        count=whole(simplex.weights, "The number of weights", 32) if names is None else len(names),
+        names=[str(name) for name in names or ()],
+        total=number(simplex.total, "total"),
+        at_most=bool(simplex.at_most),
+        prices=None if simplex.prices is None else _per_weight(simplex.prices, "prices", simplex),
+        lower=_per_weight(lower, "lower", simplex, -np.inf),
+        upper=None if simplex.upper is None else _per_weight(simplex.upper, "upper", simplex, np.inf),
+        limits=[_limit(limit, simplex) for limit in simplex.limits],
+        max_nonzero=None if simplex.max_nonzero is None else whole(simplex.max_nonzero, "max_nonzero", 32),
+        smallest_nonzero=_optional(simplex.smallest_nonzero, "smallest_nonzero"),
+        step=_optional(simplex.step, "step"),
+    )
+
+
+def _limit(limit: object, simplex: Simplex) -> space_pb2.Limit:
+    if not isinstance(limit, Limit):
+        raise InvalidProblem(f"Each of limits must be a Limit, not {describe(limit)}.")
+    return space_pb2.Limit(
+        coefficients=_per_weight(limit.coefficients, "The coefficients of a limit", simplex),
+        lower=_optional(limit.lower, "The lower value of a limit"),
+        upper=_optional(limit.upper, "The upper value of a limit"),
+        name="" if limit.name is None else str(limit.name),
+    )
+
+
+def _box(box: Box) -> space_pb2.Box:
+    lower, upper = array_of(box.lower, "lower"), array_of(box.upper, "upper")
+    if lower.ndim == 0 or upper.ndim == 0:
+        lower, upper = np.broadcast_arrays(lower, upper)
+    return space_pb2.Box(lower=lower.ravel().tolist(), upper=upper.ravel().tolist())
+
+
+def _hull(hull: Hull) -> space_pb2.Hull:
+    vertices = array_of(hull.vertices, "vertices", most_dimensions=2)
+    if vertices.ndim < 2:
+        raise InvalidProblem(f"vertices must have one row per vertex, not {describe(hull.vertices)}.")
+    return space_pb2.Hull(vertices=[space_pb2.Numbers(values=row) for row in vertices.tolist()])
+
+
+def _start(start: Any, what: str, block: object) -> space_pb2.PerWeight:
+    return _per_weight([start] if np.isscalar(start) else start, what, block)
+
+
+def _per_weight(given: Any, what: str, block: object, no_bound: float | None = None) -> space_pb2.PerWeight:
+    """`no_bound` is what None stands for among the numbers, as in SciPy's bounds."""
+
+    def filled(value: object) -> object:
+        return no_bound if value is None else value
+
+    if isinstance(given, Mapping) or names_of(block) is not None and _has_labels(given):
+        named = {str(name): number(filled(value), f"{what} for {name!r}") for name, value in given.items()}
+        if len(named) < len(given):
+            raise InvalidProblem(f"{what} has a label more than once.")
+        return space_pb2.PerWeight(named=space_pb2.NamedNumbers(values=named))
+    array = array_of([filled(value) for value in given] if isinstance(given, list | tuple) else given, what)
+    if array.ndim == 0:
+        return space_pb2.PerWeight(all=float(array))
+    return space_pb2.PerWeight(each=space_pb2.Numbers(values=array.tolist()))
+
+
+def _has_labels(given: Any) -> bool:
+    """A pandas Series with an index of its own, whose order may differ from that of the weights."""
+    return hasattr(given, "items") and hasattr(given, "index") and list(given.index) != list(range(len(given)))
+
+
+def _optional(value: object, what: str) -> float | None:
+    return None if value is None else number(value, what)
+
+
+def _seed(seed: object) -> int:
+    """NumPy's seeds may have any number of bits, so the low 64 are used."""
+    return (whole(seed, "seed", 4096) + (1 << 63)) % (1 << 64) - (1 << 63)

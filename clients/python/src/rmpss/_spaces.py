@@ -1,0 +1,115 @@
+"""The blocks that spaces are made of. They only hold what was given: the server checks it."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, SupportsIndex, TypeAlias
+
+from numpy.typing import ArrayLike
+
+PerWeight: TypeAlias = ArrayLike | Mapping[Any, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """Keeps `coefficients @ x` between `lower` and `upper`. Equal values make an equality.
+
+    `coefficients` has one number per weight, or maps names to numbers with 0 for the rest.
+    """
+
+    coefficients: PerWeight
+    lower: float | None
+    upper: float | None
+    name: str | None
+
+    def __init__(
+        self,
+        coefficients: PerWeight,
+        *,
+        lower: float | None = None,
+        upper: float | None = None,
+        name: str | None = None,
+    ) -> None:
+        vars(self).update(coefficients=coefficients, lower=lower, upper=upper, name=name)
+
+
+@dataclass(frozen=True, eq=False)
+class Simplex:
+    """Weights with a total. By default they are non-negative and sum to 1.
+
+    Args:
+        weights: How many there are, or their names.
+        total: What `prices @ x` equals.
+        at_most: Lets part of the total go unused.
+        prices: Positive numbers; 1 by default.
+        lower: One number, one per weight, or a mapping by name with 0 for the rest. May be negative.
+        upper: The same, with no bound for the rest.
+        limits: Linear limits, which may overlap or be redundant.
+        max_nonzero: At most this many weights differ from zero.
+        smallest_nonzero: Each weight is zero or at least this far from zero.
+        step: Each weight is a whole multiple of this.
+    """
+
+    weights: SupportsIndex | tuple[Hashable, ...]
+    total: float
+    at_most: bool
+    prices: PerWeight | None
+    lower: PerWeight | None
+    upper: PerWeight | None
+    limits: tuple[Limit, ...]
+    max_nonzero: int | None
+    smallest_nonzero: float | None
+    step: float | None
+
+    def __init__(
+        self,
+        weights: SupportsIndex | Iterable[Hashable],
+        /,
+        *,
+        total: float = 1.0,
+        at_most: bool = False,
+        prices: PerWeight | None = None,
+        lower: PerWeight | None = 0.0,
+        upper: PerWeight | None = None,
+        limits: Iterable[Limit] | Limit = (),
+        max_nonzero: int | None = None,
+        smallest_nonzero: float | None = None,
+        step: float | None = None,
+    ) -> None:
+        vars(self).update(
+            weights=tuple(weights) if isinstance(weights, Iterable) and not isinstance(weights, str) else weights,
+            total=total,
+            at_most=at_most,
+            prices=prices,
+            lower=lower,
+            upper=upper,
+            limits=tuple(limits) if isinstance(limits, Iterable) else (limits,),
+            max_nonzero=max_nonzero,
+            smallest_nonzero=smallest_nonzero,
+            step=step,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Coordinates that each lie in a finite range. One side may be a single number for all."""
+
+    lower: ArrayLike
+    upper: ArrayLike
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """The convex hull of the rows of `vertices`. The function gets a point inside it."""
+
+    vertices: ArrayLike
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """The points of `m` coordinates with Euclidean norm 1."""
+
+    m: int
+
+
+Block: TypeAlias = int | Simplex | Box | Hull | Sphere
+Space: TypeAlias = Block | Mapping[str, Block]

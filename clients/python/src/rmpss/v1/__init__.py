@@ -1,0 +1,1 @@
+"""The messages and the stub of the contract, generated from protos/ by `make stubs`."""

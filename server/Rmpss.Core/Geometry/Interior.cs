@@ -1,0 +1,107 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Geometry;
+
+/// <summary>
+/// Makes a polytope of constraints that are known to admit a point: finds a centre clear of every side,
+/// and turns the sides that no point can clear, such as two floors that use up the total, into equalities.
+/// </summary>
+internal static class Interior
+{
+    /// <summary>A side with less room than this is an equality.</summary>
+    private const double Thinnest = 1e-12;
+
+    /// <summary>The polytope of coordinates that sum to 1 within these bounds and limits.</summary>
+    public static Polytope Of(double[] lower, double[] upper, IReadOnlyList<Row> limits, double[] feasible)
+    {
+        var size = feasible.Length;
+        var guess = Vec.Step(lower, 1 / Math.Max(1.0, Enumerable.Range(0, size).Count(i => lower[i] < upper[i])) * (1 - Vec.Sum(lower)),
+            Vec.Of(size, i => lower[i] < upper[i] ? 1 : 0));
+
+        // Coordinates come first and limits after them, in one table of ranges with the margin wanted on each side.
+        double[] levels = [.. feasible, .. limits.Select(limit => Vec.Dot(limit.Normal, feasible))];
+        Range[] ranges =
+        [
+            .. lower.Zip(upper).Concat(limits.Select(limit => (limit.Lower, limit.Upper)))
+                .Select((ends, k) => new Range(ends.Item1, ends.Item2, levels[k], 0.25 / size)),
+        ];
+        for (var turn = 0; turn < 10 * ranges.Length; turn++)
+        {
+            var nearest = NearestPoint.Find(
+                guess,
+                Vec.Of(size, i => ranges[i].InnerLow),
+                Vec.Of(size, i => ranges[i].InnerHigh),
+                [Polytope.TotalRow(size), .. limits.Select((limit, k) => new Row(limit.Normal, ranges[size + k].InnerLow, ranges[size + k].InnerHigh))]);
+            if (nearest.Point is { } centre)
+            {
+                return Finish(centre);
+            }
+
+            var sides = nearest.Conflict
+                .Where(entry => entry.Side is not { IsRow: true, Index: 0 })
+                .Select(entry => (Range: ranges[entry.Side.IsRow ? size + entry.Side.Index - 1 : entry.Side.Index], entry.Side.Sign, entry.Weight))
+                .Where(side => side.Range.Low < side.Range.High)
+                .ToList();
+            if (sides.Count == 0)
+            {
+                break;
+            }
+
+            // The normals of a conflict cancel, so this weighted sum of slacks is the same at every feasible point.
+            var room = sides.Sum(side => side.Weight * side.Range.Slack(side.Sign));
+            sides.ForEach(side => side.Range.Narrow(side.Sign, room / (2 * sides.Count * side.Weight)));
+        }
+
+        return Finish(feasible);
+
+        Polytope Finish(double[] centre) => new(
+            Vec.Of(size, i => ranges[i].Low),
+            Vec.Of(size, i => ranges[i].High),
+            hasTotal: true,
+            [.. limits.Select((limit, k) => new Row(limit.Normal, ranges[size + k].Low, ranges[size + k].High))],
+            centre);
+    }
+
+    /// <summary>The range of a coordinate or a limit, widened if rounding left the feasible level outside it.</summary>
+    private sealed class Range
+    {
+        private readonly double level;
+        private double lowMargin, highMargin;
+
+        public Range(double low, double high, double level, double margin)
+        {
+            (Low, High, this.level) = (Math.Min(low, level), Math.Max(high, level), level);
+            lowMargin = highMargin = Math.Min(margin, (High - Low) / 4);
+            if (lowMargin < Thinnest)
+            {
+                Pin(low);
+            }
+        }
+
+        public double Low { get; private set; }
+
+        public double High { get; private set; }
+
+        public double InnerLow => Low + lowMargin;
+
+        public double InnerHigh => High - highMargin;
+
+        public double Slack(int sign) => sign > 0 ? level - Low : High - level;
+
+        public void Narrow(int sign, double most)
+        {
+            ref var margin = ref sign > 0 ? ref lowMargin : ref highMargin;
+            margin = Math.Min(margin, most);
+            if (margin < Thinnest)
+            {
+                Pin(sign > 0 ? Low : High);
+            }
+        }
+
+        private void Pin(double side)
+        {
+            Low = High = Math.Abs(side - level) < 1e-15 ? side : level;
+            lowMargin = highMargin = 0;
+        }
+    }
+}

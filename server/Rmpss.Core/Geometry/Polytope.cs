@@ -1,0 +1,161 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Geometry;
+
+/// <summary>
+/// One block as searches see it: coordinates between 0 and 1 that may have to sum to 1, and limits with
+/// normals of length 1. Whatever cannot move is stated as an equality, so there is room around the centre.
+/// </summary>
+internal sealed class Polytope
+{
+    /// <summary>A coordinate this close to a bound is on it.</summary>
+    private const double Touching = 1e-15;
+
+    /// <summary>Orthonormal normals of the equalities, within the free coordinates.</summary>
+    private readonly List<double[]> equalities = [];
+
+    public Polytope(double[] lower, double[] upper, bool hasTotal, IReadOnlyList<Row> limits, double[] centre)
+    {
+        (Lower, Upper, HasTotal, Limits, Centre) = (lower, upper, hasTotal, limits, centre);
+        Rows = hasTotal ? [TotalRow(Size), .. limits] : limits;
+        foreach (var row in Rows.Where(row => row.IsEquality))
+        {
+            var normal = (double[])row.Normal.Clone();
+            MakeTangent(normal);
+            if (Vec.Norm(normal) is var norm and > 1e-10)
+            {
+                equalities.Add(Vec.Times(1 / norm, normal));
+            }
+        }
+
+        Freedom = Enumerable.Range(0, Size).Count(IsFree) - equalities.Count;
+    }
+
+    public int Size => Lower.Length;
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    public bool HasTotal { get; }
+
+    public IReadOnlyList<Row> Limits { get; }
+
+    /// <summary>The total, if there is one, and the limits.</summary>
+    public IReadOnlyList<Row> Rows { get; }
+
+    public double[] Centre { get; }
+
+    /// <summary>The number of independent directions.</summary>
+    public int Freedom { get; }
+
+    public static Row TotalRow(int size) => new Row(Vec.Filled(size, 1), 1, 1).Normalised();
+
+    public static Polytope UnitSimplex(int size) =>
+        new(new double[size], Vec.Filled(size, 1), true, [], Vec.Filled(size, 1.0 / size));
+
+    public bool IsFree(int coordinate) => Lower[coordinate] < Upper[coordinate];
+
+    /// <summary>Removes the part of a vector that no feasible move has.</summary>
+    public void MakeTangent(Span<double> vector)
+    {
+        for (var i = 0; i < Size; i++)
+        {
+            vector[i] = IsFree(i) ? vector[i] : 0;
+        }
+
+        Vec.Orthogonalise(vector, equalities);
+    }
+
+    public bool Contains(ReadOnlySpan<double> point, double tolerance) =>
+        (!HasTotal || Math.Abs(Vec.Sum(point) - 1) <= tolerance) && MeetsSides(point, tolerance);
+
+    /// <summary>Whether a point is within the bounds and the limits, whatever its total.</summary>
+    public bool MeetsSides(ReadOnlySpan<double> point, double tolerance = 1e-13)
+    {
+        for (var i = 0; i < Size; i++)
+        {
+            if (point[i] < Lower[i] - tolerance || point[i] > Upper[i] + tolerance)
+            {
+                return false;
+            }
+        }
+
+        foreach (var row in Limits)
+        {
+            var level = Vec.Dot(row.Normal, point);
+            if (level < row.Lower - tolerance || level > row.Upper + tolerance)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>How many times a direction can be added to a point before a bound or limit stops it.</summary>
+    public double Reach(ReadOnlySpan<double> point, ReadOnlySpan<double> direction)
+    {
+        var (reach, negligible) = (double.PositiveInfinity, 1e-13 * Vec.MaxNorm(direction));
+        for (var i = 0; i < Size; i++)
+        {
+            Meet(point[i], direction[i], Lower[i], Upper[i]);
+        }
+
+        foreach (var limit in Limits)
+        {
+            Meet(Vec.Dot(limit.Normal, point), Vec.Dot(limit.Normal, direction), limit.Lower, limit.Upper);
+        }
+
+        return reach;
+
+        void Meet(double level, double rate, double low, double high) =>
+            reach = Math.Abs(rate) > negligible ? Math.Min(reach, Room(level, rate, low, high)) : reach;
+    }
+
+    /// <summary>How long a level can change at a nonzero rate and stay within its bounds.</summary>
+    public static double Room(double level, double rate, double low, double high) =>
+        Math.Max(0, ((rate > 0 ? high : low) - level) / rate);
+
+    /// <summary>The nearest feasible point.</summary>
+    public double[] Project(ReadOnlySpan<double> point)
+    {
+        var result = HasTotal ? WaterFilling.Project(point, Lower, Upper) : point.ToArray();
+        if (Limits.Count > 0 && !MeetsSides(result, 1e-14))
+        {
+            result = NearestPoint.Find(point, Lower, Upper, Rows).Point ?? [.. Centre];
+        }
+
+        Tidy(result);
+        return result;
+    }
+
+    /// <summary>The nearest feasible point when each coordinate's distance counts <paramref name="scales"/> times.</summary>
+    public double[] Project(ReadOnlySpan<double> point, double[] scales)
+    {
+        Row[] rows = [.. Rows.Select(row => (row with { Normal = Vec.Of(Size, i => row.Normal[i] / scales[i]) }).Normalised())];
+        var nearest = NearestPoint.Find(Scaled(point.ToArray()), Scaled(Lower), Scaled(Upper), rows, 1e-14 * scales.Max());
+        return Project(nearest.Point is { } found ? Vec.Of(Size, i => found[i] / scales[i]) : point);
+
+        double[] Scaled(double[] vector) => Vec.Of(Size, i => vector[i] * scales[i]);
+    }
+
+    /// <summary>Puts coordinates exactly on the bounds that they touch, and the total's rounding where it fits best.</summary>
+    public void Tidy(Span<double> point)
+    {
+        var (roomiest, most) = (0, 0.0);
+        for (var i = 0; i < Size; i++)
+        {
+            point[i] = point[i] <= Lower[i] + Touching ? Lower[i] : point[i] >= Upper[i] - Touching ? Upper[i] : point[i];
+            if (Math.Min(point[i] - Lower[i], Upper[i] - point[i]) is var room && room > most)
+            {
+                (roomiest, most) = (i, room);
+            }
+        }
+
+        if (HasTotal && Vec.Sum(point) - 1 is var excess && Math.Abs(excess) > Touching && Math.Abs(excess) < most)
+        {
+            point[roomiest] -= excess;
+        }
+    }
+}

@@ -1,0 +1,89 @@
+namespace Rmpss.Geometry;
+
+/// <summary>The product of the blocks' polytopes: where a search moves.</summary>
+internal sealed class Region
+{
+    private readonly int[] owners;
+
+    public Region(IEnumerable<Polytope> polytopes)
+    {
+        var parts = new List<(Polytope, Range)>();
+        foreach (var polytope in polytopes)
+        {
+            parts.Add((polytope, Size..(Size + polytope.Size)));
+            (Size, Freedom) = (Size + polytope.Size, Freedom + polytope.Freedom);
+        }
+
+        Parts = parts;
+        owners = [.. Parts.SelectMany((part, k) => Enumerable.Repeat(k, part.Polytope.Size))];
+        Lower = [.. Parts.SelectMany(part => part.Polytope.Lower)];
+        Upper = [.. Parts.SelectMany(part => part.Polytope.Upper)];
+        Centre = [.. Parts.SelectMany(part => part.Polytope.Centre)];
+        Free = [.. Enumerable.Range(0, Size).Where(i => Lower[i] < Upper[i] && PartOf(i).Polytope.Freedom > 0)];
+    }
+
+    public IReadOnlyList<(Polytope Polytope, Range Range)> Parts { get; }
+
+    public int Size { get; }
+
+    /// <summary>The number of independent directions.</summary>
+    public int Freedom { get; }
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    public double[] Centre { get; }
+
+    /// <summary>The coordinates that are not pinned.</summary>
+    public int[] Free { get; }
+
+    public (Polytope Polytope, Range Range) PartOf(int coordinate) => Parts[owners[coordinate]];
+
+    /// <summary>The nearest feasible point.</summary>
+    public double[] Project(double[] point) => Join((polytope, range) => polytope.Project(point.AsSpan(range)));
+
+    /// <inheritdoc cref="Polytope.Project(ReadOnlySpan{double}, double[])"/>
+    public double[] Project(double[] point, double[] scales) =>
+        Join((polytope, range) => polytope.Project(point.AsSpan(range), scales[range]));
+
+    /// <summary>The part of a vector that feasible moves have.</summary>
+    public double[] Tangent(double[] vector)
+    {
+        var result = (double[])vector.Clone();
+        foreach (var (polytope, range) in Parts)
+        {
+            polytope.MakeTangent(result.AsSpan(range));
+        }
+
+        return result;
+    }
+
+    /// <inheritdoc cref="Polytope.Reach"/>
+    public double Reach(double[] point, double[] direction) =>
+        Parts.Min(part => part.Polytope.Reach(point.AsSpan(part.Range), direction.AsSpan(part.Range)));
+
+    /// <summary>A basis of the directions, suited to steps about as long as <paramref name="near"/>.</summary>
+    public List<Edge> Edges(double[] point, double near) =>
+    [
+        .. Parts.SelectMany(part =>
+            Tableau.Edges(part.Polytope, point.AsSpan(part.Range), near).Select(edge => edge.Shifted(part.Range.Start.Value))),
+    ];
+
+    /// <summary>A point made block by block.</summary>
+    public double[] Join(Func<Polytope, Range, double[]> part)
+    {
+        if (Parts.Count == 1)
+        {
+            return part(Parts[0].Polytope, Parts[0].Range);
+        }
+
+        var result = new double[Size];
+        foreach (var (polytope, range) in Parts)
+        {
+            part(polytope, range).CopyTo(result.AsSpan(range));
+        }
+
+        return result;
+    }
+}

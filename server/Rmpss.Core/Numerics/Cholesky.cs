@@ -1,0 +1,55 @@
+namespace Rmpss.Numerics;
+
+/// <summary>A symmetric positive definite matrix as L L'.</summary>
+internal sealed class Cholesky
+{
+    private readonly double[][] rows;
+
+    private Cholesky(double[][] rows) => this.rows = rows;
+
+    /// <summary>Overwrites the lower triangle with its factor. Null if the matrix is not positive definite.</summary>
+    public static Cholesky? InPlace(double[][] matrix)
+    {
+        for (var i = 0; i < matrix.Length; i++)
+        {
+            var row = matrix[i];
+            for (var j = 0; j <= i; j++)
+            {
+                var rest = row[j] - Vec.Dot(row.AsSpan(0, j), matrix[j].AsSpan(0, j));
+                row[j] = j < i ? rest / matrix[j][j] : Math.Sqrt(rest);
+            }
+
+            if (!(row[i] > 0 && double.IsFinite(row[i])))
+            {
+                return null;
+            }
+        }
+
+        return new(matrix);
+    }
+
+    /// <summary>Solves L x = b.</summary>
+    public double[] Forward(ReadOnlySpan<double> b)
+    {
+        var (x, first) = (new double[b.Length], Math.Max(0, b.IndexOfAnyExcept(0.0)));
+        for (var i = first; i < x.Length; i++)
+        {
+            x[i] = (b[i] - Vec.Dot(rows[i].AsSpan(first..i), x.AsSpan(first..i))) / rows[i][i];
+        }
+
+        return x;
+    }
+
+    /// <summary>Solves L' x = b.</summary>
+    public double[] Backward(ReadOnlySpan<double> b)
+    {
+        var x = b.ToArray();
+        for (var i = x.Length - 1; i >= 0; i--)
+        {
+            x[i] /= rows[i][i];
+            Vec.AddTo(x.AsSpan(0, i), -x[i], rows[i].AsSpan(0, i));
+        }
+
+        return x;
+    }
+}

@@ -1,0 +1,266 @@
+namespace Rmpss.Numerics;
+
+/// <summary>
+/// The point nearest to a given one within bounds and rows, by the dual active-set method of Goldfarb
+/// and Idnani (1983). Active bounds fix their coordinates and stay out of the factorisation, so that
+/// thousands of them are cheap. Every quadratic program in the core is put in this form.
+/// </summary>
+internal sealed class NearestPoint
+{
+    /// <summary>A unit normal this close to the span of the active ones counts as lying in it.</summary>
+    private const double Dependent = 1e-11;
+
+    /// <summary>A conflict within this many tolerances is rounding, as among redundant equalities.</summary>
+    private const double Forgiven = 100;
+
+    private readonly double[] x, lower, upper, boundForce;
+    private readonly int[] boundSign;
+    private readonly IReadOnlyList<Row> rows;
+    private readonly bool[] skipRow, skipBound;
+    private readonly List<Side> active = [];
+    private readonly List<double> rowForce = [];
+    private readonly ThinQr factors;
+    private readonly double tolerance;
+
+    private NearestPoint(ReadOnlySpan<double> from, double[] lower, double[] upper, IReadOnlyList<Row> rows, double tolerance)
+    {
+        (this.lower, this.upper, this.rows, this.tolerance) = (lower, upper, rows, tolerance);
+        (x, boundForce, boundSign) = (from.ToArray(), new double[from.Length], new int[from.Length]);
+        (skipRow, skipBound) = (new bool[rows.Count], new bool[x.Length]);
+        factors = new(x.Length, Math.Min(rows.Count, x.Length) + 1);
+        for (var j = 0; j < x.Length; j++)
+        {
+            x[j] = Math.Clamp(from[j], lower[j], upper[j]);
+            boundForce[j] = Math.Abs(x[j] - from[j]);
+            boundSign[j] = x[j] > from[j] || lower[j] == upper[j] ? 1 : x[j] < from[j] ? -1 : 0;
+        }
+    }
+
+    /// <summary>The nearest point, or null when the constraints conflict or rounding defeated the method.</summary>
+    public double[]? Point { get; private set; }
+
+    /// <summary>
+    /// Sides that cannot all hold, with the positive weights by which their normals cancel. All but one are
+    /// linearly independent, so none can be left out. Empty unless a conflict was proved.
+    /// </summary>
+    public List<(Side Side, double Weight)> Conflict { get; } = [];
+
+    /// <summary>The active rows and their Lagrange multipliers.</summary>
+    public IEnumerable<(int Row, double Force)> Forces => active.Select((side, k) => (side.Index, rowForce[k]));
+
+    /// <summary>The rows' normals must have length 1 or 0.</summary>
+    public static NearestPoint Find(
+        ReadOnlySpan<double> from, double[] lower, double[] upper, IReadOnlyList<Row> rows, double tolerance = 1e-14)
+    {
+        var search = new NearestPoint(from, lower, upper, rows, tolerance);
+        search.Run();
+        return search;
+    }
+
+    /// <inheritdoc cref="Find(ReadOnlySpan{double}, double[], double[], IReadOnlyList{Row}, double)"/>
+    public static NearestPoint Find(ReadOnlySpan<double> from, IReadOnlyList<Row> rows, double tolerance) => Find(
+        from,
+        Vec.Filled(from.Length, double.NegativeInfinity),
+        Vec.Filled(from.Length, double.PositiveInfinity),
+        rows,
+        tolerance);
+
+    private void Run()
+    {
+        for (var turn = 0; turn < 100 + 10 * (x.Length + rows.Count); turn++)
+        {
+            if ((WorstSide() ?? WorstSideAfterRefining()) is not { } side)
+            {
+                Point = Array.TrueForAll(x, double.IsFinite) ? Vec.Of(x.Length, j => Math.Clamp(x[j], lower[j], upper[j])) : null;
+                return;
+            }
+
+            if (!Enforce(side))
+            {
+                return;
+            }
+        }
+    }
+
+    private Side? WorstSide()
+    {
+        var (worst, most) = ((Side?)null, tolerance);
+        for (var k = 0; k < rows.Count; k++)
+        {
+            if (!skipRow[k])
+            {
+                Consider(true, k, Vec.Dot(rows[k].Normal, x), rows[k].Lower, rows[k].Upper);
+            }
+        }
+
+        for (var j = 0; j < x.Length; j++)
+        {
+            if (boundSign[j] == 0 && !skipBound[j])
+            {
+                Consider(false, j, x[j], lower[j], upper[j]);
+            }
+        }
+
+        return worst;
+
+        void Consider(bool isRow, int index, double level, double low, double high)
+        {
+            if (Math.Max(low - level, level - high) is var excess && excess > most)
+            {
+                (worst, most) = (new Side(isRow, index, level < low ? 1 : -1), excess);
+            }
+        }
+    }
+
+    /// <summary>A long way from the origin of the search, the active rows have drifted by rounding.</summary>
+    private Side? WorstSideAfterRefining()
+    {
+        factors.Correct(x, [.. active.Select(Violation)]);
+        return WorstSide();
+    }
+
+    private double Violation(Side side)
+    {
+        var (level, low, high) = side.IsRow
+            ? (Vec.Dot(rows[side.Index].Normal, x), rows[side.Index].Lower, rows[side.Index].Upper)
+            : (x[side.Index], lower[side.Index], upper[side.Index]);
+        return side.Sign > 0 ? low - level : level - high;
+    }
+
+    /// <summary>Moves onto a violated side, letting go of those that stop pushing. False if it cannot be reached.</summary>
+    private bool Enforce(Side side)
+    {
+        var normal = Vec.Times(side.Sign, side.IsRow ? rows[side.Index].Normal : Vec.Unit(x.Length, side.Index));
+        for (var force = 0.0; ;)
+        {
+            var direction = (double[])normal.Clone();
+            for (var j = 0; j < x.Length; j++)
+            {
+                direction[j] = boundSign[j] == 0 ? direction[j] : 0;
+            }
+
+            var parts = factors.Split(direction);
+            var (rowRates, boundRates) = Rates(normal, parts);
+            var (norm, violation) = (Vec.Norm(direction), Violation(side));
+            var scale = Math.Max(1, Vec.MaxNorm(rowRates));
+            var toReach = norm > Dependent * scale ? violation / (norm * norm) : double.PositiveInfinity;
+            if (double.IsInfinity(toReach) && force == 0 && violation <= Forgiven * tolerance)
+            {
+                (side.IsRow ? skipRow : skipBound)[side.Index] = true;
+                return true;
+            }
+
+            var (toRelease, release) = FirstRelease(rowRates, boundRates, Dependent * scale);
+            var length = Math.Min(toReach, toRelease);
+            if (!double.IsFinite(length))
+            {
+                RecordConflict(side, rowRates, boundRates, Dependent * scale);
+                return false;
+            }
+
+            force += length;
+            Vec.AddTo(x, double.IsFinite(toReach) ? length : 0, direction);
+            Vec.AddTo(boundForce, -length, boundRates);
+            for (var k = 0; k < active.Count; k++)
+            {
+                rowForce[k] -= length * rowRates[k];
+            }
+
+            if (toReach <= toRelease)
+            {
+                Activate(side, force, parts, direction);
+                return true;
+            }
+
+            Release(release);
+        }
+    }
+
+    /// <summary>How fast each active side's multiplier falls as that of a new normal grows.</summary>
+    private (double[] Rows, double[] Bounds) Rates(double[] normal, double[] parts)
+    {
+        var (rowRates, boundRates) = (factors.Coefficients(parts), (double[])normal.Clone());
+        for (var k = 0; k < active.Count; k++)
+        {
+            Vec.AddTo(boundRates, -rowRates[k] * active[k].Sign, rows[active[k].Index].Normal);
+        }
+
+        for (var j = 0; j < x.Length; j++)
+        {
+            boundRates[j] *= boundSign[j];
+        }
+
+        return (rowRates, boundRates);
+    }
+
+    private (double Length, Side Side) FirstRelease(double[] rowRates, double[] boundRates, double least)
+    {
+        var first = (Length: double.PositiveInfinity, Side: default(Side));
+        for (var k = 0; k < active.Count; k++)
+        {
+            if (rowRates[k] > least && !rows[active[k].Index].IsEquality && rowForce[k] / rowRates[k] < first.Length)
+            {
+                first = (Math.Max(0, rowForce[k] / rowRates[k]), active[k]);
+            }
+        }
+
+        for (var j = 0; j < x.Length; j++)
+        {
+            if (boundRates[j] > least && lower[j] < upper[j] && boundForce[j] / boundRates[j] < first.Length)
+            {
+                first = (Math.Max(0, boundForce[j] / boundRates[j]), new(false, j, boundSign[j]));
+            }
+        }
+
+        return first;
+    }
+
+    private void Activate(Side side, double force, double[] parts, double[] direction)
+    {
+        if (side.IsRow)
+        {
+            factors.AddColumn(parts, direction);
+            active.Add(side);
+            rowForce.Add(force);
+            skipRow[side.Index] = true;
+        }
+        else
+        {
+            factors.BlankRow(side.Index, direction);
+            (boundSign[side.Index], boundForce[side.Index]) = (side.Sign, force);
+            x[side.Index] = (side.Sign > 0 ? lower : upper)[side.Index];
+        }
+    }
+
+    private void Release(Side side)
+    {
+        if (side.IsRow)
+        {
+            var k = active.IndexOf(side);
+            factors.RemoveColumn(k);
+            active.RemoveAt(k);
+            rowForce.RemoveAt(k);
+        }
+        else
+        {
+            factors.RestoreRow(side.Index, [.. active.Select(row => row.Sign * rows[row.Index].Normal[side.Index])]);
+            (boundSign[side.Index], boundForce[side.Index]) = (0, 0);
+        }
+
+        // Sides that were forgiven as implied by the active ones may no longer be.
+        Array.Clear(skipBound);
+        Array.Clear(skipRow);
+        active.ForEach(row => skipRow[row.Index] = true);
+    }
+
+    private void RecordConflict(Side unreachable, double[] rowRates, double[] boundRates, double least)
+    {
+        Conflict.Add((unreachable, 1));
+        var others = active.Zip(rowRates).Concat(boundRates.Select((rate, j) => (new Side(false, j, boundSign[j]), rate)));
+        foreach (var (side, rate) in others.Where(other => Math.Abs(other.Item2) > least))
+        {
+            // Only an equality can have a positive rate here, and then its other side is to blame.
+            Conflict.Add((rate < 0 ? side : side with { Sign = -side.Sign }, Math.Abs(rate)));
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace Rmpss.Numerics;
+
+/// <summary>The constraint Lower &lt;= Normal . x &lt;= Upper.</summary>
+internal sealed record Row(double[] Normal, double Lower, double Upper)
+{
+    public bool IsEquality => Lower == Upper;
+
+    /// <summary>The same constraint with a normal of length 1, so that its slack is a distance.</summary>
+    public Row Normalised()
+    {
+        // Dividing by the largest entry first keeps the squares from overflowing.
+        var largest = Vec.MaxNorm(Normal);
+        if (largest == 0)
+        {
+            return this;
+        }
+
+        var normal = Array.ConvertAll(Normal, entry => entry / largest);
+        var norm = Vec.Norm(normal);
+        return new(Vec.Times(1 / norm, normal), Lower / largest / norm, Upper / largest / norm);
+    }
+
+    /// <summary>The constraint on a step from this point.</summary>
+    public Row From(ReadOnlySpan<double> point)
+    {
+        var level = Vec.Dot(Normal, point);
+        return IsEquality ? new(Normal, 0, 0) : new(Normal, Math.Min(0, Lower - level), Math.Max(0, Upper - level));
+    }
+}
+
+/// <summary>One side of a row, or of a coordinate's bounds. The sign is +1 for the lower side and -1 for the upper.</summary>
+internal readonly record struct Side(bool IsRow, int Index, int Sign);

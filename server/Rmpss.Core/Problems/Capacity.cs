@@ -1,0 +1,15 @@
+namespace Rmpss;
+
+/// <summary>The stated limits on a problem's size. Raising one is compatible; lowering one is not.</summary>
+internal static class Capacity
+{
+    /// <summary>Coordinates in a point, and vertices in all hulls.</summary>
+    public const int Weights = 20_000;
+    public const int Blocks = 1000;
+    public const int LimitsPerBlock = 1000;
+
+    /// <summary>Limits times weights over all blocks, since a limit given by name is stored in full.</summary>
+    public const int Coefficients = 4_000_000;
+    public const int NameLength = 200;
+    public const int StepSizes = 100_000;
+}

@@ -1,0 +1,44 @@
+namespace Rmpss;
+
+/// <summary>What to search for. The same problem gives the same points in the same order.</summary>
+/// <param name="Space">The feasible points. A number stands for the unit simplex of that many weights.</param>
+public sealed record Problem(Space Space)
+{
+    /// <summary>The first point, across all blocks. An infeasible one is moved to a feasible one nearby.</summary>
+    public PerWeight? Start { get; init; }
+
+    /// <summary>Instead of <see cref="Start"/>, the first point by block name. Blocks may be left out.</summary>
+    public IReadOnlyDictionary<string, PerWeight>? BlockStarts { get; init; }
+
+    /// <summary>The search to run.</summary>
+    public Method Method { get; init; } = Method.Adaptive;
+
+    /// <summary>The most points to evaluate.</summary>
+    public long? MaxEvals { get; init; }
+
+    /// <summary>The seconds after which no evaluation is started.</summary>
+    public double? MaxSeconds { get; init; }
+
+    /// <summary>Ends the run once a value is at least this good.</summary>
+    public double? Target { get; init; }
+
+    /// <summary>Seeds the search's random choices.</summary>
+    public long Seed { get; init; }
+
+    internal void CheckBudgets()
+    {
+        Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");
+        Require.That(MaxSeconds is null or > 0, $"max_seconds must be positive, not {MaxSeconds}.");
+        Require.That(Target is not double.NaN, $"target must be a number, not NaN.");
+    }
+}
+
+/// <summary>The direction in which values improve.</summary>
+public enum Goal
+{
+    /// <summary>Lower is better.</summary>
+    Minimize,
+
+    /// <summary>Higher is better.</summary>
+    Maximize,
+}

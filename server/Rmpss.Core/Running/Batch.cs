@@ -1,0 +1,71 @@
+using Rmpss.Running;
+
+namespace Rmpss;
+
+/// <summary>Feasible points that have not been evaluated, in any order or all at once. Reading is thread-safe.</summary>
+public sealed class Batch
+{
+    private readonly double[] values;
+    private readonly bool[] answered;
+
+    internal Batch(long id, int count, int width, Question question)
+    {
+        (Id, Count, Width, Question, Missing) = (id, count, width, question, count);
+        (values, answered) = (new double[count], new bool[count]);
+    }
+
+    /// <summary>Numbers the batches of a run from 1.</summary>
+    public long Id { get; }
+
+    /// <summary>The number of points.</summary>
+    public int Count { get; }
+
+    /// <summary>The length of each point.</summary>
+    public int Width { get; }
+
+    /// <summary>The number of points that have no value yet.</summary>
+    public int Missing { get; private set; }
+
+    internal Question Question { get; }
+
+    /// <summary>A new array that holds a point.</summary>
+    public double[] this[int index]
+    {
+        get
+        {
+            var point = new double[Width];
+            CopyTo(index, point);
+            return point;
+        }
+    }
+
+    /// <summary>Writes a point to the start of <paramref name="destination"/>.</summary>
+    public void CopyTo(int index, Span<double> destination)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Count);
+        Question.WriteUnknown(index, destination[..Width]);
+    }
+
+    internal double? ValueAt(int index) => answered[index] ? values[index] : null;
+
+    /// <summary>Takes all of the values or, with an exception, none.</summary>
+    internal void Accept(int firstIndex, ReadOnlySpan<double> part)
+    {
+        if (part.IsEmpty || firstIndex < 0 || part.Length > Count - firstIndex)
+        {
+            throw new ArgumentException(
+                $"Batch {Id} has {Text.Count(Count, "point")}, but got {Text.Count(part.Length, "value")} from index {firstIndex}.");
+        }
+
+        var flags = answered.AsSpan(firstIndex, part.Length);
+        if (flags.IndexOf(true) is >= 0 and var repeat)
+        {
+            throw new ArgumentException($"Point {firstIndex + repeat} of batch {Id} already has a value.");
+        }
+
+        flags.Fill(true);
+        part.CopyTo(values.AsSpan(firstIndex));
+        Missing -= part.Length;
+    }
+}

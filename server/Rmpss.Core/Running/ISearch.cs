@@ -1,0 +1,13 @@
+namespace Rmpss.Running;
+
+/// <summary>A way to choose points. Budgets, the cache and the history are the solver's business.</summary>
+internal interface ISearch
+{
+    Routine<Ending> Run(double[] start);
+
+    /// <summary>Whether a local search has come to rest at the best point so far, which has this value.</summary>
+    bool HasSettledAt(double value);
+}
+
+/// <summary>Why a search ended, and its answer if that is not simply the best point.</summary>
+internal sealed record Ending(Status Status, string Message, Trial? Answer = null);

@@ -1,0 +1,78 @@
+namespace Rmpss;
+
+/// <summary>The outcome of a run, or of a run so far.</summary>
+public sealed record Result
+{
+    /// <summary>
+    /// The best point, or the start while no value is finite. When <see cref="Method.Rmpss"/> ends by itself,
+    /// it is the algorithm's last point, which is sparse and may be slightly worse than the best.
+    /// </summary>
+    public required double[] X { get; init; }
+
+    /// <summary>The function's value at <see cref="X"/>; NaN while no value is finite.</summary>
+    public double Value { get; init; } = double.NaN;
+
+    /// <summary>The number of points evaluated.</summary>
+    public long Evaluations { get; init; }
+
+    /// <summary>The number of batches.</summary>
+    public long Batches { get; init; }
+
+    /// <summary>Whether the search had settled at <see cref="X"/>, reached the target or tried every point.</summary>
+    public bool Success { get; init; }
+
+    /// <summary>Why the run ended.</summary>
+    public Status Status { get; init; }
+
+    /// <summary>Why the run ended and how far to trust the answer.</summary>
+    public string Message { get; init; } = "The run has not ended.";
+
+    /// <summary>Every new best point, in order.</summary>
+    public IReadOnlyList<Improvement> History { get; init; } = [];
+
+    /// <summary>What was changed in the problem, such as a start that was moved a long way.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+}
+
+/// <summary>A point that was better than all before it.</summary>
+/// <param name="Evaluation">Which evaluation this was, from 1.</param>
+/// <param name="Value">The function's value.</param>
+/// <param name="X">The point; null for some once the history holds 2^20 numbers.</param>
+public sealed record Improvement(long Evaluation, double Value, double[]? X);
+
+/// <summary>Why a run ended. Values may be added.</summary>
+public enum Status
+{
+    /// <summary>It has not.</summary>
+    Running,
+
+    /// <summary>The search ended by its own rule.</summary>
+    Converged,
+
+    /// <summary>A value reached <see cref="Problem.Target"/>.</summary>
+    Target,
+
+    /// <summary>Every point of a finite space was tried.</summary>
+    Exhausted,
+
+    /// <summary><see cref="Problem.MaxEvals"/> was spent.</summary>
+    MaxEvals,
+
+    /// <summary><see cref="Problem.MaxSeconds"/> passed.</summary>
+    MaxSeconds,
+
+    /// <summary><see cref="RmpssMethod.MaxPasses"/> passes were made.</summary>
+    MaxPasses,
+
+    /// <summary>The caller ended it, or an exception did.</summary>
+    Stopped,
+
+    /// <summary>An operator ended it.</summary>
+    Cancelled,
+
+    /// <summary>The search had no move to try.</summary>
+    NoMove,
+
+    /// <summary>Every evaluation failed.</summary>
+    NoFiniteValue,
+}

@@ -1,0 +1,30 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+using Rmpss.Running;
+
+namespace Rmpss.Searches.Published;
+
+/// <summary>
+/// Where more sides meet than there are directions, it can take exponentially many moves to span the
+/// feasible ones. So when a poll fails there, slopes are measured and the steepest feasible move is tried.
+/// The slopes do not depend on the step, so the cache pays for them once per point.
+/// </summary>
+internal static class Corner
+{
+    private const double Spacing = 1e-7;
+
+    public static async Routine<Trial> Leave(Trial here, Region region, Range block, double step, Oracle oracle)
+    {
+        var stencil = new Stencil(region, here.Point, _ => Spacing, edge => block.Start.Value <= edge.Changes.Indices[0] && edge.Changes.Indices[0] < block.End.Value);
+        var gradient = (await stencil.Measure(oracle)).Gradient;
+        var steepness = Vec.MaxNorm(gradient);
+        if (!(steepness > 0 && double.IsFinite(steepness)))
+        {
+            return here;
+        }
+
+        // Most of the slope may push against the sides, so longer arcs are tried as well.
+        return here.Or(await oracle.BestOf(
+            [.. ((double[])[1, 30, 1000]).Select(stretch => region.Project(Vec.Step(here.Point, -Math.Min(1e3, stretch * step) / steepness, gradient)))]));
+    }
+}

@@ -1,0 +1,18 @@
+using Rmpss.Running;
+using Rmpss.Searches.Published;
+using Rmpss.Spaces;
+
+namespace Rmpss.Searches;
+
+internal static class Search
+{
+    public static ISearch For(Problem problem, Domain domain, Oracle oracle)
+    {
+        ISearch search = problem.Method switch
+        {
+            RmpssMethod settings => new RmpssSearch(settings, domain, oracle),
+            _ => new RmpssSearch(Method.Rmpss, domain, oracle),
+        };
+        return domain.Region.Freedom == 0 ? new Enumeration([domain.Start], oracle) : search;
+    }
+}

@@ -1,0 +1,168 @@
+using Rmpss.Numerics;
+using Rmpss.Running;
+using Rmpss.Searches;
+using Rmpss.Spaces;
+
+namespace Rmpss;
+
+/// <summary>One run, for a caller who owns the loop. Not thread-safe.</summary>
+/// <example>
+/// <code>
+/// var solver = new Solver(new Problem(5), Goal.Minimize);
+/// while (solver.Ask() is { } batch)
+/// {
+///     solver.Tell([.. Enumerable.Range(0, batch.Count).Select(i => Loss(batch[i]))]);
+/// }
+/// </code>
+/// </example>
+public sealed class Solver
+{
+    private readonly Problem problem;
+    private readonly Domain domain;
+    private readonly Ledger ledger;
+    private readonly ValueCache cache = new();
+    private readonly Oracle oracle = new();
+    private readonly ISearch search;
+    private readonly Routine<Ending> course;
+    private readonly Func<bool> isOutOfTime;
+    private Batch? pending;
+    private (double[] Ranks, int PaidFor)? answer;
+    private Result? final;
+
+    /// <summary>Checks the problem and prepares its search.</summary>
+    /// <param name="problem">What to search for.</param>
+    /// <param name="goal">The direction in which values improve.</param>
+    /// <param name="clock">Needed for <see cref="Problem.MaxSeconds"/> alone; usually <see cref="TimeProvider.System"/>.</param>
+    /// <exception cref="InvalidProblemException">The problem is malformed or impossible.</exception>
+    public Solver(Problem problem, Goal goal, TimeProvider? clock = null)
+    {
+        problem.CheckBudgets();
+        Require.That(problem.MaxSeconds is null || clock is not null, $"A solver needs a clock to keep to max_seconds.");
+        var began = clock?.GetTimestamp() ?? 0;
+        isOutOfTime = () => problem.MaxSeconds is { } most && clock!.GetElapsedTime(began).TotalSeconds >= most;
+
+        this.problem = problem;
+        domain = new Domain(problem);
+        ledger = new Ledger(goal, domain.Place(domain.Start));
+        search = Search.For(problem, domain, oracle);
+        course = search.Run(domain.Start);
+    }
+
+    /// <summary>The result, or the result up to the last complete batch.</summary>
+    public Result Result => final ?? ledger.SoFar with { Warnings = domain.Warnings };
+
+    /// <summary>The batch that awaits values, or null when the run has ended.</summary>
+    /// <param name="cancellationToken">Interrupts the work of choosing points. The run can go on afterwards.</param>
+    public Batch? Ask(CancellationToken cancellationToken = default)
+    {
+        while (final is null && pending is null)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            if (answer is var (ranks, paidFor))
+            {
+                answer = null;
+                oracle.Answer(ranks, paidFor);
+            }
+
+            if (course.IsCompleted)
+            {
+                End(course.GetResult());
+            }
+            else if (ledger.Evaluations > 0 && isOutOfTime())
+            {
+                Stop(outOfTime: true);
+            }
+            else
+            {
+                Prepare(new Question(oracle.Question, domain, cache, cancellationToken));
+            }
+        }
+
+        return pending;
+    }
+
+    /// <summary>Gives values for consecutive points of the current batch, which may be answered in parts, in any order.</summary>
+    /// <param name="values">The function's values. NaN or an infinity marks a failed point.</param>
+    /// <param name="firstIndex">The index of the point that the first value belongs to.</param>
+    /// <exception cref="ArgumentException">The values lie outside the batch or answer a point twice. None is taken.</exception>
+    public void Tell(ReadOnlySpan<double> values, int firstIndex = 0)
+    {
+        var batch = pending ?? throw new InvalidOperationException("No batch awaits values. Call Ask first.");
+        batch.Accept(firstIndex, values);
+        if (batch.Missing > 0)
+        {
+            return;
+        }
+
+        CloseBatch();
+        if (ReachedTarget)
+        {
+            Stop();
+        }
+        else if (batch.Count < batch.Question.UnknownCount)
+        {
+            EndOnMaxEvals();
+        }
+        else
+        {
+            answer = (batch.Question.Answer(Vec.Of(batch.Count, i => ledger.RankOf(batch.ValueAt(i)!.Value))), batch.Count);
+        }
+    }
+
+    /// <summary>Ends the run with the values told so far, even in the middle of a batch. Does nothing after the end.</summary>
+    /// <param name="outOfTime">Whether the reason is <see cref="Problem.MaxSeconds"/>.</param>
+    public void Stop(bool outOfTime = false)
+    {
+        if (final is null)
+        {
+            CloseBatch();
+            End(ReachedTarget ? new(Status.Target, $"Reached the target of {Text.Number(problem.Target!.Value)}.")
+                : outOfTime ? new(Status.MaxSeconds, "Ran out of time (max_seconds).")
+                : new(Status.Stopped, "Stopped by the caller."));
+        }
+    }
+
+    private bool ReachedTarget =>
+        problem.Target is { } target && double.IsFinite(ledger.BestRank) && ledger.BestRank <= ledger.Signed(target);
+
+    private void Prepare(Question question)
+    {
+        var affordable = (int)Math.Min(question.UnknownCount, (problem.MaxEvals ?? long.MaxValue) - ledger.Evaluations);
+        if (question.UnknownCount == 0)
+        {
+            answer = (question.Answer([]), 0);
+        }
+        else if (affordable == 0)
+        {
+            EndOnMaxEvals();
+        }
+        else
+        {
+            pending = new Batch(ledger.Batches + 1, affordable, domain.Width, question);
+        }
+    }
+
+    private void CloseBatch()
+    {
+        if (pending is not null)
+        {
+            ledger.Book(pending);
+            pending = null;
+        }
+    }
+
+    private void EndOnMaxEvals() =>
+        End(new(Status.MaxEvals, $"Used the budget of {Text.Count(ledger.Evaluations, "evaluation")} (max_evals)."));
+
+    private void End(Ending ending)
+    {
+        var result = Result with { Status = ending.Status, Message = ending.Message };
+        var rank = ledger.BestRank;
+        if (ending.Answer is { Failed: false } last)
+        {
+            (rank, result) = (last.Value, result with { X = domain.Place(last.Point), Value = ledger.ValueOf(last.Value) });
+        }
+
+        final = Verdict.On(result, search.HasSettledAt(rank));
+    }
+}

@@ -1,0 +1,57 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces;
+
+/// <summary>A box, searched as the unit cube. The paper's map onto a simplex (5.5) would let points leave it.</summary>
+internal sealed class BoxChart : Chart
+{
+    private readonly double[] lower, upper;
+
+    public BoxChart(Box box)
+    {
+        Require.That(box.Count >= 1, $"A box needs at least one coordinate.");
+        Labels = new(box.Count, "coordinate");
+        (lower, upper) = (Labels.Expand([.. box.Lower], "lower", null), Labels.Expand([.. box.Upper], "upper", null));
+        Labels.CheckOrder(lower, upper);
+        if (Array.FindIndex(Vec.Minus(upper, lower), width => !double.IsFinite(width)) is >= 0 and var open)
+        {
+            throw Require.Refusal(
+                ProblemFault.UnboundedSpace,
+                $"The box is unbounded: {Labels[open]} runs from {lower[open]} to {upper[open]}. Give it finite bounds.");
+        }
+
+        var widths = Vec.Of(box.Count, i => lower[i] < upper[i] ? 1 : 0);
+        Polytope = new(new double[box.Count], widths, hasTotal: false, [], Vec.Times(0.5, widths));
+    }
+
+    public override Polytope Polytope { get; }
+
+    public override Labels Labels { get; }
+
+    public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
+    {
+        for (var i = 0; i < outer.Length; i++)
+        {
+            outer[i] = inner[i] >= 1 ? upper[i] : Math.Clamp(lower[i] + inner[i] * (upper[i] - lower[i]), lower[i], upper[i]);
+        }
+
+        return true;
+    }
+
+    public override Start StartNear(double[]? given)
+    {
+        if (given is null)
+        {
+            return new(Polytope.Centre);
+        }
+
+        var inside = Vec.Of(given.Length, i => Math.Clamp(given[i], lower[i], upper[i]));
+        var far = Enumerable.Range(0, given.Length)
+            .FirstOrDefault(i => Math.Abs(given[i] - inside[i]) > Rounding * (upper[i] - lower[i]), -1);
+        return new(
+            Vec.Of(given.Length, i => lower[i] < upper[i] ? (inside[i] - lower[i]) / (upper[i] - lower[i]) : 0),
+            inside,
+            far < 0 ? null : $"{Labels[far]}, {Text.Number(given[far])}, lies outside the box");
+    }
+}

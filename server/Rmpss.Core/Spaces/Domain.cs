@@ -1,0 +1,113 @@
+using Rmpss.Geometry;
+
+namespace Rmpss.Spaces;
+
+/// <summary>A problem's space, checked and ready to search, with its start.</summary>
+internal sealed class Domain
+{
+    private readonly List<(Chart Chart, Start Start, Range Outer)> blocks = [];
+    private readonly List<string> warnings = [];
+
+    public Domain(Problem problem)
+    {
+        Check(problem);
+        var space = problem.Space;
+        Width = space.Blocks.Sum(entry => entry.Block.Count);
+        var flat = space.Blocks.Count > 1 && problem.Start is not null
+            ? new Labels(Width, "coordinate").Expand(problem.Start, "The start (x0)", null)
+            : null;
+        foreach (var (name, block) in space.Blocks)
+        {
+            var given = flat is null ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name) : flat[space[name]];
+            var context = name == "" ? "" : $"In block {Text.Quote(name)}: ";
+            try
+            {
+                var chart = Chart.Of(block);
+                var start = chart.StartNear(given is null ? null : chart.Labels.ExpandFinite(given, "The start (x0)", null));
+                blocks.Add((chart, start, space[name]));
+                if (start.Complaint is not null)
+                {
+                    warnings.Add($"{context}The start (x0) was moved to a feasible point nearby, because {start.Complaint}.");
+                }
+            }
+            catch (InvalidProblemException refusal) when (context != "")
+            {
+                throw new InvalidProblemException(refusal.Reason, context + refusal.Message);
+            }
+        }
+
+        Region = new(blocks.Select(block => block.Chart.Polytope));
+        Start = [.. blocks.SelectMany(block => block.Start.Inner)];
+        Require.That(
+            TryPlace(Start, new double[Width]),
+            $"The space's numbers differ so much in size that its constraints cannot be met in double precision. Tighten the bounds, or change the units.");
+    }
+
+    public Region Region { get; }
+
+    /// <summary>The length of the user's points.</summary>
+    public int Width { get; }
+
+    public double[] Start { get; }
+
+    public IReadOnlyList<string> Warnings => warnings;
+
+    /// <inheritdoc cref="Chart.TryPlace"/>
+    public bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
+    {
+        for (var k = 0; k < blocks.Count; k++)
+        {
+            var (chart, start, range) = blocks[k];
+            var part = inner[Region.Parts[k].Range];
+            if (start.Exact is not null && part.SequenceEqual(start.Inner))
+            {
+                start.Exact.CopyTo(outer[range]);
+            }
+            else if (!chart.TryPlace(part, outer[range]))
+            {
+                return false;
+            }
+        }
+
+        foreach (ref var number in outer)
+        {
+            // Turns -0 into 0, which the cache would take for another point.
+            number += 0.0;
+            if (!double.IsFinite(number))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>The user's point for one that is known to be feasible.</summary>
+    public double[] Place(double[] inner)
+    {
+        var outer = new double[Width];
+        TryPlace(inner, outer);
+        return outer;
+    }
+
+    /// <summary>Sizes come first, so that an oversized problem is refused before anything is built for it.</summary>
+    private static void Check(Problem problem)
+    {
+        var blocks = problem.Space.Blocks;
+        Require.That(blocks.Count > 0, $"The space has no blocks.");
+        Require.AtMost(blocks.Count, Capacity.Blocks, $"blocks");
+        Require.AtMost(blocks.Sum(entry => Math.Max(0.0, entry.Block.Count)), Capacity.Weights, $"weights");
+        Require.AtMost(blocks.Sum(entry => (entry.Block as Hull)?.Vertices.Count ?? 0), Capacity.Weights, $"vertices");
+        Require.AtMost(
+            blocks.Sum(entry => Math.Max(0.0, entry.Block.Count) * ((entry.Block as Simplex)?.Limits.Count ?? 0)),
+            Capacity.Coefficients,
+            $"coefficients (limits times weights)");
+        Require.That(blocks.Count == 1 || blocks.All(entry => entry.Name != ""), $"Each of several blocks needs a name.");
+        Require.Distinct(blocks.Select(entry => entry.Name), "block");
+        Require.That(problem.Start is null || problem.BlockStarts is null, $"Give the start whole or by block, not both.");
+        if (problem.BlockStarts?.Keys.Except(blocks.Select(entry => entry.Name)).Min(StringComparer.Ordinal) is { } stray)
+        {
+            throw Require.Malformed($"The start (x0) names {Text.Quote(stray)}, which is not a block of the space.");
+        }
+    }
+}

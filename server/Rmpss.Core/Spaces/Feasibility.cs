@@ -1,0 +1,164 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces;
+
+/// <summary>
+/// Decides whether weights have a feasible point, and how low each can go. It works in shares: what each
+/// weight takes from the total, over one common size.
+/// </summary>
+internal sealed class Feasibility
+{
+    /// <summary>A weight that can fall this many times the size of the problem counts as unbounded.</summary>
+    private const double Bottomless = 1e9;
+
+    private readonly Weights weights;
+    private readonly double[] lower, upper;
+
+    /// <summary>The total comes first.</summary>
+    private readonly Row[] rows;
+    private readonly double size;
+
+    /// <exception cref="InvalidProblemException">No point is feasible.</exception>
+    public Feasibility(Weights weights)
+    {
+        this.weights = weights;
+        CheckSum(weights.Lower, 1, "lower", "more", "Lower a bound or raise the total.");
+        if (!weights.AtMost)
+        {
+            CheckSum(weights.Upper, -1, "upper", "less", "Raise a bound or lower the total.");
+        }
+
+        var count = weights.Count;
+        Row[] unscaled =
+        [
+            new Row(Vec.Filled(count, 1), weights.AtMost ? double.NegativeInfinity : weights.Total, weights.Total).Normalised(),
+            .. weights.Limits.Select(limit => (limit with { Normal = Vec.Of(count, i => limit.Normal[i] / weights.Prices[i]) }).Normalised()),
+        ];
+
+        // Only what holds a point away from zero sets the size, so a bound of 1e20 that means "none" does not.
+        var least = Vec.Of(count, i => Math.Clamp(0, weights.Lower[i], weights.Upper[i]));
+        size = Math.Max(weights.ScaleOf(least), unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper))));
+        size = size > 0 ? size : 1;
+        (lower, upper) = (Shares(weights.Lower), Shares(weights.Upper));
+        rows = [.. unscaled.Select(row => new Row(row.Normal, row.Lower / size, row.Upper / size))];
+
+        var nearest = NearestPoint.Find(new double[count], lower, upper, rows);
+        Point = nearest.Point is { } shares
+            ? Vec.Of(count, i => Math.Clamp(shares[i] * size / weights.Prices[i], weights.Lower[i], weights.Upper[i]))
+            : throw Refusal([.. nearest.Conflict.Select(entry => entry.Side)]);
+    }
+
+    /// <summary>A feasible point, in the user's units.</summary>
+    public double[] Point { get; }
+
+    /// <summary>Finite lower bounds: the user's own, raised where the other constraints imply more.</summary>
+    /// <exception cref="InvalidProblemException">A weight can fall for ever.</exception>
+    public double[] Floors()
+    {
+        // Sums from both ends, since taking one bound out of a grand total would lose the small ones.
+        var (before, after) = (0.0, new double[weights.Count + 1]);
+        for (var i = weights.Count - 1; i >= 0; i--)
+        {
+            after[i] = after[i + 1] + weights.Prices[i] * weights.Upper[i];
+        }
+
+        var floors = (double[])weights.Lower.Clone();
+        for (var i = 0; i < floors.Length; i++)
+        {
+            var implied = weights.AtMost ? double.NegativeInfinity : (weights.Total - before - after[i + 1]) / weights.Prices[i];
+            before += weights.Prices[i] * weights.Upper[i];
+            floors[i] = (implied - floors[i]) * weights.Prices[i] > 1e-13 * size ? Math.Min(implied, Point[i]) : floors[i];
+            floors[i] = double.IsFinite(floors[i]) ? floors[i] : FloorFromLimits(i);
+        }
+
+        return floors;
+    }
+
+    private double[] Shares(double[] point) => Vec.Of(point.Length, i => point[i] * weights.Prices[i] / size);
+
+    private double FloorFromLimits(int index)
+    {
+        var (share, capped) = (Shares(Point)[index], (double[])upper.Clone());
+        for (var depth = 1.0; depth < Bottomless; depth *= 2)
+        {
+            capped[index] = share - depth;
+            if (NearestPoint.Find(new double[weights.Count], lower, capped, rows, 1e-14 * depth).Point is null)
+            {
+                return capped[index] * size / weights.Prices[index];
+            }
+        }
+
+        throw Require.Refusal(
+            ProblemFault.UnboundedSpace,
+            $"The space is unbounded: nothing stops {weights.Labels[index]} from falling for ever. Give it a finite lower bound.");
+    }
+
+    private void CheckSum(double[] bounds, int sign, string side, string comparison, string remedy)
+    {
+        var sum = Vec.Dot(weights.Prices, bounds);
+        if (sign * (sum - weights.Total) > 1e-13 * weights.ScaleOf(bounds))
+        {
+            var sides = Enumerable.Range(0, weights.Count).Where(i => bounds[i] != 0).Select(i => new Side(false, i, sign)).ToList();
+            var verb = weights.IsPriced ? "cost" : "add up to";
+            var culprits = sides.Count == 0 ? "" : $" They are {Text.List(sides.Select(Describe))}.";
+            throw Require.Empty(
+                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{culprits} {remedy}");
+        }
+    }
+
+    private InvalidProblemException Refusal(List<Side> conflict)
+    {
+        if (conflict.Count == 0)
+        {
+            return Require.Refusal(
+                ProblemFault.NoPointFound, $"No feasible point was found: the limits are too nearly parallel for double precision.");
+        }
+
+        // The total is always in force, and with it some of the other sides may be spare.
+        conflict.RemoveAll(side => side is { IsRow: true, Index: 0 });
+        foreach (var side in conflict.Count <= 200 ? conflict.ToArray() : [])
+        {
+            if (Conflicts(conflict.Where(other => other != side), withTotal: true))
+            {
+                conflict.Remove(side);
+            }
+        }
+
+        var parts = conflict.OrderBy(side => (!side.IsRow, side.Index)).Select(Describe).ToList();
+        if (!Conflicts(conflict, withTotal: false))
+        {
+            parts.Add($"a total of {(weights.AtMost ? "at most " : "")}{Text.Number(weights.Total)}");
+        }
+
+        return parts.Count == 1
+            ? Require.Empty($"No point can meet {parts[0]}, whose coefficients are all 0.")
+            : Require.Empty($"No point can meet all of these: {Text.List(parts)}. Relax one of them.");
+    }
+
+    private bool Conflicts(IEnumerable<Side> sides, bool withTotal)
+    {
+        var (low, high) = (Vec.Filled(weights.Count, double.NegativeInfinity), Vec.Filled(weights.Count, double.PositiveInfinity));
+        List<Row> kept = withTotal ? [rows[0]] : [];
+        foreach (var (isRow, index, sign) in sides)
+        {
+            if (isRow)
+            {
+                kept.Add(sign > 0 ? rows[index] with { Upper = double.PositiveInfinity } : rows[index] with { Lower = double.NegativeInfinity });
+            }
+            else
+            {
+                (sign > 0 ? low : high)[index] = (sign > 0 ? lower : upper)[index];
+            }
+        }
+
+        return NearestPoint.Find(new double[weights.Count], low, high, kept).Conflict.Count > 0;
+    }
+
+    private string Describe(Side side)
+    {
+        var (label, low, high) = side.IsRow
+            ? (weights.LimitLabels[side.Index - 1], weights.Limits[side.Index - 1].Lower, weights.Limits[side.Index - 1].Upper)
+            : (weights.Labels[side.Index], weights.Lower[side.Index], weights.Upper[side.Index]);
+        return $"{label} {(low == high ? "=" : side.Sign > 0 ? ">=" : "<=")} {Text.Number(side.Sign > 0 ? low : high)}";
+    }
+}

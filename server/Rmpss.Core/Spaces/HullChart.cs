@@ -1,0 +1,82 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces;
+
+/// <summary>A convex hull, searched by the weights of its vertices (section 5.3 of the paper).</summary>
+internal sealed class HullChart : Chart
+{
+    private readonly double[][] vertices;
+    private readonly double[] lowest, highest;
+
+    public HullChart(Hull hull)
+    {
+        Require.That(hull.Count >= 1, $"A hull needs at least one vertex, of at least one coordinate.");
+        Labels = new(hull.Count, "coordinate");
+        vertices =
+        [
+            .. hull.Vertices
+                .Select((vertex, k) => Labels.ExpandFinite([.. vertex], $"The {Labels.Ordinal(k)} vertex", null))
+                .DistinctBy(vertex => Running.ValueCache.KeyOf(Vec.Step(vertex, 0, new double[vertex.Length]))),
+        ];
+        lowest = Vec.Of(hull.Count, i => vertices.Min(vertex => vertex[i]));
+        highest = Vec.Of(hull.Count, i => vertices.Max(vertex => vertex[i]));
+        Polytope = Polytope.UnitSimplex(vertices.Length);
+    }
+
+    public override Polytope Polytope { get; }
+
+    public override Labels Labels { get; }
+
+    public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
+    {
+        outer.Clear();
+        var total = Vec.Sum(inner);
+        for (var k = 0; k < vertices.Length; k++)
+        {
+            Vec.AddTo(outer, Math.Max(0, inner[k]) / total, vertices[k]);
+        }
+
+        for (var i = 0; i < outer.Length; i++)
+        {
+            outer[i] = Math.Clamp(outer[i], lowest[i], highest[i]);
+        }
+
+        return true;
+    }
+
+    public override Start StartNear(double[]? given)
+    {
+        if (given is null)
+        {
+            return new(Polytope.Centre);
+        }
+
+        var (weights, nearest) = (NearestWeights(given), new double[given.Length]);
+        TryPlace(weights, nearest);
+        var shares = Vec.Of(given.Length, i => given[i] == nearest[i] ? 0 : (given[i] - nearest[i]) / (highest[i] - lowest[i]));
+        return new(
+            weights,
+            Vec.MaxNorm(shares) <= 1e-14 ? Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i], highest[i])) : null,
+            Vec.MaxNorm(shares) <= Rounding ? null : "it lies outside the hull");
+    }
+
+    /// <summary>
+    /// The nearest point of a hull is dual to the shortest u with u . (vertex - point) >= 1 for every vertex:
+    /// the multipliers are its weights. An extra constant coordinate keeps that solvable for a point inside.
+    /// </summary>
+    private double[] NearestWeights(double[] point)
+    {
+        var offsets = Array.ConvertAll(vertices, vertex =>
+            Vec.Of(point.Length, i => highest[i] > lowest[i] ? (vertex[i] - point[i]) / (highest[i] - lowest[i]) : 0));
+        var size = Math.Max(1, offsets.Max(offset => Vec.MaxNorm(offset)));
+        var rows = Array.ConvertAll(offsets, offset => new Row([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity).Normalised());
+        var weights = new double[vertices.Length];
+        foreach (var (row, force) in NearestPoint.Find(new double[point.Length + 1], rows, 1e-15).Forces)
+        {
+            weights[row] = force * rows[row].Lower;
+        }
+
+        return Vec.Sum(weights) > 0 ? Polytope.Project(Vec.Times(1 / Vec.Sum(weights), weights)) : Polytope.Centre;
+    }
+}

@@ -1,0 +1,132 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces;
+
+/// <summary>
+/// Weights, searched as shares of what their lower bounds leave of the total (section 4.2 of the paper),
+/// with one more share for what goes unused (4.1). On the unit simplex the map changes no bit.
+/// </summary>
+internal sealed class SimplexChart : Chart
+{
+    /// <summary>A start whose total is off by no more than this share was rounded, as when it sums to 0.98.</summary>
+    private const double RoundedTotal = 0.05;
+
+    private readonly Weights weights;
+
+    /// <summary>weight = floor + unit * share, until the share reaches its cap.</summary>
+    private readonly double[] floors, units, caps;
+
+    public SimplexChart(Weights weights)
+    {
+        this.weights = weights;
+        var feasibility = new Feasibility(weights);
+        floors = feasibility.Floors();
+        var spare = weights.Total - Vec.Dot(weights.Prices, floors);
+        Require.That(double.IsFinite(spare), $"The bounds are too large to add up. Tighten them, or change the units.");
+        var size = weights.Count + (weights.AtMost ? 1 : 0);
+        if (spare <= 1e-13 * weights.ScaleOf(floors))
+        {
+            (units, caps) = (new double[weights.Count], Vec.Filled(weights.Count, double.PositiveInfinity));
+            Polytope = new(new double[size], new double[size], hasTotal: false, [], new double[size]);
+            return;
+        }
+
+        units = Vec.Of(weights.Count, i => spare / weights.Prices[i]);
+        caps = Vec.Of(weights.Count, i => (weights.Upper[i] - floors[i]) / units[i]);
+        var upper = Vec.Of(size, i => i < weights.Count && caps[i] < 1 - 1e-15 ? caps[i] : 1);
+        Row[] limits = [.. weights.Limits.Select(limit => InShares(limit, size)).Where(limit => Vec.MaxNorm(limit.Normal) > 0)];
+        Polytope = limits.Length == 0 && upper.Min() == 1
+            ? Polytope.UnitSimplex(size)
+            : Interior.Of(new double[size], upper, limits, WaterFilling.Project(SharesOf(feasibility.Point), new double[size], Slackened(upper)));
+    }
+
+    public override Polytope Polytope { get; }
+
+    public override Labels Labels => weights.Labels;
+
+    public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
+    {
+        var (lower, upper) = (weights.Lower, weights.Upper);
+        for (var i = 0; i < outer.Length; i++)
+        {
+            outer[i] = inner[i] >= caps[i] * (1 - 2e-15) ? upper[i] : Math.Clamp(floors[i] + units[i] * inner[i], lower[i], upper[i]);
+        }
+
+        return MeetTotal(outer) && weights.BrokenLimit(outer) < 0;
+    }
+
+    public override Start StartNear(double[]? given)
+    {
+        if (given is null || Polytope.Freedom == 0 && weights.FaultOf(given) is null)
+        {
+            return new(Polytope.Centre, given);
+        }
+
+        if (weights.FaultOf(given) is null)
+        {
+            var shares = SharesOf(given);
+            return new(Polytope.Contains(shares, 1e-12) ? shares : Polytope.Project(shares), given);
+        }
+
+        // Scaling keeps the proportions and the zeros, which is what someone who gave 1:1:2 or percentages meant.
+        var factor = weights.Total / Vec.Dot(weights.Prices, given);
+        var scalable = weights.Excess(given) != 0 && factor > 0 && double.IsFinite(factor)
+            && (given.Min() >= 0 || Math.Abs(1 / factor - 1) <= RoundedTotal);
+        var scaled = scalable ? Vec.Times(factor, given) : given;
+        var inner = Polytope.Freedom == 0 ? Polytope.Centre : Polytope.Project(Array.ConvertAll(SharesOf(scaled), share => Math.Clamp(share, -1e3, 1e3)));
+
+        var placed = new double[given.Length];
+        TryPlace(inner, placed);
+        var moved = Vec.MaxNorm(Vec.Of(given.Length, i => weights.Prices[i] * (placed[i] - scaled[i])));
+        return new(inner, null, scalable && Math.Abs(1 / factor - 1) > RoundedTotal ? weights.TotalFaultOf(given)
+            : moved > Rounding * weights.ScaleOf(placed) ? weights.FaultOf(scaled)
+            : null);
+    }
+
+    /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>
+    private static double[] Slackened(double[] upper) => Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);
+
+    private double[] SharesOf(double[] point)
+    {
+        var shares = Vec.Of(point.Length, i => (point[i] - floors[i]) / units[i]);
+        return weights.AtMost ? [.. shares, Math.Max(0, 1 - Vec.Sum(shares))] : shares;
+    }
+
+    private Row InShares(Row limit, int size)
+    {
+        var offset = Vec.Dot(limit.Normal, floors);
+        return new Row(Vec.Of(size, i => i < units.Length ? limit.Normal[i] * units[i] : 0), limit.Lower - offset, limit.Upper - offset)
+            .Normalised();
+    }
+
+    /// <summary>Wide bounds or a long run can round a point off its total. The weight with most room makes up for it.</summary>
+    private bool MeetTotal(Span<double> point)
+    {
+        var (lower, upper, prices) = (weights.Lower, weights.Upper, weights.Prices);
+        for (var turn = 0; turn <= point.Length; turn++)
+        {
+            var excess = weights.Excess(point);
+            if (excess == 0)
+            {
+                return true;
+            }
+
+            if (!(Math.Abs(excess) <= 1e-9 * (weights.ScaleOf(point) + units[0] * prices[0])))
+            {
+                break;
+            }
+
+            var (roomiest, most) = (0, double.NegativeInfinity);
+            for (var i = 0; i < point.Length; i++)
+            {
+                var room = prices[i] * Math.Min(Math.Abs(point[i]), excess > 0 ? point[i] - lower[i] : upper[i] - point[i]);
+                (roomiest, most) = room > most ? (i, room) : (roomiest, most);
+            }
+
+            point[roomiest] = Math.Clamp(point[roomiest] - excess / prices[roomiest], lower[roomiest], upper[roomiest]);
+        }
+
+        return false;
+    }
+}
