@@ -1,0 +1,47 @@
+# Debian's Python packages belong to its own interpreter, which may not be first on the PATH.
+PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
+DOTNET_FLAGS := --configuration Release --verbosity quiet --nologo --disable-build-servers
+BUF := npx --yes @bufbuild/buf@1.76.0
+REPORTS := artifacts/reports
+WITH_PACKAGE := PYTHONPATH=clients/python/src:benchmarks RMPSS_SERVER_BIN=$(CURDIR)/artifacts/bin/rmpss OPENBLAS_NUM_THREADS=1
+
+CLIENT_TOOLS := python3-grpcio python3-protobuf python3-numpy
+STUB_TOOLS := protobuf-compiler protobuf-compiler-grpc mypy-protobuf
+TEST_TOOLS := $(CLIENT_TOOLS) $(STUB_TOOLS) npm shellcheck python3-flake8 python3-mypy python3-typeshed \
+	python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis python3-scipy python3-pandas
+
+.PHONY: build demo test lint solution stubs tools
+
+build:
+	dotnet publish server/Rmpss.Server $(DOTNET_FLAGS) --output artifacts/bin
+
+demo: build
+	dotnet build examples/DeathNotices $(DOTNET_FLAGS) --output artifacts/demo
+	@scripts/with-server artifacts/demo/DeathNotices
+
+test: lint build
+	@rm -rf $(REPORTS); status=0; \
+	dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --results-directory $(REPORTS) \
+		--logger "trx;LogFileName=csharp.trx" --logger "console;verbosity=minimal" || status=1; \
+	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 2 --junitxml $(REPORTS)/python.xml || status=1; \
+	$(PYTHON) scripts/count_results.py $(REPORTS)/csharp.trx $(REPORTS)/python.xml && exit $$status
+
+lint: tools solution
+	dotnet format RmpssGrpc.sln --verify-no-changes --no-restore
+	$(PYTHON) -m flake8
+	$(PYTHON) -m mypy
+	shellcheck .ci/run $(filter-out %.py %__,$(wildcard scripts/*))
+	$(BUF) lint protos
+	$(BUF) format protos --diff --exit-code
+	@rm -rf artifacts/stubs && mkdir -p artifacts/stubs && scripts/generate-stubs artifacts/stubs
+	diff --recursive --exclude '__*' artifacts/stubs/rmpss/v1 clients/python/src/rmpss/v1
+
+solution:
+	dotnet build RmpssGrpc.sln $(DOTNET_FLAGS)
+
+stubs:
+	@scripts/install-tools $(STUB_TOOLS)
+	scripts/generate-stubs clients/python/src
+
+tools:
+	@scripts/install-tools $(TEST_TOOLS)

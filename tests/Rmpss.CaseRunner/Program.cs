@@ -1,0 +1,45 @@
+// Solves the cases of tests/python/test_all_clients.py with the C# client: one JSON line in, one out.
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Rmpss;
+using Rmpss.Protocol;
+
+while (Console.ReadLine() is { } line)
+{
+    var given = JsonNode.Parse(line)!;
+    var message = Rmpss.V1.Problem.Parser.ParseFrom(Convert.FromBase64String((string)given["problem"]!));
+    var terms = given["terms"].Deserialize<double[][]>()!;
+    using var seen = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+
+    var problem = ProblemDecoder.Decode(message);
+    var result = await (message.Goal == Rmpss.V1.Goal.Maximize
+        ? Optimizer.MaximizeAsync(Function, problem)
+        : Optimizer.MinimizeAsync(Function, problem));
+    Console.WriteLine(JsonSerializer.Serialize(new
+    {
+        points = Convert.ToHexStringLower(seen.GetCurrentHash()),
+        x = result.X,
+        fun = result.Value,
+        nfev = result.Evaluations,
+        nit = result.Batches,
+        success = result.Success,
+        status = JsonNamingPolicy.SnakeCaseLower.ConvertName(result.Status.ToString()),
+        message = result.Message,
+        history = result.History.Select(step => new object?[] { step.Evaluation, step.Value, step.X }),
+    }));
+
+    double Function(ReadOnlySpan<double> point)
+    {
+        seen.AppendData(MemoryMarshal.AsBytes(point));
+        var sum = 0.0;
+        for (var i = 0; i < point.Length; i++)
+        {
+            var gap = point[i] - terms[i][0];
+            sum += terms[i][1] * gap * gap + terms[i][2] * Math.Abs(gap) + terms[i][3] * gap * point[(i + 1) % point.Length];
+        }
+
+        return sum;
+    }
+}

@@ -1,0 +1,77 @@
+"""Seeded cases whose function, being plain arithmetic in a fixed order, gives the same bits in every language."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import rmpss
+from support import flat
+
+
+@dataclass(frozen=True)
+class Case:
+    space: Any
+    x0: Any
+    terms: list
+    settings: dict
+    maximize: bool = False
+
+    def fun(self, x):
+        point, total = [float(number) for number in flat(x)], 0.0
+        for own, following, (centre, square, kink, cross) in zip(point, point[1:] + point[:1], self.terms):
+            gap = own - centre
+            total += square * gap * gap + kink * abs(gap) + cross * gap * following
+        return total
+
+
+def terms(rng, m):
+    """Bowls, kinks, saddles, and symmetric or flat functions that are full of ties."""
+    centres, kind = rng.dirichlet(np.full(m, 0.7)), rng.integers(5)
+    if kind == 0:
+        return [[0.0, float(rng.choice([-1, 0, 1])), 0.0, 0.0]] * m
+    squares = rng.uniform(-1 if kind == 1 else 0.1, 3, m)
+    return np.c_[centres, squares, rng.uniform(0, 1, m) * (kind == 2), rng.normal(size=m) * (kind >= 3)].tolist()
+
+
+def start(rng, m):
+    """Inside, on a face, or at a vertex."""
+    held = rng.permutation(m)[:rng.choice([m, rng.integers(1, m + 1), 1])]
+    x0 = np.zeros(m)
+    x0[held] = rng.dirichlet(np.ones(len(held)))
+    return x0
+
+
+def published_case(seed):
+    rng = np.random.default_rng(seed)
+    m = 2 + seed % 29
+    choices = {
+        "initial_step": [1, 0.6, 2],
+        "first_decay": [2, 1.5, 3],
+        "later_decay": [1.05, 1.3, 2] if m <= 12 else [1.4, 2],
+        "step_threshold": [1e-3, 1e-2, 1e-5] if m <= 12 else [1e-3, 1e-2],
+        "sparsity_threshold": [1e-3, 1e-2, 1e-7, 0],
+        "move_tolerance": [1e-15, 1e-9, 1e-4],
+        "max_iterations": [3, 40, 300],
+        "max_passes": [1, 2, 5],
+    }
+    options = {key: values[rng.integers(len(values))] for key, values in choices.items()}
+    defaults = seed % 29 < 4 and seed % 2 == 0
+    return Case(m, start(rng, m), terms(rng, m), {"method": "rmpss", "options": {} if defaults else options})
+
+
+PUBLISHED = [published_case(seed) for seed in range(232)]
+
+SPACES = [
+    (rmpss.Simplex(["a", "b", "c", "d"], total=2, lower={"b": -1}, upper={"a": 0.2}), {"a": 0, "b": 1, "c": 1, "d": 0}),
+    (rmpss.Simplex(4, at_most=True, prices=[1, 2, 3, 4], limits=[rmpss.Limit([1, 1, 0, 0], lower=0.2, upper=0.3)]), None),
+    ({"weights": 2, "means": rmpss.Box([-1, 0], [1, 5])}, {"means": [0.5, 4]}),
+    (rmpss.Hull(np.arange(20).reshape(5, 4) ** 2 % 7), None),
+]
+BUDGETS = [{"max_evals": 400}, {"max_evals": 400, "target": 0.5, "seed": 7}]
+GENERAL = [
+    Case(space, x0, terms(np.random.default_rng(k + 1), 4), {"method": method, **budget}, maximize=k % 2 == 1)
+    for k, (space, x0) in enumerate(SPACES)
+    for method in ("rmpss", "adaptive")
+    for budget in BUDGETS
+]
