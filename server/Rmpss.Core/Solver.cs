@@ -21,7 +21,7 @@ public sealed class Solver
     private readonly Domain domain;
     private readonly Ledger ledger;
     private readonly ValueCache cache = new();
-    private readonly Oracle oracle = new();
+    private readonly Oracle oracle;
     private readonly ISearch search;
     private readonly Routine<Ending> course;
     private readonly Func<bool> isOutOfTime;
@@ -44,6 +44,7 @@ public sealed class Solver
         this.problem = problem;
         domain = new Domain(problem);
         ledger = new Ledger(goal, domain.Place(domain.Start));
+        oracle = new Oracle(domain.Start);
         search = Search.For(problem, domain, oracle);
         course = search.Run(domain.Start);
     }

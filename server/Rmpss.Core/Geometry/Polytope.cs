@@ -133,6 +133,11 @@ internal sealed class Polytope
     /// <summary>The nearest feasible point when each coordinate's distance counts <paramref name="scales"/> times.</summary>
     public double[] Project(ReadOnlySpan<double> point, double[] scales)
     {
+        if (scales.Min() == scales.Max())
+        {
+            return Project(point);
+        }
+
         Row[] rows = [.. Rows.Select(row => (row with { Normal = Vec.Of(Size, i => row.Normal[i] / scales[i]) }).Normalised())];
         var nearest = NearestPoint.Find(Scaled(point.ToArray()), Scaled(Lower), Scaled(Upper), rows, 1e-14 * scales.Max());
         return Project(nearest.Point is { } found ? Vec.Of(Size, i => found[i] / scales[i]) : point);

@@ -12,7 +12,18 @@ internal static class Vec
 
     public static double Sum(ReadOnlySpan<double> a) => TensorPrimitives.Sum(a);
 
-    public static double Norm(ReadOnlySpan<double> a) => Math.Sqrt(Dot(a, a));
+    /// <summary>The Euclidean length, even of a gradient whose squares would overflow or vanish.</summary>
+    public static double Norm(ReadOnlySpan<double> a)
+    {
+        var squares = Dot(a, a);
+        if (squares is > 1e-200 and < 1e200 || MaxNorm(a) is not (> 1e-300 and < double.PositiveInfinity and var largest))
+        {
+            return Math.Sqrt(squares);
+        }
+
+        var unit = Math.ScaleB(1, Math.ILogB(largest));
+        return unit * Norm(Times(1 / unit, a));
+    }
 
     public static double MaxNorm(ReadOnlySpan<double> a) => a.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude(a));
 

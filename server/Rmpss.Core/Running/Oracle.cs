@@ -27,7 +27,7 @@ internal readonly record struct Trial(double[] Point, double Value)
 }
 
 /// <summary>The function as a search sees it. Awaiting it suspends the search until the values are in.</summary>
-internal sealed class Oracle
+internal sealed class Oracle(double[] start)
 {
     private Routine<double[]>? waiting;
 
@@ -35,6 +35,9 @@ internal sealed class Oracle
 
     /// <summary>The evaluations paid for so far. Known points are free.</summary>
     public long Spent { get; private set; }
+
+    /// <summary>The best point that anything has asked about.</summary>
+    public Trial Best { get; private set; } = new(start, double.PositiveInfinity);
 
     public Routine<double[]> Evaluate(Points points)
     {
@@ -58,6 +61,11 @@ internal sealed class Oracle
     public void Answer(double[] values, int paidFor)
     {
         Spent += paidFor;
+        if (values.Length > 0 && Vec.ArgMin(values) is var best && values[best] < Best.Value)
+        {
+            Best = new(Question.Get(best, start.Length), values[best]);
+        }
+
         waiting!.Complete(values);
     }
 }

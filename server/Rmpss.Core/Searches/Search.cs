@@ -1,4 +1,5 @@
 using Rmpss.Running;
+using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Published;
 using Rmpss.Spaces;
 
@@ -11,7 +12,7 @@ internal static class Search
         ISearch search = problem.Method switch
         {
             RmpssMethod settings => new RmpssSearch(settings, domain, oracle),
-            _ => new RmpssSearch(Method.Rmpss, domain, oracle),
+            _ => new AdaptiveSearch(new(domain.Region, oracle, new(problem.Seed), new()), isBudgeted: problem.MaxEvals is not null || problem.MaxSeconds < double.PositiveInfinity),
         };
         return domain.Region.Freedom == 0 ? new Enumeration([domain.Start], oracle) : search;
     }

@@ -48,13 +48,14 @@ internal sealed class Stencil
     }
 
     /// <param name="oracle">The function.</param>
+    /// <param name="ceiling">A probe whose value is above this counts as failed.</param>
     /// <param name="guess">Supplies the slopes that are not measured; they are zero without it.</param>
     /// <param name="twice">Whether to probe each edge twice, which cancels the error from curvature.</param>
-    public async Routine<Slopes> Measure(Oracle oracle, double[]? guess = null, bool twice = false)
+    public async Routine<Slopes> Measure(Oracle oracle, double ceiling = double.MaxValue, double[]? guess = null, bool twice = false)
     {
         var samples = probed.ConvertAll(_ => new List<(double Length, double Value)>());
         var first = probed.SelectMany((probe, k) => Lengths(probe.Edge, probe.Spacing).Take(twice ? 2 : 1).Select(length => (k, length)));
-        var (at, best) = await Probe(oracle, [.. first], samples);
+        var (at, best) = await Probe(oracle, ceiling, [.. first], samples);
 
         // A probe that failed may have crossed into a region where the function does; the other way may work.
         var retries = probed.SelectMany((probe, k) => samples[k].Count > 0 || twice || at.Failed
@@ -62,7 +63,7 @@ internal sealed class Stencil
             : Lengths(probe.Edge, probe.Spacing).Skip(1).Select(length => (k, length))).ToList();
         if (retries.Count > 0)
         {
-            best = best.Or((await Probe(oracle, retries, samples)).Best);
+            best = best.Or((await Probe(oracle, ceiling, retries, samples)).Best);
         }
 
         var gradient = new double[region.Size];
@@ -98,7 +99,7 @@ internal sealed class Stencil
     }
 
     private async Routine<(Trial At, Trial Best)> Probe(
-        Oracle oracle, List<(int Edge, double Length)> probes, List<List<(double Length, double Value)>> samples)
+        Oracle oracle, double ceiling, List<(int Edge, double Length)> probes, List<List<(double Length, double Value)>> samples)
     {
         var points = new Points(1 + probes.Count, (index, target) =>
         {
@@ -109,7 +110,7 @@ internal sealed class Stencil
             }
         });
         var values = await oracle.Evaluate(points);
-        foreach (var ((edge, length), value) in probes.Zip(values.Skip(1)).Where(pair => double.IsFinite(pair.Second)))
+        foreach (var ((edge, length), value) in probes.Zip(values.Skip(1)).Where(pair => pair.Second <= ceiling))
         {
             samples[edge].Add((length, value));
         }

@@ -17,7 +17,7 @@ internal sealed class RmpssSearch : ISearch
 
     // Not the run's seed: this method gives the same points for every seed.
     private readonly Rng ties = new(0);
-    private double settledValue = double.NaN, bestValue = double.PositiveInfinity;
+    private double settledValue = double.NaN;
     private bool passHadMoves;
 
     public RmpssSearch(RmpssMethod settings, Domain domain, Oracle oracle)
@@ -101,7 +101,6 @@ internal sealed class RmpssSearch : ISearch
             winner = await Corner.Leave(winner, region, range, step, oracle);
         }
 
-        bestValue = Math.Min(bestValue, winner.Value);
         if (!(winner.Value < values[0]))
         {
             return point;
@@ -123,7 +122,7 @@ internal sealed class RmpssSearch : ISearch
         return sum;
     }
 
-    private string Caveat(Trial last) => last.Failed || last.Value <= bestValue ? ""
+    private string Caveat(Trial last) => last.Failed || last.Value <= oracle.Best.Value ? ""
         : " This is the algorithm's last point, with small weights set to zero; the history ends with a better one.";
 
     private string WhyNoMove() => settings.InitialStep <= settings.StepThreshold

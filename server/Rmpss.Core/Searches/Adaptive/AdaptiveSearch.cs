@@ -1,0 +1,63 @@
+using Rmpss.Running;
+using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Searches.Adaptive.Local;
+
+namespace Rmpss.Searches.Adaptive;
+
+/// <summary>
+/// The default search on a continuous space: learn what kind of function this is, descend to a first
+/// minimum, then look for better basins with whichever strategies pay. docs/methods.md describes it.
+/// </summary>
+internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
+{
+    /// <summary>With fewer directions than this, a whole descent costs less than the survey, and so goes first.</summary>
+    private const int FewDirections = 4;
+
+    private readonly LocalSearch local = new(terrain);
+    private readonly Oracle oracle = terrain.Oracle;
+
+    public bool HasSettledAt(double value) => local.HasSettledAt(value);
+
+    public async Routine<Ending> Run(double[] start)
+    {
+        var (survey, patience) = (new Survey(terrain), new Patience(terrain, isBudgeted));
+        while (!await survey.Glance(start))
+        {
+            if (patience.IsOverWithoutAValue())
+            {
+                return patience.Ending;
+            }
+        }
+
+        if (terrain.Region.Freedom < FewDirections)
+        {
+            await SettleBest();
+        }
+
+        var (traits, trend) = (await survey.Study(), new Trend(terrain));
+        if (traits.IsRugged)
+        {
+            await trend.Propose(oracle.Best);
+        }
+        else if (traits.IsNonconvex)
+        {
+            // A function that bends down has minima at the corners, and one batch compares them all.
+            await AxisScan.Take(terrain, oracle.Best.Point, i => [terrain.Region.Upper[i]]);
+        }
+
+        await SettleBest();
+        var portfolio = new Portfolio(
+            terrain,
+            new Surface(terrain), trend, new Restarts(terrain), new Transfers(terrain), new Ladders(terrain), new Sampler(terrain));
+        while (!patience.IsOver())
+        {
+            await portfolio.Turn(local.Settle);
+            await SettleBest();
+        }
+
+        return patience.Ending;
+    }
+
+    private async Routine<Trial> SettleBest() =>
+        HasSettledAt(oracle.Best.Value) ? oracle.Best : await local.Settle(oracle.Best, double.PositiveInfinity);
+}

@@ -1,0 +1,93 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+using Rmpss.Running;
+
+namespace Rmpss.Searches.Adaptive.Global;
+
+/// <summary>
+/// The paper's restart in one batch: long moves of every weight, up and down a ladder of settings. Where
+/// the weights act separately, the gains of all the ladders can then be had at once.
+/// </summary>
+internal sealed class Ladders(Terrain terrain) : IStrategy
+{
+    private int turns;
+
+    public double Share => terrain.Traits.IsRugged ? 2 : 1;
+
+    public async Routine<Trial?> Propose(Trial best)
+    {
+        var (region, rng, x) = (terrain.Region, terrain.Rng, best.Point);
+        var count = 8 << Math.Min(turns++, 2);
+        var (phase, reach) = (rng.Uniform(), rng.Uniform(1.5, 4));
+        var scan = await AxisScan.Take(terrain, x, i =>
+        {
+            var (polytope, _) = region.PartOf(i);
+            var (low, high) = (region.Lower[i], region.Upper[i]);
+            var top = polytope.HasTotal ? Math.Min(high, x[i] + reach / polytope.Size) : high;
+            return [low, .. Vec.Of(count, k => low + (k + phase) / count * (top - low)), high];
+        });
+
+        double[] lowest = [.. x], smoothest = [.. x];
+        var hops = new List<Hop>();
+        foreach (var (k, i) in region.Free.Index())
+        {
+            var own = Valleys(i, scan.Rungs[k], scan.Values[k], best).ToList();
+            lowest[i] += own.Where(hop => hop.Rise < 0).OrderBy(hop => hop.Rise).FirstOrDefault().Change;
+            smoothest[i] = Bottom(scan.Rungs[k][1..^1], scan.Values[k][1..^1]);
+            hops.AddRange(own);
+        }
+
+        // One weight's hop is paid for by all the others. Two opposite hops pay for each other.
+        var most = (int)(2 * Math.Sqrt(region.Size)) + 1;
+        var ranked = hops.OrderBy(hop => hop.Rise / Math.Abs(hop.Change)).ToList();
+        var pairs =
+            from up in ranked.Where(hop => hop.Change > 0).Take(most)
+            from down in ranked.Where(hop => hop.Change < 0 && hop.Coordinate != up.Coordinate).Take(most)
+            select Vec.Of(x.Length, i => x[i] + (i == up.Coordinate ? up.Change : i == down.Coordinate ? down.Change : 0));
+        var singles = hops.OrderBy(hop => hop.Rise).Take(most).Select(hop => region.With(x, hop.Coordinate, x[hop.Coordinate] + hop.Change));
+
+        double[][] guesses = [.. new[] { lowest, Vec.Between(x, lowest, 0.5), smoothest }.Concat(pairs).Concat(singles).Where(guess => Vec.Distance(guess, x) > 0).Select(region.Project)];
+        var found = guesses.Length > 0 ? await terrain.Oracle.BestOf(guesses) : scan.Best;
+        return scan.Best.Value < best.Value - terrain.Traits.Tolerance(best.Value) ? found.Or(scan.Best) : found;
+    }
+
+    private readonly record struct Hop(int Coordinate, double Change, double Rise);
+
+    /// <summary>The local minima of a ladder, placed by parabolas, but for the one that the point is in.</summary>
+    private static IEnumerable<Hop> Valleys(int coordinate, double[] rungs, double[] values, Trial from)
+    {
+        var (own, gap) = (from.Point[coordinate], rungs[2] - rungs[1]);
+        for (var k = 0; k < rungs.Length; k++)
+        {
+            if (k > 0 && values[k] >= values[k - 1] || k + 1 < rungs.Length && values[k] > values[k + 1])
+            {
+                continue;
+            }
+
+            var (place, value) = (rungs[k], values[k]);
+            if (k >= 2 && k < rungs.Length - 2)
+            {
+                var (tilt, bend) = ((values[k + 1] - values[k - 1]) / 2, values[k + 1] - 2 * value + values[k - 1]);
+                (place, value) = (place - gap * tilt / bend, value - tilt * (tilt / bend) / 2);
+            }
+
+            if (Math.Abs(place - own) > gap)
+            {
+                yield return new(coordinate, place - own, value - from.Value);
+            }
+        }
+    }
+
+    /// <summary>The lowest point of a ladder once its ripples are smoothed away.</summary>
+    private static double Bottom(double[] rungs, double[] values)
+    {
+        const int Places = 100;
+        var count = rungs.Length;
+        var smoothed = Vec.Of(Places + 1, place =>
+        {
+            var bell = Vec.Of(count, k => Math.Exp(-0.5 * Math.Pow(((double)place / Places * (count - 1) - k) * 7 / count, 2)));
+            return Vec.Dot(bell, values) / Vec.Sum(bell);
+        });
+        return rungs[0] + (rungs[^1] - rungs[0]) * Vec.ArgMin(smoothed) / Places;
+    }
+}

@@ -1,0 +1,99 @@
+using Rmpss.Numerics;
+using Rmpss.Running;
+
+namespace Rmpss.Searches.Adaptive.Global;
+
+/// <summary>
+/// Follows the bowl under a rugged function, by differences too wide to feel its ripples, at ever smaller
+/// widths (implicit filtering: Kelley, 2011).
+/// </summary>
+internal sealed class Trend(Terrain terrain) : IStrategy
+{
+    private const double Shrink = 3;
+
+    private bool isFirstTurn = true;
+
+    public double Share => terrain.Traits.IsRugged || terrain.Traits.IsCoarse ? 3 : terrain.Traits.IsNonconvex ? 1.1 : 0.5;
+
+    public async Routine<Trial?> Propose(Trial best)
+    {
+        var (size, rng) = (terrain.Region.Size, terrain.Rng);
+        var (here, width) = isFirstTurn ? (best, 0.5) : (
+            await terrain.Oracle.Try(Vec.Between(best.Point, terrain.Sample(), rng.Uniform(0.1, 1))),
+            rng.LogUniform(Math.Min(0.25, 2.0 / size), 0.5));
+        isFirstTurn = false;
+
+        var found = (Trial?)null;
+        for (var (round, misses) = (0, 0); !here.Failed && round < 30 && misses < 3 && width >= 0.15 / size; round++)
+        {
+            var next = await Step(here, width);
+            found = found?.Or(next) ?? next;
+
+            // The first step is taken even uphill, since it may start from the bottom of a ripple.
+            if (next.Value < here.Value || round == 0)
+            {
+                (width, here, misses) = (Math.Clamp(Vec.Distance(next.Point, here.Point), width / Shrink, width), next, 0);
+            }
+            else
+            {
+                (width, misses) = (width / Shrink, misses + 1);
+            }
+        }
+
+        return found;
+    }
+
+    /// <summary>Fits a parabola along each axis, and tries the line to where their minima lie.</summary>
+    private async Routine<Trial> Step(Trial here, double width)
+    {
+        var (region, free, x) = (terrain.Region, terrain.Region.Free, here.Point);
+        var scan = await AxisScan.Take(terrain, x, i => Rungs(x[i], region.Lower[i], region.Upper[i], width));
+        var axes = free.Select((i, k) => new Axis(
+            scan.Rungs[k][0] - x[i], scan.Values[k][0] - here.Value, scan.Rungs[k][1] - x[i], scan.Values[k][1] - here.Value)).ToArray();
+        var typical = Vec.Median(axes.Select(axis => axis.Bend));
+
+        // One bend for all axes averages the ripples out. Each axis's own is better for a stretched bowl.
+        var points = Line(Vec.Filled(free.Length, typical), [1, 0.5, 0.7, 0.85, 1.2, 1.5, 2.2, 0.25]);
+        if (typical > 0)
+        {
+            points.AddRange(Line([.. axes.Select(axis => Math.Max(axis.Bend, 0.1 * typical))], [1, 0.7, 0.4]));
+        }
+
+        return points.Count == 0 ? scan.Best : (await terrain.Oracle.BestOf(points)).Or(scan.Best);
+
+        List<double[]> Line(double[] bends, double[] lengths)
+        {
+            var (gradient, scales) = (new double[x.Length], Vec.Filled(x.Length, 1));
+            foreach (var (k, i) in free.Index())
+            {
+                // As a weight grows the others shrink, so its axis is steeper than the gradient by this factor.
+                gradient[i] = axes[k].Slope(bends[k]) * (region.PartOf(i).Polytope.HasTotal ? 1 - x[i] : 1);
+                scales[i] = bends[k] == typical ? 1 : Math.Sqrt(bends[k] / typical);
+            }
+
+            var bend = Math.Max(Math.Abs(typical), Vec.Norm(region.Tangent(gradient)));
+            var direction = Vec.Of(x.Length, i => -gradient[i] / bend / (scales[i] * scales[i]));
+            return double.IsFinite(Vec.Sum(direction)) && double.IsFinite(Vec.Sum(scales))
+                ? [.. lengths.Select(length => region.Project(Vec.Step(x, length, direction), scales))]
+                : [];
+        }
+    }
+
+    /// <summary>One rung on each side where there is room, else two on the roomier side.</summary>
+    private static double[] Rungs(double at, double low, double high, double width)
+    {
+        var (sign, room) = high - at >= at - low ? (1, high - at) : (-1, at - low);
+        return Math.Min(high - at, at - low) >= width
+            ? [at + width, at - width]
+            : [at + sign * Math.Min(width, room / 2), at + sign * Math.Min(2 * width, room)];
+    }
+
+    /// <summary>The rises at two offsets along an axis.</summary>
+    private readonly record struct Axis(double A, double RiseA, double B, double RiseB)
+    {
+        public double Bend => 2 * (RiseB / B - RiseA / A) / (B - A);
+
+        /// <summary>The slope that fits best, given the bend.</summary>
+        public double Slope(double bend) => (A * (RiseA - bend * A * A / 2) + B * (RiseB - bend * B * B / 2)) / (A * A + B * B);
+    }
+}

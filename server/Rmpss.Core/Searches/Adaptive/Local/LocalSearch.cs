@@ -1,0 +1,123 @@
+using Rmpss.Numerics;
+using Rmpss.Running;
+
+namespace Rmpss.Searches.Adaptive.Local;
+
+/// <summary>Takes a point to the bottom of its basin, and remembers the bottoms that it has reached.</summary>
+internal sealed class LocalSearch(Terrain terrain)
+{
+    private const int MostRemembered = 100, MostFences = 6;
+
+    private readonly Traits traits = terrain.Traits;
+    private readonly List<Trial> minima = [];
+    private Trial? lowest;
+
+    public bool HasSettledAt(double value) =>
+        lowest is { } minimum && value >= minimum.Value - traits.Tolerance(value);
+
+    /// <summary>Gives up early once it seems unlikely to get below <paramref name="toBeat"/>.</summary>
+    public async Routine<Trial> Settle(Trial start, double toBeat)
+    {
+        if (start.Failed)
+        {
+            return start;
+        }
+
+        var rival = new Rival(toBeat, minima, start.Point);
+        var found = await Descend(terrain, start, rival, MostFences);
+        if (!rival.WasRevisit)
+        {
+            await Remember(found);
+        }
+
+        lowest = rival.HasWon ? lowest : lowest?.Or(found) ?? found;
+        return found;
+    }
+
+    private async Routine<Trial> Descend(Terrain within, Trial start, Rival rival, int fences)
+    {
+        var descent = new Descent(within, start, rival);
+        var found = await descent.Run();
+        if (rival.HasWon || within.Region.Size > CuttingPlanes.MostCoordinates)
+        {
+            return found;
+        }
+
+        var (stuck, gradient) = (descent.IsJammed, descent.Slopes.Gradient);
+        var isCliffDue = stuck && !traits.IsFaceted;
+        if (isCliffDue && await Slide() is { } slid)
+        {
+            return slid;
+        }
+
+        if (stuck || await IsAtKink(within, descent.Slopes))
+        {
+            found = await FollowKinks(within, found, descent.Tangents, rival);
+        }
+
+        return stuck && !rival.HasWon && await Slide() is { } slidLater ? slidLater : found;
+
+        async Routine<Trial?> Slide()
+        {
+            if (fences == 0 || found.Value > rival.Value || await Cliff.Fence(within, found, gradient) is not { } fenced)
+            {
+                return null;
+            }
+
+            var inside = await within.Oracle.Try(fenced.Project(found.Point));
+            return inside.Failed ? null : found.Or(await Descend(within with { Region = fenced }, inside, rival, fences - 1));
+        }
+    }
+
+    /// <summary>Old planes can stall the method where the function is not convex, so it starts afresh while that helps.</summary>
+    private async Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, Rival rival)
+    {
+        var radius = tangents is [.., var before, var last] ? Math.Clamp(10 * Vec.Distance(before.At.Point, last.At.Point), 1e-6, 1) : 0.05;
+        while (true)
+        {
+            var planes = new CuttingPlanes(within, here, tangents, rival);
+            var next = await planes.Run(radius);
+            if (rival.HasWon || !planes.HasStalled || !traits.IsGain(here.Value, next.Value))
+            {
+                return next;
+            }
+
+            (here, tangents, radius) = (next, [], 1e-5);
+        }
+    }
+
+    /// <summary>At a kink, the slopes along the edges do not add up to the slope in another direction.</summary>
+    private async Routine<bool> IsAtKink(Terrain within, Slopes slopes)
+    {
+        if (traits.IsCoarse || traits.Relief == 0)
+        {
+            return false;
+        }
+
+        var (at, other) = (slopes.At, within.Sample());
+        var share = 1e-3 * Math.Pow(traits.Noise / traits.Relief + Vec.Epsilon, 0.15);
+        var values = await within.Oracle.Evaluate([Vec.Between(at.Point, other, share), Vec.Between(at.Point, other, 2 * share)]);
+        var seen = (4 * (values[0] - at.Value) - (values[1] - at.Value)) / (2 * share);
+        var foreseen = Vec.Dot(slopes.Gradient, Vec.Minus(other, at.Point));
+        return Math.Abs(seen - foreseen) > 1e-4 * (traits.Relief + Math.Abs(seen)) + 20 * traits.Noise / share;
+    }
+
+    /// <summary>One evaluation halfway to the best minimum shows whether this one lies in another basin.</summary>
+    private async Routine<Trial> Remember(Trial found)
+    {
+        if (lowest is { } other && !traits.HasBasins)
+        {
+            var middle = await terrain.Oracle.Try(Vec.Between(other.Point, found.Point, 0.5));
+            traits.HasBasins = traits.IsGain(middle.Value, Math.Max(other.Value, found.Value));
+            traits.IsNonconvex |= traits.IsGain(middle.Value, (other.Value + found.Value) / 2);
+        }
+
+        minima.Add(found);
+        if (minima.Count > MostRemembered)
+        {
+            minima.Remove(minima.MaxBy(minimum => minimum.Value));
+        }
+
+        return found;
+    }
+}

@@ -1,0 +1,45 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Searches.Adaptive.Local;
+
+/// <summary>
+/// Space dilation (Shor, 1985): distances grow across each kink that is met, so that the shortest step
+/// tends to run along the kinks. A step is B u, and its length is that of u.
+/// </summary>
+internal sealed class Metric(int size)
+{
+    private const double Dilation = 2;
+
+    private readonly double[][] rows = [.. Enumerable.Range(0, size).Select(i => Vec.Unit(size, i))];
+
+    public double[] StepOf(double[] u) => Array.ConvertAll(rows, row => Vec.Dot(row, u));
+
+    /// <summary>The normal that a constraint on the step has on u.</summary>
+    public double[] NormalOf(double[] normal)
+    {
+        var result = new double[size];
+        for (var i = 0; i < size; i++)
+        {
+            if (normal[i] != 0)
+            {
+                Vec.AddTo(result, normal[i], rows[i]);
+            }
+        }
+
+        return result;
+    }
+
+    public void DilateAlong(double[] gradientChange)
+    {
+        var axis = NormalOf(gradientChange);
+        if (Vec.Norm(axis) is > 0 and < double.PositiveInfinity and var norm)
+        {
+            axis = Array.ConvertAll(axis, entry => entry / norm);
+            var rescale = 1 / rows.Max(row => Vec.MaxNorm(row));
+            for (var i = 0; i < size; i++)
+            {
+                rows[i] = Vec.Times(rescale, Vec.Step(rows[i], (1 / Dilation - 1) * Vec.Dot(rows[i], axis), axis));
+            }
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Searches.Adaptive.Local;
+
+/// <summary>The feasible step to the lowest point of a convex quadratic model.</summary>
+internal static class NewtonStep
+{
+    /// <summary>Above this many coordinates the exact step, whose cost is cubic, gives way to an iterative one.</summary>
+    private const int MostExact = 150;
+
+    /// <param name="region">Where the step may lead.</param>
+    /// <param name="point">Where it starts.</param>
+    /// <param name="gradient">The model's gradient there.</param>
+    /// <param name="curvature">The model's Hessian.</param>
+    /// <param name="moving">The coordinates that are expected to change.</param>
+    public static double[] Find(Region region, double[] point, double[] gradient, Curvature curvature, int[] moving) =>
+        (moving.Length <= MostExact ? Exact(region, point, gradient, curvature, moving) : null)
+        ?? Vec.Minus(ProjectedGradient.Minimise(region, point, gradient, curvature.Times, iterations: 100), point);
+
+    /// <summary>With the Hessian as L L' and u = L' step, the model is the squared distance from -inverse(L) gradient.</summary>
+    private static double[]? Exact(Region region, double[] point, double[] gradient, Curvature curvature, int[] moving)
+    {
+        if (Cholesky.InPlace(curvature.On(moving)) is not { } factor)
+        {
+            return null;
+        }
+
+        var pull = factor.Forward(Array.ConvertAll(moving, i => -gradient[i]));
+        var unit = Vec.Norm(pull);
+        if (!(unit > 0 && double.IsFinite(unit)))
+        {
+            return new double[point.Length];
+        }
+
+        Row[] rows =
+        [
+            .. region.RowsOnStep(point, moving)
+                .Select(row => new Row(factor.Forward(row.Normal), row.Lower / unit, row.Upper / unit).Normalised()),
+        ];
+        if (NearestPoint.Find(Vec.Times(1 / unit, pull), rows, 1e-15).Point is not { } nearest)
+        {
+            return null;
+        }
+
+        var step = new double[point.Length];
+        new Sparse(moving, factor.Backward(nearest)).AddTo(step, unit);
+
+        // Rounding leaves a coordinate that should land on its bound a hair away, where it would count as free.
+        var hair = 1e-11 * Vec.MaxNorm(step);
+        foreach (var i in moving)
+        {
+            var (down, up) = (region.Lower[i] - point[i], region.Upper[i] - point[i]);
+            step[i] = step[i] < down + hair ? down : step[i] > up - hair ? up : step[i];
+        }
+
+        return step;
+    }
+}

@@ -1,0 +1,46 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Searches.Adaptive.Local;
+
+/// <summary>
+/// The coordinates that are pressed so firmly against a bound that probing them again would be a waste.
+/// Most weights of a large portfolio are. Each is left alone until the other slopes have changed by enough
+/// to have used its pressure up.
+/// </summary>
+internal sealed class Resting(Region region)
+{
+    private readonly double[] pressure = new double[region.Size];
+
+    public bool Any => Array.Exists(pressure, force => force > 0);
+
+    public int[] Others => Array.FindAll(region.Free, i => pressure[i] <= 0);
+
+    public bool Contains(Edge edge) => edge.Coordinate >= 0 && pressure[edge.Coordinate] > 0;
+
+    public void Clear() => Array.Clear(pressure);
+
+    /// <summary>Before a measurement: wakes the coordinates that a move has lifted, or whose slopes may have turned.</summary>
+    public void Move(double[] point, double[] expectedChange)
+    {
+        var drift = Vec.Norm(Array.ConvertAll(Others, i => expectedChange[i])) / Math.Sqrt(Math.Max(1, Others.Length));
+        for (var i = 0; i < point.Length; i++)
+        {
+            pressure[i] = point[i] == region.Lower[i] || point[i] == region.Upper[i] ? pressure[i] - drift : 0;
+        }
+    }
+
+    /// <summary>After a measurement.</summary>
+    public void Note(Slopes slopes)
+    {
+        // Against the slope of the one coordinate that makes up for the rest, a pressure would be arbitrary.
+        var point = slopes.At.Point;
+        var inner = slopes.Measured.Where(slope => slope.Edge.Ahead > 0 && slope.Edge.Behind > 0).Select(slope => Math.Abs(slope.Rate));
+        var spread = inner.DefaultIfEmpty(0).Max();
+        foreach (var (edge, _, rate, _) in slopes.Measured.Where(slope => slope.Edge.Coordinate >= 0))
+        {
+            var i = edge.Coordinate;
+            pressure[i] = (point[i] == region.Lower[i] ? rate : point[i] == region.Upper[i] ? -rate : 0) - spread;
+        }
+    }
+}

@@ -1,0 +1,30 @@
+using Rmpss.Numerics;
+using Rmpss.Running;
+
+namespace Rmpss.Searches.Adaptive.Local;
+
+/// <summary>What a local search has to beat, and the minima that it need not find again.</summary>
+internal sealed class Rival(double value, IReadOnlyList<Trial> minima, double[] start)
+{
+    /// <summary>A search that would need more steps than this, at its present pace, is given up.</summary>
+    private const double Hope = 10;
+
+    public double Value => value;
+
+    /// <summary>Whether the search was given up.</summary>
+    public bool HasWon { get; private set; }
+
+    /// <summary>Whether that was because it had come most of the way to a known minimum.</summary>
+    public bool WasRevisit { get; private set; }
+
+    /// <summary>Whether to give up at this point, after a step that gained or promised <paramref name="pace"/>.</summary>
+    public bool Outdoes(Trial here, double pace, int turn)
+    {
+        WasRevisit = here.Value >= value && minima.Any(minimum => here.Value >= minimum.Value
+            && Vec.Distance(here.Point, minimum.Point) <= 0.1 * Vec.Distance(start, minimum.Point));
+        return HasWon = WasRevisit || turn >= 2 && here.Value - value > Hope * pace;
+    }
+
+    /// <summary>Whether to give up, knowing that the search cannot get below <paramref name="floor"/>.</summary>
+    public bool IsBelow(double floor) => HasWon = value < floor;
+}

@@ -1,0 +1,32 @@
+using Rmpss.Running;
+using Rmpss.Searches.Adaptive.Global;
+
+namespace Rmpss.Searches.Adaptive;
+
+/// <summary>
+/// Shares evaluations among strategies. The turn goes to the one that has spent least for its share, and a
+/// strategy that finds a better point has most of its spending forgiven.
+/// </summary>
+internal sealed class Portfolio(Terrain terrain, params IStrategy[] strategies)
+{
+    private const double Remembered = 0.3;
+
+    private readonly double[] spent = new double[strategies.Length];
+
+    /// <param name="settle">Takes a proposal to the bottom of its basin, given the value to beat.</param>
+    public async Routine<Trial> Turn(Func<Trial, double, Routine<Trial>> settle)
+    {
+        var (oracle, size) = (terrain.Oracle, terrain.Region.Size);
+        var chosen = Enumerable.Range(0, strategies.Length).MinBy(k => (spent[k] + size) / strategies[k].Share);
+        var (before, best) = (oracle.Spent, oracle.Best);
+        if (await strategies[chosen].Propose(best) is { } proposal)
+        {
+            await settle(proposal, best.Value);
+        }
+
+        // Even a turn that met only known points has a price, or its strategy would keep the turn for ever.
+        spent[chosen] += Math.Max(size, oracle.Spent - before);
+        spent[chosen] *= terrain.Traits.IsGain(best.Value, oracle.Best.Value) ? Remembered : 1;
+        return oracle.Best;
+    }
+}

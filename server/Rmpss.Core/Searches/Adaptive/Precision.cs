@@ -1,0 +1,50 @@
+using Rmpss.Numerics;
+using Rmpss.Running;
+
+namespace Rmpss.Searches.Adaptive;
+
+/// <summary>
+/// Measures how much of a value is rounding or chance, from how far values along a very short line stray
+/// from straight (after Moré and Wild, 2011). Difference steps follow from it.
+/// </summary>
+internal static class Precision
+{
+    private const double Finest = 1e-11;
+
+    // Uneven, since on an even grid the rounding of a linear function can repeat and cancel.
+    private static readonly double[] Offsets = [0, 0.83, 2.11, 2.87, 4.19, 5];
+
+    public static async Routine<double> At(Trial here, Terrain terrain)
+    {
+        var other = terrain.Sample();
+        var span = Math.Max(Vec.Distance(here.Point, other), 1e-6);
+        var floor = Vec.Epsilon * Math.Abs(here.Value) / 2;
+        var values = await Along(Offsets.Select(offset => offset * Finest));
+        if (values.Distinct().Count() < values.Length - 1)
+        {
+            // The values are too coarse to change over so short a line. Find how long one must be.
+            var lengths = Vec.Of(10, k => Finest * Math.Pow(10, k + 1));
+            var first = Array.FindIndex(await Along(lengths), value => Math.Abs(value - here.Value) > 4 * floor);
+            if (first < 0)
+            {
+                return floor;
+            }
+
+            values = await Along(Offsets.Select(offset => offset * Math.Min(2 * lengths[first], span / 5)));
+        }
+
+        var strays = Enumerable.Range(1, values.Length - 2).Select(Stray).Where(double.IsFinite).Order().ToList();
+        var steps = values.Zip(values.Skip(1), (a, b) => Math.Abs(a - b)).Where(double.IsFinite).ToList();
+        var quantum = steps.Where(step => step > 0).DefaultIfEmpty(0).Min();
+
+        // The largest stray is left out, since it may be a kink. Values that repeat show their steps directly.
+        var noise = steps.Contains(0) ? 0.3 * quantum : strays.SkipLast(1).DefaultIfEmpty(0).Max();
+        return Math.Max(floor, noise > 0 ? noise : 1e-5 * quantum);
+
+        Routine<double[]> Along(IEnumerable<double> lengths) =>
+            terrain.Oracle.Evaluate([.. lengths.Select(length => Vec.Between(here.Point, other, Math.Min(1, length / span)))]);
+
+        double Stray(int k) =>
+            Math.Abs(values[k] - values[k - 1] - (values[k + 1] - values[k - 1]) * (Offsets[k] - Offsets[k - 1]) / (Offsets[k + 1] - Offsets[k - 1]));
+    }
+}

@@ -1,0 +1,43 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Searches.Adaptive;
+
+/// <summary>
+/// What kind of function this is, as far as is known. Every tolerance on values comes from the two sizes
+/// here, so none depends on the function's units.
+/// </summary>
+internal sealed class Traits
+{
+    /// <summary>How much the values vary across the region.</summary>
+    public double Relief { get; set; }
+
+    /// <summary>How much of a value is rounding or chance, near the latest point where that was measured.</summary>
+    public double Noise { get; set; }
+
+    /// <summary>Lines through the region cross several valleys.</summary>
+    public bool IsRugged { get; set; }
+
+    /// <summary>Some line bends the wrong way, so a local minimum need not be the global one.</summary>
+    public bool IsNonconvex { get; set; }
+
+    /// <summary>A ridge has been seen between two lower points.</summary>
+    public bool HasBasins { get; set; }
+
+    /// <summary>The values along every line lay on a parabola.</summary>
+    public bool IsQuadratic { get; set; }
+
+    /// <summary>The function is made of flat pieces.</summary>
+    public bool IsFaceted { get; set; }
+
+    /// <summary>The values are too noisy, or come in steps too large, for differences to get close to a minimum.</summary>
+    public bool IsCoarse => Noise > 1e-9 * Relief;
+
+    /// <summary>The least gain that is worth calling one.</summary>
+    public double Tolerance(double value) => 4 * Noise + 1e-11 * Relief + 4 * Vec.Epsilon * Math.Abs(value);
+
+    /// <summary>Whether one value is clearly better than another, and not just the same minimum found again.</summary>
+    public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - 1e-9 * Relief;
+
+    /// <summary>A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.</summary>
+    public double Ceiling(double value) => Relief > 0 ? Math.Min(value + 1e3 * Relief, double.MaxValue) : double.MaxValue;
+}
