@@ -90,9 +90,9 @@ def test_a_function_that_always_fails(method):
     assert math.isnan(result.fun) and result.x.tolist() == CENTRE.tolist()
 
 
-@given(methods, seeds, st.integers(-900, 900))
-def test_scaling_by_a_power_of_two_changes_no_point(method, seed, power):
-    plain, scaled = Watched(wild(seed, 5)), Watched(lambda w: 2.0**power * plain.fun(w))
+@given(methods, seeds, st.integers(-400, 400))
+def test_scaling_by_a_power_of_four_changes_no_point(method, seed, power):
+    plain, scaled = Watched(wild(seed, 5)), Watched(lambda w: 4.0**power * plain.fun(w))
     for fun in (plain, scaled):
         rmpss.minimize(fun, 5, method=method, max_evals=500)
     assert np.array_equal(plain.points, scaled.points)

@@ -54,6 +54,8 @@ internal sealed class Polytope
     public static Polytope UnitSimplex(int size) =>
         new(new double[size], Vec.Filled(size, 1), true, [], Vec.Filled(size, 1.0 / size));
 
+    public static Polytope Pinned(double[] point) => new(point, point, hasTotal: false, [], point);
+
     public bool IsFree(int coordinate) => Lower[coordinate] < Upper[coordinate];
 
     /// <summary>Removes the part of a vector that no feasible move has.</summary>

@@ -1,4 +1,5 @@
 using Rmpss.Geometry;
+using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces;
 
@@ -6,16 +7,27 @@ namespace Rmpss.Spaces;
 internal abstract class Chart
 {
     /// <summary>A start that had to move by no more than this share of its block's size was off by rounding.</summary>
-    protected const double Rounding = 0.005;
+    protected const double RoundedNumber = 0.005;
+
+    /// <summary>So was one whose total is off by no more than this share, as when it sums to 0.98.</summary>
+    protected const double RoundedTotal = 0.05;
 
     public abstract Polytope Polytope { get; }
 
     /// <summary>How the user refers to the block's numbers.</summary>
     public abstract Labels Labels { get; }
 
+    /// <summary>What the block has that the published method cannot search, if anything.</summary>
+    public virtual string? AdaptiveOnly => null;
+
+    /// <summary>Whether the block has gaps, so that many points of the polytope stand for one feasible point.</summary>
+    public virtual bool IsDiscrete => false;
+
     public static Chart Of(Block block) => block switch
     {
-        Simplex simplex => new SimplexChart(new Weights(simplex)),
+        Simplex { MaxNonzero: null, SmallestNonzero: null, Step: null } simplex => new SimplexChart(new Weights(simplex)),
+        Simplex simplex => new DiscreteChart(simplex),
+        Sphere sphere => new SphereChart(sphere),
         Box box => new BoxChart(box),
         Hull hull => new HullChart(hull),
         _ => throw Require.Malformed($"A block must be a simplex, a box, a hull or a sphere."),
@@ -26,6 +38,24 @@ internal abstract class Chart
 
     /// <summary>The start nearest to what the user gave, or a central one if they gave none.</summary>
     public abstract Start StartNear(double[]? given);
+
+    /// <summary>Every point, if there are no more than <paramref name="most"/>.</summary>
+    public virtual List<double[]>? ListPoints(int most) => null;
+
+    /// <summary>The point of the polytope that is exactly the feasible point that this one stands for.</summary>
+    public virtual double[] Snap(double[] inner) => inner;
+
+    /// <summary>
+    /// Where a snapped point can go without changing its holdings: either all that is continuous moves, or
+    /// all that lies on a fine grid.
+    /// </summary>
+    public virtual Polytope Piece(double[] inner, bool acrossLots) => acrossLots ? Polytope.Pinned(inner) : Polytope;
+
+    /// <summary>Numbers that are the same for all points of one continuous piece, and differ between pieces.</summary>
+    public virtual double[] Choices(double[] inner) => [];
+
+    /// <summary>The moves from a snapped point to the pieces next to its own.</summary>
+    public virtual IEnumerable<Transfer> Neighbours(double[] inner) => [];
 }
 
 /// <summary>A block's first point.</summary>

@@ -1,4 +1,6 @@
 using Rmpss.Geometry;
+using Rmpss.Running;
+using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces;
 
@@ -52,6 +54,46 @@ internal sealed class Domain
 
     public IReadOnlyList<string> Warnings => warnings;
 
+    /// <inheritdoc cref="Chart.AdaptiveOnly"/>
+    public string? AdaptiveOnly => blocks.Select(block => block.Chart.AdaptiveOnly).FirstOrDefault(feature => feature is not null);
+
+    public bool IsDiscrete => blocks.Exists(block => block.Chart.IsDiscrete);
+
+    /// <inheritdoc cref="Chart.Snap"/>
+    public double[] Snap(double[] inner) => [.. Each(inner, (chart, part) => chart.Snap(part)).SelectMany(part => part)];
+
+    /// <inheritdoc cref="Chart.Piece"/>
+    public Region Piece(double[] inner, bool acrossLots) => new(Each(inner, (chart, part) => chart.Piece(part, acrossLots)));
+
+    /// <summary>Names the continuous piece that a point lies in.</summary>
+    public UInt128 ChoicesOf(double[] inner) =>
+        ValueCache.KeyOf([.. Each(inner, (chart, part) => chart.Choices(part)).SelectMany(part => part).Select(choice => choice + 0.0)]);
+
+    /// <inheritdoc cref="Chart.Neighbours"/>
+    public IEnumerable<Transfer> Neighbours(double[] inner) =>
+        Each(inner, (chart, part) => chart.Neighbours(part)).Zip(Region.Parts)
+            .SelectMany(block => block.First.Select(move => move.Shifted(block.Second.Range.Start.Value)));
+
+    /// <inheritdoc cref="Chart.ListPoints"/>
+    public List<double[]>? ListPoints(int most)
+    {
+        // The list is kept whole, so its numbers are bounded too.
+        most = Math.Min(most, 4_000_000 / Region.Size);
+        List<double[]> points = [[]];
+        foreach (var (chart, start, _) in blocks)
+        {
+            var own = chart.Polytope.Freedom == 0 ? [start.Inner] : chart.ListPoints(most / points.Count);
+            if (own is not [_, ..] || own.Count * (long)points.Count > most)
+            {
+                return null;
+            }
+
+            points = [.. from head in points from tail in own select (double[])[.. head, .. tail]];
+        }
+
+        return points;
+    }
+
     /// <inheritdoc cref="Chart.TryPlace"/>
     public bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {
@@ -89,6 +131,9 @@ internal sealed class Domain
         TryPlace(inner, outer);
         return outer;
     }
+
+    private IEnumerable<T> Each<T>(double[] inner, Func<Chart, double[], T> of) =>
+        blocks.Select((block, k) => of(block.Chart, inner[Region.Parts[k].Range]));
 
     /// <summary>Sizes come first, so that an oversized problem is refused before anything is built for it.</summary>
     private static void Check(Problem problem)

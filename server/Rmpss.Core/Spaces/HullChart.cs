@@ -58,7 +58,7 @@ internal sealed class HullChart : Chart
         return new(
             weights,
             Vec.MaxNorm(shares) <= 1e-14 ? Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i], highest[i])) : null,
-            Vec.MaxNorm(shares) <= Rounding ? null : "it lies outside the hull");
+            Vec.MaxNorm(shares) <= RoundedNumber ? null : "it lies outside the hull");
     }
 
     /// <summary>

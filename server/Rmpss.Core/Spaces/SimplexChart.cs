@@ -9,9 +9,6 @@ namespace Rmpss.Spaces;
 /// </summary>
 internal sealed class SimplexChart : Chart
 {
-    /// <summary>A start whose total is off by no more than this share was rounded, as when it sums to 0.98.</summary>
-    private const double RoundedTotal = 0.05;
-
     private readonly Weights weights;
 
     /// <summary>weight = floor + unit * share, until the share reaches its cap.</summary>
@@ -45,15 +42,59 @@ internal sealed class SimplexChart : Chart
 
     public override Labels Labels => weights.Labels;
 
+    /// <summary>Each weight at a share of 0.</summary>
+    public double[] Floors => floors;
+
+    /// <summary>The weight that a whole share buys.</summary>
+    public double[] Units => units;
+
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
+    {
+        Place(inner, outer);
+        return MeetsTotalAndLimits(outer);
+    }
+
+    /// <summary>The weights of some shares, within their bounds but otherwise unchecked.</summary>
+    public void Place(ReadOnlySpan<double> inner, Span<double> outer)
     {
         var (lower, upper) = (weights.Lower, weights.Upper);
         for (var i = 0; i < outer.Length; i++)
         {
             outer[i] = inner[i] >= caps[i] * (1 - 2e-15) ? upper[i] : Math.Clamp(floors[i] + units[i] * inner[i], lower[i], upper[i]);
         }
+    }
 
-        return MeetTotal(outer) && weights.BrokenLimit(outer) < 0;
+    /// <inheritdoc cref="Place"/>
+    public double[] Placed(double[] inner)
+    {
+        var outer = new double[weights.Count];
+        Place(inner, outer);
+        return outer;
+    }
+
+    /// <summary>Puts right a total that is off by rounding, and checks the rest.</summary>
+    public bool MeetsTotalAndLimits(Span<double> point) => MeetTotal(point) && weights.BrokenLimit(point) < 0;
+
+    /// <summary>Whether two points differ by more than rounding.</summary>
+    public bool AreApart(double[] a, double[] b) =>
+        Vec.MaxNorm(Vec.Of(a.Length, i => weights.Prices[i] * (a[i] - b[i]))) > RoundedNumber * weights.ScaleOf(b);
+
+    /// <summary>The polytope's bounds, narrowed to some on the weights. Null if they cannot make the total.</summary>
+    public (double[] Lower, double[] Upper)? BoundsWithin(double[] lower, double[] upper)
+    {
+        double[] low = [.. Polytope.Lower], high = [.. Polytope.Upper];
+        for (var i = 0; i < weights.Count; i++)
+        {
+            var (from, to) = units[i] > 0 ? ((lower[i] - floors[i]) / units[i], (upper[i] - floors[i]) / units[i]) : (lower[i] - floors[i], upper[i] - floors[i]);
+            if (from > high[i] + 1e-13 || to < low[i] - 1e-13)
+            {
+                return null;
+            }
+
+            (low[i], high[i]) = (Math.Clamp(from, low[i], high[i]), Math.Clamp(to, low[i], high[i]));
+        }
+
+        return !Polytope.HasTotal || Vec.Sum(low) <= 1 + 1e-13 && Vec.Sum(high) >= 1 - 1e-13 ? (low, high) : null;
     }
 
     public override Start StartNear(double[]? given)
@@ -76,18 +117,15 @@ internal sealed class SimplexChart : Chart
         var scaled = scalable ? Vec.Times(factor, given) : given;
         var inner = Polytope.Freedom == 0 ? Polytope.Centre : Polytope.Project(Array.ConvertAll(SharesOf(scaled), share => Math.Clamp(share, -1e3, 1e3)));
 
-        var placed = new double[given.Length];
-        TryPlace(inner, placed);
-        var moved = Vec.MaxNorm(Vec.Of(given.Length, i => weights.Prices[i] * (placed[i] - scaled[i])));
         return new(inner, null, scalable && Math.Abs(1 / factor - 1) > RoundedTotal ? weights.TotalFaultOf(given)
-            : moved > Rounding * weights.ScaleOf(placed) ? weights.FaultOf(scaled)
+            : AreApart(scaled, Placed(inner)) ? weights.FaultOf(scaled)
             : null);
     }
 
     /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>
     private static double[] Slackened(double[] upper) => Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);
 
-    private double[] SharesOf(double[] point)
+    public double[] SharesOf(double[] point)
     {
         var shares = Vec.Of(point.Length, i => (point[i] - floors[i]) / units[i]);
         return weights.AtMost ? [.. shares, Math.Max(0, 1 - Vec.Sum(shares))] : shares;

@@ -32,6 +32,9 @@ internal sealed class Traits
     /// <summary>The values are too noisy, or come in steps too large, for differences to get close to a minimum.</summary>
     public bool IsCoarse => Noise > 1e-9 * Relief;
 
+    /// <summary>A difference that rounding alone can make, however exact the function.</summary>
+    public double Rounding(double value) => 1e-13 * Relief + 4 * Vec.Epsilon * Math.Abs(value);
+
     /// <summary>The least gain that is worth calling one.</summary>
     public double Tolerance(double value) => 4 * Noise + 1e-11 * Relief + 4 * Vec.Epsilon * Math.Abs(value);
 

@@ -23,6 +23,7 @@ internal sealed class RmpssSearch : ISearch
     public RmpssSearch(RmpssMethod settings, Domain domain, Oracle oracle)
     {
         settings.Check();
+        Require.That(domain.AdaptiveOnly is null, $"Method 'rmpss' cannot search a space with {domain.AdaptiveOnly}. Use method 'adaptive'.");
         (this.settings, region, this.oracle) = (settings, domain.Region, oracle);
     }
 

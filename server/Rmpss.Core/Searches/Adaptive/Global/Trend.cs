@@ -23,21 +23,16 @@ internal sealed class Trend(Terrain terrain) : IStrategy
             rng.LogUniform(Math.Min(0.25, 2.0 / size), 0.5));
         isFirstTurn = false;
 
-        var found = (Trial?)null;
-        for (var (round, misses) = (0, 0); !here.Failed && round < 30 && misses < 3 && width >= 0.15 / size; round++)
+        var (found, top) = ((Trial?)null, here.Value);
+        for (var (round, misses) = (0, 0); !here.Failed && round < 20 && misses < 3 && width >= 0.15 / size; round++)
         {
             var next = await Step(here, width);
             found = found?.Or(next) ?? next;
 
             // The first step is taken even uphill, since it may start from the bottom of a ripple.
-            if (next.Value < here.Value || round == 0)
-            {
-                (width, here, misses) = (Math.Clamp(Vec.Distance(next.Point, here.Point), width / Shrink, width), next, 0);
-            }
-            else
-            {
-                (width, misses) = (width / Shrink, misses + 1);
-            }
+            var isStride = round == 0 || here.Value - next.Value > 0.03 * Math.Max(0, top - next.Value);
+            width = isStride ? Math.Clamp(Vec.Distance(next.Point, here.Point), width / Shrink, width) : width / Shrink;
+            (here, misses) = (round == 0 ? next : here.Or(next), isStride ? 0 : misses + 1);
         }
 
         return found;

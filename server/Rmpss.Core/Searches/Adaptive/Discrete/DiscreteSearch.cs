@@ -1,0 +1,128 @@
+using Rmpss.Numerics;
+using Rmpss.Running;
+using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Spaces;
+
+namespace Rmpss.Searches.Adaptive.Discrete;
+
+/// <summary>
+/// The default search where there are holdings or lots to choose. It walks downhill by exchanges, refining
+/// the weights as it goes, and then tries the most promising choices that it passed, and fresh ones.
+/// </summary>
+/// <param name="domain">The space.</param>
+/// <param name="terrain">Over the space without its gaps.</param>
+/// <param name="budget">The evaluations that are to be used up, if any.</param>
+internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budget) : ISearch
+{
+    /// <summary>Without a budget, a space of more points than this is not tried in full.</summary>
+    private const int SmallSpace = 5000;
+
+    private readonly Oracle oracle = terrain.Oracle;
+    private readonly Refiner refiner = new(domain, terrain);
+    private readonly Frontier unrefined = new(domain), unexplored = new(domain);
+    private double settledValue = double.PositiveInfinity;
+
+    public bool HasSettledAt(double value) => value >= settledValue - terrain.Traits.Tolerance(value);
+
+    public async Routine<Ending> Run(double[] start)
+    {
+        var everything = domain.ListPoints((int)Math.Min(budget ?? SmallSpace, 100_000));
+        var patience = new Patience(terrain, budget is not null) { IsDiscrete = true };
+        var (survey, hasValue) = (new Survey(terrain), false);
+        while (!IsWorthListing() && !(hasValue = await survey.Glance(start)) && !patience.IsOverWithoutAValue())
+        {
+        }
+
+        terrain.Traits.HasBasins = true;
+        var portfolio = new Portfolio(terrain, new Turn(2, RefineNext), new Turn(2, ExploreNext), new Turn(1.5, Restart));
+        while (hasValue && !IsWorthListing() && !patience.IsOver())
+        {
+            await (HasSettledAt(oracle.Best.Value) ? portfolio.Turn((found, _) => oracle.Try(found.Point)) : Walk(oracle.Best));
+        }
+
+        return everything is null ? patience.Ending : await new Enumeration(everything, oracle).Run(start);
+
+        // Searching first finds the best point early, in case the run is cut short or has a target.
+        bool IsWorthListing() => everything?.Count <= 30 + 4 * oracle.Spent;
+    }
+
+    /// <summary>Goes downhill until no exchange helps.</summary>
+    private async Routine<Trial> Walk(Trial start)
+    {
+        var here = await refiner.Refine(await refiner.CrossLots(start), double.PositiveInfinity);
+        while (await Explore(here, here.Value) is { } better)
+        {
+            here = await refiner.Refine(await Extend(here, better), double.PositiveInfinity);
+        }
+
+        settledValue = Math.Min(settledValue, here.Value);
+        return here;
+    }
+
+    /// <summary>Repeats a move that helped, twice as far each time, so that a fine grid is not crossed lot by lot.</summary>
+    private async Routine<Trial> Extend(Trial from, Trial to)
+    {
+        while (await oracle.Try(domain.Snap(terrain.Region.Project(Vec.Between(from.Point, to.Point, 2)))) is var further && further.Value < to.Value)
+        {
+            to = further;
+        }
+
+        return to;
+    }
+
+    /// <summary>Tries a point's neighbours, in batches, until one is below a value. Those seen join the frontier.</summary>
+    private async Routine<Trial?> Explore(Trial here, double toBeat)
+    {
+        unexplored.Close(here.Point);
+        foreach (var batch in terrain.Rng.Shuffled(domain.Neighbours(here.Point)).Chunk(Math.Max(24, 2 * terrain.Region.Size)))
+        {
+            var points = Array.ConvertAll(batch, move => domain.Snap(move.From(here.Point)));
+            var trials = points.Zip(await oracle.Evaluate(points), (point, value) => new Trial(point, value)).ToList();
+            trials.ForEach(unrefined.Add);
+            if (trials.MinBy(trial => trial.Value) is var best && best.Value < toBeat - terrain.Traits.Rounding(toBeat))
+            {
+                return best;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A choice that looks worse at first may be better once its weights are refined.</summary>
+    private async Routine<Trial?> RefineNext(Trial best)
+    {
+        var before = oracle.Spent;
+        while (oracle.Spent == before && unrefined.Take() is { } next)
+        {
+            unexplored.Add(await refiner.Refine(next, best.Value));
+        }
+
+        return null;
+    }
+
+    private async Routine<Trial?> ExploreNext(Trial best)
+    {
+        if (unexplored.Take() is { } next)
+        {
+            await Explore(next, best.Value);
+        }
+
+        return null;
+    }
+
+    private async Routine<Trial?> Restart(Trial best)
+    {
+        var fresh = Vec.Between(best.Point, terrain.Sample(terrain.Rng.Pick([1.0, 3.0])), terrain.Rng.Uniform(0.3, 1));
+        if (await oracle.Try(fresh) is { Failed: false } start)
+        {
+            await Walk(start);
+        }
+
+        return null;
+    }
+
+    private sealed record Turn(double Share, Func<Trial, Routine<Trial?>> Take) : IStrategy
+    {
+        public Routine<Trial?> Propose(Trial best) => Take(best);
+    }
+}

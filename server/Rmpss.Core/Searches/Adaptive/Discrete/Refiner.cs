@@ -1,0 +1,51 @@
+using Rmpss.Running;
+using Rmpss.Searches.Adaptive.Local;
+using Rmpss.Spaces;
+
+namespace Rmpss.Searches.Adaptive.Discrete;
+
+/// <summary>Improves a point without changing which weights it holds, by the local search for continuous spaces.</summary>
+internal sealed class Refiner(Domain domain, Terrain terrain)
+{
+    private bool hasStudied;
+
+    /// <summary>Moves all that is continuous. A hopeless set of holdings is dropped after a few steps.</summary>
+    public async Routine<Trial> Refine(Trial start, double toBeat)
+    {
+        start = start with { Point = domain.Snap(start.Point) };
+        var piece = terrain with { Region = domain.Piece(start.Point, acrossLots: false) };
+        if (piece.Region.Freedom == 0)
+        {
+            return start;
+        }
+
+        if (!hasStudied)
+        {
+            // The first estimate of the noise was made across the gaps.
+            (hasStudied, terrain.Traits.Noise) = (true, await Precision.At(start, piece));
+            await new Survey(piece).Study();
+        }
+
+        return start.Or(await new LocalSearch(piece).Settle(start, toBeat));
+    }
+
+    /// <summary>Descends over a fine grid as over a smooth function, with the rounding to lots as its noise.</summary>
+    public async Routine<Trial> CrossLots(Trial start)
+    {
+        start = start with { Point = domain.Snap(start.Point) };
+        var grid = terrain with { Region = domain.Piece(start.Point, acrossLots: true), Traits = new() { Relief = terrain.Traits.Relief, HasBasins = true } };
+        for (var round = 0; round < 10 && grid.Region.Freedom > 0; round++)
+        {
+            grid.Traits.Noise = await Precision.At(start, grid);
+            var found = await new LocalSearch(grid).Settle(start, double.PositiveInfinity);
+            if (!grid.Traits.IsGain(start.Value, found.Value))
+            {
+                return start.Or(found);
+            }
+
+            start = found;
+        }
+
+        return start;
+    }
+}

@@ -1,0 +1,141 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces.Discrete;
+
+/// <summary>
+/// Weights with few holdings or whole lots. Its polytope is that of the same weights without those rules,
+/// and each point of it stands for a feasible one nearby, so any move of a search is safe to make.
+/// </summary>
+internal sealed class DiscreteChart : Chart
+{
+    private readonly Simplex simplex;
+    private readonly Holdings rules;
+    private readonly SimplexChart relaxed;
+    private readonly Rounding rounding;
+
+    public DiscreteChart(Simplex simplex)
+    {
+        var weights = new Weights(simplex);
+        (this.simplex, rules, relaxed) = (simplex, new(simplex, weights), new(weights));
+        rounding = new(rules, relaxed);
+        if (Impossibility.Of(rules) is { } reason)
+        {
+            throw Require.Empty($"{reason}");
+        }
+    }
+
+    public override Polytope Polytope => relaxed.Polytope;
+
+    public override Labels Labels => relaxed.Labels;
+
+    public override string AdaptiveOnly => Text.List(Holdings.RulesOf(simplex));
+
+    public override bool IsDiscrete => (rules.IsSparse || rules.Step > 0) && Polytope.Freedom > 0;
+
+    public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
+    {
+        var point = Round(inner.ToArray());
+        point?.CopyTo(outer);
+        return point is not null;
+    }
+
+    public override double[] Snap(double[] inner) => IsDiscrete && Round(inner) is { } point ? relaxed.SharesOf(point) : inner;
+
+    public override Start StartNear(double[]? given)
+    {
+        var start = relaxed.StartNear(given);
+        if (start.Exact is { } exact && rules.FaultOf(exact) is null)
+        {
+            // On a grid, 0.1 + 0.2 and 0.3 must be one point, or it would be evaluated twice.
+            return rules.Step > 0 ? start with { Exact = rounding.Finish([.. exact]) ?? exact } : start;
+        }
+
+        var point = FindPoint(start.Inner);
+        var isNear = given is null || !relaxed.AreApart(given, point) || start.Exact is null && !relaxed.AreApart(relaxed.Placed(start.Inner), point);
+        return new(Polytope.Freedom == 0 ? start.Inner : relaxed.SharesOf(point), point, start.Complaint ?? (isNear ? null : rules.FaultOf(given!) ?? rules.Weights.FaultOf(given!)));
+    }
+
+    public override List<double[]>? ListPoints(int most) =>
+        Listing.Of(rules, relaxed.Floors, rounding.Finish, most)?.ConvertAll(relaxed.SharesOf);
+
+    public override Polytope Piece(double[] inner, bool acrossLots)
+    {
+        if (!IsDiscrete || acrossLots != rules.Step > 0 || Round(inner) is not { } point)
+        {
+            return !IsDiscrete && !acrossLots ? Polytope : Polytope.Pinned(inner);
+        }
+
+        var lower = Vec.Of(point.Length, i => !rules.IsSparse || point[i] < 0 ? rules.Lower[i] : point[i] == 0 ? 0 : rules.Smallest > 0 ? Math.Max(rules.Lower[i], rules.Smallest) : rules.Lower[i]);
+        var upper = Vec.Of(point.Length, i => !rules.IsSparse || point[i] > 0 ? rules.Upper[i] : point[i] == 0 ? 0 : rules.Smallest > 0 ? Math.Min(rules.Upper[i], -rules.Smallest) : rules.Upper[i]);
+
+        // A grid with few lots to a holding is better searched lot by lot.
+        var isCoarse = acrossLots && Vec.Median(relaxed.Units) < 10 * rules.Step * Math.Min(rules.Most, point.Length);
+        return !isCoarse && relaxed.BoundsWithin(lower, upper) is var (low, high) ? Interior.Of(low, high, Polytope.Limits, inner) : Polytope.Pinned(inner);
+    }
+
+    public override double[] Choices(double[] inner) => !IsDiscrete || Round(inner) is not { } point ? []
+        : rules.Step > 0 ? point
+        : Array.ConvertAll(point, weight => weight == 0 ? 0 : weight > 0 || rules.Smallest == 0 ? 1.0 : -1);
+
+    public override IEnumerable<Transfer> Neighbours(double[] inner) =>
+        IsDiscrete && Round(inner) is { } point ? Exchanges.From(point, inner, rules, relaxed.Units) : [];
+
+    private double[]? Round(double[] inner) =>
+        rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, 1e-9) ? exact
+        : rounding.Near(inner, mostNodes: 60 + 3 * inner.Length).Point;
+
+    /// <summary>One deep search, which may prove that there is no point, then shallow ones from elsewhere.</summary>
+    private double[] FindPoint(double[] near)
+    {
+        var (point, isProvedEmpty) = rounding.Near(near, DeepSearch);
+        var (region, rng) = (new Region([Polytope]), new Rng(0));
+        for (var attempt = 0; point is null && !isProvedEmpty && attempt < 50; attempt++)
+        {
+            point = rounding.Near(region.Sample(rng, rng.LogUniform(1, 10)), DeepSearch / 25).Point;
+        }
+
+        return point ?? throw (isProvedEmpty ? Conflict() : Require.Refusal(
+            ProblemFault.NoPointFound,
+            $"No point with {AdaptiveOnly} was found in a bounded search, though one may exist. Give a feasible start (x0)."));
+    }
+
+    private int DeepSearch => Math.Max(4 * Polytope.Size, Math.Min(20_000, 1_000_000 / (Polytope.Size + 5 * Polytope.Limits.Count)));
+
+    /// <summary>Leaves out each limit and each rule in turn, for as long as the rest can still be shown to conflict.</summary>
+    private InvalidProblemException Conflict()
+    {
+        var limits = simplex.Limits.Zip(rules.Weights.LimitLabels).ToList();
+        var cuts = new List<Func<Simplex, Simplex>>(simplex.Limits.Take(20).Select(limit =>
+            (Func<Simplex, Simplex>)(rest => rest with { Limits = [.. rest.Limits.Where(other => !ReferenceEquals(other, limit))] })))
+        {
+            rest => rest with { Step = null },
+            rest => rest with { SmallestNonzero = null },
+            rest => rest with { MaxNonzero = null },
+            rest => rest with { Upper = null },
+        };
+        var core = cuts.Aggregate(simplex, (rest, cut) => IsProvedEmpty(cut(rest)) ? cut(rest) : rest);
+        string[] parts =
+        [
+            .. Holdings.RulesOf(core),
+            .. limits.Where(limit => core.Limits.Any(kept => ReferenceEquals(kept, limit.First))).Select(limit => limit.Second),
+            .. core.Upper is null ? [] : (string[])["the upper bounds"],
+            .. rules.Weights.Lower.Any(bound => bound != 0) ? ["the lower bounds"] : (string[])[],
+            $"a total of {(core.AtMost ? "at most " : "")}{Text.Number(core.Total)}",
+        ];
+        return Require.Empty($"No point can meet all of these: {Text.List(parts)}. Relax one of them.");
+    }
+
+    private static bool IsProvedEmpty(Simplex simplex)
+    {
+        try
+        {
+            var chart = new DiscreteChart(simplex);
+            return chart.rounding.Near(chart.Polytope.Centre, chart.DeepSearch / 4).IsProvedEmpty;
+        }
+        catch (InvalidProblemException refusal)
+        {
+            return refusal.Reason == ProblemFault.EmptySpace;
+        }
+    }
+}

@@ -1,0 +1,70 @@
+namespace Rmpss.Spaces.Discrete;
+
+/// <summary>An amount, in shares, that passes from one coordinate of a block to another. It may be negative.</summary>
+internal readonly record struct Transfer(int Giver, int Taker, double Amount)
+{
+    public Transfer Shifted(int offset) => new(Giver + offset, Taker + offset, Amount);
+
+    public double[] From(double[] point)
+    {
+        var moved = (double[])point.Clone();
+        moved[Giver] -= Amount;
+        moved[Taker] += Amount;
+        return moved;
+    }
+}
+
+/// <summary>The moves that add, drop and swap holdings, and those that pass one lot.</summary>
+internal static class Exchanges
+{
+    /// <summary>Beyond this many weights, each giver meets only some of the takers, spread evenly.</summary>
+    private const int MostPairs = 40_000;
+
+    /// <param name="point">A feasible point in the user's units.</param>
+    /// <param name="shares">The same in shares, with one more for an unused total.</param>
+    /// <param name="rules">Its rules.</param>
+    /// <param name="units">The weight that a whole share buys.</param>
+    public static IEnumerable<Transfer> From(double[] point, double[] shares, Holdings rules, double[] units)
+    {
+        var hasRoom = point.Count(weight => weight != 0) < rules.Most;
+        var givers = Enumerable.Range(0, shares.Length).Where(i => IsUnused(i) || point[i] != 0 || !rules.IsSparse && shares[i] > 0).ToList();
+        var stride = 1 + (int)((long)givers.Count * shares.Length / MostPairs);
+        foreach (var giver in givers)
+        {
+            for (var taker = giver % stride; taker < shares.Length; taker += stride)
+            {
+                foreach (var amount in taker == giver ? [] : Amounts(giver, taker))
+                {
+                    yield return new(giver, taker, amount);
+                }
+            }
+        }
+
+        IEnumerable<double> Amounts(int giver, int taker)
+        {
+            var isNew = !IsUnused(taker) && point[taker] == 0;
+            var whole = IsUnused(giver) ? shares[giver] : point[giver] / units[giver];
+            var lot = Math.Max(InShares(rules.Step, giver), InShares(rules.Step, taker));
+            if (rules.IsSparse && (!IsUnused(giver) || hasRoom && isNew))
+            {
+                yield return whole;
+            }
+
+            if (rules.IsSparse && isNew && hasRoom)
+            {
+                var least = Math.Max(Math.Max(lot, InShares(rules.Smallest, taker)), 1e-4 * Math.Abs(whole));
+                yield return least;
+                yield return whole / 2;
+                yield return rules.Lower[taker] < 0 ? -least : least;
+            }
+            else if (lot > 0 && !(rules.IsSparse && isNew))
+            {
+                yield return lot;
+            }
+        }
+
+        bool IsUnused(int i) => i == point.Length;
+
+        double InShares(double weight, int i) => IsUnused(i) ? 0 : weight / units[i];
+    }
+}
