@@ -12,7 +12,7 @@ from solvers import SOLVERS
 
 import rmpss
 import user_cases
-from support import Watched, bowl
+from support import CENTRE, Watched, bowl
 
 
 @pytest.mark.parametrize("case", user_cases.CASES)
@@ -85,6 +85,7 @@ def test_a_penalty_is_no_worse_than_a_failure(penalty):
     (bowl, "probably the global one"),
     (lambda w: bowl(w) - np.cos(40 * w).sum(), "several local optima"),
     (lambda w: round(bowl(w) + 1, 4), "only precise to about"),
+    (lambda w: 1.0, "the same value at all"),
 ])
 def test_without_a_budget_it_stops_and_says_how_far_to_trust_the_answer(fun, words):
     result = rmpss.minimize(fun, 4)
@@ -94,6 +95,11 @@ def test_without_a_budget_it_stops_and_says_how_far_to_trust_the_answer(fun, wor
 @pytest.mark.parametrize("fun", [bowl, lambda w: 0.0, lambda w: math.nan, lambda w: w[0]])
 def test_a_budget_is_used_up(fun):
     assert rmpss.minimize(fun, 4, max_evals=3000).nfev == 3000
+
+
+def test_a_product_of_probabilities_that_spans_300_orders_of_magnitude():
+    result = rmpss.maximize(lambda w: np.prod(w ** (500 * CENTRE)), 4, [0.7, 0.1, 0.1, 0.1])
+    assert result.x == pytest.approx(CENTRE, abs=1e-5)
 
 
 def test_a_budget_larger_than_the_doubles_in_a_space_still_ends():

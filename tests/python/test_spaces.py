@@ -26,6 +26,7 @@ def nearest(space, goal, method, x0=None):
     (Simplex(3, total=-3, lower=-2), [0, 0, 0], [-1, -1, -1]),
     (Simplex(3, lower=None, upper=1), [5, 5, 0], [1, 1, -1]),
     (Simplex(2, lower=None, limits=[Limit([1, -1], lower=-7, upper=7)]), [9, -9], [4, -3]),
+    (Simplex(2, lower=-1e20, limits=[Limit([1, -1], lower=-7, upper=7)]), [1, 0], [1, 0]),
     (Simplex(3, lower=[0, 0.2, 0], upper=[1e20, 0.2, None]), [0.5, 0.5, 0.1], [0.6, 0.2, 0.2]),
     (Simplex(3, limits=[Limit([1, -1, 0], lower=0, upper=0)]), [1, 0, 0], [0.5, 0.5, 0]),
     (Box([-1, 0, 5], [1, 10, 5]), [0.3, 12, 0], [0.3, 10, 5]),

@@ -141,10 +141,11 @@ internal sealed class Domain
         var blocks = problem.Space.Blocks;
         Require.That(blocks.Count > 0, $"The space has no blocks.");
         Require.AtMost(blocks.Count, Capacity.Blocks, $"blocks");
-        Require.AtMost(blocks.Sum(entry => Math.Max(0.0, entry.Block.Count)), Capacity.Weights, $"weights");
+        Require.That(blocks.All(entry => entry.Block.Count >= 0), $"A block needs at least one weight, not {blocks.Min(entry => entry.Block.Count)}.");
+        Require.AtMost(blocks.Sum(entry => (double)entry.Block.Count), Capacity.Weights, $"weights");
         Require.AtMost(blocks.Sum(entry => (entry.Block as Hull)?.Vertices.Count ?? 0), Capacity.Weights, $"vertices");
         Require.AtMost(
-            blocks.Sum(entry => Math.Max(0.0, entry.Block.Count) * ((entry.Block as Simplex)?.Limits.Count ?? 0)),
+            blocks.Sum(entry => entry.Block.Count * ((entry.Block as Simplex)?.Limits.Count ?? 0)),
             Capacity.Coefficients,
             $"coefficients (limits times weights)");
         Require.That(blocks.Count == 1 || blocks.All(entry => entry.Name != ""), $"Each of several blocks needs a name.");

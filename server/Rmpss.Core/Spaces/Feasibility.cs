@@ -8,7 +8,7 @@ namespace Rmpss.Spaces;
 /// </summary>
 internal sealed class Feasibility
 {
-    /// <summary>A weight that can fall this many times the size of the problem counts as unbounded.</summary>
+    /// <summary>A weight that can fall this many times the size of the problem counts as unbounded: doubles could not resolve the rest.</summary>
     private const double Bottomless = 1e9;
 
     private readonly Weights weights;
@@ -16,7 +16,7 @@ internal sealed class Feasibility
 
     /// <summary>The total comes first.</summary>
     private readonly Row[] rows;
-    private readonly double size;
+    private readonly double size, deepest;
 
     /// <exception cref="InvalidProblemException">No point is feasible.</exception>
     public Feasibility(Weights weights)
@@ -38,7 +38,7 @@ internal sealed class Feasibility
         // Only what holds a point away from zero sets the size, so a bound of 1e20 that means "none" does not.
         var least = Vec.Of(count, i => Math.Clamp(0, weights.Lower[i], weights.Upper[i]));
         size = Math.Max(weights.ScaleOf(least), unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper))));
-        size = size > 0 ? size : 1;
+        (size, deepest) = size > 0 ? (size, -Bottomless * size) : (1, double.MinValue);
         (lower, upper) = (Shares(weights.Lower), Shares(weights.Upper));
         rows = [.. unscaled.Select(row => new Row(row.Normal, row.Lower / size, row.Upper / size))];
 
@@ -68,7 +68,7 @@ internal sealed class Feasibility
             var implied = weights.AtMost ? double.NegativeInfinity : (weights.Total - before - after[i + 1]) / weights.Prices[i];
             before += weights.Prices[i] * weights.Upper[i];
             floors[i] = (implied - floors[i]) * weights.Prices[i] > 1e-13 * size ? Math.Min(implied, Point[i]) : floors[i];
-            floors[i] = double.IsFinite(floors[i]) ? floors[i] : FloorFromLimits(i);
+            floors[i] = floors[i] * weights.Prices[i] >= deepest ? floors[i] : FloorFromLimits(i);
         }
 
         return floors;
@@ -90,7 +90,7 @@ internal sealed class Feasibility
 
         throw Require.Refusal(
             ProblemFault.UnboundedSpace,
-            $"The space is unbounded: nothing stops {weights.Labels[index]} from falling for ever. Give it a finite lower bound.");
+            $"The space is unbounded: {weights.Labels[index]} can fall to more than 1e9 times the total below zero. Give it a nearer lower bound.");
     }
 
     private void CheckSum(double[] bounds, int sign, string side, string comparison, string remedy)

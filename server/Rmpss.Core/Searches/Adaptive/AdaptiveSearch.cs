@@ -23,7 +23,7 @@ internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
         var (survey, patience) = (new Survey(terrain), new Patience(terrain, isBudgeted));
         while (!await survey.Glance(start))
         {
-            if (patience.IsOverWithoutAValue())
+            if (patience.IsOverWithoutAClue())
             {
                 return patience.Ending;
             }

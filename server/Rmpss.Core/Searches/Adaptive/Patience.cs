@@ -21,6 +21,11 @@ internal sealed class Patience(Terrain terrain, bool isBudgeted)
     {
         get
         {
+            if (traits.Relief == 0)
+            {
+                return new(Status.Converged, $"The function had the same value at all {oracle.Spent} points tried. Check that it uses its argument.");
+            }
+
             var effort = $"{idleTurns} further searches with {Text.Count(oracle.Spent - spentAtRecord, "evaluation")}";
             var trust = IsDiscrete ? "Not every choice of holdings or lots was tried, so a better one may exist; set max_evals to search longer."
                 : traits.HasBasins ? "The function has several local optima, so a better one may exist; set max_evals to search longer."
@@ -41,13 +46,13 @@ internal sealed class Patience(Terrain terrain, bool isBudgeted)
         // A function that has looked convex all along needs little checking, and one with basins needs much.
         var (idle, size) = (oracle.Spent - spentAtRecord, terrain.Region.Size);
         var wanted = IsDiscrete || traits.HasBasins ? Math.Max(400L * Math.Max(size, 5), spentAtRecord)
-            : traits.IsNonconvex || traits.IsCoarse || traits.Relief == 0 ? 150L * size
+            : traits.IsNonconvex || traits.IsCoarse ? 150L * size
             : 0;
         return IsBarren() | (++idleTurns >= 3 && idle >= wanted && !isBudgeted);
     }
 
-    /// <summary>To be asked while every point has failed.</summary>
-    public bool IsOverWithoutAValue() => IsBarren() || !isBudgeted && oracle.Spent >= 500 + 50 * terrain.Region.Size;
+    /// <summary>To be asked while every point has failed or had the same value.</summary>
+    public bool IsOverWithoutAClue() => IsBarren() || !isBudgeted && oracle.Spent >= 500 + 50 * terrain.Region.Size;
 
     private bool IsBarren()
     {

@@ -11,17 +11,17 @@ internal sealed class Survey(Terrain terrain)
 
     private readonly Traits traits = terrain.Traits;
 
-    /// <summary>Finds a point that works, and the size of the function's values and errors. False if every try failed.</summary>
+    /// <summary>Finds the size of the function's values and errors. False if it failed everywhere, or never changed.</summary>
     public async Routine<bool> Glance(double[] start)
     {
-        var (region, oracle, rng) = (terrain.Region, terrain.Oracle, terrain.Rng);
-        var values = await oracle.Evaluate([start, region.Centre, region.Sample(rng), region.Sample(rng)]);
-        if (oracle.Best.Failed)
+        var (oracle, rng) = (terrain.Oracle, terrain.Rng);
+        var values = await oracle.Evaluate([start, terrain.Region.Centre, terrain.Sample(), terrain.Sample()]);
+        if (values.Min() == values.Max())
         {
-            values = await oracle.Evaluate([.. Enumerable.Range(0, 12).Select(_ => region.Sample(rng, rng.LogUniform(0.3, 30)))]);
+            values = [values[0], .. await oracle.Evaluate([.. Enumerable.Range(0, 12).Select(_ => terrain.Sample(rng.LogUniform(0.3, 30)))])];
         }
 
-        if (oracle.Best.Failed)
+        if (values.Min() == values.Max())
         {
             return false;
         }
@@ -32,10 +32,10 @@ internal sealed class Survey(Terrain terrain)
         if (traits.Relief > 1e3 * Math.Abs(best.Value))
         {
             // The other values may be penalties, which say nothing of the function's size. Its slope here does.
-            var near = await oracle.Evaluate([.. Enumerable.Range(0, 3).Select(_ => Vec.Between(best.Point, region.Sample(rng), 1e-3))]);
+            var near = await oracle.Evaluate([.. Enumerable.Range(0, 3).Select(_ => Vec.Between(best.Point, terrain.Sample(), 1e-3))]);
             var slope = 1e3 * near.Min(value => Math.Abs(value - best.Value));
             traits.Relief = rises.Count > 0 && slope == 0 ? traits.Relief : Math.Min(traits.Relief, 10 * slope);
-            traits.Relief = traits.Relief is > 0 and < double.PositiveInfinity ? traits.Relief : Math.Abs(best.Value);
+            traits.Relief = traits.Relief is > 0 and < double.PositiveInfinity ? traits.Relief : best.Value == 0 ? 1 : Math.Abs(best.Value);
         }
 
         traits.Noise = await Precision.At(oracle.Best, terrain);

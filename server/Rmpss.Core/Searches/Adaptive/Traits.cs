@@ -42,5 +42,9 @@ internal sealed class Traits
     public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - 1e-9 * Relief;
 
     /// <summary>A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.</summary>
-    public double Ceiling(double value) => Relief > 0 ? Math.Min(value + 1e3 * Relief, double.MaxValue) : double.MaxValue;
+    public double Ceiling(double value) => Math.Min(value + 1e3 * Relief, double.MaxValue);
+
+    /// <summary>Keeps up with a function that grows by orders of magnitude, as a product of probabilities does.</summary>
+    public void Witness(double from, double to) =>
+        (Relief, Noise) = (Math.Max(Relief, from - to), Math.Max(Noise, Vec.Epsilon * Math.Abs(to) / 2));
 }

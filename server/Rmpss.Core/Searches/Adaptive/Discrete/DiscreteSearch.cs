@@ -28,14 +28,14 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
     {
         var everything = domain.ListPoints((int)Math.Min(budget ?? SmallSpace, 100_000));
         var patience = new Patience(terrain, budget is not null) { IsDiscrete = true };
-        var (survey, hasValue) = (new Survey(terrain), false);
-        while (!IsWorthListing() && !(hasValue = await survey.Glance(start)) && !patience.IsOverWithoutAValue())
+        var (survey, hasClue) = (new Survey(terrain), false);
+        while (!IsWorthListing() && !(hasClue = await survey.Glance(start)) && !patience.IsOverWithoutAClue())
         {
         }
 
         terrain.Traits.HasBasins = true;
         var portfolio = new Portfolio(terrain, new Turn(2, RefineNext), new Turn(2, ExploreNext), new Turn(1.5, Restart));
-        while (hasValue && !IsWorthListing() && !patience.IsOver())
+        while (hasClue && !IsWorthListing() && !patience.IsOver())
         {
             await (HasSettledAt(oracle.Best.Value) ? portfolio.Turn((found, _) => oracle.Try(found.Point)) : Walk(oracle.Best));
         }

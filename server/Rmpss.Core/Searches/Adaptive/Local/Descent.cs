@@ -77,6 +77,7 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
 
         var line = new LineSearch(terrain, here, step);
         here = await line.Run(-promise, cost: Math.Max(1, Slopes.Measured.Count));
+        traits.Witness(best.Value, here.Value);
         best = best.Or(here);
         if (line.Length > 0 || !traits.IsCoarse || blindSteps-- <= 0)
         {

@@ -89,7 +89,7 @@ internal sealed class LocalSearch(Terrain terrain)
     /// <summary>At a kink, the slopes along the edges do not add up to the slope in another direction.</summary>
     private async Routine<bool> IsAtKink(Terrain within, Slopes slopes)
     {
-        if (traits.IsCoarse || traits.Relief == 0)
+        if (traits.IsCoarse)
         {
             return false;
         }
