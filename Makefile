@@ -28,6 +28,7 @@ test: lint build
 
 lint: tools solution
 	dotnet format RmpssGrpc.sln --verify-no-changes --no-restore
+	dotnet tool restore --verbosity quiet && dotnet csharpier check .
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy
 	shellcheck .ci/run $(filter-out %.py %__,$(wildcard scripts/*))

@@ -1,7 +1,7 @@
 """Prints how often, and how soon, the default search finds optima that can be enumerated."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,7 +23,8 @@ class Enumerable:
 
     def solve(self, fun: Callable[[Any], Any] | None = None) -> rmpss.Result:
         space, target = rmpss.Simplex(self.m, **self.rules), self.minimum + 1e-7 * abs(self.minimum)
-        return rmpss.minimize(fun or self.fun, space, vectorized=True, target=target, max_evals=EVALS_PER_WEIGHT * self.m)
+        budget = EVALS_PER_WEIGHT * self.m
+        return rmpss.minimize(fun or self.fun, space, vectorized=True, target=target, max_evals=budget)
 
 
 def least_variance(covariance: Any, most: int, floor: float = 0.0) -> float:
@@ -39,7 +40,8 @@ def least_variance(covariance: Any, most: int, floor: float = 0.0) -> float:
                 inverse = np.linalg.inv(matrices[:, free][:, :, free])
                 base = -np.einsum("sij,sj->si", inverse, (matrices @ weights[0])[:, free])
                 tilt = inverse.sum(axis=2)
-                weights[:, free] = base + tilt * ((1 - weights[0].sum() - base.sum(axis=1)) / tilt.sum(axis=1))[:, None]
+                rest = 1 - weights[0].sum() - base.sum(axis=1)
+                weights[:, free] = base + tilt * (rest / tilt.sum(axis=1))[:, None]
                 values = np.einsum("si,sij,sj->s", weights, matrices, weights)
                 best = min(best, values[weights.min(axis=1) >= floor].min(initial=np.inf))
     return float(best)
@@ -47,18 +49,14 @@ def least_variance(covariance: Any, most: int, floor: float = 0.0) -> float:
 
 def least_worst_loss(losses: Any, most: int, floor: float) -> float:
     """A linear programme for every set of holdings that is not ruled out by the bound of an earlier one."""
-    best, bounds = np.inf, losses
-    for held in map(list, holdings(losses.shape[1], most if not floor else range(1, most + 1))):
-        if bounds[:, held].min(axis=1).max() < best:
-            rows, k = np.c_[losses[:, held], -np.ones(len(losses))], len(held)
-            found = linprog(np.eye(k + 1)[k], rows, 0 * rows[:, 0], [[1] * k + [0]], [1], [(floor, 1)] * k + [(None, None)])
-            best, bounds = min(best, found.fun), np.vstack([bounds, -found.ineqlin.marginals @ losses])
+    best, bounds, assets = np.inf, losses, range(losses.shape[1])
+    for k in range(1 if floor else most, most + 1):
+        for held in itertools.combinations(assets, k):
+            if bounds[:, held].min(axis=1).max() < best:
+                rows, ranges = np.c_[losses[:, held], -np.ones(len(losses))], [(floor, 1)] * k + [(None, None)]
+                found = linprog(np.eye(k + 1)[k], rows, np.zeros(len(rows)), [[1] * k + [0]], [1], ranges)
+                best, bounds = min(best, found.fun), np.vstack([bounds, -found.ineqlin.marginals @ losses])
     return float(best)
-
-
-def holdings(m: int, counts: int | range) -> Iterator[tuple[int, ...]]:
-    for count in [counts] if isinstance(counts, int) else counts:
-        yield from itertools.combinations(range(m), count)
 
 
 def grid(m: int, lots: int) -> Any:
@@ -87,7 +85,8 @@ def problem(seed: int) -> Enumerable:
 
 
 def main() -> None:
-    solved = [(result.nfev / each.m) for each in map(problem, range(100)) if (result := each.solve()).status == "target"]
+    results = [problem(seed).solve() for seed in range(100)]
+    solved = [result.nfev / len(result.x) for result in results if result.status == "target"]
     print(f"{len(solved)} of 100 reach the enumerated optimum within {EVALS_PER_WEIGHT} evaluations per weight.")
     print(f"Evaluations per weight: median {np.median(solved):.0f}, most {max(solved):.0f}.")
 

@@ -5,12 +5,12 @@ import zlib
 import numpy as np
 from numpy.random import Generator
 
-from problems import Family, Objective, factor_returns, inner_point, lowest_linear, rotation
+from problems import Array, Family, Objective, factor_returns, inner_point, lowest_linear, rotation
 
 SIZES = (4, 12, 35)
 
 
-def sparse_point(rng: Generator, m: int) -> tuple[np.ndarray, np.ndarray]:
+def sparse_point(rng: Generator, m: int) -> tuple[Array, Array]:
     """A point with a third of its weights zero, and a linear term that holds them there."""
     best, push = inner_point(rng, m), np.zeros(m)
     zero = rng.permutation(m)[:m // 3]
@@ -23,7 +23,7 @@ def sharpe(rng: Generator, m: int) -> tuple[Objective, float]:
     best, push = sparse_point(rng, m)
     means = covariance @ best - push * np.mean(covariance @ best)
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         return -float(means @ x / np.sqrt(x @ covariance @ x))
 
     return fun, fun(best)
@@ -52,7 +52,7 @@ def stacking(rng: Generator, m: int) -> tuple[Objective, float]:
     best, push = sparse_point(rng, m)
     truth = 1 / (1 + np.exp(-logits @ best))
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         return float(np.mean(np.logaddexp(0, logits @ x) - truth * (logits @ x)) + 0.01 * push @ x)
 
     return fun, fun(best)
@@ -65,7 +65,7 @@ def turnover(rng: Generator, m: int) -> tuple[Objective, float]:
     held = np.where(stays, best, inner_point(rng, m))
     tilt = np.where(stays, rng.uniform(-0.8, 0.8, m), np.sign(held - best))
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         return float(np.sum((root @ (x - best)) ** 2) + 0.1 * (np.abs(x - held).sum() + tilt @ x))
 
     return fun, fun(best)
@@ -91,7 +91,7 @@ def drawdown(rng: Generator, m: int) -> tuple[Objective, float]:
     falls = wealth[earlier] - wealth[later]
     best = lowest_linear(np.r_[np.zeros(m), 1.0], np.c_[falls, -np.ones(len(falls))], np.zeros(len(falls)), m, 0)
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         path = wealth @ x
         return float(np.max(np.maximum.accumulate(path) - path))
 
@@ -107,7 +107,7 @@ def misclassified(rng: Generator, m: int) -> tuple[Objective, float]:
 def griewank(rng: Generator, m: int) -> tuple[Objective, float]:
     best, divisors = inner_point(rng, m), np.sqrt(np.arange(1, m + 1))
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         z = 100 * m * (x - best)
         return float(z @ z / 4000 - np.prod(np.cos(z / divisors)) + 1)
 
@@ -117,7 +117,7 @@ def griewank(rng: Generator, m: int) -> tuple[Objective, float]:
 def uneven_rastrigin(rng: Generator, m: int) -> tuple[Objective, float]:
     best, scales = inner_point(rng, m), rng.uniform(1, 4, m) * m
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         z = scales * (x - best)
         return float(np.sum(z**2 + 5 - 5 * np.cos(2 * np.pi * z)))
 
@@ -127,7 +127,7 @@ def uneven_rastrigin(rng: Generator, m: int) -> tuple[Objective, float]:
 def levy(rng: Generator, m: int) -> tuple[Objective, float]:
     best = inner_point(rng, m)
 
-    def fun(x: np.ndarray) -> float:
+    def fun(x: Array) -> float:
         z = 1.5 * m * (x - best)
         return float(np.sum(z**2 * (1 + 10 * np.sin(np.pi * np.roll(z, 1)) ** 2)) + np.sum(np.sin(np.pi * z) ** 2))
 
@@ -147,7 +147,7 @@ def waves(rng: Generator, m: int) -> tuple[Objective, float]:
     return lambda x: float(np.sum(1 - np.cos(rates * (x - best)))), 0.0
 
 
-def tilted_bowl(rng: Generator, m: int) -> tuple[Objective, np.ndarray]:
+def tilted_bowl(rng: Generator, m: int) -> tuple[Objective, Array]:
     best, push = sparse_point(rng, m)
     root = np.logspace(0, 1, m)[:, None] * rotation(rng, m)
     return lambda x: float(np.sum(np.cosh(root @ (x - best)) - 1) + push @ x), best

@@ -6,12 +6,14 @@ int[] days = [162, 267, 271, 185, 111, 61, 27, 8, 3, 1];
 double[] rates = [0.5, 1, 1.5, 2, 2.5, 3, 4, 5];
 
 var server = Environment.GetEnvironmentVariable("RMPSS_SERVER");
-Console.WriteLine($"Fitting {rates.Length} Poisson weights to {days.Sum()} days of death notices, {(server is null ? "in-process" : $"through {server}")}.\n");
+var where = string.IsNullOrEmpty(server) ? "in-process" : $"through {server}";
+Console.WriteLine($"Fitting {rates.Length} Poisson weights to {days.Sum()} days of death notices, {where}.\n");
 Console.WriteLine("evaluations  log-likelihood");
 var shown = 0L;
 var result = await Optimizer.MaximizeAsync(LogLikelihood, new Problem(rates.Length), new() { Callback = ShowProgress });
 
-Console.WriteLine($"\n{result.Message}\nLog-likelihood {result.Value:F6} after {result.Evaluations} evaluations.\n\nrate  weight");
+Console.WriteLine($"\n{result.Message}\nLog-likelihood {result.Value:F6} after {result.Evaluations} evaluations.");
+Console.WriteLine("\nrate  weight");
 foreach (var (rate, weight) in rates.Zip(result.X))
 {
     Console.WriteLine($"{rate,4:F1}  {weight:F4}  {new string('#', (int)Math.Round(50 * weight))}".TrimEnd());
@@ -28,7 +30,8 @@ return result.Success ? 0 : 1;
 double Chance(int notices, ReadOnlySpan<double> weights)
 {
     var factorial = Enumerable.Range(1, notices).Aggregate(1.0, (product, k) => product * k);
-    return rates.Zip(weights.ToArray(), (rate, weight) => weight * Math.Exp(-rate) * Math.Pow(rate, notices) / factorial).Sum();
+    var chances = rates.Select(rate => Math.Exp(-rate) * Math.Pow(rate, notices) / factorial);
+    return chances.Zip(weights.ToArray(), (chance, weight) => chance * weight).Sum();
 }
 
 double LogLikelihood(ReadOnlySpan<double> weights)

@@ -32,12 +32,17 @@ public sealed class Solver
     /// <summary>Checks the problem and prepares its search.</summary>
     /// <param name="problem">What to search for.</param>
     /// <param name="goal">The direction in which values improve.</param>
-    /// <param name="clock">Needed for <see cref="Problem.MaxSeconds"/> alone; usually <see cref="TimeProvider.System"/>.</param>
+    /// <param name="clock">
+    /// Needed for <see cref="Problem.MaxSeconds"/> alone; usually <see cref="TimeProvider.System"/>.
+    /// </param>
     /// <exception cref="InvalidProblemException">The problem is malformed or impossible.</exception>
     public Solver(Problem problem, Goal goal, TimeProvider? clock = null)
     {
         problem.CheckBudgets();
-        Require.That(problem.MaxSeconds is null || clock is not null, $"A solver needs a clock to keep to max_seconds.");
+        Require.That(
+            problem.MaxSeconds is null || clock is not null,
+            $"A solver needs a clock to keep to max_seconds."
+        );
         var began = clock?.GetTimestamp() ?? 0;
         isOutOfTime = () => problem.MaxSeconds is { } most && clock!.GetElapsedTime(began).TotalSeconds >= most;
 
@@ -82,10 +87,14 @@ public sealed class Solver
         return pending;
     }
 
-    /// <summary>Gives values for consecutive points of the current batch, which may be answered in parts, in any order.</summary>
+    /// <summary>
+    /// Gives values for consecutive points of the current batch, which may be answered in parts, in any order.
+    /// </summary>
     /// <param name="values">The function's values. NaN or an infinity marks a failed point.</param>
     /// <param name="firstIndex">The index of the point that the first value belongs to.</param>
-    /// <exception cref="ArgumentException">The values lie outside the batch or answer a point twice. None is taken.</exception>
+    /// <exception cref="ArgumentException">
+    /// The values lie outside the batch or answer a point twice. None is taken.
+    /// </exception>
     public void Tell(ReadOnlySpan<double> values, int firstIndex = 0)
     {
         var batch = pending ?? throw new InvalidOperationException("No batch awaits values. Call Ask first.");
@@ -106,20 +115,27 @@ public sealed class Solver
         }
         else
         {
-            answer = (batch.Question.Answer(Vec.Of(batch.Count, i => ledger.RankOf(batch.ValueAt(i)!.Value))), batch.Count);
+            answer = (
+                batch.Question.Answer(Vec.Of(batch.Count, i => ledger.RankOf(batch.ValueAt(i)!.Value))),
+                batch.Count
+            );
         }
     }
 
-    /// <summary>Ends the run with the values told so far, even in the middle of a batch. Does nothing after the end.</summary>
+    /// <summary>
+    /// Ends the run with the values told so far, even in the middle of a batch. Does nothing after the end.
+    /// </summary>
     /// <param name="outOfTime">Whether the reason is <see cref="Problem.MaxSeconds"/>.</param>
     public void Stop(bool outOfTime = false)
     {
         if (final is null)
         {
             CloseBatch();
-            End(ReachedTarget ? new(Status.Target, $"Reached the target of {Text.Number(problem.Target!.Value)}.")
+            End(
+                ReachedTarget ? new(Status.Target, $"Reached the target of {Text.Number(problem.Target!.Value)}.")
                 : outOfTime ? new(Status.MaxSeconds, "Ran out of time (max_seconds).")
-                : new(Status.Stopped, "Stopped by the caller."));
+                : new(Status.Stopped, "Stopped by the caller.")
+            );
         }
     }
 
@@ -161,7 +177,14 @@ public sealed class Solver
         var rank = ledger.BestRank;
         if (ending.Answer is { Failed: false } last)
         {
-            (rank, result) = (last.Value, result with { X = domain.Place(last.Point), Value = ledger.ValueOf(last.Value) });
+            (rank, result) = (
+                last.Value,
+                result with
+                {
+                    X = domain.Place(last.Point),
+                    Value = ledger.ValueOf(last.Value),
+                }
+            );
         }
 
         final = Verdict.On(result, search.HasSettledAt(rank));

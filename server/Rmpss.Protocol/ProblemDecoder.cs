@@ -7,9 +7,10 @@ internal static class ProblemDecoder
         new(new Space(message.Space?.Blocks.Select(block => (block.Name, Decode(block))) ?? []))
         {
             Start = Decode(message.Start),
-            BlockStarts = message.BlockStarts.Count == 0
-                ? null
-                : message.BlockStarts.ToDictionary(entry => entry.Key, entry => Decode(entry.Value)!),
+            BlockStarts =
+                message.BlockStarts.Count == 0
+                    ? null
+                    : message.BlockStarts.ToDictionary(entry => entry.Key, entry => Decode(entry.Value)!),
             Method = Method.Parse(message.Method, message.Options),
             MaxEvals = message.HasMaxEvals ? message.MaxEvals : null,
             MaxSeconds = message.HasMaxSeconds ? message.MaxSeconds : null,
@@ -17,21 +18,23 @@ internal static class ProblemDecoder
             Seed = message.Seed,
         };
 
-    public static Goal Decode(V1.Goal goal) => goal switch
-    {
-        V1.Goal.Unspecified or V1.Goal.Minimize => Goal.Minimize,
-        V1.Goal.Maximize => Goal.Maximize,
-        _ => throw Malformed($"Unknown goal {(int)goal}."),
-    };
+    public static Goal Decode(V1.Goal goal) =>
+        goal switch
+        {
+            V1.Goal.Unspecified or V1.Goal.Minimize => Goal.Minimize,
+            V1.Goal.Maximize => Goal.Maximize,
+            _ => throw Malformed($"Unknown goal {(int)goal}."),
+        };
 
-    private static Block Decode(V1.Block block) => block switch
-    {
-        { Simplex: { } simplex } => Decode(simplex),
-        { Box: { } box } => new Box(box.Lower, box.Upper),
-        { Hull: { } hull } => new Hull([.. hull.Vertices.Select(vertex => vertex.Values)]),
-        { Sphere: { } sphere } => new Sphere(sphere.Count),
-        _ => throw Malformed("A block has no kind that this server knows: a simplex, a box, a hull or a sphere."),
-    };
+    private static Block Decode(V1.Block block) =>
+        block switch
+        {
+            { Simplex: { } simplex } => Decode(simplex),
+            { Box: { } box } => new Box(box.Lower, box.Upper),
+            { Hull: { } hull } => new Hull([.. hull.Vertices.Select(vertex => vertex.Values)]),
+            { Sphere: { } sphere } => new Sphere(sphere.Count),
+            _ => throw Malformed("A block has no kind that this server knows: a simplex, a box, a hull or a sphere."),
+        };
 
     private static Simplex Decode(V1.Simplex message)
     {
@@ -63,14 +66,15 @@ internal static class ProblemDecoder
             Name = message.Name,
         };
 
-    private static PerWeight? Decode(V1.PerWeight? numbers) => numbers switch
-    {
-        null => null,
-        { HasAll: true } => numbers.All,
-        { Each: { } each } => each.Values.ToArray(),
-        { Named: { } named } => named.Values.ToDictionary(),
-        _ => throw Malformed("A PerWeight has no form. Set one of all, each and named."),
-    };
+    private static PerWeight? Decode(V1.PerWeight? numbers) =>
+        numbers switch
+        {
+            null => null,
+            { HasAll: true } => numbers.All,
+            { Each: { } each } => each.Values.ToArray(),
+            { Named: { } named } => named.Values.ToDictionary(),
+            _ => throw Malformed("A PerWeight has no form. Set one of all, each and named."),
+        };
 
     private static InvalidProblemException Malformed(string message) => new(ProblemFault.MalformedProblem, message);
 }

@@ -21,13 +21,26 @@ internal static class ProblemEncoder
         return message;
     }
 
-    private static V1.Block Encode(string name, Block block) => block switch
-    {
-        Simplex simplex => new() { Name = name, Simplex = Encode(simplex) },
-        Box box => new() { Name = name, Box = new() { Lower = { box.Lower }, Upper = { box.Upper } } },
-        Hull hull => new() { Name = name, Hull = new() { Vertices = { hull.Vertices.Select(Encode) } } },
-        _ => new() { Name = name, Sphere = new() { Count = block.Count } },
-    };
+    private static V1.Block Encode(string name, Block block) =>
+        block switch
+        {
+            Simplex simplex => new() { Name = name, Simplex = Encode(simplex) },
+            Box box => new()
+            {
+                Name = name,
+                Box = new() { Lower = { box.Lower }, Upper = { box.Upper } },
+            },
+            Hull hull => new()
+            {
+                Name = name,
+                Hull = new() { Vertices = { hull.Vertices.Select(Encode) } },
+            },
+            _ => new()
+            {
+                Name = name,
+                Sphere = new() { Count = block.Count },
+            },
+        };
 
     private static V1.Simplex Encode(Simplex simplex)
     {
@@ -56,17 +69,19 @@ internal static class ProblemEncoder
         return message;
     }
 
-    private static V1.PerWeight? Encode(PerWeight? numbers) => numbers switch
-    {
-        { All: { } all } => new() { All = all },
-        { Each: { } each } => new() { Each = Encode(each) },
-        { Named: { } named } => new() { Named = new() { Values = { named.ToDictionary() } } },
-        _ => null,
-    };
+    private static V1.PerWeight? Encode(PerWeight? numbers) =>
+        numbers switch
+        {
+            { All: { } all } => new() { All = all },
+            { Each: { } each } => new() { Each = Encode(each) },
+            { Named: { } named } => new() { Named = new() { Values = { named.ToDictionary() } } },
+            _ => null,
+        };
 
     private static V1.Numbers Encode(IReadOnlyList<double> numbers) => new() { Values = { numbers } };
 
-    private static void Set<T>(T? optional, Action<T> set) where T : struct
+    private static void Set<T>(T? optional, Action<T> set)
+        where T : struct
     {
         if (optional is { } value)
         {

@@ -21,13 +21,18 @@ internal static class Wire
 
     public static ReadOnlySpan<double> Unpack(ByteString points) => MemoryMarshal.Cast<byte, double>(points.Span);
 
-    /// <summary>The value of the same name in the other of the core's and the contract's enums, if it has one.</summary>
-    public static T? Twin<T>(Enum value) where T : struct, Enum =>
-        Enum.TryParse<T>(Enum.GetName(value.GetType(), value), out var twin) ? twin : null;
+    /// <summary>
+    /// The value of the same name in the other of the core's and the contract's enums, if it has one.
+    /// </summary>
+    public static T? Twin<T>(Enum value)
+        where T : struct, Enum => Enum.TryParse<T>(Enum.GetName(value.GetType(), value), out var twin) ? twin : null;
 
     public static string NameOf(V1.ErrorReason reason) =>
         "ERROR_REASON_" + JsonNamingPolicy.SnakeCaseUpper.ConvertName(reason.ToString());
 
     public static V1.ErrorReason ReasonOf(RpcException error) =>
-        Array.Find(Enum.GetValues<V1.ErrorReason>(), reason => NameOf(reason) == error.Trailers.GetValue(ReasonTrailer));
+        Array.Find(
+            Enum.GetValues<V1.ErrorReason>(),
+            reason => NameOf(reason) == error.Trailers.GetValue(ReasonTrailer)
+        );
 }

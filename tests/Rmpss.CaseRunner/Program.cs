@@ -14,21 +14,27 @@ while (Console.ReadLine() is { } line)
     using var seen = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
 
     var problem = ProblemDecoder.Decode(message);
-    var result = await (message.Goal == Rmpss.V1.Goal.Maximize
-        ? Optimizer.MaximizeAsync(Function, problem)
-        : Optimizer.MinimizeAsync(Function, problem));
-    Console.WriteLine(JsonSerializer.Serialize(new
-    {
-        points = Convert.ToHexStringLower(seen.GetCurrentHash()),
-        x = result.X,
-        fun = result.Value,
-        nfev = result.Evaluations,
-        nit = result.Batches,
-        success = result.Success,
-        status = JsonNamingPolicy.SnakeCaseLower.ConvertName(result.Status.ToString()),
-        message = result.Message,
-        history = result.History.Select(step => new object?[] { step.Evaluation, step.Value, step.X }),
-    }));
+    var result = await (
+        message.Goal == Rmpss.V1.Goal.Maximize
+            ? Optimizer.MaximizeAsync(Function, problem)
+            : Optimizer.MinimizeAsync(Function, problem)
+    );
+    Console.WriteLine(
+        JsonSerializer.Serialize(
+            new
+            {
+                points = Convert.ToHexStringLower(seen.GetCurrentHash()),
+                x = result.X,
+                fun = result.Value,
+                nfev = result.Evaluations,
+                nit = result.Batches,
+                success = result.Success,
+                status = JsonNamingPolicy.SnakeCaseLower.ConvertName(result.Status.ToString()),
+                message = result.Message,
+                history = result.History.Select(step => new object?[] { step.Evaluation, step.Value, step.X }),
+            }
+        )
+    );
 
     double Function(ReadOnlySpan<double> point)
     {
@@ -37,7 +43,10 @@ while (Console.ReadLine() is { } line)
         for (var i = 0; i < point.Length; i++)
         {
             var gap = point[i] - terms[i][0];
-            sum += terms[i][1] * gap * gap + terms[i][2] * Math.Abs(gap) + terms[i][3] * gap * point[(i + 1) % point.Length];
+            sum +=
+                terms[i][1] * gap * gap
+                + terms[i][2] * Math.Abs(gap)
+                + terms[i][3] * gap * point[(i + 1) % point.Length];
         }
 
         return sum;

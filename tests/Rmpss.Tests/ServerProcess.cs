@@ -20,19 +20,24 @@ public sealed class ServerProcess : IDisposable
         };
         process.BeginErrorReadLine();
         Address = process.StandardOutput.ReadLine()!["listening on ".Length..];
-        Channel = GrpcChannel.ForAddress($"http://{Address}", new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+        Channel = GrpcChannel.ForAddress(
+            $"http://{Address}",
+            new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } }
+        );
     }
 
     public string Address { get; }
 
     public GrpcChannel Channel { get; }
 
-    public static Process Start(params string[] arguments) => Process.Start(
-        new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "rmpss"), arguments)
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        })!;
+    public static Process Start(params string[] arguments) =>
+        Process.Start(
+            new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "rmpss"), arguments)
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 
     /// <summary>Waits until the log has a line with these words. The limit only keeps a failure from hanging.</summary>
     public async Task Logs(string words)

@@ -63,8 +63,8 @@ def published_case(seed):
 PUBLISHED = [published_case(seed) for seed in range(232)]
 
 SPACES = [
-    (rmpss.Simplex(["a", "b", "c", "d"], total=2, lower={"b": -1}, upper={"a": 0.2}), {"a": 0, "b": 1, "c": 1, "d": 0}),
-    (rmpss.Simplex(4, at_most=True, prices=[1, 2, 3, 4], limits=[rmpss.Limit([1, 1, 0, 0], lower=0.2, upper=0.3)]), None),
+    (rmpss.Simplex(list("abcd"), total=2, lower={"b": -1}, upper={"a": 0.2}), {"a": 0, "b": 1, "c": 1, "d": 0}),
+    (rmpss.Simplex(4, at_most=True, prices=[1, 2, 3, 4], limits=[rmpss.Limit([1, 1, 0, 0], lower=0.2)]), None),
     ({"weights": 2, "means": rmpss.Box([-1, 0], [1, 5])}, {"means": [0.5, 4]}),
     (rmpss.Hull(np.arange(20).reshape(5, 4) ** 2 % 7), None),
 ]

@@ -39,7 +39,8 @@ def shifted(rng, space, unit):
     """The space with some limits moved, which leaves about half of them empty."""
     def move(side):
         by = rng.normal() * 3 * np.abs(side.coefficients * unit).max() * (rng.random() < 0.4)
-        return Side(side.name, side.coefficients, *(None if end is None else end + by for end in (side.lower, side.upper)))
+        ends = (None if end is None else end + by for end in (side.lower, side.upper))
+        return Side(side.name, side.coefficients, *ends)
 
     return dataclasses.replace(space, limits=[move(side) for side in space.limits])
 
@@ -68,7 +69,7 @@ def violation(rows, ends):
 
 def least_squares(root, goal, rows, ends):
     """The least |root @ (y - goal)|^2 with rows @ y <= ends, by Lawson and Hanson's least distance programming."""
-    system = -np.c_[rows @ np.linalg.inv(root), rows @ goal * -1 + ends + 1e-10].T
+    system = -np.c_[rows @ np.linalg.inv(root), ends + 1e-10 - rows @ goal].T
     last = np.eye(len(system))[-1]
     residual = system @ nnls(system, last, maxiter=100 * len(rows))[0] - last
     return float(np.sum((residual[:-1] / residual[-1]) ** 2))

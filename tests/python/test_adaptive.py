@@ -123,6 +123,6 @@ def test_the_seed_changes_the_points():
 def test_a_thousand_weights():
     rng = np.random.default_rng(0)
     best, scales = rng.dirichlet(np.ones(1000)), rng.uniform(1, 10, 1000)
-    gap = (1e-3 - best) ** 2 @ scales
-    result = rmpss.minimize(lambda w: (w - best) ** 2 @ scales, 1000, vectorized=True, target=1e-8 * gap, max_evals=40_000)
+    target = 1e-8 * (1e-3 - best) ** 2 @ scales
+    result = rmpss.minimize(lambda w: (w - best) ** 2 @ scales, 1000, vectorized=True, target=target, max_evals=40_000)
     assert result.status == "target"

@@ -104,7 +104,8 @@ def test_malformed_spaces(space, words):
     ),
     (
         Simplex(ABC, limits=[Limit({"a": 1}, lower=0.6, upper=0.6), Limit({"b": 1, "c": 1}, lower=0.5)]),
-        "No point can meet all of these: the 1st limit = 0.6, the 2nd limit >= 0.5 and a total of 1. Relax one of them.",
+        "No point can meet all of these: the 1st limit = 0.6, the 2nd limit >= 0.5 and a total of 1. "
+        "Relax one of them.",
     ),
     (Simplex(2, limits=[Limit(0, lower=1)]), "No point can meet the 1st limit >= 1, whose coefficients are all 0."),
     (Box([0, 2], [1, 1]), "The lower bound of the 2nd coordinate, 2, is above its upper bound, 1."),

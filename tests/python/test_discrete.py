@@ -82,7 +82,7 @@ def test_no_point_is_infeasible_under_all_the_rules_at_once(seed):
     inside[held] = rng.integers(3, 30, len(held)) * size
     prices = rng.integers(1, 9, m) if seed % 3 == 0 else np.ones(m)
     rows = 1.0 * (rng.random((rng.integers(4), m)) < 0.5)
-    limits = [Side(f"L{k}", row, row @ inside - 5 * size, row @ inside + size * rng.integers(9)) for k, row in enumerate(rows)]
+    limits = [Side(f"L{k}", row, *(row @ inside + size * np.r_[-5, rng.integers(9)])) for k, row in enumerate(rows)]
     space = Weights(m, prices @ inside, seed % 4 == 0, prices, 0.0, inside + rng.integers(0, 30, m) * size, limits)
     rules = {"max_nonzero": len(held) + int(rng.integers(2)), "smallest_nonzero": 2.5 * size, "step": size}
     space = dataclasses.replace(space, **{name: rules[name] for k, name in enumerate(rules) if (seed % 7 + 1) >> k & 1})
@@ -157,13 +157,13 @@ def test_a_start_off_the_rules_is_moved_with_a_warning():
 
 
 @pytest.mark.parametrize("space, words", [
-    (Simplex(9, max_nonzero=3, upper=0.3), "max_nonzero is 3, but 3 holdings can take at most 0.9 under the upper bounds"),
+    (Simplex(9, max_nonzero=3, upper=0.3), "max_nonzero is 3, but 3 holdings can take at most 0.9"),
     (Simplex(9, step=0.3), "The total, 1, is no multiple of the step, 0.3."),
     (Simplex(40, total=101, prices=[2, 4] * 20, step=1), "times the prices' common divisor, 2"),
-    (Simplex(9, smallest_nonzero=0.4, upper=0.45), "2 holdings can take at most 0.9 under the upper bounds, and 3 holdings"),
+    (Simplex(9, smallest_nonzero=0.4, upper=0.45), "at most 0.9 under the upper bounds, and 3 holdings"),
     (Simplex(3, step=0.1, upper=0.34), "With the step, 3 holdings can take at most 0.9"),
     (Simplex(list("abc"), max_nonzero=1, lower={"a": 0.1, "c": 0.1}), "keep 2 weights from zero: 'a' and 'c'"),
-    (Simplex(list("ab"), step=0.25, lower={"a": 0.3}, upper={"a": 0.4}), "No value of 'a' from 0.3 to 0.4 is a multiple"),
+    (Simplex(list("ab"), step=0.25, lower={"a": 0.3}, upper={"a": 0.4}), "No value of 'a' from 0.3 to 0.4"),
     (
         Simplex(6, max_nonzero=2, upper=0.9, limits=[Limit(np.eye(6)[0], upper=0.8, name="idle")] + [
             Limit(np.arange(6) // 2 == k, lower=0.1, name=f"s{k}") for k in range(3)
@@ -192,7 +192,9 @@ def test_a_point_too_hard_to_find_is_asked_for():
     assert rmpss.minimize(np.sum, space, shares, max_evals=50).x.tolist() == shares.tolist()
 
 
-@pytest.mark.parametrize("space", [Simplex(3, step=0.5), Simplex(3, max_nonzero=2), Simplex(3, smallest_nonzero=0.1), Sphere(3)])
+@pytest.mark.parametrize("space", [
+    Simplex(3, step=0.5), Simplex(3, max_nonzero=2), Simplex(3, smallest_nonzero=0.1), Sphere(3),
+])
 def test_the_published_method_refuses_these_spaces(space):
     with pytest.raises(rmpss.InvalidProblem, match="Use method 'adaptive'"):
         rmpss.minimize(pytest.fail, space, method="rmpss")

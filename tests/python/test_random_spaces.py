@@ -27,8 +27,8 @@ def test_no_point_is_infeasible(method, evaluations, seed):
         x0 = [None, inside, inside + unit * rng.normal(size=space.m)][rng.integers(3)]
         with warnings.catch_warnings():
             warnings.simplefilter("error" if x0 is inside else "ignore", rmpss.StartWarning)
-            options = FINEST if method == "rmpss" else {}
-            result = rmpss.minimize(fun, space.build(), x0, method=method, options=options, max_evals=3000, vectorized=True)
+            settings = {"method": method, "options": FINEST if method == "rmpss" else {}}
+            result = rmpss.minimize(fun, space.build(), x0, max_evals=3000, vectorized=True, **settings)
         space.check(result.x[None])
         count += result.nfev
 

@@ -25,7 +25,9 @@ def test_ends_where_the_reference_does_by_the_same_points(case):
     assert list(map(tuple, ours.points)) == list(dict.fromkeys(map(tuple, theirs.points)))
 
 
-@pytest.mark.parametrize("name, m", [("two_gaussians", 2), ("easom", 3), ("sines", 3), ("fourth_powers", 7), ("ackley", 6)])
+@pytest.mark.parametrize("name, m", [
+    ("two_gaussians", 2), ("easom", 3), ("sines", 3), ("fourth_powers", 7), ("ackley", 6),
+])
 def test_the_papers_functions_with_default_settings(name, m):
     fun, x0 = getattr(functions, name), np.random.default_rng(m).dirichlet(np.ones(m))
     result = rmpss.minimize(fun, m, x0, method="rmpss")
@@ -43,9 +45,8 @@ def test_the_last_point_is_returned_though_sparsity_made_it_worse():
 
 
 def test_a_last_point_that_failed_is_not_returned():
-    result = rmpss.minimize(
-        lambda w: w[0] or np.nan, 2, method="rmpss", options={"sparsity_threshold": 0.3, "max_iterations": 3, "max_passes": 1}
-    )
+    options = {"sparsity_threshold": 0.3, "max_iterations": 3, "max_passes": 1}
+    result = rmpss.minimize(lambda w: w[0] or np.nan, 2, method="rmpss", options=options)
     assert result.fun == result.x[0] == 0.25
 
 
@@ -58,7 +59,9 @@ def test_max_passes_is_a_success_only_if_the_pass_settled():
     assert run(max_iterations=4) == ("max_passes", False)
 
 
-@pytest.mark.parametrize("m, options, named", [(1000, {}, "sparsity_threshold"), (3, {"initial_step": 1e-4}, "initial_step")])
+@pytest.mark.parametrize("m, options, named", [
+    (1000, {}, "sparsity_threshold"), (3, {"initial_step": 1e-4}, "initial_step"),
+])
 def test_no_move_names_the_threshold(m, options, named):
     result = rmpss.minimize(lambda w: w[0], m, method="rmpss", options=options)
     assert (result.status, result.success, result.nfev) == ("no_move", False, 1)

@@ -4,7 +4,12 @@ namespace Rmpss.Client;
 internal static class Driver
 {
     public static async Task<Result> RunAsync(
-        Objective objective, Problem problem, Goal goal, RunOptions options, CancellationToken cancellationToken)
+        Objective objective,
+        Problem problem,
+        Goal goal,
+        RunOptions options,
+        CancellationToken cancellationToken
+    )
     {
         var server = options.Server ?? Environment.GetEnvironmentVariable("RMPSS_SERVER");
         using var run = string.IsNullOrEmpty(server)
@@ -58,7 +63,10 @@ internal static class Driver
     {
         for (var start = 0; start < values.Length; start++)
         {
-            double[] stretch = [.. values.Skip(start).TakeWhile(value => value is not null).Select(value => value!.Value)];
+            double[] stretch =
+            [
+                .. values.Skip(start).TakeWhile(value => value is not null).Select(value => value!.Value),
+            ];
             if (stretch.Length > 0)
             {
                 await run.TellAsync(chunk, start, stretch).ConfigureAwait(false);

@@ -6,7 +6,8 @@ namespace Rmpss.Client;
 internal sealed class Evaluator(Objective objective, Problem problem, Goal goal, int workers)
 {
     private readonly long began = Stopwatch.GetTimestamp();
-    private volatile bool reachedTarget, hasValue;
+    private volatile bool reachedTarget,
+        hasValue;
 
     public bool IsOutOfTime =>
         problem.MaxSeconds is { } most && hasValue && Stopwatch.GetElapsedTime(began).TotalSeconds >= most;
@@ -40,7 +41,9 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
             cancellationToken.ThrowIfCancellationRequested();
             if (!IsDone)
             {
-                values[index] = Note(await objective.OfPoint!(chunk.Point(index), cancellationToken).ConfigureAwait(false));
+                values[index] = Note(
+                    await objective.OfPoint!(chunk.Point(index), cancellationToken).ConfigureAwait(false)
+                );
             }
         }
     }
@@ -56,7 +59,8 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
         if (all?.Count != chunk.Count)
         {
             throw new InvalidOperationException(
-                $"A vectorized function must return one value per point, but it returned {all?.Count ?? 0} for {chunk.Count} points.");
+                $"A vectorized function must return one value per point, but it returned {all?.Count ?? 0} for {chunk.Count} points."
+            );
         }
 
         for (var i = 0; i < all.Count; i++)

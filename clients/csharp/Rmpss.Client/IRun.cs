@@ -14,5 +14,7 @@ internal interface IRun : IDisposable
     ValueTask StopAsync(bool outOfTime);
 }
 
-/// <summary>Consecutive points of a batch. <c>Point</c> makes a new array each time, which the function may change.</summary>
+/// <summary>
+/// Consecutive points of a batch. <c>Point</c> makes a new array each time, which the function may change.
+/// </summary>
 internal sealed record Chunk(long BatchId, int FirstIndex, int Count, Func<int, double[]> Point);

@@ -18,7 +18,9 @@ internal sealed class LocalRun(Problem problem, Goal goal, CancellationToken can
 
         // The server's chunks, so that a vectorised function gets the same calls here and never a huge one.
         var first = batch.Count - batch.Missing;
-        return new(new Chunk(batch.Id, first, Math.Min(batch.Missing, Wire.PointsPerChunk(batch.Width)), i => batch[first + i]));
+        return new(
+            new Chunk(batch.Id, first, Math.Min(batch.Missing, Wire.PointsPerChunk(batch.Width)), i => batch[first + i])
+        );
     }
 
     public ValueTask TellAsync(Chunk chunk, int offset, ReadOnlyMemory<double> values)

@@ -18,5 +18,6 @@ public sealed class Objective
         new() { OfPoint = (point, token) => new(function(point, token)) };
 
     /// <summary>A function that takes many points and returns one value for each.</summary>
-    public static Objective Vectorized(Func<double[][], IReadOnlyList<double>> function) => new() { OfPoints = function };
+    public static Objective Vectorized(Func<double[][], IReadOnlyList<double>> function) =>
+        new() { OfPoints = function };
 }

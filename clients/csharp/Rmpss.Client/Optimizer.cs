@@ -14,33 +14,51 @@ public static class Optimizer
 
     /// <summary>Finds the lowest value. NaN or an infinity marks a failed point.</summary>
     public static Task<Result> MinimizeAsync(
-        Func<ReadOnlySpan<double>, double> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
-        MinimizeAsync(Objective.From(function), problem, options, cancellationToken);
+        Func<ReadOnlySpan<double>, double> function,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => MinimizeAsync(Objective.From(function), problem, options, cancellationToken);
 
     /// <summary>Finds the lowest value of an asynchronous function.</summary>
     public static Task<Result> MinimizeAsync(
-        Func<double[], CancellationToken, Task<double>> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
-        MinimizeAsync(Objective.From(function), problem, options, cancellationToken);
+        Func<double[], CancellationToken, Task<double>> function,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => MinimizeAsync(Objective.From(function), problem, options, cancellationToken);
 
     /// <summary>Finds the lowest value of any objective, such as a <see cref="Objective.Vectorized"/> one.</summary>
     public static Task<Result> MinimizeAsync(
-        Objective objective, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
-        Driver.RunAsync(objective, problem, Goal.Minimize, options ?? new(), cancellationToken);
+        Objective objective,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Driver.RunAsync(objective, problem, Goal.Minimize, options ?? new(), cancellationToken);
 
     /// <summary>Finds the highest value. NaN or an infinity marks a failed point.</summary>
     public static Task<Result> MaximizeAsync(
-        Func<ReadOnlySpan<double>, double> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
-        MaximizeAsync(Objective.From(function), problem, options, cancellationToken);
+        Func<ReadOnlySpan<double>, double> function,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => MaximizeAsync(Objective.From(function), problem, options, cancellationToken);
 
     /// <summary>Finds the highest value of an asynchronous function.</summary>
     public static Task<Result> MaximizeAsync(
-        Func<double[], CancellationToken, Task<double>> function, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
-        MaximizeAsync(Objective.From(function), problem, options, cancellationToken);
+        Func<double[], CancellationToken, Task<double>> function,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => MaximizeAsync(Objective.From(function), problem, options, cancellationToken);
 
     /// <summary>Finds the highest value of any objective, such as a <see cref="Objective.Vectorized"/> one.</summary>
     public static Task<Result> MaximizeAsync(
-        Objective objective, Problem problem, RunOptions? options = null, CancellationToken cancellationToken = default) =>
-        Driver.RunAsync(objective, problem, Goal.Maximize, options ?? new(), cancellationToken);
+        Objective objective,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) => Driver.RunAsync(objective, problem, Goal.Maximize, options ?? new(), cancellationToken);
 
     /// <summary>The result so far of the run that this exception ended, or null if no run had started.</summary>
     public static Result? ResultOf(Exception error) => error.Data[ResultKey] as Result;

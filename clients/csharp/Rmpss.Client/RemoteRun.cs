@@ -14,21 +14,37 @@ internal sealed class RemoteRun : IRun
 
     private RemoteRun(string server, CancellationToken cancellationToken)
     {
-        var address = Uri.TryCreate(server.Contains("://") ? server : $"http://{server}", UriKind.Absolute, out var parsed)
+        var address = Uri.TryCreate(
+            server.Contains("://") ? server : $"http://{server}",
+            UriKind.Absolute,
+            out var parsed
+        )
             ? parsed
             : throw new ArgumentException($"The server must be 'host:port' or 'https://host:port', not '{server}'.");
-        channel = GrpcChannel.ForAddress(address, new()
-        {
-            HttpHandler = new SocketsHttpHandler { UseProxy = !address.IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(4) },
-            DisposeHttpClient = true,
-            ThrowOperationCanceledOnCancellation = true,
-        });
+        channel = GrpcChannel.ForAddress(
+            address,
+            new()
+            {
+                HttpHandler = new SocketsHttpHandler
+                {
+                    UseProxy = !address.IsLoopback,
+                    ConnectTimeout = TimeSpan.FromSeconds(4),
+                },
+                DisposeHttpClient = true,
+                ThrowOperationCanceledOnCancellation = true,
+            }
+        );
         call = new V1.SolverService.SolverServiceClient(channel).Solve(cancellationToken: cancellationToken);
     }
 
     public Result Result { get; private set; } = new() { X = [] };
 
-    public static async Task<IRun> StartAsync(string server, Problem problem, Goal goal, CancellationToken cancellationToken)
+    public static async Task<IRun> StartAsync(
+        string server,
+        Problem problem,
+        Goal goal,
+        CancellationToken cancellationToken
+    )
     {
         var run = new RemoteRun(server, cancellationToken);
         try
@@ -67,13 +83,21 @@ internal sealed class RemoteRun : IRun
                     batch.Id,
                     batch.FirstIndex,
                     Wire.Unpack(batch.Points).Length / width,
-                    i => Wire.Unpack(batch.Points).Slice(i * width, width).ToArray());
+                    i => Wire.Unpack(batch.Points).Slice(i * width, width).ToArray()
+                );
             }
 
             if (response.Result is { } result)
             {
                 var status = Wire.Twin<Status>(result.Status) ?? Status.Stopped;
-                Result = Result with { X = [.. result.Point], Value = result.Value, Status = status, Success = result.Success, Message = result.Message };
+                Result = Result with
+                {
+                    X = [.. result.Point],
+                    Value = result.Value,
+                    Status = status,
+                    Success = result.Success,
+                    Message = result.Message,
+                };
 
                 // Reading the trailers lets the server see a finished call and not an abandoned one.
                 await call.ResponseStream.MoveNext().ConfigureAwait(false);
@@ -84,7 +108,17 @@ internal sealed class RemoteRun : IRun
     }
 
     public ValueTask TellAsync(Chunk chunk, int offset, ReadOnlyMemory<double> values) =>
-        SendAsync(new() { Values = new() { BatchId = chunk.BatchId, FirstIndex = chunk.FirstIndex + offset, Values_ = { values.ToArray() } } });
+        SendAsync(
+            new()
+            {
+                Values = new()
+                {
+                    BatchId = chunk.BatchId,
+                    FirstIndex = chunk.FirstIndex + offset,
+                    Values_ = { values.ToArray() },
+                },
+            }
+        );
 
     public async ValueTask StopAsync(bool outOfTime)
     {
@@ -113,16 +147,25 @@ internal sealed class RemoteRun : IRun
         }
     }
 
-    private async ValueTask<V1.SolveResponse> ReceiveAsync() => await call.ResponseStream.MoveNext().ConfigureAwait(false)
-        ? call.ResponseStream.Current
-        : throw new RpcException(new(StatusCode.Internal, "The server ended the run without a result."));
+    private async ValueTask<V1.SolveResponse> ReceiveAsync() =>
+        await call.ResponseStream.MoveNext().ConfigureAwait(false)
+            ? call.ResponseStream.Current
+            : throw new RpcException(new(StatusCode.Internal, "The server ended the run without a result."));
 
     private void Apply(V1.Progress progress)
     {
-        history = history.AddRange(progress.Improvements.Select(improvement =>
-            new Improvement(improvement.Evaluation, improvement.Value, improvement.Point.IsEmpty ? null : Wire.Unpack(improvement.Point).ToArray())));
+        history = history.AddRange(
+            progress.Improvements.Select(improvement => new Improvement(
+                improvement.Evaluation,
+                improvement.Value,
+                improvement.Point.IsEmpty ? null : Wire.Unpack(improvement.Point).ToArray()
+            ))
+        );
         Result = Result with { Evaluations = progress.Evaluations, Batches = progress.Batches, History = history };
-        if (progress.Improvements.Count > 0 && (progress.BestPoint.IsEmpty ? history[^1].X : Wire.Unpack(progress.BestPoint).ToArray()) is { } best)
+        if (
+            progress.Improvements.Count > 0
+            && (progress.BestPoint.IsEmpty ? history[^1].X : Wire.Unpack(progress.BestPoint).ToArray()) is { } best
+        )
         {
             Result = Result with { X = best, Value = history[^1].Value };
         }

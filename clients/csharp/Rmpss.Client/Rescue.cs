@@ -42,10 +42,18 @@ internal sealed class Rescue(Goal goal, Result start)
             foreach (var (index, value) in values.Index().Where(entry => entry.Item is not null))
             {
                 known = known with { Evaluations = known.Evaluations + 1, Batches = chunk.BatchId };
-                if (double.IsFinite(value!.Value) && !(goal == Goal.Maximize ? value <= known.Value : value >= known.Value))
+                if (
+                    double.IsFinite(value!.Value)
+                    && !(goal == Goal.Maximize ? value <= known.Value : value >= known.Value)
+                )
                 {
                     var best = new Improvement(known.Evaluations, value.Value, chunk.Point(index));
-                    known = known with { X = best.X!, Value = best.Value, History = known.History.ToImmutableList().Add(best) };
+                    known = known with
+                    {
+                        X = best.X!,
+                        Value = best.Value,
+                        History = known.History.ToImmutableList().Add(best),
+                    };
                 }
             }
         }

@@ -13,7 +13,11 @@ public sealed record RunOptions
     public int Workers
     {
         get;
-        init => field = value >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Workers), value, "Workers must be at least 1.");
+        init =>
+            field =
+                value >= 1
+                    ? value
+                    : throw new ArgumentOutOfRangeException(nameof(Workers), value, "Workers must be at least 1.");
     } = 1;
 
     /// <summary>Gets the result so far after each batch. Returning true stops the run.</summary>

@@ -13,10 +13,13 @@ namespace Rmpss.Geometry;
 /// <param name="Behind">The same, backwards.</param>
 internal sealed record Edge(int Coordinate, Sparse Changes, Sparse Dual, double Ahead, double Behind)
 {
-    public Edge Shifted(int offset) => offset == 0 ? this : this with
-    {
-        Coordinate = Coordinate < 0 ? Coordinate : Coordinate + offset,
-        Changes = Changes.Shifted(offset),
-        Dual = Dual.Shifted(offset),
-    };
+    public Edge Shifted(int offset) =>
+        offset == 0
+            ? this
+            : this with
+            {
+                Coordinate = Coordinate < 0 ? Coordinate : Coordinate + offset,
+                Changes = Changes.Shifted(offset),
+                Dual = Dual.Shifted(offset),
+            };
 }

@@ -15,14 +15,19 @@ internal static class Interior
     public static Polytope Of(double[] lower, double[] upper, IReadOnlyList<Row> limits, double[] feasible)
     {
         var size = feasible.Length;
-        var guess = Vec.Step(lower, 1 / Math.Max(1.0, Enumerable.Range(0, size).Count(i => lower[i] < upper[i])) * (1 - Vec.Sum(lower)),
-            Vec.Of(size, i => lower[i] < upper[i] ? 1 : 0));
+        var guess = Vec.Step(
+            lower,
+            1 / Math.Max(1.0, Enumerable.Range(0, size).Count(i => lower[i] < upper[i])) * (1 - Vec.Sum(lower)),
+            Vec.Of(size, i => lower[i] < upper[i] ? 1 : 0)
+        );
 
         // Coordinates come first and limits after them, in one table of ranges with the margin wanted on each side.
         double[] levels = [.. feasible, .. limits.Select(limit => Vec.Dot(limit.Normal, feasible))];
         Range[] ranges =
         [
-            .. lower.Zip(upper).Concat(limits.Select(limit => (limit.Lower, limit.Upper)))
+            .. lower
+                .Zip(upper)
+                .Concat(limits.Select(limit => (limit.Lower, limit.Upper)))
                 .Select((ends, k) => new Range(ends.Item1, ends.Item2, levels[k], 0.25 / size)),
         ];
         for (var turn = 0; turn < 10 * ranges.Length; turn++)
@@ -31,15 +36,27 @@ internal static class Interior
                 guess,
                 Vec.Of(size, i => ranges[i].InnerLow),
                 Vec.Of(size, i => ranges[i].InnerHigh),
-                [Polytope.TotalRow(size), .. limits.Select((limit, k) => new Row(limit.Normal, ranges[size + k].InnerLow, ranges[size + k].InnerHigh))]);
+                [
+                    Polytope.TotalRow(size),
+                    .. limits.Select(
+                        (limit, k) => new Row(limit.Normal, ranges[size + k].InnerLow, ranges[size + k].InnerHigh)
+                    ),
+                ]
+            );
             if (nearest.Point is { } centre)
             {
                 return Finish(centre);
             }
 
-            var sides = nearest.Conflict
-                .Where(entry => entry.Side is not { IsRow: true, Index: 0 })
-                .Select(entry => (Range: ranges[entry.Side.IsRow ? size + entry.Side.Index - 1 : entry.Side.Index], entry.Side.Sign, entry.Weight))
+            var sides = nearest
+                .Conflict.Where(entry => entry.Side is not { IsRow: true, Index: 0 })
+                .Select(entry =>
+                    (
+                        Range: ranges[entry.Side.IsRow ? size + entry.Side.Index - 1 : entry.Side.Index],
+                        entry.Side.Sign,
+                        entry.Weight
+                    )
+                )
                 .Where(side => side.Range.Low < side.Range.High)
                 .ToList();
             if (sides.Count == 0)
@@ -54,19 +71,22 @@ internal static class Interior
 
         return Finish(feasible);
 
-        Polytope Finish(double[] centre) => new(
-            Vec.Of(size, i => ranges[i].Low),
-            Vec.Of(size, i => ranges[i].High),
-            hasTotal: true,
-            [.. limits.Select((limit, k) => new Row(limit.Normal, ranges[size + k].Low, ranges[size + k].High))],
-            centre);
+        Polytope Finish(double[] centre) =>
+            new(
+                Vec.Of(size, i => ranges[i].Low),
+                Vec.Of(size, i => ranges[i].High),
+                hasTotal: true,
+                [.. limits.Select((limit, k) => new Row(limit.Normal, ranges[size + k].Low, ranges[size + k].High))],
+                centre
+            );
     }
 
     /// <summary>The range of a coordinate or a limit, widened if rounding left the feasible level outside it.</summary>
     private sealed class Range
     {
         private readonly double level;
-        private double lowMargin, highMargin;
+        private double lowMargin,
+            highMargin;
 
         public Range(double low, double high, double level, double margin)
         {

@@ -6,21 +6,31 @@ namespace Rmpss.Geometry;
 internal static class Moves
 {
     /// <summary>A random point: uniform for a sparsity of 1, and ever more on a few coordinates above that.</summary>
-    public static double[] Sample(this Region region, Rng rng, double sparsity = 1) => region.Join((polytope, _) =>
-    {
-        if (!polytope.HasTotal)
-        {
-            return polytope.Project(Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i])));
-        }
+    public static double[] Sample(this Region region, Rng rng, double sparsity = 1) =>
+        region.Join(
+            (polytope, _) =>
+            {
+                if (!polytope.HasTotal)
+                {
+                    return polytope.Project(
+                        Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]))
+                    );
+                }
 
-        var free = polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)));
+                var free = polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)));
 
-        // Projection alone would put nearly every point of a small polytope on its sides.
-        return polytope.MeetsSides(free) ? free
-            : polytope.Project(Vec.Between(polytope.Centre, polytope.Project(free), Math.Pow(rng.Uniform(), 0.5 / sparsity)));
-    });
+                // Projection alone would put nearly every point of a small polytope on its sides.
+                return polytope.MeetsSides(free)
+                    ? free
+                    : polytope.Project(
+                        Vec.Between(polytope.Centre, polytope.Project(free), Math.Pow(rng.Uniform(), 0.5 / sparsity))
+                    );
+            }
+        );
 
-    /// <summary>Sets one coordinate, as the paper's moves do. The others of a total pay in proportion, so none runs out.</summary>
+    /// <summary>
+    /// Sets one coordinate, as the paper's moves do. The others of a total pay in proportion, so none runs out.
+    /// </summary>
     public static double[] With(this Region region, double[] point, int coordinate, double value)
     {
         var (polytope, range) = region.PartOf(coordinate);
@@ -44,7 +54,9 @@ internal static class Moves
         return result;
     }
 
-    /// <summary>Moves a random amount from one coordinate of a block to another, which leaves the rest in their basins.</summary>
+    /// <summary>
+    /// Moves a random amount from one coordinate of a block to another, which leaves the rest in their basins.
+    /// </summary>
     public static double[] Transfer(this Region region, double[] point, int giver, Rng rng)
     {
         var (polytope, range) = region.PartOf(giver);
@@ -52,7 +64,10 @@ internal static class Moves
         if (polytope.HasTotal)
         {
             var taker = range.Start.Value + rng.Below(polytope.Size);
-            var amount = Math.Min(region.Upper[taker] - point[taker], (point[giver] - region.Lower[giver]) * Math.Min(1, rng.Uniform(0, 1.5)));
+            var amount = Math.Min(
+                region.Upper[taker] - point[taker],
+                (point[giver] - region.Lower[giver]) * Math.Min(1, rng.Uniform(0, 1.5))
+            );
             result[giver] -= amount;
             result[taker] += amount;
         }
@@ -65,29 +80,53 @@ internal static class Moves
         return result;
     }
 
-    /// <summary>A smooth map from anywhere onto the region, which reaches its bounds without piling points up on them.</summary>
-    public static double[] Fold(this Region region, double[] anywhere) => region.Join((polytope, range) =>
-    {
-        var part = anywhere[range];
-        return polytope.Project(polytope.HasTotal
-            ? polytope.Share(Vec.Of(part.Length, i => part[i] * part[i]))
-            : Vec.Of(part.Length, i => polytope.Lower[i] + (polytope.Upper[i] - polytope.Lower[i]) * Math.Pow(Math.Sin(part[i]), 2)));
-    });
+    /// <summary>
+    /// A smooth map from anywhere onto the region, which reaches its bounds without piling points up on them.
+    /// </summary>
+    public static double[] Fold(this Region region, double[] anywhere) =>
+        region.Join(
+            (polytope, range) =>
+            {
+                var part = anywhere[range];
+                return polytope.Project(
+                    polytope.HasTotal
+                        ? polytope.Share(Vec.Of(part.Length, i => part[i] * part[i]))
+                        : Vec.Of(
+                            part.Length,
+                            i =>
+                                polytope.Lower[i]
+                                + (polytope.Upper[i] - polytope.Lower[i]) * Math.Pow(Math.Sin(part[i]), 2)
+                        )
+                );
+            }
+        );
 
     /// <summary>A point that <see cref="Fold"/> maps to this one.</summary>
-    public static double[] Unfold(this Region region, double[] point) => region.Join((polytope, range) =>
-    {
-        var above = Array.ConvertAll(Vec.Minus(point.AsSpan(range), polytope.Lower), height => Math.Max(0, height));
-        var sum = Math.Max(Vec.Sum(above), 1e-300);
-        return Vec.Of(above.Length, i => !polytope.IsFree(i) ? 0
-            : polytope.HasTotal ? Math.Sqrt(above[i] / sum)
-            : Math.Asin(Math.Sqrt(Math.Min(1, above[i] / (polytope.Upper[i] - polytope.Lower[i])))));
-    });
+    public static double[] Unfold(this Region region, double[] point) =>
+        region.Join(
+            (polytope, range) =>
+            {
+                var above = Array.ConvertAll(
+                    Vec.Minus(point.AsSpan(range), polytope.Lower),
+                    height => Math.Max(0, height)
+                );
+                var sum = Math.Max(Vec.Sum(above), 1e-300);
+                return Vec.Of(
+                    above.Length,
+                    i =>
+                        !polytope.IsFree(i) ? 0
+                        : polytope.HasTotal ? Math.Sqrt(above[i] / sum)
+                        : Math.Asin(Math.Sqrt(Math.Min(1, above[i] / (polytope.Upper[i] - polytope.Lower[i]))))
+                );
+            }
+        );
 
     /// <summary>Deals out what the lower bounds leave of the total, in these proportions.</summary>
     private static double[] Share(this Polytope polytope, double[] proportions)
     {
         var free = Vec.Of(polytope.Size, i => polytope.IsFree(i) ? proportions[i] : 0);
-        return Vec.Sum(free) is > 0 and var sum ? Vec.Step(polytope.Lower, (1 - Vec.Sum(polytope.Lower)) / sum, free) : [.. polytope.Centre];
+        return Vec.Sum(free) is > 0 and var sum
+            ? Vec.Step(polytope.Lower, (1 - Vec.Sum(polytope.Lower)) / sum, free)
+            : [.. polytope.Centre];
     }
 }

@@ -132,7 +132,9 @@ internal sealed class Polytope
         return result;
     }
 
-    /// <summary>The nearest feasible point when each coordinate's distance counts <paramref name="scales"/> times.</summary>
+    /// <summary>
+    /// The nearest feasible point when each coordinate's distance counts <paramref name="scales"/> times.
+    /// </summary>
     public double[] Project(ReadOnlySpan<double> point, double[] scales)
     {
         if (scales.Min() == scales.Max())
@@ -140,20 +142,34 @@ internal sealed class Polytope
             return Project(point);
         }
 
-        Row[] rows = [.. Rows.Select(row => (row with { Normal = Vec.Of(Size, i => row.Normal[i] / scales[i]) }).Normalised())];
-        var nearest = NearestPoint.Find(Scaled(point.ToArray()), Scaled(Lower), Scaled(Upper), rows, 1e-14 * scales.Max());
+        Row[] rows =
+        [
+            .. Rows.Select(row => (row with { Normal = Vec.Of(Size, i => row.Normal[i] / scales[i]) }).Normalised()),
+        ];
+        var nearest = NearestPoint.Find(
+            Scaled(point.ToArray()),
+            Scaled(Lower),
+            Scaled(Upper),
+            rows,
+            1e-14 * scales.Max()
+        );
         return Project(nearest.Point is { } found ? Vec.Of(Size, i => found[i] / scales[i]) : point);
 
         double[] Scaled(double[] vector) => Vec.Of(Size, i => vector[i] * scales[i]);
     }
 
-    /// <summary>Puts coordinates exactly on the bounds that they touch, and the total's rounding where it fits best.</summary>
+    /// <summary>
+    /// Puts coordinates exactly on the bounds that they touch, and the total's rounding where it fits best.
+    /// </summary>
     public void Tidy(Span<double> point)
     {
         var (roomiest, most) = (0, 0.0);
         for (var i = 0; i < Size; i++)
         {
-            point[i] = point[i] <= Lower[i] + Touching ? Lower[i] : point[i] >= Upper[i] - Touching ? Upper[i] : point[i];
+            point[i] =
+                point[i] <= Lower[i] + Touching ? Lower[i]
+                : point[i] >= Upper[i] - Touching ? Upper[i]
+                : point[i];
             if (Math.Min(point[i] - Lower[i], Upper[i] - point[i]) is var room && room > most)
             {
                 (roomiest, most) = (i, room);

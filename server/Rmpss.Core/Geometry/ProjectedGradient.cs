@@ -8,7 +8,13 @@ namespace Rmpss.Geometry;
 /// </summary>
 internal static class ProjectedGradient
 {
-    public static double[] Minimise(Region region, double[] from, double[] gradient, Func<double[], double[]> hessianTimes, int iterations)
+    public static double[] Minimise(
+        Region region,
+        double[] from,
+        double[] gradient,
+        Func<double[], double[]> hessianTimes,
+        int iterations
+    )
     {
         var (point, gained) = ((double[])from.Clone(), 0.0);
         gradient = region.Tangent(gradient);

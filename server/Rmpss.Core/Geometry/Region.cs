@@ -41,10 +41,22 @@ internal sealed class Region
     public int[] Free { get; }
 
     /// <summary>Every block's total and limits, on whole points.</summary>
-    private IEnumerable<Row> Rows => Parts.SelectMany(part => part.Polytope.Rows.Select(row => Parts.Count == 1 ? row : row with
-    {
-        Normal = [.. new double[part.Range.Start.Value], .. row.Normal, .. new double[Size - part.Range.End.Value]],
-    }));
+    private IEnumerable<Row> Rows =>
+        Parts.SelectMany(part =>
+            part.Polytope.Rows.Select(row =>
+                Parts.Count == 1
+                    ? row
+                    : row with
+                    {
+                        Normal =
+                        [
+                            .. new double[part.Range.Start.Value],
+                            .. row.Normal,
+                            .. new double[Size - part.Range.End.Value],
+                        ],
+                    }
+            )
+        );
 
     public (Polytope Polytope, Range Range) PartOf(int coordinate) => Parts[owners[coordinate]];
 
@@ -73,24 +85,35 @@ internal sealed class Region
 
     /// <summary>A basis of the directions, suited to steps about as long as <paramref name="near"/>.</summary>
     public List<Edge> Edges(double[] point, double near) =>
-    [
-        .. Parts.SelectMany(part =>
-            Tableau.Edges(part.Polytope, point.AsSpan(part.Range), near).Select(edge => edge.Shifted(part.Range.Start.Value))),
-    ];
+        [
+            .. Parts.SelectMany(part =>
+                Tableau
+                    .Edges(part.Polytope, point.AsSpan(part.Range), near)
+                    .Select(edge => edge.Shifted(part.Range.Start.Value))
+            ),
+        ];
 
-    /// <summary>The totals, limits and bounds as constraints on a step from a point, in which only some coordinates change.</summary>
+    /// <summary>
+    /// The totals, limits and bounds as constraints on a step from a point, in which only some coordinates change.
+    /// </summary>
     public IEnumerable<Row> RowsOnStep(double[] point, int[] moving)
     {
-        var bounds = moving.Select((i, k) =>
-            new Row(Vec.Unit(moving.Length, k), Math.Min(0, Lower[i] - point[i]), Math.Max(0, Upper[i] - point[i])));
-        return Rows
-            .Select(row => (row.From(point) with { Normal = Array.ConvertAll(moving, i => row.Normal[i]) }).Normalised())
+        var bounds = moving.Select(
+            (i, k) =>
+                new Row(Vec.Unit(moving.Length, k), Math.Min(0, Lower[i] - point[i]), Math.Max(0, Upper[i] - point[i]))
+        );
+        return Rows.Select(row =>
+                (row.From(point) with { Normal = Array.ConvertAll(moving, i => row.Normal[i]) }).Normalised()
+            )
             .Where(row => Vec.MaxNorm(row.Normal) > 0)
             .Concat(bounds);
     }
 
-    /// <summary>The part of the region that meets one more limit, given a point that is clear of all its sides.</summary>
-    public Region Within(Row limit, double[] centre) => new([new Polytope(Lower, Upper, hasTotal: false, [.. Rows, limit], centre)]);
+    /// <summary>
+    /// The part of the region that meets one more limit, given a point that is clear of all its sides.
+    /// </summary>
+    public Region Within(Row limit, double[] centre) =>
+        new([new Polytope(Lower, Upper, hasTotal: false, [.. Rows, limit], centre)]);
 
     /// <summary>A point made block by block.</summary>
     public double[] Join(Func<Polytope, Range, double[]> part)

@@ -13,15 +13,20 @@ internal sealed class Tableau
     private const double Negligible = 1e-11;
 
     private readonly Polytope polytope;
-    private readonly double[] levels, lows, highs;
+    private readonly double[] levels,
+        lows,
+        highs;
     private readonly List<(int Variable, double[] Row)> solved = [];
 
     private Tableau(Polytope polytope, ReadOnlySpan<double> point)
     {
         var (size, limits) = (polytope.Size, polytope.Limits);
         this.polytope = polytope;
-        (levels, lows, highs) = (new double[size + limits.Count], [.. polytope.Lower, .. limits.Select(limit => limit.Lower)],
-            [.. polytope.Upper, .. limits.Select(limit => limit.Upper)]);
+        (levels, lows, highs) = (
+            new double[size + limits.Count],
+            [.. polytope.Lower, .. limits.Select(limit => limit.Lower)],
+            [.. polytope.Upper, .. limits.Select(limit => limit.Upper)]
+        );
         point.CopyTo(levels);
         for (var k = 0; k < limits.Count; k++)
         {
@@ -38,7 +43,13 @@ internal sealed class Tableau
         var tableau = new Tableau(polytope, point);
         tableau.Solve(near, ties);
         var following = tableau.solved.Select(entry => entry.Variable).ToHashSet();
-        return [.. Enumerable.Range(0, tableau.levels.Length).Where(v => tableau.IsFree(v) && !following.Contains(v)).Select(tableau.EdgeOf)];
+        return
+        [
+            .. Enumerable
+                .Range(0, tableau.levels.Length)
+                .Where(v => tableau.IsFree(v) && !following.Contains(v))
+                .Select(tableau.EdgeOf),
+        ];
     }
 
     private bool IsFree(int variable) => lows[variable] < highs[variable];
@@ -53,7 +64,14 @@ internal sealed class Tableau
         foreach (var (k, constraint) in polytope.Rows.Index())
         {
             var own = k < firstLimit ? -1 : size + k - firstLimit;
-            var row = Vec.Of(levels.Length, v => !IsFree(v) ? 0 : v < size ? -constraint.Normal[v] : v == own ? 1 : 0);
+            var row = Vec.Of(
+                levels.Length,
+                v =>
+                    !IsFree(v) ? 0
+                    : v < size ? -constraint.Normal[v]
+                    : v == own ? 1
+                    : 0
+            );
             if (own >= 0 && RoomOf(own) > near)
             {
                 solved.Add((own, row));
@@ -120,9 +138,17 @@ internal sealed class Tableau
             behind = Math.Min(behind, Polytope.Room(levels[v], -rate / largest, lows[v], highs[v]));
         }
 
-        var changes = Sparse.Of(rates.Where(entry => entry.Variable < size).Select(entry => (entry.Variable, entry.Rate / largest)));
+        var changes = Sparse.Of(
+            rates.Where(entry => entry.Variable < size).Select(entry => (entry.Variable, entry.Rate / largest))
+        );
         return leader < size
             ? new(leader, changes, new([leader], [largest]), ahead, behind)
-            : new(-1, changes, Sparse.Of(Vec.Times(largest, polytope.Limits[leader - size].Normal).Index()), ahead, behind);
+            : new(
+                -1,
+                changes,
+                Sparse.Of(Vec.Times(largest, polytope.Limits[leader - size].Normal).Index()),
+                ahead,
+                behind
+            );
     }
 }

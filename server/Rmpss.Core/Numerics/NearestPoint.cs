@@ -13,16 +13,26 @@ internal sealed class NearestPoint
     /// <summary>A conflict within this many tolerances is rounding, as among redundant equalities.</summary>
     private const double Forgiven = 100;
 
-    private readonly double[] x, lower, upper, boundForce;
+    private readonly double[] x,
+        lower,
+        upper,
+        boundForce;
     private readonly int[] boundSign;
     private readonly IReadOnlyList<Row> rows;
-    private readonly bool[] skipRow, skipBound;
+    private readonly bool[] skipRow,
+        skipBound;
     private readonly List<Side> active = [];
     private readonly List<double> rowForce = [];
     private readonly ThinQr factors;
     private readonly double tolerance;
 
-    private NearestPoint(ReadOnlySpan<double> from, double[] lower, double[] upper, IReadOnlyList<Row> rows, double tolerance)
+    private NearestPoint(
+        ReadOnlySpan<double> from,
+        double[] lower,
+        double[] upper,
+        IReadOnlyList<Row> rows,
+        double tolerance
+    )
     {
         (this.lower, this.upper, this.rows, this.tolerance) = (lower, upper, rows, tolerance);
         (x, boundForce, boundSign) = (from.ToArray(), new double[from.Length], new int[from.Length]);
@@ -32,7 +42,10 @@ internal sealed class NearestPoint
         {
             x[j] = Math.Clamp(from[j], lower[j], upper[j]);
             boundForce[j] = Math.Abs(x[j] - from[j]);
-            boundSign[j] = x[j] > from[j] || lower[j] == upper[j] ? 1 : x[j] < from[j] ? -1 : 0;
+            boundSign[j] =
+                x[j] > from[j] || lower[j] == upper[j] ? 1
+                : x[j] < from[j] ? -1
+                : 0;
         }
     }
 
@@ -50,7 +63,12 @@ internal sealed class NearestPoint
 
     /// <summary>The rows' normals must have length 1 or 0.</summary>
     public static NearestPoint Find(
-        ReadOnlySpan<double> from, double[] lower, double[] upper, IReadOnlyList<Row> rows, double tolerance = 1e-14)
+        ReadOnlySpan<double> from,
+        double[] lower,
+        double[] upper,
+        IReadOnlyList<Row> rows,
+        double tolerance = 1e-14
+    )
     {
         var search = new NearestPoint(from, lower, upper, rows, tolerance);
         search.Run();
@@ -58,12 +76,14 @@ internal sealed class NearestPoint
     }
 
     /// <inheritdoc cref="Find(ReadOnlySpan{double}, double[], double[], IReadOnlyList{Row}, double)"/>
-    public static NearestPoint Find(ReadOnlySpan<double> from, IReadOnlyList<Row> rows, double tolerance) => Find(
-        from,
-        Vec.Filled(from.Length, double.NegativeInfinity),
-        Vec.Filled(from.Length, double.PositiveInfinity),
-        rows,
-        tolerance);
+    public static NearestPoint Find(ReadOnlySpan<double> from, IReadOnlyList<Row> rows, double tolerance) =>
+        Find(
+            from,
+            Vec.Filled(from.Length, double.NegativeInfinity),
+            Vec.Filled(from.Length, double.PositiveInfinity),
+            rows,
+            tolerance
+        );
 
     private void Run()
     {
@@ -71,7 +91,9 @@ internal sealed class NearestPoint
         {
             if ((WorstSide() ?? WorstSideAfterRefining()) is not { } side)
             {
-                Point = Array.TrueForAll(x, double.IsFinite) ? Vec.Of(x.Length, j => Math.Clamp(x[j], lower[j], upper[j])) : null;
+                Point = Array.TrueForAll(x, double.IsFinite)
+                    ? Vec.Of(x.Length, j => Math.Clamp(x[j], lower[j], upper[j]))
+                    : null;
                 return;
             }
 
@@ -127,11 +149,14 @@ internal sealed class NearestPoint
         return side.Sign > 0 ? low - level : level - high;
     }
 
-    /// <summary>Moves onto a violated side, letting go of those that stop pushing. False if it cannot be reached.</summary>
+    /// <summary>
+    /// Moves onto a violated side, letting go of those that stop pushing. False if it cannot be reached.
+    /// </summary>
     private bool Enforce(Side side)
     {
         var normal = Vec.Times(side.Sign, side.IsRow ? rows[side.Index].Normal : Vec.Unit(x.Length, side.Index));
-        for (var force = 0.0; ;)
+        var force = 0.0;
+        while (true)
         {
             var direction = (double[])normal.Clone();
             for (var j = 0; j < x.Length; j++)
@@ -256,7 +281,9 @@ internal sealed class NearestPoint
     private void RecordConflict(Side unreachable, double[] rowRates, double[] boundRates, double least)
     {
         Conflict.Add((unreachable, 1));
-        var others = active.Zip(rowRates).Concat(boundRates.Select((rate, j) => (new Side(false, j, boundSign[j]), rate)));
+        var others = active
+            .Zip(rowRates)
+            .Concat(boundRates.Select((rate, j) => (new Side(false, j, boundSign[j]), rate)));
         foreach (var (side, rate) in others.Where(other => Math.Abs(other.Item2) > least))
         {
             // Only an equality can have a positive rate here, and then its other side is to blame.

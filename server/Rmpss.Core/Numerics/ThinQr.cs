@@ -9,7 +9,9 @@ internal sealed class ThinQr(int length, int mostColumns)
     private readonly List<double[]> q = [];
     private readonly List<double[]> r = [];
 
-    /// <summary>Leaves in <paramref name="vector"/> its part outside the columns' span; returns the rest in Q.</summary>
+    /// <summary>
+    /// Leaves in <paramref name="vector"/> its part outside the columns' span; returns the rest in Q.
+    /// </summary>
     public double[] Split(Span<double> vector) => Vec.Orthogonalise(vector, q);
 
     /// <summary>The combination of A's columns that equals this combination of Q's.</summary>
@@ -88,7 +90,9 @@ internal sealed class ThinQr(int length, int mostColumns)
         }
     }
 
-    /// <summary>Applies to column i of Q and row i of R the Givens rotation that turns (a, b) into (|(a, b)|, 0).</summary>
+    /// <summary>
+    /// Applies to column i of Q and row i of R the Givens rotation that turns (a, b) into (|(a, b)|, 0).
+    /// </summary>
     private void Rotate(int i, double[] otherQ, double[] otherR, double a, double b)
     {
         var norm = Math.Sqrt(a * a + b * b);

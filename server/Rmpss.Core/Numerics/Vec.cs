@@ -16,7 +16,10 @@ internal static class Vec
     public static double Norm(ReadOnlySpan<double> a)
     {
         var squares = Dot(a, a);
-        if (squares is > 1e-200 and < 1e200 || MaxNorm(a) is not (> 1e-300 and < double.PositiveInfinity and var largest))
+        if (
+            squares is > 1e-200 and < 1e200
+            || MaxNorm(a) is not (> 1e-300 and < double.PositiveInfinity and var largest)
+        )
         {
             return Math.Sqrt(squares);
         }

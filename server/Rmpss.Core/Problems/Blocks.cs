@@ -13,10 +13,12 @@ public abstract record Block
 public sealed record Simplex : Block
 {
     /// <summary>This many weights.</summary>
-    public Simplex(int count) : base(count) { }
+    public Simplex(int count)
+        : base(count) { }
 
     /// <summary>One weight for each name.</summary>
-    public Simplex(params IReadOnlyList<string> names) : base(names.Count) => Names = names;
+    public Simplex(params IReadOnlyList<string> names)
+        : base(names.Count) => Names = names;
 
     /// <summary>The weights' names, if they have any.</summary>
     public IReadOnlyList<string>? Names { get; }
@@ -67,8 +69,8 @@ public sealed record Limit(PerWeight Coefficients)
 public sealed record Box : Block
 {
     /// <summary>The ranges from <paramref name="lower"/> to <paramref name="upper"/>.</summary>
-    public Box(IReadOnlyList<double> lower, IReadOnlyList<double> upper) : base(lower.Count) =>
-        (Lower, Upper) = (lower, upper);
+    public Box(IReadOnlyList<double> lower, IReadOnlyList<double> upper)
+        : base(lower.Count) => (Lower, Upper) = (lower, upper);
 
     /// <summary>The least value of each coordinate.</summary>
     public IReadOnlyList<double> Lower { get; }
@@ -81,8 +83,8 @@ public sealed record Box : Block
 public sealed record Hull : Block
 {
     /// <summary>The hull of points of one length.</summary>
-    public Hull(IReadOnlyList<IReadOnlyList<double>> vertices) : base(vertices.Count > 0 ? vertices[0].Count : 0) =>
-        Vertices = vertices;
+    public Hull(IReadOnlyList<IReadOnlyList<double>> vertices)
+        : base(vertices.Count > 0 ? vertices[0].Count : 0) => Vertices = vertices;
 
     /// <summary>The points that span the hull.</summary>
     public IReadOnlyList<IReadOnlyList<double>> Vertices { get; }
@@ -92,5 +94,6 @@ public sealed record Hull : Block
 public sealed record Sphere : Block
 {
     /// <summary>The sphere in this many coordinates.</summary>
-    public Sphere(int count) : base(count) { }
+    public Sphere(int count)
+        : base(count) { }
 }

@@ -44,6 +44,8 @@ public sealed record AdaptiveMethod : Method
     /// <inheritdoc/>
     public override IReadOnlyDictionary<string, double> ToOptions() => new Dictionary<string, double>();
 
-    private protected override Method With(string option, double value) => throw Require.Malformed(
-        $"Unknown option {Text.Quote(option)}. Method 'adaptive' has no options; only method 'rmpss' has.");
+    private protected override Method With(string option, double value) =>
+        throw Require.Malformed(
+            $"Unknown option {Text.Quote(option)}. Method 'adaptive' has no options; only method 'rmpss' has."
+        );
 }

@@ -25,7 +25,8 @@ public sealed class PerWeight : IEnumerable<double>
     public static implicit operator PerWeight(double[] each) => FromList(each);
 
     /// <summary>Numbers by the name of the weight.</summary>
-    public static implicit operator PerWeight(Dictionary<string, double> named) => new() { Named = named.ToDictionary() };
+    public static implicit operator PerWeight(Dictionary<string, double> named) =>
+        new() { Named = named.ToDictionary() };
 
     /// <summary>One number per weight, in order.</summary>
     public static PerWeight FromList(ReadOnlySpan<double> each) => new() { Each = each.ToArray() };

@@ -34,17 +34,18 @@ public sealed record RmpssMethod : Method
     public override string Name => "rmpss";
 
     /// <inheritdoc/>
-    public override IReadOnlyDictionary<string, double> ToOptions() => new Dictionary<string, double>
-    {
-        ["initial_step"] = InitialStep,
-        ["first_decay"] = FirstDecay,
-        ["later_decay"] = LaterDecay,
-        ["step_threshold"] = StepThreshold,
-        ["sparsity_threshold"] = SparsityThreshold,
-        ["move_tolerance"] = MoveTolerance,
-        ["max_iterations"] = MaxIterations,
-        ["max_passes"] = MaxPasses,
-    };
+    public override IReadOnlyDictionary<string, double> ToOptions() =>
+        new Dictionary<string, double>
+        {
+            ["initial_step"] = InitialStep,
+            ["first_decay"] = FirstDecay,
+            ["later_decay"] = LaterDecay,
+            ["step_threshold"] = StepThreshold,
+            ["sparsity_threshold"] = SparsityThreshold,
+            ["move_tolerance"] = MoveTolerance,
+            ["max_iterations"] = MaxIterations,
+            ["max_passes"] = MaxPasses,
+        };
 
     internal void Check()
     {
@@ -54,27 +55,31 @@ public sealed record RmpssMethod : Method
         Require.Positive(StepThreshold, "step_threshold");
         Require.That(
             SparsityThreshold is >= 0 and < 1,
-            $"sparsity_threshold must be at least 0 and below 1, not {SparsityThreshold}.");
+            $"sparsity_threshold must be at least 0 and below 1, not {SparsityThreshold}."
+        );
         Require.That(
             MoveTolerance is >= 0 and < double.PositiveInfinity,
-            $"move_tolerance must be finite and at least 0, not {MoveTolerance}.");
+            $"move_tolerance must be finite and at least 0, not {MoveTolerance}."
+        );
         Require.That(MaxIterations >= 1, $"max_iterations must be at least 1, not {MaxIterations}.");
         Require.That(MaxPasses >= 1, $"max_passes must be at least 1, not {MaxPasses}.");
     }
 
-    private protected override Method With(string option, double value) => option switch
-    {
-        "initial_step" => this with { InitialStep = value },
-        "first_decay" => this with { FirstDecay = value },
-        "later_decay" => this with { LaterDecay = value },
-        "step_threshold" => this with { StepThreshold = value },
-        "sparsity_threshold" => this with { SparsityThreshold = value },
-        "move_tolerance" => this with { MoveTolerance = value },
-        "max_iterations" => this with { MaxIterations = Whole(value, option) },
-        "max_passes" => this with { MaxPasses = Whole(value, option) },
-        _ => throw Require.Malformed(
-            $"Unknown option {Text.Quote(option)}. Method 'rmpss' has {Text.List(ToOptions().Keys)}."),
-    };
+    private protected override Method With(string option, double value) =>
+        option switch
+        {
+            "initial_step" => this with { InitialStep = value },
+            "first_decay" => this with { FirstDecay = value },
+            "later_decay" => this with { LaterDecay = value },
+            "step_threshold" => this with { StepThreshold = value },
+            "sparsity_threshold" => this with { SparsityThreshold = value },
+            "move_tolerance" => this with { MoveTolerance = value },
+            "max_iterations" => this with { MaxIterations = Whole(value, option) },
+            "max_passes" => this with { MaxPasses = Whole(value, option) },
+            _ => throw Require.Malformed(
+                $"Unknown option {Text.Quote(option)}. Method 'rmpss' has {Text.List(ToOptions().Keys)}."
+            ),
+        };
 
     private static int Whole(double value, string option)
     {
@@ -91,6 +96,7 @@ public sealed record RmpssMethod : Method
         Require.AtMost(
             double.IsFinite(rungs) ? rungs : 0,
             Capacity.StepSizes,
-            $"step sizes between initial_step and step_threshold at {option} = {decay}");
+            $"step sizes between initial_step and step_threshold at {option} = {decay}"
+        );
     }
 }

@@ -2,7 +2,9 @@ using Rmpss.Running;
 
 namespace Rmpss;
 
-/// <summary>Feasible points that have not been evaluated, in any order or all at once. Reading is thread-safe.</summary>
+/// <summary>
+/// Feasible points that have not been evaluated, in any order or all at once. Reading is thread-safe.
+/// </summary>
 public sealed class Batch
 {
     private readonly double[] values;
@@ -55,7 +57,8 @@ public sealed class Batch
         if (part.IsEmpty || firstIndex < 0 || part.Length > Count - firstIndex)
         {
             throw new ArgumentException(
-                $"Batch {Id} has {Text.Count(Count, "point")}, but got {Text.Count(part.Length, "value")} from index {firstIndex}.");
+                $"Batch {Id} has {Text.Count(Count, "point")}, but got {Text.Count(part.Length, "value")} from index {firstIndex}."
+            );
         }
 
         var flags = answered.AsSpan(firstIndex, part.Length);

@@ -5,7 +5,9 @@ namespace Rmpss.Running;
 /// <summary>The counts, the best point and the history of a run.</summary>
 internal sealed class Ledger(Goal goal, double[] start)
 {
-    /// <summary>Each time the history has grown by this many numbers, half as many improvements keep their points.</summary>
+    /// <summary>
+    /// Each time the history has grown by this many numbers, half as many improvements keep their points.
+    /// </summary>
     private const int NumbersPerThinning = 1 << 20;
 
     private ImmutableList<Improvement> history = [];
@@ -18,14 +20,15 @@ internal sealed class Ledger(Goal goal, double[] start)
 
     public double BestRank { get; private set; } = double.PositiveInfinity;
 
-    public Result SoFar => new()
-    {
-        X = best,
-        Value = ValueOf(BestRank),
-        Evaluations = Evaluations,
-        Batches = Batches,
-        History = history,
-    };
+    public Result SoFar =>
+        new()
+        {
+            X = best,
+            Value = ValueOf(BestRank),
+            Evaluations = Evaluations,
+            Batches = Batches,
+            History = history,
+        };
 
     /// <summary>A value as searches see it: lower is better, and a failure is worst of all.</summary>
     public double RankOf(double value) => double.IsFinite(value) ? Signed(value) : double.PositiveInfinity;

@@ -45,7 +45,8 @@ internal sealed class RoutineBuilder<T>
 
     public static RoutineBuilder<T> Create() => new();
 
-    public void Start<TMachine>(ref TMachine machine) where TMachine : IAsyncStateMachine
+    public void Start<TMachine>(ref TMachine machine)
+        where TMachine : IAsyncStateMachine
     {
         resume = ((IAsyncStateMachine)machine).MoveNext;
         resume();
@@ -55,7 +56,8 @@ internal sealed class RoutineBuilder<T>
         where TAwaiter : INotifyCompletion => awaiter.OnCompleted(resume!);
 
     public void AwaitUnsafeOnCompleted<TAwaiter, TMachine>(ref TAwaiter awaiter, ref TMachine machine)
-        where TAwaiter : ICriticalNotifyCompletion => throw new NotSupportedException("A routine awaits only routines.");
+        where TAwaiter : ICriticalNotifyCompletion =>
+        throw new NotSupportedException("A routine awaits only routines.");
 
     public void SetResult(T result) => Task.Complete(result);
 

@@ -9,7 +9,8 @@ namespace Rmpss.Running;
 /// </summary>
 internal sealed class ValueCache(int capacity = 1 << 20)
 {
-    private Dictionary<UInt128, double> recent = [], older = [];
+    private Dictionary<UInt128, double> recent = [],
+        older = [];
 
     public static UInt128 KeyOf(ReadOnlySpan<double> point) => XxHash128.HashToUInt128(MemoryMarshal.AsBytes(point));
 

@@ -8,9 +8,12 @@ internal sealed class Enumeration(IReadOnlyList<double[]> points, Oracle oracle)
     public async Routine<Ending> Run(double[] start)
     {
         await oracle.Evaluate([start, .. points]);
-        return new(Status.Exhausted, oracle.Spent == 1
-            ? "The space has only one point, so the answer is exact."
-            : $"Tried all {oracle.Spent} points of the space, so the answer is exact.");
+        return new(
+            Status.Exhausted,
+            oracle.Spent == 1
+                ? "The space has only one point, so the answer is exact."
+                : $"Tried all {oracle.Spent} points of the space, so the answer is exact."
+        );
     }
 
     public bool HasSettledAt(double value) => false;

@@ -22,10 +22,17 @@ internal sealed class Stencil
     {
         (this.region, this.point) = (region, point);
         Choose();
-        if (probed.Where(probe => Math.Max(probe.Edge.Ahead, probe.Edge.Behind) < 0.01 * probe.Spacing).ToList() is [_, ..] blocked)
+        if (
+            probed.Where(probe => Math.Max(probe.Edge.Ahead, probe.Edge.Behind) < 0.01 * probe.Spacing).ToList()
+            is [_, ..] blocked
+        )
         {
             // In a corner where some edges are blocked both ways, a small step inwards frees them all.
-            this.point = Vec.Between(point, region.Centre, Math.Min(0.5, region.Size * blocked.Max(probe => probe.Spacing)));
+            this.point = Vec.Between(
+                point,
+                region.Centre,
+                Math.Min(0.5, region.Size * blocked.Max(probe => probe.Spacing))
+            );
             Choose();
         }
 
@@ -51,16 +58,28 @@ internal sealed class Stencil
     /// <param name="ceiling">A probe whose value is above this counts as failed.</param>
     /// <param name="guess">Supplies the slopes that are not measured; they are zero without it.</param>
     /// <param name="twice">Whether to probe each edge twice, which cancels the error from curvature.</param>
-    public async Routine<Slopes> Measure(Oracle oracle, double ceiling = double.MaxValue, double[]? guess = null, bool twice = false)
+    public async Routine<Slopes> Measure(
+        Oracle oracle,
+        double ceiling = double.MaxValue,
+        double[]? guess = null,
+        bool twice = false
+    )
     {
         var samples = probed.ConvertAll(_ => new List<(double Length, double Value)>());
-        var first = probed.SelectMany((probe, k) => Lengths(probe.Edge, probe.Spacing).Take(twice ? 2 : 1).Select(length => (k, length)));
+        var first = probed.SelectMany(
+            (probe, k) => Lengths(probe.Edge, probe.Spacing).Take(twice ? 2 : 1).Select(length => (k, length))
+        );
         var (at, best) = await Probe(oracle, ceiling, [.. first], samples);
 
         // A probe that failed may have crossed into a region where the function does; the other way may work.
-        var retries = probed.SelectMany((probe, k) => samples[k].Count > 0 || twice || at.Failed
-            ? []
-            : Lengths(probe.Edge, probe.Spacing).Skip(1).Select(length => (k, length))).ToList();
+        var retries = probed
+            .SelectMany(
+                (probe, k) =>
+                    samples[k].Count > 0 || twice || at.Failed
+                        ? []
+                        : Lengths(probe.Edge, probe.Spacing).Skip(1).Select(length => (k, length))
+            )
+            .ToList();
         if (retries.Count > 0)
         {
             best = best.Or((await Probe(oracle, ceiling, retries, samples)).Best);
@@ -92,23 +111,34 @@ internal sealed class Stencil
     /// <summary>Up to two feasible lengths, on both sides where there is room.</summary>
     private static double[] Lengths(Edge edge, double spacing)
     {
-        var (sign, wide, narrow) = edge.Ahead >= Math.Min(spacing, edge.Behind) ? (1, edge.Ahead, edge.Behind) : (-1, edge.Behind, edge.Ahead);
+        var (sign, wide, narrow) =
+            edge.Ahead >= Math.Min(spacing, edge.Behind) ? (1, edge.Ahead, edge.Behind) : (-1, edge.Behind, edge.Ahead);
         var first = Math.Min(spacing, wide);
-        var second = narrow >= first / 2 ? -Math.Min(first, narrow) : wide >= 2 * first ? 2 * first : first / 2;
+        var second =
+            narrow >= first / 2 ? -Math.Min(first, narrow)
+            : wide >= 2 * first ? 2 * first
+            : first / 2;
         return first > 1e-16 ? [sign * first, sign * second] : [];
     }
 
     private async Routine<(Trial At, Trial Best)> Probe(
-        Oracle oracle, double ceiling, List<(int Edge, double Length)> probes, List<List<(double Length, double Value)>> samples)
+        Oracle oracle,
+        double ceiling,
+        List<(int Edge, double Length)> probes,
+        List<List<(double Length, double Value)>> samples
+    )
     {
-        var points = new Points(1 + probes.Count, (index, target) =>
-        {
-            point.CopyTo(target);
-            if (index > 0)
+        var points = new Points(
+            1 + probes.Count,
+            (index, target) =>
             {
-                probed[probes[index - 1].Edge].Edge.Changes.AddTo(target, probes[index - 1].Length);
+                point.CopyTo(target);
+                if (index > 0)
+                {
+                    probed[probes[index - 1].Edge].Edge.Changes.AddTo(target, probes[index - 1].Length);
+                }
             }
-        });
+        );
         var values = await oracle.Evaluate(points);
         foreach (var ((edge, length), value) in probes.Zip(values.Skip(1)).Where(pair => pair.Second <= ceiling))
         {

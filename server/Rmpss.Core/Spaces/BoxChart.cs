@@ -6,7 +6,8 @@ namespace Rmpss.Spaces;
 /// <summary>A box, searched as the unit cube. The paper's map onto a simplex (5.5) would let points leave it.</summary>
 internal sealed class BoxChart : Chart
 {
-    private readonly double[] lower, upper;
+    private readonly double[] lower,
+        upper;
 
     public BoxChart(Box box)
     {
@@ -18,7 +19,8 @@ internal sealed class BoxChart : Chart
         {
             throw Require.Refusal(
                 ProblemFault.UnboundedSpace,
-                $"The box is unbounded: {Labels[open]} runs from {lower[open]} to {upper[open]}. Give it finite bounds.");
+                $"The box is unbounded: {Labels[open]} runs from {lower[open]} to {upper[open]}. Give it finite bounds."
+            );
         }
 
         var widths = Vec.Of(box.Count, i => lower[i] < upper[i] ? 1 : 0);
@@ -33,7 +35,8 @@ internal sealed class BoxChart : Chart
     {
         for (var i = 0; i < outer.Length; i++)
         {
-            outer[i] = inner[i] >= 1 ? upper[i] : Math.Clamp(lower[i] + inner[i] * (upper[i] - lower[i]), lower[i], upper[i]);
+            outer[i] =
+                inner[i] >= 1 ? upper[i] : Math.Clamp(lower[i] + inner[i] * (upper[i] - lower[i]), lower[i], upper[i]);
         }
 
         return true;
@@ -47,11 +50,13 @@ internal sealed class BoxChart : Chart
         }
 
         var inside = Vec.Of(given.Length, i => Math.Clamp(given[i], lower[i], upper[i]));
-        var far = Enumerable.Range(0, given.Length)
+        var far = Enumerable
+            .Range(0, given.Length)
             .FirstOrDefault(i => Math.Abs(given[i] - inside[i]) > RoundedNumber * (upper[i] - lower[i]), -1);
         return new(
             Vec.Of(given.Length, i => lower[i] < upper[i] ? (inside[i] - lower[i]) / (upper[i] - lower[i]) : 0),
             inside,
-            far < 0 ? null : $"{Labels[far]}, {Text.Number(given[far])}, lies outside the box");
+            far < 0 ? null : $"{Labels[far]}, {Text.Number(given[far])}, lies outside the box"
+        );
     }
 }

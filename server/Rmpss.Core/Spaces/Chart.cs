@@ -23,17 +23,22 @@ internal abstract class Chart
     /// <summary>Whether the block has gaps, so that many points of the polytope stand for one feasible point.</summary>
     public virtual bool IsDiscrete => false;
 
-    public static Chart Of(Block block) => block switch
-    {
-        Simplex { MaxNonzero: null, SmallestNonzero: null, Step: null } simplex => new SimplexChart(new Weights(simplex)),
-        Simplex simplex => new DiscreteChart(simplex),
-        Sphere sphere => new SphereChart(sphere),
-        Box box => new BoxChart(box),
-        Hull hull => new HullChart(hull),
-        _ => throw Require.Malformed($"A block must be a simplex, a box, a hull or a sphere."),
-    };
+    public static Chart Of(Block block) =>
+        block switch
+        {
+            Simplex { MaxNonzero: null, SmallestNonzero: null, Step: null } simplex => new SimplexChart(
+                new Weights(simplex)
+            ),
+            Simplex simplex => new DiscreteChart(simplex),
+            Sphere sphere => new SphereChart(sphere),
+            Box box => new BoxChart(box),
+            Hull hull => new HullChart(hull),
+            _ => throw Require.Malformed($"A block must be a simplex, a box, a hull or a sphere."),
+        };
 
-    /// <summary>Writes the user's point for one of the polytope. False if it would break a promise of feasibility.</summary>
+    /// <summary>
+    /// Writes the user's point for one of the polytope. False if it would break a promise of feasibility.
+    /// </summary>
     public abstract bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer);
 
     /// <summary>The start nearest to what the user gave, or a central one if they gave none.</summary>
@@ -60,6 +65,8 @@ internal abstract class Chart
 
 /// <summary>A block's first point.</summary>
 /// <param name="Inner">The point of the polytope.</param>
-/// <param name="Exact">The user's own numbers if they are feasible, which a round trip would change in the last digit.</param>
+/// <param name="Exact">
+/// The user's own numbers if they are feasible, which a round trip would change in the last digit.
+/// </param>
 /// <param name="Complaint">What was wrong with the user's numbers, unless it was only rounding.</param>
 internal sealed record Start(double[] Inner, double[]? Exact = null, string? Complaint = null);

@@ -15,21 +15,28 @@ internal sealed class Domain
         Check(problem);
         var space = problem.Space;
         Width = space.Blocks.Sum(entry => entry.Block.Count);
-        var flat = space.Blocks.Count > 1 && problem.Start is not null
-            ? new Labels(Width, "coordinate").Expand(problem.Start, "The start (x0)", null)
-            : null;
+        var flat =
+            space.Blocks.Count > 1 && problem.Start is not null
+                ? new Labels(Width, "coordinate").Expand(problem.Start, "The start (x0)", null)
+                : null;
         foreach (var (name, block) in space.Blocks)
         {
-            var given = flat is null ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name) : flat[space[name]];
+            var given = flat is null
+                ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name)
+                : flat[space[name]];
             var context = name == "" ? "" : $"In block {Text.Quote(name)}: ";
             try
             {
                 var chart = Chart.Of(block);
-                var start = chart.StartNear(given is null ? null : chart.Labels.ExpandFinite(given, "The start (x0)", null));
+                var start = chart.StartNear(
+                    given is null ? null : chart.Labels.ExpandFinite(given, "The start (x0)", null)
+                );
                 blocks.Add((chart, start, space[name]));
                 if (start.Complaint is not null)
                 {
-                    warnings.Add($"{context}The start (x0) was moved to a feasible point nearby, because {start.Complaint}.");
+                    warnings.Add(
+                        $"{context}The start (x0) was moved to a feasible point nearby, because {start.Complaint}."
+                    );
                 }
             }
             catch (InvalidProblemException refusal) when (context != "")
@@ -42,7 +49,8 @@ internal sealed class Domain
         Start = [.. blocks.SelectMany(block => block.Start.Inner)];
         Require.That(
             TryPlace(Start, new double[Width]),
-            $"The space's numbers differ so much in size that its constraints cannot be met in double precision. Tighten the bounds, or change the units.");
+            $"The space's numbers differ so much in size that its constraints cannot be met in double precision. Tighten the bounds, or change the units."
+        );
     }
 
     public Region Region { get; }
@@ -55,23 +63,31 @@ internal sealed class Domain
     public IReadOnlyList<string> Warnings => warnings;
 
     /// <inheritdoc cref="Chart.AdaptiveOnly"/>
-    public string? AdaptiveOnly => blocks.Select(block => block.Chart.AdaptiveOnly).FirstOrDefault(feature => feature is not null);
+    public string? AdaptiveOnly =>
+        blocks.Select(block => block.Chart.AdaptiveOnly).FirstOrDefault(feature => feature is not null);
 
     public bool IsDiscrete => blocks.Exists(block => block.Chart.IsDiscrete);
 
     /// <inheritdoc cref="Chart.Snap"/>
-    public double[] Snap(double[] inner) => [.. Each(inner, (chart, part) => chart.Snap(part)).SelectMany(part => part)];
+    public double[] Snap(double[] inner) =>
+        [.. Each(inner, (chart, part) => chart.Snap(part)).SelectMany(part => part)];
 
     /// <inheritdoc cref="Chart.Piece"/>
-    public Region Piece(double[] inner, bool acrossLots) => new(Each(inner, (chart, part) => chart.Piece(part, acrossLots)));
+    public Region Piece(double[] inner, bool acrossLots) =>
+        new(Each(inner, (chart, part) => chart.Piece(part, acrossLots)));
 
     /// <summary>Names the continuous piece that a point lies in.</summary>
     public UInt128 ChoicesOf(double[] inner) =>
-        ValueCache.KeyOf([.. Each(inner, (chart, part) => chart.Choices(part)).SelectMany(part => part).Select(choice => choice + 0.0)]);
+        ValueCache.KeyOf([
+            .. Each(inner, (chart, part) => chart.Choices(part))
+                .SelectMany(part => part)
+                .Select(choice => choice + 0.0),
+        ]);
 
     /// <inheritdoc cref="Chart.Neighbours"/>
     public IEnumerable<Transfer> Neighbours(double[] inner) =>
-        Each(inner, (chart, part) => chart.Neighbours(part)).Zip(Region.Parts)
+        Each(inner, (chart, part) => chart.Neighbours(part))
+            .Zip(Region.Parts)
             .SelectMany(block => block.First.Select(move => move.Shifted(block.Second.Range.Start.Value)));
 
     /// <inheritdoc cref="Chart.ListPoints"/>
@@ -79,7 +95,10 @@ internal sealed class Domain
     {
         // The list is kept whole, so its numbers are bounded too.
         most = Math.Min(most, 4_000_000 / Region.Size);
-        List<double[]> points = [[]];
+        List<double[]> points =
+        [
+            [],
+        ];
         foreach (var (chart, start, _) in blocks)
         {
             var own = chart.Polytope.Freedom == 0 ? [start.Inner] : chart.ListPoints(most / points.Count);
@@ -141,17 +160,30 @@ internal sealed class Domain
         var blocks = problem.Space.Blocks;
         Require.That(blocks.Count > 0, $"The space has no blocks.");
         Require.AtMost(blocks.Count, Capacity.Blocks, $"blocks");
-        Require.That(blocks.All(entry => entry.Block.Count >= 0), $"A block needs at least one weight, not {blocks.Min(entry => entry.Block.Count)}.");
+        Require.That(
+            blocks.All(entry => entry.Block.Count >= 0),
+            $"A block needs at least one weight, not {blocks.Min(entry => entry.Block.Count)}."
+        );
         Require.AtMost(blocks.Sum(entry => (double)entry.Block.Count), Capacity.Weights, $"weights");
         Require.AtMost(blocks.Sum(entry => (entry.Block as Hull)?.Vertices.Count ?? 0), Capacity.Weights, $"vertices");
         Require.AtMost(
             blocks.Sum(entry => entry.Block.Count * ((entry.Block as Simplex)?.Limits.Count ?? 0)),
             Capacity.Coefficients,
-            $"coefficients (limits times weights)");
-        Require.That(blocks.Count == 1 || blocks.All(entry => entry.Name != ""), $"Each of several blocks needs a name.");
+            $"coefficients (limits times weights)"
+        );
+        Require.That(
+            blocks.Count == 1 || blocks.All(entry => entry.Name != ""),
+            $"Each of several blocks needs a name."
+        );
         Require.Distinct(blocks.Select(entry => entry.Name), "block");
-        Require.That(problem.Start is null || problem.BlockStarts is null, $"Give the start whole or by block, not both.");
-        if (problem.BlockStarts?.Keys.Except(blocks.Select(entry => entry.Name)).Min(StringComparer.Ordinal) is { } stray)
+        Require.That(
+            problem.Start is null || problem.BlockStarts is null,
+            $"Give the start whole or by block, not both."
+        );
+        if (
+            problem.BlockStarts?.Keys.Except(blocks.Select(entry => entry.Name)).Min(StringComparer.Ordinal) is
+            { } stray
+        )
         {
             throw Require.Malformed($"The start (x0) names {Text.Quote(stray)}, which is not a block of the space.");
         }

@@ -8,15 +8,20 @@ namespace Rmpss.Spaces;
 /// </summary>
 internal sealed class Feasibility
 {
-    /// <summary>A weight that can fall this many times the size of the problem counts as unbounded: doubles could not resolve the rest.</summary>
+    /// <summary>
+    /// A weight that can fall this many times the size of the problem counts as unbounded: doubles could not
+    /// resolve the rest.
+    /// </summary>
     private const double Bottomless = 1e9;
 
     private readonly Weights weights;
-    private readonly double[] lower, upper;
+    private readonly double[] lower,
+        upper;
 
     /// <summary>The total comes first.</summary>
     private readonly Row[] rows;
-    private readonly double size, deepest;
+    private readonly double size,
+        deepest;
 
     /// <exception cref="InvalidProblemException">No point is feasible.</exception>
     public Feasibility(Weights weights)
@@ -31,8 +36,14 @@ internal sealed class Feasibility
         var count = weights.Count;
         Row[] unscaled =
         [
-            new Row(Vec.Filled(count, 1), weights.AtMost ? double.NegativeInfinity : weights.Total, weights.Total).Normalised(),
-            .. weights.Limits.Select(limit => (limit with { Normal = Vec.Of(count, i => limit.Normal[i] / weights.Prices[i]) }).Normalised()),
+            new Row(
+                Vec.Filled(count, 1),
+                weights.AtMost ? double.NegativeInfinity : weights.Total,
+                weights.Total
+            ).Normalised(),
+            .. weights.Limits.Select(limit =>
+                (limit with { Normal = Vec.Of(count, i => limit.Normal[i] / weights.Prices[i]) }).Normalised()
+            ),
         ];
 
         // Only what holds a point away from zero sets the size, so a bound of 1e20 that means "none" does not.
@@ -65,9 +76,12 @@ internal sealed class Feasibility
         var floors = (double[])weights.Lower.Clone();
         for (var i = 0; i < floors.Length; i++)
         {
-            var implied = weights.AtMost ? double.NegativeInfinity : (weights.Total - before - after[i + 1]) / weights.Prices[i];
+            var implied = weights.AtMost
+                ? double.NegativeInfinity
+                : (weights.Total - before - after[i + 1]) / weights.Prices[i];
             before += weights.Prices[i] * weights.Upper[i];
-            floors[i] = (implied - floors[i]) * weights.Prices[i] > 1e-13 * size ? Math.Min(implied, Point[i]) : floors[i];
+            floors[i] =
+                (implied - floors[i]) * weights.Prices[i] > 1e-13 * size ? Math.Min(implied, Point[i]) : floors[i];
             floors[i] = floors[i] * weights.Prices[i] >= deepest ? floors[i] : FloorFromLimits(i);
         }
 
@@ -90,7 +104,8 @@ internal sealed class Feasibility
 
         throw Require.Refusal(
             ProblemFault.UnboundedSpace,
-            $"The space is unbounded: {weights.Labels[index]} can fall to more than 1e9 times the total below zero. Give it a nearer lower bound.");
+            $"The space is unbounded: {weights.Labels[index]} can fall to more than 1e9 times the total below zero. Give it a nearer lower bound."
+        );
     }
 
     private void CheckSum(double[] bounds, int sign, string side, string comparison, string remedy)
@@ -98,11 +113,16 @@ internal sealed class Feasibility
         var sum = Vec.Dot(weights.Prices, bounds);
         if (sign * (sum - weights.Total) > 1e-13 * weights.ScaleOf(bounds))
         {
-            var sides = Enumerable.Range(0, weights.Count).Where(i => bounds[i] != 0).Select(i => new Side(false, i, sign)).ToList();
+            var sides = Enumerable
+                .Range(0, weights.Count)
+                .Where(i => bounds[i] != 0)
+                .Select(i => new Side(false, i, sign))
+                .ToList();
             var verb = weights.IsPriced ? "cost" : "add up to";
             var culprits = sides.Count == 0 ? "" : $" They are {Text.List(sides.Select(Describe))}.";
             throw Require.Empty(
-                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{culprits} {remedy}");
+                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{culprits} {remedy}"
+            );
         }
     }
 
@@ -111,7 +131,9 @@ internal sealed class Feasibility
         if (conflict.Count == 0)
         {
             return Require.Refusal(
-                ProblemFault.NoPointFound, $"No feasible point was found: the limits are too nearly parallel for double precision.");
+                ProblemFault.NoPointFound,
+                $"No feasible point was found: the limits are too nearly parallel for double precision."
+            );
         }
 
         // The total is always in force, and with it some of the other sides may be spare.
@@ -137,13 +159,26 @@ internal sealed class Feasibility
 
     private bool Conflicts(IEnumerable<Side> sides, bool withTotal)
     {
-        var (low, high) = (Vec.Filled(weights.Count, double.NegativeInfinity), Vec.Filled(weights.Count, double.PositiveInfinity));
+        var (low, high) = (
+            Vec.Filled(weights.Count, double.NegativeInfinity),
+            Vec.Filled(weights.Count, double.PositiveInfinity)
+        );
         List<Row> kept = withTotal ? [rows[0]] : [];
         foreach (var (isRow, index, sign) in sides)
         {
             if (isRow)
             {
-                kept.Add(sign > 0 ? rows[index] with { Upper = double.PositiveInfinity } : rows[index] with { Lower = double.NegativeInfinity });
+                kept.Add(
+                    sign > 0
+                        ? rows[index] with
+                        {
+                            Upper = double.PositiveInfinity,
+                        }
+                        : rows[index] with
+                        {
+                            Lower = double.NegativeInfinity,
+                        }
+                );
             }
             else
             {
@@ -157,7 +192,11 @@ internal sealed class Feasibility
     private string Describe(Side side)
     {
         var (label, low, high) = side.IsRow
-            ? (weights.LimitLabels[side.Index - 1], weights.Limits[side.Index - 1].Lower, weights.Limits[side.Index - 1].Upper)
+            ? (
+                weights.LimitLabels[side.Index - 1],
+                weights.Limits[side.Index - 1].Lower,
+                weights.Limits[side.Index - 1].Upper
+            )
             : (weights.Labels[side.Index], weights.Lower[side.Index], weights.Upper[side.Index]);
         return $"{label} {(low == high ? "=" : side.Sign > 0 ? ">=" : "<=")} {Text.Number(side.Sign > 0 ? low : high)}";
     }

@@ -7,7 +7,8 @@ namespace Rmpss.Spaces;
 internal sealed class HullChart : Chart
 {
     private readonly double[][] vertices;
-    private readonly double[] lowest, highest;
+    private readonly double[] lowest,
+        highest;
 
     public HullChart(Hull hull)
     {
@@ -15,8 +16,10 @@ internal sealed class HullChart : Chart
         Labels = new(hull.Count, "coordinate");
         vertices =
         [
-            .. hull.Vertices
-                .Select((vertex, k) => Labels.ExpandFinite([.. vertex], $"The {Labels.Ordinal(k)} vertex", null))
+            .. hull
+                .Vertices.Select(
+                    (vertex, k) => Labels.ExpandFinite([.. vertex], $"The {Labels.Ordinal(k)} vertex", null)
+                )
                 .DistinctBy(vertex => Running.ValueCache.KeyOf(Vec.Step(vertex, 0, new double[vertex.Length]))),
         ];
         lowest = Vec.Of(hull.Count, i => vertices.Min(vertex => vertex[i]));
@@ -54,11 +57,17 @@ internal sealed class HullChart : Chart
 
         var (weights, nearest) = (NearestWeights(given), new double[given.Length]);
         TryPlace(weights, nearest);
-        var shares = Vec.Of(given.Length, i => given[i] == nearest[i] ? 0 : (given[i] - nearest[i]) / (highest[i] - lowest[i]));
+        var shares = Vec.Of(
+            given.Length,
+            i => given[i] == nearest[i] ? 0 : (given[i] - nearest[i]) / (highest[i] - lowest[i])
+        );
         return new(
             weights,
-            Vec.MaxNorm(shares) <= 1e-14 ? Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i], highest[i])) : null,
-            Vec.MaxNorm(shares) <= RoundedNumber ? null : "it lies outside the hull");
+            Vec.MaxNorm(shares) <= 1e-14
+                ? Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i], highest[i]))
+                : null,
+            Vec.MaxNorm(shares) <= RoundedNumber ? null : "it lies outside the hull"
+        );
     }
 
     /// <summary>
@@ -67,10 +76,19 @@ internal sealed class HullChart : Chart
     /// </summary>
     private double[] NearestWeights(double[] point)
     {
-        var offsets = Array.ConvertAll(vertices, vertex =>
-            Vec.Of(point.Length, i => highest[i] > lowest[i] ? (vertex[i] - point[i]) / (highest[i] - lowest[i]) : 0));
+        var offsets = Array.ConvertAll(
+            vertices,
+            vertex =>
+                Vec.Of(
+                    point.Length,
+                    i => highest[i] > lowest[i] ? (vertex[i] - point[i]) / (highest[i] - lowest[i]) : 0
+                )
+        );
         var size = Math.Max(1, offsets.Max(offset => Vec.MaxNorm(offset)));
-        var rows = Array.ConvertAll(offsets, offset => new Row([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity).Normalised());
+        var rows = Array.ConvertAll(
+            offsets,
+            offset => new Row([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity).Normalised()
+        );
         var weights = new double[vertices.Length];
         foreach (var (row, force) in NearestPoint.Find(new double[point.Length + 1], rows, 1e-15).Forces)
         {

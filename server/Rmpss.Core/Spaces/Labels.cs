@@ -5,18 +5,27 @@ namespace Rmpss.Spaces;
 /// <summary>The names or positions by which the user refers to a block's numbers.</summary>
 internal sealed class Labels(int count, string noun, IReadOnlyList<string>? names = null)
 {
-    private readonly Dictionary<string, int>? indices = names?.Index().ToDictionary(name => name.Item, name => name.Index);
+    private readonly Dictionary<string, int>? indices = names
+        ?.Index()
+        .ToDictionary(name => name.Item, name => name.Index);
 
     public int Count => count;
 
     /// <summary>Positions are ordinals, which mean the same in languages that count from 0 and from 1.</summary>
     public string this[int index] => names is null ? $"the {Ordinal(index)} {noun}" : Text.Quote(names[index]);
 
-    public static string Ordinal(int index) => (index + 1) switch
-    {
-        var n when n % 100 is >= 11 and <= 13 || n % 10 is 0 or > 3 => $"{n}th",
-        var n => n + (n % 10) switch { 1 => "st", 2 => "nd", _ => "rd" },
-    };
+    public static string Ordinal(int index) =>
+        (index + 1) switch
+        {
+            var n when n % 100 is >= 11 and <= 13 || n % 10 is 0 or > 3 => $"{n}th",
+            var n => n
+                + (n % 10) switch
+                {
+                    1 => "st",
+                    2 => "nd",
+                    _ => "rd",
+                },
+        };
 
     /// <summary>One number per position, none of them NaN.</summary>
     /// <param name="given">What the user gave, if anything.</param>
@@ -27,13 +36,17 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
         var numbers = given?.Each is { } each ? [.. each] : Vec.Filled(count, given?.All ?? fallback ?? double.NaN);
         Require.That(
             numbers.Length == count,
-            $"{what} has {Text.Count(numbers.Length, "number")}, but there {(count == 1 ? "is" : "are")} {Text.Count(count, noun)}.");
+            $"{what} has {Text.Count(numbers.Length, "number")}, but there {(count == 1 ? "is" : "are")} {Text.Count(count, noun)}."
+        );
         if (given?.Named is { } named)
         {
             Require.That(indices is not null, $"{what} is given by name, but the {noun}s have no names.");
             foreach (var (name, number) in named.OrderBy(entry => entry.Key, StringComparer.Ordinal))
             {
-                Require.That(indices!.TryGetValue(name, out var index), $"{what} names {Text.Quote(name)}, which is not one of the {noun}s.");
+                Require.That(
+                    indices!.TryGetValue(name, out var index),
+                    $"{what} names {Text.Quote(name)}, which is not one of the {noun}s."
+                );
                 numbers[index] = number;
             }
 

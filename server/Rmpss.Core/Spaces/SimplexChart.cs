@@ -12,7 +12,9 @@ internal sealed class SimplexChart : Chart
     private readonly Weights weights;
 
     /// <summary>weight = floor + unit * share, until the share reaches its cap.</summary>
-    private readonly double[] floors, units, caps;
+    private readonly double[] floors,
+        units,
+        caps;
 
     public SimplexChart(Weights weights)
     {
@@ -32,10 +34,19 @@ internal sealed class SimplexChart : Chart
         units = Vec.Of(weights.Count, i => spare / weights.Prices[i]);
         caps = Vec.Of(weights.Count, i => (weights.Upper[i] - floors[i]) / units[i]);
         var upper = Vec.Of(size, i => i < weights.Count && caps[i] < 1 - 1e-15 ? caps[i] : 1);
-        Row[] limits = [.. weights.Limits.Select(limit => InShares(limit, size)).Where(limit => Vec.MaxNorm(limit.Normal) > 0)];
-        Polytope = limits.Length == 0 && upper.Min() == 1
-            ? Polytope.UnitSimplex(size)
-            : Interior.Of(new double[size], upper, limits, WaterFilling.Project(SharesOf(feasibility.Point), new double[size], Slackened(upper)));
+        Row[] limits =
+        [
+            .. weights.Limits.Select(limit => InShares(limit, size)).Where(limit => Vec.MaxNorm(limit.Normal) > 0),
+        ];
+        Polytope =
+            limits.Length == 0 && upper.Min() == 1
+                ? Polytope.UnitSimplex(size)
+                : Interior.Of(
+                    new double[size],
+                    upper,
+                    limits,
+                    WaterFilling.Project(SharesOf(feasibility.Point), new double[size], Slackened(upper))
+                );
     }
 
     public override Polytope Polytope { get; }
@@ -60,7 +71,10 @@ internal sealed class SimplexChart : Chart
         var (lower, upper) = (weights.Lower, weights.Upper);
         for (var i = 0; i < outer.Length; i++)
         {
-            outer[i] = inner[i] >= caps[i] * (1 - 2e-15) ? upper[i] : Math.Clamp(floors[i] + units[i] * inner[i], lower[i], upper[i]);
+            outer[i] =
+                inner[i] >= caps[i] * (1 - 2e-15)
+                    ? upper[i]
+                    : Math.Clamp(floors[i] + units[i] * inner[i], lower[i], upper[i]);
         }
     }
 
@@ -82,10 +96,14 @@ internal sealed class SimplexChart : Chart
     /// <summary>The polytope's bounds, narrowed to some on the weights. Null if they cannot make the total.</summary>
     public (double[] Lower, double[] Upper)? BoundsWithin(double[] lower, double[] upper)
     {
-        double[] low = [.. Polytope.Lower], high = [.. Polytope.Upper];
+        double[] low = [.. Polytope.Lower],
+            high = [.. Polytope.Upper];
         for (var i = 0; i < weights.Count; i++)
         {
-            var (from, to) = units[i] > 0 ? ((lower[i] - floors[i]) / units[i], (upper[i] - floors[i]) / units[i]) : (lower[i] - floors[i], upper[i] - floors[i]);
+            var (from, to) =
+                units[i] > 0
+                    ? ((lower[i] - floors[i]) / units[i], (upper[i] - floors[i]) / units[i])
+                    : (lower[i] - floors[i], upper[i] - floors[i]);
             if (from > high[i] + 1e-13 || to < low[i] - 1e-13)
             {
                 return null;
@@ -112,14 +130,24 @@ internal sealed class SimplexChart : Chart
 
         // Scaling keeps the proportions and the zeros, which is what someone who gave 1:1:2 or percentages meant.
         var factor = weights.Total / Vec.Dot(weights.Prices, given);
-        var scalable = weights.Excess(given) != 0 && factor > 0 && double.IsFinite(factor)
+        var scalable =
+            weights.Excess(given) != 0
+            && factor > 0
+            && double.IsFinite(factor)
             && (given.Min() >= 0 || Math.Abs(1 / factor - 1) <= RoundedTotal);
         var scaled = scalable ? Vec.Times(factor, given) : given;
-        var inner = Polytope.Freedom == 0 ? Polytope.Centre : Polytope.Project(Array.ConvertAll(SharesOf(scaled), share => Math.Clamp(share, -1e3, 1e3)));
+        var inner =
+            Polytope.Freedom == 0
+                ? Polytope.Centre
+                : Polytope.Project(Array.ConvertAll(SharesOf(scaled), share => Math.Clamp(share, -1e3, 1e3)));
 
-        return new(inner, null, scalable && Math.Abs(1 / factor - 1) > RoundedTotal ? weights.TotalFaultOf(given)
-            : AreApart(scaled, Placed(inner)) ? weights.FaultOf(scaled)
-            : null);
+        return new(
+            inner,
+            null,
+            scalable && Math.Abs(1 / factor - 1) > RoundedTotal ? weights.TotalFaultOf(given)
+                : AreApart(scaled, Placed(inner)) ? weights.FaultOf(scaled)
+                : null
+        );
     }
 
     /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>
@@ -134,11 +162,16 @@ internal sealed class SimplexChart : Chart
     private Row InShares(Row limit, int size)
     {
         var offset = Vec.Dot(limit.Normal, floors);
-        return new Row(Vec.Of(size, i => i < units.Length ? limit.Normal[i] * units[i] : 0), limit.Lower - offset, limit.Upper - offset)
-            .Normalised();
+        return new Row(
+            Vec.Of(size, i => i < units.Length ? limit.Normal[i] * units[i] : 0),
+            limit.Lower - offset,
+            limit.Upper - offset
+        ).Normalised();
     }
 
-    /// <summary>Wide bounds or a long run can round a point off its total. The weight with most room makes up for it.</summary>
+    /// <summary>
+    /// Wide bounds or a long run can round a point off its total. The weight with most room makes up for it.
+    /// </summary>
     private bool MeetTotal(Span<double> point)
     {
         var (lower, upper, prices) = (weights.Lower, weights.Upper, weights.Prices);
@@ -158,7 +191,8 @@ internal sealed class SimplexChart : Chart
             var (roomiest, most) = (0, double.NegativeInfinity);
             for (var i = 0; i < point.Length; i++)
             {
-                var room = prices[i] * Math.Min(Math.Abs(point[i]), excess > 0 ? point[i] - lower[i] : upper[i] - point[i]);
+                var room =
+                    prices[i] * Math.Min(Math.Abs(point[i]), excess > 0 ? point[i] - lower[i] : upper[i] - point[i]);
                 (roomiest, most) = room > most ? (i, room) : (roomiest, most);
             }
 

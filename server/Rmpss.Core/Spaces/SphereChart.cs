@@ -13,7 +13,13 @@ internal sealed class SphereChart : Chart
     {
         Require.That(sphere.Count >= 1, $"A sphere needs at least one coordinate, not {sphere.Count}.");
         Labels = new(sphere.Count, "coordinate");
-        Polytope = new(new double[sphere.Count], Vec.Filled(sphere.Count, 1), hasTotal: false, [], Vec.Filled(sphere.Count, 0.75));
+        Polytope = new(
+            new double[sphere.Count],
+            Vec.Filled(sphere.Count, 1),
+            hasTotal: false,
+            [],
+            Vec.Filled(sphere.Count, 0.75)
+        );
     }
 
     public override Polytope Polytope { get; }
@@ -22,7 +28,14 @@ internal sealed class SphereChart : Chart
 
     public override string AdaptiveOnly => "a sphere";
 
-    public override List<double[]>? ListPoints(int most) => Labels.Count == 1 ? [[1], [0]] : null;
+    public override List<double[]>? ListPoints(int most) =>
+        Labels.Count == 1
+            ?
+            [
+                [1],
+                [0],
+            ]
+            : null;
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {
@@ -46,6 +59,7 @@ internal sealed class SphereChart : Chart
         return new(
             largest == 0 ? Polytope.Centre : Array.ConvertAll(given!, number => 0.5 + 0.25 * number / largest),
             Math.Abs(norm - 1) <= 1e-13 ? given : null,
-            Math.Abs(norm - 1) <= RoundedTotal ? null : $"its norm is {Text.Number(norm)} and not 1");
+            Math.Abs(norm - 1) <= RoundedTotal ? null : $"its norm is {Text.Number(norm)} and not 1"
+        );
     }
 }

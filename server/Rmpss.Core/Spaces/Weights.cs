@@ -6,7 +6,8 @@ namespace Rmpss.Spaces;
 internal sealed class Weights
 {
     /// <summary>Half of what is promised, so that the user's own rounding cannot tip a point over.</summary>
-    private const double TotalTolerance = 0.5e-12, LimitTolerance = 0.5e-9;
+    private const double TotalTolerance = 0.5e-12,
+        LimitTolerance = 0.5e-9;
 
     private readonly double[] largestCoefficients;
 
@@ -29,8 +30,12 @@ internal sealed class Weights
         Labels.CheckOrder(Lower, Upper);
         LimitLabels =
         [
-            .. simplex.Limits.Select((limit, k) =>
-                string.IsNullOrEmpty(limit.Name) ? $"the {Labels.Ordinal(k)} limit" : $"limit {Text.Quote(limit.Name)}"),
+            .. simplex.Limits.Select(
+                (limit, k) =>
+                    string.IsNullOrEmpty(limit.Name)
+                        ? $"the {Labels.Ordinal(k)} limit"
+                        : $"limit {Text.Quote(limit.Name)}"
+            ),
         ];
         Limits = [.. simplex.Limits.Zip(LimitLabels, RowOf)];
         largestCoefficients = [.. Limits.Select(limit => Vec.MaxNorm(limit.Normal))];
@@ -109,8 +114,14 @@ internal sealed class Weights
     {
         var (low, high) = (limit.Lower ?? double.NegativeInfinity, limit.Upper ?? double.PositiveInfinity);
         Require.That(limit.Lower is not null || limit.Upper is not null, $"Give {label} a lower or an upper value.");
-        Require.That(low < double.PositiveInfinity, $"The lower value of {label} must be a number below infinity, not {low}.");
-        Require.That(high > double.NegativeInfinity, $"The upper value of {label} must be a number above -infinity, not {high}.");
+        Require.That(
+            low < double.PositiveInfinity,
+            $"The lower value of {label} must be a number below infinity, not {low}."
+        );
+        Require.That(
+            high > double.NegativeInfinity,
+            $"The upper value of {label} must be a number above -infinity, not {high}."
+        );
         var coefficients = Labels.ExpandFinite(limit.Coefficients, $"coefficients of {label}", 0);
         return low <= high
             ? new(coefficients, low, high)

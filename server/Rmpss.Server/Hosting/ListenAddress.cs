@@ -10,7 +10,10 @@ internal sealed record ListenAddress(string Host, IPEndPoint EndPoint)
     public static ListenAddress Parse(string text, bool allowAnonymous)
     {
         var colon = text.LastIndexOf(':');
-        if (colon < 1 || !ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port))
+        if (
+            colon < 1
+            || !ushort.TryParse(text.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)
+        )
         {
             throw new FormatException("Write the address as HOST:PORT, with a port from 0 to 65535.");
         }
@@ -23,6 +26,8 @@ internal sealed record ListenAddress(string Host, IPEndPoint EndPoint)
 
         return IPAddress.IsLoopback(address) || allowAnonymous
             ? new(host, new(address, port))
-            : throw new FormatException("Anyone who can reach that address could start runs. Pass --allow-anonymous if that is meant.");
+            : throw new FormatException(
+                "Anyone who can reach that address could start runs. Pass --allow-anonymous if that is meant."
+            );
     }
 }

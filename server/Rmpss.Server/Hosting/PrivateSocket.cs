@@ -11,8 +11,13 @@ internal sealed class PrivateSocket : IDisposable
     {
         // A socket's whole path must fit in about 100 bytes and in a gRPC target, which a user's TMPDIR may not.
         var temporary = System.IO.Path.GetTempPath();
-        if (temporary.Length > 70 || !Ascii.IsValid(temporary) || temporary.IndexOfAny(['%', '?', '#', ' ']) >= 0
-            || !System.IO.Path.IsPathRooted(temporary) || !Directory.Exists(temporary))
+        if (
+            temporary.Length > 70
+            || !Ascii.IsValid(temporary)
+            || temporary.IndexOfAny(['%', '?', '#', ' ']) >= 0
+            || !System.IO.Path.IsPathRooted(temporary)
+            || !Directory.Exists(temporary)
+        )
         {
             Environment.SetEnvironmentVariable("TMPDIR", "/tmp");
         }

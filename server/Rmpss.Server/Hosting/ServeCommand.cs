@@ -20,9 +20,15 @@ internal static class ServeCommand
         };
         var embedded = new Option<bool>("--embedded")
         {
-            Description = "Serve the parent process alone: listen on a private Unix socket, and exit when standard input closes.",
+            Description =
+                "Serve the parent process alone: listen on a private Unix socket, and exit when standard input closes.",
         };
-        var command = new Command("serve", "Run the server. Prints 'listening on HOST:PORT' once it is ready.") { listen, anonymous, embedded };
+        var command = new Command("serve", "Run the server. Prints 'listening on HOST:PORT' once it is ready.")
+        {
+            listen,
+            anonymous,
+            embedded,
+        };
         command.Validators.Add(result =>
         {
             if (result.GetValue(embedded) && result.GetResult(listen) is { Implicit: false })
@@ -30,20 +36,29 @@ internal static class ServeCommand
                 result.AddError("--embedded chooses its own address, so it cannot be given with --listen.");
             }
         });
-        command.SetAction(async (result, _) =>
-        {
-            var address = result.GetRequiredValue(listen);
-            try
+        command.SetAction(
+            async (result, _) =>
             {
-                await (result.GetValue(embedded) ? ServeParent() : Serve(ListenAddress.Parse(address, result.GetValue(anonymous))));
-                return 0;
+                var address = result.GetRequiredValue(listen);
+                try
+                {
+                    await (
+                        result.GetValue(embedded)
+                            ? ServeParent()
+                            : Serve(ListenAddress.Parse(address, result.GetValue(anonymous)))
+                    );
+                    return 0;
+                }
+                catch (Exception error)
+                    when (error is FormatException or IOException or SocketException or UnauthorizedAccessException)
+                {
+                    await Console.Error.WriteLineAsync(
+                        $"rmpss: cannot listen{(result.GetValue(embedded) ? "" : $" on {address}")}: {error.GetBaseException().Message}"
+                    );
+                    return 1;
+                }
             }
-            catch (Exception error) when (error is FormatException or IOException or SocketException or UnauthorizedAccessException)
-            {
-                await Console.Error.WriteLineAsync($"rmpss: cannot listen{(result.GetValue(embedded) ? "" : $" on {address}")}: {error.GetBaseException().Message}");
-                return 1;
-            }
-        });
+        );
         return command;
     }
 
@@ -63,7 +78,10 @@ internal static class ServeCommand
         Console.WriteLine($"listening on unix:{socket.Path}");
 
         // The kernel closes the parent's end of the pipe however it dies, even by SIGKILL.
-        _ = Console.OpenStandardInput().CopyToAsync(Stream.Null).ContinueWith(_ => server.Lifetime.StopApplication(), TaskScheduler.Default);
+        _ = Console
+            .OpenStandardInput()
+            .CopyToAsync(Stream.Null)
+            .ContinueWith(_ => server.Lifetime.StopApplication(), TaskScheduler.Default);
         await server.WaitForShutdownAsync();
     }
 }

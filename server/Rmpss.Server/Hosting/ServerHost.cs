@@ -19,24 +19,35 @@ internal static class ServerHost
 
         // The empty builder reads no appsettings.json and no ASPNETCORE_ variables meant for another program.
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseSockets(sockets => sockets.CreateBoundListenSocket = ListenSocket).ConfigureKestrel(kestrel =>
-        {
-            kestrel.Listen(endPoint, listener => listener.Protocols = HttpProtocols.Http2);
-            kestrel.Limits.Http2.MaxStreamsPerConnection = 1000;
+        builder
+            .WebHost.UseKestrelCore()
+            .UseSockets(sockets => sockets.CreateBoundListenSocket = ListenSocket)
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Listen(endPoint, listener => listener.Protocols = HttpProtocols.Http2);
+                kestrel.Limits.Http2.MaxStreamsPerConnection = 1000;
 
-            // A client reads nothing while it evaluates, and that may take hours.
-            kestrel.Limits.MinResponseDataRate = null;
-        });
-        builder.Logging
-            .AddSimpleConsole(console => (console.SingleLine, console.TimestampFormat, console.UseUtcTimestamp) = (true, "yyyy-MM-ddTHH:mm:ssZ ", true))
+                // A client reads nothing while it evaluates, and that may take hours.
+                kestrel.Limits.MinResponseDataRate = null;
+            });
+        builder
+            .Logging.AddSimpleConsole(console =>
+                (console.SingleLine, console.TimestampFormat, console.UseUtcTimestamp) = (
+                    true,
+                    "yyyy-MM-ddTHH:mm:ssZ ",
+                    true
+                )
+            )
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
             .SetMinimumLevel(LogLevel.Warning)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical)
             .AddFilter("Rmpss", logLevel);
         builder.Services.AddRoutingCore().AddSingleton<SolverEndpoint>().AddGrpcReflection();
         builder.Services.AddGrpc(grpc => grpc.MaxReceiveMessageSize = Wire.LargestRequest);
-        builder.Services
-            .AddGrpcHealthChecks(health => health.Services.Map(V1.SolverService.Descriptor.FullName, _ => true))
+        builder
+            .Services.AddGrpcHealthChecks(health =>
+                health.Services.Map(V1.SolverService.Descriptor.FullName, _ => true)
+            )
             .AddCheck("solver", () => HealthCheckResult.Healthy());
 
         var server = builder.Build();

@@ -12,12 +12,14 @@ internal sealed class Refusal(V1.ErrorReason reason, string message) : Exception
 
     public Grpc.Core.Status Status => new(Code, Shortened(Message));
 
-    private StatusCode Code => reason switch
-    {
-        V1.ErrorReason.UnexpectedMessage or V1.ErrorReason.UnknownBatch or V1.ErrorReason.MissingValues => StatusCode.FailedPrecondition,
-        V1.ErrorReason.ShuttingDown => StatusCode.Unavailable,
-        _ => StatusCode.InvalidArgument,
-    };
+    private StatusCode Code =>
+        reason switch
+        {
+            V1.ErrorReason.UnexpectedMessage or V1.ErrorReason.UnknownBatch or V1.ErrorReason.MissingValues =>
+                StatusCode.FailedPrecondition,
+            V1.ErrorReason.ShuttingDown => StatusCode.Unavailable,
+            _ => StatusCode.InvalidArgument,
+        };
 
     private static string Shortened(string text)
     {

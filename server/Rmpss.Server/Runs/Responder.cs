@@ -10,17 +10,22 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses)
 {
     private int improvementsSent;
 
-    public Task SendStarted(Space space, Result soFar) => responses.WriteAsync(new()
-    {
-        Started = new()
-        {
-            BlockSizes = { space.Blocks.Select(entry => entry.Block.Count) },
-            Start = { soFar.X },
-            Warnings = { soFar.Warnings },
-        },
-    });
+    public Task SendStarted(Space space, Result soFar) =>
+        responses.WriteAsync(
+            new()
+            {
+                Started = new()
+                {
+                    BlockSizes = { space.Blocks.Select(entry => entry.Block.Count) },
+                    Start = { soFar.X },
+                    Warnings = { soFar.Warnings },
+                },
+            }
+        );
 
-    /// <summary>Chunks are made as the client takes them, and no more once <paramref name="enough"/> is cancelled.</summary>
+    /// <summary>
+    /// Chunks are made as the client takes them, and no more once <paramref name="enough"/> is cancelled.
+    /// </summary>
     public async Task SendBatch(Batch batch, Result soFar, CancellationToken enough)
     {
         var progress = await SendEarlyProgress(soFar);
@@ -30,24 +35,29 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses)
             var chunk = Chunk(batch, first, Math.Min(perChunk, batch.Count - first));
 
             // Cancelling a write would abort the call, and lose the result that follows.
-            await responses.WriteAsync(new() { Batch = chunk, Progress = first == 0 ? progress : null }, CancellationToken.None);
+            await responses.WriteAsync(
+                new() { Batch = chunk, Progress = first == 0 ? progress : null },
+                CancellationToken.None
+            );
             first += perChunk;
-        }
-        while (first < batch.Count && !enough.IsCancellationRequested);
+        } while (first < batch.Count && !enough.IsCancellationRequested);
     }
 
-    public async Task SendResult(Result result) => await responses.WriteAsync(new()
-    {
-        Progress = await SendEarlyProgress(result),
-        Result = new()
-        {
-            Point = { result.X },
-            Value = result.Value,
-            Status = Wire.Twin<V1.Status>(result.Status)!.Value,
-            Success = result.Success,
-            Message = result.Message,
-        },
-    });
+    public async Task SendResult(Result result) =>
+        await responses.WriteAsync(
+            new()
+            {
+                Progress = await SendEarlyProgress(result),
+                Result = new()
+                {
+                    Point = { result.X },
+                    Value = result.Value,
+                    Status = Wire.Twin<V1.Status>(result.Status)!.Value,
+                    Success = result.Success,
+                    Message = result.Message,
+                },
+            }
+        );
 
     private static V1.Batch Chunk(Batch batch, int first, int count)
     {
@@ -58,7 +68,13 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses)
             batch.CopyTo(first + i, numbers[(i * batch.Width)..]);
         }
 
-        return new() { Id = batch.Id, Size = batch.Count, FirstIndex = first, Points = UnsafeByteOperations.UnsafeWrap(bytes) };
+        return new()
+        {
+            Id = batch.Id,
+            Size = batch.Count,
+            FirstIndex = first,
+            Points = UnsafeByteOperations.UnsafeWrap(bytes),
+        };
     }
 
     /// <summary>Sends as much of the news as will not fit in one message, and returns the rest.</summary>
@@ -71,12 +87,21 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses)
             while (improvementsSent < history.Count && progress.Improvements.Count < perMessage)
             {
                 var (evaluation, value, point) = history[improvementsSent++];
-                progress.Improvements.Add(new V1.Improvement { Evaluation = evaluation, Value = value, Point = Wire.Pack(point) });
+                progress.Improvements.Add(
+                    new V1.Improvement
+                    {
+                        Evaluation = evaluation,
+                        Value = value,
+                        Point = Wire.Pack(point),
+                    }
+                );
             }
 
             if (improvementsSent == history.Count)
             {
-                progress.BestPoint = progress.Improvements is [.., { Point.IsEmpty: true }] ? Wire.Pack(soFar.X) : ByteString.Empty;
+                progress.BestPoint = progress.Improvements is [.., { Point.IsEmpty: true }]
+                    ? Wire.Pack(soFar.X)
+                    : ByteString.Empty;
                 return progress;
             }
 

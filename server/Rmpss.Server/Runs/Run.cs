@@ -5,10 +5,17 @@ namespace Rmpss.Server.Runs;
 
 /// <summary>One conversation with a client. It moves messages; the solver decides.</summary>
 internal sealed class Run(
-    Solver solver, IAsyncStreamReader<V1.SolveRequest> requests, Responder responder, CancellationToken cancellationToken)
+    Solver solver,
+    IAsyncStreamReader<V1.SolveRequest> requests,
+    Responder responder,
+    CancellationToken cancellationToken
+)
 {
     public static async Task<Run> Open(
-        IAsyncStreamReader<V1.SolveRequest> requests, IServerStreamWriter<V1.SolveResponse> responses, CancellationToken cancellationToken)
+        IAsyncStreamReader<V1.SolveRequest> requests,
+        IServerStreamWriter<V1.SolveResponse> responses,
+        CancellationToken cancellationToken
+    )
     {
         if (!await requests.MoveNext(cancellationToken) || requests.Current.Problem is not { } message)
         {
@@ -52,7 +59,8 @@ internal sealed class Run(
             {
                 throw new Refusal(
                     V1.ErrorReason.MissingValues,
-                    $"The client closed the stream with only {batch.Count - batch.Missing} of the {batch.Count} values of batch {batch.Id} sent. To end early, send Stop.");
+                    $"The client closed the stream with only {batch.Count - batch.Missing} of the {batch.Count} values of batch {batch.Id} sent. To end early, send Stop."
+                );
             }
 
             switch (requests.Current)
@@ -64,7 +72,10 @@ internal sealed class Run(
                     solver.Stop(stop.OutOfTime);
                     return;
                 default:
-                    throw new Refusal(V1.ErrorReason.UnexpectedMessage, "After the problem, a message must be Values or Stop.");
+                    throw new Refusal(
+                        V1.ErrorReason.UnexpectedMessage,
+                        "After the problem, a message must be Values or Stop."
+                    );
             }
         }
     }
@@ -73,7 +84,10 @@ internal sealed class Run(
     {
         if (values.BatchId != batch.Id)
         {
-            throw new Refusal(V1.ErrorReason.UnknownBatch, $"Values came for batch {values.BatchId}, but the current batch is {batch.Id}.");
+            throw new Refusal(
+                V1.ErrorReason.UnknownBatch,
+                $"Values came for batch {values.BatchId}, but the current batch is {batch.Id}."
+            );
         }
 
         try

@@ -10,10 +10,16 @@ internal sealed class SolverEndpoint(ILogger<SolverEndpoint> logger, IHostApplic
     private long runsBegun;
 
     public override async Task Solve(
-        IAsyncStreamReader<V1.SolveRequest> requestStream, IServerStreamWriter<V1.SolveResponse> responseStream, ServerCallContext context)
+        IAsyncStreamReader<V1.SolveRequest> requestStream,
+        IServerStreamWriter<V1.SolveResponse> responseStream,
+        ServerCallContext context
+    )
     {
         var number = Interlocked.Increment(ref runsBegun);
-        using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.CancellationToken, lifetime.ApplicationStopping);
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(
+            context.CancellationToken,
+            lifetime.ApplicationStopping
+        );
         try
         {
             var run = await Run.Open(requestStream, responseStream, ending.Token);

@@ -23,7 +23,9 @@ public sealed class RemoteTests(ServerProcess server) : OptimizerTests(server.Ad
             return -calls;
         }
 
-        var error = await Assert.ThrowsAsync<RpcException>(() => Optimizer.MinimizeAsync(Fatal, Published, new() { Server = doomed.Address }));
+        var error = await Assert.ThrowsAsync<RpcException>(() =>
+            Optimizer.MinimizeAsync(Fatal, Published, new() { Server = doomed.Address })
+        );
         Assert.Equal((calls, -calls), (Optimizer.ResultOf(error)!.Evaluations, Optimizer.ResultOf(error)!.Value));
     }
 }
@@ -50,12 +52,19 @@ public abstract class OptimizerTests(string address)
             await Optimizer.MinimizeAsync(Bowl, problem, options),
             await Optimizer.MinimizeAsync(Bowl, problem, options with { Workers = 4 }),
             await Optimizer.MinimizeAsync(Later, problem, options with { Workers = 3 }),
-            await Optimizer.MinimizeAsync(Objective.Vectorized(points => [.. points.Select(w => Bowl(w))]), problem, options),
+            await Optimizer.MinimizeAsync(
+                Objective.Vectorized(points => [.. points.Select(w => Bowl(w))]),
+                problem,
+                options
+            ),
             await Optimizer.MaximizeAsync(w => -Bowl(w), problem, options),
         ];
 
         Assert.Equal(Centre, results[0].X, (a, b) => Math.Abs(a - b) < 1e-7);
-        Assert.All(results, result => Assert.Equal(results[0].History.Select(step => step.X), result.History.Select(step => step.X)));
+        Assert.All(
+            results,
+            result => Assert.Equal(results[0].History.Select(step => step.X), result.History.Select(step => step.X))
+        );
     }
 
     [Fact]
@@ -73,13 +82,23 @@ public abstract class OptimizerTests(string address)
             return Bowl(w);
         }
 
-        Assert.Equal(9, (await Optimizer.MinimizeAsync(Meet, Published with { MaxEvals = 9 }, options with { Workers = 9 })).Evaluations);
+        Assert.Equal(
+            9,
+            (
+                await Optimizer.MinimizeAsync(Meet, Published with { MaxEvals = 9 }, options with { Workers = 9 })
+            ).Evaluations
+        );
     }
 
     [Fact]
     public async Task Blocks_names_and_starts_read_naturally()
     {
-        var mix = new Simplex("tv", "web") { Total = 10, Upper = new Dictionary<string, double> { ["tv"] = 4 }, Lower = [1, 2] };
+        var mix = new Simplex("tv", "web")
+        {
+            Total = 10,
+            Upper = new Dictionary<string, double> { ["tv"] = 4 },
+            Lower = [1, 2],
+        };
         var space = new Space(("mix", mix), ("rate", new Box([0], [1])));
         var problem = new Problem(space) { BlockStarts = new Dictionary<string, PerWeight> { ["mix"] = [9, 1] } };
         var result = await Optimizer.MaximizeAsync(x => x[space["mix"]][0] - x[space["rate"]][0], problem, options);
@@ -91,16 +110,30 @@ public abstract class OptimizerTests(string address)
     [Fact]
     public async Task An_impossible_problem_is_an_argument_exception_with_a_reason()
     {
-        var error = await Assert.ThrowsAsync<InvalidProblemException>(() => Optimizer.MinimizeAsync(Bowl, new(new Simplex(4) { Lower = 0.5 }), options));
+        var error = await Assert.ThrowsAsync<InvalidProblemException>(() =>
+            Optimizer.MinimizeAsync(Bowl, new(new Simplex(4) { Lower = 0.5 }), options)
+        );
         Assert.Equal(ProblemFault.EmptySpace, error.Reason);
-        Assert.StartsWith("The lower bounds add up to 2, more than the total of 1.", error.Message, StringComparison.Ordinal);
+        Assert.StartsWith(
+            "The lower bounds add up to 2, more than the total of 1.",
+            error.Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public async Task Progress_and_the_callback_follow_every_batch_and_the_callback_can_stop()
     {
         var seen = new Recorder();
-        var result = await Optimizer.MinimizeAsync(Bowl, Published, options with { Progress = seen, Callback = soFar => soFar.Batches == 3 });
+        var result = await Optimizer.MinimizeAsync(
+            Bowl,
+            Published,
+            options with
+            {
+                Progress = seen,
+                Callback = soFar => soFar.Batches == 3,
+            }
+        );
 
         Assert.Equal([1, 2, 3], seen.Select(soFar => soFar.Batches));
         Assert.Equal((Status.Stopped, 3, seen[^1].Value), (result.Status, result.Batches, result.Value));
@@ -136,11 +169,15 @@ public abstract class OptimizerTests(string address)
         }
 
         var error = await Assert.ThrowsAsync<TimeoutException>(() =>
-            Optimizer.MinimizeAsync(BreaksDown, new(weights) { Method = Fine }, options with { Workers = workers }));
+            Optimizer.MinimizeAsync(BreaksDown, new(weights) { Method = Fine }, options with { Workers = workers })
+        );
         var result = Optimizer.ResultOf(error)!;
 
         Assert.Contains(nameof(BreaksDown), error.StackTrace, StringComparison.Ordinal);
-        Assert.Equal((Status.Stopped, values.Count, values.Min(), values.Min()), (result.Status, result.Evaluations, result.Value, Ramp(result.X)));
+        Assert.Equal(
+            (Status.Stopped, values.Count, values.Min(), values.Min()),
+            (result.Status, result.Evaluations, result.Value, Ramp(result.X))
+        );
     }
 
     [Theory]
@@ -160,7 +197,9 @@ public abstract class OptimizerTests(string address)
             return -calls;
         }
 
-        var error = await Assert.ThrowsAnyAsync<OperationCanceledException>(() => Optimizer.MinimizeAsync(Cancels, Published, options, cancellation.Token));
+        var error = await Assert.ThrowsAnyAsync<OperationCanceledException>(() =>
+            Optimizer.MinimizeAsync(Cancels, Published, options, cancellation.Token)
+        );
         Assert.Equal((lastCall, -lastCall), (Optimizer.ResultOf(error)!.Evaluations, Optimizer.ResultOf(error)!.Value));
     }
 
@@ -168,7 +207,14 @@ public abstract class OptimizerTests(string address)
     public async Task The_best_point_so_far_is_known_even_when_the_history_is_thinned()
     {
         var seen = new Recorder();
-        await Optimizer.MinimizeAsync(Ramp, new(1501) { Method = Fine, MaxEvals = 3004 }, options with { Progress = seen });
+        await Optimizer.MinimizeAsync(
+            Ramp,
+            new(1501) { Method = Fine, MaxEvals = 3004 },
+            options with
+            {
+                Progress = seen,
+            }
+        );
 
         Assert.Null(seen[0].History[^1].X);
         Assert.Equal(seen[0].Value, Ramp(seen[0].X));
@@ -177,7 +223,9 @@ public abstract class OptimizerTests(string address)
     [Fact]
     public async Task A_vectorized_function_must_answer_every_point()
     {
-        var error = await Assert.ThrowsAsync<InvalidOperationException>(() => Optimizer.MinimizeAsync(Objective.Vectorized(_ => [1]), Published, options));
+        var error = await Assert.ThrowsAsync<InvalidOperationException>(() =>
+            Optimizer.MinimizeAsync(Objective.Vectorized(_ => [1]), Published, options)
+        );
         Assert.Contains("returned 1 for 9 points", error.Message, StringComparison.Ordinal);
     }
 

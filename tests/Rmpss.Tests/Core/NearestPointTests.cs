@@ -7,7 +7,9 @@ public class NearestPointTests
 {
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 25)];
 
-    /// <summary>x is nearest to y if and only if y - x makes no acute angle with the way to any feasible point.</summary>
+    /// <summary>
+    /// x is nearest to y if and only if y - x makes no acute angle with the way to any feasible point.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Seeds))]
     public void The_point_is_feasible_and_no_feasible_direction_leads_nearer(int seed)
@@ -19,8 +21,12 @@ public class NearestPointTests
         var (lower, upper) = (Vec.Of(n, i => inside[i] - Gap() - 0.01), Vec.Of(n, i => inside[i] + Gap()));
         Row[] rows =
         [
-            .. Enumerable.Range(0, rng.Below(n)).Select(_ => Vec.Of(n, _ => rng.Below(3) - 1))
-                .Select(normal => new Row(normal, Vec.Dot(normal, inside) - Gap(), Vec.Dot(normal, inside) + Gap()).Normalised()),
+            .. Enumerable
+                .Range(0, rng.Below(n))
+                .Select(_ => Vec.Of(n, _ => rng.Below(3) - 1))
+                .Select(normal =>
+                    new Row(normal, Vec.Dot(normal, inside) - Gap(), Vec.Dot(normal, inside) + Gap()).Normalised()
+                ),
         ];
         var targets = Enumerable.Range(0, 20).Select(_ => Vec.Of(n, _ => 3 * rng.Normal())).ToList();
         var points = targets.ConvertAll(target => NearestPoint.Find(target, lower, upper, rows).Point!);
@@ -29,7 +35,10 @@ public class NearestPointTests
         {
             Assert.All(rows, row => Assert.InRange(Vec.Dot(row.Normal, point), row.Lower - 1e-12, row.Upper + 1e-12));
             Assert.All(Enumerable.Range(0, n), i => Assert.InRange(point[i], lower[i], upper[i]));
-            Assert.All(points.Append(inside), other => Assert.True(Vec.Dot(Vec.Minus(target, point), Vec.Minus(other, point)) < 1e-10));
+            Assert.All(
+                points.Append(inside),
+                other => Assert.True(Vec.Dot(Vec.Minus(target, point), Vec.Minus(other, point)) < 1e-10)
+            );
         }
     }
 

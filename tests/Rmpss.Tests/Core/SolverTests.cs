@@ -25,7 +25,10 @@ public class SolverTests
         }
 
         Assert.Null(backwards.Ask());
-        Assert.Equal(forwards.Result.History.Select(step => step.Evaluation), backwards.Result.History.Select(step => step.Evaluation));
+        Assert.Equal(
+            forwards.Result.History.Select(step => step.Evaluation),
+            backwards.Result.History.Select(step => step.Evaluation)
+        );
     }
 
     [Fact]
@@ -52,7 +55,10 @@ public class SolverTests
         solver.Tell([double.PositiveInfinity, 3], firstIndex: 1);
         solver.Stop();
 
-        Assert.Equal((Status.Stopped, 3, 1, 7), (solver.Result.Status, solver.Result.Evaluations, solver.Result.Batches, solver.Result.Value));
+        Assert.Equal(
+            (Status.Stopped, 3, 1, 7),
+            (solver.Result.Status, solver.Result.Evaluations, solver.Result.Batches, solver.Result.Value)
+        );
         Assert.Equal(batch[5], solver.Result.X);
         Assert.Null(solver.Ask());
     }
@@ -100,7 +106,10 @@ public class SolverTests
         }
 
         Assert.False(cache.TryGet(79, out _));
-        Assert.All(Enumerable.Range(90, 10), key => Assert.True(cache.TryGet((uint)key, out var value) && value == key));
+        Assert.All(
+            Enumerable.Range(90, 10),
+            key => Assert.True(cache.TryGet((uint)key, out var value) && value == key)
+        );
     }
 
     private sealed class ManualClock : TimeProvider

@@ -21,7 +21,17 @@ internal sealed class Call(ServerProcess server) : IDisposable
     public Task Send(V1.SolveRequest request) => call.RequestStream.WriteAsync(request);
 
     public Task Send(long batch, int first, params IEnumerable<double> values) =>
-        Send(new V1.SolveRequest { Values = new() { BatchId = batch, FirstIndex = first, Values_ = { values } } });
+        Send(
+            new V1.SolveRequest
+            {
+                Values = new()
+                {
+                    BatchId = batch,
+                    FirstIndex = first,
+                    Values_ = { values },
+                },
+            }
+        );
 
     public Task Close() => call.RequestStream.CompleteAsync();
 
@@ -42,9 +52,7 @@ internal sealed class Call(ServerProcess server) : IDisposable
 
     public async Task<V1.SolveResponse> End()
     {
-        while (await NextChunk() is not null)
-        {
-        }
+        while (await NextChunk() is not null) { }
 
         return Received[^1];
     }

@@ -8,7 +8,10 @@ namespace Rmpss.Tests.Server;
 public class HostTests
 {
     /// <summary>After one poll this search cycles on known points for hours, asking the client for nothing.</summary>
-    private static readonly Problem Endless = new(4) { Method = Method.Rmpss with { MoveTolerance = 0, MaxIterations = int.MaxValue } };
+    private static readonly Problem Endless = new(4)
+    {
+        Method = Method.Rmpss with { MoveTolerance = 0, MaxIterations = int.MaxValue },
+    };
 
     [Fact]
     public async Task Health_and_reflection_are_served()
@@ -23,7 +26,10 @@ public class HostTests
         using var reflection = new ServerReflection.ServerReflectionClient(server.Channel).ServerReflectionInfo();
         await reflection.RequestStream.WriteAsync(new() { ListServices = "" });
         await reflection.ResponseStream.MoveNext();
-        Assert.Contains("rmpss.v1.SolverService", reflection.ResponseStream.Current.ListServicesResponse.Service.Select(s => s.Name));
+        Assert.Contains(
+            "rmpss.v1.SolverService",
+            reflection.ResponseStream.Current.ListServicesResponse.Service.Select(s => s.Name)
+        );
     }
 
     [Fact]
@@ -55,8 +61,12 @@ public class HostTests
         }
 
         var problems = Enumerable.Range(0, 12).Select(seed => new Problem(4) { Seed = seed, MaxEvals = 60 }).ToList();
-        var together = await Task.WhenAll(problems.Select(problem => Optimizer.MinimizeAsync(Bowl, problem, new() { Server = server.Address })));
-        var alone = await Task.WhenAll(problems.Select(problem => Optimizer.MinimizeAsync(Bowl, problem, new() { Server = "" })));
+        var together = await Task.WhenAll(
+            problems.Select(problem => Optimizer.MinimizeAsync(Bowl, problem, new() { Server = server.Address }))
+        );
+        var alone = await Task.WhenAll(
+            problems.Select(problem => Optimizer.MinimizeAsync(Bowl, problem, new() { Server = "" }))
+        );
         busy.ForEach(call => call.Dispose());
         Assert.Equal(alone.Select(result => result.X), together.Select(result => result.X));
     }

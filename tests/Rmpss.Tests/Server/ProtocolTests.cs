@@ -121,8 +121,14 @@ public class ProtocolTests(ServerProcess server) : IClassFixture<ServerProcess>
     [InlineData("{'space': {'blocks': [{'simplex': {'count': 2, 'limits': [{}]}}]}}", "no coefficients")]
     [InlineData("{'space': {'blocks': [{'simplex': {'count': 2}}, {'box': {}}]}}", "needs a name")]
     [InlineData("{'space': {'blocks': [{'simplex': {'count': 2}}]}, 'goal': 9}", "Unknown goal 9")]
-    [InlineData("{'space': {'blocks': [{'simplex': {'count': 2}}]}, 'start': {'all': 1}, 'blockStarts': {'': {'all': 1}}}", "not both")]
-    [InlineData("{'space': {'blocks': [{'name': 'a', 'simplex': {'count': -2}}, {'name': 'b', 'box': {}}]}, 'start': {'all': 1}}", "at least one")]
+    [InlineData(
+        "{'space': {'blocks': [{'simplex': {'count': 2}}]}, 'start': {'all': 1}, 'blockStarts': {'': {'all': 1}}}",
+        "not both"
+    )]
+    [InlineData(
+        "{'space': {'blocks': [{'name': 'a', 'simplex': {'count': -2}}, {'name': 'b', 'box': {}}]}, 'start': {'all': 1}}",
+        "at least one"
+    )]
     public async Task Malformed_problems_are_named(string json, string words)
     {
         using var call = new Call(server);
@@ -136,7 +142,9 @@ public class ProtocolTests(ServerProcess server) : IClassFixture<ServerProcess>
         Assert.All(Enum.GetValues<Status>().Skip(1), status => Assert.NotNull(Wire.Twin<V1.Status>(status)));
         Assert.All(Enum.GetValues<ProblemFault>(), fault => Assert.NotNull(Wire.Twin<V1.ErrorReason>(fault)));
         Assert.Equal(
-            V1.SolverReflection.Descriptor.FindTypeByName<Google.Protobuf.Reflection.EnumDescriptor>("ErrorReason").Values.Select(value => value.Name),
-            Enum.GetValues<V1.ErrorReason>().Select(Wire.NameOf));
+            V1.SolverReflection.Descriptor.FindTypeByName<Google.Protobuf.Reflection.EnumDescriptor>("ErrorReason")
+                .Values.Select(value => value.Name),
+            Enum.GetValues<V1.ErrorReason>().Select(Wire.NameOf)
+        );
     }
 }

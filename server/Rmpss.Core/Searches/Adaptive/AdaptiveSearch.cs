@@ -10,7 +10,9 @@ namespace Rmpss.Searches.Adaptive;
 /// </summary>
 internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
 {
-    /// <summary>With fewer directions than this, a whole descent costs less than the survey, and so goes first.</summary>
+    /// <summary>
+    /// With fewer directions than this, a whole descent costs less than the survey, and so goes first.
+    /// </summary>
     private const int FewDirections = 4;
 
     private readonly LocalSearch local = new(terrain);
@@ -48,7 +50,13 @@ internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
         await SettleBest();
         var portfolio = new Portfolio(
             terrain,
-            new Surface(terrain), trend, new Restarts(terrain), new Transfers(terrain), new Ladders(terrain), new Sampler(terrain));
+            new Surface(terrain),
+            trend,
+            new Restarts(terrain),
+            new Transfers(terrain),
+            new Ladders(terrain),
+            new Sampler(terrain)
+        );
         while (!patience.IsOver())
         {
             await portfolio.Turn(local.Settle);

@@ -42,9 +42,17 @@ internal static class Precision
         return Math.Max(floor, noise > 0 ? noise : 1e-5 * quantum);
 
         Routine<double[]> Along(IEnumerable<double> lengths) =>
-            terrain.Oracle.Evaluate([.. lengths.Select(length => Vec.Between(here.Point, other, Math.Min(1, length / span)))]);
+            terrain.Oracle.Evaluate([
+                .. lengths.Select(length => Vec.Between(here.Point, other, Math.Min(1, length / span))),
+            ]);
 
         double Stray(int k) =>
-            Math.Abs(values[k] - values[k - 1] - (values[k + 1] - values[k - 1]) * (Offsets[k] - Offsets[k - 1]) / (Offsets[k + 1] - Offsets[k - 1]));
+            Math.Abs(
+                values[k]
+                    - values[k - 1]
+                    - (values[k + 1] - values[k - 1])
+                        * (Offsets[k] - Offsets[k - 1])
+                        / (Offsets[k + 1] - Offsets[k - 1])
+            );
     }
 }

@@ -1,5 +1,3 @@
-using Rmpss.Numerics;
-
 namespace Rmpss.Searches.Adaptive;
 
 /// <summary>The shape of a function's values along one line.</summary>
@@ -17,10 +15,15 @@ internal sealed class Profile
             HasRidge |= fb > Math.Max(fa, fc) + noise;
         }
 
-        var signs = bends.Where(entry => Math.Abs(entry.Bend) > entry.Error).Select(entry => Math.Sign(entry.Bend)).ToList();
+        var signs = bends
+            .Where(entry => Math.Abs(entry.Bend) > entry.Error)
+            .Select(entry => Math.Sign(entry.Bend))
+            .ToList();
         Waves = signs.Zip(signs.Skip(1)).Count(pair => pair.First != pair.Second);
         BendsDown = signs.Contains(-1);
-        IsParabola = known.Length == values.Length && !traits.IsCoarse
+        IsParabola =
+            known.Length == values.Length
+            && !traits.IsCoarse
             && bends.TrueForAll(entry => Math.Abs(entry.Bend - bends[^1].Bend) <= entry.Error + bends[^1].Error);
     }
 

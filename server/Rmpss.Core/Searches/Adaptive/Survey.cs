@@ -4,21 +4,31 @@ using Rmpss.Running;
 
 namespace Rmpss.Searches.Adaptive;
 
-/// <summary>Finds out what kind of function this is, for a price that does not grow with the number of weights.</summary>
+/// <summary>
+/// Finds out what kind of function this is, for a price that does not grow with the number of weights.
+/// </summary>
 internal sealed class Survey(Terrain terrain)
 {
     private const int Stations = 9;
 
     private readonly Traits traits = terrain.Traits;
 
-    /// <summary>Finds the size of the function's values and errors. False if it failed everywhere, or never changed.</summary>
+    /// <summary>
+    /// Finds the size of the function's values and errors. False if it failed everywhere, or never changed.
+    /// </summary>
     public async Routine<bool> Glance(double[] start)
     {
         var (oracle, rng) = (terrain.Oracle, terrain.Rng);
         var values = await oracle.Evaluate([start, terrain.Region.Centre, terrain.Sample(), terrain.Sample()]);
         if (values.Min() == values.Max())
         {
-            values = [values[0], .. await oracle.Evaluate([.. Enumerable.Range(0, 12).Select(_ => terrain.Sample(rng.LogUniform(0.3, 30)))])];
+            values =
+            [
+                values[0],
+                .. await oracle.Evaluate([
+                    .. Enumerable.Range(0, 12).Select(_ => terrain.Sample(rng.LogUniform(0.3, 30))),
+                ]),
+            ];
         }
 
         if (values.Min() == values.Max())
@@ -27,15 +37,23 @@ internal sealed class Survey(Terrain terrain)
         }
 
         var best = oracle.Best;
-        var rises = values.Select(value => value - best.Value).Where(rise => rise is > 0 and < double.PositiveInfinity).ToList();
+        var rises = values
+            .Select(value => value - best.Value)
+            .Where(rise => rise is > 0 and < double.PositiveInfinity)
+            .ToList();
         traits.Relief = rises.Count > 0 ? Vec.Median(rises) : double.PositiveInfinity;
         if (traits.Relief > 1e3 * Math.Abs(best.Value))
         {
             // The other values may be penalties, which say nothing of the function's size. Its slope here does.
-            var near = await oracle.Evaluate([.. Enumerable.Range(0, 3).Select(_ => Vec.Between(best.Point, terrain.Sample(), 1e-3))]);
+            var near = await oracle.Evaluate([
+                .. Enumerable.Range(0, 3).Select(_ => Vec.Between(best.Point, terrain.Sample(), 1e-3)),
+            ]);
             var slope = 1e3 * near.Min(value => Math.Abs(value - best.Value));
             traits.Relief = rises.Count > 0 && slope == 0 ? traits.Relief : Math.Min(traits.Relief, 10 * slope);
-            traits.Relief = traits.Relief is > 0 and < double.PositiveInfinity ? traits.Relief : best.Value == 0 ? 1 : Math.Abs(best.Value);
+            traits.Relief =
+                traits.Relief is > 0 and < double.PositiveInfinity ? traits.Relief
+                : best.Value == 0 ? 1
+                : Math.Abs(best.Value);
         }
 
         traits.Noise = await Precision.At(oracle.Best, terrain);
@@ -52,7 +70,9 @@ internal sealed class Survey(Terrain terrain)
         {
             // Ripples too fine to show across the region show on a shorter line, and flat pieces on a tiny one.
             var middle = Vec.Between(first.From, first.To, 0.5);
-            var close = await Profiles((terrain.Oracle.Best.Point, Vec.Between(terrain.Oracle.Best.Point, second.To, 0.2)));
+            var close = await Profiles(
+                (terrain.Oracle.Best.Point, Vec.Between(terrain.Oracle.Best.Point, second.To, 0.2))
+            );
             profiles.AddRange(close);
             traits.IsFaceted = !traits.IsCoarse && await IsFlat(middle, Vec.Between(middle, first.To, 1e-4));
         }
@@ -81,8 +101,13 @@ internal sealed class Survey(Terrain terrain)
     private async Routine<List<Profile>> Profiles(params (double[] From, double[] To)[] lines)
     {
         // Stations crowd towards one end, so that ripples show at some spacing whatever their length.
-        var positions = Array.ConvertAll(lines, _ => Vec.Of(Stations, k => Math.Pow((k + terrain.Rng.Uniform(0.2, 0.8)) / Stations, 1.5)));
-        var values = await terrain.Oracle.Evaluate([.. lines.SelectMany((line, k) => positions[k].Select(share => Vec.Between(line.From, line.To, share)))]);
+        var positions = Array.ConvertAll(
+            lines,
+            _ => Vec.Of(Stations, k => Math.Pow((k + terrain.Rng.Uniform(0.2, 0.8)) / Stations, 1.5))
+        );
+        var values = await terrain.Oracle.Evaluate([
+            .. lines.SelectMany((line, k) => positions[k].Select(share => Vec.Between(line.From, line.To, share))),
+        ]);
         return [.. positions.Zip(values.Chunk(Stations), (places, heights) => new Profile(places, heights, traits))];
     }
 
@@ -90,6 +115,8 @@ internal sealed class Survey(Terrain terrain)
     private async Routine<bool> IsFlat(double[] from, double[] to)
     {
         var values = await terrain.Oracle.Evaluate([from, Vec.Between(from, to, 0.5), to]);
-        return Math.Abs(values[0] - 2 * values[1] + values[2]) < Math.Min(1e-12 * traits.Relief, 100 * traits.Noise + 1e-14 * traits.Relief) && values[0] != values[2];
+        return Math.Abs(values[0] - 2 * values[1] + values[2])
+                < Math.Min(1e-12 * traits.Relief, 100 * traits.Noise + 1e-14 * traits.Relief)
+            && values[0] != values[2];
     }
 }

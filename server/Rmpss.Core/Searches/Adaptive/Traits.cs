@@ -29,7 +29,9 @@ internal sealed class Traits
     /// <summary>The function is made of flat pieces.</summary>
     public bool IsFaceted { get; set; }
 
-    /// <summary>The values are too noisy, or come in steps too large, for differences to get close to a minimum.</summary>
+    /// <summary>
+    /// The values are too noisy, or come in steps too large, for differences to get close to a minimum.
+    /// </summary>
     public bool IsCoarse => Noise > 1e-9 * Relief;
 
     /// <summary>A difference that rounding alone can make, however exact the function.</summary>
@@ -41,10 +43,14 @@ internal sealed class Traits
     /// <summary>Whether one value is clearly better than another, and not just the same minimum found again.</summary>
     public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - 1e-9 * Relief;
 
-    /// <summary>A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.</summary>
+    /// <summary>
+    /// A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.
+    /// </summary>
     public double Ceiling(double value) => Math.Min(value + 1e3 * Relief, double.MaxValue);
 
-    /// <summary>Keeps up with a function that grows by orders of magnitude, as a product of probabilities does.</summary>
+    /// <summary>
+    /// Keeps up with a function that grows by orders of magnitude, as a product of probabilities does.
+    /// </summary>
     public void Witness(double from, double to) =>
         (Relief, Noise) = (Math.Max(Relief, from - to), Math.Max(Noise, Vec.Epsilon * Math.Abs(to) / 2));
 }

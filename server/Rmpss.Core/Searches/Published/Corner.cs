@@ -15,7 +15,12 @@ internal static class Corner
 
     public static async Routine<Trial> Leave(Trial here, Region region, Range block, double step, Oracle oracle)
     {
-        var stencil = new Stencil(region, here.Point, _ => Spacing, edge => block.Start.Value <= edge.Changes.Indices[0] && edge.Changes.Indices[0] < block.End.Value);
+        var stencil = new Stencil(
+            region,
+            here.Point,
+            _ => Spacing,
+            edge => block.Start.Value <= edge.Changes.Indices[0] && edge.Changes.Indices[0] < block.End.Value
+        );
         var gradient = (await stencil.Measure(oracle)).Gradient;
         var steepness = Vec.MaxNorm(gradient);
         if (!(steepness > 0 && double.IsFinite(steepness)))
@@ -24,7 +29,12 @@ internal static class Corner
         }
 
         // Most of the slope may push against the sides, so longer arcs are tried as well.
-        return here.Or(await oracle.BestOf(
-            [.. ((double[])[1, 30, 1000]).Select(stretch => region.Project(Vec.Step(here.Point, -Math.Min(1e3, stretch * step) / steepness, gradient)))]));
+        return here.Or(
+            await oracle.BestOf([
+                .. ((double[])[1, 30, 1000]).Select(stretch =>
+                    region.Project(Vec.Step(here.Point, -Math.Min(1e3, stretch * step) / steepness, gradient))
+                ),
+            ])
+        );
     }
 }

@@ -65,8 +65,14 @@ internal sealed class Poll
     private bool AddSpreads(double step, double decay, double threshold)
     {
         // The smallest of the others decides whether a weight can grow, so a move is checked without being made.
-        var smallest = Enumerable.Range(0, point.Length).Where(k => significant[k]).OrderBy(k => point[k]).Take(2).ToArray();
-        var hasSides = polytope.Limits.Count > 0
+        var smallest = Enumerable
+            .Range(0, point.Length)
+            .Where(k => significant[k])
+            .OrderBy(k => point[k])
+            .Take(2)
+            .ToArray();
+        var hasSides =
+            polytope.Limits.Count > 0
             || Enumerable.Range(0, point.Length).Any(k => polytope.Upper[k] is > 0 and < 1 || polytope.Lower[k] > 0);
         var obstructed = false;
 
@@ -81,7 +87,8 @@ internal sealed class Poll
                     continue;
                 }
 
-                var (size, payer, payers) = sign < 0 ? (step, point[i], 1) : (step, point[smallest[smallest[0] == i ? 1 : 0]], others);
+                var (size, payer, payers) =
+                    sign < 0 ? (step, point[i], 1) : (step, point[smallest[smallest[0] == i ? 1 : 0]], others);
                 while (size > threshold && size / payers > payer)
                 {
                     size /= decay;

@@ -23,7 +23,10 @@ internal sealed class RmpssSearch : ISearch
     public RmpssSearch(RmpssMethod settings, Domain domain, Oracle oracle)
     {
         settings.Check();
-        Require.That(domain.AdaptiveOnly is null, $"Method 'rmpss' cannot search a space with {domain.AdaptiveOnly}. Use method 'adaptive'.");
+        Require.That(
+            domain.AdaptiveOnly is null,
+            $"Method 'rmpss' cannot search a space with {domain.AdaptiveOnly}. Use method 'adaptive'."
+        );
         (this.settings, region, this.oracle) = (settings, domain.Region, oracle);
     }
 
@@ -86,14 +89,17 @@ internal sealed class RmpssSearch : ISearch
         passHadMoves |= poll.Count > 0;
 
         // The current point goes first, so that it wins ties. It costs nothing unless step 6 has just made it.
-        var points = new Points(1 + poll.Count, (index, candidate) =>
-        {
-            point.CopyTo(candidate);
-            if (index > 0)
+        var points = new Points(
+            1 + poll.Count,
+            (index, candidate) =>
             {
-                poll.Apply(index - 1, candidate[range]);
+                point.CopyTo(candidate);
+                if (index > 0)
+                {
+                    poll.Apply(index - 1, candidate[range]);
+                }
             }
-        });
+        );
         var values = await oracle.Evaluate(points);
         var best = Vec.ArgMin(values);
         var winner = new Trial(points.Get(best, point.Length), values[best]);
@@ -111,7 +117,9 @@ internal sealed class RmpssSearch : ISearch
         return winner.Point;
     }
 
-    /// <summary>Summed in order, as the reference does, since a vectorised sum could tip step 7 the other way.</summary>
+    /// <summary>
+    /// Summed in order, as the reference does, since a vectorised sum could tip step 7 the other way.
+    /// </summary>
     private static double SquaredDistance(double[] a, double[] b)
     {
         var sum = 0.0;
@@ -123,11 +131,14 @@ internal sealed class RmpssSearch : ISearch
         return sum;
     }
 
-    private string Caveat(Trial last) => last.Failed || last.Value <= oracle.Best.Value ? ""
-        : " This is the algorithm's last point, with small weights set to zero; the history ends with a better one.";
+    private string Caveat(Trial last) =>
+        last.Failed || last.Value <= oracle.Best.Value
+            ? ""
+            : " This is the algorithm's last point, with small weights set to zero; the history ends with a better one.";
 
-    private string WhyNoMove() => settings.InitialStep <= settings.StepThreshold
-        ? $"No move exists: initial_step is not above step_threshold ({Text.Number(settings.StepThreshold)})."
-        : $"No move exists: no weight is above sparsity_threshold ({Text.Number(settings.SparsityThreshold)}), or none "
-            + $"can move by more than step_threshold ({Text.Number(settings.StepThreshold)}). Lower both.";
+    private string WhyNoMove() =>
+        settings.InitialStep <= settings.StepThreshold
+            ? $"No move exists: initial_step is not above step_threshold ({Text.Number(settings.StepThreshold)})."
+            : $"No move exists: no weight is above sparsity_threshold ({Text.Number(settings.SparsityThreshold)}), or none "
+                + $"can move by more than step_threshold ({Text.Number(settings.StepThreshold)}). Lower both.";
 }

@@ -26,7 +26,8 @@ internal static class Sparsity
         {
             // Departure: a lone weight is made exact. From 0.9999999999999999 a step of 1 leaves the
             // simplex, which would hide every other vertex from the next pass.
-            sparse[i] = !polytope.IsFree(i) ? point[i]
+            sparse[i] =
+                !polytope.IsFree(i) ? point[i]
                 : point[i] <= threshold ? 0
                 : kept == 1 ? 1 - pinned
                 : point[i] + garbage / kept;

@@ -40,7 +40,8 @@ internal sealed class DiscreteChart : Chart
         return point is not null;
     }
 
-    public override double[] Snap(double[] inner) => IsDiscrete && Round(inner) is { } point ? relaxed.SharesOf(point) : inner;
+    public override double[] Snap(double[] inner) =>
+        IsDiscrete && Round(inner) is { } point ? relaxed.SharesOf(point) : inner;
 
     public override Start StartNear(double[]? given)
     {
@@ -52,8 +53,15 @@ internal sealed class DiscreteChart : Chart
         }
 
         var point = FindPoint(start.Inner);
-        var isNear = given is null || !relaxed.AreApart(given, point) || start.Exact is null && !relaxed.AreApart(relaxed.Placed(start.Inner), point);
-        return new(Polytope.Freedom == 0 ? start.Inner : relaxed.SharesOf(point), point, start.Complaint ?? (isNear ? null : rules.FaultOf(given!) ?? rules.Weights.FaultOf(given!)));
+        var isNear =
+            given is null
+            || !relaxed.AreApart(given, point)
+            || start.Exact is null && !relaxed.AreApart(relaxed.Placed(start.Inner), point);
+        return new(
+            Polytope.Freedom == 0 ? start.Inner : relaxed.SharesOf(point),
+            point,
+            start.Complaint ?? (isNear ? null : rules.FaultOf(given!) ?? rules.Weights.FaultOf(given!))
+        );
     }
 
     public override List<double[]>? ListPoints(int most) =>
@@ -61,29 +69,41 @@ internal sealed class DiscreteChart : Chart
 
     public override Polytope Piece(double[] inner, bool acrossLots)
     {
-        if (!IsDiscrete || acrossLots != rules.Step > 0 || Round(inner) is not { } point)
+        if (!IsDiscrete)
         {
-            return !IsDiscrete && !acrossLots ? Polytope : Polytope.Pinned(inner);
+            return acrossLots ? Polytope.Pinned(inner) : Polytope;
         }
 
-        var lower = Vec.Of(point.Length, i => !rules.IsSparse || point[i] < 0 ? rules.Lower[i] : point[i] == 0 ? 0 : rules.Smallest > 0 ? Math.Max(rules.Lower[i], rules.Smallest) : rules.Lower[i]);
-        var upper = Vec.Of(point.Length, i => !rules.IsSparse || point[i] > 0 ? rules.Upper[i] : point[i] == 0 ? 0 : rules.Smallest > 0 ? Math.Min(rules.Upper[i], -rules.Smallest) : rules.Upper[i]);
-
         // A grid with few lots to a holding is better searched lot by lot.
-        var isCoarse = acrossLots && Vec.Median(relaxed.Units) < 10 * rules.Step * Math.Min(rules.Most, point.Length);
-        return !isCoarse && relaxed.BoundsWithin(lower, upper) is var (low, high) ? Interior.Of(low, high, Polytope.Limits, inner) : Polytope.Pinned(inner);
+        var isFineGrid = rules.Step > 0 && Vec.Median(relaxed.Units) >= 10 * rules.Step * rules.Most;
+        var moves = acrossLots ? isFineGrid : rules.Step == 0;
+        if (!moves || Round(inner) is not { } point)
+        {
+            return Polytope.Pinned(inner);
+        }
+
+        var ranges = point.Select((weight, i) => rules.RangeAround(i, weight)).ToList();
+        var bounds = relaxed.BoundsWithin([.. ranges.Select(ends => ends.Low)], [.. ranges.Select(ends => ends.High)]);
+        return bounds is var (low, high) ? Interior.Of(low, high, Polytope.Limits, inner) : Polytope.Pinned(inner);
     }
 
-    public override double[] Choices(double[] inner) => !IsDiscrete || Round(inner) is not { } point ? []
-        : rules.Step > 0 ? point
-        : Array.ConvertAll(point, weight => weight == 0 ? 0 : weight > 0 || rules.Smallest == 0 ? 1.0 : -1);
+    public override double[] Choices(double[] inner)
+    {
+        var point = (IsDiscrete ? Round(inner) : null) ?? [];
+
+        // Without a smallest size, a holding can pass from long to short within one piece.
+        return rules.Step > 0
+            ? point
+            : Vec.Of(point.Length, i => Math.Sign(rules.Smallest > 0 ? point[i] : Math.Abs(point[i])));
+    }
 
     public override IEnumerable<Transfer> Neighbours(double[] inner) =>
         IsDiscrete && Round(inner) is { } point ? Exchanges.From(point, inner, rules, relaxed.Units) : [];
 
     private double[]? Round(double[] inner) =>
-        rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, 1e-9) ? exact
-        : rounding.Near(inner, mostNodes: 60 + 3 * inner.Length).Point;
+        rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, 1e-9)
+            ? exact
+            : rounding.Near(inner, mostNodes: 60 + 3 * inner.Length).Point;
 
     /// <summary>One deep search, which may prove that there is no point, then shallow ones from elsewhere.</summary>
     private double[] FindPoint(double[] near)
@@ -95,19 +115,35 @@ internal sealed class DiscreteChart : Chart
             point = rounding.Near(region.Sample(rng, rng.LogUniform(1, 10)), DeepSearch / 25).Point;
         }
 
-        return point ?? throw (isProvedEmpty ? Conflict() : Require.Refusal(
-            ProblemFault.NoPointFound,
-            $"No point with {AdaptiveOnly} was found in a bounded search, though one may exist. Give a feasible start (x0)."));
+        return point
+            ?? throw (
+                isProvedEmpty
+                    ? Conflict()
+                    : Require.Refusal(
+                        ProblemFault.NoPointFound,
+                        $"No point with {AdaptiveOnly} was found in a bounded search, though one may exist. Give a feasible start (x0)."
+                    )
+            );
     }
 
-    private int DeepSearch => Math.Max(4 * Polytope.Size, Math.Min(20_000, 1_000_000 / (Polytope.Size + 5 * Polytope.Limits.Count)));
+    private int DeepSearch =>
+        Math.Max(4 * Polytope.Size, Math.Min(20_000, 1_000_000 / (Polytope.Size + 5 * Polytope.Limits.Count)));
 
-    /// <summary>Leaves out each limit and each rule in turn, for as long as the rest can still be shown to conflict.</summary>
+    /// <summary>
+    /// Leaves out each limit and each rule in turn, for as long as the rest can still be shown to conflict.
+    /// </summary>
     private InvalidProblemException Conflict()
     {
         var limits = simplex.Limits.Zip(rules.Weights.LimitLabels).ToList();
-        var cuts = new List<Func<Simplex, Simplex>>(simplex.Limits.Take(20).Select(limit =>
-            (Func<Simplex, Simplex>)(rest => rest with { Limits = [.. rest.Limits.Where(other => !ReferenceEquals(other, limit))] })))
+        var cuts = new List<Func<Simplex, Simplex>>(
+            simplex
+                .Limits.Take(20)
+                .Select(limit =>
+                    (Func<Simplex, Simplex>)(
+                        rest => rest with { Limits = [.. rest.Limits.Where(other => !ReferenceEquals(other, limit))] }
+                    )
+                )
+        )
         {
             rest => rest with { Step = null },
             rest => rest with { SmallestNonzero = null },
@@ -118,7 +154,9 @@ internal sealed class DiscreteChart : Chart
         string[] parts =
         [
             .. Holdings.RulesOf(core),
-            .. limits.Where(limit => core.Limits.Any(kept => ReferenceEquals(kept, limit.First))).Select(limit => limit.Second),
+            .. limits
+                .Where(limit => core.Limits.Any(kept => ReferenceEquals(kept, limit.First)))
+                .Select(limit => limit.Second),
             .. core.Upper is null ? [] : (string[])["the upper bounds"],
             .. rules.Weights.Lower.Any(bound => bound != 0) ? ["the lower bounds"] : (string[])[],
             $"a total of {(core.AtMost ? "at most " : "")}{Text.Number(core.Total)}",

@@ -27,7 +27,10 @@ internal static class Exchanges
     public static IEnumerable<Transfer> From(double[] point, double[] shares, Holdings rules, double[] units)
     {
         var hasRoom = point.Count(weight => weight != 0) < rules.Most;
-        var givers = Enumerable.Range(0, shares.Length).Where(i => IsUnused(i) || point[i] != 0 || !rules.IsSparse && shares[i] > 0).ToList();
+        var givers = Enumerable
+            .Range(0, shares.Length)
+            .Where(i => IsUnused(i) || point[i] != 0 || !rules.IsSparse && shares[i] > 0)
+            .ToList();
         var stride = 1 + (int)((long)givers.Count * shares.Length / MostPairs);
         foreach (var giver in givers)
         {

@@ -2,7 +2,9 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Discrete;
 
-/// <summary>The rules that leave gaps in a simplex: few holdings, a smallest holding, and whole lots. In the user's units.</summary>
+/// <summary>
+/// The rules that leave gaps in a simplex: few holdings, a smallest holding, and whole lots. In the user's units.
+/// </summary>
 internal sealed class Holdings
 {
     /// <summary>A number this close to a multiple of the step, in steps, is one.</summary>
@@ -15,21 +17,43 @@ internal sealed class Holdings
 
     public Holdings(Simplex simplex, Weights weights)
     {
-        Require.That(simplex.MaxNonzero is null or >= 0, $"max_nonzero must not be negative, but is {simplex.MaxNonzero}.");
+        Require.That(
+            simplex.MaxNonzero is null or >= 0,
+            $"max_nonzero must not be negative, but is {simplex.MaxNonzero}."
+        );
         Require.That(
             simplex.SmallestNonzero is null or >= 0 and < double.PositiveInfinity,
-            $"smallest_nonzero must be finite and at least 0, not {simplex.SmallestNonzero}.");
+            $"smallest_nonzero must be finite and at least 0, not {simplex.SmallestNonzero}."
+        );
         Require.Positive(simplex.Step ?? 1, "step");
 
-        (Weights, Most, Step) = (weights, Math.Min(simplex.MaxNonzero ?? weights.Count, weights.Count), simplex.Step ?? 0);
+        (Weights, Most, Step) = (
+            weights,
+            Math.Min(simplex.MaxNonzero ?? weights.Count, weights.Count),
+            simplex.Step ?? 0
+        );
         Require.That(
             Step == 0 || Math.Abs(weights.Total) / weights.Prices.Min() / Step <= MostSteps,
-            $"step, {Step}, is too fine for a total of {weights.Total}. Leave it out, or use at least 1e-12 of the total.");
-        lotsPerUnit = Step is > 0 and < 1 && Math.Round(1 / Step) is var whole && Math.Abs(whole * Step - 1) < 1e-15 ? whole : 0;
+            $"step, {Step}, is too fine for a total of {weights.Total}. Leave it out, or use at least 1e-12 of the total."
+        );
+        lotsPerUnit =
+            Step is > 0 and < 1 && Math.Round(1 / Step) is var whole && Math.Abs(whole * Step - 1) < 1e-15 ? whole : 0;
         Smallest = Up(simplex.SmallestNonzero ?? 0);
         IsSparse = Most < weights.Count || Smallest > Step;
-        Lower = Array.ConvertAll(weights.Lower, bound => bound > 0 ? Math.Max(Up(bound), Smallest) : Up(bound) > -Smallest ? 0 : Up(bound));
-        Upper = Array.ConvertAll(weights.Upper, bound => bound < 0 ? Math.Min(Down(bound), -Smallest) : Down(bound) < Smallest ? 0 : Down(bound));
+        Lower = Array.ConvertAll(
+            weights.Lower,
+            bound =>
+                bound > 0 ? Math.Max(Up(bound), Smallest)
+                : Up(bound) > -Smallest ? 0
+                : Up(bound)
+        );
+        Upper = Array.ConvertAll(
+            weights.Upper,
+            bound =>
+                bound < 0 ? Math.Min(Down(bound), -Smallest)
+                : Down(bound) < Smallest ? 0
+                : Down(bound)
+        );
     }
 
     public Weights Weights { get; }
@@ -54,7 +78,12 @@ internal sealed class Holdings
 
     /// <summary>The rules that a simplex has, as the user wrote them.</summary>
     public static IEnumerable<string> RulesOf(Simplex simplex) =>
-        from rule in new (string Name, double? Value)[] { ("max_nonzero", simplex.MaxNonzero), ("smallest_nonzero", simplex.SmallestNonzero), ("step", simplex.Step) }
+        from rule in new (string Name, double? Value)[]
+        {
+            ("max_nonzero", simplex.MaxNonzero),
+            ("smallest_nonzero", simplex.SmallestNonzero),
+            ("step", simplex.Step),
+        }
         where rule.Value is not null
         select $"{rule.Name} = {Text.Number(rule.Value!.Value)}";
 
@@ -69,7 +98,19 @@ internal sealed class Holdings
 
     public bool IsTooSmall(double weight) => weight != 0 && Math.Abs(weight) < Smallest;
 
-    /// <summary>Makes exact the weights that are within rounding of the grid, zero, the smallest holding or a bound.</summary>
+    /// <summary>The values that a weight can pass through from this one without being added or dropped.</summary>
+    public (double Low, double High) RangeAround(int index, double weight) =>
+        weight switch
+        {
+            0 when IsSparse => (0, 0),
+            > 0 when IsSparse && Smallest > 0 => (Math.Max(Lower[index], Smallest), Upper[index]),
+            < 0 when IsSparse && Smallest > 0 => (Lower[index], Math.Min(Upper[index], -Smallest)),
+            _ => (Lower[index], Upper[index]),
+        };
+
+    /// <summary>
+    /// Makes exact the weights that are within rounding of the grid, zero, the smallest holding or a bound.
+    /// </summary>
     public void Tidy(Span<double> point, double[] units)
     {
         for (var i = 0; i < point.Length; i++)
@@ -88,10 +129,13 @@ internal sealed class Holdings
     {
         var held = point.Length - point.AsSpan().Count(0.0);
         return held > Most ? $"it has {held} nonzero weights"
-            : Array.FindIndex(point, IsTooSmall) is >= 0 and var small ? $"{Weights.Labels[small]} is below smallest_nonzero"
-            : Array.FindIndex(point, weight => !IsOnGrid(weight)) is >= 0 and var off ? $"{Weights.Labels[off]} is no multiple of the step"
+            : Array.FindIndex(point, IsTooSmall) is >= 0 and var small
+                ? $"{Weights.Labels[small]} is below smallest_nonzero"
+            : Array.FindIndex(point, weight => !IsOnGrid(weight)) is >= 0 and var off
+                ? $"{Weights.Labels[off]} is no multiple of the step"
             : null;
     }
 
-    private double Slack(double weight) => double.IsFinite(weight) ? OnGrid + 2 * Vec.Epsilon * Math.Abs(weight / Step) : 0;
+    private double Slack(double weight) =>
+        double.IsFinite(weight) ? OnGrid + 2 * Vec.Epsilon * Math.Abs(weight / Step) : 0;
 }

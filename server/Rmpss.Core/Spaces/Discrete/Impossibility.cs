@@ -3,40 +3,63 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Discrete;
 
-/// <summary>Simple arithmetic that shows a set of holdings to be impossible, where a search for a point could take for ever.</summary>
+/// <summary>
+/// Simple arithmetic that shows a set of holdings to be impossible, where a search for a point could take for ever.
+/// </summary>
 internal static class Impossibility
 {
     /// <summary>The reason, or null if none is plain.</summary>
-    public static string? Of(Holdings rules) => NoValue(rules) ?? TooManyForced(rules) ?? NoMultiple(rules) ?? NoCount(rules);
+    public static string? Of(Holdings rules) =>
+        NoValue(rules) ?? TooManyForced(rules) ?? NoMultiple(rules) ?? NoCount(rules);
 
     private static string? NoValue(Holdings rules)
     {
-        var (weights, i) = (rules.Weights, Enumerable.Range(0, rules.Weights.Count).FirstOrDefault(i => rules.Lower[i] > rules.Upper[i], -1));
-        return i < 0 ? null
+        var (weights, i) = (
+            rules.Weights,
+            Enumerable.Range(0, rules.Weights.Count).FirstOrDefault(i => rules.Lower[i] > rules.Upper[i], -1)
+        );
+        return i < 0
+            ? null
             : $"No value of {weights.Labels[i]} from {Text.Number(weights.Lower[i])} to {Text.Number(weights.Upper[i])} "
-                + (rules.Up(weights.Lower[i]) > rules.Down(weights.Upper[i])
-                    ? $"is a multiple of the step, {Text.Number(rules.Step)}."
-                    : $"reaches smallest_nonzero, {Text.Number(rules.Smallest)}.");
+                + (
+                    rules.Up(weights.Lower[i]) > rules.Down(weights.Upper[i])
+                        ? $"is a multiple of the step, {Text.Number(rules.Step)}."
+                        : $"reaches smallest_nonzero, {Text.Number(rules.Smallest)}."
+                );
     }
 
     private static string? TooManyForced(Holdings rules)
     {
-        var forced = Enumerable.Range(0, rules.Weights.Count).Where(i => rules.Lower[i] > 0 || rules.Upper[i] < 0).ToList();
-        return forced.Count <= rules.Most ? null
+        var forced = Enumerable
+            .Range(0, rules.Weights.Count)
+            .Where(i => rules.Lower[i] > 0 || rules.Upper[i] < 0)
+            .ToList();
+        return forced.Count <= rules.Most
+            ? null
             : $"max_nonzero is {rules.Most}, but the bounds keep {forced.Count} weights from zero: {Text.List(forced.Select(i => rules.Weights.Labels[i]))}.";
     }
 
-    /// <summary>Whole lots can only add up to multiples of the prices' greatest common divisor times the step.</summary>
+    /// <summary>
+    /// Whole lots can only add up to multiples of the prices' greatest common divisor times the step.
+    /// </summary>
     private static string? NoMultiple(Holdings rules)
     {
         var (weights, prices) = (rules.Weights, rules.Weights.Prices);
-        var divisor = prices.Min() == prices.Max() ? prices[0]
-            : Array.TrueForAll(prices, double.IsInteger) ? (double)prices.Aggregate(BigInteger.Zero, (soFar, price) => BigInteger.GreatestCommonDivisor(soFar, new(price)))
+        var divisor =
+            prices.Min() == prices.Max() ? prices[0]
+            : Array.TrueForAll(prices, double.IsInteger)
+                ? (double)
+                    prices.Aggregate(
+                        BigInteger.Zero,
+                        (soFar, price) => BigInteger.GreatestCommonDivisor(soFar, new(price))
+                    )
             : 0;
         var lots = weights.Total / (divisor * rules.Step);
-        return weights.AtMost || !double.IsFinite(lots) || Math.Abs(lots - Math.Round(lots)) <= 1e-13 * Math.Abs(lots) ? null
+        return weights.AtMost || !double.IsFinite(lots) || Math.Abs(lots - Math.Round(lots)) <= 1e-13 * Math.Abs(lots)
+            ? null
             : $"The total, {Text.Number(weights.Total)}, is no multiple of the step, {Text.Number(rules.Step)}"
-                + (divisor == 1 ? "" : $", times the prices' common divisor, {Text.Number(divisor)}") + ". Change one of them, or set at_most.";
+                + (divisor == 1 ? "" : $", times the prices' common divisor, {Text.Number(divisor)}")
+                + ". Change one of them, or set at_most.";
     }
 
     /// <summary>Without short positions, each number of holdings can reach a known range of totals.</summary>
@@ -48,7 +71,10 @@ internal static class Impossibility
             return null;
         }
 
-        var optional = Enumerable.Range(0, weights.Count).Where(i => rules.Lower[i] == 0 && rules.Upper[i] > 0).ToList();
+        var optional = Enumerable
+            .Range(0, weights.Count)
+            .Where(i => rules.Lower[i] == 0 && rules.Upper[i] > 0)
+            .ToList();
         var forced = Enumerable.Range(0, weights.Count).Where(i => rules.Lower[i] > 0).ToList();
         var floors = optional.Select(i => weights.Prices[i] * rules.Smallest).Order().ToList();
         var caps = optional.Select(i => weights.Prices[i] * rules.Upper[i]).OrderDescending().ToList();
@@ -68,7 +94,8 @@ internal static class Impossibility
                 return null;
             }
 
-            var shortfall = $"{Text.Count(count, "holding")} can take at most {Text.Number(most)} under the upper bounds";
+            var shortfall =
+                $"{Text.Count(count, "holding")} can take at most {Text.Number(most)} under the upper bounds";
             if (count == rules.Most && count < weights.Count)
             {
                 return $"max_nonzero is {count}, but {shortfall}, less than the total of {Text.Number(weights.Total)}. Raise max_nonzero or the bounds.";

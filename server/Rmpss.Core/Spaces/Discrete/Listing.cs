@@ -9,7 +9,10 @@ internal sealed class Listing
     private readonly Holdings rules;
     private readonly Weights weights;
     private readonly Func<double[], double[]?> finish;
-    private readonly double[] point, floors, leastAfter, mostAfter;
+    private readonly double[] point,
+        floors,
+        leastAfter,
+        mostAfter;
     private readonly List<double[]> found = [];
     private readonly int most;
     private long work;
@@ -18,7 +21,11 @@ internal sealed class Listing
     {
         (this.rules, weights, this.finish, this.most) = (rules, rules.Weights, finish, most);
         this.floors = [.. floors.Zip(rules.Lower, Math.Max)];
-        (point, leastAfter, mostAfter) = (new double[weights.Count], new double[weights.Count], new double[weights.Count]);
+        (point, leastAfter, mostAfter) = (
+            new double[weights.Count],
+            new double[weights.Count],
+            new double[weights.Count]
+        );
         for (var i = weights.Count - 1; i > 0; i--)
         {
             leastAfter[i - 1] = leastAfter[i] + weights.Prices[i] * this.floors[i];
@@ -26,7 +33,9 @@ internal sealed class Listing
         }
     }
 
-    /// <summary>Null if there are more than <paramref name="most"/> points, or if finding them is too much work.</summary>
+    /// <summary>
+    /// Null if there are more than <paramref name="most"/> points, or if finding them is too much work.
+    /// </summary>
     /// <param name="rules">The space.</param>
     /// <param name="floors">Finite lower bounds.</param>
     /// <param name="finish">Returns a point that is feasible, and null for one that is not.</param>
@@ -34,18 +43,31 @@ internal sealed class Listing
     public static List<double[]>? Of(Holdings rules, double[] floors, Func<double[], double[]?> finish, int most)
     {
         var listing = new Listing(rules, floors, finish, most);
-        return rules.Weights.Count <= MostWeights && (rules.Step > 0 || IsAllOrNothing(rules)) && listing.Extend(0, rules.Weights.Total, rules.Most)
+        return
+            rules.Weights.Count <= MostWeights
+            && (rules.Step > 0 || IsAllOrNothing(rules))
+            && listing.Extend(0, rules.Weights.Total, rules.Most)
             ? listing.found
             : null;
     }
 
-    /// <summary>Whether each weight is either zero or as large as it can be, which makes a space finite without a grid.</summary>
+    /// <summary>
+    /// Whether each weight is either zero or as large as it can be, which makes a space finite without a grid.
+    /// </summary>
     private static bool IsAllOrNothing(Holdings rules)
     {
         var weights = rules.Weights;
-        var largest = rules.Upper.Zip(weights.Prices, (cap, price) => cap * price).OrderDescending().Take(rules.Most).Sum();
-        return rules.Most == 0 || rules.Lower.Min() >= 0
-            && (rules.Upper.Max() <= rules.Smallest || !weights.AtMost && (rules.Most == 1 || largest <= weights.Total * (1 + 1e-13)));
+        var largest = rules
+            .Upper.Zip(weights.Prices, (cap, price) => cap * price)
+            .OrderDescending()
+            .Take(rules.Most)
+            .Sum();
+        return rules.Most == 0
+            || rules.Lower.Min() >= 0
+                && (
+                    rules.Upper.Max() <= rules.Smallest
+                    || !weights.AtMost && (rules.Most == 1 || largest <= weights.Total * (1 + 1e-13))
+                );
     }
 
     /// <summary>Tries every value of one weight. False when the limits on work have run out.</summary>
@@ -59,12 +81,19 @@ internal sealed class Listing
         }
 
         var (price, slack) = (weights.Prices[index], 1e-12 * (Math.Abs(weights.Total) + Math.Abs(leastAfter[0])));
-        var low = Math.Max(floors[index], weights.AtMost ? double.NegativeInfinity : (left - mostAfter[index] - slack) / price);
+        var low = Math.Max(
+            floors[index],
+            weights.AtMost ? double.NegativeInfinity : (left - mostAfter[index] - slack) / price
+        );
         var high = Math.Min(rules.Upper[index], (left - leastAfter[index] + slack) / price);
         foreach (var weight in Values(index, low, high, left, holdings))
         {
             point[index] = weight;
-            if (++work > 3_000_000 || !rules.IsTooSmall(weight) && !Extend(index + 1, left - price * weight, holdings - (weight == 0 ? 0 : 1)))
+            if (
+                ++work > 3_000_000
+                || !rules.IsTooSmall(weight)
+                    && !Extend(index + 1, left - price * weight, holdings - (weight == 0 ? 0 : 1))
+            )
             {
                 return false;
             }
@@ -83,6 +112,8 @@ internal sealed class Listing
         }
 
         var (first, last) = (Math.Round(rules.Up(low) / rules.Step), Math.Round(rules.Down(high) / rules.Step));
-        return Enumerable.Range(0, int.CreateSaturating(Math.Max(0, last - first + 1))).Select(k => rules.Lots(first + k));
+        return Enumerable
+            .Range(0, int.CreateSaturating(Math.Max(0, last - first + 1)))
+            .Select(k => rules.Lots(first + k));
     }
 }

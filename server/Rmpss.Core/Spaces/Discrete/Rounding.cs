@@ -75,7 +75,9 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
         return point;
     }
 
-    /// <summary>First all the smallest holdings are dropped at once. Failing that, one at a time is dropped or kept.</summary>
+    /// <summary>
+    /// First all the smallest holdings are dropped at once. Failing that, one at a time is dropped or kept.
+    /// </summary>
     private List<Node>? TooMany(double[] point, Node node)
     {
         if (point.Count(weight => weight != 0) <= rules.Most)
@@ -83,7 +85,11 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
             return null;
         }
 
-        var optional = Enumerable.Range(0, point.Length).Where(i => !node.MustHold(i)).OrderBy(i => Math.Abs(weights.Prices[i] * point[i])).ToList();
+        var optional = Enumerable
+            .Range(0, point.Length)
+            .Where(i => !node.MustHold(i))
+            .OrderBy(i => Math.Abs(weights.Prices[i] * point[i]))
+            .ToList();
         var room = rules.Most - (point.Length - optional.Count);
         if (room <= 0)
         {
@@ -92,7 +98,9 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
 
         var smallest = optional.First(i => point[i] != 0);
         List<Node> branches = [node.Zeroing([smallest]), node.Keeping(smallest)];
-        return node.Lower == rules.Lower && !node.Kept.Contains(true) ? [node.Zeroing(optional[..^room]), .. branches] : branches;
+        return node.Lower == rules.Lower && !node.Kept.Contains(true)
+            ? [node.Zeroing(optional[..^room]), .. branches]
+            : branches;
     }
 
     private List<Node>? TooSmall(double[] point, Node node)
@@ -102,27 +110,46 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
             return null;
         }
 
-        var least = Enumerable.Range(0, point.Length).Where(i => rules.IsTooSmall(point[i])).MinBy(i => Math.Abs(point[i]));
-        return point[least] > 0 ? node.Split(least, point[least], 0, rules.Smallest) : node.Split(least, point[least], -rules.Smallest, 0);
+        var least = Enumerable
+            .Range(0, point.Length)
+            .Where(i => rules.IsTooSmall(point[i]))
+            .MinBy(i => Math.Abs(point[i]));
+        return point[least] > 0
+            ? node.Split(least, point[least], 0, rules.Smallest)
+            : node.Split(least, point[least], -rules.Smallest, 0);
     }
 
     /// <summary>The dearest lots are fixed first, which leaves the cheap ones to make up the total.</summary>
     private List<Node>? OffGrid(double[] point, Node node)
     {
-        var off = Enumerable.Range(0, point.Length).Where(i => !rules.IsOnGrid(point[i])).OrderByDescending(i => weights.Prices[i]).FirstOrDefault(-1);
+        var off = Enumerable
+            .Range(0, point.Length)
+            .Where(i => !rules.IsOnGrid(point[i]))
+            .OrderByDescending(i => weights.Prices[i])
+            .FirstOrDefault(-1);
         return off < 0 ? null : node.Split(off, point[off], rules.Down(point[off]), rules.Up(point[off]));
     }
 
-    /// <summary>The method of largest remainders, which is the nearest grid point when there are no prices or limits.</summary>
+    /// <summary>
+    /// The method of largest remainders, which is the nearest grid point when there are no prices or limits.
+    /// </summary>
     private double[] ToGrid(double[] point, Node node)
     {
         var rounded = Array.ConvertAll(point, rules.Down);
         var left = weights.Total - Vec.Dot(weights.Prices, rounded) + 1e-13 * weights.ScaleOf(point);
-        foreach (var i in Enumerable.Range(0, point.Length).Where(i => !rules.IsOnGrid(point[i])).OrderBy(i => rounded[i] - point[i]))
+        foreach (
+            var i in Enumerable
+                .Range(0, point.Length)
+                .Where(i => !rules.IsOnGrid(point[i]))
+                .OrderBy(i => rounded[i] - point[i])
+        )
         {
             if (weights.Prices[i] * rules.Step <= left && (!weights.AtMost || point[i] - rounded[i] >= rules.Step / 2))
             {
-                (rounded[i], left) = (Math.Min(rules.Up(point[i]), node.Upper[i]), left - weights.Prices[i] * rules.Step);
+                (rounded[i], left) = (
+                    Math.Min(rules.Up(point[i]), node.Upper[i]),
+                    left - weights.Prices[i] * rules.Step
+                );
             }
         }
 

@@ -19,7 +19,8 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
 
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Refiner refiner = new(domain, terrain);
-    private readonly Frontier unrefined = new(domain), unexplored = new(domain);
+    private readonly Frontier unrefined = new(domain),
+        unexplored = new(domain);
     private double settledValue = double.PositiveInfinity;
 
     public bool HasSettledAt(double value) => value >= settledValue - terrain.Traits.Tolerance(value);
@@ -29,15 +30,22 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
         var everything = domain.ListPoints((int)Math.Min(budget ?? SmallSpace, 100_000));
         var patience = new Patience(terrain, budget is not null) { IsDiscrete = true };
         var (survey, hasClue) = (new Survey(terrain), false);
-        while (!IsWorthListing() && !(hasClue = await survey.Glance(start)) && !patience.IsOverWithoutAClue())
-        {
-        }
+        while (!IsWorthListing() && !(hasClue = await survey.Glance(start)) && !patience.IsOverWithoutAClue()) { }
 
         terrain.Traits.HasBasins = true;
-        var portfolio = new Portfolio(terrain, new Turn(2, RefineNext), new Turn(2, ExploreNext), new Turn(1.5, Restart));
+        var portfolio = new Portfolio(
+            terrain,
+            new Turn(2, RefineNext),
+            new Turn(2, ExploreNext),
+            new Turn(1.5, Restart)
+        );
         while (hasClue && !IsWorthListing() && !patience.IsOver())
         {
-            await (HasSettledAt(oracle.Best.Value) ? portfolio.Turn((found, _) => oracle.Try(found.Point)) : Walk(oracle.Best));
+            await (
+                HasSettledAt(oracle.Best.Value)
+                    ? portfolio.Turn((found, _) => oracle.Try(found.Point))
+                    : Walk(oracle.Best)
+            );
         }
 
         return everything is null ? patience.Ending : await new Enumeration(everything, oracle).Run(start);
@@ -59,10 +67,15 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
         return here;
     }
 
-    /// <summary>Repeats a move that helped, twice as far each time, so that a fine grid is not crossed lot by lot.</summary>
+    /// <summary>
+    /// Repeats a move that helped, twice as far each time, so that a fine grid is not crossed lot by lot.
+    /// </summary>
     private async Routine<Trial> Extend(Trial from, Trial to)
     {
-        while (await oracle.Try(domain.Snap(terrain.Region.Project(Vec.Between(from.Point, to.Point, 2)))) is var further && further.Value < to.Value)
+        while (
+            await oracle.Try(domain.Snap(terrain.Region.Project(Vec.Between(from.Point, to.Point, 2)))) is var further
+            && further.Value < to.Value
+        )
         {
             to = further;
         }
@@ -70,11 +83,17 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
         return to;
     }
 
-    /// <summary>Tries a point's neighbours, in batches, until one is below a value. Those seen join the frontier.</summary>
+    /// <summary>
+    /// Tries a point's neighbours, in batches, until one is below a value. Those seen join the frontier.
+    /// </summary>
     private async Routine<Trial?> Explore(Trial here, double toBeat)
     {
         unexplored.Close(here.Point);
-        foreach (var batch in terrain.Rng.Shuffled(domain.Neighbours(here.Point)).Chunk(Math.Max(24, 2 * terrain.Region.Size)))
+        foreach (
+            var batch in terrain
+                .Rng.Shuffled(domain.Neighbours(here.Point))
+                .Chunk(Math.Max(24, 2 * terrain.Region.Size))
+        )
         {
             var points = Array.ConvertAll(batch, move => domain.Snap(move.From(here.Point)));
             var trials = points.Zip(await oracle.Evaluate(points), (point, value) => new Trial(point, value)).ToList();

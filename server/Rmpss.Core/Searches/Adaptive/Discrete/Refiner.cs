@@ -4,7 +4,9 @@ using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Adaptive.Discrete;
 
-/// <summary>Improves a point without changing which weights it holds, by the local search for continuous spaces.</summary>
+/// <summary>
+/// Improves a point without changing which weights it holds, by the local search for continuous spaces.
+/// </summary>
 internal sealed class Refiner(Domain domain, Terrain terrain)
 {
     private bool hasStudied;
@@ -33,7 +35,11 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
     public async Routine<Trial> CrossLots(Trial start)
     {
         start = start with { Point = domain.Snap(start.Point) };
-        var grid = terrain with { Region = domain.Piece(start.Point, acrossLots: true), Traits = new() { Relief = terrain.Traits.Relief, HasBasins = true } };
+        var grid = terrain with
+        {
+            Region = domain.Piece(start.Point, acrossLots: true),
+            Traits = new() { Relief = terrain.Traits.Relief, HasBasins = true },
+        };
         for (var round = 0; round < 10 && grid.Region.Freedom > 0; round++)
         {
             grid.Traits.Noise = await Precision.At(start, grid);

@@ -15,9 +15,16 @@ internal sealed record AxisScan(double[][] Rungs, double[][] Values, Trial Best)
         var (region, free) = (terrain.Region, terrain.Region.Free);
         var rungs = Array.ConvertAll(free, i => rungsOf(i));
         var each = rungs[0].Length;
-        var points = new Points(free.Length * each, (k, point) => region.With(from, free[k / each], rungs[k / each][k % each]).CopyTo(point));
+        var points = new Points(
+            free.Length * each,
+            (k, point) => region.With(from, free[k / each], rungs[k / each][k % each]).CopyTo(point)
+        );
         var values = await terrain.Oracle.Evaluate(points);
         var (best, worst) = (Vec.ArgMin(values), values.Where(double.IsFinite).DefaultIfEmpty(0).Max());
-        return new(rungs, [.. values.Select(value => Math.Min(value, worst)).Chunk(each)], new(points.Get(best, from.Length), values[best]));
+        return new(
+            rungs,
+            [.. values.Select(value => Math.Min(value, worst)).Chunk(each)],
+            new(points.Get(best, from.Length), values[best])
+        );
     }
 }

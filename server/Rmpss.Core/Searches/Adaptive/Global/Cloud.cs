@@ -5,9 +5,15 @@ namespace Rmpss.Searches.Adaptive.Global;
 /// <summary>A normal distribution, and the rules by which it follows its best samples.</summary>
 internal sealed class Cloud
 {
-    private readonly double[] mean, path, weights, signedWeights;
+    private readonly double[] mean,
+        path,
+        weights,
+        signedWeights;
     private readonly double[][]? shape;
-    private readonly double mass, pace, pathRate, sampleRate;
+    private readonly double mass,
+        pace,
+        pathRate,
+        sampleRate;
     private readonly List<(double[] Normal, double[] Step)> drawn = [];
     private double sigma;
 
@@ -72,5 +78,6 @@ internal sealed class Cloud
         sigma *= Math.Exp(pace / 2 * (Vec.Norm(path) / Math.Sqrt(mean.Length - 0.5) - 1));
     }
 
-    private double[] Shaped(double[] normal) => shape is null ? normal : Array.ConvertAll(shape, row => Vec.Dot(row, normal));
+    private double[] Shaped(double[] normal) =>
+        shape is null ? normal : Array.ConvertAll(shape, row => Vec.Dot(row, normal));
 }

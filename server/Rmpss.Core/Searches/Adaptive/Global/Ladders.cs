@@ -19,15 +19,20 @@ internal sealed class Ladders(Terrain terrain) : IStrategy
         var (region, rng, x) = (terrain.Region, terrain.Rng, best.Point);
         var count = 8 << Math.Min(turns++, 2);
         var (phase, reach) = (rng.Uniform(), rng.Uniform(1.5, 4));
-        var scan = await AxisScan.Take(terrain, x, i =>
-        {
-            var (polytope, _) = region.PartOf(i);
-            var (low, high) = (region.Lower[i], region.Upper[i]);
-            var top = polytope.HasTotal ? Math.Min(high, x[i] + reach / polytope.Size) : high;
-            return [low, .. Vec.Of(count, k => low + (k + phase) / count * (top - low)), high];
-        });
+        var scan = await AxisScan.Take(
+            terrain,
+            x,
+            i =>
+            {
+                var (polytope, _) = region.PartOf(i);
+                var (low, high) = (region.Lower[i], region.Upper[i]);
+                var top = polytope.HasTotal ? Math.Min(high, x[i] + reach / polytope.Size) : high;
+                return [low, .. Vec.Of(count, k => low + (k + phase) / count * (top - low)), high];
+            }
+        );
 
-        double[] lowest = [.. x], smoothest = [.. x];
+        double[] lowest = [.. x],
+            smoothest = [.. x];
         var hops = new List<Hop>();
         foreach (var (k, i) in region.Free.Index())
         {
@@ -43,10 +48,28 @@ internal sealed class Ladders(Terrain terrain) : IStrategy
         var pairs =
             from up in ranked.Where(hop => hop.Change > 0).Take(most)
             from down in ranked.Where(hop => hop.Change < 0 && hop.Coordinate != up.Coordinate).Take(most)
-            select Vec.Of(x.Length, i => x[i] + (i == up.Coordinate ? up.Change : i == down.Coordinate ? down.Change : 0));
-        var singles = hops.OrderBy(hop => hop.Rise).Take(most).Select(hop => region.With(x, hop.Coordinate, x[hop.Coordinate] + hop.Change));
+            select Vec.Of(
+                x.Length,
+                i =>
+                    x[i]
+                    + (
+                        i == up.Coordinate ? up.Change
+                        : i == down.Coordinate ? down.Change
+                        : 0
+                    )
+            );
+        var singles = hops.OrderBy(hop => hop.Rise)
+            .Take(most)
+            .Select(hop => region.With(x, hop.Coordinate, x[hop.Coordinate] + hop.Change));
 
-        double[][] guesses = [.. new[] { lowest, Vec.Between(x, lowest, 0.5), smoothest }.Concat(pairs).Concat(singles).Where(guess => Vec.Distance(guess, x) > 0).Select(region.Project)];
+        double[][] guesses =
+        [
+            .. new[] { lowest, Vec.Between(x, lowest, 0.5), smoothest }
+                .Concat(pairs)
+                .Concat(singles)
+                .Where(guess => Vec.Distance(guess, x) > 0)
+                .Select(region.Project),
+        ];
         var found = guesses.Length > 0 ? await terrain.Oracle.BestOf(guesses) : scan.Best;
         return scan.Best.Value < best.Value - terrain.Traits.Tolerance(best.Value) ? found.Or(scan.Best) : found;
     }
@@ -83,11 +106,17 @@ internal sealed class Ladders(Terrain terrain) : IStrategy
     {
         const int Places = 100;
         var count = rungs.Length;
-        var smoothed = Vec.Of(Places + 1, place =>
-        {
-            var bell = Vec.Of(count, k => Math.Exp(-0.5 * Math.Pow(((double)place / Places * (count - 1) - k) * 7 / count, 2)));
-            return Vec.Dot(bell, values) / Vec.Sum(bell);
-        });
+        var smoothed = Vec.Of(
+            Places + 1,
+            place =>
+            {
+                var bell = Vec.Of(
+                    count,
+                    k => Math.Exp(-0.5 * Math.Pow(((double)place / Places * (count - 1) - k) * 7 / count, 2))
+                );
+                return Vec.Dot(bell, values) / Vec.Sum(bell);
+            }
+        );
         return rungs[0] + (rungs[^1] - rungs[0]) * Vec.ArgMin(smoothed) / Places;
     }
 }

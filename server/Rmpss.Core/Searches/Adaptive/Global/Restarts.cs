@@ -11,6 +11,8 @@ internal sealed class Restarts(Terrain terrain) : IStrategy
     {
         var sparsity = terrain.Rng.Pick([1.0, 1.0, 3.0]);
         var count = terrain.Rng.Pick([1, 4, terrain.Region.Size]);
-        return await terrain.Oracle.BestOf([.. Enumerable.Range(0, Math.Min(count, 100)).Select(_ => terrain.Sample(sparsity))]);
+        return await terrain.Oracle.BestOf([
+            .. Enumerable.Range(0, Math.Min(count, 100)).Select(_ => terrain.Sample(sparsity)),
+        ]);
     }
 }

@@ -15,8 +15,10 @@ internal sealed class Sampler(Terrain terrain) : IStrategy
 
     private Cloud? cloud;
     private Trial found;
-    private double record, firstWidth;
-    private int clouds, idle;
+    private double record,
+        firstWidth;
+    private int clouds,
+        idle;
     private bool hasPaid;
 
     public double Share => terrain.Traits.IsCoarse ? 8 : 1;
@@ -39,7 +41,8 @@ internal sealed class Sampler(Terrain terrain) : IStrategy
             hasPaid |= found.Value < best.Value;
 
             // Once the cloud sits in one basin, descent is quicker, unless descent has already failed there.
-            var isCaught = found.Value - best.Value > 30 * (middle - lowest) || !hasPaid && cloud.Width < 0.003 * firstWidth;
+            var isCaught =
+                found.Value - best.Value > 30 * (middle - lowest) || !hasPaid && cloud.Width < 0.003 * firstWidth;
             var isSpent = idle > 20 + 20 * n / cloud.Count || cloud.Width is not (> 1e-10 and < 1e3);
             if (isSpent || !terrain.Traits.IsCoarse && (isCaught || middle - lowest < terrain.Traits.Tolerance(middle)))
             {
@@ -56,8 +59,17 @@ internal sealed class Sampler(Terrain terrain) : IStrategy
     {
         var (region, n) = (terrain.Region, terrain.Region.Size);
         var count = 2 * (2 + (int)(1.5 * Math.Log(n))) << Math.Min(++clouds, 5);
-        firstWidth = terrain.Rng.Uniform(0.1, clouds == 1 ? 0.25 : 0.5) * Vec.Norm(region.Unfold(region.Centre)) / Math.Sqrt(n);
-        (found, record, idle, hasPaid) = (around with { Value = double.PositiveInfinity }, double.PositiveInfinity, 0, false);
+        firstWidth =
+            terrain.Rng.Uniform(0.1, clouds == 1 ? 0.25 : 0.5) * Vec.Norm(region.Unfold(region.Centre)) / Math.Sqrt(n);
+        (found, record, idle, hasPaid) = (
+            around with
+            {
+                Value = double.PositiveInfinity,
+            },
+            double.PositiveInfinity,
+            0,
+            false
+        );
         return new(region.Unfold(around.Point), firstWidth, count, isShaped: n <= MostShaped);
     }
 }

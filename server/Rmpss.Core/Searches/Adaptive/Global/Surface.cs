@@ -16,7 +16,12 @@ internal sealed class Surface(Terrain terrain) : IStrategy
     private double[] gradientAtZero = [];
     private bool hasFailed;
 
-    public double Share => terrain.Traits is { IsQuadratic: true, IsNonconvex: true } && terrain.Region.Size <= MostCoordinates && !hasFailed ? 100 : 0;
+    public double Share =>
+        terrain.Traits is { IsQuadratic: true, IsNonconvex: true }
+        && terrain.Region.Size <= MostCoordinates
+        && !hasFailed
+            ? 100
+            : 0;
 
     public async Routine<Trial?> Propose(Trial best)
     {
@@ -33,7 +38,13 @@ internal sealed class Surface(Terrain terrain) : IStrategy
         {
             var fresh = region.Sample(rng, rng.Pick([1.0, 3.0]));
             var from = start % 2 == 0 ? fresh : Vec.Between(walker.Point, region.Sample(rng, 8), rng.Uniform(0.1, 0.7));
-            var point = ProjectedGradient.Minimise(region, from, Vec.Step(gradientAtZero, 1, Times(from)), Times, iterations: 60);
+            var point = ProjectedGradient.Minimise(
+                region,
+                from,
+                Vec.Step(gradientAtZero, 1, Times(from)),
+                Times,
+                iterations: 60
+            );
             var found = new Trial(point, ValueAt(point));
             walker = found.Value <= walker.Value + 1e-6 * terrain.Traits.Relief ? found : walker;
             lowest = lowest.Or(found);
@@ -69,24 +80,35 @@ internal sealed class Surface(Terrain terrain) : IStrategy
         return product;
     }
 
-    /// <summary>Evaluates the centre, the far end of each edge out of it, and the midpoint of every two of those.</summary>
+    /// <summary>
+    /// Evaluates the centre, the far end of each edge out of it, and the midpoint of every two of those.
+    /// </summary>
     private async Routine<bool> Fit()
     {
         var (region, centre) = (terrain.Region, terrain.Region.Centre);
         var edges = region.Edges(centre, near: 1);
         var reaches = edges.ConvertAll(edge => edge.Ahead >= edge.Behind ? edge.Ahead : -edge.Behind);
-        var pairs = (from j in Enumerable.Range(-1, edges.Count + 1) from k in Enumerable.Range(-1, j + 2) select (j, k)).ToList();
-        var values = await terrain.Oracle.Evaluate(new Points(pairs.Count, (index, point) =>
-        {
-            centre.CopyTo(point);
-            foreach (var edge in (ReadOnlySpan<int>)[pairs[index].j, pairs[index].k])
-            {
-                if (edge >= 0)
+        var pairs = (
+            from j in Enumerable.Range(-1, edges.Count + 1)
+            from k in Enumerable.Range(-1, j + 2)
+            select (j, k)
+        ).ToList();
+        var values = await terrain.Oracle.Evaluate(
+            new Points(
+                pairs.Count,
+                (index, point) =>
                 {
-                    edges[edge].Changes.AddTo(point, reaches[edge] / 2);
+                    centre.CopyTo(point);
+                    foreach (var edge in (ReadOnlySpan<int>)[pairs[index].j, pairs[index].k])
+                    {
+                        if (edge >= 0)
+                        {
+                            edges[edge].Changes.AddTo(point, reaches[edge] / 2);
+                        }
+                    }
                 }
-            }
-        }));
+            )
+        );
 
         hessian = [.. centre.Select(_ => new double[centre.Length])];
         var gradient = new double[centre.Length];
@@ -96,7 +118,13 @@ internal sealed class Surface(Terrain terrain) : IStrategy
             var row = new double[centre.Length];
             for (var k = 0; k < edges.Count; k++)
             {
-                edges[k].Dual.AddTo(row, 4 * (Rise(Math.Max(j, k), Math.Min(j, k)) - Rise(j, -1) - Rise(k, -1)) / (reaches[j] * reaches[k]));
+                edges[k]
+                    .Dual.AddTo(
+                        row,
+                        4
+                            * (Rise(Math.Max(j, k), Math.Min(j, k)) - Rise(j, -1) - Rise(k, -1))
+                            / (reaches[j] * reaches[k])
+                    );
             }
 
             foreach (var (i, factor) in edges[j].Dual.Indices.Zip(edges[j].Dual.Values))

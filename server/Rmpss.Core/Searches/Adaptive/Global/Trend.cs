@@ -13,14 +13,20 @@ internal sealed class Trend(Terrain terrain) : IStrategy
 
     private bool isFirstTurn = true;
 
-    public double Share => terrain.Traits.IsRugged || terrain.Traits.IsCoarse ? 3 : terrain.Traits.IsNonconvex ? 1.1 : 0.5;
+    public double Share =>
+        terrain.Traits.IsRugged || terrain.Traits.IsCoarse ? 3
+        : terrain.Traits.IsNonconvex ? 1.1
+        : 0.5;
 
     public async Routine<Trial?> Propose(Trial best)
     {
         var (size, rng) = (terrain.Region.Size, terrain.Rng);
-        var (here, width) = isFirstTurn ? (best, 0.5) : (
-            await terrain.Oracle.Try(Vec.Between(best.Point, terrain.Sample(), rng.Uniform(0.1, 1))),
-            rng.LogUniform(Math.Min(0.25, 2.0 / size), 0.5));
+        var (here, width) = isFirstTurn
+            ? (best, 0.5)
+            : (
+                await terrain.Oracle.Try(Vec.Between(best.Point, terrain.Sample(), rng.Uniform(0.1, 1))),
+                rng.LogUniform(Math.Min(0.25, 2.0 / size), 0.5)
+            );
         isFirstTurn = false;
 
         var (found, top) = ((Trial?)null, here.Value);
@@ -43,8 +49,16 @@ internal sealed class Trend(Terrain terrain) : IStrategy
     {
         var (region, free, x) = (terrain.Region, terrain.Region.Free, here.Point);
         var scan = await AxisScan.Take(terrain, x, i => Rungs(x[i], region.Lower[i], region.Upper[i], width));
-        var axes = free.Select((i, k) => new Axis(
-            scan.Rungs[k][0] - x[i], scan.Values[k][0] - here.Value, scan.Rungs[k][1] - x[i], scan.Values[k][1] - here.Value)).ToArray();
+        var axes = free.Select(
+                (i, k) =>
+                    new Axis(
+                        scan.Rungs[k][0] - x[i],
+                        scan.Values[k][0] - here.Value,
+                        scan.Rungs[k][1] - x[i],
+                        scan.Values[k][1] - here.Value
+                    )
+            )
+            .ToArray();
         var typical = Vec.Median(axes.Select(axis => axis.Bend));
 
         // One bend for all axes averages the ripples out. Each axis's own is better for a stretched bowl.
@@ -89,6 +103,7 @@ internal sealed class Trend(Terrain terrain) : IStrategy
         public double Bend => 2 * (RiseB / B - RiseA / A) / (B - A);
 
         /// <summary>The slope that fits best, given the bend.</summary>
-        public double Slope(double bend) => (A * (RiseA - bend * A * A / 2) + B * (RiseB - bend * B * B / 2)) / (A * A + B * B);
+        public double Slope(double bend) =>
+            (A * (RiseA - bend * A * A / 2) + B * (RiseB - bend * B * B / 2)) / (A * A + B * B);
     }
 }

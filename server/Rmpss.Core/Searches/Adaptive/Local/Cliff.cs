@@ -26,7 +26,10 @@ internal static class Cliff
         }
 
         // Two failures in a row are seldom chance.
-        var ends = Array.ConvertAll([-1e-3, 5e-4, 1e-3], length => region.Project(Vec.Step(here.Point, -length / steepness, gradient)));
+        var ends = Array.ConvertAll(
+            [-1e-3, 5e-4, 1e-3],
+            length => region.Project(Vec.Step(here.Point, -length / steepness, gradient))
+        );
         var values = await terrain.Oracle.Evaluate(ends);
         if (!(values[0] <= ceiling && values[1] > ceiling && values[2] > ceiling))
         {
@@ -41,7 +44,9 @@ internal static class Cliff
         for (var round = 0; round < Bisections; round++)
         {
             width /= 2;
-            var tried = await terrain.Oracle.Evaluate(new Points(safe.Length, (line, point) => Along(line, safe[line] + width).CopyTo(point)));
+            var tried = await terrain.Oracle.Evaluate(
+                new Points(safe.Length, (line, point) => Along(line, safe[line] + width).CopyTo(point))
+            );
             safe = Vec.Of(safe.Length, line => tried[line] <= ceiling ? safe[line] + width : safe[line]);
         }
 

@@ -13,10 +13,12 @@ internal sealed class Curvature(int size, double scale)
     private readonly List<(double[] Vector, double Sign)> terms = [];
 
     /// <summary>The diagonal is the shape times a scale.</summary>
-    private double[] shape = Vec.Filled(size, 1), diagonal = Vec.Filled(size, scale);
+    private double[] shape = Vec.Filled(size, 1),
+        diagonal = Vec.Filled(size, scale);
 
     /// <summary>Sets the scale of a model that has seen no step, unless the new one is unusable.</summary>
-    public void Rescale(double to) => diagonal = to is > 0 and < double.PositiveInfinity ? Vec.Times(to, shape) : diagonal;
+    public void Rescale(double to) =>
+        diagonal = to is > 0 and < double.PositiveInfinity ? Vec.Times(to, shape) : diagonal;
 
     public double[] Times(double[] vector)
     {
@@ -88,10 +90,14 @@ internal sealed class Curvature(int size, double scale)
         Rebuild();
     }
 
-    /// <summary>Starts afresh on the measured second derivatives if they are far from the present shape, and says so.</summary>
+    /// <summary>
+    /// Starts afresh on the measured second derivatives if they are far from the present shape, and says so.
+    /// </summary>
     public bool Reshape(List<Slope> slopes)
     {
-        var bent = slopes.FindAll(slope => slope.Edge.Coordinate >= 0 && slope.Bend is > 0 and < double.PositiveInfinity);
+        var bent = slopes.FindAll(slope =>
+            slope.Edge.Coordinate >= 0 && slope.Bend is > 0 and < double.PositiveInfinity
+        );
         if (bent.Count < Math.Max(2, 0.7 * slopes.Count))
         {
             return false;

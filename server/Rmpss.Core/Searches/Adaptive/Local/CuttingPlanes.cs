@@ -18,7 +18,9 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
     private readonly Metric metric = new(terrain.Region.Free.Length);
     private Trial here = start;
 
-    /// <summary>Whether it ran out of useful steps before the planes showed that there was nothing more to gain.</summary>
+    /// <summary>
+    /// Whether it ran out of useful steps before the planes showed that there was nothing more to gain.
+    /// </summary>
     public bool HasStalled { get; private set; }
 
     /// <param name="radius">How far the planes are first trusted.</param>
@@ -80,7 +82,9 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
     private static bool IsUsable(Slopes plane) =>
         plane.Measured.Count > 0 && Vec.Norm(plane.Gradient) is > 0 and < double.PositiveInfinity;
 
-    /// <summary>When planes are dear, two tries along a step that disappointed put the next plane closer to the best point.</summary>
+    /// <summary>
+    /// When planes are dear, two tries along a step that disappointed put the next plane closer to the best point.
+    /// </summary>
     private async Routine<double[]> PlaceToCut(double[] from, double[] to)
     {
         if (terrain.Region.Freedom < 8)
@@ -92,7 +96,9 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
         return Vec.Between(here.Point, to, 0.4);
     }
 
-    /// <summary>Steps end on kinks, where differences would mix two planes, so a plane is taken a little to one side.</summary>
+    /// <summary>
+    /// Steps end on kinks, where differences would mix two planes, so a plane is taken a little to one side.
+    /// </summary>
     private async Routine<bool> Cut(double[] point, double scale)
     {
         // The distance over which the function changes by its noise.
@@ -100,7 +106,10 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
         var spacing = Math.Max(Math.Max(3e-6 * scale, 1e-13), double.MinNumber(1e4 * grain, Math.Sqrt(grain * scale)));
         var (aside, inner) = (Math.Clamp(1e3 * spacing, 0.01 * scale, 0.3 * scale), terrain.Sample());
         var beside = Vec.Between(point, inner, Math.Min(0.5, aside / Vec.Distance(point, inner)));
-        var plane = await new Stencil(terrain.Region, beside, _ => spacing).Measure(terrain.Oracle, traits.Ceiling(here.Value));
+        var plane = await new Stencil(terrain.Region, beside, _ => spacing).Measure(
+            terrain.Oracle,
+            traits.Ceiling(here.Value)
+        );
         here = here.Or(plane.Best);
         if (!IsUsable(plane))
         {
@@ -126,11 +135,17 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
             var offset = Vec.Minus(here.Point, plane.At.Point);
             var slack = Math.Abs(here.Value - plane.At.Value - Vec.Dot(plane.Gradient, offset));
             var error = traits.Noise * Vec.Norm(offset) / Math.Abs(plane.Measured[0].Length);
-            return new Row(Array.ConvertAll(free, i => plane.Gradient[i]), double.NegativeInfinity, slack + error - drop).Normalised();
+            return new Row(
+                Array.ConvertAll(free, i => plane.Gradient[i]),
+                double.NegativeInfinity,
+                slack + error - drop
+            ).Normalised();
         });
         Row[] rows =
         [
-            .. terrain.Region.RowsOnStep(here.Point, free).Concat(promises)
+            .. terrain
+                .Region.RowsOnStep(here.Point, free)
+                .Concat(promises)
                 .Select(row => new Row(metric.NormalOf(row.Normal), row.Lower / unit, row.Upper / unit).Normalised()),
         ];
         if (NearestPoint.Find(new double[free.Length], rows, 1e-14).Point is not { } nearest)

@@ -4,7 +4,9 @@ using Rmpss.Running;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
-/// <summary>Quasi-Newton steps from feasible differences. Ends at a minimum, at a kink, or when it is hopeless.</summary>
+/// <summary>
+/// Quasi-Newton steps from feasible differences. Ends at a minimum, at a kink, or when it is hopeless.
+/// </summary>
 internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
 {
     /// <summary>A step cut to this share of the model's has met something that the model cannot describe.</summary>
@@ -14,9 +16,13 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
     private readonly Traits traits = terrain.Traits;
     private readonly Resting resting = new(terrain.Region);
     private readonly Curvature curvature = new(terrain.Region.Size, terrain.Traits.Relief * terrain.Region.Size);
-    private Trial here = start, best = start;
-    private bool probesTwice = terrain.Traits.IsCoarse, hasWokenAll;
-    private int turn, nextBendsTurn = 1, blindSteps = 3;
+    private Trial here = start,
+        best = start;
+    private bool probesTwice = terrain.Traits.IsCoarse,
+        hasWokenAll;
+    private int turn,
+        nextBendsTurn = 1,
+        blindSteps = 3;
 
     /// <summary>The latest gradient.</summary>
     public Slopes Slopes { get; private set; } = null!;
@@ -35,7 +41,10 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
         curvature.Rescale(0.7 * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size));
         for (var shortSteps = 0.0; turn < 100 + 60 * region.Freedom; turn++)
         {
-            var (before, step) = (here, NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, resting.Others));
+            var (before, step) = (
+                here,
+                NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, resting.Others)
+            );
             var promise = -Vec.Dot(Slopes.Gradient, step);
             var length = await Advance(step, promise);
             var gain = before.Value - here.Value;
@@ -100,7 +109,10 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
 
         // Likelihoods and diminishing returns bend far more along small weights. While that keeps changing, follow it.
         var isReshaped = withBends && curvature.Reshape(Slopes.Measured);
-        nextBendsTurn = !withBends ? nextBendsTurn : isReshaped ? turn + 2 : 4 * turn + 30;
+        nextBendsTurn =
+            !withBends ? nextBendsTurn
+            : isReshaped ? turn + 2
+            : 4 * turn + 30;
         if (!isReshaped)
         {
             curvature.Learn(Vec.Minus(Slopes.At.Point, before.At.Point), Vec.Minus(Slopes.Gradient, before.Gradient));
@@ -148,7 +160,9 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
         return Slopes;
     }
 
-    /// <summary>Balances the error from noise against that from curvature, which probing twice all but removes.</summary>
+    /// <summary>
+    /// Balances the error from noise against that from curvature, which probing twice all but removes.
+    /// </summary>
     private double Spacing(Edge edge, bool twice)
     {
         var once = 2 * Math.Sqrt(traits.Noise / curvature.Along(edge.Changes));

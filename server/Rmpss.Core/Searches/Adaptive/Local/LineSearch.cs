@@ -46,7 +46,8 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
             var (shortest, rise) = (tried.Keys[1], tried.Values[1].Value - origin.Value);
             var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), 0.05, 0.5);
             return -slope * shortest * share <= terrain.Traits.Noise || shortest < 1e-7 ? []
-                : wide ? [shortest * share, shortest * share / 4] : [shortest * share];
+                : wide ? [shortest * share, shortest * share / 4]
+                : [shortest * share];
         }
 
         var (length, value) = (tried.Keys[best], tried.Values[best].Value);
@@ -58,7 +59,10 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
         // A parabola through the best point and its neighbours; with only one neighbour, through the slope.
         var (before, after) = best < last ? (best - 1, best + 1) : (best - 1, best - 2);
         var chord = Chord(before, best);
-        var bend = after < 0 ? (chord - slope) / length : (Chord(best, after) - chord) / (tried.Keys[after] - tried.Keys[before]);
+        var bend =
+            after < 0
+                ? (chord - slope) / length
+                : (Chord(best, after) - chord) / (tried.Keys[after] - tried.Keys[before]);
         var vertex = bend > 0 ? (tried.Keys[before] + length) / 2 - chord / (2 * bend) : double.PositiveInfinity;
         if (best == last && vertex > 4 * length)
         {
@@ -69,16 +73,24 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
         return vertex > 0 && gain > worthwhile * (origin.Value - value) + terrain.Traits.Noise ? [vertex] : [];
     }
 
-    private double Chord(int a, int b) => (tried.Values[b].Value - tried.Values[a].Value) / (tried.Keys[b] - tried.Keys[a]);
+    private double Chord(int a, int b) =>
+        (tried.Values[b].Value - tried.Values[a].Value) / (tried.Keys[b] - tried.Keys[a]);
 
     /// <summary>False when the path has nothing new, as when it has run into a corner.</summary>
     private async Routine<bool> Try(double[] lengths)
     {
         var fresh = new List<(double Length, double[] Point)>();
-        foreach (var length in lengths.Where(length => !tried.ContainsKey(length) && length * Vec.MaxNorm(direction) < 1e3))
+        foreach (
+            var length in lengths.Where(length => !tried.ContainsKey(length) && length * Vec.MaxNorm(direction) < 1e3)
+        )
         {
             var point = terrain.Region.Project(Vec.Step(origin.Point, length, direction));
-            if (tried.Values.Select(trial => trial.Point).Concat(fresh.Select(entry => entry.Point)).All(known => Vec.Distance(known, point) > 1e-15))
+            if (
+                tried
+                    .Values.Select(trial => trial.Point)
+                    .Concat(fresh.Select(entry => entry.Point))
+                    .All(known => Vec.Distance(known, point) > 1e-15)
+            )
             {
                 fresh.Add((length, point));
             }

@@ -6,14 +6,14 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// <summary>Takes a point to the bottom of its basin, and remembers the bottoms that it has reached.</summary>
 internal sealed class LocalSearch(Terrain terrain)
 {
-    private const int MostRemembered = 100, MostFences = 6;
+    private const int MostRemembered = 100,
+        MostFences = 6;
 
     private readonly Traits traits = terrain.Traits;
     private readonly List<Trial> minima = [];
     private Trial? lowest;
 
-    public bool HasSettledAt(double value) =>
-        lowest is { } minimum && value >= minimum.Value - traits.Tolerance(value);
+    public bool HasSettledAt(double value) => lowest is { } minimum && value >= minimum.Value - traits.Tolerance(value);
 
     /// <summary>Gives up early once it seems unlikely to get below <paramref name="toBeat"/>.</summary>
     public async Routine<Trial> Settle(Trial start, double toBeat)
@@ -59,20 +59,30 @@ internal sealed class LocalSearch(Terrain terrain)
 
         async Routine<Trial?> Slide()
         {
-            if (fences == 0 || found.Value > rival.Value || await Cliff.Fence(within, found, gradient) is not { } fenced)
+            if (
+                fences == 0
+                || found.Value > rival.Value
+                || await Cliff.Fence(within, found, gradient) is not { } fenced
+            )
             {
                 return null;
             }
 
             var inside = await within.Oracle.Try(fenced.Project(found.Point));
-            return inside.Failed ? null : found.Or(await Descend(within with { Region = fenced }, inside, rival, fences - 1));
+            return inside.Failed
+                ? null
+                : found.Or(await Descend(within with { Region = fenced }, inside, rival, fences - 1));
         }
     }
 
-    /// <summary>Old planes can stall the method where the function is not convex, so it starts afresh while that helps.</summary>
+    /// <summary>
+    /// Old planes can stall the method where the function is not convex, so it starts afresh while that helps.
+    /// </summary>
     private async Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, Rival rival)
     {
-        var radius = tangents is [.., var before, var last] ? Math.Clamp(10 * Vec.Distance(before.At.Point, last.At.Point), 1e-6, 1) : 0.05;
+        var radius = tangents is [.., var before, var last]
+            ? Math.Clamp(10 * Vec.Distance(before.At.Point, last.At.Point), 1e-6, 1)
+            : 0.05;
         while (true)
         {
             var planes = new CuttingPlanes(within, here, tangents, rival);
@@ -96,7 +106,10 @@ internal sealed class LocalSearch(Terrain terrain)
 
         var (at, other) = (slopes.At, within.Sample());
         var share = 1e-3 * Math.Pow(traits.Noise / traits.Relief + Vec.Epsilon, 0.15);
-        var values = await within.Oracle.Evaluate([Vec.Between(at.Point, other, share), Vec.Between(at.Point, other, 2 * share)]);
+        var values = await within.Oracle.Evaluate([
+            Vec.Between(at.Point, other, share),
+            Vec.Between(at.Point, other, 2 * share),
+        ]);
         var seen = (4 * (values[0] - at.Value) - (values[1] - at.Value)) / (2 * share);
         var foreseen = Vec.Dot(slopes.Gradient, Vec.Minus(other, at.Point));
         return Math.Abs(seen - foreseen) > 1e-4 * (traits.Relief + Math.Abs(seen)) + 20 * traits.Noise / share;

@@ -6,7 +6,9 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// <summary>The feasible step to the lowest point of a convex quadratic model.</summary>
 internal static class NewtonStep
 {
-    /// <summary>Above this many coordinates the exact step, whose cost is cubic, gives way to an iterative one.</summary>
+    /// <summary>
+    /// Above this many coordinates the exact step, whose cost is cubic, gives way to an iterative one.
+    /// </summary>
     private const int MostExact = 150;
 
     /// <param name="region">Where the step may lead.</param>
@@ -18,7 +20,9 @@ internal static class NewtonStep
         (moving.Length <= MostExact ? Exact(region, point, gradient, curvature, moving) : null)
         ?? Vec.Minus(ProjectedGradient.Minimise(region, point, gradient, curvature.Times, iterations: 100), point);
 
-    /// <summary>With the Hessian as L L' and u = L' step, the model is the squared distance from -inverse(L) gradient.</summary>
+    /// <summary>
+    /// With the Hessian as L L' and u = L' step, the model is the squared distance from -inverse(L) gradient.
+    /// </summary>
     private static double[]? Exact(Region region, double[] point, double[] gradient, Curvature curvature, int[] moving)
     {
         if (Cholesky.InPlace(curvature.On(moving)) is not { } factor)
@@ -35,7 +39,8 @@ internal static class NewtonStep
 
         Row[] rows =
         [
-            .. region.RowsOnStep(point, moving)
+            .. region
+                .RowsOnStep(point, moving)
                 .Select(row => new Row(factor.Forward(row.Normal), row.Lower / unit, row.Upper / unit).Normalised()),
         ];
         if (NearestPoint.Find(Vec.Times(1 / unit, pull), rows, 1e-15).Point is not { } nearest)
@@ -51,7 +56,10 @@ internal static class NewtonStep
         foreach (var i in moving)
         {
             var (down, up) = (region.Lower[i] - point[i], region.Upper[i] - point[i]);
-            step[i] = step[i] < down + hair ? down : step[i] > up - hair ? up : step[i];
+            step[i] =
+                step[i] < down + hair ? down
+                : step[i] > up - hair ? up
+                : step[i];
         }
 
         return step;

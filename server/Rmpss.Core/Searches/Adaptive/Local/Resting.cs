@@ -20,7 +20,9 @@ internal sealed class Resting(Region region)
 
     public void Clear() => Array.Clear(pressure);
 
-    /// <summary>Before a measurement: wakes the coordinates that a move has lifted, or whose slopes may have turned.</summary>
+    /// <summary>
+    /// Before a measurement: wakes the coordinates that a move has lifted, or whose slopes may have turned.
+    /// </summary>
     public void Move(double[] point, double[] expectedChange)
     {
         var drift = Vec.Norm(Array.ConvertAll(Others, i => expectedChange[i])) / Math.Sqrt(Math.Max(1, Others.Length));
@@ -35,12 +37,19 @@ internal sealed class Resting(Region region)
     {
         // Against the slope of the one coordinate that makes up for the rest, a pressure would be arbitrary.
         var point = slopes.At.Point;
-        var inner = slopes.Measured.Where(slope => slope.Edge.Ahead > 0 && slope.Edge.Behind > 0).Select(slope => Math.Abs(slope.Rate));
+        var inner = slopes
+            .Measured.Where(slope => slope.Edge.Ahead > 0 && slope.Edge.Behind > 0)
+            .Select(slope => Math.Abs(slope.Rate));
         var spread = inner.DefaultIfEmpty(0).Max();
         foreach (var (edge, _, rate, _) in slopes.Measured.Where(slope => slope.Edge.Coordinate >= 0))
         {
             var i = edge.Coordinate;
-            pressure[i] = (point[i] == region.Lower[i] ? rate : point[i] == region.Upper[i] ? -rate : 0) - spread;
+            pressure[i] =
+                (
+                    point[i] == region.Lower[i] ? rate
+                    : point[i] == region.Upper[i] ? -rate
+                    : 0
+                ) - spread;
         }
     }
 }

@@ -17,11 +17,17 @@ internal sealed class Rival(double value, IReadOnlyList<Trial> minima, double[] 
     /// <summary>Whether that was because it had come most of the way to a known minimum.</summary>
     public bool WasRevisit { get; private set; }
 
-    /// <summary>Whether to give up at this point, after a step that gained or promised <paramref name="pace"/>.</summary>
+    /// <summary>
+    /// Whether to give up at this point, after a step that gained or promised <paramref name="pace"/>.
+    /// </summary>
     public bool Outdoes(Trial here, double pace, int turn)
     {
-        WasRevisit = here.Value >= value && minima.Any(minimum => here.Value >= minimum.Value
-            && Vec.Distance(here.Point, minimum.Point) <= 0.1 * Vec.Distance(start, minimum.Point));
+        WasRevisit =
+            here.Value >= value
+            && minima.Any(minimum =>
+                here.Value >= minimum.Value
+                && Vec.Distance(here.Point, minimum.Point) <= 0.1 * Vec.Distance(start, minimum.Point)
+            );
         return HasWon = WasRevisit || turn >= 2 && here.Value - value > Hope * pace;
     }
 
