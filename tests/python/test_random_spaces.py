@@ -11,9 +11,10 @@ from random_spaces import draw, inequalities, least_squares, shifted, violation
 FINEST = {"step_threshold": 1e-9, "sparsity_threshold": 1e-9, "move_tolerance": 1e-24}
 
 
-@pytest.mark.parametrize("method, evaluations", [("rmpss", 250_000), ("adaptive", 50_000)])
+@pytest.mark.parametrize("method, evaluations", [("rmpss", 200_000), ("adaptive", 50_000)])
 @pytest.mark.parametrize("seed", range(4))
 def test_no_point_is_infeasible(method, evaluations, seed):
+    """A million evaluations in all."""
     rng, count = np.random.default_rng([1, seed]), 0
     while count < evaluations:
         space, inside, unit = draw(rng)

@@ -15,11 +15,7 @@ internal static class Interior
     public static Polytope Of(double[] lower, double[] upper, IReadOnlyList<Row> limits, double[] feasible)
     {
         var size = feasible.Length;
-        var guess = Vec.Step(
-            lower,
-            1 / Math.Max(1.0, Enumerable.Range(0, size).Count(i => lower[i] < upper[i])) * (1 - Vec.Sum(lower)),
-            Vec.Of(size, i => lower[i] < upper[i] ? 1 : 0)
-        );
+        var even = WaterFilling.Project(lower, lower, upper);
 
         // Coordinates come first and limits after them, in one table of ranges with the margin wanted on each side.
         double[] levels = [.. feasible, .. limits.Select(limit => Vec.Dot(limit.Normal, feasible))];
@@ -33,7 +29,7 @@ internal static class Interior
         for (var turn = 0; turn < 10 * ranges.Length; turn++)
         {
             var nearest = NearestPoint.Find(
-                guess,
+                even,
                 Vec.Of(size, i => ranges[i].InnerLow),
                 Vec.Of(size, i => ranges[i].InnerHigh),
                 [

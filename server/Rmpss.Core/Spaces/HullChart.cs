@@ -1,5 +1,6 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Running;
 
 namespace Rmpss.Spaces;
 
@@ -20,7 +21,7 @@ internal sealed class HullChart : Chart
                 .Vertices.Select(
                     (vertex, k) => Labels.ExpandFinite([.. vertex], $"The {Labels.Ordinal(k)} vertex", null)
                 )
-                .DistinctBy(vertex => Running.ValueCache.KeyOf(Vec.Step(vertex, 0, new double[vertex.Length]))),
+                .DistinctBy(vertex => ValueCache.KeyOf(vertex)),
         ];
         lowest = Vec.Of(hull.Count, i => vertices.Min(vertex => vertex[i]));
         highest = Vec.Of(hull.Count, i => vertices.Max(vertex => vertex[i]));

@@ -1,6 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Running;
+using Rmpss.Searches.Adaptive.Local;
 
 namespace Rmpss.Searches.Adaptive;
 
@@ -22,13 +23,8 @@ internal sealed class Survey(Terrain terrain)
         var values = await oracle.Evaluate([start, terrain.Region.Centre, terrain.Sample(), terrain.Sample()]);
         if (values.Min() == values.Max())
         {
-            values =
-            [
-                values[0],
-                .. await oracle.Evaluate([
-                    .. Enumerable.Range(0, 12).Select(_ => terrain.Sample(rng.LogUniform(0.3, 30))),
-                ]),
-            ];
+            var samples = Enumerable.Range(0, 12).Select(_ => terrain.Sample(rng.LogUniform(0.3, 30)));
+            values = await oracle.Evaluate([start, .. samples]);
         }
 
         if (values.Min() == values.Max())
@@ -36,26 +32,7 @@ internal sealed class Survey(Terrain terrain)
             return false;
         }
 
-        var best = oracle.Best;
-        var rises = values
-            .Select(value => value - best.Value)
-            .Where(rise => rise is > 0 and < double.PositiveInfinity)
-            .ToList();
-        traits.Relief = rises.Count > 0 ? Vec.Median(rises) : double.PositiveInfinity;
-        if (traits.Relief > 1e3 * Math.Abs(best.Value))
-        {
-            // The other values may be penalties, which say nothing of the function's size. Its slope here does.
-            var near = await oracle.Evaluate([
-                .. Enumerable.Range(0, 3).Select(_ => Vec.Between(best.Point, terrain.Sample(), 1e-3)),
-            ]);
-            var slope = 1e3 * near.Min(value => Math.Abs(value - best.Value));
-            traits.Relief = rises.Count > 0 && slope == 0 ? traits.Relief : Math.Min(traits.Relief, 10 * slope);
-            traits.Relief =
-                traits.Relief is > 0 and < double.PositiveInfinity ? traits.Relief
-                : best.Value == 0 ? 1
-                : Math.Abs(best.Value);
-        }
-
+        traits.Relief = await ReliefAbove(oracle.Best, values);
         traits.Noise = await Precision.At(oracle.Best, terrain);
         return true;
     }
@@ -74,7 +51,10 @@ internal sealed class Survey(Terrain terrain)
                 (terrain.Oracle.Best.Point, Vec.Between(terrain.Oracle.Best.Point, second.To, 0.2))
             );
             profiles.AddRange(close);
-            traits.IsFaceted = !traits.IsCoarse && await IsFlat(middle, Vec.Between(middle, first.To, 1e-4));
+            traits.IsFaceted =
+                !traits.IsCoarse
+                && terrain.Region.Size <= CuttingPlanes.MostCoordinates
+                && await IsFlat(middle, Vec.Between(middle, first.To, 1e-4));
         }
 
         traits.IsRugged = profiles.Sum(profile => profile.Waves) >= 2;
@@ -83,7 +63,24 @@ internal sealed class Survey(Terrain terrain)
         return traits;
     }
 
-    /// <summary>Two random points; with a single direction, the two ends.</summary>
+    private async Routine<double> ReliefAbove(Trial best, double[] values)
+    {
+        var rises = values.Select(value => value - best.Value).Where(IsUsable);
+        var relief = Vec.Median(rises.DefaultIfEmpty(double.PositiveInfinity));
+        if (relief > 1e3 * Math.Abs(best.Value))
+        {
+            // The other values may be penalties, which say nothing of the function's size. Its slope here does.
+            var near = Enumerable.Range(0, 3).Select(_ => Vec.Between(best.Point, terrain.Sample(), 1e-3));
+            var slope = 1e3 * (await terrain.Oracle.Evaluate([.. near])).Min(value => Math.Abs(value - best.Value));
+            relief = slope > 0 ? Math.Min(relief, 10 * slope) : relief;
+        }
+
+        return Array.Find([relief, Math.Abs(best.Value), 1], IsUsable);
+
+        static bool IsUsable(double size) => size is > 0 and < double.PositiveInfinity;
+    }
+
+    /// <summary>Two random points. With few directions those may be close, so the line is run out to its ends.</summary>
     private (double[] From, double[] To) Chord()
     {
         var (region, rng) = (terrain.Region, terrain.Rng);

@@ -26,7 +26,7 @@ internal sealed class Traits
     /// <summary>The values along every line lay on a parabola.</summary>
     public bool IsQuadratic { get; set; }
 
-    /// <summary>The function is made of flat pieces.</summary>
+    /// <summary>The function is made of flat pieces, and small enough for cutting planes to be the way down.</summary>
     public bool IsFaceted { get; set; }
 
     /// <summary>

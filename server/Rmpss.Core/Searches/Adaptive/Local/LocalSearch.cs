@@ -38,14 +38,22 @@ internal sealed class LocalSearch(Terrain terrain)
     {
         var descent = new Descent(within, start, rival);
         var found = await descent.Run();
-        if (rival.HasWon || within.Region.Size > CuttingPlanes.MostCoordinates)
+        var isLarge = within.Region.Size > CuttingPlanes.MostCoordinates;
+
+        // Where planes are too dear, the best cure for a jam is a fresh model.
+        while (isLarge && descent.IsJammed && !rival.HasWon && traits.IsGain(start.Value, found.Value))
+        {
+            (start, descent) = (found, new(within, found, rival));
+            found = await descent.Run();
+        }
+
+        if (rival.HasWon || isLarge)
         {
             return found;
         }
 
         var (stuck, gradient) = (descent.IsJammed, descent.Slopes.Gradient);
-        var isCliffDue = stuck && !traits.IsFaceted;
-        if (isCliffDue && await Slide() is { } slid)
+        if (stuck && !traits.IsFaceted && await Slide() is { } slid)
         {
             return slid;
         }
