@@ -84,7 +84,8 @@ def test_a_penalty_is_no_worse_than_a_failure(penalty):
 @pytest.mark.parametrize("fun, words", [
     (bowl, "probably the global one"),
     (lambda w: bowl(w) - np.cos(40 * w).sum(), "several local optima"),
-    (lambda w: round(bowl(w) + 1, 4), "only precise to about"),
+    (lambda w: round(bowl(w) + 1, 4), "move in steps"),
+    (lambda w: math.nan if w[0] + w[1] ** 2 > 0.1 else bowl(w), "against points where the function fails"),
     (lambda w: 1.0, "the same value at all"),
 ])
 def test_without_a_budget_it_stops_and_says_how_far_to_trust_the_answer(fun, words):
@@ -100,6 +101,28 @@ def test_a_budget_is_used_up(fun):
 def test_a_product_of_probabilities_that_spans_300_orders_of_magnitude():
     result = rmpss.maximize(lambda w: np.prod(w ** (500 * CENTRE)), 4, [0.7, 0.1, 0.1, 0.1])
     assert result.x == pytest.approx(CENTRE, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_very_wide_bounds_do_not_hide_the_minimum(seed):
+    def valley(x):
+        return 100 * (x[1] - x[0] ** 2) ** 2 + (1 - x[0]) ** 2
+
+    assert rmpss.minimize(valley, rmpss.Box(-1e6, [1e6] * 2), [-1.2, 1], seed=seed).fun < 1e-4
+    assert rmpss.minimize(bowl, rmpss.Box(-1e9, [1e9] * 4), seed=seed).fun < 1e-6
+    assert rmpss.minimize(bowl, rmpss.Simplex(4, lower=-1e8, upper=1e8), seed=seed).fun < 1e-6
+    assert rmpss.minimize(bowl, rmpss.Simplex(4, total=1e12, at_most=True, upper=1), seed=seed).fun < 1e-12
+
+
+def test_a_stall_at_a_kink_among_too_many_weights_is_no_success():
+    rng = np.random.default_rng(0)
+    best, rows = rng.dirichlet(np.ones(320)), rng.normal(size=(320, 3))
+
+    def fun(w):
+        return np.sum((w - best) ** 2, axis=1) + np.abs((w - best) @ rows).sum(axis=1)
+
+    result = rmpss.minimize(fun, 320, vectorized=True, max_evals=20_000)
+    assert result.fun < 1e-8 or not result.success
 
 
 def test_a_budget_larger_than_the_doubles_in_a_space_still_ends():

@@ -121,6 +121,27 @@ def test_whole_shares_within_a_budget():
     assert result.fun == pytest.approx(min(map(fun.fun, nearby[nearby @ prices <= 50_000])))
 
 
+def test_whole_shares_that_must_cost_the_total_exactly():
+    prices, goal = np.array([134.65, 68.56, 27.38, 22.97, 166.39, 184.3]), np.array([12, 20, 31, 9, 14, 18])
+    space = Weights(6, round(prices @ goal, 2), prices=prices, step=1)
+    fun = Watched(lambda shares: float(np.sum((shares - goal) ** 2)))
+    assert rmpss.minimize(fun, space.build(), max_evals=1000, target=0).x.tolist() == goal.tolist()
+    space.check(np.array(fun.points))
+
+
+def test_no_corner_is_paid_for_twice_in_its_last_digits():
+    fun = Watched(lambda w: float(w @ np.sin(np.arange(8))))
+    rmpss.minimize(fun, Simplex(8, lower=-0.3, upper=0.5, max_nonzero=4), max_evals=1500)
+    assert len(np.unique(np.round(fun.points, 13), axis=0)) >= 0.99 * len(fun.points)
+
+
+def test_a_smallest_size_a_hair_above_the_grid_is_respected():
+    space, fun = Weights(3, step=0.05, smallest_nonzero=3 * 0.05), Watched(lambda w: w[0])
+    rmpss.minimize(fun, space.build())
+    space.check(np.array(fun.points))
+    assert 3 * 0.05 in np.array(fun.points)
+
+
 def test_holdings_and_lots_beside_other_blocks():
     goal = np.array([0.5, 0.1, 0.3, 0.1, 0.3, 0.7, 0.123, 3, 4])
     space = {"few": Simplex(4, max_nonzero=2), "lots": Simplex(2, step=0.25), "box": Box([0], [1]), "way": Sphere(2)}
@@ -130,6 +151,8 @@ def test_holdings_and_lots_beside_other_blocks():
 
 @pytest.mark.parametrize("space, count", [
     (Simplex(7, max_nonzero=1), 7),
+    (Simplex(10, smallest_nonzero=0.6), 10),
+    (Simplex(3, total=0, lower=-1, upper=2, max_nonzero=1), 1),
     (Simplex(8, max_nonzero=4, upper=0.25), math.comb(8, 4)),
     (Simplex(4, smallest_nonzero=0.5, upper=0.5, at_most=True), 11),
     (Simplex(3, step=1, total=0, lower=-1, upper=1), 7),
@@ -154,6 +177,8 @@ def test_a_start_off_the_rules_is_moved_with_a_warning():
     with pytest.warns(rmpss.StartWarning, match="it has 3 nonzero weights"):
         result = rmpss.minimize(sum, Simplex(3, max_nonzero=2), [0.5, 0.2, 0.3], max_evals=1)
     assert result.x == pytest.approx([0.6, 0, 0.4])
+    with pytest.warns(rmpss.StartWarning, match="it has 400 nonzero weights"):
+        rmpss.minimize(sum, Simplex(400, max_nonzero=200), [1 / 400] * 400, max_evals=1)
 
 
 @pytest.mark.parametrize("space, words", [
@@ -161,7 +186,13 @@ def test_a_start_off_the_rules_is_moved_with_a_warning():
     (Simplex(9, step=0.3), "The total, 1, is no multiple of the step, 0.3."),
     (Simplex(40, total=101, prices=[2, 4] * 20, step=1), "times the prices' common divisor, 2"),
     (Simplex(9, smallest_nonzero=0.4, upper=0.45), "at most 0.9 under the upper bounds, and 3 holdings"),
-    (Simplex(3, step=0.1, upper=0.34), "With the step, 3 holdings can take at most 0.9"),
+    (Simplex(3, step=0.1, upper=0.34), "With the step, the upper bounds allow a total of only 0.9, not 1."),
+    (Simplex(3, step=0.25, smallest_nonzero=0.3, upper=0.45), "With smallest_nonzero and the step, the upper bounds"),
+    (Simplex(50, lower=-0.1, upper=0.3, max_nonzero=3), "3 holdings can take at most 0.9"),
+    (
+        Simplex(4, lower=[0, 0, 0, 0.1], step=0.1, limits=[Limit([1, 1, 0, 0], lower=0.33, upper=0.37)]),
+        "all of these: step = 0.1, the 1st limit and a total of 1.",
+    ),
     (Simplex(list("abc"), max_nonzero=1, lower={"a": 0.1, "c": 0.1}), "keep 2 weights from zero: 'a' and 'c'"),
     (Simplex(list("ab"), step=0.25, lower={"a": 0.3}, upper={"a": 0.4}), "No value of 'a' from 0.3 to 0.4"),
     (
@@ -189,7 +220,8 @@ def test_a_point_too_hard_to_find_is_asked_for():
     with pytest.raises(rmpss.InvalidProblem, match=r"one may exist. Give a feasible start \(x0\)") as caught:
         rmpss.minimize(pytest.fail, space)
     assert caught.value.reason == "no_point_found"
-    assert rmpss.minimize(np.sum, space, shares, max_evals=50).x.tolist() == shares.tolist()
+    result = rmpss.minimize(np.sum, space, shares, max_evals=50)
+    assert (result.x.tolist(), result.status, result.success) == (shares.tolist(), "no_move", False)
 
 
 @pytest.mark.parametrize("space", [

@@ -78,6 +78,7 @@ def test_a_feasible_start_is_the_first_point_to_the_bit(space, x0):
     (3, [0.49, 0.49, 0], [0.5, 0.5, 0]),
     (3, [0.5, 0.5, -1e-9], [0.5, 0.5, 0]),
     (Simplex(3, upper=0.5), [0.501, 0.499, 0], [0.5, 0.4995, 0.0005]),
+    (Simplex(5, upper=0.4), [0, 0, 0.4, 0.29, 0.29], [0, 0, 0.4, 0.3, 0.3]),
     (Box([0], [1]), [1.0001], [1]),
 ])
 def test_a_start_that_is_off_by_rounding_is_repaired_without_a_warning(space, x0, repaired):
@@ -90,6 +91,9 @@ def test_a_start_that_is_off_by_rounding_is_repaired_without_a_warning(space, x0
     (2, [1e300, -1e300], [1, 0], "the 2nd weight"),
     (Simplex(["a", "b"], upper={"a": 0.6}), [0.9, 0.1], [0.6, 0.4], "'a', 0.9, lies outside its bounds"),
     (Simplex(2, limits=[Limit([1, 0], upper=0.2, name="cap")]), [0.5, 0.5], [0.2, 0.8], "it breaks limit 'cap'"),
+    (Simplex(2, total=1e6, upper=[10, None]), [4000, 996_000], [10, 999_990], "the 1st weight, 4000,"),
+    (Simplex(300, upper=[0, 1] * 150), [1 / 300] * 300, [0, 1 / 150] * 150, "the 1st weight"),
+    (Box([0], [1e6]), [-4000], [0], "-4000, lies outside the box"),
     ({"r": Box([0], [1])}, {"r": [3]}, [1], "In block 'r'"),
     (Hull(TRIANGLE), [4, 6], [1, 1.5], "outside the hull"),
 ])

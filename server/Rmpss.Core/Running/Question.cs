@@ -27,7 +27,7 @@ internal sealed class Question
             (slots[i], ranks[i]) = (Known, double.PositiveInfinity);
 
             // The last line of defence: whatever a search does, an infeasible point only ever counts as failed.
-            if (domain.TryPlace(inner, outer) && ValueCache.KeyOf(outer) is var key && !cache.TryGet(key, out ranks[i]))
+            if (domain.TryPlace(inner, outer) && domain.KeyOf(outer) is var key && !cache.TryGet(key, out ranks[i]))
             {
                 if (slotOf.TryAdd(key, unknown.Count))
                 {

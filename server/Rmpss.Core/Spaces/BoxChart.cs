@@ -52,7 +52,7 @@ internal sealed class BoxChart : Chart
         var inside = Vec.Of(given.Length, i => Math.Clamp(given[i], lower[i], upper[i]));
         var far = Enumerable
             .Range(0, given.Length)
-            .FirstOrDefault(i => Math.Abs(given[i] - inside[i]) > RoundedNumber * (upper[i] - lower[i]), -1);
+            .FirstOrDefault(i => StartRepair.IsFarOutside(given[i], lower[i], upper[i], upper[i] - lower[i]), -1);
         return new(
             Vec.Of(given.Length, i => lower[i] < upper[i] ? (inside[i] - lower[i]) / (upper[i] - lower[i]) : 0),
             inside,

@@ -6,12 +6,6 @@ namespace Rmpss.Spaces;
 /// <summary>A block as a polytope to search, and the map from there to the user's own units.</summary>
 internal abstract class Chart
 {
-    /// <summary>A start that had to move by no more than this share of its block's size was off by rounding.</summary>
-    protected const double RoundedNumber = 0.005;
-
-    /// <summary>So was one whose total is off by no more than this share, as when it sums to 0.98.</summary>
-    protected const double RoundedTotal = 0.05;
-
     public abstract Polytope Polytope { get; }
 
     /// <summary>How the user refers to the block's numbers.</summary>
@@ -48,7 +42,9 @@ internal abstract class Chart
     public virtual List<double[]>? ListPoints(int most) => null;
 
     /// <summary>The point of the polytope that is exactly the feasible point that this one stands for.</summary>
-    public virtual double[] Snap(double[] inner) => inner;
+    /// <param name="inner">Any point of the polytope.</param>
+    /// <param name="hastily">Whether to give up, with null, unless a feasible point is close at hand.</param>
+    public virtual double[]? Snap(double[] inner, bool hastily) => inner;
 
     /// <summary>
     /// Where a snapped point can go without changing its holdings: either all that is continuous moves, or

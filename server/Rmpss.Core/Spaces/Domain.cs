@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Rmpss.Geometry;
 using Rmpss.Running;
 using Rmpss.Spaces.Discrete;
@@ -69,8 +70,28 @@ internal sealed class Domain
     public bool IsDiscrete => blocks.Exists(block => block.Chart.IsDiscrete);
 
     /// <inheritdoc cref="Chart.Snap"/>
-    public double[] Snap(double[] inner) =>
-        [.. Each(inner, (chart, part) => chart.Snap(part)).SelectMany(part => part)];
+    public double[]? Snap(double[] inner, bool hastily = false)
+    {
+        var parts = Each(inner, (chart, part) => chart.Snap(part, hastily)).ToList();
+        return parts.Contains(null) ? null : [.. parts.SelectMany(part => part!)];
+    }
+
+    /// <summary>
+    /// Names a placed point for the cache, and overwrites it. A search of holdings reaches the same corner by
+    /// many ways, each with its own rounding, so there the last twelve bits of a weight do not count.
+    /// </summary>
+    public UInt128 KeyOf(Span<double> outer)
+    {
+        foreach (var (chart, _, range) in blocks)
+        {
+            foreach (ref var bits in chart.IsDiscrete ? MemoryMarshal.Cast<double, long>(outer[range]) : [])
+            {
+                bits = (bits + 0x800) & ~0xFFFL;
+            }
+        }
+
+        return ValueCache.KeyOf(outer);
+    }
 
     /// <inheritdoc cref="Chart.Piece"/>
     public Region Piece(double[] inner, bool acrossLots) =>

@@ -67,7 +67,7 @@ internal sealed class HullChart : Chart
             Vec.MaxNorm(shares) <= 1e-14
                 ? Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i], highest[i]))
                 : null,
-            Vec.MaxNorm(shares) <= RoundedNumber ? null : "it lies outside the hull"
+            Vec.MaxNorm(shares) <= StartRepair.RoundedNumber ? null : "it lies outside the hull"
         );
     }
 

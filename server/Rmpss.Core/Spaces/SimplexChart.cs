@@ -22,6 +22,12 @@ internal sealed class SimplexChart : Chart
         var feasibility = new Feasibility(weights);
         floors = feasibility.Floors();
         var spare = weights.Total - Vec.Dot(weights.Prices, floors);
+        if (weights.AtMost)
+        {
+            // A total far beyond what the caps allow would squeeze the whole space into a few bits.
+            spare = Math.Min(spare, Vec.Dot(weights.Prices, Vec.Minus(weights.Upper, floors)));
+        }
+
         Require.That(double.IsFinite(spare), $"The bounds are too large to add up. Tighten them, or change the units.");
         var size = weights.Count + (weights.AtMost ? 1 : 0);
         if (spare <= 1e-13 * weights.ScaleOf(floors))
@@ -89,10 +95,6 @@ internal sealed class SimplexChart : Chart
     /// <summary>Puts right a total that is off by rounding, and checks the rest.</summary>
     public bool MeetsTotalAndLimits(Span<double> point) => MeetTotal(point) && weights.BrokenLimit(point) < 0;
 
-    /// <summary>Whether two points differ by more than rounding.</summary>
-    public bool AreApart(double[] a, double[] b) =>
-        Vec.MaxNorm(Vec.Of(a.Length, i => weights.Prices[i] * (a[i] - b[i]))) > RoundedNumber * weights.ScaleOf(b);
-
     /// <summary>The polytope's bounds, narrowed to some on the weights. Null if they cannot make the total.</summary>
     public (double[] Lower, double[] Upper)? BoundsWithin(double[] lower, double[] upper)
     {
@@ -128,26 +130,13 @@ internal sealed class SimplexChart : Chart
             return new(Polytope.Contains(shares, 1e-12) ? shares : Polytope.Project(shares), given);
         }
 
-        // Scaling keeps the proportions and the zeros, which is what someone who gave 1:1:2 or percentages meant.
-        var factor = weights.Total / Vec.Dot(weights.Prices, given);
-        var scalable =
-            weights.Excess(given) != 0
-            && factor > 0
-            && double.IsFinite(factor)
-            && (given.Min() >= 0 || Math.Abs(1 / factor - 1) <= RoundedTotal);
-        var scaled = scalable ? Vec.Times(factor, given) : given;
         var inner =
             Polytope.Freedom == 0
                 ? Polytope.Centre
-                : Polytope.Project(Array.ConvertAll(SharesOf(scaled), share => Math.Clamp(share, -1e3, 1e3)));
-
-        return new(
-            inner,
-            null,
-            scalable && Math.Abs(1 / factor - 1) > RoundedTotal ? weights.TotalFaultOf(given)
-                : AreApart(scaled, Placed(inner)) ? weights.FaultOf(scaled)
-                : null
-        );
+                : Polytope.Project(
+                    Array.ConvertAll(SharesOf(weights.Rescaled(given)), share => Math.Clamp(share, -1e3, 1e3))
+                );
+        return new(inner, null, weights.Complaint(given, Placed(inner)));
     }
 
     /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>

@@ -59,7 +59,7 @@ internal sealed class SphereChart : Chart
         return new(
             largest == 0 ? Polytope.Centre : Array.ConvertAll(given!, number => 0.5 + 0.25 * number / largest),
             Math.Abs(norm - 1) <= 1e-13 ? given : null,
-            Math.Abs(norm - 1) <= RoundedTotal ? null : $"its norm is {Text.Number(norm)} and not 1"
+            Math.Abs(norm - 1) <= StartRepair.RoundedTotal ? null : $"its norm is {Text.Number(norm)} and not 1"
         );
     }
 }

@@ -101,11 +101,14 @@ internal sealed class Weights
     public string? FaultOf(double[] point)
     {
         var outside = Enumerable.Range(0, Count).FirstOrDefault(i => point[i] < Lower[i] || point[i] > Upper[i], -1);
-        return outside >= 0 ? $"{Labels[outside]}, {Text.Number(point[outside])}, lies outside its bounds"
+        return outside >= 0 ? BoundFaultOf(point, outside)
             : Excess(point) != 0 ? TotalFaultOf(point)
             : BrokenLimit(point) is >= 0 and var broken ? $"it breaks {LimitLabels[broken]}"
             : null;
     }
+
+    public string BoundFaultOf(double[] point, int index) =>
+        $"{Labels[index]}, {Text.Number(point[index])}, lies outside its bounds";
 
     public string TotalFaultOf(double[] point) =>
         $"it {(IsPriced ? "costs" : "adds up to")} {Text.Number(Vec.Dot(Prices, point))} and the total is {Text.Number(Total)}";

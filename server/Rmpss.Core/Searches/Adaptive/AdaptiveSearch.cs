@@ -18,7 +18,7 @@ internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
     private readonly LocalSearch local = new(terrain);
     private readonly Oracle oracle = terrain.Oracle;
 
-    public bool HasSettledAt(double value) => local.HasSettledAt(value);
+    public bool HasSettledAt(double value) => local.HasSettledAt(value) && terrain.Traits.Obstacle != Obstacle.Kink;
 
     public async Routine<Ending> Run(double[] start)
     {
@@ -67,5 +67,5 @@ internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
     }
 
     private async Routine<Trial> SettleBest() =>
-        HasSettledAt(oracle.Best.Value) ? oracle.Best : await local.Settle(oracle.Best, double.PositiveInfinity);
+        local.HasSettledAt(oracle.Best.Value) ? oracle.Best : await local.Settle(oracle.Best, double.PositiveInfinity);
 }

@@ -25,29 +25,41 @@ internal sealed class Patience(Terrain terrain, bool isBudgeted)
     {
         get
         {
-            if (traits.Relief == 0)
+            var tried = Text.Count(oracle.Spent, "point");
+            if (IsDiscrete && barrenTurns >= BarrenTurns)
             {
                 return new(
-                    Status.Converged,
-                    $"The function had the same value at all {oracle.Spent} points tried. Check that it uses its argument."
+                    Status.NoMove,
+                    $"After {tried}, no further feasible one was found, though others may exist. "
+                        + "Whole lots rarely meet a total or a limit exactly: at_most, or a wider limit, leaves more room."
                 );
             }
 
             var effort = $"{idleTurns} further searches with {Text.Count(oracle.Spent - spentAtRecord, "evaluation")}";
-            var trust =
-                IsDiscrete
-                    ? "Not every choice of holdings or lots was tried, so a better one may exist; set max_evals to search longer."
-                : traits.HasBasins
-                    ? "The function has several local optima, so a better one may exist; set max_evals to search longer."
-                : traits.IsCoarse
-                    ? $"Its values are only precise to about {Text.Number(traits.Noise, 1)}, and the answer is no more precise than that."
-                : "There was no sign of a second optimum, so this is probably the global one.";
             return new(
                 Status.Converged,
-                $"Converged: a local search settled here, and {effort} found nothing better. {trust}"
+                traits.Relief == 0
+                    ? $"The function had the same value at all {tried} tried. Check that it uses its argument."
+                    : $"Converged: a local search settled here, and {effort} found nothing better. {Trust}"
             );
         }
     }
+
+    private string Trust =>
+        traits switch
+        {
+            { Obstacle: Obstacle.Kink } =>
+                "It stalled at a kink, which it cannot follow with this many weights, so a better point may well exist.",
+            { Obstacle: Obstacle.Cliff } =>
+                "It lies against points where the function fails; if that edge is curved, a slightly better one may exist.",
+            _ when IsDiscrete =>
+                "Not every choice of holdings or lots was tried, so a better one may exist; set max_evals to search longer.",
+            { HasBasins: true } =>
+                "The function may have several local optima, so a better one may exist; set max_evals to search longer.",
+            { IsCoarse: true } =>
+                $"Its values move in steps, or by chance, of about {Text.Number(traits.Noise, 1)}, which limits the answer's precision.",
+            _ => "There was no sign of a second optimum, so this is probably the global one.",
+        };
 
     /// <summary>To be asked once before each turn.</summary>
     public bool IsOver()

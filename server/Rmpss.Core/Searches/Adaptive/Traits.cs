@@ -34,14 +34,23 @@ internal sealed class Traits
     /// </summary>
     public bool IsCoarse => Noise > 1e-9 * Relief;
 
+    /// <summary>Why the best minimum may be no true minimum, if there is a reason to think so.</summary>
+    public Obstacle Obstacle { get; set; }
+
+    /// <summary>
+    /// What gains near a value are measured against. Under very wide bounds the relief dwarfs everything near
+    /// the minimum, and the value itself is the better guide.
+    /// </summary>
+    public double SizeNear(double value) => Math.Clamp(1e5 * Math.Abs(value), 1e-12 * Relief, Relief);
+
     /// <summary>A difference that rounding alone can make, however exact the function.</summary>
-    public double Rounding(double value) => 1e-13 * Relief + 4 * Vec.Epsilon * Math.Abs(value);
+    public double Rounding(double value) => 1e-13 * SizeNear(value) + 4 * Vec.Epsilon * Math.Abs(value);
 
     /// <summary>The least gain that is worth calling one.</summary>
-    public double Tolerance(double value) => 4 * Noise + 1e-11 * Relief + 4 * Vec.Epsilon * Math.Abs(value);
+    public double Tolerance(double value) => 4 * Noise + 1e-11 * SizeNear(value) + 4 * Vec.Epsilon * Math.Abs(value);
 
     /// <summary>Whether one value is clearly better than another, and not just the same minimum found again.</summary>
-    public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - 1e-9 * Relief;
+    public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - 1e-9 * SizeNear(to);
 
     /// <summary>
     /// A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.
@@ -53,4 +62,16 @@ internal sealed class Traits
     /// </summary>
     public void Witness(double from, double to) =>
         (Relief, Noise) = (Math.Max(Relief, from - to), Math.Max(Noise, Vec.Epsilon * Math.Abs(to) / 2));
+}
+
+/// <summary>What a local search came to rest against.</summary>
+internal enum Obstacle
+{
+    None,
+
+    /// <summary>A kink, with too many weights for cutting planes.</summary>
+    Kink,
+
+    /// <summary>The edge of a region where the function fails.</summary>
+    Cliff,
 }

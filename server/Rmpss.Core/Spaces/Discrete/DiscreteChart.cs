@@ -40,8 +40,10 @@ internal sealed class DiscreteChart : Chart
         return point is not null;
     }
 
-    public override double[] Snap(double[] inner) =>
-        IsDiscrete && Round(inner) is { } point ? relaxed.SharesOf(point) : inner;
+    public override double[]? Snap(double[] inner, bool hastily) =>
+        !IsDiscrete ? inner
+        : Round(inner, hastily) is { } point ? relaxed.SharesOf(point)
+        : null;
 
     public override Start StartNear(double[]? given)
     {
@@ -55,8 +57,8 @@ internal sealed class DiscreteChart : Chart
         var point = FindPoint(start.Inner);
         var isNear =
             given is null
-            || !relaxed.AreApart(given, point)
-            || start.Exact is null && !relaxed.AreApart(relaxed.Placed(start.Inner), point);
+            || !rules.Weights.AreApart(given, point)
+            || start.Exact is null && !rules.Weights.AreApart(relaxed.Placed(start.Inner), point);
         return new(
             Polytope.Freedom == 0 ? start.Inner : relaxed.SharesOf(point),
             point,
@@ -100,10 +102,10 @@ internal sealed class DiscreteChart : Chart
     public override IEnumerable<Transfer> Neighbours(double[] inner) =>
         IsDiscrete && Round(inner) is { } point ? Exchanges.From(point, inner, rules, relaxed.Units) : [];
 
-    private double[]? Round(double[] inner) =>
+    private double[]? Round(double[] inner, bool hastily = false) =>
         rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, 1e-9)
             ? exact
-            : rounding.Near(inner, mostNodes: 60 + 3 * inner.Length).Point;
+            : rounding.Near(inner, mostNodes: hastily ? 6 : 60 + Math.Min(inner.Length, 3 * rules.Most) * 3).Point;
 
     /// <summary>One deep search, which may prove that there is no point, then shallow ones from elsewhere.</summary>
     private double[] FindPoint(double[] near)
@@ -149,6 +151,7 @@ internal sealed class DiscreteChart : Chart
             rest => rest with { SmallestNonzero = null },
             rest => rest with { MaxNonzero = null },
             rest => rest with { Upper = null },
+            rest => rules.Weights.Lower.Min() < 0 ? rest : rest with { Lower = null },
         };
         var core = cuts.Aggregate(simplex, (rest, cut) => IsProvedEmpty(cut(rest)) ? cut(rest) : rest);
         string[] parts =
@@ -158,7 +161,7 @@ internal sealed class DiscreteChart : Chart
                 .Where(limit => core.Limits.Any(kept => ReferenceEquals(kept, limit.First)))
                 .Select(limit => limit.Second),
             .. core.Upper is null ? [] : (string[])["the upper bounds"],
-            .. rules.Weights.Lower.Any(bound => bound != 0) ? ["the lower bounds"] : (string[])[],
+            .. core.Lower?.Any(bound => bound != 0) == true ? ["the lower bounds"] : (string[])[],
             $"a total of {(core.AtMost ? "at most " : "")}{Text.Number(core.Total)}",
         ];
         return Require.Empty($"No point can meet all of these: {Text.List(parts)}. Relax one of them.");

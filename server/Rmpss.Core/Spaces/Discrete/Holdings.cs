@@ -38,22 +38,12 @@ internal sealed class Holdings
         );
         lotsPerUnit =
             Step is > 0 and < 1 && Math.Round(1 / Step) is var whole && Math.Abs(whole * Step - 1) < 1e-15 ? whole : 0;
-        Smallest = Up(simplex.SmallestNonzero ?? 0);
-        IsSparse = Most < weights.Count || Smallest > Step;
-        Lower = Array.ConvertAll(
-            weights.Lower,
-            bound =>
-                bound > 0 ? Math.Max(Up(bound), Smallest)
-                : Up(bound) > -Smallest ? 0
-                : Up(bound)
-        );
-        Upper = Array.ConvertAll(
-            weights.Upper,
-            bound =>
-                bound < 0 ? Math.Min(Down(bound), -Smallest)
-                : Down(bound) < Smallest ? 0
-                : Down(bound)
-        );
+        var least = Up(simplex.SmallestNonzero ?? 0);
+        (Smallest, IsSparse) = (Math.Max(least, simplex.SmallestNonzero ?? 0), Most < weights.Count || least > Step);
+        Lower = Array.ConvertAll(weights.Lower, bound => bound > 0 ? Math.Max(Up(bound), Smallest) : -Reach(-bound));
+        Upper = Array.ConvertAll(weights.Upper, bound => bound < 0 ? Math.Min(Down(bound), -Smallest) : Reach(bound));
+
+        double Reach(double bound) => Down(bound) < least ? 0 : Math.Max(Down(bound), Smallest);
     }
 
     public Weights Weights { get; }
@@ -115,12 +105,13 @@ internal sealed class Holdings
     {
         for (var i = 0; i < point.Length; i++)
         {
-            foreach (var exact in (ReadOnlySpan<double>)[0, Smallest, -Smallest, Lower[i], Upper[i]])
+            var weight = IsOnGrid(point[i]) ? Down(point[i]) : point[i];
+            foreach (var exact in (ReadOnlySpan<double>)[Lower[i], Upper[i], 0, Smallest, -Smallest])
             {
-                point[i] = Math.Abs(point[i] - exact) <= 1e-13 * units[i] ? exact : point[i];
+                weight = Math.Abs(weight - exact) <= 1e-13 * units[i] ? exact : weight;
             }
 
-            point[i] = Math.Clamp(IsOnGrid(point[i]) ? Down(point[i]) : point[i], Weights.Lower[i], Weights.Upper[i]);
+            point[i] = Math.Clamp(weight, Weights.Lower[i], Weights.Upper[i]);
         }
     }
 

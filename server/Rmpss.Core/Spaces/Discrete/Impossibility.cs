@@ -62,31 +62,30 @@ internal static class Impossibility
                 + ". Change one of them, or set at_most.";
     }
 
-    /// <summary>Without short positions, each number of holdings can reach a known range of totals.</summary>
+    /// <summary>Each number of holdings can reach only a known range of totals.</summary>
     private static string? NoCount(Holdings rules)
     {
         var weights = rules.Weights;
-        if (rules.Lower.Min() < 0)
-        {
-            return null;
-        }
-
-        var optional = Enumerable
-            .Range(0, weights.Count)
-            .Where(i => rules.Lower[i] == 0 && rules.Upper[i] > 0)
-            .ToList();
-        var forced = Enumerable.Range(0, weights.Count).Where(i => rules.Lower[i] > 0).ToList();
+        var forced = Enumerable.Range(0, weights.Count).Where(i => rules.Lower[i] > 0 || rules.Upper[i] < 0).ToList();
+        var optional = Enumerable.Range(0, weights.Count).Except(forced).Where(i => rules.Upper[i] > 0).ToList();
         var floors = optional.Select(i => weights.Prices[i] * rules.Smallest).Order().ToList();
         var caps = optional.Select(i => weights.Prices[i] * rules.Upper[i]).OrderDescending().ToList();
         var (least, most) = (Vec.Dot(weights.Prices, rules.Lower), forced.Sum(i => weights.Prices[i] * rules.Upper[i]));
         var (slack, tooFew) = (1e-13 * Math.Abs(weights.Total), "");
+        var rule =
+            rules.Step == 0 ? "smallest_nonzero"
+            : rules.Smallest > rules.Step ? "smallest_nonzero and the step"
+            : "the step";
+
+        // Short positions can offset any floor, and then only the caps prove anything.
+        least = rules.Lower.Min() < 0 ? double.NegativeInfinity : least;
         for (var extra = 0; ; extra++)
         {
             var count = forced.Count + extra;
             if (least > weights.Total + slack)
             {
                 return $"No number of holdings makes the total of {Text.Number(weights.Total)}: {tooFew}{Text.Count(count, "holding")} of the least "
-                    + $"size that the bounds and {(rules.Smallest > rules.Step ? "smallest_nonzero" : "the step")} allow would take {Text.Number(least)}.";
+                    + $"size that the bounds and {rule} allow would take {Text.Number(least)}.";
             }
 
             if (weights.AtMost || most >= weights.Total - slack)
@@ -103,7 +102,7 @@ internal static class Impossibility
 
             if (extra == optional.Count)
             {
-                return $"With {(rules.Step > 0 ? "the step" : "smallest_nonzero")}, {shortfall}, less than the total of {Text.Number(weights.Total)}.";
+                return $"With {rule}, the upper bounds allow a total of only {Text.Number(most)}, not {Text.Number(weights.Total)}.";
             }
 
             (least, most, tooFew) = (least + floors[extra], most + caps[extra], count == 0 ? "" : $"{shortfall}, and ");

@@ -62,12 +62,14 @@ internal sealed class Listing
             .OrderDescending()
             .Take(rules.Most)
             .Sum();
-        return rules.Most == 0
-            || rules.Lower.Min() >= 0
-                && (
-                    rules.Upper.Max() <= rules.Smallest
-                    || !weights.AtMost && (rules.Most == 1 || largest <= weights.Total * (1 + 1e-13))
-                );
+        if (rules.Most == 0 || rules.Most == 1 && !weights.AtMost)
+        {
+            return true;
+        }
+
+        var hasRoomForTwo = weights.Prices.Order().Take(2).Sum() * rules.Smallest <= weights.Total * (1 + 1e-13);
+        var isForced = !weights.AtMost && (!hasRoomForTwo || largest <= weights.Total * (1 + 1e-13));
+        return rules.Lower.Min() >= 0 && (isForced || rules.Upper.Max() <= rules.Smallest);
     }
 
     /// <summary>Tries every value of one weight. False when the limits on work have run out.</summary>
@@ -91,7 +93,7 @@ internal sealed class Listing
             point[index] = weight;
             if (
                 ++work > 3_000_000
-                || !rules.IsTooSmall(weight)
+                || !rules.IsTooSmall(weight * (1 + 1e-14))
                     && !Extend(index + 1, left - price * weight, holdings - (weight == 0 ? 0 : 1))
             )
             {
@@ -107,7 +109,10 @@ internal sealed class Listing
         if (holdings == 0 || rules.Step == 0)
         {
             var full = Math.Min(rules.Upper[index], left / weights.Prices[index]);
-            double[] ends = holdings == 0 || full < 1e-12 * weights.Total / weights.Prices[index] ? [0] : [0, full];
+            double[] ends =
+                holdings == 0 || Math.Abs(full) <= 1e-12 * Math.Abs(weights.Total) / weights.Prices[index]
+                    ? [0]
+                    : [0, full];
             return ends.Where(weight => weight >= low && weight <= high);
         }
 

@@ -15,7 +15,10 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
     public (double[]? Point, bool IsProvedEmpty) Near(double[] shares, int mostNodes)
     {
         var open = new Stack<Node>([new(rules.Lower, rules.Upper, new bool[weights.Count])]);
-        var isSure = true;
+        var (isSure, exactChanges) = (
+            true,
+            rules.Step > 0 && weights.IsPriced && !weights.AtMost ? 1 + mostNodes / 1000 : 0
+        );
         for (var visited = 0; visited < mostNodes && open.TryPop(out var node); visited++)
         {
             if (Relax(shares, node, ref isSure) is not { } point)
@@ -27,6 +30,16 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
             if (branches is null && Finish(rules.Step > 0 ? ToGrid(point, node) : point) is { } feasible)
             {
                 return (feasible, false);
+            }
+
+            if (
+                branches is null
+                && exactChanges-- > 0
+                && ExactChange.Near(point, rules).Take(50).Select(Finish).FirstOrDefault(found => found is not null)
+                    is { } exact
+            )
+            {
+                return (exact, false);
             }
 
             branches ??= OffGrid(point, node);
@@ -76,7 +89,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
     }
 
     /// <summary>
-    /// First all the smallest holdings are dropped at once. Failing that, one at a time is dropped or kept.
+    /// First all the smallest holdings are dropped at once; failing that, half of them; then one is dropped or kept.
     /// </summary>
     private List<Node>? TooMany(double[] point, Node node)
     {
@@ -98,6 +111,12 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
 
         var smallest = optional.First(i => point[i] != 0);
         List<Node> branches = [node.Zeroing([smallest]), node.Keeping(smallest)];
+        var held = optional.FindAll(i => point[i] != 0);
+        if (held.Count - room > 8)
+        {
+            branches.Insert(0, node.Zeroing([.. optional[..^(room + (held.Count - room) / 2)]]));
+        }
+
         return node.Lower == rules.Lower && !node.Kept.Contains(true)
             ? [node.Zeroing(optional[..^room]), .. branches]
             : branches;

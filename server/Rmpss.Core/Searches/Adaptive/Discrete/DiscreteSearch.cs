@@ -73,7 +73,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
     private async Routine<Trial> Extend(Trial from, Trial to)
     {
         while (
-            await oracle.Try(domain.Snap(terrain.Region.Project(Vec.Between(from.Point, to.Point, 2)))) is var further
+            await oracle.Try(terrain.Region.Project(Vec.Between(from.Point, to.Point, 2))) is var further
             && further.Value < to.Value
         )
         {
@@ -95,10 +95,17 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
                 .Chunk(Math.Max(24, 2 * terrain.Region.Size))
         )
         {
-            var points = Array.ConvertAll(batch, move => domain.Snap(move.From(here.Point)));
+            var points = batch
+                .Select(move => domain.Snap(move.From(here.Point), hastily: true))
+                .OfType<double[]>()
+                .ToList();
             var trials = points.Zip(await oracle.Evaluate(points), (point, value) => new Trial(point, value)).ToList();
             trials.ForEach(unrefined.Add);
-            if (trials.MinBy(trial => trial.Value) is var best && best.Value < toBeat - terrain.Traits.Rounding(toBeat))
+            if (
+                trials.Count > 0
+                && trials.MinBy(trial => trial.Value) is var best
+                && best.Value < toBeat - terrain.Traits.Rounding(toBeat)
+            )
             {
                 return best;
             }
@@ -132,7 +139,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
     private async Routine<Trial?> Restart(Trial best)
     {
         var fresh = Vec.Between(best.Point, terrain.Sample(terrain.Rng.Pick([1.0, 3.0])), terrain.Rng.Uniform(0.3, 1));
-        if (await oracle.Try(fresh) is { Failed: false } start)
+        if (domain.Snap(fresh) is { } snapped && await oracle.Try(snapped) is { Failed: false } start)
         {
             await Walk(start);
         }

@@ -14,7 +14,7 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
     /// <summary>Moves all that is continuous. A hopeless set of holdings is dropped after a few steps.</summary>
     public async Routine<Trial> Refine(Trial start, double toBeat)
     {
-        start = start with { Point = domain.Snap(start.Point) };
+        start = start with { Point = domain.Snap(start.Point) ?? start.Point };
         var piece = terrain with { Region = domain.Piece(start.Point, acrossLots: false) };
         if (piece.Region.Freedom == 0)
         {
@@ -34,7 +34,7 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
     /// <summary>Descends over a fine grid as over a smooth function, with the rounding to lots as its noise.</summary>
     public async Routine<Trial> CrossLots(Trial start)
     {
-        start = start with { Point = domain.Snap(start.Point) };
+        start = start with { Point = domain.Snap(start.Point) ?? start.Point };
         var grid = terrain with
         {
             Region = domain.Piece(start.Point, acrossLots: true),

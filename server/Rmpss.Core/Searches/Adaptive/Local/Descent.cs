@@ -57,7 +57,7 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
             }
 
             // Among many basins, the last digits of each are not worth their price.
-            var least = Math.Max(2 * traits.Noise, traits.Relief * (traits.HasBasins ? 1e-12 : 1e-18));
+            var least = Math.Max(2 * traits.Noise, traits.SizeNear(here.Value) * (traits.HasBasins ? 1e-12 : 1e-18));
             if (gain > least || length > 0 && gain <= 0)
             {
                 hasWokenAll &= gain < 1e3 * traits.Tolerance(here.Value);

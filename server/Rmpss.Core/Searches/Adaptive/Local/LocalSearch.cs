@@ -12,6 +12,7 @@ internal sealed class LocalSearch(Terrain terrain)
     private readonly Traits traits = terrain.Traits;
     private readonly List<Trial> minima = [];
     private Trial? lowest;
+    private Obstacle met;
 
     public bool HasSettledAt(double value) => lowest is { } minimum && value >= minimum.Value - traits.Tolerance(value);
 
@@ -24,13 +25,21 @@ internal sealed class LocalSearch(Terrain terrain)
         }
 
         var rival = new Rival(toBeat, minima, start.Point);
+        met = Obstacle.None;
         var found = await Descend(terrain, start, rival, MostFences);
         if (!rival.WasRevisit)
         {
             await Remember(found);
         }
 
-        lowest = rival.HasWon ? lowest : lowest?.Or(found) ?? found;
+        if (!rival.HasWon)
+        {
+            // A minimum that was only polished is still against whatever stopped it before.
+            var isNew = lowest is not { } old || found.Value < old.Value - 1e-3 * traits.Relief;
+            traits.Obstacle = isNew || met != Obstacle.None && found.Value <= lowest?.Value ? met : traits.Obstacle;
+            lowest = lowest?.Or(found) ?? found;
+        }
+
         return found;
     }
 
@@ -49,6 +58,7 @@ internal sealed class LocalSearch(Terrain terrain)
 
         if (rival.HasWon || isLarge)
         {
+            met = isLarge && descent.IsJammed ? Obstacle.Kink : met;
             return found;
         }
 
@@ -76,6 +86,7 @@ internal sealed class LocalSearch(Terrain terrain)
                 return null;
             }
 
+            met = Obstacle.Cliff;
             var inside = await within.Oracle.Try(fenced.Project(found.Point));
             return inside.Failed
                 ? null
