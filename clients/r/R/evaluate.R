@@ -1,0 +1,86 @@
+# Calls the user's function. Workers run this file without the package, so it uses base R alone.
+
+# `sign * value` is to be minimised.
+new_job <- function(fn, args, layout, vectorized, sign, target) {
+  list(
+    fn = fn, args = args, layout = layout, vectorized = vectorized, sign = sign,
+    target = if (is.null(target)) -Inf else sign * target
+  )
+}
+
+# Points, one per column, and their values. It is filled in place, so that an error loses no value.
+new_sheet <- function(points) {
+  list2env(list(points = points, values = rep(NaN, ncol(points)), done = logical(ncol(points))), parent = emptyenv())
+}
+
+# Goes no further once the target is reached or the deadline has passed.
+fill_sheet <- function(sheet, job, deadline, tick = NULL) {
+  fn <- job$fn
+  objective <- do.call(function(...) function(point) fn(point, ...), job$args, quote = TRUE)
+  if (job$vectorized) {
+    sheet$values <- as_values(objective(shape(t(sheet$points), job$layout)), ncol(sheet$points))
+    sheet$done[] <- TRUE
+    return(invisible())
+  }
+  for (i in seq_along(sheet$values)) {
+    value <- as_value(objective(shape(sheet$points[, i], job$layout)))
+    sheet$values[i] <- value
+    sheet$done[i] <- TRUE
+    if (reaches_target(value, job) || has_passed(deadline)) break
+    if (!is.null(tick)) tick()
+  }
+}
+
+reaches_target <- function(values, job) {
+  any(is.finite(values) & job$sign * values <= job$target)
+}
+
+now <- function() {
+  proc.time()[[3]]
+}
+
+has_passed <- function(deadline) {
+  deadline < Inf && now() >= deadline
+}
+
+as_value <- function(value) {
+  if (is_values(value) && length(value) == 1) {
+    return(as.double(value))
+  }
+  stop_bad_value(
+    sprintf("`fn` must return one number, not %s.", describe(value)),
+    if (is.null(value)) "To mark a failed point, return NA.",
+    if (is_values(value)) "To evaluate a whole batch in one call, use `vectorized = TRUE`."
+  )
+}
+
+as_values <- function(values, count) {
+  if (is_values(values) && length(values) == count && sum(dim(values) > 1) <= 1) {
+    return(as.double(values))
+  }
+  stop_bad_value(
+    "With `vectorized = TRUE`, `fn` must return one number per row.",
+    sprintf("It got %d %s and returned %s.", count, ngettext(count, "row", "rows"), describe(values))
+  )
+}
+
+# A bare NA is logical.
+is_values <- function(x) {
+  is.numeric(x) || is.logical(x)
+}
+
+stop_bad_value <- function(...) {
+  stop(errorCondition(paste(c(...), collapse = " "), class = c("rmpss_bad_value", "rmpss_error")))
+}
+
+describe <- function(x) {
+  if (is.null(x) || is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    deparse1(as.vector(x))
+  } else if (!is.null(dim(x))) {
+    sprintf("a %s %s", paste(dim(x), collapse = " by "), class(x)[1])
+  } else if (is.vector(x)) {
+    sprintf("a %s of length %d", if (is.list(x)) "list" else paste(mode(x), "vector"), length(x))
+  } else {
+    sprintf("an object of class <%s>", class(x)[1])
+  }
+}

@@ -1,0 +1,105 @@
+#' Find the best point of a function
+#'
+#' @description
+#' `minimize()` finds the point of `space` where `fn` is lowest, and `maximize()` the point where it is highest.
+#' `fn` needs no derivative, and may have kinks, steps and many local optima. It sees only feasible points, and
+#' none twice.
+#'
+#' An error, Esc or Ctrl-C does not lose the run: see [last_result()] and [rmpss_error].
+#'
+#' @section Parallel evaluation:
+#' `workers` is a number of R processes to start for this run; a socket cluster from [parallel::makeCluster()]; or
+#' `"future"`, for the current [future::plan()]. Workers do not need this package.
+#'
+#' `fn`, `...`, and the global variables and attached packages that they name go to each worker once. A variable
+#' that a worker already has in its global environment is used in place of yours, which suits what cannot be
+#' sent, such as a compiled function. Cheap points travel in chunks, and costly ones singly to whichever worker is
+#' free.
+#'
+#' The points and the result are those of a serial run, except that evaluations under way when `target` is reached
+#' are finished and counted.
+#'
+#' @param fn The function. Its first argument is a point: a numeric vector, or a list of them if `space` is a list.
+#'   It returns one number. `NA`, `NaN` or an infinity marks a failed point, which is worse than any number.
+#' @param space A number of weights that sum to 1; a [Simplex()], [Box()], [Hull()] or [Sphere()]; or a named list
+#'   of those.
+#' @param ... Further arguments for `fn`.
+#' @param x0 The first point; for a list of blocks, a list that may leave some out. Names are matched, and name a
+#'   block that has none. An infeasible start is moved, with a warning unless it was off by rounding.
+#' @param method `"adaptive"`, or `"rmpss"` for the published algorithm.
+#' @param options A named list of settings for method `"rmpss"`: `initial_step`, `first_decay`, `later_decay`,
+#'   `step_threshold`, `sparsity_threshold`, `move_tolerance`, `max_iterations` and `max_passes`.
+#' @param max_evals The most points to evaluate. Method `"adaptive"` uses a budget up; with none, it ends when
+#'   restarts stop helping.
+#' @param max_seconds The time after which no evaluation is started.
+#' @param target Ends the run once a value is at least this good.
+#' @param seed The same problem and seed give the same points in the same order. R's own random numbers are left
+#'   alone.
+#' @param vectorized If `TRUE`, `fn` takes a matrix with one row per point, or a list of such matrices, and returns
+#'   one value per row.
+#' @param workers `NULL` to evaluate in this process; else see "Parallel evaluation".
+#' @param callback A function that gets the result so far after each batch. Returning `TRUE` stops the run.
+#' @param progress Whether to show a progress bar. By default, a long run in an interactive session has one.
+#' @param server `"host:port"` or `"https://host:port"`; else the environment variable `RMPSS_SERVER`; else a
+#'   private server is started, which ends when R does. See [install_server()].
+#' @returns An [rmpss_result].
+#' @references Das, P. (2021). Recursive modified pattern search on high-dimensional simplex: a blackbox
+#'   optimization technique. *Sankhya B*, 83.
+#' @examplesIf has_server()
+#' # The portfolio whose worst day was least bad.
+#' returns <- diff(log(EuStockMarkets))
+#' worst_day <- function(w, returns) min(returns %*% w)
+#' maximize(worst_day, Simplex(colnames(returns), upper = 0.6), returns = returns)
+#'
+#' # A whole batch in one call.
+#' minimize(function(w) rowSums((w - 0.25)^2), 4, x0 = c(1, 0, 0, 0), vectorized = TRUE, max_evals = 200)$par
+#' @export
+minimize <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
+                     max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL,
+                     callback = NULL, progress = NULL, server = NULL) {
+  check_no_abbreviation(sys.call(), parent.frame())
+  optimize_for(
+    "minimize", fn, space, list(...), x0, method, options, max_evals, max_seconds, target, seed,
+    vectorized, workers, callback, progress, server
+  )
+}
+
+#' @rdname minimize
+#' @export
+maximize <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
+                     max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL,
+                     callback = NULL, progress = NULL, server = NULL) {
+  check_no_abbreviation(sys.call(), parent.frame())
+  optimize_for(
+    "maximize", fn, space, list(...), x0, method, options, max_evals, max_seconds, target, seed,
+    vectorized, workers, callback, progress, server
+  )
+}
+
+optimize_for <- function(goal, fn, space, args, x0, method, options, max_evals, max_seconds, target, seed,
+                         vectorized, workers, callback, progress, server, call = caller_env()) {
+  check_that(is.function(fn), fn, "a function", "fn", call)
+  check_that(is.null(callback) || is.function(callback), callback, "a function", "callback", call)
+  check_flag(vectorized, call = call)
+  check_flag(progress, optional = TRUE, call = call)
+  check_string(server, optional = TRUE, call = call)
+  check_workers(workers, call)
+  force(args)
+
+  blocks <- as_blocks(space, x0, call)
+  problem <- encode_problem(blocks, goal, x0, method, options, max_evals, max_seconds, target, seed, call)
+  run_problem(problem, blocks, fn, args, vectorized, workers, callback, progress, server_address(server, call), call)
+}
+
+# R would take `s = 2`, meant for `fn`, as `space = 2`, and solve another problem in silence.
+check_no_abbreviation <- function(typed, caller, call = caller_env()) {
+  given <- names2(match.call(function(...) NULL, typed, envir = caller))
+  for (formal in setdiff(c("fn", "space"), given)) {
+    for (name in given[nzchar(given) & startsWith(formal, given)]) {
+      abort_problem(c(
+        "R takes {.arg {name}} as short for {.arg {formal}}.",
+        i = "Name {.arg {formal}} in full, and {.arg {name}} will go to your function."
+      ), call)
+    }
+  }
+}

@@ -1,0 +1,75 @@
+# What a worker is sent, as calls for it to evaluate: `load` once, `work(task)` for each task, and then `unload`.
+
+new_parcel <- function(job) {
+  kit <- worker_kit()
+  key <- basename(tempfile(".rmpss_"))
+  needs <- find_needs(job)
+  list(
+    key = key,
+    load = as.call(list(kit$worker_load, key, job, needs$globals, needs$packages)),
+    work = function(task) call(key, task),
+    unload = as.call(list(kit$worker_unload))
+  )
+}
+
+# Copies of the functions that workers run, cut loose from this package so that they need not have it.
+worker_kit <- function() {
+  kit <- new.env(parent = baseenv())
+  for (name in c(
+    "worker_load", "worker_unload", "worker_work", "new_sheet", "fill_sheet", "reaches_target", "now", "has_passed",
+    "as_value", "as_values", "is_values", "stop_bad_value", "describe", "shape", "shape_block"
+  )) {
+    kit[[name]] <- `environment<-`(get(name), kit)
+  }
+  kit
+}
+
+# A function travels with its enclosing environments, but not with the global one or those attached behind it.
+find_needs <- function(job) {
+  functions <- c(job$fn, rapply(job$args, list, classes = "function", how = "unlist"))
+  attached <- lapply(search(), as.environment)
+  needs <- list(globals = list(), packages = character())
+  for (fn in Filter(is_closure, functions)) {
+    found <- globals::globalsOf(fn, envir = environment(fn), mustExist = FALSE, recursive = TRUE)
+    for (name in names(found)) {
+      home <- search()[Position(function(env) identical(env, attr(found, "where")[[name]]), attached)]
+      if (isTRUE(startsWith(home, "package:"))) {
+        needs$packages <- union(needs$packages, sub("^package:", "", home))
+      } else if (!is.na(home)) {
+        needs$globals[name] <- list(found[[name]])
+      }
+    }
+  }
+  needs
+}
+
+# The job and its globals go on the worker's search path, which leaves its global environment as its owner had it.
+worker_load <- function(key, job, globals, packages) {
+  worker_unload()
+  for (package in setdiff(packages, .packages())) attachNamespace(package)
+  globals[[key]] <- function(task) worker_work(task, job)
+  base::attach(globals, name = "rmpss:job", warn.conflicts = FALSE)
+  Sys.getpid()
+}
+
+worker_unload <- function() {
+  if ("rmpss:job" %in% search()) detach("rmpss:job")
+  NULL
+}
+
+# Always replies, with the values that it got before any error.
+worker_work <- function(task, job) {
+  began <- now()
+  sheet <- new_sheet(task$points)
+  error <- tryCatch(
+    {
+      fill_sheet(sheet, job, began + task$seconds_left)
+      NULL
+    },
+    error = identity,
+    interrupt = function(cnd) {
+      errorCondition("A worker was interrupted.", class = c("rmpss_worker_error", "rmpss_error"))
+    }
+  )
+  list(indices = task$indices[sheet$done], values = sheet$values[sheet$done], seconds = now() - began, error = error)
+}

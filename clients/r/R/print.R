@@ -1,0 +1,59 @@
+most_shown <- 20
+
+#' @param digits The number of significant digits to show.
+#' @rdname rmpss_result
+#' @export
+print.rmpss_result <- function(x, digits = getOption("digits"), ...) {
+  cat_outcome(x, x$counts[["function"]], digits)
+  par <- labelled_par(x)
+  shown <- largest(par)
+  cat("\n")
+  print(shown, digits = digits)
+  if (length(shown) < length(par)) {
+    cat(sprintf("These are the largest %d of %d; `$par` has them all.\n", length(shown), length(par)))
+  }
+  invisible(x)
+}
+
+#' @rdname rmpss_result
+#' @export
+summary.rmpss_result <- function(object, ...) {
+  evaluations <- object$counts[["function"]]
+  marks <- unique(ceiling(evaluations * (1:10) / 10))
+  best <- c(NaN, object$history$value)[findInterval(marks, object$history$evaluation) + 1]
+  more <- list(
+    evaluations = evaluations,
+    milestones = data.frame(evaluations = marks, best = best),
+    par = labelled_par(object)
+  )
+  structure(c(object[c("message", "status", "value", "nit")], more), class = "summary.rmpss_result")
+}
+
+#' @export
+print.summary.rmpss_result <- function(x, digits = getOption("digits"), ...) {
+  cat_outcome(x, x$evaluations, digits)
+  cat("\nBest value along the way:\n")
+  print(x$milestones, digits = digits, row.names = FALSE)
+  cat(sprintf("\nPoint, with %d of %d non-zero:\n", sum(x$par != 0), length(x$par)))
+  print(x$par, digits = digits)
+  invisible(x)
+}
+
+cat_outcome <- function(x, evaluations, digits) {
+  writeLines(c(
+    sprintf("<rmpss_result> %s", x$status),
+    strwrap(x$message),
+    cli::pluralize("Value {format(x$value, digits = digits)} after {evaluations} evaluation{?s} in {x$nit} batch{?es}.")
+  ))
+}
+
+# The point as one vector in which every number has a name.
+labelled_par <- function(result) {
+  par <- unlist(result$par)
+  set_names(par, names(par) %||% sprintf("[%d]", seq_along(par)))
+}
+
+# They stay in their own order.
+largest <- function(par) {
+  par[rank(-abs(par), ties.method = "first") <= most_shown]
+}

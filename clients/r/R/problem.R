@@ -1,0 +1,106 @@
+# The arguments of minimize() as the contract's Problem.
+
+encode_problem <- function(blocks, goal, x0, method, options, max_evals, max_seconds, target, seed, call) {
+  check_string(method, call = call)
+  check_names(options, call = call)
+  for (name in names(options)) {
+    check_number(options[[name]], arg = paste0("options$", name), call = call)
+  }
+  check_whole(max_evals, bits = 64, optional = TRUE, call = call)
+  check_number(max_seconds, optional = TRUE, call = call)
+  check_number(target, optional = TRUE, call = call)
+  check_whole(seed, bits = 64, call = call)
+
+  is_by_block <- is_named(blocks) && is.list(x0)
+  proto(
+    "Problem",
+    space = proto("Space", blocks = unname(Map(encode_block, blocks, names2(blocks), list(call)))),
+    goal = paste0("GOAL_", toupper(goal)),
+    start = if (!is_by_block) encode_start(x0, if (length(blocks) == 1) blocks[[1]], "x0", call),
+    block_starts = if (is_by_block) encode_block_starts(x0, blocks, call),
+    method = enc2utf8(method),
+    options = proto_map("Problem.OptionsEntry", options),
+    max_evals = max_evals,
+    max_seconds = max_seconds,
+    target = target,
+    seed = seed
+  )
+}
+
+encode_block <- function(block, name, call) {
+  message <- proto("Block", name = enc2utf8(name))
+  message[[block$kind]] <- switch(block$kind,
+    simplex = encode_simplex(block, call),
+    box = proto("Box", lower = block$lower, upper = block$upper),
+    hull = proto("Hull", vertices = apply(block$vertices, 1, encode_numbers, simplify = FALSE)),
+    sphere = proto("Sphere", count = block$count)
+  )
+  message
+}
+
+encode_simplex <- function(block, call) {
+  encode_limit <- function(limit) {
+    proto(
+      "Limit",
+      coefficients = encode_per_weight(limit$coefficients, block, "coefficients", call),
+      lower = limit$lower,
+      upper = limit$upper,
+      name = enc2utf8(limit$name %||% "")
+    )
+  }
+  proto(
+    "Simplex",
+    count = block$count,
+    names = enc2utf8(as.character(block$names)),
+    total = block$total,
+    at_most = block$at_most,
+    prices = encode_per_weight(block$prices, block, "prices", call),
+    lower = encode_per_weight(block$lower, block, "lower", call),
+    upper = encode_per_weight(block$upper, block, "upper", call),
+    limits = lapply(block$limits, encode_limit),
+    max_nonzero = block$max_nonzero,
+    smallest_nonzero = block$smallest_nonzero,
+    step = block$step
+  )
+}
+
+encode_per_weight <- function(numbers, block, arg, call) {
+  # Names that came along with a full vector, as from colMeans(), mean nothing to weights that have none.
+  is_by_position <- is.null(names(numbers)) || is.null(block$names) && length(numbers) == block$count
+  if (is.null(numbers)) {
+    NULL
+  } else if (!is_by_position) {
+    encode_named(numbers, arg, call)
+  } else if (length(numbers) == 1) {
+    proto("PerWeight", all = numbers)
+  } else {
+    proto("PerWeight", each = encode_numbers(numbers))
+  }
+}
+
+encode_block_starts <- function(x0, blocks, call) {
+  check_names(x0, call = call)
+  x0 <- Filter(Negate(is.null), x0)
+  starts <- Map(function(start, name) encode_start(start, blocks[[name]], paste0("x0$", name), call), x0, names(x0))
+  proto_map("Problem.BlockStartsEntry", starts)
+}
+
+encode_start <- function(start, block, arg, call) {
+  start <- as_numbers(start, optional = TRUE, arg = arg, call = call)
+  if (is.null(start)) {
+    NULL
+  } else if (identical(block$kind, "simplex") && !is.null(names(start))) {
+    encode_named(start, arg, call)
+  } else {
+    proto("PerWeight", each = encode_numbers(in_order(start, block$names, arg, call)))
+  }
+}
+
+encode_named <- function(numbers, arg, call) {
+  check_names(numbers, arg, call)
+  proto("PerWeight", named = proto("NamedNumbers", values = proto_map("NamedNumbers.ValuesEntry", numbers)))
+}
+
+encode_numbers <- function(numbers) {
+  proto("Numbers", values = as.double(numbers))
+}

@@ -1,0 +1,77 @@
+#' The result of a run
+#'
+#' @description
+#' [minimize()] and [maximize()] return a list of class `rmpss_result`, which starts as that of [stats::optim()]
+#' does:
+#'
+#' * `par`: the best point, shaped as the function takes it; the start while no value is finite. When method
+#'   `"rmpss"` ends by itself, its last point, which is sparse and may be slightly worse than the best.
+#' * `value`: the function's value at `par`; `NaN` while no value is finite.
+#' * `counts`: `counts[["function"]]` is the number of points evaluated. `counts[["gradient"]]` is `NA`.
+#' * `convergence`: 0 if the search had settled at `par`, reached the target or tried every point; else 1.
+#' * `message`: why the run ended and how far to trust the answer.
+#' * `status`: `"converged"`, `"target"`, `"exhausted"`, `"max_evals"`, `"max_seconds"`, `"max_passes"`,
+#'   `"stopped"`, `"cancelled"`, `"no_move"` or `"no_finite_value"`; for a callback, also `"running"`.
+#' * `nit`: the number of batches.
+#' * `history`: a data frame with a row for each new best point: the number of its `evaluation`, its `value`, and
+#'   `par`, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are `NA`.
+#'
+#' `print()` shows the answer, `summary()` adds how the search got there, and `plot()` draws both.
+#'
+#' @param x,object A result.
+#' @param ... For `plot()`, graphical parameters. Otherwise unused.
+#' @returns `print()` and `plot()` return `x`, invisibly. `summary()` returns a list with a `print()` method: the
+#'   result's `message`, `status`, `value` and `nit`; the number of `evaluations`; `milestones`, a data frame of the
+#'   best value after each tenth of them; and `par`, as one named vector.
+#' @examplesIf has_server()
+#' result <- minimize(function(w) sum(abs(w - c(0.5, 0.3, 0.2))), Simplex(c("oak", "ash", "elm")))
+#' result
+#' summary(result)
+#' plot(result)
+#' @name rmpss_result
+NULL
+
+#' The result of the latest run, however it ended
+#'
+#' After an error, Esc or Ctrl-C, this has the best point so far. To go on from there, pass its `par` as `x0`.
+#'
+#' @returns An [rmpss_result], or `NULL` if no run has started in this session.
+#' @examplesIf has_server()
+#' try(minimize(function(w) if (w[1] > 0.9) stop("out of memory") else -w[1], 3))
+#' last_result()
+#' @export
+last_result <- function() {
+  the$last_result
+}
+
+new_result <- function(tally, job, status, message, success = FALSE) {
+  par <- shape(tally$point, job$layout)
+  result <- list(
+    par = par,
+    value = tally$value,
+    counts = c("function" = tally$nfev, gradient = NA),
+    convergence = if (success) 0L else 1L,
+    message = message,
+    status = status,
+    nit = tally$nit,
+    history = new_history(tally$steps, unlist(par))
+  )
+  structure(result, class = "rmpss_result")
+}
+
+final_result <- function(tally, job, ending) {
+  tally$point <- ending$point
+  tally$value <- ending$value
+  new_result(tally, job, decode_status(ending$status), decode_text(ending$message), ending$success)
+}
+
+new_history <- function(steps, template) {
+  width <- length(template)
+  points <- vapply(steps, function(step) step$point[seq_len(width)], numeric(width))
+  columns <- list(
+    evaluation = vapply(steps, `[[`, numeric(1), "evaluation"),
+    value = vapply(steps, `[[`, numeric(1), "value"),
+    par = `colnames<-`(matrix(points, ncol = width, byrow = TRUE), names(template))
+  )
+  structure(columns, class = "data.frame", row.names = seq_along(steps))
+}

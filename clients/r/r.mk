@@ -1,0 +1,42 @@
+# The R package. Paths are from the root of the repository, whose Makefile includes this.
+R_TOOLS := r-base-core r-base-dev pkg-config libgrpc++-dev r-cran-cli r-cran-globals r-cran-rlang r-cran-rprotobuf \
+	r-cran-callr r-cran-future r-cran-jsonlite r-cran-lintr r-cran-processx r-cran-ps r-cran-remotes r-cran-roxygen2 \
+	r-cran-testthat r-cran-withr r-cran-xml2
+
+R_LIBRARY := artifacts/r-library
+R_TARBALL := artifacts/dist/rmpss_$(shell sed -n 's/^Version: //p' clients/r/DESCRIPTION).tar.gz
+WITH_R_PACKAGE := R_LIBS=$(CURDIR)/$(R_LIBRARY) RMPSS_SERVER_BIN=$(CURDIR)/artifacts/bin/rmpss
+ROXYGEN := Rscript -e 'roxygen2::roxygenise(commandArgs(TRUE), load_code = "source")'
+
+.PHONY: dist-r install-r lint-r test-r check-r document-r
+
+# inst/source links to the contract and the server's source, and the build copies what the links point to.
+dist-r:
+	@mkdir -p artifacts/dist
+	cd artifacts/dist && R CMD build --no-manual ../../clients/r
+
+install-r: dist-r
+	@mkdir -p $(R_LIBRARY)
+	R CMD INSTALL --library=$(R_LIBRARY) $(R_TARBALL)
+
+# lintr looks names up in the installed package.
+lint-r: install-r
+	$(WITH_R_PACKAGE) Rscript -e 'options(lintr.linter_file = normalizePath("clients/r/.lintr"))' \
+		-e 'lints <- lintr::lint_dir(".", exclusions = list("artifacts"), pattern = "[.]R$$")' \
+		-e 'print(lints); quit(status = length(lints) > 0)'
+	shellcheck clients/r/configure clients/r/cleanup
+	@rm -rf artifacts/r-docs && mkdir -p artifacts/r-docs && cp -R clients/r/DESCRIPTION clients/r/R artifacts/r-docs
+	$(ROXYGEN) artifacts/r-docs 2>artifacts/r-docs/log || { cat artifacts/r-docs/log; exit 1; }
+	diff --recursive artifacts/r-docs/man clients/r/man
+	diff artifacts/r-docs/NAMESPACE clients/r/NAMESPACE
+
+test-r: build install-r
+	@mkdir -p artifacts/reports
+	cd clients/r/tests && $(WITH_R_PACKAGE) NOT_CRAN=true RMPSS_R_REPORT=$(CURDIR)/artifacts/reports/r.xml Rscript testthat.R
+
+check-r: build dist-r
+	$(WITH_R_PACKAGE) R CMD check --no-manual --output=artifacts $(R_TARBALL)
+	@! grep '^Status:.*WARNING' artifacts/rmpss.Rcheck/00check.log
+
+document-r:
+	$(ROXYGEN) clients/r
