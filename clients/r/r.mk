@@ -1,7 +1,7 @@
 # The R package. Paths are from the root of the repository, whose Makefile includes this.
 R_TOOLS := r-base-core r-base-dev pkg-config libgrpc++-dev r-cran-cli r-cran-globals r-cran-rlang r-cran-rprotobuf \
 	r-cran-callr r-cran-future r-cran-jsonlite r-cran-lintr r-cran-processx r-cran-ps r-cran-remotes r-cran-roxygen2 \
-	r-cran-testthat r-cran-withr r-cran-xml2
+	r-cran-testthat r-cran-withr r-cran-xml2 shellcheck
 
 R_LIBRARY := artifacts/r-library
 R_TARBALL := artifacts/dist/rmpss_$(shell sed -n 's/^Version: //p' clients/r/DESCRIPTION).tar.gz
@@ -22,8 +22,9 @@ install-r: dist-r
 # lintr looks names up in the installed package.
 lint-r: install-r
 	$(WITH_R_PACKAGE) Rscript -e 'options(lintr.linter_file = normalizePath("clients/r/.lintr"))' \
-		-e 'lints <- lintr::lint_dir(".", exclusions = list("artifacts"), pattern = "[.]R$$")' \
-		-e 'print(lints); quit(status = length(lints) > 0)'
+		-e 'lints <- lapply(commandArgs(TRUE), lintr::lint)' \
+		-e 'for (found in lints) print(found); quit(status = any(lengths(lints) > 0))' \
+		$(wildcard clients/r/R/*.R clients/r/tests/*.R clients/r/tests/testthat/*.R tests/python/*.R examples/*.R examples/*/*.R)
 	shellcheck clients/r/configure clients/r/cleanup
 	@rm -rf artifacts/r-docs && mkdir -p artifacts/r-docs && cp -R clients/r/DESCRIPTION clients/r/R artifacts/r-docs
 	$(ROXYGEN) artifacts/r-docs 2>artifacts/r-docs/log || { cat artifacts/r-docs/log; exit 1; }

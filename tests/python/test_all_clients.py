@@ -11,6 +11,7 @@ import pytest
 
 import rmpss
 from cases import GENERAL, PUBLISHED
+from r_client import in_r, rscript, space_in_r
 from rmpss._problem import encode_problem
 from support import ROOT, Watched, flat
 
@@ -34,10 +35,28 @@ def as_line(case):
     return json.dumps({"problem": base64.b64encode(problem.SerializeToString()).decode(), "terms": case.terms})
 
 
-@pytest.mark.parametrize("cases", [PUBLISHED, GENERAL], ids=["published", "general"])
-def test_csharp_sees_what_python_sees_through_a_server_and_in_process(cases, server):
-    expected = [in_python(case) for case in cases]
+def as_r_call(case):
+    arguments = "".join(f", {name} = {in_r(value)}" for name, value in {"x0": case.x0, **case.settings}.items())
+    goal = "maximize" if case.maximize else "minimize"
+    return f"solve_case({goal}, {space_in_r(case.space)}, {in_r(case.terms)}{arguments})"
+
+
+@pytest.fixture(scope="module", params=[PUBLISHED, GENERAL], ids=["published", "general"])
+def solved(request):
+    return request.param, [in_python(case) for case in request.param]
+
+
+def test_csharp_sees_what_python_sees_through_a_server_and_in_process(solved, server):
+    cases, expected = solved
     for address in (server.address, ""):
         lines = "\n".join(map(as_line, cases))
         output = subprocess.check_output([CSHARP], input=lines, text=True, env={**os.environ, "RMPSS_SERVER": address})
         assert [json.loads(line) for line in output.splitlines()] == expected
+
+
+def test_r_sees_what_python_sees(solved, server, tmp_path):
+    cases, expected = solved
+    script = tmp_path / "cases.R"
+    script.write_text("\n".join([(ROOT / "tests/python/solve_case.R").read_text(), *map(as_r_call, cases)]))
+    output = rscript(script, RMPSS_SERVER=server.address)
+    assert [json.loads(line) for line in output.splitlines()] == expected

@@ -7,7 +7,7 @@ proto_type <- function(name) {
 # A field that is NULL stays unset.
 proto <- function(.name, ...) {
   fields <- list(...)
-  do.call(RProtoBuf::new, c(proto_type(.name), fields[lengths(fields) > 0]))
+  do.call(RProtoBuf::new, c(proto_type(.name), fields[!vapply(fields, is.null, logical(1))]))
 }
 
 proto_map <- function(entry, values) {

@@ -11,7 +11,7 @@
 #'   `"problem_too_large"`.
 #' * `rmpss_bad_value`: the function did not return one number per point.
 #' * `rmpss_server_error`: the server could not be built, started or reached, or was lost.
-#' * `rmpss_worker_error`: a parallel worker was lost.
+#' * `rmpss_worker_error`: a parallel worker could not load the function, or was lost.
 #'
 #' A start that had to be moved a long way gives a warning of class `rmpss_start_warning`.
 #'

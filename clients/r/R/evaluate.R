@@ -36,7 +36,7 @@ reaches_target <- function(values, job) {
 }
 
 now <- function() {
-  proc.time()[[3]]
+  unclass(Sys.time())
 }
 
 has_passed <- function(deadline) {

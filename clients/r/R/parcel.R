@@ -3,7 +3,7 @@
 new_parcel <- function(job) {
   kit <- worker_kit()
   key <- basename(tempfile(".rmpss_"))
-  needs <- find_needs(job)
+  needs <- find_needs(list(job$fn, job$args))
   list(
     key = key,
     load = as.call(list(kit$worker_load, key, job, needs$globals, needs$packages)),
@@ -24,32 +24,13 @@ worker_kit <- function() {
   kit
 }
 
-# A function travels with its enclosing environments, but not with the global one or those attached behind it.
-find_needs <- function(job) {
-  functions <- c(job$fn, rapply(job$args, list, classes = "function", how = "unlist"))
-  attached <- lapply(search(), as.environment)
-  needs <- list(globals = list(), packages = character())
-  for (fn in Filter(is_closure, functions)) {
-    found <- globals::globalsOf(fn, envir = environment(fn), mustExist = FALSE, recursive = TRUE)
-    for (name in names(found)) {
-      home <- search()[Position(function(env) identical(env, attr(found, "where")[[name]]), attached)]
-      if (isTRUE(startsWith(home, "package:"))) {
-        needs$packages <- union(needs$packages, sub("^package:", "", home))
-      } else if (!is.na(home)) {
-        needs$globals[name] <- list(found[[name]])
-      }
-    }
-  }
-  needs
-}
-
 # The job and its globals go on the worker's search path, which leaves its global environment as its owner had it.
 worker_load <- function(key, job, globals, packages) {
   worker_unload()
   for (package in setdiff(packages, .packages())) attachNamespace(package)
   globals[[key]] <- function(task) worker_work(task, job)
   base::attach(globals, name = "rmpss:job", warn.conflicts = FALSE)
-  Sys.getpid()
+  list(pid = Sys.getpid())
 }
 
 worker_unload <- function() {

@@ -1,52 +1,66 @@
 # A pool on a socket cluster: the user's, or a new one if `workers` is a number.
-#
-# clusterApplyLB() gives no value until it has all, so an interrupt would lose them and leave replies unread. Hence
-# the two functions beneath it, which parallel does not export.
 
 local_cluster_pool <- function(workers, parcel, frame) {
-  send_call <- utils::getFromNamespace("sendCall", "parallel")
-  receive_result <- utils::getFromNamespace("recvResult", "parallel")
   is_ours <- is.numeric(workers)
   cluster <- if (is_ours) start_cluster(workers) else workers
   is_busy <- logical(length(cluster))
   pids <- integer()
 
-  defer(frame = frame, function() {
-    if (is_ours) {
-      tools::pskill(pids[is_busy], tools::SIGKILL)
-    }
-    # One lost worker must not keep the others from being released.
-    for (i in which(is_ours | !is_busy)) {
-      try(if (is_ours) stop_node(cluster[i]) else parallel::clusterCall(cluster[i], eval, parcel$unload), silent = TRUE)
-    }
-  })
-  pids <- unlist(parallel::clusterCall(cluster, eval, parcel$load))
-
-  # Half a message, sent or read, would spoil the connection, so interrupts wait.
-  submit <- function(task) {
-    i <- match(FALSE, is_busy)
+  start <- function(i, call) {
     suspendInterrupts({
       # If the worker is lost, collect() finds its connection closed.
-      try(send_call(cluster[[i]], "eval", list(parcel$work(task))), silent = TRUE)
+      tryCatch(send_call(cluster[[i]], call, parcel$key), error = identity)
       is_busy[i] <<- TRUE
     })
   }
-  collect <- function() {
+  wait <- function() {
     busy <- which(is_busy)
-    i <- busy[socketSelect(lapply(cluster[busy], `[[`, "con"), timeout = 0.1)][1]
-    if (is.na(i)) {
-      return(NULL)
-    }
-    suspendInterrupts({
-      is_busy[i] <<- FALSE
-      reply <- tryCatch(receive_result(cluster[[i]]), error = lost_worker)
-    })
-    if (inherits(reply, "try-error")) lost_worker(simpleError(reply)) else reply
+    busy[socketSelect(lapply(cluster[busy], `[[`, "con"), timeout = 0.1)][1]
   }
+  collect <- function(i) {
+    reply <- tryCatch(receive_reply(cluster[[i]], parcel$key), error = lost_worker)
+    is_busy[i] <<- FALSE
+    reply
+  }
+  on_workers <- function(indices, call) {
+    for (i in indices) start(i, call)
+    lapply(indices, collect)
+  }
+
+  defer(frame = frame, function() {
+    if (is_ours) {
+      tools::pskill(pids[is_busy[seq_along(pids)]], tools::SIGKILL)
+      for (i in seq_along(cluster)) stop_node(cluster[i])
+    } else {
+      on_workers(which(!is_busy), parcel$unload)
+    }
+  })
+  for (reply in on_workers(seq_along(cluster), parcel$load)) {
+    if (!is.null(reply$error)) stop(reply$error)
+    pids <- c(pids, reply$pid)
+  }
+
   list(
     size = length(cluster), chunk_seconds = 0.02, must_drain = !is_ours,
-    submit = submit, collect = collect, busy = function() sum(is_busy)
+    submit = function(task) start(match(FALSE, is_busy), parcel$work(task)),
+    busy = function() sum(is_busy), wait = wait, collect = collect
   )
+}
+
+# clusterApplyLB() gives no value until it has all, so an interrupt would lose them. Hence the two functions beneath
+# it, which parallel does not export.
+send_call <- function(node, call, tag) {
+  utils::getFromNamespace("sendCall", "parallel")(node, "eval", list(call), tag = tag)
+}
+
+# Skips replies to earlier work that was interrupted, which must not pass for values.
+receive_reply <- function(node, tag) {
+  repeat {
+    message <- utils::getFromNamespace("recvData", "parallel")(node)
+    if (identical(message$tag, tag)) {
+      return(if (message$success) message$value else stop(message$value, call. = FALSE))
+    }
+  }
 }
 
 start_cluster <- function(count) {

@@ -21,13 +21,13 @@ local_future_pool <- function(parcel, frame) {
     expr <- if (with_job) call("{", parcel$load, work) else call("if", call("exists", parcel$key), work)
     running[[length(running) + 1]] <<- list(task = task, future = start_future(expr))
   }
-  collect <- function() {
+  wait <- function() {
     # A future that cannot say whether it is resolved has lost its worker, which its value will report.
     i <- Position(function(entry) tryCatch(future::resolved(entry$future), FutureError = function(cnd) TRUE), running)
-    if (is.na(i)) {
-      Sys.sleep(0.002)
-      return(NULL)
-    }
+    if (is.na(i)) Sys.sleep(0.002)
+    i
+  }
+  collect <- function(i) {
     entry <- running[[i]]
     running[[i]] <<- NULL
     reply <- tryCatch(future::value(entry$future), FutureError = lost_worker)
@@ -37,7 +37,7 @@ local_future_pool <- function(parcel, frame) {
   }
   list(
     size = size, chunk_seconds = 0.5, must_drain = FALSE,
-    submit = submit, collect = collect, busy = function() length(running)
+    submit = submit, wait = wait, collect = collect, busy = function() length(running)
   )
 }
 

@@ -32,7 +32,7 @@ encode_block <- function(block, name, call) {
   message[[block$kind]] <- switch(block$kind,
     simplex = encode_simplex(block, call),
     box = proto("Box", lower = block$lower, upper = block$upper),
-    hull = proto("Hull", vertices = apply(block$vertices, 1, encode_numbers, simplify = FALSE)),
+    hull = proto("Hull", vertices = lapply(asplit(block$vertices, 1), encode_numbers)),
     sphere = proto("Sphere", count = block$count)
   )
   message

@@ -4,7 +4,8 @@
 #   chunk_seconds  how long a task should take for its overhead not to matter
 #   submit(task)   starts one
 #   busy()         how many are under way
-#   collect()      a reply, or NULL if none came within a moment
+#   wait()         which one has ended, or NA if none does within a moment
+#   collect(i)     its reply, or NULL if it had to be started again
 #   must_drain     whether replies have to be collected even after an interrupt
 #   meter          an environment for the points evaluated so far and the seconds that they took
 
@@ -39,9 +40,13 @@ share_sheet <- function(sheet, job, deadline, tick, pool) {
     sent < count && is.null(failure) && (sent == 0 || !reaches_target(sheet$values, job) && !has_passed(deadline))
   }
   collect <- function() {
-    reply <- pool$collect()
-    if (!is.null(reply)) enter_reply(reply, sheet, pool$meter)
-    failure <<- failure %||% reply$error
+    i <- pool$wait()
+    # An interrupt between taking a reply and entering it would lose its values.
+    suspendInterrupts({
+      reply <- if (!is.na(i)) pool$collect(i)
+      if (!is.null(reply)) enter_reply(reply, sheet, pool$meter)
+      failure <<- failure %||% reply$error
+    })
   }
   drain <- function(cnd) {
     if (pool$must_drain && pool$busy() > 0) {
@@ -77,12 +82,11 @@ enter_reply <- function(reply, sheet, meter) {
 # Costly points go one at a time, which keeps every worker busy when their costs differ.
 chunk_size <- function(pool, count, vectorized) {
   even_share <- ceiling(count / pool$size)
-  clock_resolution <- 0.001
-  affordable <- floor(pool$chunk_seconds * pool$meter$points / (pool$meter$seconds + clock_resolution))
+  affordable <- floor(pool$chunk_seconds * pool$meter$points / max(pool$meter$seconds, 1e-6))
   max(1, if (vectorized) even_share else min(even_share, affordable))
 }
 
 lost_worker <- function(cause) {
-  error <- error_cnd(c("rmpss_worker_error", "rmpss_error"), message = "A worker was lost.", parent = cause)
+  error <- error_cnd(c("rmpss_worker_error", "rmpss_error"), message = "A worker failed.", parent = cause)
   list(indices = integer(), values = numeric(), seconds = 0, error = error)
 }

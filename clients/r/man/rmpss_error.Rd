@@ -14,7 +14,7 @@ The package's own errors have the class \code{rmpss_error} and one of these:
 \code{"problem_too_large"}.
 \item \code{rmpss_bad_value}: the function did not return one number per point.
 \item \code{rmpss_server_error}: the server could not be built, started or reached, or was lost.
-\item \code{rmpss_worker_error}: a parallel worker was lost.
+\item \code{rmpss_worker_error}: a parallel worker could not load the function, or was lost.
 }
 
 A start that had to be moved a long way gives a warning of class \code{rmpss_start_warning}.

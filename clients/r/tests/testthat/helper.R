@@ -1,0 +1,54 @@
+centre <- c(0.1, 0.2, 0.3, 0.4)
+
+bowl <- function(w) sum((w - centre)^2)
+
+# `$fn` remembers the `$points` that it was given and the `$values` that it returned. Its call number `at` first
+# calls `mishap`.
+watch <- function(fn = bowl, at = 0, mishap = NULL) {
+  seen <- new_environment(list(points = list(), values = numeric()))
+  seen$fn <- function(x, ...) {
+    if (length(seen$values) + 1 == at) mishap()
+    value <- fn(x, ...)
+    seen$points <- c(seen$points, list(x))
+    seen$values <- c(seen$values, value)
+    value
+  }
+  seen
+}
+
+expect_best_of <- function(result, seen) {
+  expect_equal(result$counts[["function"]], length(seen$values))
+  expect_identical(result$value, min(seen$values))
+  expect_identical(result$par, seen$points[[which.min(seen$values)]])
+}
+
+press_ctrl_c <- function(pid = Sys.getpid()) {
+  tools::pskill(pid, tools::SIGINT)
+  Sys.sleep(60)
+}
+
+# A server on TCP for one test.
+local_server <- function(frame = parent.frame()) {
+  process <- processx::process$new(server_executable(), c("serve", "--listen", "127.0.0.1:0"), stdout = "|")
+  withr::defer(process$kill(), frame)
+  line <- character()
+  wait_until(function() length(line <<- process$read_output_lines(1)) == 1)
+  list(process = process, address = sub("listening on ", "", line))
+}
+
+wait_until <- function(condition) {
+  deadline <- Sys.time() + 60
+  while (!condition()) {
+    if (Sys.time() > deadline) stop("Gave up waiting.")
+    Sys.sleep(0.02)
+  }
+}
+
+is_running <- function(pid) {
+  tryCatch(ps::ps_status(ps::ps_handle(pid)) != "zombie", error = function(cnd) FALSE)
+}
+
+# A function that a user typed at the prompt.
+at_top_level <- function(fn) {
+  `environment<-`(fn, globalenv())
+}
