@@ -19,9 +19,10 @@ install-r: dist-r
 	@mkdir -p $(R_LIBRARY)
 	R CMD INSTALL --library=$(R_LIBRARY) $(R_TARBALL)
 
-# lintr looks names up in the installed package.
+# lintr looks names up in the installed package and, for the tests, among their helpers.
 lint-r: install-r
 	$(WITH_R_PACKAGE) Rscript -e 'options(lintr.linter_file = normalizePath("clients/r/.lintr"))' \
+		-e 'library(testthat); invisible(source_test_helpers("clients/r/tests/testthat", globalenv()))' \
 		-e 'lints <- lapply(commandArgs(TRUE), lintr::lint)' \
 		-e 'for (found in lints) print(found); quit(status = any(lengths(lints) > 0))' \
 		$(wildcard clients/r/R/*.R clients/r/tests/*.R clients/r/tests/testthat/*.R tests/python/*.R examples/*.R examples/*/*.R)

@@ -9,13 +9,18 @@ server_address <- function(server, call) {
 }
 
 embedded_address <- function(call) {
-  if (!is.null(the$server) && is.null(.Call(c_child_read, the$server$child, FALSE))) {
+  if (!is.null(the$server) && is_gone(the$server)) {
     dead <- the$server
     the$server <- NULL
     .Call(c_child_end, dead$child)
   }
   the$server <- the$server %||% start_server(server_executable(), call)
   the$server$address
+}
+
+# A cleaner of temporary files may take the socket from under a server that has long been idle.
+is_gone <- function(server) {
+  is.null(.Call(c_child_read, server$child, FALSE)) || !file.exists(sub("^unix:", "", server$address))
 }
 
 server_executable <- function() {

@@ -24,7 +24,9 @@ plot_history <- function(result, ..., type = "s", xlab = "Evaluations", ylab = "
   graphics::plot(evaluations, c(values, values[length(values)]), type = type, xlab = xlab, ylab = ylab, ...)
 }
 
-plot_par <- function(result, ..., pch = 19, xlim = range(0, shown)) {
-  shown <- largest(labelled_par(result))
-  graphics::dotchart(rev(shown), pch = pch, xlim = xlim, ...)
+plot_par <- function(result, ..., pch = 19, xlim = range(0, shown), xlab = caption) {
+  par <- labelled_par(result)
+  shown <- largest(par)
+  caption <- if (length(par) > most_shown) sprintf("Largest %d of %d", most_shown, length(par)) else "Best point"
+  graphics::dotchart(rev(shown), pch = pch, xlim = xlim, xlab = xlab, ...)
 }

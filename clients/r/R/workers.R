@@ -32,51 +32,52 @@ defer <- function(action, frame) {
   do.call(on.exit, list(as.call(list(action)), add = TRUE, after = FALSE), envir = frame)
 }
 
+# After a failure nothing new starts, but what is under way has been paid for, and is waited for.
 share_sheet <- function(sheet, job, deadline, tick, pool) {
   count <- ncol(sheet$points)
-  sent <- 0
-  failure <- NULL
-  may_send <- function() {
-    sent < count && is.null(failure) && (sent == 0 || !reaches_target(sheet$values, job) && !has_passed(deadline))
+  await <- function() {
+    collect_reply(sheet, pool)
+    if (!is.null(tick)) tick()
   }
-  collect <- function() {
-    i <- pool$wait()
-    # An interrupt between taking a reply and entering it would lose its values.
-    suspendInterrupts({
-      reply <- if (!is.na(i)) pool$collect(i)
-      if (!is.null(reply)) enter_reply(reply, sheet, pool$meter)
-      failure <<- failure %||% reply$error
-    })
-  }
-  drain <- function(cnd) {
-    if (pool$must_drain && pool$busy() > 0) {
-      cli::cli_inform(c(i = "Waiting for the evaluations under way. To give up on the cluster, interrupt again."))
-      while (pool$busy() > 0) collect()
-    }
-  }
+  drain <- function(cnd) drain_pool(sheet, pool)
 
-  # After a failure nothing new starts, but what is under way has been paid for, and is waited for.
   withCallingHandlers(interrupt = drain, error = drain, {
-    while (may_send() || pool$busy() > 0) {
-      if (may_send() && pool$busy() < pool$size) {
-        indices <- seq(sent + 1, min(count, sent + chunk_size(pool, count, job$vectorized)))
-        points <- sheet$points[, indices, drop = FALSE]
-        pool$submit(list(indices = indices, points = points, seconds_left = deadline - now()))
-        sent <- max(indices)
-      } else {
-        collect()
-        if (!is.null(tick)) tick()
-      }
+    sent <- 0
+    repeat {
+      indices <- seq(sent + 1, min(count, sent + chunk_size(pool, count, job$vectorized)))
+      points <- sheet$points[, indices, drop = FALSE]
+      pool$submit(list(indices = indices, points = points, seconds_left = deadline - now()))
+      sent <- max(indices)
+      while (pool$busy() >= pool$size) await()
+      if (sent == count || must_halt(sheet, job, deadline)) break
     }
+    while (pool$busy() > 0) await()
   })
-  if (!is.null(failure)) stop(failure)
+  if (!is.null(sheet$failure)) stop(sheet$failure)
 }
 
-enter_reply <- function(reply, sheet, meter) {
-  sheet$values[reply$indices] <- reply$values
-  sheet$done[reply$indices] <- TRUE
-  meter$points <- meter$points + length(reply$indices)
-  meter$seconds <- meter$seconds + reply$seconds
+must_halt <- function(sheet, job, deadline) {
+  !is.null(sheet$failure) || reaches_target(sheet$values, job) || has_passed(deadline)
+}
+
+collect_reply <- function(sheet, pool) {
+  i <- pool$wait()
+  # An interrupt between taking a reply and entering it would lose its values.
+  suspendInterrupts({
+    reply <- if (!is.na(i)) pool$collect(i)
+    sheet$values[reply$indices] <- reply$values
+    sheet$done[reply$indices] <- TRUE
+    sheet$failure <- sheet$failure %||% reply$error
+  })
+  pool$meter$points <- pool$meter$points + length(reply$indices)
+  pool$meter$seconds <- sum(pool$meter$seconds, reply$seconds)
+}
+
+drain_pool <- function(sheet, pool) {
+  if (pool$must_drain && pool$busy() > 0) {
+    cli::cli_inform(c(i = "Waiting for the evaluations under way. Interrupt again to leave them."))
+    while (pool$busy() > 0) collect_reply(sheet, pool)
+  }
 }
 
 # Costly points go one at a time, which keeps every worker busy when their costs differ.
@@ -87,6 +88,5 @@ chunk_size <- function(pool, count, vectorized) {
 }
 
 lost_worker <- function(cause) {
-  error <- error_cnd(c("rmpss_worker_error", "rmpss_error"), message = "A worker failed.", parent = cause)
-  list(indices = integer(), values = numeric(), seconds = 0, error = error)
+  list(error = error_cnd(c("rmpss_worker_error", "rmpss_error"), message = "A worker failed.", parent = cause))
 }

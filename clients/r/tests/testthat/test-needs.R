@@ -1,6 +1,8 @@
+ping <- at_top_level(function(n) if (n > 0) ping(n - 1) else k)
+
 needs_of <- function(code) {
   local_bindings(k = 1, a = 2, b = 3, y = 4, unused = 5, .env = globalenv())
-  local_bindings(ping = at_top_level(function(n) if (n > 0) ping(n - 1) else k), .env = globalenv())
+  local_bindings(ping = ping, .env = globalenv())
   find_needs(eval(substitute(code), globalenv()))
 }
 

@@ -9,13 +9,12 @@ local_plan <- function(..., frame = parent.frame()) {
   withr::defer(future::plan(old), frame)
 }
 
+gap <- at_top_level(function(w) w - aim)
+
 # Global data, a global helper, an attached package, a closure's variable and a further argument.
 local_tangled_function <- function(frame = parent.frame()) {
   withr::local_package("tools", .local_envir = frame)
-  local_bindings(
-    aim = centre, gap = at_top_level(function(w) w - aim),
-    .env = globalenv(), .frame = frame
-  )
+  local_bindings(aim = centre, gap = gap, .env = globalenv(), .frame = frame)
   eval(quote(local({
     scale <- 3
     function(w, power) scale * sum(abs(gap(w))^power) + nchar(file_ext("a.b"))
