@@ -36,8 +36,12 @@ test-r: build install-r
 	@mkdir -p artifacts/reports
 	cd clients/r/tests && $(WITH_R_PACKAGE) NOT_CRAN=true RMPSS_R_REPORT=$(CURDIR)/artifacts/reports/r.xml Rscript testthat.R
 
+# The check looks for cycles in the index of each repository. An empty one keeps it off the network.
 check-r: build dist-r
-	$(WITH_R_PACKAGE) R CMD check --no-manual --output=artifacts $(R_TARBALL)
+	@mkdir -p artifacts/r-repository/src/contrib && touch artifacts/r-repository/src/contrib/PACKAGES
+	@echo 'options(repos = "file://$(CURDIR)/artifacts/r-repository")' >artifacts/r-repository/profile
+	$(WITH_R_PACKAGE) R_PROFILE_USER=$(CURDIR)/artifacts/r-repository/profile \
+		R CMD check --no-manual --output=artifacts $(R_TARBALL)
 	@! grep '^Status:.*WARNING' artifacts/rmpss.Rcheck/00check.log
 
 document-r:

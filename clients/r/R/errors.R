@@ -16,7 +16,7 @@
 #' A start that had to be moved a long way gives a warning of class `rmpss_start_warning`.
 #'
 #' @examplesIf has_server()
-#' fragile <- function(w) if (w[1] > 0.9) stop("out of memory") else -w[1]
+#' fragile <- function(w) if (runif(1) < 0.05) stop("out of memory") else sum(w^2 * 1:3)
 #' tryCatch(minimize(fragile, 3), error = function(error) error$rmpss_result)
 #'
 #' tryCatch(minimize(sum, Simplex(3, lower = 0.5)), rmpss_invalid_problem = conditionMessage)

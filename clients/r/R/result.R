@@ -37,7 +37,7 @@ NULL
 #'
 #' @returns An [rmpss_result], or `NULL` if no run has started in this session.
 #' @examplesIf has_server()
-#' try(minimize(function(w) if (w[1] > 0.9) stop("out of memory") else -w[1], 3))
+#' try(minimize(function(w) if (runif(1) < 0.05) stop("out of memory") else sum(w^2 * 1:3), 3))
 #' last_result()
 #' @export
 last_result <- function() {

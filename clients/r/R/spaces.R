@@ -158,6 +158,7 @@ as_block <- function(block, start, arg, call) {
   wanted <- "a number of weights, a Simplex(), a Box(), a Hull() or a Sphere()"
   check_that(inherits(block, "rmpss_block"), block, wanted, arg, call)
   # As in optim(), the start lends its names.
+  start <- drop(start)
   if (is.null(block$names) && is_dictionaryish(start) && length(start) == block_size(block)) {
     block["names"] <- list(names(start))
   }

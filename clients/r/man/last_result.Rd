@@ -14,7 +14,7 @@ After an error, Esc or Ctrl-C, this has the best point so far. To go on from the
 }
 \examples{
 \dontshow{if (has_server()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-try(minimize(function(w) if (w[1] > 0.9) stop("out of memory") else -w[1], 3))
+try(minimize(function(w) if (runif(1) < 0.05) stop("out of memory") else sum(w^2 * 1:3), 3))
 last_result()
 \dontshow{\}) # examplesIf}
 }

@@ -48,6 +48,11 @@ test_that("a list of blocks gives lists, with the names of each block", {
   expect_equal(points_of(space, x0 = unlist(result$par))[1, ], unlist(result$par), ignore_attr = TRUE)
 })
 
+test_that("a start lends its names, even as a row of a matrix", {
+  x0 <- rbind(c(a = 0.25, b = 0.75))
+  expect_identical(minimize(sum, 2, x0 = x0, max_evals = 1)$par, x0[1, ])
+})
+
 test_that("one side of a box may be a single number", {
   expect_identical(Box(0, c(a = 1, b = 2)), Box(c(a = 0, b = 0), c(1, 2)))
   expect_identical(Box(c(0, 1), 2), Box(c(0, 1), c(2, 2)))
