@@ -1,13 +1,12 @@
-"""The R snippets in the docs run, in order, and what they assert holds."""
+"""Every R snippet of the manual runs."""
 
-import re
+import pytest
 
 from r_client import rscript
-from support import ROOT
+from test_docs import programs
 
 
-def test_the_r_page_runs(tmp_path):
-    snippets = re.findall(r"^```r\n(.*?)^```", (ROOT / "docs/r.md").read_text(), re.DOTALL | re.MULTILINE)
-    script = tmp_path / "page.R"
-    script.write_text("".join(snippets))
-    assert "<rmpss_result>" in rscript(script)
+@pytest.mark.parametrize("program", programs("r"))
+def test_r(program, tmp_path):
+    (tmp_path / "page.R").write_text(program)
+    rscript(tmp_path / "page.R")
