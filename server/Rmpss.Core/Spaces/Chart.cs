@@ -38,6 +38,9 @@ internal abstract class Chart
     /// <summary>The start nearest to what the user gave, or a central one if they gave none.</summary>
     public abstract Start StartNear(double[]? given);
 
+    /// <summary>Overwrites a placed point with numbers that are the same for all points that count as one.</summary>
+    public virtual void Blur(Span<double> outer) { }
+
     /// <summary>Every point, if there are no more than <paramref name="most"/>.</summary>
     public virtual List<double[]>? ListPoints(int most) => null;
 

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Rmpss.Geometry;
 using Rmpss.Running;
 using Rmpss.Spaces.Discrete;
@@ -76,18 +75,12 @@ internal sealed class Domain
         return parts.Contains(null) ? null : [.. parts.SelectMany(part => part!)];
     }
 
-    /// <summary>
-    /// Names a placed point for the cache, and overwrites it. A search of holdings reaches the same corner by
-    /// many ways, each with its own rounding, so there the last twelve bits of a weight do not count.
-    /// </summary>
+    /// <summary>Names a placed point for the cache, and overwrites it.</summary>
     public UInt128 KeyOf(Span<double> outer)
     {
         foreach (var (chart, _, range) in blocks)
         {
-            foreach (ref var bits in chart.IsDiscrete ? MemoryMarshal.Cast<double, long>(outer[range]) : [])
-            {
-                bits = (bits + 0x800) & ~0xFFFL;
-            }
+            chart.Blur(outer[range]);
         }
 
         return ValueCache.KeyOf(outer);

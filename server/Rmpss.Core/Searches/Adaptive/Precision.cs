@@ -33,7 +33,7 @@ internal static class Precision
             values = await Along(Offsets.Select(offset => offset * Math.Min(2 * lengths[first], span / 5)));
         }
 
-        var strays = Enumerable.Range(1, values.Length - 2).Select(Stray).Where(double.IsFinite).Order().ToList();
+        var strays = Strays(values);
         var steps = values.Zip(values.Skip(1), (a, b) => Math.Abs(a - b)).Where(double.IsFinite).ToList();
         var quantum = steps.Where(step => step > 0).DefaultIfEmpty(0).Min();
 
@@ -45,14 +45,22 @@ internal static class Precision
             terrain.Oracle.Evaluate([
                 .. lengths.Select(length => Vec.Between(here.Point, other, Math.Min(1, length / span))),
             ]);
+    }
 
-        double Stray(int k) =>
-            Math.Abs(
-                values[k]
-                    - values[k - 1]
-                    - (values[k + 1] - values[k - 1])
-                        * (Offsets[k] - Offsets[k - 1])
-                        / (Offsets[k + 1] - Offsets[k - 1])
-            );
+    /// <summary>How far each value lies from the line through its neighbours, in rising order.</summary>
+    private static List<double> Strays(double[] values)
+    {
+        var bends = new List<(double Bend, double Span)>();
+        for (var k = 1; k + 1 < values.Length; k++)
+        {
+            var (before, after) = (Offsets[k] - Offsets[k - 1], Offsets[k + 1] - Offsets[k]);
+            var turn = (values[k + 1] - values[k]) / after - (values[k] - values[k - 1]) / before;
+            bends.AddRange(double.IsFinite(turn) ? [(turn / (before + after), before * after)] : []);
+        }
+
+        // Under very wide bounds even this line is long enough to curve. Noise seldom bends one way throughout.
+        var curve =
+            bends.Count > 2 && bends.TrueForAll(entry => entry.Bend > 0) ? bends.Average(entry => entry.Bend) : 0;
+        return [.. bends.Select(entry => Math.Abs(entry.Bend - curve) * entry.Span).Order()];
     }
 }

@@ -40,6 +40,15 @@ internal sealed class DiscreteChart : Chart
         return point is not null;
     }
 
+    /// <summary>Exchanges reach one corner by many ways, each with its own rounding, so 1e-13 of a share is nothing.</summary>
+    public override void Blur(Span<double> outer)
+    {
+        for (var i = 0; IsDiscrete && rules.Step == 0 && i < outer.Length; i++)
+        {
+            outer[i] = Math.Round(Math.ScaleB(outer[i] / relaxed.Units[i], 43)) + 0.0;
+        }
+    }
+
     public override double[]? Snap(double[] inner, bool hastily) =>
         !IsDiscrete ? inner
         : Round(inner, hastily) is { } point ? relaxed.SharesOf(point)
