@@ -3,6 +3,8 @@
 from rmpss._errors import InvalidProblem, ServerError, StartWarning
 from rmpss._optimize import maximize, minimize
 from rmpss._result import Improvement, Result
+from rmpss._scipy.method import scipy_method
+from rmpss._solver import Solver
 from rmpss._spaces import Box, Hull, Limit, Simplex, Sphere
 
 __all__ = [
@@ -14,8 +16,10 @@ __all__ = [
     "Result",
     "ServerError",
     "Simplex",
+    "Solver",
     "Sphere",
     "StartWarning",
     "maximize",
     "minimize",
+    "scipy_method",
 ]

@@ -1,7 +1,8 @@
 """Python values as the contract's numbers. Only their types are checked here; the server has the rules."""
 
-import numbers
 import reprlib
+import sys
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,21 @@ def describe(value: object) -> str:
     return reprlib.repr(value)
 
 
+def is_a(value: object, kind: str) -> bool:
+    """`isinstance` for a class such as "pandas.Series", with no import: whoever holds one has done that."""
+    module, _, name = kind.rpartition(".")
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
 def floats(value: Any) -> Array | None:
     """The value as an array, unless it holds anything but real numbers. NumPy would read None and "1" as numbers."""
     try:
         array = np.asarray(value)
         if array.dtype.kind in "fiub" or all(hasattr(item, "__float__") for item in _objects(array)):
-            # A masked entry holds an arbitrary number, often 0, which must not pass for a value.
-            return np.ma.filled(value.astype(float), np.nan) if np.ma.isMaskedArray(value) else array.astype(float)
+            numbers = array.astype(float)
+            if is_a(value, "numpy.ma.MaskedArray"):  # A masked entry holds some number, often 0, that is no value.
+                return np.where(value.mask, np.nan, numbers)
+            return numbers
     except (TypeError, ValueError, OverflowError):
         pass
     return None
@@ -46,11 +55,12 @@ def number(value: object, what: str) -> float:
     return float(array_of(value, what, most_dimensions=0))
 
 
-def whole(value: object, what: str, bits: int) -> int:
+def whole(value: Any, what: str, bits: int) -> int:
     """Takes 1e4 for 10000, since that is how budgets are written."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or value % 1 != 0:
         raise InvalidProblem(f"{what} must be a whole number, not {describe(value)}.")
-    integer = int(value)  # type: ignore[call-overload]
+    integer = int(value)
     if not -(1 << bits - 1) <= integer < 1 << bits - 1:
         raise InvalidProblem(f"{what} is too large: {integer} does not fit in {bits} bits.", "problem_too_large")
-    return int(integer)
+    return integer

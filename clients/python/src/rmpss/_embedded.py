@@ -29,7 +29,7 @@ def address() -> str:
 
 def _executable() -> str:
     packaged = Path(__file__).parent / "bin" / "rmpss"
-    found = os.environ.get("RMPSS_SERVER_BIN") or shutil.which(packaged) or shutil.which("rmpss")
+    found = os.environ.get("RMPSS_SERVER_BIN") or shutil.which(str(packaged)) or shutil.which("rmpss")
     if not found:
         raise ServerError(f"The rmpss server is neither in this package nor on the PATH. {_REMEDY}")
     return found

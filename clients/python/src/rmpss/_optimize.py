@@ -1,15 +1,24 @@
 """`minimize` and `maximize`."""
 
-import os
+import contextlib
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from rmpss import _embedded
+import numpy as np
+
 from rmpss._convert import describe
-from rmpss._problem import encode_problem
+from rmpss._finish import Finish
+from rmpss._job import Job
+from rmpss._progress import Progress
 from rmpss._result import Result
-from rmpss._run import Callback, run
+from rmpss._run import Run
+from rmpss._serial import Serial
 from rmpss._spaces import Space
+from rmpss._workers.choice import open_pool
+from rmpss._workers.dispatch import Dispatcher
+from rmpss._workers.pool import Pool
+
+Callback = Callable[[Result], object]
 
 
 def minimize(
@@ -25,7 +34,9 @@ def minimize(
     target: float | None = None,
     seed: int = 0,
     vectorized: bool = False,
+    workers: Any = None,
     callback: Callback | None = None,
+    progress: bool | None = None,
     server: str | None = None,
 ) -> Result:
     """Finds the point of `space` with the lowest value of `fun`.
@@ -45,7 +56,9 @@ def minimize(
         target: Ends the run once a value is at least this good.
         seed: The same problem and seed give the same points in the same order.
         vectorized: `fun` takes many points, one per row, and returns one value per row.
+        workers: A number of processes, a `concurrent.futures.Executor` or a Dask client. It changes no point.
         callback: Gets the result so far after each batch. Returning True stops the run.
+        progress: Whether to show a bar. By default, one appears on a terminal or in a notebook after 2 seconds.
         server: "host:port" or "https://host:port"; else RMPSS_SERVER; else a private server is started.
 
     Raises:
@@ -68,7 +81,9 @@ def maximize(
     target: float | None = None,
     seed: int = 0,
     vectorized: bool = False,
+    workers: Any = None,
     callback: Callback | None = None,
+    progress: bool | None = None,
     server: str | None = None,
 ) -> Result:
     """Finds the point of `space` with the highest value of `fun`. The arguments are those of `minimize`."""
@@ -77,20 +92,48 @@ def maximize(
 
 def _optimize(
     fun: Callable[..., Any],
-    space: Space,
     args: Any,
     vectorized: bool,
+    workers: Any,
     callback: Callback | None,
-    server: str | None,
+    progress: bool | None,
     **settings: Any,
 ) -> Result:
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {describe(fun)}.")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {describe(callback)}.")
-    if not isinstance(server, str | None):
-        raise TypeError(f"server must be 'host:port' or 'https://host:port', not {describe(server)}.")
-    problem = encode_problem(space, **settings)
-    extra = args if isinstance(args, tuple) else (args,)  # As SciPy does.
-    address = server or os.environ.get("RMPSS_SERVER") or _embedded.address()
-    return run((lambda x: fun(x, *extra)) if extra else fun, space, problem, address, vectorized, callback)
+    pool = open_pool(workers)  # First, so that processes start while the server does.
+    with contextlib.closing(pool) if pool else contextlib.nullcontext():
+        run = Run(**settings)
+        try:
+            job = Job(fun, args if isinstance(args, tuple) else (args,), vectorized, run.layout)  # As SciPy does.
+            with contextlib.closing(Progress(progress, run.problem.max_evals or None)) as bar:
+                return _drive(run, job, pool, bar, callback)
+        except BaseException as error:
+            run.break_off(error)
+            raise
+
+
+def _drive(run: Run, job: Job, pool: Pool | None, bar: Progress, callback: Callback | None) -> Result:
+    finish = Finish(run.problem)
+    evaluator: Dispatcher | Serial = Dispatcher(run, job, finish, bar, pool) if pool else Serial(run, job, finish, bar)
+    has_news = False
+    while run.next_batch():
+        bar.show_best(run.record.best_reported)
+        if has_news and callback is not None and _is_true(callback(run.record.so_far())):
+            return run.stop()
+        evaluator.evaluate_batch()
+        has_news = run.missing < run.size
+        if run.missing:
+            break
+    result = run.stop(out_of_time=finish.seconds_left <= 0)
+    bar.show_best(result.fun)
+    if has_news and callback is not None:
+        callback(result)
+    return result
+
+
+def _is_true(answer: object) -> bool:
+    """Only True stops a run, and not the count that `lambda result: log.write(...)` happens to return."""
+    return isinstance(answer, bool | np.bool_) and bool(answer)

@@ -7,7 +7,8 @@ import numpy as np
 
 from rmpss._convert import array_of, describe, number, whole
 from rmpss._errors import InvalidProblem
-from rmpss._spaces import Box, Hull, Limit, Simplex, Space, Sphere
+from rmpss._labels import labels_of
+from rmpss._spaces import Box, Hull, Limit, Simplex, Space, Sphere, blocks_of, names_of
 from rmpss.v1 import solver_pb2, space_pb2
 
 
@@ -45,14 +46,6 @@ def encode_problem(
     elif x0 is not None:
         problem.start.CopyFrom(_start(x0, "x0", space))
     return problem
-
-
-def blocks_of(space: Space) -> Mapping[str, Any]:
-    return space if isinstance(space, Mapping) else {"": space}
-
-
-def names_of(block: object) -> tuple[Any, ...] | None:
-    return block.weights if isinstance(block, Simplex) and isinstance(block.weights, tuple) else None
 
 
 def _block(name: str, block: object) -> space_pb2.Block:
@@ -125,7 +118,7 @@ def _per_weight(given: Any, what: str, block: object, no_bound: float | None = N
     def filled(value: object) -> object:
         return no_bound if value is None else value
 
-    if isinstance(given, Mapping) or names_of(block) is not None and _has_labels(given):
+    if isinstance(given, Mapping) or labels_of(given, names_of(block)) is not None:
         named = {str(name): number(filled(value), f"{what} for {name!r}") for name, value in given.items()}
         if len(named) < len(given):
             raise InvalidProblem(f"{what} has a label more than once.")
@@ -134,11 +127,6 @@ def _per_weight(given: Any, what: str, block: object, no_bound: float | None = N
     if array.ndim == 0:
         return space_pb2.PerWeight(all=float(array))
     return space_pb2.PerWeight(each=space_pb2.Numbers(values=array.tolist()))
-
-
-def _has_labels(given: Any) -> bool:
-    """A pandas Series with an index of its own, whose order may differ from that of the weights."""
-    return hasattr(given, "items") and hasattr(given, "index") and list(given.index) != list(range(len(given)))
 
 
 def _optional(value: object, what: str) -> float | None:

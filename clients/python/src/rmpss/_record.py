@@ -1,10 +1,12 @@
 """The result so far, kept on this side so that it outlives the server."""
 
 import math
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from rmpss._convert import Array
+from rmpss._labels import Labels
 from rmpss._layout import Layout
 from rmpss._result import Improvement, Result
 from rmpss.v1 import solver_pb2
@@ -14,20 +16,42 @@ def unpack(points: bytes) -> Array:
     return np.frombuffer(points, dtype="<f8")
 
 
+@dataclass
+class Part:
+    """Consecutive points of the current batch, and the values of the first few or all of them."""
+
+    first_index: int
+    points: Array
+    values: list[float] = field(default_factory=list)
+
+
+@dataclass
+class _Tally:
+    x: Array
+    fun: float = math.nan
+    nfev: int = 0
+    nit: int = 0
+    history: list[Improvement] = field(default_factory=list)
+
+    def copy(self) -> "_Tally":
+        return replace(self, history=list(self.history))
+
+
 class Record:
     """What the server has reported, and the values of the current batch, which it has not."""
 
-    def __init__(self, layout: Layout, start: Array, maximize: bool) -> None:
-        self._layout = layout
+    def __init__(self, layout: Layout, labels: Labels, start: Array, maximize: bool) -> None:
+        self._layout, self._labels = layout, labels
         self._sign = -1 if maximize else 1
-        self._reported = _Tally(start)
-        self._rescued: _Tally | None = None
-        self._unbooked: tuple[int, Array, list[float]] | None = None
+        self._reported = self._booked = _Tally(start)
+        self._parts: dict[int, Part] = {}
 
-    def apply(self, progress: solver_pb2.Progress) -> bool:
-        """Returns whether there were new values."""
+    @property
+    def best_reported(self) -> float:
+        return self._reported.fun
+
+    def apply(self, progress: solver_pb2.Progress) -> None:
         tally = self._reported
-        is_news = progress.evaluations > tally.nfev
         for step in progress.improvements:
             point = unpack(step.point) if step.point else None
             tally.history.append(Improvement(step.evaluation, step.value, self._shaped(point)))
@@ -36,53 +60,41 @@ class Record:
         if progress.best_point:
             tally.x, tally.fun = unpack(progress.best_point), tally.history[-1].fun
         tally.nfev, tally.nit = progress.evaluations, progress.batches
-        self._rescued = self._unbooked = None
-        return is_news
+        self._booked, self._parts = tally, {}
 
-    def track(self, batch_id: int, points: Array) -> list[float]:
-        """Returns the list to which the values of these points are to be appended."""
-        if self._unbooked is not None:  # Only a batch of many chunks is booked early, to let go of their points.
-            self._book()
-        self._unbooked = batch_id, points, []
-        return self._unbooked[2]
+    def track(self, part: Part) -> None:
+        """From now on, a value counts as soon as it is in the part."""
+        self._parts[part.first_index] = part
 
-    def so_far(self) -> Result:
-        return self._result(self._reported, "running", "The run has not ended.")
+    def let_go(self) -> None:
+        """Books the parts that have no gap before them, because a whole batch may not fit in memory."""
+        tally, parts = self._booked.copy(), dict(self._parts)
+        while (part := parts.get(tally.nfev - self._reported.nfev)) and part.values:
+            self._book(parts.pop(part.first_index), tally)
+        self._booked, self._parts = tally, parts
+
+    def so_far(self, status: str = "running", message: str = "The run has not ended.") -> Result:
+        tally = self._booked.copy()
+        for first_index in sorted(self._parts):
+            self._book(self._parts[first_index], tally)
+        return self._result(tally, False, status, message)
 
     def final(self, result: solver_pb2.Result) -> Result:
-        self._reported.x, self._reported.fun = np.array(result.point), result.value
         known = result.status in solver_pb2.Status.values()
         status = solver_pb2.Status.Name(result.status).removeprefix("STATUS_").lower() if known else "stopped"
-        return self._result(self._reported, status, result.message, result.success)
+        tally = replace(self._reported, x=np.array(result.point), fun=result.value)
+        return self._result(tally, result.success, status, result.message)
 
-    def after(self, error: BaseException) -> Result:
-        return self._result(self._book(), "stopped", f"Stopped by {type(error).__name__}.")
-
-    def _book(self) -> "_Tally":
-        tally = self._rescued = self._rescued or self._reported.copy()
-        if self._unbooked is not None:
-            (batch_id, points, values), self._unbooked = self._unbooked, None
-            for point, value in zip(points, values):
-                tally.nfev, tally.nit = tally.nfev + 1, batch_id
-                if math.isfinite(value) and not self._sign * value >= self._sign * tally.fun:
-                    tally.x, tally.fun = point, value
-                    tally.history.append(Improvement(tally.nfev, value, self._shaped(point)))
-        return tally
+    def _book(self, part: Part, tally: _Tally) -> None:
+        for point, value in zip(part.points, part.values):
+            tally.nfev, tally.nit = tally.nfev + 1, self._reported.nit + 1
+            if math.isfinite(value) and not self._sign * value >= self._sign * tally.fun:
+                tally.x, tally.fun = point, value
+                tally.history.append(Improvement(tally.nfev, value, self._shaped(point)))
 
     def _shaped(self, point: Array | None) -> object:
         return None if point is None else self._layout.shape(point.copy())
 
-    def _result(self, tally: "_Tally", status: str, message: str, success: bool = False) -> Result:
-        x, history = self._shaped(tally.x), list(tally.history)
-        return Result(x, tally.fun, tally.nfev, tally.nit, success, status, message, history, self._layout.names)
-
-
-class _Tally:
-    def __init__(self, x: Array) -> None:
-        self.x, self.fun, self.nfev, self.nit = x, math.nan, 0, 0
-        self.history: list[Improvement] = []
-
-    def copy(self) -> "_Tally":
-        twin = _Tally(self.x)
-        twin.fun, twin.nfev, twin.nit, twin.history = self.fun, self.nfev, self.nit, list(self.history)
-        return twin
+    def _result(self, tally: _Tally, success: bool, status: str, message: str) -> Result:
+        x = self._labels.put_on(self._shaped(tally.x))
+        return Result(x, tally.fun, tally.nfev, tally.nit, success, status, message, tally.history, self._labels.names)

@@ -16,7 +16,7 @@ class Improvement(NamedTuple):
     """Which evaluation this was, from 1."""
     fun: float
     x: Any
-    """The point; None for some once the history holds 2**20 numbers."""
+    """The point, as the function got it; None for some once the history holds 2**20 numbers."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,8 +24,9 @@ class Result:
     """The outcome of a run, or of a run so far.
 
     Attributes:
-        x: The best point: an array, or a dict of arrays. The start, while no value is finite. When method
-            "rmpss" ends by itself, its last point, which is sparse and may be slightly worse than the best.
+        x: The best point: an array, or a Series if pandas labels were given; a dict of those for a dict of
+            blocks. The start, while no value is finite. When method "rmpss" ends by itself, its last point,
+            which is sparse and may be slightly worse than the best.
         fun: The function's value at `x`; NaN while no value is finite.
         nfev: The number of points evaluated.
         nit: The number of batches.
@@ -53,6 +54,12 @@ class Result:
             return {block: _by_name(self.names[block], weights) for block, weights in self.x.items()}
         return _by_name(self.names, self.x)
 
+    def plot(self, axes: Any = None) -> Any:
+        """Draws the convergence and the weights on two matplotlib Axes, new ones by default, and returns them."""
+        from rmpss._plot import plot
+
+        return plot(self, axes)
+
     def __repr__(self) -> str:
         fields = {"message": self.message, "success": self.success, "status": self.status, "fun": self.fun}
         rows = {**fields, "x": _show(self.named), "nfev": self.nfev, "nit": self.nit}
@@ -65,6 +72,10 @@ def _by_name(names: Sequence[Any] | None, weights: Any) -> Any:
 
 def _show(value: Any) -> str:
     if not isinstance(value, dict):
-        return np.array2string(np.asarray(value), precision=6, threshold=_MOST_SHOWN, max_line_width=1000)
-    shown = [f"{name!r}: {_show(item)}" for name, item in list(value.items())[:_MOST_SHOWN]]
-    return "{" + ", ".join(shown + ["..."] * (len(value) > _MOST_SHOWN)) + "}"
+        style: Any = {"float": "{:.6g}".format}
+        return np.array2string(np.asarray(value), formatter=style, threshold=_MOST_SHOWN, max_line_width=1000)
+    items = list(value.items())
+    rest = [f"and {len(items) - _MOST_SHOWN} more"] if len(items) > _MOST_SHOWN else []
+    if rest and all(isinstance(item, float) for _, item in items):  # Of many weights, the largest say the most.
+        items.sort(key=lambda entry: -abs(float(entry[1])))
+    return "{" + ", ".join([f"{name!r}: {_show(item)}" for name, item in items[:_MOST_SHOWN]] + rest) + "}"

@@ -6,6 +6,8 @@ from typing import Any, SupportsIndex, TypeAlias
 
 from numpy.typing import ArrayLike
 
+from rmpss._convert import is_a
+
 PerWeight: TypeAlias = ArrayLike | Mapping[Any, float]
 
 
@@ -37,7 +39,7 @@ class Simplex:
     """Weights with a total. By default they are non-negative and sum to 1.
 
     Args:
-        weights: How many there are, or their names.
+        weights: How many there are, or their names. With a pandas Index, the result is a Series.
         total: What `prices @ x` equals.
         at_most: Lets part of the total go unused.
         prices: Positive numbers; 1 by default.
@@ -49,7 +51,7 @@ class Simplex:
         step: Each weight is a whole multiple of this.
     """
 
-    weights: SupportsIndex | tuple[Hashable, ...]
+    weights: SupportsIndex | Iterable[Hashable]
     total: float
     at_most: bool
     prices: PerWeight | None
@@ -75,8 +77,10 @@ class Simplex:
         smallest_nonzero: float | None = None,
         step: float | None = None,
     ) -> None:
+        if isinstance(weights, Iterable) and not isinstance(weights, str) and not is_a(weights, "pandas.Index"):
+            weights = tuple(weights)
         vars(self).update(
-            weights=tuple(weights) if isinstance(weights, Iterable) and not isinstance(weights, str) else weights,
+            weights=weights,
             total=total,
             at_most=at_most,
             prices=prices,
@@ -113,3 +117,13 @@ class Sphere:
 
 Block: TypeAlias = int | Simplex | Box | Hull | Sphere
 Space: TypeAlias = Block | Mapping[str, Block]
+
+
+def blocks_of(space: Space) -> Mapping[str, Any]:
+    return space if isinstance(space, Mapping) else {"": space}
+
+
+def names_of(block: object) -> tuple[Any, ...] | None:
+    if isinstance(block, Simplex) and isinstance(block.weights, Iterable) and not isinstance(block.weights, str):
+        return tuple(block.weights)
+    return None

@@ -17,8 +17,8 @@ class Stream:
 
     def __init__(self, address: str, problem: solver_pb2.Problem) -> None:
         request = solver_pb2.SolveRequest(problem=problem)
-        if request.ByteSize() > _LARGEST_REQUEST:
-            raise InvalidProblem(f"The problem takes {request.ByteSize()} bytes; the limit is 64 MB.", "problem_too_large")
+        if (size := request.ByteSize()) > _LARGEST_REQUEST:
+            raise InvalidProblem(f"The problem takes {size} bytes; the limit is 64 MB.", "problem_too_large")
         self._address = address
         self._has_started = False
         self._requests: queue.SimpleQueue[solver_pb2.SolveRequest | None] = queue.SimpleQueue()
@@ -27,11 +27,11 @@ class Stream:
         stub: Any = solver_pb2_grpc.SolverServiceStub(self._channel)  # type: ignore[no-untyped-call]
         self._call = stub.Solve(iter(self._requests.get, None))
 
-    def send_values(self, batch: solver_pb2.Batch, values: list[float]) -> None:
-        message = solver_pb2.Values(batch_id=batch.id, first_index=batch.first_index, values=values)
+    def send_values(self, batch_id: int, first_index: int, values: list[float]) -> None:
+        message = solver_pb2.Values(batch_id=batch_id, first_index=first_index, values=values)
         self._requests.put(solver_pb2.SolveRequest(values=message))
 
-    def send_stop(self, out_of_time: bool = False) -> None:
+    def send_stop(self, out_of_time: bool) -> None:
         self._requests.put(solver_pb2.SolveRequest(stop=solver_pb2.Stop(out_of_time=out_of_time)))
 
     def receive(self) -> solver_pb2.SolveResponse:
@@ -57,7 +57,9 @@ class Stream:
             return InvalidProblem(error.details(), reason.removeprefix("ERROR_REASON_").lower())
         cause = f"{error.code().name}: {error.details()}"
         if self._has_started:
-            return ServerError(f"The run on {self._address} broke off ({cause}). This error's rmpss_result has the best point.")
+            return ServerError(
+                f"The run on {self._address} broke off ({cause}). This error's rmpss_result has the best point."
+            )
         return ServerError(
             f"No rmpss server answered at {self._address} ({cause}). Start one with `rmpss serve`, "
             "or leave out `server` and unset RMPSS_SERVER to use a private one."
@@ -67,7 +69,8 @@ class Stream:
 def _open_channel(address: str) -> Any:
     target = address.removeprefix("https://").removeprefix("http://").rstrip("/")
     # Without a pool of its own, a channel inherits the back-off of earlier ones that failed.
-    options: list[tuple[str, int | str]] = [("grpc.use_local_subchannel_pool", 1), ("grpc.min_reconnect_backoff_ms", 4000)]
+    options: list[tuple[str, int | str]] = [("grpc.use_local_subchannel_pool", 1)]
+    options.append(("grpc.min_reconnect_backoff_ms", 4000))  # Despite its name, how long to wait for a connection.
     if target.startswith(_LOCAL_PREFIXES):
         options.append(("grpc.enable_http_proxy", 0))
     if target.startswith("unix:"):

@@ -1,0 +1,1 @@
+"""A method for `scipy.optimize.minimize`."""

@@ -1,0 +1,125 @@
+"""`scipy_method`."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rmpss._convert import Array, array_of, whole
+from rmpss._errors import InvalidProblem
+from rmpss._optimize import minimize
+from rmpss._result import Result
+
+_PASSED_ON = ("method", "options", "max_evals", "max_seconds", "target", "seed", "workers", "progress", "server")
+# These tune SLSQP's gradients and printing, or let it stop sooner. There are no gradients here, and no early stop.
+_NOT_NEEDED = ("eps", "finite_diff_rel_step", "iprint", "ftol", "tol")
+# The numbers that SciPy gives to these endings.
+_SUCCESS, _OTHER_FAILURE, _LIMIT_REACHED, _CALLBACK_STOPPED = 0, 4, 9, 99
+
+
+def scipy_method(
+    fun: Callable[..., Any],
+    x0: Any,
+    args: tuple[Any, ...] = (),
+    *,
+    jac: object = None,
+    hess: object = None,
+    hessp: object = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    callback: Callable[..., object] | None = None,
+    maxiter: int | None = None,
+    disp: bool = False,
+    **options: Any,
+) -> Any:
+    """Pass this as `method` to `scipy.optimize.minimize`, in place of "SLSQP".
+
+    Constraints must be linear, and must keep every variable finite. One given as a function is probed to find its
+    coefficients, and is checked again before each evaluation. An iteration is a batch that improves the best point.
+    `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
+    workers, progress and server. Derivatives, tol, ftol, eps, finite_diff_rel_step and iprint are not needed.
+
+    Returns:
+        An OptimizeResult, whose `rmpss_result` is the whole Result.
+
+    Raises:
+        InvalidProblem: A constraint or an option cannot be honoured.
+    """
+    from scipy.optimize import OptimizeResult
+
+    from rmpss._scipy.constraints import read_bounds, read_constraints
+    from rmpss._scipy.space import space_of
+
+    if unknown := sorted(options.keys() - {*_PASSED_ON, *_NOT_NEEDED}):
+        known = ", ".join(("maxiter", "disp", *_PASSED_ON))
+        raise InvalidProblem(f"scipy_method cannot honour the option {unknown[0]!r}. It has {known}.")
+    start = np.atleast_1d(array_of(x0, "x0"))
+    lower, upper = read_bounds(bounds, len(start))
+    linear = read_constraints(constraints, start, lower, upper)
+
+    def checked(x: Array, *extra: Any) -> Any:
+        for constraint in linear:
+            constraint.check(x)
+        return fun(x, *extra)
+
+    steps = _Iterations(callback, maxiter)
+    settings = {name: options[name] for name in _PASSED_ON if name in options}
+    result = minimize(checked, space_of(linear, lower, upper), start, args=args, callback=steps.follow, **settings)
+    status, message = steps.ending or (_status_of(result), result.message)
+    if disp:
+        print(result)
+    return OptimizeResult(
+        x=result.x,
+        fun=result.fun,
+        success=status == _SUCCESS,
+        status=status,
+        message=message,
+        nfev=result.nfev,
+        njev=0,
+        nit=steps.count,
+        rmpss_result=result,
+    )
+
+
+def _status_of(result: Result) -> int:
+    return _SUCCESS if result.success else _LIMIT_REACHED if result.status.startswith("max_") else _OTHER_FAILURE
+
+
+class _Iterations:
+    """Counts the batches that move the best point, as each of SLSQP's iterations does, and reports them."""
+
+    def __init__(self, callback: Callable[..., object] | None, most: int | None) -> None:
+        self._callback, self._improvements = callback, 0
+        self._most = None if most is None else whole(most, "maxiter", 64)
+        self.count = 0
+        self.ending: tuple[int, str] | None = None
+
+    def follow(self, so_far: Result) -> bool:
+        if len(so_far.history) > self._improvements:
+            self._improvements, self.count = len(so_far.history), self.count + 1
+            try:
+                self._report(so_far)
+            except StopIteration:
+                self.ending = _CALLBACK_STOPPED, "`callback` raised `StopIteration`."
+        if self._most is not None and self.count >= self._most and so_far.status == "running":
+            self.ending = self.ending or (_LIMIT_REACHED, "Iteration limit reached")
+        return self.ending is not None
+
+    def _report(self, so_far: Result) -> None:
+        from scipy.optimize import OptimizeResult
+
+        if self._callback is None:
+            return
+        if _wants_a_result(self._callback):
+            self._callback(intermediate_result=OptimizeResult(x=so_far.x.copy(), fun=so_far.fun))
+        else:
+            self._callback(so_far.x.copy())
+
+
+def _wants_a_result(callback: Callable[..., object]) -> bool:
+    """SciPy tells its two kinds of callback apart by the name of the parameter."""
+    try:
+        return set(inspect.signature(callback).parameters) == {"intermediate_result"}
+    except ValueError:  # Some built-in functions have no signature.
+        return False

@@ -1,0 +1,1 @@
+"""Evaluation on other threads, processes and machines."""

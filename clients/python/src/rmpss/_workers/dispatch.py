@@ -1,0 +1,113 @@
+"""Shares batches out among workers."""
+
+import math
+import queue
+import time
+from concurrent.futures import Future, wait
+
+from rmpss._finish import Finish
+from rmpss._job import Job
+from rmpss._progress import Progress
+from rmpss._record import Part
+from rmpss._run import Run
+from rmpss._workers.parcel import Original, Parcel
+from rmpss._workers.pool import Pool
+from rmpss._workers.task import Outcome, Task
+
+# Long enough to hide the cost of sending a task; short enough that the workers finish a batch together.
+_TASK_SECONDS = 0.02
+_SECONDS_AFTER_CTRL_C = 1.0
+
+
+class Dispatcher:
+    """Gives a worker a task only when it is free, because one that waits in its queue cannot be called back."""
+
+    def __init__(self, run: Run, job: Job, finish: Finish, progress: Progress, pool: Pool) -> None:
+        self._run, self._finish, self._progress, self._pool = run, finish, progress, pool
+        self._job, self._vectorized = Original(job), job.vectorized
+        self._running: dict[Future[Outcome], Part] = {}
+        self._done: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+        self._errors: dict[float, BaseException] = {}
+        self._seconds_per_point: float | None = None
+        self._workers_lacking_job = 0
+        pool.install(self._job)
+
+    def evaluate_batch(self) -> None:
+        """Sees every evaluation that has started to its end, even after an error, unless Ctrl-C is pressed."""
+        try:
+            width = self._pool.width()
+            while self._fill(width):
+                self._collect(self._done.get())
+        except BaseException:
+            self._salvage()
+            raise
+        if self._errors:
+            raise self._errors[min(self._errors)]  # The one that a serial run would have met first.
+
+    def _fill(self, width: int) -> bool:
+        """Returns whether any task is out."""
+        if self._errors or self._finish.is_reached:
+            self._withdraw()
+        try:
+            while len(self._running) < width and not (self._errors or self._finish.is_reached):
+                if (part := self._run.take(self._task_size(width))) is None:
+                    break
+                self._submit(part)
+        except Exception as error:  # The server or the pool is lost, but the tasks that are out may yet finish.
+            self._errors[math.inf] = error
+        return bool(self._running)
+
+    def _task_size(self, width: int) -> int:
+        share = math.ceil(self._run.size / width)
+        if self._vectorized:
+            return share
+        # A worker in the middle of a task would not hear that another had reached the target.
+        if self._seconds_per_point is None or self._finish.has_target:
+            return 1
+        return max(1, min(share, int(_TASK_SECONDS / max(self._seconds_per_point, 1e-9))))
+
+    def _submit(self, part: Part) -> None:
+        job: Original | Parcel = self._job.pack() if self._workers_lacking_job else self._job
+        self._workers_lacking_job = max(0, self._workers_lacking_job - 1)
+        future = self._pool.submit(Task(job, part.points, 2 * _TASK_SECONDS, time.time() + self._finish.seconds_left))
+        self._running[future] = part
+        future.add_done_callback(self._done.put)
+
+    def _collect(self, future: Future[Outcome]) -> None:
+        if (part := self._running.get(future)) is None:
+            return
+        try:
+            outcome = future.result()
+        except Exception as error:
+            self._errors[part.first_index] = error
+        else:
+            part.values = outcome.values
+            self._run.answer(part)
+            self._learn(outcome, part.first_index)
+        del self._running[future]
+
+    def _learn(self, outcome: Outcome, first_index: int) -> None:
+        if outcome.values:
+            self._finish.note(outcome.values)
+            self._progress.advance(len(outcome.values))
+            latest = outcome.seconds / len(outcome.values)
+            self._seconds_per_point = 0.75 * (self._seconds_per_point or latest) + 0.25 * latest
+        if outcome.failure is not None:
+            self._errors[first_index] = outcome.failure.error
+        elif outcome.lacks_job:
+            self._workers_lacking_job += 1
+        elif not outcome.values:
+            self._finish.run_out_of_time()
+
+    def _withdraw(self) -> None:
+        self._running = {future: part for future, part in self._running.items() if not self._pool.withdraw(future)}
+
+    def _salvage(self) -> None:
+        self._withdraw()
+        self._pool.interrupt()
+        try:
+            wait(self._running, _SECONDS_AFTER_CTRL_C)
+        finally:
+            for future, part in self._running.items():
+                if future.done() and not future.cancelled() and future.exception() is None:
+                    part.values = future.result().values

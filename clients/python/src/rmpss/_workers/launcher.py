@@ -1,0 +1,49 @@
+"""The far side of a ProcessPool."""
+
+import contextlib
+import os
+import signal
+import sys
+import traceback
+from multiprocessing.connection import Connection
+
+import cloudpickle  # noqa: F401  Every job needs it, and here it is imported once for all workers.
+import numpy as np
+
+from rmpss._workers.task import perform
+
+
+def launch(descriptors: list[int]) -> None:
+    """Forks a worker for each connection, and kills them when standard input closes, as it does if the caller dies."""
+    while descriptors:
+        descriptor = descriptors.pop()
+        if os.fork() == 0:
+            try:
+                _leave_the_launcher(descriptors)
+                _serve(Connection(descriptor))
+            except Exception:
+                traceback.print_exc()
+            finally:
+                os._exit(0)
+        os.close(descriptor)
+    sys.stdin.read()
+    os.killpg(0, signal.SIGKILL)
+
+
+def _leave_the_launcher(others: list[int]) -> None:
+    for descriptor in others:  # Held open here, a dead worker's connection would look alive.
+        os.close(descriptor)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    np.random.seed()  # Or a noisy function would draw the same noise on every worker.
+
+
+def _serve(connection: Connection) -> None:
+    os.set_inheritable(connection.fileno(), False)
+    with contextlib.suppress(EOFError, ConnectionError):
+        while True:
+            task = connection.recv()
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            outcome = perform(task)
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+            sys.stdout.flush()  # A worker ends by being killed.
+            connection.send(outcome)
