@@ -1,0 +1,33 @@
+# The packages. The root Makefile includes this, so paths are relative to the root.
+
+PYTHON_EXTRA_TOOLS := python3-cloudpickle python3-distributed python3-matplotlib python3-tqdm procps
+DIST_TOOLS := gcc libc6-dev zlib1g-dev python3-build python3-setuptools python3-wheel
+DIST := artifacts/dist
+NATIVE := artifacts/native
+
+.PHONY: dist dist-native dist-nuget dist-python dist-tools check-dist
+
+dist: dist-native dist-nuget dist-python dist-r
+
+# Its own intermediate files, so that neither this slow build nor the ordinary one undoes the other.
+dist-native: dist-tools
+	dotnet publish server/Rmpss.Server $(DOTNET_FLAGS) --use-current-runtime -p:PublishAot=true \
+		--artifacts-path $(CURDIR)/artifacts/dotnet-native --output $(NATIVE)
+	@mkdir -p $(DIST)
+	tar -czf $(DIST)/rmpss-server-$$(uname -s | tr A-Z a-z)-$$(uname -m).tar.gz -C $(NATIVE) $$(ls $(NATIVE)) -C $(CURDIR) LICENSE
+
+dist-nuget:
+	dotnet pack RmpssGrpc.sln $(DOTNET_FLAGS) --output $(DIST)
+
+dist-python: dist-native
+	rm -rf clients/python/build clients/python/src/*.egg-info
+	RMPSS_PREBUILT_SERVER=$(CURDIR)/$(NATIVE) $(PYTHON) -m build clients/python --sdist --wheel \
+		--no-isolation --skip-dependency-check --outdir $(DIST) >artifacts/dist-python.log
+
+dist-tools:
+	@scripts/install-tools $(DIST_TOOLS)
+
+check-dist: dist
+	@scripts/install-tools $(CLIENT_TOOLS) git python3-cloudpickle python3-tqdm python3-venv
+	PYTHON=$(PYTHON) packaging/check-installs
+	scripts/check-r-install
