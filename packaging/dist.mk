@@ -17,7 +17,8 @@ dist-native: dist-tools
 	tar -czf $(DIST)/rmpss-server-$$(uname -s | tr A-Z a-z)-$$(uname -m).tar.gz -C $(NATIVE) $$(ls $(NATIVE)) -C $(CURDIR) LICENSE
 
 dist-nuget:
-	dotnet pack RmpssGrpc.sln $(DOTNET_FLAGS) --output $(DIST)
+	for project in server/*/*.csproj clients/csharp/*/*.csproj; do \
+		dotnet pack $$project $(DOTNET_FLAGS) --output $(DIST) || exit; done
 
 dist-python: dist-native
 	rm -rf clients/python/build clients/python/src/*.egg-info

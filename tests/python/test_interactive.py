@@ -60,7 +60,7 @@ def test_the_plot_shows_the_history_and_the_weights():
 
 def test_the_plot_of_many_weights_and_no_finite_value():
     convergence, weights = draw(rmpss.minimize(lambda w: math.nan, 40, np.arange(40) / 780, max_evals=1))
-    assert (convergence.get_title(), weights.get_title()) == ("No finite value", "the 25 largest of 40 weights")
+    assert (convergence.get_title(), weights.get_title()) == ("No finite value", "the 20 largest of 40 weights")
     assert weights.get_yticklabels()[0].get_text() == "x[39]"
 
 

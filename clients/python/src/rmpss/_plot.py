@@ -11,7 +11,7 @@ try:
 except ImportError as error:
     raise ImportError("Result.plot needs matplotlib. Install it with `pip install matplotlib`.") from error
 
-_MOST_BARS = 25
+_MOST_BARS = 20
 
 
 def plot(result: Result, axes: Any) -> Any:
