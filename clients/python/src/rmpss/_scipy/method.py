@@ -36,7 +36,8 @@ def scipy_method(
     """Pass this as `method` to `scipy.optimize.minimize`, in place of "SLSQP".
 
     Constraints must be linear, and must keep every variable finite. One given as a function is probed to find its
-    coefficients, and is checked again before each evaluation. An iteration is a batch that improves the best point.
+    coefficients, and is checked again before each evaluation.
+    An iteration improves the best point, and takes more evaluations than there are variables.
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
     workers, progress and server. Derivatives, tol, ftol, eps, finite_diff_rel_step and iprint are not needed.
 
@@ -87,17 +88,19 @@ def _status_of(result: Result) -> int:
 
 
 class _Iterations:
-    """Counts the batches that move the best point, as each of SLSQP's iterations does, and reports them."""
+    """Groups batches into iterations like SLSQP's, which move the best point and cost at least a gradient."""
 
     def __init__(self, callback: Callable[..., object] | None, most: int | None) -> None:
-        self._callback, self._improvements = callback, 0
+        self._callback = callback
+        self._improvements = self._nfev = 0
         self._most = None if most is None else whole(most, "maxiter", 64)
         self.count = 0
         self.ending: tuple[int, str] | None = None
 
     def follow(self, so_far: Result) -> bool:
-        if len(so_far.history) > self._improvements:
-            self._improvements, self.count = len(so_far.history), self.count + 1
+        is_due = so_far.nfev - self._nfev > len(so_far.x) or so_far.status != "running"
+        if is_due and len(so_far.history) > self._improvements:
+            self._improvements, self._nfev, self.count = len(so_far.history), so_far.nfev, self.count + 1
             try:
                 self._report(so_far)
             except StopIteration:

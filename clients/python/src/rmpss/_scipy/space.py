@@ -37,7 +37,9 @@ def space_of(constraints: list[Linear], lower: Array, upper: Array) -> Box | Sim
         return Box(lower, upper)
 
     totals = [row for row in rows if (row.coefficients > 0).all() and row.upper != np.inf]
-    total = max(totals, key=lambda row: row.lower == row.upper) if totals else _implied_total(rows, lower, upper)
+    # The total is met more tightly than a limit, so a plain sum comes before, say, a required return.
+    totals.sort(key=lambda row: (row.lower != row.upper, np.ptp(row.coefficients) > 0))
+    total = totals[0] if totals else _implied_total(rows, lower, upper)
     at_most = total.lower != total.upper
     return Simplex(
         [f"x[{k}]" for k in range(len(lower))],

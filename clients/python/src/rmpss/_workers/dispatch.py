@@ -14,8 +14,8 @@ from rmpss._workers.parcel import Original, Parcel
 from rmpss._workers.pool import Pool
 from rmpss._workers.task import Outcome, Task
 
-# Long enough to hide the cost of sending a task; short enough that the workers finish a batch together.
-_TASK_SECONDS = 0.02
+# A shorter task is not worth sending. A longer one gains nothing, and keeps finished values out of reach.
+_SHORTEST_TASK, _LONGEST_TASK = 0.01, 0.1
 _SECONDS_AFTER_CTRL_C = 1.0
 
 
@@ -28,7 +28,7 @@ class Dispatcher:
         self._running: dict[Future[Outcome], Part] = {}
         self._done: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
         self._errors: dict[float, BaseException] = {}
-        self._seconds_per_point: float | None = None
+        self._seconds_per_point = 0.0  # Not known yet.
         self._workers_lacking_job = 0
         pool.install(self._job)
 
@@ -62,14 +62,18 @@ class Dispatcher:
         if self._vectorized:
             return share
         # A worker in the middle of a task would not hear that another had reached the target.
-        if self._seconds_per_point is None or self._finish.has_target:
+        if self._finish.has_target or not self._seconds_per_point:
             return 1
-        return max(1, min(share, int(_TASK_SECONDS / max(self._seconds_per_point, 1e-9))))
+        # Tasks shrink as the batch runs out, so that the workers finish together (guided self-scheduling).
+        untaken = self._run.missing - sum(len(part.points) for part in self._running.values())
+        fewest, most = _SHORTEST_TASK / self._seconds_per_point, _LONGEST_TASK / self._seconds_per_point
+        return max(1, int(min(max(untaken / (2 * width), fewest), most, share)))
 
     def _submit(self, part: Part) -> None:
         job: Original | Parcel = self._job.pack() if self._workers_lacking_job else self._job
         self._workers_lacking_job = max(0, self._workers_lacking_job - 1)
-        future = self._pool.submit(Task(job, part.points, 2 * _TASK_SECONDS, time.time() + self._finish.seconds_left))
+        allowed = 2 * max(_SHORTEST_TASK, len(part.points) * self._seconds_per_point)
+        future = self._pool.submit(Task(job, part.points, allowed, time.time() + self._finish.seconds_left))
         self._running[future] = part
         future.add_done_callback(self._done.put)
 
@@ -90,7 +94,7 @@ class Dispatcher:
         if outcome.values:
             self._finish.note(outcome.values)
             self._progress.advance(len(outcome.values))
-            latest = outcome.seconds / len(outcome.values)
+            latest = max(outcome.seconds, 1e-6) / len(outcome.values)  # A coarse clock can say 0.
             self._seconds_per_point = 0.75 * (self._seconds_per_point or latest) + 0.25 * latest
         if outcome.failure is not None:
             self._errors[first_index] = outcome.failure.error
