@@ -14,10 +14,11 @@ from rmpss._workers.task import perform
 
 
 def launch(descriptors: list[int]) -> None:
-    """Forks a worker for each connection, and kills them when standard input closes, as it does if the caller dies."""
+    """Forks a worker for each connection, and ends them when the caller writes to standard input, or dies."""
+    workers = []
     while descriptors:
         descriptor = descriptors.pop()
-        if os.fork() == 0:
+        if (pid := os.fork()) == 0:
             try:
                 _leave_the_launcher(descriptors)
                 _serve(Connection(descriptor))
@@ -26,8 +27,13 @@ def launch(descriptors: list[int]) -> None:
             finally:
                 os._exit(0)
         os.close(descriptor)
-    sys.stdin.read()
-    os.killpg(0, signal.SIGKILL)
+        workers.append(pid)
+    os.read(0, 1)
+    for pid in workers:
+        os.kill(pid, signal.SIGKILL)
+    for pid in workers:  # In a container, nobody else may reap them.
+        os.waitpid(pid, 0)
+    os.killpg(0, signal.SIGKILL)  # Whatever the function started, too.
 
 
 def _leave_the_launcher(others: list[int]) -> None:

@@ -57,16 +57,12 @@ class ProcessPool(Pool):
         return self._executor.submit(self._relay, task)
 
     def interrupt(self) -> None:
-        self._signal(signal.SIGINT)
+        with contextlib.suppress(ProcessLookupError, PermissionError):  # The latter is how macOS says "all dead".
+            os.killpg(self._launcher.pid, signal.SIGINT)
 
     def close(self) -> None:
-        with self._launcher:
-            self._signal(signal.SIGKILL)
+        self._launcher.communicate(b".")  # Closing the pipe would not do, if a fork of ours holds it too.
         self._executor.shutdown(wait=False, cancel_futures=True)
-
-    def _signal(self, number: int) -> None:
-        with contextlib.suppress(ProcessLookupError, PermissionError):  # The latter is how macOS says "all dead".
-            os.killpg(self._launcher.pid, number)
 
     def _relay(self, task: Task) -> Outcome:
         connection = self._idle.get()
