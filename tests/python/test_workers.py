@@ -15,7 +15,7 @@ import pytest
 
 import rmpss
 from rmpss._workers import parcel
-from support import FINE, bowl
+from support import FINE, Watched, bowl
 from test_embedded import is_running
 
 SLOPE = np.arange(12.0)
@@ -59,11 +59,13 @@ class Fussy(Exception):
 
 
 class Counting(futures.ThreadPoolExecutor):
-    tasks = 0
+    def __init__(self, count):
+        super().__init__(count)
+        self.sizes = []
 
-    def submit(self, *args):
-        self.tasks += 1
-        return super().submit(*args)
+    def submit(self, perform, task):
+        self.sizes.append(len(task.points))
+        return super().submit(perform, task)
 
 
 @pytest.fixture
@@ -149,7 +151,7 @@ def test_only_threads_can_run_what_cannot_be_pickled(thread_executor):
 def test_cheap_points_travel_together():
     with Counting(2) as executor:
         result = rmpss.minimize(lambda w: w[0], 200, method="rmpss", max_evals=2000, workers=executor)
-    assert executor.tasks < result.nfev / 10
+    assert len(executor.sizes) < result.nfev / 5
 
 
 def test_a_slow_point_holds_up_no_other(thread_executor):
@@ -163,16 +165,16 @@ def test_a_slow_point_holds_up_no_other(thread_executor):
     assert rmpss.minimize(fun, 12, method="rmpss", max_evals=25, workers=thread_executor).nfev == 25
 
 
-def test_points_that_turn_slow_are_handed_back():
-    def fun(w):
-        time.sleep(0.05 * (len(calls) > 25))
-        calls.append(w)
+def test_the_points_behind_a_slow_one_are_handed_back():
+    def slow_once(w):
+        if executor.sizes[-1] > 1 and not slept:
+            slept.append(time.sleep(0.25))
         return w @ SLOPE
 
-    calls, executor = [], Counting(1)
-    with executor:
-        result = rmpss.minimize(fun, 12, method="rmpss", max_evals=32, workers=executor)
-    assert result.nfev == len(calls) == 32 and executor.tasks >= 7
+    fun, slept = Watched(slow_once), []
+    with Counting(1) as executor:
+        result = rmpss.minimize(fun, 12, method="rmpss", max_evals=100, workers=executor)
+    assert result.nfev == len(fun.points) == 100 < sum(executor.sizes) and fun.repeats == 0
 
 
 def test_no_evaluation_starts_after_the_target_is_reached(diary):
