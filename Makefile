@@ -7,10 +7,13 @@ WITH_PACKAGE := PYTHONPATH=clients/python/src:benchmarks RMPSS_SERVER_BIN=$(CURD
 
 CLIENT_TOOLS := python3-grpcio python3-protobuf python3-numpy
 STUB_TOOLS := protobuf-compiler protobuf-compiler-grpc mypy-protobuf
-TEST_TOOLS := $(CLIENT_TOOLS) $(STUB_TOOLS) npm shellcheck python3-flake8 python3-mypy python3-typeshed \
-	python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis python3-scipy python3-pandas
+TEST_TOOLS = $(CLIENT_TOOLS) $(STUB_TOOLS) $(PYTHON_EXTRA_TOOLS) npm shellcheck python3-flake8 python3-mypy \
+	python3-typeshed python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis python3-scipy python3-pandas
+BENCH_TOOLS := $(CLIENT_TOOLS) python3-cloudpickle python3-scipy python3-nlopt python3-cmaes python3-matplotlib
+PEERS := rmpss rmpss-1e-7 slsqp cma-es dual-annealing subplex bobyqa differential-evolution
 
-.PHONY: build demo test lint solution stubs tools
+.PHONY: build demo test lint bench solution stubs tools
+.NOTPARALLEL:
 
 build:
 	dotnet publish server/Rmpss.Server $(DOTNET_FLAGS) --output artifacts/bin
@@ -19,23 +22,36 @@ demo: build
 	dotnet build examples/DeathNotices $(DOTNET_FLAGS) --output artifacts/demo
 	@scripts/with-server artifacts/demo/DeathNotices
 
+# Every runner runs even if one fails, so that the last line counts them all.
 test: lint build
 	@rm -rf $(REPORTS); status=0; \
 	dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --results-directory $(REPORTS) \
 		--logger "trx;LogFileName=csharp.trx" --logger "console;verbosity=minimal" || status=1; \
-	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 2 --junitxml $(REPORTS)/python.xml || status=1; \
-	$(PYTHON) scripts/count_results.py $(REPORTS)/csharp.trx $(REPORTS)/python.xml && exit $$status
+	$(MAKE) --no-print-directory --assume-old=build --assume-old=install-r test-r || status=1; \
+	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 3 --junitxml $(REPORTS)/python.xml || status=1; \
+	$(PYTHON) scripts/count_results.py $(addprefix $(REPORTS)/,csharp.trx r.xml python.xml) && exit $$status
 
-lint: tools solution
+lint: tools solution lint-r
 	dotnet format RmpssGrpc.sln --verify-no-changes --no-restore
 	dotnet tool restore --verbosity quiet && dotnet csharpier check .
 	$(PYTHON) -m flake8
 	$(PYTHON) -m mypy
-	shellcheck .ci/run $(filter-out %.py %__,$(wildcard scripts/*))
+	shellcheck .ci/run packaging/check-installs $(filter-out %.py %__,$(wildcard scripts/*))
 	$(BUF) lint protos
 	$(BUF) format protos --diff --exit-code
 	@rm -rf artifacts/stubs && mkdir -p artifacts/stubs && scripts/generate-stubs artifacts/stubs
 	diff --recursive --exclude '__*' artifacts/stubs/rmpss/v1 clients/python/src/rmpss/v1
+
+bench: build
+	@scripts/install-tools $(BENCH_TOOLS)
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive $(PEERS) --save artifacts/bench/main
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/report.py artifacts/bench/main docs/profile.png
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive --seeds 101 102 103 104
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive slsqp cma-es --suite more --save artifacts/bench/more
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/report.py artifacts/bench/more artifacts/bench/more.png
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/discrete.py
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/parallel.py
+	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) benchmarks/real.py,@echo "Real data skipped: RMPSS_TEST_DATA is not set.")
 
 solution:
 	dotnet build RmpssGrpc.sln $(DOTNET_FLAGS)
@@ -46,3 +62,5 @@ stubs:
 
 tools:
 	@scripts/install-tools $(TEST_TOOLS)
+
+include clients/r/r.mk packaging/dist.mk

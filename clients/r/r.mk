@@ -8,10 +8,10 @@ R_TARBALL := artifacts/dist/rmpss_$(shell sed -n 's/^Version: //p' clients/r/DES
 WITH_R_PACKAGE := R_LIBS=$(CURDIR)/$(R_LIBRARY) RMPSS_SERVER_BIN=$(CURDIR)/artifacts/bin/rmpss
 ROXYGEN := Rscript -e 'roxygen2::roxygenise(commandArgs(TRUE), load_code = "source")'
 
-.PHONY: dist-r install-r lint-r test-r check-r document-r
+.PHONY: r-tools dist-r install-r lint-r test-r check-r document-r
 
 # inst/source links to the contract and the server's source, and the build copies what the links point to.
-dist-r:
+dist-r: r-tools
 	@mkdir -p artifacts/dist
 	cd artifacts/dist && R CMD build --no-manual ../../clients/r
 
@@ -46,3 +46,6 @@ check-r: build dist-r
 
 document-r:
 	$(ROXYGEN) clients/r
+
+r-tools:
+	@scripts/install-tools $(R_TOOLS)
