@@ -75,7 +75,7 @@ GENERAL = [
     for method in ("rmpss", "adaptive")
     for budget in BUDGETS
 ] + [
-    Case(space, None, terms(np.random.default_rng(k + 1), 4), {"max_evals": 300, "seed": k})
+    Case(space, None, terms(np.random.default_rng(k + 1), 4), {"method": "adaptive", "max_evals": 300, "seed": k})
     for k, space in enumerate([
         rmpss.Simplex(4, max_nonzero=3, smallest_nonzero=0.1), rmpss.Simplex(4, step=0.01), rmpss.Sphere(4),
     ])

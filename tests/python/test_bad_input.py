@@ -120,6 +120,7 @@ def test_empty_spaces(space, message):
     (Simplex(ABC, lower=None, upper=1, at_most=True), "'a'"),
     (Simplex(ABC, lower=None, limits=[Limit({"a": 1}, lower=0, upper=1)]), "'b'"),
     (Simplex(ABC, lower=-1e20, upper=1e20), "'a'"),
+    (Simplex(ABC, lower=-1e8, upper=1e8), "more than 1e7 times the total"),
     (Box([0, 0], [1, INF]), "the 2nd coordinate"),
 ])
 def test_unbounded_spaces(space, words):

@@ -12,7 +12,7 @@ internal sealed class Feasibility
     /// A weight that can fall this many times the size of the problem counts as unbounded: doubles could not
     /// resolve the rest.
     /// </summary>
-    private const double Bottomless = 1e8;
+    private const double Bottomless = 1e7;
 
     private readonly Weights weights;
     private readonly double[] lower,
@@ -104,7 +104,7 @@ internal sealed class Feasibility
 
         throw Require.Refusal(
             ProblemFault.UnboundedSpace,
-            $"The space is unbounded: {weights.Labels[index]} can fall to more than 1e8 times the total below zero. Give it a nearer lower bound."
+            $"The space is unbounded: {weights.Labels[index]} can fall to more than 1e7 times the total below zero. Give it a nearer lower bound."
         );
     }
 

@@ -32,7 +32,9 @@ internal sealed class Sampler(Terrain terrain) : IStrategy
         {
             var points = cloud.Draw(terrain.Rng).ConvertAll(terrain.Region.Fold);
             var values = await terrain.Oracle.Evaluate(points);
-            int[] order = [.. Enumerable.Range(0, values.Length).OrderBy(k => values[k])];
+
+            // On a plateau, ties taken in order would pick mirrored pairs, which cancel and shrink the cloud.
+            int[] order = [.. terrain.Rng.Shuffled(Enumerable.Range(0, values.Length)).OrderBy(k => values[k])];
             cloud.Adapt(order);
 
             var (lowest, middle) = (values[order[0]], values[order[values.Length / 2]]);
