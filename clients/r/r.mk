@@ -1,5 +1,5 @@
 # The R package. Paths are from the root of the repository, whose Makefile includes this.
-R_TOOLS := r-base-core r-base-dev pkg-config libgrpc++-dev r-cran-cli r-cran-globals r-cran-rlang r-cran-rprotobuf \
+R_TOOLS := r-base-core r-base-dev pkg-config libgrpc++-dev libprotobuf-dev r-cran-cli r-cran-globals r-cran-rlang r-cran-rprotobuf \
 	r-cran-callr r-cran-future r-cran-jsonlite r-cran-lintr r-cran-processx r-cran-ps r-cran-remotes r-cran-roxygen2 \
 	r-cran-testthat r-cran-withr r-cran-xml2 shellcheck
 
