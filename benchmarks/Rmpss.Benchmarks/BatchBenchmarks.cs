@@ -1,4 +1,5 @@
 using BenchmarkDotNet.Attributes;
+using Rmpss.Evaluations;
 using Rmpss.Numerics;
 using Rmpss.Running;
 using Rmpss.Searches;
@@ -12,6 +13,7 @@ public class BatchBenchmarks
 {
     private readonly double[] steps = Vec.Of(24, k => Math.ScaleB(1, -k));
     private Domain domain = null!;
+    private Oracle oracle = null!;
     private double[] point = [];
     private Points poll;
     private Batch batch = null!;
@@ -25,7 +27,8 @@ public class BatchBenchmarks
     public void Prepare()
     {
         var problem = new Problem(Weights) { Method = Inputs.Fine, Start = Inputs.Weights(Weights) };
-        (domain, batch) = (new(problem), new Solver(problem, Goal.Minimize).Ask()!);
+        var context = new SearchContext(problem, Goal.Minimize);
+        (domain, oracle, batch) = (context.Domain, context.Oracle, new Solver(problem, Goal.Minimize).Ask()!);
         (poll, point) = (Poll().Points, new double[Weights]);
     }
 
@@ -35,8 +38,7 @@ public class BatchBenchmarks
 
     /// <summary>Finds the edges, and the probes along them.</summary>
     [Benchmark]
-    public object MakeStencil() =>
-        new Stencil(domain.Region, domain.Start, _ => 1e-8).Measure(new Oracle(domain.Start));
+    public object MakeStencil() => new Stencil(domain.Region, domain.Start, _ => 1e-8).Measure(oracle);
 
     /// <summary>Places, checks and hashes a poll, and looks it up in an empty cache.</summary>
     [Benchmark]

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 using Google.Protobuf;
-using Rmpss.Running;
+using Rmpss.Numerics;
 
 namespace Rmpss.Protocol;
 

@@ -12,4 +12,7 @@ internal static class Capacity
     public const int Coefficients = 4_000_000;
     public const int NameLength = 200;
     public const int StepSizes = 100_000;
+
+    /// <summary>How many of a run's first evaluations its result holds: 100,000, or 2^21 numbers if that is fewer.</summary>
+    public static int EvaluationsKept(int width) => Math.Min(100_000, (1 << 21) / width);
 }

@@ -1,3 +1,6 @@
+using Rmpss.Evaluations;
+using Rmpss.Goals;
+using Rmpss.Numerics;
 using Rmpss.Running;
 
 namespace Rmpss;
@@ -10,9 +13,9 @@ public sealed class Batch
     private readonly double[] values;
     private readonly bool[] answered;
 
-    internal Batch(long id, int count, int width, Question question)
+    internal Batch(long id, int count, int width, Question question, string strategy)
     {
-        (Id, Count, Width, Question, Missing) = (id, count, width, question, count);
+        (Id, Count, Width, Question, Strategy, Missing) = (id, count, width, question, strategy, count);
         (values, answered) = (new double[count], new bool[count]);
     }
 
@@ -27,6 +30,9 @@ public sealed class Batch
 
     /// <summary>The number of points that have no value yet.</summary>
     public int Missing { get; private set; }
+
+    /// <summary>The part of the search that asked for these points. Names may change between releases.</summary>
+    public string Strategy { get; }
 
     internal Question Question { get; }
 
@@ -53,6 +59,22 @@ public sealed class Batch
     }
 
     internal double? ValueAt(int index) => answered[index] ? values[index] : null;
+
+    /// <summary>Adds the points that have values to the table, by index so that their order of arrival cannot matter.</summary>
+    internal void Book(EvaluationTable table, Incumbent incumbent)
+    {
+        var indices = Missing == 0 ? null : Enumerable.Range(0, Count).Where(i => answered[i]).ToArray();
+        var (told, source) = (indices is null ? values : Vec.Pick(values, indices), Question.Lasting);
+        incumbent.Consider(table.Count + 1, told, k => this[IndexOf(k)], k => Question.InnerOf(IndexOf(k)));
+        for (var k = 0; k < told.Length; k++)
+        {
+            table.Add(source, IndexOf(k), told[k]);
+        }
+
+        table.Batches += told.Length > 0 ? 1 : 0;
+
+        int IndexOf(int k) => indices?[k] ?? k;
+    }
 
     /// <summary>Takes all of the values or, with an exception, none.</summary>
     internal void Accept(int firstIndex, ReadOnlySpan<double> part)

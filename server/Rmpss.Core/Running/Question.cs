@@ -1,5 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
+using Rmpss.Evaluations;
+using Rmpss.Numerics;
 using Rmpss.Spaces;
 
 namespace Rmpss.Running;
@@ -42,6 +44,12 @@ internal sealed class Question
     /// <summary>The unknown points, if they have a compact form.</summary>
     public CompactPoints? Compact => placed ?? compacted!.Value;
 
+    /// <summary>Writes as many unknown points as a table keeps, even after the search has moved on.</summary>
+    public PointWriter Lasting => placed is not null ? placed.CopyTo : Points.Of(kept).Write;
+
+    /// <summary>An unknown point as the search asked for it.</summary>
+    public double[] InnerOf(int slot) => points.Get(unknown[slot], domain.Region.Size);
+
     public void WriteUnknown(int slot, Span<double> point)
     {
         if (placed is not null)
@@ -54,7 +62,7 @@ internal sealed class Question
         }
         else
         {
-            domain.TryPlace(points.Get(unknown[slot], domain.Region.Size), point);
+            domain.TryPlace(InnerOf(slot), point);
         }
     }
 

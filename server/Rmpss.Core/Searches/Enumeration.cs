@@ -1,5 +1,3 @@
-using Rmpss.Running;
-
 namespace Rmpss.Searches;
 
 /// <summary>Tries every point of a finite space.</summary>
@@ -7,6 +5,7 @@ internal sealed class Enumeration(IReadOnlyList<double[]> points, Oracle oracle)
 {
     public async Routine<Ending> Run(double[] start)
     {
+        using var credit = oracle.As("enumeration");
         await oracle.Evaluate([start, .. points]);
         return new(
             Status.Exhausted,

@@ -1,8 +1,6 @@
-using Rmpss.Running;
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Discrete;
 using Rmpss.Searches.Published;
-using Rmpss.Spaces;
 
 namespace Rmpss.Searches;
 
@@ -11,14 +9,14 @@ internal static class Search
     /// <exception cref="InvalidProblemException">
     /// The method's settings are bad, or it cannot search this space.
     /// </exception>
-    public static ISearch For(Problem problem, Domain domain, Oracle oracle)
+    public static ISearch For(SearchContext context)
     {
-        var terrain = new Terrain(domain.Region, oracle, new(problem.Seed), new());
-        var budget = problem.MaxEvals ?? (problem.MaxSeconds < double.PositiveInfinity ? long.MaxValue : null);
+        var (domain, oracle) = (context.Domain, context.Oracle);
+        var terrain = new Terrain(domain.Region, oracle, context.Rng, new());
         ISearch search =
-            problem.Method is RmpssMethod settings ? new RmpssSearch(settings, domain, oracle)
-            : domain.IsDiscrete ? new DiscreteSearch(domain, terrain, budget)
-            : new AdaptiveSearch(terrain, isBudgeted: budget is not null);
+            context.Problem.Method is RmpssMethod settings ? new RmpssSearch(settings, domain, oracle)
+            : domain.IsDiscrete ? new DiscreteSearch(domain, terrain, context.Budget)
+            : new AdaptiveSearch(terrain, context.Budget);
         return !domain.IsDiscrete && domain.ListPoints(most: 1024) is { } points
             ? new Enumeration(points, oracle)
             : search;

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Rmpss.Numerics;
-using Rmpss.Running;
 
 namespace Rmpss.Spaces;
 

@@ -1,7 +1,6 @@
 using System.Numerics.Tensors;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Running;
 using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces;
@@ -170,6 +169,16 @@ internal sealed class Domain
         TryPlace(inner, outer);
         return outer;
     }
+
+    /// <summary>The point of the region that stands for a user's point, or for a feasible one nearby.</summary>
+    public double[] Locate(double[] outer) =>
+        [
+            .. blocks.SelectMany(block =>
+                outer.AsSpan(block.Outer).SequenceEqual(block.Start.Exact)
+                    ? block.Start.Inner
+                    : block.Chart.StartNear(outer[block.Outer]).Inner
+            ),
+        ];
 
     private IEnumerable<T> Each<T>(double[] inner, Func<Chart, double[], T> of) =>
         blocks.Select(block => of(block.Chart, inner[block.Inner]));

@@ -1,6 +1,5 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Running;
 
 namespace Rmpss.Spaces;
 

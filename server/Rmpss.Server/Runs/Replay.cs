@@ -1,5 +1,5 @@
+using Rmpss.Numerics;
 using Rmpss.Protocol;
-using Rmpss.Running;
 using Rmpss.Server.Storage;
 
 namespace Rmpss.Server.Runs;

@@ -1,3 +1,4 @@
+using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Protocol;
@@ -20,14 +21,13 @@ public class CompactTests
         for (var seed = 0; seed < 120; seed++)
         {
             var problem = RandomProblems.Of(seed) with { Method = isPublished ? Fine : Method.Adaptive };
-            var domain = new Domain(problem);
-            var (oracle, bowl) = (new Oracle(domain.Start), RandomProblems.BowlNear(domain.Place(domain.Start), seed));
-            var course = Search.For(problem, domain, oracle).Run(domain.Start);
-            for (var turn = 0; turn < 25 && !course.IsCompleted; turn++)
+            var context = new SearchContext(problem, Goal.Minimize);
+            var (domain, solver) = (context.Domain, new Solver(context, clock: null, Search.For));
+            var bowl = RandomProblems.BowlNear(domain.Place(domain.Start), seed);
+            for (var turn = 0; turn < 25 && solver.Ask() is { } batch; turn++)
             {
-                var points = oracle.Question;
-                compared += points.Compact is { } asked && IsPlacedAsPlain(asked, domain) ? 1 : 0;
-                oracle.Answer(Vec.Of(points.Count, i => bowl(domain.Place(points.Get(i, domain.Region.Size)))), 0);
+                compared += context.Oracle.Question.Compact is { } asked && IsPlacedAsPlain(asked, domain) ? 1 : 0;
+                solver.Tell(Vec.Of(batch.Count, i => bowl(batch[i])));
             }
         }
 

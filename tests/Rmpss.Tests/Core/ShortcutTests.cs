@@ -1,6 +1,7 @@
+using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Running;
+using Rmpss.Searches;
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Global;
 using Rmpss.Searches.Adaptive.Local;
@@ -83,7 +84,7 @@ public class ShortcutTests
         double[] rungs = [0, 0.3, 1];
         var region = new Region([Polytope.UnitSimplex(9)]);
         var from = Vec.Between(Vec.Unit(9, 4), region.Sample(rng), offVertex);
-        var oracle = new Oracle(from);
+        var oracle = new SearchContext(new(9), Goal.Minimize).Oracle;
         AxisScan.Take(new Terrain(region, oracle, rng, new()), from, _ => rungs);
 
         Assert.Equal(27, oracle.Question.Compact?.Count);

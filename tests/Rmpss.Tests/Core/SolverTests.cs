@@ -1,4 +1,4 @@
-using Rmpss.Running;
+using Rmpss.Evaluations;
 using static Rmpss.Tests.Functions;
 
 namespace Rmpss.Tests.Core;

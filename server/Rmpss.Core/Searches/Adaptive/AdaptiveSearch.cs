@@ -1,4 +1,4 @@
-using Rmpss.Running;
+using Rmpss.Evaluations;
 using Rmpss.Searches.Adaptive.Global;
 using Rmpss.Searches.Adaptive.Local;
 
@@ -8,7 +8,7 @@ namespace Rmpss.Searches.Adaptive;
 /// The default search on a continuous space: learn what kind of function this is, descend to a first
 /// minimum, then look for better basins with whichever strategies pay. docs/methods.md describes it.
 /// </summary>
-internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
+internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
 {
     /// <summary>
     /// With fewer directions than this, a whole descent costs less than the survey, and so goes first.
@@ -22,7 +22,7 @@ internal sealed class AdaptiveSearch(Terrain terrain, bool isBudgeted) : ISearch
 
     public async Routine<Ending> Run(double[] start)
     {
-        var (survey, patience) = (new Survey(terrain), new Patience(terrain, isBudgeted));
+        var (survey, patience) = (new Survey(terrain), new Patience(terrain, budget));
         while (!await survey.Glance(start))
         {
             if (patience.IsOverWithoutAClue())

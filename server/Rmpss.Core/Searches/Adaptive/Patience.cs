@@ -1,11 +1,9 @@
-using Rmpss.Running;
-
 namespace Rmpss.Searches.Adaptive;
 
 /// <summary>
 /// Decides when looking for a better basin has stopped helping, and says how far to trust the answer.
 /// </summary>
-internal sealed class Patience(Terrain terrain, bool isBudgeted)
+internal sealed class Patience(Terrain terrain, Budget budget)
 {
     /// <summary>This many turns in a row with nothing new to evaluate end a run even if it has budget left.</summary>
     private const int BarrenTurns = 300;
@@ -70,11 +68,12 @@ internal sealed class Patience(Terrain terrain, bool isBudgeted)
         }
 
         var (idle, wanted) = (oracle.Spent - spentAtRecord, Checking(terrain.Region.Size));
-        return IsBarren() | (++idleTurns >= 3 && idle >= wanted && !isBudgeted);
+        return IsBarren() | (++idleTurns >= 3 && idle >= wanted && budget.Total is null);
     }
 
     /// <summary>To be asked while every point has failed or had the same value.</summary>
-    public bool IsOverWithoutAClue() => IsBarren() || !isBudgeted && oracle.Spent >= 500 + 50 * terrain.Region.Size;
+    public bool IsOverWithoutAClue() =>
+        IsBarren() || budget.Total is null && oracle.Spent >= 500 + 50 * terrain.Region.Size;
 
     /// <summary>
     /// The evaluations without a gain that end a run. A function that has looked convex all along needs few, and one

@@ -1,5 +1,5 @@
+using Rmpss.Evaluations;
 using Rmpss.Numerics;
-using Rmpss.Running;
 
 namespace Rmpss.Searches.Adaptive;
 

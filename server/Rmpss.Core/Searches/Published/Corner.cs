@@ -1,6 +1,6 @@
+using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Running;
 
 namespace Rmpss.Searches.Published;
 
@@ -15,6 +15,7 @@ internal static class Corner
 
     public static async Routine<Trial> Leave(Trial here, Region region, Range block, double step, Oracle oracle)
     {
+        using var credit = oracle.As("corner");
         var stencil = new Stencil(
             region,
             here.Point,

@@ -1,6 +1,6 @@
+using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Running;
 using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Published;
@@ -37,6 +37,7 @@ internal sealed class RmpssSearch : ISearch
     /// <summary>Stage 2: passes, until one ends where it began.</summary>
     public async Routine<Ending> Run(double[] start)
     {
+        using var credit = oracle.As("poll");
         var here = new Trial(start, double.NaN);
         for (var pass = 1; pass <= settings.MaxPasses; pass++)
         {

@@ -1,5 +1,5 @@
+using Rmpss.Evaluations;
 using Rmpss.Numerics;
-using Rmpss.Running;
 using Rmpss.Searches.Adaptive.Global;
 using Rmpss.Spaces;
 
@@ -12,7 +12,7 @@ namespace Rmpss.Searches.Adaptive.Discrete;
 /// <param name="domain">The space.</param>
 /// <param name="terrain">Over the space without its gaps.</param>
 /// <param name="budget">The evaluations that are to be used up, if any.</param>
-internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budget) : ISearch
+internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budget) : ISearch
 {
     /// <summary>Without a budget, a space of more points than this is not tried in full.</summary>
     private const int SmallSpace = 5000;
@@ -27,8 +27,8 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, long? budge
 
     public async Routine<Ending> Run(double[] start)
     {
-        var everything = domain.ListPoints((int)Math.Min(budget ?? SmallSpace, 100_000));
-        var patience = new Patience(terrain, budget is not null) { IsDiscrete = true };
+        var everything = domain.ListPoints((int)Math.Min(budget.Total ?? SmallSpace, 100_000));
+        var patience = new Patience(terrain, budget) { IsDiscrete = true };
         var (survey, hasClue) = (new Survey(terrain), false);
         while (!IsWorthListing() && !(hasClue = await survey.Glance(start)) && !patience.IsOverWithoutAClue()) { }
 

@@ -1,4 +1,4 @@
-using Rmpss.Running;
+using Rmpss.Evaluations;
 using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Adaptive.Discrete;

@@ -1,4 +1,4 @@
-using Rmpss.Running;
+using Rmpss.Evaluations;
 using Rmpss.Searches.Adaptive.Local;
 using Rmpss.Spaces;
 

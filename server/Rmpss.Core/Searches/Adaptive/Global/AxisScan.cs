@@ -1,6 +1,6 @@
+using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Running;
 
 namespace Rmpss.Searches.Adaptive.Global;
 

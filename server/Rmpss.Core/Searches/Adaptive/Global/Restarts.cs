@@ -1,4 +1,4 @@
-using Rmpss.Running;
+using Rmpss.Evaluations;
 
 namespace Rmpss.Searches.Adaptive.Global;
 

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
+using Rmpss.Evaluations;
 using Rmpss.Numerics;
-using Rmpss.Running;
 
 namespace Rmpss.Searches.Adaptive.Local;
 

@@ -1,6 +1,4 @@
-using Rmpss.Numerics;
-
-namespace Rmpss.Running;
+namespace Rmpss.Numerics;
 
 /// <summary>Collects compact points one by one: first a point's changes, then its end.</summary>
 internal sealed class CompactBuilder(int points, int changes)

@@ -1,3 +1,5 @@
+using Rmpss.Evaluations;
+using Rmpss.Goals;
 using Rmpss.Running;
 using Rmpss.Searches;
 using Rmpss.Spaces;
@@ -18,14 +20,15 @@ public sealed class Solver
 {
     private readonly Problem problem;
     private readonly Domain domain;
-    private readonly Ledger ledger;
-    private readonly ValueCache cache = new();
+    private readonly Ranking ranking;
+    private readonly EvaluationTable table;
+    private readonly Incumbent incumbent;
     private readonly Oracle oracle;
     private readonly ISearch search;
     private readonly Routine<Ending> course;
     private readonly Func<bool> isOutOfTime;
     private Batch? pending;
-    private (double[] Ranks, int PaidFor)? answer;
+    private double[]? answer;
     private Result? final;
 
     /// <summary>Checks the problem and prepares its search.</summary>
@@ -36,8 +39,12 @@ public sealed class Solver
     /// </param>
     /// <exception cref="InvalidProblemException">The problem is malformed or impossible.</exception>
     public Solver(Problem problem, Goal goal, TimeProvider? clock = null)
+        : this(new(problem, goal), clock, Search.For) { }
+
+    internal Solver(SearchContext context, TimeProvider? clock, Func<SearchContext, ISearch> choose)
     {
-        problem.CheckBudgets();
+        (problem, domain, ranking) = (context.Problem, context.Domain, context.Ranking);
+        (table, incumbent, oracle) = (context.Table, context.Incumbent, context.Oracle);
         Require.That(
             problem.MaxSeconds is null || clock is not null,
             $"A solver needs a clock to keep to max_seconds."
@@ -45,16 +52,26 @@ public sealed class Solver
         var began = clock?.GetTimestamp() ?? 0;
         isOutOfTime = () => problem.MaxSeconds is { } most && clock!.GetElapsedTime(began).TotalSeconds >= most;
 
-        this.problem = problem;
-        domain = new Domain(problem);
-        ledger = new Ledger(goal, domain.Place(domain.Start));
-        oracle = new Oracle(domain.Start);
-        search = Search.For(problem, domain, oracle);
+        search = choose(context);
         course = search.Run(domain.Start);
     }
 
     /// <summary>The result, or the result up to the last complete batch.</summary>
-    public Result Result => final ?? ledger.SoFar with { Warnings = domain.Warnings };
+    public Result Result =>
+        final
+        ?? new()
+        {
+            X = incumbent.X,
+            Value = incumbent.Value,
+            Evaluations = table.Count,
+            Evaluated = table.Kept,
+            Batches = table.Batches,
+            History = incumbent.History,
+            Warnings = domain.Warnings,
+        };
+
+    /// <summary>Raised for each batch once it has all the values that it will get.</summary>
+    internal event Action<Step>? Stepped;
 
     /// <summary>The batch that awaits values, or null when the run has ended.</summary>
     /// <param name="cancellationToken">Interrupts the work of choosing points. The run can go on afterwards.</param>
@@ -71,23 +88,23 @@ public sealed class Solver
         if (final is null && pending is null)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            if (answer is var (ranks, paidFor))
+            if (answer is { } ranks)
             {
                 answer = null;
-                oracle.Answer(ranks, paidFor);
+                oracle.Answer(ranks);
             }
 
             if (course.IsCompleted)
             {
                 End(course.GetResult());
             }
-            else if (ReachedTarget || ledger.Evaluations > 0 && isOutOfTime())
+            else if (ReachedTarget || table.Count > 0 && isOutOfTime())
             {
                 Stop(outOfTime: true);
             }
             else
             {
-                Prepare(new Question(oracle.Question, domain, cache, cancellationToken));
+                Prepare(new Question(oracle.Question, domain, table.Cache, cancellationToken));
             }
         }
 
@@ -125,10 +142,10 @@ public sealed class Solver
             var ranks = new double[batch.Count];
             for (var i = 0; i < ranks.Length; i++)
             {
-                ranks[i] = ledger.RankOf(batch.ValueAt(i)!.Value);
+                ranks[i] = ranking.RankOf(batch.ValueAt(i)!.Value);
             }
 
-            answer = (batch.Question.Answer(ranks), batch.Count);
+            answer = batch.Question.Answer(ranks);
         }
     }
 
@@ -165,20 +182,21 @@ public sealed class Solver
     /// </summary>
     internal void Recall(long batch, ReadOnlySpan<double> point, double value)
     {
-        ledger.Recall(batch, point, value);
-        cache.Add(domain.KeyOf(point), ledger.RankOf(value));
-        oracle.Spent++;
+        double[] copy = [.. point];
+        incumbent.Consider(table.Count + 1, [value], _ => copy);
+        table.Add((_, into) => copy.CopyTo(into), 0, value);
+        table.Cache.Add(domain.KeyOf(point), ranking.RankOf(value));
+        table.Batches = batch;
     }
 
-    private bool ReachedTarget =>
-        problem.Target is { } target && double.IsFinite(ledger.BestRank) && ledger.BestRank <= ledger.Signed(target);
+    private bool ReachedTarget => ranking.Reaches(incumbent.Value, problem.Target);
 
     private void Prepare(Question question)
     {
-        var affordable = (int)Math.Min(question.UnknownCount, (problem.MaxEvals ?? long.MaxValue) - ledger.Evaluations);
+        var affordable = (int)Math.Min(question.UnknownCount, (problem.MaxEvals ?? long.MaxValue) - table.Count);
         if (question.UnknownCount == 0)
         {
-            answer = (question.Answer([]), 0);
+            answer = question.Answer([]);
         }
         else if (affordable <= 0)
         {
@@ -186,7 +204,7 @@ public sealed class Solver
         }
         else
         {
-            pending = new Batch(ledger.Batches + 1, affordable, domain.Width, question);
+            pending = new Batch(table.Batches + 1, affordable, domain.Width, question, oracle.Strategy);
         }
     }
 
@@ -194,18 +212,22 @@ public sealed class Solver
     {
         if (pending is not null)
         {
-            ledger.Book(pending);
+            var (spent, best) = (table.Count, incumbent.Value);
+            pending.Book(table, incumbent);
+            Stepped?.Invoke(
+                new(pending.Id, pending.Strategy, (int)(table.Count - spent), ranking.Gain(best, incumbent.Value))
+            );
             pending = null;
         }
     }
 
     private void EndOnMaxEvals() =>
-        End(new(Status.MaxEvals, $"Used the budget of {Text.Count(ledger.Evaluations, "evaluation")} (max_evals)."));
+        End(new(Status.MaxEvals, $"Used the budget of {Text.Count(table.Count, "evaluation")} (max_evals)."));
 
     private void End(Ending ending)
     {
         var result = Result with { Status = ending.Status, Message = ending.Message };
-        var rank = ledger.BestRank;
+        var rank = ranking.RankOf(incumbent.Value);
         if (ending.Answer is { Failed: false } last)
         {
             (rank, result) = (
@@ -213,7 +235,7 @@ public sealed class Solver
                 result with
                 {
                     X = domain.Place(last.Point),
-                    Value = ledger.ValueOf(last.Value),
+                    Value = ranking.ValueOf(last.Value),
                 }
             );
         }

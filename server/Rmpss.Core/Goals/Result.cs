@@ -15,6 +15,9 @@ public sealed record Result
     /// <summary>The number of points evaluated.</summary>
     public long Evaluations { get; init; }
 
+    /// <summary>The evaluations in order: the first 100,000, or as many as have 2^21 numbers in their points.</summary>
+    public IReadOnlyList<Evaluation> Evaluated { get; init; } = [];
+
     /// <summary>The number of batches.</summary>
     public long Batches { get; init; }
 

@@ -1,6 +1,6 @@
 using System.Numerics.Tensors;
 
-namespace Rmpss.Running;
+namespace Rmpss.Numerics;
 
 /// <summary>
 /// Points that differ little from one another, as the contract's message of this name describes them.

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 
-namespace Rmpss.Running;
+namespace Rmpss.Evaluations;
 
 /// <summary>
 /// Numbers keys in the order of their arrival. Nearly every key that a run looks up is new, and a Dictionary

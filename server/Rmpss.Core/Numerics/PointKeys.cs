@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 
-namespace Rmpss.Running;
+namespace Rmpss.Numerics;
 
 /// <summary>
 /// Names points for the cache by multilinear hashing: the sum, modulo 2^128, of each coordinate's bits times a

@@ -1,4 +1,4 @@
-namespace Rmpss.Running;
+namespace Rmpss.Goals;
 
 /// <summary>Decides whether a run that has ended was a success, and says so.</summary>
 internal static class Verdict

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
-namespace Rmpss.Running;
+namespace Rmpss.Searches;
 
 /// <summary>
 /// A coroutine, so that a search can say <c>values = await oracle.Evaluate(points)</c> and call other

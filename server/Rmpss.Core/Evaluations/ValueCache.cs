@@ -1,4 +1,6 @@
-namespace Rmpss.Running;
+using Rmpss.Numerics;
+
+namespace Rmpss.Evaluations;
 
 /// <summary>
 /// The values of at least the <paramref name="capacity"/> points that were used last. A point is known by

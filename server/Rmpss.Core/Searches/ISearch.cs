@@ -1,6 +1,8 @@
-namespace Rmpss.Running;
+using Rmpss.Evaluations;
 
-/// <summary>A way to choose points. Budgets, the cache and the history are the solver's business.</summary>
+namespace Rmpss.Searches;
+
+/// <summary>A way to choose points. Keeping to the budget, the cache and the history are the solver's business.</summary>
 internal interface ISearch
 {
     Routine<Ending> Run(double[] start);

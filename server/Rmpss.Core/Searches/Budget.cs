@@ -1,0 +1,35 @@
+using Rmpss.Evaluations;
+
+namespace Rmpss.Searches;
+
+/// <summary>
+/// The evaluations that a search may plan to use. While a stored run is replayed, this is the budget that held at the
+/// time, so a search reads it afresh for each decision.
+/// </summary>
+internal sealed class Budget(Problem problem, EvaluationTable table, IReadOnlyList<PastBudget> past)
+{
+    /// <summary>For the whole run: null if the search is to end by itself, and the largest number if only time ends it.</summary>
+    public long? Total
+    {
+        get
+        {
+            foreach (var then in past)
+            {
+                if (table.Batches < then.LastBatch)
+                {
+                    return then.Total;
+                }
+            }
+
+            return TotalOf(problem.MaxEvals, problem.MaxSeconds);
+        }
+    }
+
+    public long? Left => Total - table.Count;
+
+    public static long? TotalOf(long? maxEvals, double? maxSeconds) =>
+        maxEvals ?? (maxSeconds < double.PositiveInfinity ? long.MaxValue : null);
+}
+
+/// <summary>The <see cref="Budget.Total"/> under which the batches up to one were chosen. Lists of these rise by batch.</summary>
+internal sealed record PastBudget(long LastBatch, long? Total);
