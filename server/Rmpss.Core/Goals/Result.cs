@@ -12,6 +12,12 @@ public sealed record Result
     /// <summary>The function's value at <see cref="X"/>; NaN while no value is finite.</summary>
     public double Value { get; init; } = double.NaN;
 
+    /// <summary>
+    /// The standard error of <see cref="Value"/>, which under <see cref="Problem.Noise"/> estimates the true value at
+    /// <see cref="X"/>. It is 0 without noise, and NaN while there are too few values to say.
+    /// </summary>
+    public double ValueError { get; init; }
+
     /// <summary>The number of points evaluated.</summary>
     public long Evaluations { get; init; }
 

@@ -13,6 +13,17 @@ internal static class Capacity
     public const int NameLength = 200;
     public const int StepSizes = 100_000;
 
+    /// <summary>Points in a batch of a set size, in a plan, or pending.</summary>
+    public const int BatchSize = 1000;
+
+    /// <summary>Rows in a table that the user gives, and its cells.</summary>
+    public const int TableRows = 100_000,
+        TableCells = 4_000_000;
+
+    /// <summary>Numbers in the points of a plan, so that it fits in one message.</summary>
+    public const int PlanNumbers = 200_000;
+    public const int Probes = 20_000;
+
     /// <summary>How many of a run's first evaluations its result holds: 100,000, or 2^21 numbers if that is fewer.</summary>
     public static int EvaluationsKept(int width) => Math.Min(100_000, (1 << 21) / width);
 }

@@ -25,6 +25,18 @@ public sealed record Problem(Space Space)
     /// <summary>Seeds the search's random choices.</summary>
     public long Seed { get; init; }
 
+    /// <summary>Says that one point gives different values. Points may then be repeated, and the answer is an estimate.</summary>
+    public Noise? Noise { get; init; }
+
+    /// <summary>Every batch but the last has exactly this many points, chosen to be worth evaluating together.</summary>
+    public int? BatchSize { get; init; }
+
+    /// <summary>
+    /// Evaluations made before the run, which count towards no budget. Rows may repeat, fail or lie outside the space;
+    /// those inform the search, and are never the answer.
+    /// </summary>
+    public Table? Earlier { get; init; }
+
     internal void CheckBudgets()
     {
         Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");

@@ -264,6 +264,8 @@ class Evaluation(google.protobuf.message.Message):
     BATCH_FIELD_NUMBER: builtins.int
     POINT_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
+    STRATEGY_FIELD_NUMBER: builtins.int
+    GAIN_FIELD_NUMBER: builtins.int
     batch: builtins.int
     """The `Batch.id` that asked for it."""
 
@@ -273,13 +275,21 @@ class Evaluation(google.protobuf.message.Message):
     value: builtins.float
     """As the function gave it."""
 
+    strategy: typing.Text
+    """The part of the search that asked for it, if that was stored. Names may change between releases."""
+
+    gain: builtins.float
+    """By how much its value beat the best of the run before it; 0 if it did not, or was the first."""
+
     def __init__(self,
         *,
         batch: builtins.int = ...,
         point: builtins.bytes = ...,
         value: builtins.float = ...,
+        strategy: typing.Text = ...,
+        gain: builtins.float = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","point",b"point","value",b"value"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","gain",b"gain","point",b"point","strategy",b"strategy","value",b"value"]) -> None: ...
 global___Evaluation = Evaluation
 
 class CancelRunRequest(google.protobuf.message.Message):

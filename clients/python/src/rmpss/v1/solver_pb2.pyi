@@ -315,6 +315,7 @@ class Session(google.protobuf.message.Message):
     RECONNECT_TOKEN_FIELD_NUMBER: builtins.int
     UNSAVED_COUNT_FIELD_NUMBER: builtins.int
     COMPACT_BATCHES_FIELD_NUMBER: builtins.int
+    SEND_STORED_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Optional. Names the run: up to 200 characters, any but NUL.
 
@@ -335,14 +336,18 @@ class Session(google.protobuf.message.Message):
     compact_batches: builtins.bool
     """Whether the client can read `Batch.compact`."""
 
+    send_stored: builtins.bool
+    """Asks for `SolveResponse.stored`. A client that is reconnecting has those evaluations already."""
+
     def __init__(self,
         *,
         run_id: typing.Text = ...,
         reconnect_token: typing.Text = ...,
         unsaved_count: builtins.int = ...,
         compact_batches: builtins.bool = ...,
+        send_stored: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["compact_batches",b"compact_batches","reconnect_token",b"reconnect_token","run_id",b"run_id","unsaved_count",b"unsaved_count"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["compact_batches",b"compact_batches","reconnect_token",b"reconnect_token","run_id",b"run_id","send_stored",b"send_stored","unsaved_count",b"unsaved_count"]) -> None: ...
 global___Session = Session
 
 class Unsaved(google.protobuf.message.Message):
@@ -377,6 +382,7 @@ class SolveResponse(google.protobuf.message.Message):
     PROGRESS_FIELD_NUMBER: builtins.int
     SAVED_FIELD_NUMBER: builtins.int
     WARNINGS_FIELD_NUMBER: builtins.int
+    STORED_FIELD_NUMBER: builtins.int
     @property
     def started(self) -> global___Started:
         """The first message."""
@@ -408,6 +414,12 @@ class SolveResponse(google.protobuf.message.Message):
     def warnings(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """What the user must be told about resuming, such as that the function has changed."""
         pass
+    @property
+    def stored(self) -> global___Stored:
+        """With `Session.send_stored`, the evaluations that a resumed run had before this call. They follow
+        `Started`, in messages of no kind, and stop at 100,000 or when their points hold 2^21 numbers.
+        """
+        pass
     def __init__(self,
         *,
         started: typing.Optional[global___Started] = ...,
@@ -417,11 +429,32 @@ class SolveResponse(google.protobuf.message.Message):
         progress: typing.Optional[global___Progress] = ...,
         saved: builtins.int = ...,
         warnings: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        stored: typing.Optional[global___Stored] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","kind",b"kind","progress",b"progress","result",b"result","started",b"started"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","kind",b"kind","progress",b"progress","result",b"result","saved",b"saved","started",b"started","warnings",b"warnings"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","kind",b"kind","progress",b"progress","result",b"result","started",b"started","stored",b"stored"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","kind",b"kind","progress",b"progress","result",b"result","saved",b"saved","started",b"started","stored",b"stored","warnings",b"warnings"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["started","batch","result","confirmation"]]: ...
 global___SolveResponse = SolveResponse
+
+class Stored(google.protobuf.message.Message):
+    """Some of a run's stored evaluations, in order."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    POINTS_FIELD_NUMBER: builtins.int
+    VALUES_FIELD_NUMBER: builtins.int
+    points: builtins.bytes
+    """Encoded as in `Batch.points`."""
+
+    @property
+    def values(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """One per point, as the function gave it."""
+        pass
+    def __init__(self,
+        *,
+        points: builtins.bytes = ...,
+        values: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["points",b"points","values",b"values"]) -> None: ...
+global___Stored = Stored
 
 class Confirmation(google.protobuf.message.Message):
     """The values sent so far are in the journal, and the run goes on."""
@@ -473,6 +506,9 @@ class Problem(google.protobuf.message.Message):
     MAX_SECONDS_FIELD_NUMBER: builtins.int
     TARGET_FIELD_NUMBER: builtins.int
     SEED_FIELD_NUMBER: builtins.int
+    NOISE_FIELD_NUMBER: builtins.int
+    BATCH_SIZE_FIELD_NUMBER: builtins.int
+    EARLIER_FIELD_NUMBER: builtins.int
     @property
     def space(self) -> rmpss.v1.space_pb2.Space:
         """Required. The feasible points."""
@@ -510,6 +546,21 @@ class Problem(google.protobuf.message.Message):
     seed: builtins.int
     """Seeds the search's random choices. 0 is a seed like any other."""
 
+    @property
+    def noise(self) -> global___Noise:
+        """Optional. Says that one point gives different values. Points may then be repeated, and the answer is
+        an estimate, whose point need not have been evaluated.
+        """
+        pass
+    batch_size: builtins.int
+    """Optional, positive. Every batch but the last has exactly this many points."""
+
+    @property
+    def earlier(self) -> global___Table:
+        """Optional. Evaluations made before the run, which count towards no budget. Rows may repeat, fail or
+        lie outside the space; those inform the search, and are never the answer.
+        """
+        pass
     def __init__(self,
         *,
         space: typing.Optional[rmpss.v1.space_pb2.Space] = ...,
@@ -522,9 +573,14 @@ class Problem(google.protobuf.message.Message):
         max_seconds: typing.Optional[builtins.float] = ...,
         target: typing.Optional[builtins.float] = ...,
         seed: builtins.int = ...,
+        noise: typing.Optional[global___Noise] = ...,
+        batch_size: typing.Optional[builtins.int] = ...,
+        earlier: typing.Optional[global___Table] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","max_evals",b"max_evals","max_seconds",b"max_seconds","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","block_starts",b"block_starts","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","options",b"options","seed",b"seed","space",b"space","start",b"start","target",b"target"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","earlier",b"earlier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","earlier",b"earlier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","options",b"options","seed",b"seed","space",b"space","start",b"start","target",b"target"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_batch_size",b"_batch_size"]) -> typing.Optional[typing_extensions.Literal["batch_size"]]: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_evals",b"_max_evals"]) -> typing.Optional[typing_extensions.Literal["max_evals"]]: ...
     @typing.overload
@@ -532,6 +588,86 @@ class Problem(google.protobuf.message.Message):
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_target",b"_target"]) -> typing.Optional[typing_extensions.Literal["target"]]: ...
 global___Problem = Problem
+
+class Noise(google.protobuf.message.Message):
+    """Chance in the function's values."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    DEVIATION_FIELD_NUMBER: builtins.int
+    deviation: builtins.float
+    """Optional, positive. Their standard deviation. Without it, that is estimated."""
+
+    def __init__(self,
+        *,
+        deviation: typing.Optional[builtins.float] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_deviation",b"_deviation","deviation",b"deviation"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_deviation",b"_deviation","deviation",b"deviation"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_deviation",b"_deviation"]) -> typing.Optional[typing_extensions.Literal["deviation"]]: ...
+global___Noise = Noise
+
+class Table(google.protobuf.message.Message):
+    """Points, and perhaps their values, as the user keeps them. A table of no columns or no rows is empty.
+
+    Columns without names are a point's numbers in order, and then the value. Columns with names may come in
+    any order: a point's numbers are named as in `GetRunResponse.labels`, and the value is the column
+    `objective`, or else "value", or else the only other column of numbers. The rest are ignored.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    COLUMNS_FIELD_NUMBER: builtins.int
+    OBJECTIVE_FIELD_NUMBER: builtins.int
+    @property
+    def columns(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Column]:
+        """All of one length, and all with names or none."""
+        pass
+    objective: typing.Text
+    """Optional. The name of the column of values."""
+
+    def __init__(self,
+        *,
+        columns: typing.Optional[typing.Iterable[global___Column]] = ...,
+        objective: typing.Text = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["columns",b"columns","objective",b"objective"]) -> None: ...
+global___Table = Table
+
+class Column(google.protobuf.message.Message):
+    """A column of a table."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class TextsEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.int
+        value: typing.Text
+        def __init__(self,
+            *,
+            key: builtins.int = ...,
+            value: typing.Text = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    NAME_FIELD_NUMBER: builtins.int
+    NUMBERS_FIELD_NUMBER: builtins.int
+    TEXTS_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    """Optional."""
+
+    @property
+    def numbers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """One per row. NaN for an empty cell or one of `texts`; as a value, NaN or an infinity marks a failure."""
+        pass
+    @property
+    def texts(self) -> google.protobuf.internal.containers.ScalarMap[builtins.int, typing.Text]:
+        """The cells that hold text, by row from 0. The server reads a number in one, or refuses it if it needs it."""
+        pass
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        numbers: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        texts: typing.Optional[typing.Mapping[builtins.int, typing.Text]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["name",b"name","numbers",b"numbers","texts",b"texts"]) -> None: ...
+global___Column = Column
 
 class Started(google.protobuf.message.Message):
     """The problem was accepted."""
@@ -542,6 +678,7 @@ class Started(google.protobuf.message.Message):
     RUN_ID_FIELD_NUMBER: builtins.int
     RECONNECT_TOKEN_FIELD_NUMBER: builtins.int
     SECONDS_USED_FIELD_NUMBER: builtins.int
+    FEATURES_FIELD_NUMBER: builtins.int
     @property
     def block_sizes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
         """How many numbers of a point belong to each block, in order."""
@@ -565,6 +702,13 @@ class Started(google.protobuf.message.Message):
     seconds_used: builtins.float
     """How much of `Problem.max_seconds` earlier calls have used."""
 
+    @property
+    def features(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Which of the fields "noise", "batch_size" and "earlier" of the problem were set and applied. An older
+        server ignores a field that it does not know, so a client must not go on unless each of these that it
+        set is listed. Names will be added along with the fields that need them.
+        """
+        pass
     def __init__(self,
         *,
         block_sizes: typing.Optional[typing.Iterable[builtins.int]] = ...,
@@ -573,8 +717,9 @@ class Started(google.protobuf.message.Message):
         run_id: typing.Text = ...,
         reconnect_token: typing.Text = ...,
         seconds_used: builtins.float = ...,
+        features: typing.Optional[typing.Iterable[typing.Text]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["block_sizes",b"block_sizes","reconnect_token",b"reconnect_token","run_id",b"run_id","seconds_used",b"seconds_used","start",b"start","warnings",b"warnings"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["block_sizes",b"block_sizes","features",b"features","reconnect_token",b"reconnect_token","run_id",b"run_id","seconds_used",b"seconds_used","start",b"start","warnings",b"warnings"]) -> None: ...
 global___Started = Started
 
 class Batch(google.protobuf.message.Message):
@@ -719,6 +864,7 @@ class Stop(google.protobuf.message.Message):
 
     To waste no evaluation, send this as soon as a value reaches `Problem.target` or
     `Problem.max_seconds` has passed. Otherwise the server ends such a run when the batch is complete.
+    With `Problem.noise`, leave the target to the server, which waits for the estimate to reach it.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     OUT_OF_TIME_FIELD_NUMBER: builtins.int
@@ -740,6 +886,7 @@ class Progress(google.protobuf.message.Message):
     IMPROVEMENTS_FIELD_NUMBER: builtins.int
     BEST_POINT_FIELD_NUMBER: builtins.int
     BEST_VALUE_FIELD_NUMBER: builtins.int
+    BEST_VALUE_ERROR_FIELD_NUMBER: builtins.int
     evaluations: builtins.int
     """The number of values that the run has, from this call and earlier ones."""
 
@@ -752,11 +899,15 @@ class Progress(google.protobuf.message.Message):
         pass
     best_point: builtins.bytes
     """The answer so far, when `improvements` does not end with it: the last has no point of its own, or
-    the best is a stored value of the batch that a resumed run is in the middle of.
+    the best is a row of `Problem.earlier`, an estimate under `Problem.noise`, or a stored value of the
+    batch that a resumed run is in the middle of.
     """
 
     best_value: builtins.float
     """The value at `best_point`, if that is set."""
+
+    best_value_error: builtins.float
+    """The standard error of `best_value`; 0 without noise, and NaN while there are too few values to say."""
 
     def __init__(self,
         *,
@@ -765,12 +916,13 @@ class Progress(google.protobuf.message.Message):
         improvements: typing.Optional[typing.Iterable[global___Improvement]] = ...,
         best_point: builtins.bytes = ...,
         best_value: builtins.float = ...,
+        best_value_error: builtins.float = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batches",b"batches","best_point",b"best_point","best_value",b"best_value","evaluations",b"evaluations","improvements",b"improvements"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batches",b"batches","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","evaluations",b"evaluations","improvements",b"improvements"]) -> None: ...
 global___Progress = Progress
 
 class Improvement(google.protobuf.message.Message):
-    """A point that was better than all before it. Within a batch, order is by index, not by arrival."""
+    """A value that was better than all of the run before it. Within a batch, order is by index, not by arrival."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     EVALUATION_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
@@ -803,6 +955,7 @@ class Result(google.protobuf.message.Message):
     STATUS_FIELD_NUMBER: builtins.int
     SUCCESS_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
+    VALUE_ERROR_FIELD_NUMBER: builtins.int
     @property
     def point(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The answer: the best point, or the start if no value was finite. When method "rmpss" ends by
@@ -821,6 +974,11 @@ class Result(google.protobuf.message.Message):
     message: typing.Text
     """Why the run ended and how far to trust the answer, for people."""
 
+    value_error: builtins.float
+    """The standard error of `value`, which under `Problem.noise` estimates the true value at `point`. It is 0
+    without noise, and NaN if there were too few values to say.
+    """
+
     def __init__(self,
         *,
         point: typing.Optional[typing.Iterable[builtins.float]] = ...,
@@ -828,6 +986,7 @@ class Result(google.protobuf.message.Message):
         status: global___Status.ValueType = ...,
         success: builtins.bool = ...,
         message: typing.Text = ...,
+        value_error: builtins.float = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["message",b"message","point",b"point","status",b"status","success",b"success","value",b"value"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["message",b"message","point",b"point","status",b"status","success",b"success","value",b"value","value_error",b"value_error"]) -> None: ...
 global___Result = Result
