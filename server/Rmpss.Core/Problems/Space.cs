@@ -11,6 +11,12 @@ public sealed class Space
     /// <summary>The blocks, in order.</summary>
     public IReadOnlyList<(string Name, Block Block)> Blocks { get; }
 
+    /// <summary>A name for each coordinate, as in an export or a table: "bonds" or "w3", after "block." if that has a name.</summary>
+    internal IEnumerable<string> Labels =>
+        from entry in Blocks
+        from name in (entry.Block as Simplex)?.Names ?? Enumerable.Range(1, entry.Block.Count).Select(i => $"w{i}")
+        select entry.Name == "" ? name : $"{entry.Name}.{name}";
+
     /// <summary>Where a block's numbers lie in a point, as in <c>point[space["means"]]</c>.</summary>
     public Range this[string name]
     {

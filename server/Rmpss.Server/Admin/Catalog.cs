@@ -42,10 +42,7 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         return message;
     }
 
-    public static IEnumerable<string> LabelsOf(V1.Problem problem) =>
-        from entry in ProblemDecoder.Decode(problem).Space.Blocks
-        from name in (entry.Block as Simplex)?.Names ?? Enumerable.Range(1, entry.Block.Count).Select(i => $"w{i}")
-        select entry.Name == "" ? name : $"{entry.Name}.{name}";
+    public static IEnumerable<string> LabelsOf(V1.Problem problem) => ProblemDecoder.Decode(problem).Space.Labels;
 
     public Task<V1.ListRunsResponse> List(V1.ListRunsRequest request)
     {
