@@ -11,7 +11,7 @@ public class DescentBenchmarks
     private const int Steps = 20;
 
     private Region region = null!;
-    private Curvature curvature = null!;
+    private LimitedBfgs curvature = null!;
     private double[] stiffness = [],
         gradient = [],
         outside = [];
@@ -28,14 +28,14 @@ public class DescentBenchmarks
         stiffness = Vec.Of(Weights, i => Math.Pow(100, (double)i / Weights));
         outside = Vec.Between(region.Centre, Inputs.Weights(Weights), 2);
         gradient = region.Tangent(Stiffened(Vec.Minus(region.Centre, outside)));
-        curvature = (Curvature)LearnSteps();
+        curvature = (LimitedBfgs)LearnSteps();
     }
 
     /// <summary>Updates the model after each step.</summary>
     [Benchmark(OperationsPerInvoke = Steps)]
     public object LearnSteps()
     {
-        var model = new Curvature(Weights, 10);
+        var model = new LimitedBfgs(Weights, 10);
         for (var k = 0; k < Steps; k++)
         {
             var step = Vec.Minus(Inputs.Weights(Weights, k), region.Centre);

@@ -1,5 +1,6 @@
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Discrete;
+using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Searches.Published;
 
 namespace Rmpss.Searches;

@@ -2,8 +2,8 @@ using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Searches;
-using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Searches.Adaptive.Local;
 using Rmpss.Searches.Published;
 using Rmpss.Spaces;
@@ -97,7 +97,7 @@ public class ShortcutTests
     [Fact]
     public void The_free_step_solves_the_model()
     {
-        var (model, stiffness) = (new Curvature(20, 1), Vec.Of(20, _ => rng.LogUniform(1, 100)));
+        var (model, stiffness) = (new LimitedBfgs(20, 1), Vec.Of(20, _ => rng.LogUniform(1, 100)));
         for (var turn = 0; turn < 60; turn++)
         {
             var (step, gradient) = (Normal(20), Normal(20));

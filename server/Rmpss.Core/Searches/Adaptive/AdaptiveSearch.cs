@@ -1,5 +1,6 @@
 using Rmpss.Evaluations;
 using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Searches.Adaptive.Local;
 
 namespace Rmpss.Searches.Adaptive;
@@ -36,30 +37,32 @@ internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
             await SettleBest();
         }
 
-        var (traits, trend) = (await survey.Study(), new Trend(terrain));
+        var (traits, filtering) = (await survey.Study(), new ImplicitFiltering(terrain));
         if (traits.IsRugged)
         {
-            await trend.Propose(oracle.Best);
+            using var credit = oracle.As(filtering.Name);
+            await filtering.Propose(oracle.Best);
         }
         else if (traits.IsNonconvex)
         {
             // A function that bends down has minima at the corners, and one batch compares them all.
+            using var credit = oracle.As("vertices");
             await AxisScan.Take(terrain, oracle.Best.Point, i => [terrain.Region.Upper[i]]);
         }
 
         await SettleBest();
-        var portfolio = new Portfolio(
+        var scheduler = new Scheduler(
             terrain,
-            new Surface(terrain),
-            trend,
-            new Restarts(terrain),
-            new Transfers(terrain),
-            new Ladders(terrain),
-            new Sampler(terrain)
+            new ResponseSurface(terrain),
+            filtering,
+            new Multistart(terrain),
+            new BasinHopping(terrain),
+            new CoordinateSearch(terrain),
+            new EvolutionStrategy(terrain)
         );
         while (!patience.IsOver())
         {
-            await portfolio.Turn(local.Settle);
+            await scheduler.Turn(local.Settle);
             await SettleBest();
         }
 

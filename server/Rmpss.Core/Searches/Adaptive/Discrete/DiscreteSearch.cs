@@ -1,6 +1,7 @@
 using Rmpss.Evaluations;
 using Rmpss.Numerics;
 using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Adaptive.Discrete;
@@ -19,7 +20,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
 
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Refiner refiner = new(domain, terrain);
-    private readonly Frontier unrefined = new(domain),
+    private readonly OpenList unrefined = new(domain),
         unexplored = new(domain);
     private double settledValue = double.PositiveInfinity;
 
@@ -32,18 +33,18 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         var (survey, hasClue) = (new Survey(terrain), false);
         while (!IsWorthListing() && !(hasClue = await survey.Glance(start)) && !patience.IsOverWithoutAClue()) { }
 
-        terrain.Traits.HasBasins = true;
-        var portfolio = new Portfolio(
+        terrain.Traits.NoteGaps();
+        var scheduler = new Scheduler(
             terrain,
-            new Turn(2, RefineNext),
-            new Turn(2, ExploreNext),
-            new Turn(1.5, Restart)
+            new Turn("refinement", 2, RefineNext),
+            new Turn("best-first", 2, ExploreNext),
+            new Turn("multistart", 1.5, Restart)
         );
         while (hasClue && !IsWorthListing() && !patience.IsOver())
         {
             await (
                 HasSettledAt(oracle.Best.Value)
-                    ? portfolio.Turn((found, _) => oracle.Try(found.Point))
+                    ? scheduler.Turn((found, _) => oracle.Try(found.Point))
                     : Walk(oracle.Best)
             );
         }
@@ -57,6 +58,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
     /// <summary>Goes downhill until no exchange helps.</summary>
     private async Routine<Trial> Walk(Trial start)
     {
+        using var credit = oracle.As("exchanges");
         var here = await refiner.Refine(await refiner.CrossLots(start), double.PositiveInfinity);
         while (await Explore(here, here.Value) is { } better)
         {
@@ -147,7 +149,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         return null;
     }
 
-    private sealed record Turn(double Share, Func<Trial, Routine<Trial?>> Take) : IStrategy
+    private sealed record Turn(string Name, double Share, Func<Trial, Routine<Trial?>> Take) : IStrategy
     {
         public Routine<Trial?> Propose(Trial best) => Take(best);
     }

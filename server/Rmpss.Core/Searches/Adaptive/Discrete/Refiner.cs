@@ -1,4 +1,5 @@
 using Rmpss.Evaluations;
+using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Searches.Adaptive.Local;
 using Rmpss.Spaces;
 
@@ -24,7 +25,8 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
         if (!hasStudied)
         {
             // The first estimate of the noise was made across the gaps.
-            (hasStudied, terrain.Traits.Noise) = (true, await Precision.At(start, piece));
+            hasStudied = true;
+            terrain.Traits.NoteNoise(await NoiseEstimate.At(start, piece));
             await new Survey(piece).Study();
         }
 
@@ -35,14 +37,12 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
     public async Routine<Trial> CrossLots(Trial start)
     {
         start = start with { Point = domain.Snap(start.Point) ?? start.Point };
-        var grid = terrain with
-        {
-            Region = domain.Piece(start.Point, acrossLots: true),
-            Traits = new() { Relief = terrain.Traits.Relief, HasBasins = true },
-        };
+        var grid = terrain with { Region = domain.Piece(start.Point, acrossLots: true), Traits = new() };
+        grid.Traits.NoteRelief(terrain.Traits.Relief);
+        grid.Traits.NoteGaps();
         for (var round = 0; round < 10 && grid.Region.Freedom > 0; round++)
         {
-            grid.Traits.Noise = await Precision.At(start, grid);
+            grid.Traits.NoteNoise(await NoiseEstimate.At(start, grid));
             var found = await new LocalSearch(grid).Settle(start, double.PositiveInfinity);
             if (!grid.Traits.IsGain(start.Value, found.Value))
             {

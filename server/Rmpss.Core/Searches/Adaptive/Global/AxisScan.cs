@@ -1,6 +1,7 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 

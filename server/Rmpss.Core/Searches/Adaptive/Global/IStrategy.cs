@@ -2,9 +2,12 @@ using Rmpss.Evaluations;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
-/// <summary>A way to look for a better basin.</summary>
+/// <summary>A way to look for a better basin. To add one, list it in AdaptiveSearch.</summary>
 internal interface IStrategy
 {
+    /// <summary>What the trace calls it: lower case, with hyphens.</summary>
+    string Name { get; }
+
     /// <summary>
     /// The share of the evaluations that suits this kind of function, before any has paid off. 0 for none.
     /// </summary>

@@ -1,5 +1,6 @@
 using Rmpss.Evaluations;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Local;
 

@@ -1,5 +1,6 @@
 using Rmpss.Evaluations;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
@@ -24,41 +25,41 @@ internal sealed class LocalSearch(Terrain terrain)
             return start;
         }
 
+        using var credit = terrain.Oracle.As("descent");
+
         // Among basins that are nearly as deep, the slow last part of a descent decides which wins.
         var hope = traits is { MayHaveBasins: true, HasNearEquals: true } ? 100 : 10;
-        var rival = new Rival(toBeat, minima, start.Point, hope);
+        var stop = new EarlyStop(toBeat, minima, start.Point, hope);
         met = Obstacle.None;
-        var found = await Descend(terrain, start, rival, MostFences);
-        if (!rival.WasRevisit)
+        var found = await Descend(terrain, start, stop, MostFences);
+        if (!stop.WasRevisit)
         {
             await Remember(found);
         }
 
-        if (!rival.HasWon)
+        if (!stop.HasFired)
         {
-            // A minimum that was only polished is still against whatever stopped it before.
-            var isNew = lowest is not { } old || found.Value < old.Value - 1e-3 * traits.Relief;
-            traits.Obstacle = isNew || met != Obstacle.None && found.Value <= lowest?.Value ? met : traits.Obstacle;
+            traits.NoteObstacle(met, found.Value, lowest?.Value);
             lowest = lowest?.Or(found) ?? found;
         }
 
         return found;
     }
 
-    private async Routine<Trial> Descend(Terrain within, Trial start, Rival rival, int fences)
+    private async Routine<Trial> Descend(Terrain within, Trial start, EarlyStop stop, int fences)
     {
-        var descent = new Descent(within, start, rival);
+        var descent = new QuasiNewton(within, start, stop);
         var found = await descent.Run();
-        var isLarge = within.Region.Size > CuttingPlanes.MostCoordinates;
+        var isLarge = within.Region.Size > Terrain.MostForPlanes;
 
         // Where planes are too dear, the best cure for a jam is a fresh model.
-        while (isLarge && descent.IsJammed && !rival.HasWon && traits.IsGain(start.Value, found.Value))
+        while (isLarge && descent.IsJammed && !stop.HasFired && traits.IsGain(start.Value, found.Value))
         {
-            (start, descent) = (found, new(within, found, rival));
+            (start, descent) = (found, new(within, found, stop));
             found = await descent.Run();
         }
 
-        if (rival.HasWon || isLarge)
+        if (stop.HasFired || isLarge)
         {
             met = isLarge && descent.IsJammed ? Obstacle.Kink : met;
             return found;
@@ -72,17 +73,17 @@ internal sealed class LocalSearch(Terrain terrain)
 
         if (stuck || await IsAtKink(within, descent.Slopes))
         {
-            found = await FollowKinks(within, found, descent.Tangents, rival);
+            found = await FollowKinks(within, found, descent.Tangents, stop);
         }
 
-        return stuck && !rival.HasWon && await Slide() is { } slidLater ? slidLater : found;
+        return stuck && !stop.HasFired && await Slide() is { } slidLater ? slidLater : found;
 
         async Routine<Trial?> Slide()
         {
             if (
                 fences == 0
-                || found.Value > rival.Value
-                || await Cliff.Fence(within, found, gradient) is not { } fenced
+                || found.Value > stop.ToBeat
+                || await HiddenConstraint.Fence(within, found, gradient) is not { } fenced
             )
             {
                 return null;
@@ -92,23 +93,23 @@ internal sealed class LocalSearch(Terrain terrain)
             var inside = await within.Oracle.Try(fenced.Project(found.Point));
             return inside.Failed
                 ? null
-                : found.Or(await Descend(within with { Region = fenced }, inside, rival, fences - 1));
+                : found.Or(await Descend(within with { Region = fenced }, inside, stop, fences - 1));
         }
     }
 
     /// <summary>
     /// Old planes can stall the method where the function is not convex, so it starts afresh while that helps.
     /// </summary>
-    private async Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, Rival rival)
+    private async Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, EarlyStop stop)
     {
         var radius = tangents is [.., var before, var last]
             ? Math.Clamp(10 * Vec.Distance(before.At.Point, last.At.Point), 1e-6, 1)
             : 0.05;
         while (true)
         {
-            var planes = new CuttingPlanes(within, here, tangents, rival);
+            var planes = new LevelBundle(within, here, tangents, stop);
             var next = await planes.Run(radius);
-            if (rival.HasWon || !planes.HasStalled || !traits.IsGain(here.Value, next.Value))
+            if (stop.HasFired || !planes.HasStalled || !traits.IsGain(here.Value, next.Value))
             {
                 return next;
             }
@@ -142,15 +143,12 @@ internal sealed class LocalSearch(Terrain terrain)
         if (lowest is { } other && !traits.HasBasins)
         {
             var middle = await terrain.Oracle.Try(Vec.Between(other.Point, found.Point, 0.5));
-            traits.HasBasins = traits.IsGain(middle.Value, Math.Max(other.Value, found.Value));
-            traits.IsNonconvex |= traits.IsGain(middle.Value, (other.Value + found.Value) / 2);
+            traits.NoteMidpoint(other.Value, middle.Value, found.Value);
         }
 
         if (lowest is { } best)
         {
-            var gain = (best.Value - found.Value) / traits.Relief;
-            traits.HasBasins |= traits.IsNonconvex && gain > 1e-3;
-            traits.HasNearEquals |= !traits.IsCoarse && Math.Abs(gain) is > 1e-6 and < 0.02;
+            traits.NoteMinimum(found.Value, best.Value);
         }
 
         minima.Add(found);

@@ -19,7 +19,13 @@ internal static class NewtonStep
     /// <param name="gradient">The model's gradient there.</param>
     /// <param name="curvature">The model's Hessian.</param>
     /// <param name="moving">The coordinates that are expected to change.</param>
-    public static double[] Find(Region region, double[] point, double[] gradient, Curvature curvature, int[] moving) =>
+    public static double[] Find(
+        Region region,
+        double[] point,
+        double[] gradient,
+        LimitedBfgs curvature,
+        int[] moving
+    ) =>
         (moving.Length <= MostExact ? Exact(region, point, gradient, curvature, moving) : null)
         ?? Vec.Minus(
             ProjectedGradient.Minimise(
@@ -36,7 +42,13 @@ internal static class NewtonStep
     /// <summary>
     /// With the Hessian as L L' and u = L' step, the model is the squared distance from -inverse(L) gradient.
     /// </summary>
-    private static double[]? Exact(Region region, double[] point, double[] gradient, Curvature curvature, int[] moving)
+    private static double[]? Exact(
+        Region region,
+        double[] point,
+        double[] gradient,
+        LimitedBfgs curvature,
+        int[] moving
+    )
     {
         if (Cholesky.InPlace(curvature.On(moving)) is not { } factor)
         {

@@ -1,13 +1,13 @@
 using Rmpss.Evaluations;
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Adaptive;
+namespace Rmpss.Searches.Adaptive.Landscape;
 
 /// <summary>
 /// Measures how much of a value is rounding or chance, from how far values along a very short line stray
 /// from straight (after Moré and Wild, 2011). Difference steps follow from it.
 /// </summary>
-internal static class Precision
+internal static class NoiseEstimate
 {
     private const double Finest = 1e-11;
 
@@ -16,6 +16,7 @@ internal static class Precision
 
     public static async Routine<double> At(Trial here, Terrain terrain)
     {
+        using var credit = terrain.Oracle.As("precision");
         var other = terrain.Sample();
         var span = Math.Max(Vec.Distance(here.Point, other), 1e-6);
         var floor = Vec.Epsilon * Math.Abs(here.Value) / 2;

@@ -8,12 +8,12 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// <param name="minima">The known minima.</param>
 /// <param name="start">Where the search began.</param>
 /// <param name="hope">A search that would need more steps than this, at its present pace, is given up.</param>
-internal sealed class Rival(double value, IReadOnlyList<Trial> minima, double[] start, double hope)
+internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, double[] start, double hope)
 {
-    public double Value => value;
+    public double ToBeat => value;
 
     /// <summary>Whether the search was given up.</summary>
-    public bool HasWon { get; private set; }
+    public bool HasFired { get; private set; }
 
     /// <summary>Whether that was because it had come most of the way to a known minimum.</summary>
     public bool WasRevisit { get; private set; }
@@ -21,7 +21,7 @@ internal sealed class Rival(double value, IReadOnlyList<Trial> minima, double[] 
     /// <summary>
     /// Whether to give up at this point, after a step that gained or promised <paramref name="pace"/>.
     /// </summary>
-    public bool Outdoes(Trial here, double pace, int turn)
+    public bool FiresAt(Trial here, double pace, int turn)
     {
         WasRevisit =
             here.Value >= value
@@ -29,9 +29,9 @@ internal sealed class Rival(double value, IReadOnlyList<Trial> minima, double[] 
                 here.Value >= minimum.Value
                 && Vec.Distance(here.Point, minimum.Point) <= 0.1 * Vec.Distance(start, minimum.Point)
             );
-        return HasWon = WasRevisit || turn >= 2 && here.Value - value > hope * pace;
+        return HasFired = WasRevisit || turn >= 2 && here.Value - value > hope * pace;
     }
 
     /// <summary>Whether to give up, knowing that the search cannot get below <paramref name="floor"/>.</summary>
-    public bool IsBelow(double floor) => HasWon = value < floor;
+    public bool FiresAbove(double floor) => HasFired = value < floor;
 }

@@ -1,6 +1,7 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
@@ -8,13 +9,15 @@ namespace Rmpss.Searches.Adaptive.Global;
 /// A function that was a parabola along every line is probably quadratic. Then a lattice of points fixes it
 /// everywhere (Scheffé, 1958), and its many basins can be searched without spending an evaluation.
 /// </summary>
-internal sealed class Surface(Terrain terrain) : IStrategy
+internal sealed class ResponseSurface(Terrain terrain) : IStrategy
 {
     private const int MostCoordinates = 300;
 
     private double[][]? hessian;
     private double[] gradientAtZero = [];
     private bool hasFailed;
+
+    public string Name => "response-surface";
 
     public double Share =>
         terrain.Traits is { IsQuadratic: true, IsNonconvex: true }

@@ -1,21 +1,22 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
 /// Quasi-Newton steps from feasible differences. Ends at a minimum, at a kink, or when it is hopeless.
 /// </summary>
-internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
+internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
 {
     /// <summary>A step cut to this share of the model's has met something that the model cannot describe.</summary>
     private const double Short = 0.1;
 
     private readonly Region region = terrain.Region;
     private readonly Traits traits = terrain.Traits;
-    private readonly Resting resting = new(terrain.Region);
-    private readonly Curvature curvature = new(terrain.Region.Size, terrain.Traits.Relief * terrain.Region.Size);
+    private readonly ActiveSet active = new(terrain.Region);
+    private readonly LimitedBfgs curvature = new(terrain.Region.Size, terrain.Traits.Relief * terrain.Region.Size);
     private Trial here = start,
         best = start;
     private bool probesTwice = terrain.Traits.IsCoarse,
@@ -41,17 +42,14 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
         curvature.Rescale(0.7 * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size));
         for (var shortSteps = 0.0; turn < 100 + 60 * region.Freedom; turn++)
         {
-            var (before, step) = (
-                here,
-                NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, resting.Others)
-            );
+            var (before, step) = (here, NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, active.Others));
             var promise = -Vec.Dot(Slopes.Gradient, step);
             var length = await Advance(step, promise);
             var gain = before.Value - here.Value;
             var isShort = length < Short && promise > traits.Tolerance(here.Value) && !traits.IsCoarse;
             shortSteps = isShort ? shortSteps + 1 : Math.Max(0, shortSteps - 0.5);
             IsJammed = shortSteps > 2 || isShort && length == 0 || traits.IsFaceted;
-            if (rival.Outdoes(here, Math.Max(gain, promise), turn) || shortSteps > 2 || traits.IsFaceted)
+            if (stop.FiresAt(here, Math.Max(gain, promise), turn) || shortSteps > 2 || traits.IsFaceted)
             {
                 break;
             }
@@ -86,7 +84,7 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
 
         var line = new LineSearch(terrain, here, step);
         here = await line.Run(-promise, cost: Math.Max(1, Slopes.Measured.Count));
-        traits.Witness(best.Value, here.Value);
+        traits.NoteDrop(best.Value, here.Value);
         best = best.Or(here);
         if (line.Length > 0 || !traits.IsCoarse || blindSteps-- <= 0)
         {
@@ -104,7 +102,7 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
     {
         var (before, expected) = (Slopes, region.Tangent(curvature.Times(move)));
         var withBends = turn >= nextBendsTurn && !traits.IsQuadratic && !traits.IsRugged;
-        resting.Move(here.Point, expected);
+        active.Move(here.Point, expected);
         await Measure(Vec.Step(before.Gradient, 1, expected), withBends);
 
         // Likelihoods and diminishing returns bend far more along small weights. While that keeps changing, follow it.
@@ -124,35 +122,36 @@ internal sealed class Descent(Terrain terrain, Trial start, Rival rival)
     /// <summary>A minimum is one only if the resting coordinates still want to rest.</summary>
     private bool WakeAll()
     {
-        if (!resting.Any || hasWokenAll)
+        if (!active.Any || hasWokenAll)
         {
             return false;
         }
 
-        resting.Clear();
+        active.Clear();
         return hasWokenAll = true;
     }
 
     /// <summary>Turns to better differences when the present ones may be what stalled the descent.</summary>
     private async Routine<bool> Sharpen()
     {
-        if (here.Value > rival.Value + 1e4 * traits.Tolerance(here.Value) || traits.HasBasins && !traits.IsCoarse)
+        if (here.Value > stop.ToBeat + 1e4 * traits.Tolerance(here.Value) || traits.HasBasins && !traits.IsCoarse)
         {
             return false;
         }
 
         var (noiseBefore, probedTwice) = (traits.Noise, probesTwice);
-        (traits.Noise, probesTwice) = (await Precision.At(here, terrain), true);
+        traits.NoteNoise(await NoiseEstimate.At(here, terrain));
+        probesTwice = true;
         return !probedTwice || traits.Noise < noiseBefore / 10;
     }
 
     private async Routine<Slopes> Measure(double[]? guess, bool withBends = false)
     {
-        var (isFull, twice) = (!resting.Any, probesTwice || withBends);
-        var stencil = new Stencil(region, here.Point, edge => Spacing(edge, twice), edge => !resting.Contains(edge));
+        var (isFull, twice) = (!active.Any, probesTwice || withBends);
+        var stencil = new Stencil(region, here.Point, edge => Spacing(edge, twice), edge => !active.Contains(edge));
         Slopes = await stencil.Measure(terrain.Oracle, traits.Ceiling(here.Value), guess, twice);
-        resting.Note(Slopes);
-        if (isFull && region.Size <= CuttingPlanes.MostCoordinates)
+        active.Note(Slopes);
+        if (isFull && region.Size <= Terrain.MostForPlanes)
         {
             Tangents.Add(Slopes);
         }

@@ -1,4 +1,4 @@
-namespace Rmpss.Searches.Adaptive;
+namespace Rmpss.Searches.Adaptive.Landscape;
 
 /// <summary>The shape of a function's values along one line.</summary>
 internal sealed class Profile

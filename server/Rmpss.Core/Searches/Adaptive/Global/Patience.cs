@@ -1,4 +1,6 @@
-namespace Rmpss.Searches.Adaptive;
+using Rmpss.Searches.Adaptive.Landscape;
+
+namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
 /// Decides when looking for a better basin has stopped helping, and says how far to trust the answer.

@@ -8,7 +8,7 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// Most weights of a large portfolio are. Each is left alone until the other slopes have changed by enough
 /// to have used its pressure up.
 /// </summary>
-internal sealed class Resting(Region region)
+internal sealed class ActiveSet(Region region)
 {
     private readonly double[] pressure = new double[region.Size];
 

@@ -1,10 +1,13 @@
 using Rmpss.Evaluations;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>Fresh starts, anywhere: for basins that have nothing to do with one another.</summary>
-internal sealed class Restarts(Terrain terrain) : IStrategy
+internal sealed class Multistart(Terrain terrain) : IStrategy
 {
+    public string Name => "multistart";
+
     public double Share => terrain.Traits.IsRugged ? 0.5 : 1;
 
     public async Routine<Trial?> Propose(Trial best)

@@ -1,6 +1,7 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
@@ -8,9 +9,11 @@ namespace Rmpss.Searches.Adaptive.Global;
 /// The paper's restart in one batch: long moves of every weight, up and down a ladder of settings. Where
 /// the weights act separately, the gains of all the ladders can then be had at once.
 /// </summary>
-internal sealed class Ladders(Terrain terrain) : IStrategy
+internal sealed class CoordinateSearch(Terrain terrain) : IStrategy
 {
     private int turns;
+
+    public string Name => "coordinate-search";
 
     public double Share => terrain.Traits.IsRugged ? 2 : 1;
 

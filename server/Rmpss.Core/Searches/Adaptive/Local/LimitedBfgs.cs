@@ -7,7 +7,7 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// A BFGS model of the Hessian: a diagonal, plus two rank-one terms for each step that it remembers. It is
 /// rebuilt at every step on a diagonal of the latest scale, so a poor first guess does not linger.
 /// </summary>
-internal sealed class Curvature(int size, double scale)
+internal sealed class LimitedBfgs(int size, double scale)
 {
     private readonly int memory = size > 300 ? 30 : Math.Min(2 * size + 10, 120);
     private readonly List<Lesson> steps = [];

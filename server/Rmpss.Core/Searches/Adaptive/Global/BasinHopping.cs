@@ -1,14 +1,17 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
 /// Transfers between pairs of weights: hops to the basins next door, with the other weights left in theirs.
 /// </summary>
-internal sealed class Transfers(Terrain terrain) : IStrategy
+internal sealed class BasinHopping(Terrain terrain) : IStrategy
 {
+    public string Name => "basin-hopping";
+
     public double Share => 1;
 
     public async Routine<Trial?> Propose(Trial best)

@@ -3,7 +3,7 @@ using Rmpss.Numerics;
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>A normal distribution, and the rules by which it follows its best samples.</summary>
-internal sealed class Cloud
+internal sealed class MaEs
 {
     private readonly double[] mean,
         path,
@@ -17,7 +17,7 @@ internal sealed class Cloud
     private readonly List<(double[] Normal, double[] Step)> drawn = [];
     private double sigma;
 
-    public Cloud(double[] mean, double sigma, int count, bool isShaped)
+    public MaEs(double[] mean, double sigma, int count, bool isShaped)
     {
         var n = mean.Length;
         (this.mean, this.sigma, path) = (mean, sigma, new double[n]);

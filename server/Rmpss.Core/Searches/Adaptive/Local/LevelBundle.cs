@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Rmpss.Evaluations;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
@@ -8,15 +9,12 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// For kinks, where no single gradient points the way: a level bundle method (Lemaréchal, Nemirovskii and
 /// Nesterov, 1995). It steps to the nearest point at which every known tangent plane promises a set drop.
 /// </summary>
-internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Slopes> tangents, Rival rival)
+internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slopes> tangents, EarlyStop stop)
 {
-    /// <summary>Beyond this, the planes that a kink needs take too long to solve for.</summary>
-    public const int MostCoordinates = 300;
-
     private readonly int[] free = terrain.Region.Free;
     private readonly Traits traits = terrain.Traits;
     private readonly List<Slopes> planes = [.. tangents.Where(IsUsable)];
-    private readonly Metric metric = new(terrain.Region.Free.Length);
+    private readonly SpaceDilation metric = new(terrain.Region.Free.Length);
     private Trial here = start;
 
     /// <summary>
@@ -27,6 +25,7 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
     /// <param name="radius">How far the planes are first trusted.</param>
     public async Routine<Trial> Run(double radius)
     {
+        using var credit = terrain.Oracle.As("cutting-planes");
         if (!await Cut(here.Point, radius) && planes.Count == 0)
         {
             return here;
@@ -37,7 +36,7 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
         while (drop > Math.Max(4 * traits.Noise, 1e-13 * steepness) && !HasStalled)
         {
             var step = StepFor(drop, radius);
-            if (step is null && rival.IsBelow(here.Value - drop))
+            if (step is null && stop.FiresAbove(here.Value - drop))
             {
                 break;
             }
@@ -71,7 +70,7 @@ internal sealed class CuttingPlanes(Terrain terrain, Trial start, IEnumerable<Sl
             idle = before.Value - here.Value > 1e-3 * drop ? 0 : idle + 1;
 
             // One plane tells far less than one quasi-Newton step, so the pace is judged more kindly.
-            if (rival.Outdoes(here, 3 * drop, turn))
+            if (stop.FiresAt(here, 3 * drop, turn))
             {
                 break;
             }

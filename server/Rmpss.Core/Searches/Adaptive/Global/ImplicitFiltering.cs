@@ -1,5 +1,6 @@
 using Rmpss.Evaluations;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
@@ -7,11 +8,13 @@ namespace Rmpss.Searches.Adaptive.Global;
 /// Follows the bowl under a rugged function, by differences too wide to feel its ripples, at ever smaller
 /// widths (implicit filtering: Kelley, 2011).
 /// </summary>
-internal sealed class Trend(Terrain terrain) : IStrategy
+internal sealed class ImplicitFiltering(Terrain terrain) : IStrategy
 {
     private const double Shrink = 3;
 
     private bool isFirstTurn = true;
+
+    public string Name => "implicit-filtering";
 
     public double Share =>
         terrain.Traits.IsRugged || terrain.Traits.IsCoarse ? 3

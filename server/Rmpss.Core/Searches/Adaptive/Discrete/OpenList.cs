@@ -4,7 +4,7 @@ using Rmpss.Spaces;
 namespace Rmpss.Searches.Adaptive.Discrete;
 
 /// <summary>Points that wait for attention, best first. Each choice of holdings and lots is taken only once.</summary>
-internal sealed class Frontier(Domain domain)
+internal sealed class OpenList(Domain domain)
 {
     private const int MostClosed = 1 << 20;
 

@@ -1,6 +1,7 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
@@ -8,18 +9,20 @@ namespace Rmpss.Searches.Adaptive.Global;
 /// Samples from a normal distribution that learns its own shape: the matrix adaptation evolution strategy
 /// of Beyer and Sendhoff (2017). It uses only the order of values, so steps, noise and failures do not upset it.
 /// </summary>
-internal sealed class Sampler(Terrain terrain) : IStrategy
+internal sealed class EvolutionStrategy(Terrain terrain) : IStrategy
 {
     /// <summary>Above this many coordinates, a full shape would take too long to learn.</summary>
     private const int MostShaped = 150;
 
-    private Cloud? cloud;
+    private MaEs? cloud;
     private Trial found;
     private double record,
         firstWidth;
     private int clouds,
         idle;
     private bool hasPaid;
+
+    public string Name => "evolution";
 
     public double Share => terrain.Traits.IsCoarse ? 8 : 1;
 
@@ -57,7 +60,7 @@ internal sealed class Sampler(Terrain terrain) : IStrategy
     }
 
     /// <summary>Each cloud has twice the samples of the last, and so sees more of the large scale.</summary>
-    private Cloud NewCloud(Trial around)
+    private MaEs NewCloud(Trial around)
     {
         var (region, n) = (terrain.Region, terrain.Region.Size);
         var count = 2 * (2 + (int)(1.5 * Math.Log(n))) << Math.Min(++clouds, 5);

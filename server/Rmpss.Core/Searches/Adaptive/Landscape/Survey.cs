@@ -1,15 +1,15 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Searches.Adaptive.Local;
 
-namespace Rmpss.Searches.Adaptive;
+namespace Rmpss.Searches.Adaptive.Landscape;
 
 /// <summary>
 /// Finds out what kind of function this is, for a price that does not grow with the number of weights.
 /// </summary>
 internal sealed class Survey(Terrain terrain)
 {
+    private const string Name = "survey";
     private const int Stations = 9;
 
     private readonly Traits traits = terrain.Traits;
@@ -19,6 +19,7 @@ internal sealed class Survey(Terrain terrain)
     /// </summary>
     public async Routine<bool> Glance(double[] start)
     {
+        using var credit = terrain.Oracle.As(Name);
         var (oracle, rng) = (terrain.Oracle, terrain.Rng);
         var values = await oracle.Evaluate([start, terrain.Region.Centre, terrain.Sample(), terrain.Sample()]);
         if (values.Min() == values.Max())
@@ -32,18 +33,19 @@ internal sealed class Survey(Terrain terrain)
             return false;
         }
 
-        traits.Relief = await ReliefAbove(oracle.Best, values);
-        traits.Noise = await Precision.At(oracle.Best, terrain);
+        traits.NoteRelief(await ReliefAbove(oracle.Best, values));
+        traits.NoteNoise(await NoiseEstimate.At(oracle.Best, terrain));
         return true;
     }
 
     /// <summary>Reads the function's shape from its values along a few lines.</summary>
     public async Routine<Traits> Study()
     {
+        using var credit = terrain.Oracle.As(Name);
         var (first, second) = (Chord(), Chord());
         var profiles = await Profiles(first, second);
-        traits.IsQuadratic = profiles.TrueForAll(profile => profile.IsParabola);
-        if (!traits.IsQuadratic)
+        var hasFlatPiece = false;
+        if (!profiles.TrueForAll(profile => profile.IsParabola))
         {
             // Ripples too fine to show across the region show on a shorter line, and flat pieces on a tiny one.
             var middle = Vec.Between(first.From, first.To, 0.5);
@@ -51,15 +53,13 @@ internal sealed class Survey(Terrain terrain)
                 (terrain.Oracle.Best.Point, Vec.Between(terrain.Oracle.Best.Point, second.To, 0.2))
             );
             profiles.AddRange(close);
-            traits.IsFaceted =
+            hasFlatPiece =
                 !traits.IsCoarse
-                && terrain.Region.Size <= CuttingPlanes.MostCoordinates
+                && terrain.Region.Size <= Terrain.MostForPlanes
                 && await IsFlat(middle, Vec.Between(middle, first.To, 1e-4));
         }
 
-        traits.IsRugged = profiles.Sum(profile => profile.Waves) >= 2;
-        traits.IsNonconvex |= profiles.Exists(profile => profile.BendsDown);
-        traits.HasBasins |= profiles.Exists(profile => profile.HasRidge);
+        traits.NoteLines(profiles, hasFlatPiece);
         return traits;
     }
 

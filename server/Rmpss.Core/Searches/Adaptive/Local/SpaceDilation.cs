@@ -7,7 +7,7 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// Space dilation (Shor, 1985): distances grow across each kink that is met, so that the shortest step
 /// tends to run along the kinks. A step is B u, and its length is that of u.
 /// </summary>
-internal sealed class Metric(int size)
+internal sealed class SpaceDilation(int size)
 {
     private const double Dilation = 2;
 

@@ -1,13 +1,13 @@
 using Rmpss.Evaluations;
-using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Searches.Adaptive.Landscape;
 
-namespace Rmpss.Searches.Adaptive;
+namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
 /// Shares evaluations among strategies. The turn goes to the one that has spent least for its share, and a
 /// strategy that finds a better point has most of its spending forgiven.
 /// </summary>
-internal sealed class Portfolio(Terrain terrain, params IStrategy[] strategies)
+internal sealed class Scheduler(Terrain terrain, params IStrategy[] strategies)
 {
     private const double Remembered = 0.3;
 
@@ -18,6 +18,7 @@ internal sealed class Portfolio(Terrain terrain, params IStrategy[] strategies)
     {
         var (oracle, size) = (terrain.Oracle, terrain.Region.Size);
         var chosen = Enumerable.Range(0, strategies.Length).MinBy(k => (spent[k] + size) / strategies[k].Share);
+        using var credit = oracle.As(strategies[chosen].Name);
         var (before, best) = (oracle.Spent, oracle.Best);
         if (await strategies[chosen].Propose(best) is { } proposal)
         {

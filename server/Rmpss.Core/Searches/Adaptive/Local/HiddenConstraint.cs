@@ -1,6 +1,7 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
@@ -9,7 +10,7 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// When a descent is pressed against one, bisection along parallel lines finds its plane. With that as one
 /// more limit, the search can slide along the edge instead of stopping at the first place where it touched.
 /// </summary>
-internal static class Cliff
+internal static class HiddenConstraint
 {
     private const int Bisections = 30;
 
@@ -19,6 +20,7 @@ internal static class Cliff
     /// <summary>The region with a fence along the cliff that lies downhill of a point; null if there is none.</summary>
     public static async Routine<Region?> Fence(Terrain terrain, Trial here, double[] gradient)
     {
+        using var credit = terrain.Oracle.As("cliff");
         var (region, ceiling) = (terrain.Region, terrain.Traits.Ceiling(here.Value));
         if (Vec.Norm(gradient) is not (> 0 and < double.PositiveInfinity and var steepness))
         {
