@@ -8,6 +8,7 @@ internal static class Endings
         {
             Point = { result.X },
             Value = result.Value,
+            ValueError = result.ValueError,
             Status = Wire.Twin<V1.Status>(result.Status)!.Value,
             Success = result.Success,
             Message = result.Message,
@@ -19,6 +20,7 @@ internal static class Endings
         {
             X = [.. ending.Point],
             Value = ending.Value,
+            ValueError = ending.ValueError,
             Status = Wire.Twin<Status>(ending.Status) ?? Status.Stopped,
             Success = ending.Success,
             Message = ending.Message,

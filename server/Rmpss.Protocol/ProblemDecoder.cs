@@ -16,6 +16,9 @@ internal static class ProblemDecoder
             MaxSeconds = message.HasMaxSeconds ? message.MaxSeconds : null,
             Target = message.HasTarget ? message.Target : null,
             Seed = message.Seed,
+            Noise = message.Noise is { } noise ? new(noise.HasDeviation ? noise.Deviation : null) : null,
+            BatchSize = message.HasBatchSize ? message.BatchSize : null,
+            Earlier = Tables.Decode(message.Earlier),
         };
 
     public static Goal Decode(V1.Goal goal) =>

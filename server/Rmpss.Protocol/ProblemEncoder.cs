@@ -14,7 +14,11 @@ internal static class ProblemEncoder
             Method = problem.Method.Name,
             Options = { problem.Method.ToOptions().ToDictionary() },
             Seed = problem.Seed,
+            Noise = problem.Noise is null ? null : new(),
+            Earlier = Tables.Encode(problem.Earlier),
         };
+        Set(problem.Noise?.Deviation, value => message.Noise!.Deviation = value);
+        Set(problem.BatchSize, value => message.BatchSize = value);
         return WithBudgets(message, problem);
     }
 

@@ -21,6 +21,8 @@ internal static class Wire
 
     public static ReadOnlySpan<double> Unpack(ByteString points) => MemoryMarshal.Cast<byte, double>(points.Span);
 
+    public static double[][] Split(ByteString points, int width) => [.. Unpack(points).ToArray().Chunk(width)];
+
     /// <summary>
     /// The value of the same name in the other of the core's and the contract's enums, if it has one.
     /// </summary>

@@ -15,6 +15,9 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
 
     public bool IsReconnecting => Session.ReconnectToken != "";
 
+    /// <summary>Under noise one more value would show nothing, and a batch of one would break a set size.</summary>
+    public bool AllowsCheck => !IsReconnecting && Problem is { Noise: null, BatchSize: null };
+
     public static async Task<Opening> Read(
         IAsyncStreamReader<V1.SolveRequest> requests,
         TimeSpan patience,

@@ -15,21 +15,43 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
     /// <summary>The warning goes with the next message.</summary>
     public void Warn(string warning) => warnings.Add(warning);
 
-    public Task SendStarted(Space space, Result beginning, Journal? journal) =>
+    public Task SendStarted(Opening opening, Result beginning, Journal? journal) =>
         Send(
             new()
             {
                 Started = new()
                 {
-                    BlockSizes = { space.Blocks.Select(entry => entry.Block.Count) },
+                    BlockSizes = { opening.Problem.Space.Blocks.Select(entry => entry.Block.Count) },
                     Start = { beginning.X },
                     Warnings = { beginning.Warnings },
                     RunId = journal?.Run.Name ?? "",
                     ReconnectToken = journal?.Run.Owner ?? "",
                     SecondsUsed = journal?.Saved.Seconds ?? 0,
+                    Features = { Features.SetIn(opening.Message) },
                 },
             }
         );
+
+    public async Task SendStored(Journal journal, CancellationToken cancellationToken)
+    {
+        var width = journal.Saved.Width;
+        var kept = journal.Evaluations.Take(Capacity.EvaluationsKept(width));
+        foreach (var piece in kept.Chunk(Wire.PointsPerChunk(width + 1)))
+        {
+            var points = new double[piece.Length * width];
+            foreach (var (k, stored) in piece.Index())
+            {
+                stored.Chunk.CopyTo(stored.Offset, points.AsSpan(k * width, width));
+            }
+
+            var message = new V1.Stored
+            {
+                Points = Wire.Pack(points),
+                Values = { piece.Select(stored => stored.Value) },
+            };
+            await Send(new() { Stored = message }).WaitAsync(cancellationToken);
+        }
+    }
 
     /// <summary>Chunks are made as the client takes them, and no more once <paramref name="enough"/> says so.</summary>
     public async Task SendBatch(IEnumerable<V1.Batch> chunks, Result soFar, Func<bool> enough)
@@ -49,6 +71,16 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
 
     public async Task SendResult(Result result) =>
         await Send(new() { Progress = await SendEarlyProgress(result, isFinal: true), Result = result.Ending() });
+
+    /// <summary>Whether there is an answer, and the last improvement does not say all that there is to say of it.</summary>
+    private static bool IsApartFromHistory(Result soFar) =>
+        !double.IsNaN(soFar.Value)
+        && (
+            soFar.History is not [.., var last]
+            || last.Value != soFar.Value
+            || soFar.ValueError != 0
+            || last.X?.AsSpan().SequenceEqual(soFar.X) == false
+        );
 
     private Task Send(V1.SolveResponse response)
     {
@@ -82,10 +114,10 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
 
             if (improvementsSent == history.Count)
             {
-                var isAhead = !double.IsNaN(soFar.Value) && (history.Count == 0 || history[^1].Value != soFar.Value);
-                if (!isFinal && (isAhead || progress.Improvements is [.., { Point.IsEmpty: true }]))
+                if (!isFinal && (IsApartFromHistory(soFar) || progress.Improvements is [.., { Point.IsEmpty: true }]))
                 {
                     (progress.BestPoint, progress.BestValue) = (Wire.Pack(soFar.X), soFar.Value);
+                    progress.BestValueError = soFar.ValueError;
                 }
 
                 return progress;

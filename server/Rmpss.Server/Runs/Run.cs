@@ -28,7 +28,12 @@ internal sealed class Run(Opening opening, Journal? journal, RunClock clock, Cor
             conversation.Responder.Warn(RestartWarning);
         }
 
-        await conversation.Responder.SendStarted(opening.Problem.Space, beginning, journal);
+        await conversation.Responder.SendStarted(opening, beginning, journal);
+        if (opening.Session.SendStored && journal is not null)
+        {
+            await conversation.Responder.SendStored(journal, cancellationToken);
+        }
+
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(
             cancellationToken,
             journal?.Interrupted ?? default
@@ -69,7 +74,7 @@ internal sealed class Run(Opening opening, Journal? journal, RunClock clock, Cor
     }
 
     private async Task<V1.Stop?> CheckFunction(Conversation conversation, Result soFar, CancellationToken token) =>
-        journal is not null && !opening.IsReconnecting && FunctionCheck.Choose(soFar.History, journal) is { } check
+        journal is not null && opening.AllowsCheck && FunctionCheck.Choose(soFar.History, journal) is { } check
             ? await conversation.Check(check, soFar, token)
             : null;
 

@@ -1,0 +1,15 @@
+namespace Rmpss.Protocol;
+
+/// <summary>The fields of a problem that an older server would ignore, by their names in <c>Started.features</c>.</summary>
+internal static class Features
+{
+    private static readonly (string Name, Func<V1.Problem, bool> IsSet)[] All =
+    [
+        ("noise", problem => problem.Noise is not null),
+        ("batch_size", problem => problem.HasBatchSize),
+        ("earlier", problem => problem.Earlier is not null),
+    ];
+
+    public static IEnumerable<string> SetIn(V1.Problem problem) =>
+        All.Where(feature => feature.IsSet(problem)).Select(feature => feature.Name);
+}
