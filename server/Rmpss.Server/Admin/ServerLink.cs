@@ -3,7 +3,6 @@ using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Grpc.Net.Client;
 using Rmpss.Protocol;
-using Rmpss.Server.Hosting;
 
 namespace Rmpss.Server.Admin;
 
@@ -40,7 +39,7 @@ internal sealed class ServerLink
     {
         try
         {
-            var (address, token) = (Transport.Parse(server), TokenGuard.FromEnvironment());
+            var (address, token) = (Transport.Parse(server), Token.FromEnvironment());
             var handler = Transport.NewHandler(
                 address,
                 Transport.TrustIn(given.GetValue(CaFile), CaFile.Name, address)

@@ -115,7 +115,7 @@ internal sealed class ServeOptions
             );
         }
 
-        var token = isEmbedded ? null : TokenGuard.FromEnvironment();
+        var token = isEmbedded ? null : Token.FromEnvironment();
         var isOpen = token is not null || given.GetValue(anonymous);
         return new()
         {

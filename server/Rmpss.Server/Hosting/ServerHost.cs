@@ -7,6 +7,7 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Logging.Console;
 using Rmpss.Protocol;
 using Rmpss.Server.Admin;
+using Rmpss.Server.Dashboard;
 using Rmpss.Server.Runs;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;

@@ -13,14 +13,6 @@ internal sealed class TokenGuard(ServerSettings settings, Instruments instrument
     /// <summary>Hashes are compared, so that not even the token's length shows in the time taken.</summary>
     private readonly byte[]? expected = settings.Token is null ? null : Hash(settings.Token);
 
-    public static string? FromEnvironment() =>
-        Environment.GetEnvironmentVariable("RMPSS_TOKEN") switch
-        {
-            null or "" => null,
-            var text when text.Trim() is { Length: > 0 } token && Transport.FitsInHeader(token) => token,
-            _ => throw new UsageException("RMPSS_TOKEN must be printable ASCII, as a header is, and not blank."),
-        };
-
     public Task GuardCall(HttpContext context, RequestDelegate next)
     {
         if (context.Request.Path.StartsWithSegments("/grpc.health.v1.Health") || Admits(context))

@@ -1,6 +1,5 @@
 using Grpc.Core;
 using Rmpss.Protocol;
-using Rmpss.Server.Hosting;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
 

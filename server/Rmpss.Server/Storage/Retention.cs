@@ -1,5 +1,3 @@
-using Rmpss.Server.Hosting;
-
 namespace Rmpss.Server.Storage;
 
 /// <summary>Removes the runs that no client has had for the stated time.</summary>

@@ -1,6 +1,6 @@
 using System.Net;
 
-namespace Rmpss.Server.Watching;
+namespace Rmpss.Server.Dashboard;
 
 /// <summary>Markup in which every interpolated value is escaped, unless it is markup itself.</summary>
 internal sealed class Html

@@ -1,8 +1,9 @@
 using Rmpss.Protocol;
 using Rmpss.Server.Admin;
 using Rmpss.Server.Storage;
+using Rmpss.Server.Watching;
 
-namespace Rmpss.Server.Watching;
+namespace Rmpss.Server.Dashboard;
 
 /// <summary>The runs in the journal, so that any replica shows them all.</summary>
 internal sealed class StatusPage(StoreSource stores)

@@ -1,6 +1,6 @@
 using Rmpss.Server.Storage;
 
-namespace Rmpss.Server.Watching;
+namespace Rmpss.Server.Dashboard;
 
 /// <summary>The best value against the number of evaluations, on a logarithmic axis, as SVG.</summary>
 internal static class ConvergencePlot

@@ -1,6 +1,7 @@
-using Rmpss.Server.Hosting;
+using Rmpss.Server.Dashboard;
+using Rmpss.Server.Watching;
 
-namespace Rmpss.Server.Watching;
+namespace Rmpss.Server.Hosting;
 
 /// <summary>What <c>--http</c> serves. Health and metrics hold no names or values, so they need no token.</summary>
 internal static class WebSite

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Security.Cryptography.X509Certificates;
 
-namespace Rmpss.Server.Hosting;
+namespace Rmpss.Server;
 
 /// <summary>What <c>rmpss serve</c> was told, checked. A class, since a record would print the token.</summary>
 internal sealed class ServerSettings
