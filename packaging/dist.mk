@@ -1,6 +1,6 @@
 # The packages. The root Makefile includes this, so paths are relative to the root.
 
-EXTRA_TEST_TOOLS += python3-cloudpickle python3-distributed python3-matplotlib python3-tqdm procps
+EXTRA_TEST_TOOLS += python3-cloudpickle python3-distributed python3-matplotlib python3-tqdm procps python3-setuptools python3-wheel
 DIST_TOOLS := gcc libc6-dev zlib1g-dev python3-build python3-setuptools python3-wheel
 DIST := artifacts/dist
 NATIVE := artifacts/rmpss-server

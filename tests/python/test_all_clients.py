@@ -14,11 +14,11 @@ import pytest
 import rmpss
 from cases import GENERAL, PUBLISHED
 from r_client import in_r, rscript, space_in_r
-from rmpss._problem import encode_problem
+from rmpss._problem.options import Options
+from rmpss._problem.problem import encode_problem
 from support import ROOT, Watched, flat, stand_in
 
 CSHARP = ROOT / "artifacts/dotnet/bin/Rmpss.CaseRunner/release/Rmpss.CaseRunner"
-DEFAULTS = {"options": None, "max_evals": None, "max_seconds": None, "target": None, "seed": 0}
 
 
 def in_python(case):
@@ -33,7 +33,7 @@ def in_python(case):
 
 
 def as_line(case, **more):
-    problem = encode_problem(case.space, case.x0, maximize=case.maximize, **{**DEFAULTS, **case.settings})
+    problem = encode_problem(Options(space=case.space, x0=case.x0, maximize=case.maximize, **case.settings))
     return json.dumps({"problem": base64.b64encode(problem.SerializeToString()).decode(), "terms": case.terms, **more})
 
 

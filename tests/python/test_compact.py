@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rmpss
-from rmpss import _chunks, _session
+from rmpss._run import chunks
+from rmpss.v1 import solver_pb2
 from rmpss.v1.solver_pb2 import Batch, CompactPoints
 from support import FINE, Watched, flat
 
@@ -31,8 +32,8 @@ def test_expansion_follows_the_contract(seed, width, count, has_direction, has_s
         **({"scale": scale.tobytes(), "offset": offset.tobytes()} if has_scale else {}),
     )
     with pytest.MonkeyPatch.context() as patch, np.errstate(all="raise"):
-        patch.setattr(_chunks, "_NUMBERS_AT_A_TIME", numbers_at_a_time)
-        size, parts = _chunks.read(Batch(first_index=5, compact=compact), width)
+        patch.setattr(chunks, "_NUMBERS_AT_A_TIME", numbers_at_a_time)
+        size, parts = chunks.read(Batch(first_index=5, compact=compact), width)
         parts = [(part.first_index, part.points()) for part in parts]
     found = [(first + row, point.tobytes()) for first, points in parts for row, point in enumerate(points)]
     assert found == [(5 + i, np.array([coordinate(i, k) for k in range(width)]).tobytes()) for i in range(size)]
@@ -52,8 +53,8 @@ def test_a_run_has_the_same_points_in_either_form(space, settings, monkeypatch):
         rmpss.minimize(fun, space, max_evals=1700, **settings)
         return np.array(fun.points).tobytes(), any(forms)
 
-    forms, read, session = [], _chunks.read, _session.solver_pb2.Session
-    monkeypatch.setattr(_chunks, "read", lambda chunk, m: forms.append(chunk.HasField("compact")) or read(chunk, m))
+    forms, read, session = [], chunks.read, solver_pb2.Session
+    monkeypatch.setattr(chunks, "read", lambda chunk, m: forms.append(chunk.HasField("compact")) or read(chunk, m))
     points, was_compact = run()
-    monkeypatch.setattr(_session.solver_pb2, "Session", lambda **_: session())
+    monkeypatch.setattr(solver_pb2, "Session", lambda **_: session())
     assert was_compact and run() == (points, False)

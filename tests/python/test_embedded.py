@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 import rmpss
-from rmpss import _embedded
+from rmpss._connection import embedded
 from support import bowl
 
-SOLVE = "import rmpss; from rmpss import _embedded; rmpss.minimize(sum, 2, max_evals=3)\n"
+SOLVE = "import rmpss; from rmpss._connection import embedded; rmpss.minimize(sum, 2, max_evals=3)\n"
 
 
 def python(code, **environment):
@@ -30,22 +30,22 @@ def is_running(pid):
 
 
 def test_it_is_reused_and_only_its_owner_can_reach_it():
-    address = _embedded.address()
+    address = embedded.address()
     rmpss.minimize(bowl, 4, max_evals=3)
-    assert _embedded.address() == address
+    assert embedded.address() == address
     assert stat.S_IMODE(Path(address.removeprefix("unix:")).parent.stat().st_mode) == 0o700
 
 
 def test_it_is_replaced_if_it_dies():
-    _embedded.address()
-    _embedded._running[0].terminate()
-    _embedded._running[0].wait()
+    embedded.address()
+    embedded._running[0].terminate()
+    embedded._running[0].wait()
     assert rmpss.minimize(bowl, 4, max_evals=3).nfev == 3
 
 
 @pytest.mark.parametrize("killed", [True, False])
 def test_it_ends_with_its_owner_and_leaves_nothing(killed):
-    with python(SOLVE + "print(_embedded._running[0].pid, _embedded.address(), flush=True); input()") as owner:
+    with python(SOLVE + "print(embedded._running[0].pid, embedded.address(), flush=True); input()") as owner:
         pid, address = owner.stdout.readline().split()
         assert is_running(pid)
         owner.kill() if killed else owner.stdin.write("\n")
@@ -91,7 +91,7 @@ def test_a_missing_executable_says_what_to_do(executable, words):
 
 def test_the_environment_names_the_server(server, monkeypatch):
     monkeypatch.setenv("RMPSS_SERVER", server.address)
-    monkeypatch.setattr(_embedded, "address", lambda: pytest.fail("started a private server"))
+    monkeypatch.setattr(embedded, "address", lambda: pytest.fail("started a private server"))
     assert rmpss.minimize(bowl, 4, max_evals=3).nfev == 3
 
 

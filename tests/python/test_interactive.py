@@ -11,7 +11,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import rmpss
-from rmpss import _progress
 from support import bowl
 
 
@@ -29,7 +28,7 @@ class Terminal(io.StringIO):
 ])
 def test_when_the_bar_shows(monkeypatch, progress, stream, is_long, shows):
     monkeypatch.setattr(sys, "stderr", stream())
-    monkeypatch.setattr(_progress, "_QUIET_SECONDS", 0 if is_long else 1e6)
+    monkeypatch.setattr("rmpss._workers.progress._QUIET_SECONDS", 0 if is_long else 1e6)
     result = rmpss.minimize(bowl, 4, max_evals=30, progress=progress)
     last = sys.stderr.getvalue().rpartition("\r")[2]
     assert "30/30" in last and f"best={result.fun:.8g}" in last if shows else last == ""

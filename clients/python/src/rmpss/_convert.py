@@ -55,6 +55,10 @@ def number(value: object, what: str) -> float:
     return float(array_of(value, what, most_dimensions=0))
 
 
+def optional_number(value: object, what: str) -> float | None:
+    return None if value is None else number(value, what)
+
+
 def whole(value: Any, what: str, bits: int) -> int:
     """Takes 1e4 for 10000, since that is how budgets are written."""
     is_number = isinstance(value, Real) and not isinstance(value, bool)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from rmpss._api.optimize import minimize
 from rmpss._convert import Array, array_of, whole
 from rmpss._errors import InvalidProblem
-from rmpss._optimize import minimize
-from rmpss._result import Result
+from rmpss._result.result import Result
 
 _PASSED_ON = (
     *("method", "options", "max_evals", "max_seconds", "target", "seed", "workers", "progress"),

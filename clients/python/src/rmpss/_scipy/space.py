@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 from rmpss._convert import Array
 from rmpss._errors import InvalidProblem
 from rmpss._scipy.constraints import Linear
-from rmpss._spaces import Box, Limit, Simplex
+from rmpss._spaces.blocks import Box, Limit, Simplex
 
 _INFEASIBLE = 2
 

@@ -1,1 +1,1 @@
-"""Evaluation on other threads, processes and machines."""
+"""Evaluation: on the caller's thread, or on other threads, processes and machines."""

@@ -5,12 +5,12 @@ import queue
 import time
 from concurrent.futures import Future, wait
 
-from rmpss._chunks import Part
-from rmpss._job import Job
-from rmpss._progress import Progress
-from rmpss._run import Run
+from rmpss._run.chunks import Part
+from rmpss._run.run import Run
+from rmpss._workers.job import Job
 from rmpss._workers.parcel import Original, Parcel
 from rmpss._workers.pool import Pool
+from rmpss._workers.progress import Progress
 from rmpss._workers.task import Outcome, Task
 
 # A shorter task is not worth sending. A longer one gains nothing, and keeps finished values out of reach.

@@ -6,7 +6,7 @@ import uuid
 from dataclasses import dataclass
 from typing import Any
 
-from rmpss._job import Job
+from rmpss._workers.job import Job
 
 # Nothing tells an executor's workers that a run is over, so they forget all but the latest few.
 _MOST_KEPT = 4

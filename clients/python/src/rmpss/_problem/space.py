@@ -1,51 +1,23 @@
-"""The arguments of `minimize` as the contract's Problem."""
+"""A space and a start as the contract's messages."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from rmpss._convert import array_of, describe, floats, number, whole
+from rmpss._convert import array_of, describe, floats, number, optional_number, whole
 from rmpss._errors import InvalidProblem
-from rmpss._labels import labels_of
-from rmpss._spaces import Box, Hull, Limit, Simplex, Space, Sphere, blocks_of, names_of
-from rmpss.v1 import solver_pb2, space_pb2
+from rmpss._spaces.blocks import Box, Hull, Limit, Simplex, Space, Sphere, blocks_of, names_of
+from rmpss._spaces.labels import labels_of
+from rmpss.v1 import space_pb2
 
 
-def encode_problem(
-    space: Space,
-    x0: Any,
-    *,
-    maximize: bool,
-    method: str,
-    options: Mapping[str, float] | None,
-    max_evals: int | None,
-    max_seconds: float | None,
-    target: float | None,
-    seed: int,
-) -> solver_pb2.Problem:
-    if not isinstance(method, str):
-        raise InvalidProblem(f"method must be a name, not {describe(method)}.")
-    if not isinstance(options, Mapping | None):
-        raise InvalidProblem(f"options must be a dict, not {describe(options)}.")
-    blocks = blocks_of(space)
-    problem = solver_pb2.Problem(
-        space=space_pb2.Space(blocks=[_block(str(name), block) for name, block in blocks.items()]),
-        goal=solver_pb2.GOAL_MAXIMIZE if maximize else solver_pb2.GOAL_MINIMIZE,
-        method=method,
-        options={str(key): number(value, f"The option {key!r}") for key, value in (options or {}).items()},
-        max_evals=None if max_evals is None else whole(max_evals, "max_evals", 64),
-        max_seconds=_optional(max_seconds, "max_seconds"),
-        target=_optional(target, "target"),
-        seed=_seed(seed),
-    )
-    if isinstance(space, Mapping) and isinstance(x0, Mapping):
-        for name, start in x0.items():
-            if start is not None:
-                problem.block_starts[str(name)].CopyFrom(_start(start, f"x0[{name!r}]", blocks.get(name)))
-    elif x0 is not None:
-        problem.start.CopyFrom(_start(x0, "x0", space))
-    return problem
+def encode_space(space: Space) -> space_pb2.Space:
+    return space_pb2.Space(blocks=[_block(str(name), block) for name, block in blocks_of(space).items()])
+
+
+def encode_start(start: Any, what: str, block: object) -> space_pb2.PerWeight:
+    return _per_weight([start] if np.isscalar(start) else start, what, block)
 
 
 def _block(name: str, block: object) -> space_pb2.Block:
@@ -80,8 +52,8 @@ def _simplex(simplex: Simplex) -> space_pb2.Simplex:
         upper=None if simplex.upper is None else _per_weight(simplex.upper, "upper", simplex, np.inf),
         limits=[_limit(limit, simplex) for limit in simplex.limits],
         max_nonzero=None if simplex.max_nonzero is None else whole(simplex.max_nonzero, "max_nonzero", 32),
-        smallest_nonzero=_optional(simplex.smallest_nonzero, "smallest_nonzero"),
-        step=_optional(simplex.step, "step"),
+        smallest_nonzero=optional_number(simplex.smallest_nonzero, "smallest_nonzero"),
+        step=optional_number(simplex.step, "step"),
     )
 
 
@@ -90,8 +62,8 @@ def _limit(limit: object, simplex: Simplex) -> space_pb2.Limit:
         raise InvalidProblem(f"Each of limits must be a Limit, not {describe(limit)}.")
     return space_pb2.Limit(
         coefficients=_per_weight(limit.coefficients, "The coefficients of a limit", simplex),
-        lower=_optional(limit.lower, "The lower value of a limit"),
-        upper=_optional(limit.upper, "The upper value of a limit"),
+        lower=optional_number(limit.lower, "The lower value of a limit"),
+        upper=optional_number(limit.upper, "The upper value of a limit"),
         name="" if limit.name is None else str(limit.name),
     )
 
@@ -108,10 +80,6 @@ def _hull(hull: Hull) -> space_pb2.Hull:
     if vertices.ndim < 2:
         raise InvalidProblem(f"vertices must have one row per vertex, not {describe(hull.vertices)}.")
     return space_pb2.Hull(vertices=[space_pb2.Numbers(values=row) for row in vertices.tolist()])
-
-
-def _start(start: Any, what: str, block: object) -> space_pb2.PerWeight:
-    return _per_weight([start] if np.isscalar(start) else start, what, block)
 
 
 def _per_weight(given: Any, what: str, block: object, no_bound: float | None = None) -> space_pb2.PerWeight:
@@ -133,12 +101,3 @@ def _per_weight(given: Any, what: str, block: object, no_bound: float | None = N
     if array.ndim == 0:
         return space_pb2.PerWeight(all=float(array))
     return space_pb2.PerWeight(each=space_pb2.Numbers(values=array.tolist()))
-
-
-def _optional(value: object, what: str) -> float | None:
-    return None if value is None else number(value, what)
-
-
-def _seed(seed: object) -> int:
-    """NumPy's seeds may have any number of bits, so the low 64 are used."""
-    return (whole(seed, "seed", 4096) + (1 << 63)) % (1 << 64) - (1 << 63)

@@ -56,9 +56,13 @@ class Result:
 
     def plot(self, axes: Any = None) -> Any:
         """Draws the convergence and the weights on two matplotlib Axes, new ones by default, and returns them."""
-        from rmpss._plot import plot
+        from rmpss._plots.canvas import new_axes
+        from rmpss._plots.run import draw_convergence, draw_weights
 
-        return plot(self, axes)
+        left, right = axes = new_axes(2, (10, 4)) if axes is None else axes
+        draw_convergence(left, self.history, self.nfev, f"{self.fun:.8g} ({self.status})")
+        draw_weights(right, self.x, self.names)
+        return axes
 
     def __repr__(self) -> str:
         fields = {"message": self.message, "success": self.success, "status": self.status, "fun": self.fun}

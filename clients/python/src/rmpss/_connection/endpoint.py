@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from rmpss import _embedded
+from rmpss._connection import embedded
 from rmpss._convert import describe
+from rmpss._problem.options import Options
 
 _LOCAL_PREFIXES = ("unix:", "localhost:", "127.", "[::1]:")
 _TRACEPARENT = r"00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}"
@@ -20,7 +21,8 @@ _POLLING = "GRPC_POLL_STRATEGY"
 class Endpoint:
     """The server of one run. With no address, it is the private one, which begins to start."""
 
-    def __init__(self, server: str | None, token: str | None, ca_file: str | os.PathLike[str] | None) -> None:
+    def __init__(self, options: Options) -> None:
+        server, token, ca_file = options.server, options.token, options.ca_file
         if not isinstance(server, str | None):
             raise TypeError(f"server must be 'host:port' or 'https://host:port', not {describe(server)}.")
         if not isinstance(token, str | None):
@@ -34,12 +36,12 @@ class Endpoint:
         headers = {"authorization": self.address and _authorization(token), "traceparent": _traceparent()}
         self.headers = [(name, value) for name, value in headers.items() if value]
         if not self.address:
-            _embedded.launch()
+            embedded.launch()
 
     def open_channel(self) -> Any:
         import grpc
 
-        target = (self.address or _embedded.address()).removeprefix("https://").removeprefix("http://").rstrip("/")
+        target = (self.address or embedded.address()).removeprefix("https://").removeprefix("http://").rstrip("/")
         options: dict[str, int | str] = {
             "grpc.use_local_subchannel_pool": 1,  # Or it would inherit the back-off of earlier channels that failed.
             "grpc.min_reconnect_backoff_ms": 4000,  # Despite its name, how long to wait for a connection.

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmpss._convert import describe, is_a
 from rmpss._errors import InvalidProblem
-from rmpss._spaces import Box, Hull, Limit, Simplex, Space, blocks_of, names_of
+from rmpss._spaces.blocks import Box, Hull, Limit, Simplex, Space, blocks_of, names_of
 
 
 class Labels:

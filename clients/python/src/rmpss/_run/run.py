@@ -5,22 +5,20 @@ import time
 import weakref
 from collections import deque
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from rmpss import _chunks
-from rmpss._chunks import Part
-from rmpss._endpoint import Endpoint
+from rmpss._connection.endpoint import Endpoint
+from rmpss._connection.session import Session
 from rmpss._errors import ResumeWarning, StartWarning, warn
-from rmpss._finish import Finish
-from rmpss._labels import Labels
-from rmpss._layout import Layout
-from rmpss._problem import encode_problem
-from rmpss._record import Record
-from rmpss._result import Result
-from rmpss._session import Session
-from rmpss._spaces import Space
+from rmpss._problem.options import Options
+from rmpss._problem.problem import encode_problem
+from rmpss._result.result import Result
+from rmpss._run import chunks
+from rmpss._run.chunks import Part
+from rmpss._run.finish import Finish
+from rmpss._run.record import Record
+from rmpss._spaces.layout import Layout
 from rmpss.v1 import solver_pb2
 
 # Values go out this often: to a journal, and otherwise only to keep the bar and the server up to date.
@@ -43,16 +41,15 @@ class Run:
         result: None until the run has ended.
     """
 
-    def __init__(self, endpoint: Endpoint, space: Space, x0: Any, run_id: str | None, **settings: Any) -> None:
-        labels = Labels(space, x0)
-        self.problem = encode_problem(labels.space, labels.x0, **settings)
-        self._session = Session(endpoint, self.problem, run_id)
+    def __init__(self, endpoint: Endpoint, options: Options) -> None:
+        self.problem = encode_problem(options)
+        self._session = Session(endpoint, self.problem, options.run_id)
         self._close = weakref.finalize(self, self._session.close)  # A run that is dropped must not hold the server.
         started = self._session.opening.started
-        self.layout = Layout(space, started.block_sizes)
-        self.record = Record(self.layout, labels, np.array(started.start), settings["maximize"])
+        self.layout = Layout(options.space, started.block_sizes)
+        self.record = Record(self.layout, options.labels, np.array(started.start), options.maximize)
         self.finish = Finish(self.problem, started.seconds_used)
-        self.is_named = run_id is not None
+        self.is_named = options.run_id is not None
         self.seconds_to_hold = _SECONDS_TO_HOLD_JOURNALLED if started.run_id else _SECONDS_TO_HOLD
         self.result: Result | None = None
         self.batch_id = self.size = self.missing = self._unread = 0
@@ -215,7 +212,7 @@ class Run:
             self._progress, self._untaken = [], []
             if self.record.nfev_reported:
                 self.finish.note([])
-        count, parts = _chunks.read(chunk, self.layout.width)
+        count, parts = chunks.read(chunk, self.layout.width)
         self._unread = chunk.size - chunk.first_index - count
         self._chunks.append(parts)
 

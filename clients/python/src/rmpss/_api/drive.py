@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rmpss._job import Job
-from rmpss._progress import Progress
-from rmpss._result import Result
-from rmpss._run import Run
-from rmpss._serial import Serial
+from rmpss._result.result import Result
+from rmpss._run.run import Run
 from rmpss._workers.dispatch import Dispatcher
+from rmpss._workers.job import Job
 from rmpss._workers.pool import Pool
+from rmpss._workers.progress import Progress
+from rmpss._workers.serial import Serial
 
 
 def drive(

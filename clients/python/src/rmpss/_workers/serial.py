@@ -5,10 +5,10 @@ import time
 from dataclasses import dataclass
 from functools import partial
 
-from rmpss._chunks import Part
-from rmpss._job import Job
-from rmpss._progress import Progress
-from rmpss._run import Run
+from rmpss._run.chunks import Part
+from rmpss._run.run import Run
+from rmpss._workers.job import Job
+from rmpss._workers.progress import Progress
 
 
 @dataclass

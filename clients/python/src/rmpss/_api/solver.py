@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rmpss._connection.endpoint import Endpoint
 from rmpss._convert import describe, floats
-from rmpss._endpoint import Endpoint
-from rmpss._result import Result
-from rmpss._spaces import Space
+from rmpss._problem.options import Options
+from rmpss._result.result import Result
+from rmpss._spaces.blocks import Space
 
 if TYPE_CHECKING:
-    from rmpss._chunks import Part
+    from rmpss._run.chunks import Part
 
 
 class Solver:
@@ -48,12 +49,16 @@ class Solver:
         ca_file: str | os.PathLike[str] | None = None,
         run_id: str | None = None,
     ) -> None:
-        settings = {name: value for name, value in locals().items() if name != "self"}
-        endpoint = Endpoint(settings.pop("server"), settings.pop("token"), settings.pop("ca_file"))
+        given = Options(
+            space=space, x0=x0, maximize=maximize, method=method, options=options, max_evals=max_evals,
+            max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file,
+            run_id=run_id,
+        )
+        endpoint = Endpoint(given)
 
-        from rmpss._run import Run  # The private server starts while this loads.
+        from rmpss._run.run import Run  # The private server starts while this loads.
 
-        self._run = Run(endpoint, **settings)
+        self._run = Run(endpoint, given)
         self._parts: list[Part] = []
         self._is_told = np.zeros(0, dtype=bool)
 

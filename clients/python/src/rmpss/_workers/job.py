@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rmpss._convert import Array, describe, floats
-from rmpss._layout import Layout
+from rmpss._spaces.layout import Layout
 
 # Until glibc has seen a larger block freed, it hands each big array back to the kernel, and the next one faults in
 # page by page. That slows our own points and the user's function severalfold, here and in each worker.

@@ -5,8 +5,8 @@ import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rmpss._calls import open_call
-from rmpss._endpoint import Endpoint
+from rmpss._connection.calls import open_call
+from rmpss._connection.endpoint import Endpoint
 from rmpss.v1.solver_pb2 import SolveRequest, SolveResponse
 
 

@@ -5,7 +5,7 @@ from itertools import accumulate
 from typing import Any
 
 from rmpss._convert import Array
-from rmpss._spaces import Space
+from rmpss._spaces.blocks import Space
 
 
 class Layout:

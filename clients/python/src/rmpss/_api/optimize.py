@@ -5,10 +5,11 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from rmpss._connection.endpoint import Endpoint
 from rmpss._convert import describe
-from rmpss._endpoint import Endpoint
-from rmpss._result import Result
-from rmpss._spaces import Space
+from rmpss._problem.options import Options
+from rmpss._result.result import Result
+from rmpss._spaces.blocks import Space
 
 Callback = Callable[[Result], object]
 
@@ -63,7 +64,11 @@ def minimize(
         InvalidProblem: The problem is malformed or impossible, or `run_id` names another. Nothing was evaluated.
         ServerError: The server could not be started or reached, refused the run, or was lost and did not come back.
     """
-    return _optimize(maximize=False, **locals())
+    given = Options(
+        space=space, x0=x0, maximize=False, method=method, options=options, max_evals=max_evals,
+        max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file, run_id=run_id,
+    )
+    return _optimize(given, fun, args, vectorized, workers, callback, progress)
 
 
 def maximize(
@@ -88,36 +93,37 @@ def maximize(
     run_id: str | None = None,
 ) -> Result:
     """Finds the point of `space` with the highest value of `fun`. The arguments are those of `minimize`."""
-    return _optimize(maximize=True, **locals())
+    given = Options(
+        space=space, x0=x0, maximize=True, method=method, options=options, max_evals=max_evals,
+        max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file, run_id=run_id,
+    )
+    return _optimize(given, fun, args, vectorized, workers, callback, progress)
 
 
 def _optimize(
+    options: Options,
     fun: Callable[..., Any],
     args: Any,
     vectorized: bool,
     workers: Any,
     callback: Callback | None,
     progress: bool | None,
-    server: str | None,
-    token: str | None,
-    ca_file: str | os.PathLike[str] | None,
-    **settings: Any,
 ) -> Result:
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {describe(fun)}.")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable, not {describe(callback)}.")
-    endpoint = Endpoint(server, token, ca_file)
+    endpoint = Endpoint(options)
 
     # The private server starts while these load.
-    from rmpss._drive import drive
-    from rmpss._job import Job
-    from rmpss._run import Run
+    from rmpss._api.drive import drive
+    from rmpss._run.run import Run
     from rmpss._workers.choice import open_pool
+    from rmpss._workers.job import Job
 
     pool = open_pool(workers)
     with contextlib.closing(pool) if pool else contextlib.nullcontext():
-        run = Run(endpoint, **settings)
+        run = Run(endpoint, options)
         try:
             job = Job(fun, args if isinstance(args, tuple) else (args,), vectorized, run.layout)  # As SciPy does.
             return drive(run, job, pool, callback, progress)

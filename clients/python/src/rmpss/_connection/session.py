@@ -6,12 +6,12 @@ from collections import deque
 from itertools import groupby
 from typing import NamedTuple
 
+from rmpss._connection.endpoint import Endpoint
+from rmpss._connection.failures import broken_off, refusal
+from rmpss._connection.patience import Waits, seconds_to_reconnect
+from rmpss._connection.stream import INTERRUPTED, Loss, Stream
 from rmpss._convert import describe
-from rmpss._endpoint import Endpoint
 from rmpss._errors import InvalidProblem
-from rmpss._failures import broken_off, refusal
-from rmpss._patience import Waits, seconds_to_reconnect
-from rmpss._stream import INTERRUPTED, Loss, Stream
 from rmpss.v1 import solver_pb2
 from rmpss.v1.solver_pb2 import Batch, Problem, SolveRequest, SolveResponse, Stop, Unsaved, Values
 

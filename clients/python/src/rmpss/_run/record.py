@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rmpss._chunks import Part, unpack
 from rmpss._convert import Array
-from rmpss._labels import Labels
-from rmpss._layout import Layout
-from rmpss._result import Improvement, Result
+from rmpss._result.result import Improvement, Result
+from rmpss._run.chunks import Part, unpack
+from rmpss._spaces.labels import Labels
+from rmpss._spaces.layout import Layout
 from rmpss.v1 import solver_pb2
 
 

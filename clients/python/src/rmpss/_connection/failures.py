@@ -1,8 +1,8 @@
 """A failed call as the user should hear of it."""
 
-from rmpss._endpoint import Endpoint
+from rmpss._connection.endpoint import Endpoint
+from rmpss._connection.stream import Loss
 from rmpss._errors import InvalidProblem, ServerError
-from rmpss._stream import Loss
 
 
 def refusal(loss: Loss, endpoint: Endpoint) -> Exception:

@@ -1,43 +1,27 @@
-"""`Result.plot`."""
+"""How a run went, and the weights that it found."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from rmpss._result import Result
-
-try:
-    import matplotlib.pyplot as plt
-except ImportError as error:
-    raise ImportError("Result.plot needs matplotlib. Install it with `pip install matplotlib`.") from error
-
 _MOST_BARS = 20
 
 
-def plot(result: Result, axes: Any) -> Any:
-    if axes is None:
-        _, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-    left, right = axes
-    _draw_convergence(result, left)
-    _draw_weights(result, right)
-    return axes
-
-
-def _draw_convergence(result: Result, axes: Any) -> None:
-    if not result.history:
+def draw_convergence(axes: Any, history: Sequence[tuple[int, float, Any]], nfev: int, title: str) -> None:
+    if not history:
         axes.set(title="No finite value", xticks=[], yticks=[])
         return
-    counts, values, _ = zip(*result.history)
-    axes.step([*counts, result.nfev], [*values, values[-1]], where="post")
+    counts, values, _ = zip(*history)
+    axes.step([*counts, nfev], [*values, values[-1]], where="post")
     # Most of the gain comes early, and would hide against the axis on a linear scale.
-    axes.set(xscale="log" if result.nfev > 100 else "linear", xlabel="evaluations", ylabel="best value")
-    axes.set_title(f"{result.fun:.8g} ({result.status})")
+    axes.set(xscale="log" if nfev > 100 else "linear", xlabel="evaluations", ylabel="best value", title=title)
     axes.grid(alpha=0.3)
 
 
-def _draw_weights(result: Result, axes: Any) -> None:
-    has_blocks = isinstance(result.x, dict)
-    blocks, names = (result.x, result.names) if has_blocks else ({"x": result.x}, {"x": result.names})
+def draw_weights(axes: Any, x: Any, names: Any) -> None:
+    has_blocks = isinstance(x, dict)
+    blocks, names = (x, names) if has_blocks else ({"x": x}, {"x": names})
     bars = [
         (_label(block, index, names[block], has_blocks), float(weight), f"C{colour}")
         for colour, (block, weights) in enumerate(blocks.items())

@@ -1,0 +1,1 @@
+"""The server: starting it, calling it, and calling it again."""

@@ -1,0 +1,1 @@
+"""Pictures of plain numbers. Only these modules need matplotlib."""

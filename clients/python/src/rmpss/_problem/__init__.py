@@ -1,0 +1,1 @@
+"""The user's options, and the contract's messages for them."""

@@ -1,0 +1,39 @@
+"""The options as the contract's Problem."""
+
+from collections.abc import Mapping
+
+from rmpss._convert import describe, number, optional_number, whole
+from rmpss._errors import InvalidProblem
+from rmpss._problem.options import Options
+from rmpss._problem.space import encode_space, encode_start
+from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Problem
+
+
+def encode_problem(given: Options) -> Problem:
+    space, x0 = given.labels.space, given.labels.x0
+    if not isinstance(given.method, str):
+        raise InvalidProblem(f"method must be a name, not {describe(given.method)}.")
+    if not isinstance(given.options, Mapping | None):
+        raise InvalidProblem(f"options must be a dict, not {describe(given.options)}.")
+    problem = Problem(
+        space=encode_space(space),
+        goal=GOAL_MAXIMIZE if given.maximize else GOAL_MINIMIZE,
+        method=given.method,
+        options={str(key): number(value, f"The option {key!r}") for key, value in (given.options or {}).items()},
+        max_evals=None if given.max_evals is None else whole(given.max_evals, "max_evals", 64),
+        max_seconds=optional_number(given.max_seconds, "max_seconds"),
+        target=optional_number(given.target, "target"),
+        seed=_seed(given.seed),
+    )
+    if isinstance(space, Mapping) and isinstance(x0, Mapping):
+        for name, start in x0.items():
+            if start is not None:
+                problem.block_starts[str(name)].CopyFrom(encode_start(start, f"x0[{name!r}]", space.get(name)))
+    elif x0 is not None:
+        problem.start.CopyFrom(encode_start(x0, "x0", space))
+    return problem
+
+
+def _seed(seed: object) -> int:
+    """NumPy's seeds may have any number of bits, so the low 64 are used."""
+    return (whole(seed, "seed", 4096) + (1 << 63)) % (1 << 64) - (1 << 63)

@@ -1,0 +1,1 @@
+"""One run, as this side keeps track of it."""

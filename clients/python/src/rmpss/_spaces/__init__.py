@@ -1,0 +1,6 @@
+"""Spaces as the user states them, and their points in the user's shape."""
+
+from rmpss._spaces.blocks import Box, Hull, Limit, Simplex, Sphere
+
+# Pickles from the first release look for these here.
+__all__ = ["Box", "Hull", "Limit", "Simplex", "Sphere"]

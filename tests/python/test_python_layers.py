@@ -1,0 +1,69 @@
+"""The package's groups depend one way, and each is packaged."""
+
+import ast
+import importlib.util
+import os
+import subprocess
+import sys
+
+import pytest
+
+from support import ROOT
+
+PROJECT = ROOT / "clients/python"
+SOURCE = PROJECT / "src"
+# Each may use only those before it. The last is the package's own __init__.
+ORDER = ["v1", "_command", "_errors", "_convert", "_spaces", "_problem", "_connection", "_plots", "_result",
+         "_run", "_workers", "_api", "_scipy", ""]
+MODULES = {".".join(path.relative_to(SOURCE).with_suffix("").parts): path for path in SOURCE.glob("rmpss/**/*.py")}
+
+
+def group_of(module):
+    name = [*module.split("."), ""][1]
+    return name if name in ORDER else ""
+
+
+def imports(module, source):
+    """Those inside functions and under TYPE_CHECKING too."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            origin = importlib.util.resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            yield from (f"{origin}.{alias.name}" for alias in node.names)
+
+
+def forbidden(module, source):
+    ours = [name for name in imports(module, source) if name.partition(".")[0] == "rmpss"]
+    return [name for name in ours if ORDER.index(group_of(name)) > ORDER.index(group_of(module))]
+
+
+def test_every_group_has_its_place():
+    assert {module.split(".")[1] for module in MODULES} == {*ORDER[:-1], "__init__"}
+
+
+def test_no_module_uses_a_later_group():
+    found = {module: forbidden(module, path.read_text()) for module, path in MODULES.items()}
+    assert {module: names for module, names in found.items() if names} == {}
+
+
+@pytest.mark.parametrize("source, is_allowed", [
+    ("import numpy; from rmpss._errors import warn; from . import canvas; from rmpss import _convert", True),
+    ("def draw():\n    from rmpss._result.result import Result", False),
+    ("import rmpss._run.chunks", False),
+    ("from rmpss import _api", False),
+    ("from rmpss import Result", False),
+    ("import rmpss", False),
+    ("from .._result import Result", False),
+])
+def test_every_way_to_import_is_seen(source, is_allowed):
+    assert bool(forbidden("rmpss._plots.run", source)) != is_allowed
+
+
+def test_a_build_has_every_module(tmp_path):
+    (tmp_path / "server").mkdir()
+    command = [sys.executable, "setup.py", "-q", "egg_info", "-e", tmp_path, "build_py", "-d", tmp_path / "lib"]
+    environment = os.environ | {"RMPSS_PREBUILT_SERVER": str(tmp_path / "server")}
+    subprocess.run(command, cwd=PROJECT, env=environment, check=True)
+    built = {path.relative_to(tmp_path / "lib") for path in tmp_path.glob("lib/**/*.py")}
+    assert built == {path.relative_to(SOURCE) for path in MODULES.values()}
