@@ -11,6 +11,14 @@ internal static class Interior
     /// <summary>A side with less room than this is an equality.</summary>
     private const double Thinnest = 1e-12;
 
+    /// <summary>
+    /// The centre is first asked to clear each side by this share of an even weight, which uses a quarter of the total.
+    /// </summary>
+    private const double Margin = 0.25;
+
+    /// <summary>A backstop. Each turn narrows the margins of one conflict enough to end it.</summary>
+    private const int TurnsPerRange = 10;
+
     /// <summary>The polytope of coordinates that sum to 1 within these bounds and limits.</summary>
     public static Polytope Of(double[] lower, double[] upper, IReadOnlyList<Row> limits, double[] feasible)
     {
@@ -24,9 +32,9 @@ internal static class Interior
             .. lower
                 .Zip(upper)
                 .Concat(limits.Select(limit => (limit.Lower, limit.Upper)))
-                .Select((ends, k) => new Range(ends.Item1, ends.Item2, levels[k], 0.25 / size)),
+                .Select((ends, k) => new Range(ends.Item1, ends.Item2, levels[k], Margin / size)),
         ];
-        for (var turn = 0; turn < 10 * ranges.Length; turn++)
+        for (var turn = 0; turn < TurnsPerRange * ranges.Length; turn++)
         {
             var nearest = NearestPoint.Find(
                 even,
@@ -116,7 +124,7 @@ internal static class Interior
 
         private void Pin(double side)
         {
-            Low = High = Math.Abs(side - level) < 1e-15 ? side : level;
+            Low = High = Math.Abs(side - level) < Polytope.Touching ? side : level;
             lowMargin = highMargin = 0;
         }
     }

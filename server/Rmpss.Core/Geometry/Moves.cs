@@ -5,8 +5,28 @@ namespace Rmpss.Geometry;
 /// <summary>Long moves and random points. All are feasible.</summary>
 internal static class Moves
 {
+    /// <summary>
+    /// Sparsities: uniform, and with most of the total on a few weights, as many optima have. The second is tuned.
+    /// </summary>
+    public const double Even = 1,
+        Sparse = 3;
+
+    /// <summary>Weights that sum to less than this are rounding, and their proportions mean nothing.</summary>
+    public const double NothingLeft = 1e-12;
+
+    /// <summary>With this power, points between the centre and a side are uniform in two dimensions. Tuned.</summary>
+    private const double Outwards = 0.5;
+
+    /// <summary>
+    /// A transfer is drawn from up to this many times what the giver has, so that one in three empties it.
+    /// </summary>
+    private const double MostTransfer = 1.5;
+
+    /// <summary>Guards a division by zero.</summary>
+    private const double Tiny = 1e-300;
+
     /// <summary>A random point: uniform for a sparsity of 1, and ever more on a few coordinates above that.</summary>
-    public static double[] Sample(this Region region, Rng rng, double sparsity = 1) =>
+    public static double[] Sample(this Region region, Rng rng, double sparsity = Even) =>
         region.Join(
             (polytope, _) =>
             {
@@ -23,7 +43,11 @@ internal static class Moves
                 return polytope.MeetsSides(free)
                     ? free
                     : polytope.Project(
-                        Vec.Between(polytope.Centre, polytope.Project(free), Math.Pow(rng.Uniform(), 0.5 / sparsity))
+                        Vec.Between(
+                            polytope.Centre,
+                            polytope.Project(free),
+                            Math.Pow(rng.Uniform(), Outwards / sparsity)
+                        )
                     );
             }
         );
@@ -40,7 +64,7 @@ internal static class Moves
             var others = Vec.Minus(part, polytope.Lower);
             var spare = Vec.Sum(others) - (value - polytope.Lower[own]);
             others[own] = 0;
-            if (Vec.Sum(others) < 1e-12)
+            if (Vec.Sum(others) < NothingLeft)
             {
                 others = Vec.Of(part.Length, i => i != own && polytope.IsFree(i) ? 1 : 0);
             }
@@ -66,7 +90,7 @@ internal static class Moves
             var taker = range.Start.Value + rng.Below(polytope.Size);
             var amount = Math.Min(
                 region.Upper[taker] - point[taker],
-                (point[giver] - region.Lower[giver]) * Math.Min(1, rng.Uniform(0, 1.5))
+                (point[giver] - region.Lower[giver]) * Math.Min(1, rng.Uniform(0, MostTransfer))
             );
             result[giver] -= amount;
             result[taker] += amount;
@@ -110,7 +134,7 @@ internal static class Moves
                     Vec.Minus(point.AsSpan(range), polytope.Lower),
                     height => Math.Max(0, height)
                 );
-                var sum = Math.Max(Vec.Sum(above), 1e-300);
+                var sum = Math.Max(Vec.Sum(above), Tiny);
                 return Vec.Of(
                     above.Length,
                     i =>

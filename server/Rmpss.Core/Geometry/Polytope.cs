@@ -11,7 +11,15 @@ namespace Rmpss.Geometry;
 internal sealed class Polytope
 {
     /// <summary>A coordinate this close to a bound is on it.</summary>
-    private const double Touching = 1e-15;
+    public const double Touching = 1e-15;
+
+    /// <summary>
+    /// What rounding can do to the level of a limit, or to its rate along a direction: some hundreds of last digits.
+    /// </summary>
+    public const double Rounding = 1e-13;
+
+    /// <summary>An equality whose unit normal is this close to the span of the others follows from them.</summary>
+    private const double Redundant = 1e-10;
 
     /// <summary>Orthonormal normals of the equalities, within the free coordinates.</summary>
     private readonly List<double[]> equalities = [];
@@ -26,7 +34,7 @@ internal sealed class Polytope
         {
             var normal = (double[])row.Normal.Clone();
             MakeTangent(normal);
-            if (Vec.Norm(normal) is var norm and > 1e-10)
+            if (Vec.Norm(normal) is var norm and > Redundant)
             {
                 equalities.Add(Vec.Times(1 / norm, normal));
             }
@@ -81,7 +89,7 @@ internal sealed class Polytope
         (!HasTotal || Math.Abs(Vec.Sum(point) - 1) <= tolerance) && MeetsSides(point, tolerance);
 
     /// <summary>Whether a point is within the bounds and the limits, whatever its total.</summary>
-    public bool MeetsSides(ReadOnlySpan<double> point, double tolerance = 1e-13)
+    public bool MeetsSides(ReadOnlySpan<double> point, double tolerance = Rounding)
     {
         for (var i = 0; i < Size; i++)
         {
@@ -106,7 +114,7 @@ internal sealed class Polytope
     /// <summary>How many times a direction can be added to a point before a bound or limit stops it.</summary>
     public double Reach(ReadOnlySpan<double> point, ReadOnlySpan<double> direction)
     {
-        var (reach, negligible) = (double.PositiveInfinity, 1e-13 * Vec.MaxNorm(direction));
+        var (reach, negligible) = (double.PositiveInfinity, Rounding * Vec.MaxNorm(direction));
         for (var i = 0; i < Size; i++)
         {
             Meet(point[i], direction[i], Lower[i], Upper[i]);
@@ -147,7 +155,7 @@ internal sealed class Polytope
             point.CopyTo(into);
         }
 
-        if (Limits.Count > 0 && !MeetsSides(into, 1e-14))
+        if (Limits.Count > 0 && !MeetsSides(into, NearestPoint.Tolerance))
         {
             (NearestPoint.Find(point, Lower, Upper, Rows).Point ?? Centre).CopyTo(into);
         }
@@ -174,7 +182,7 @@ internal sealed class Polytope
             Scaled(Lower),
             Scaled(Upper),
             rows,
-            1e-14 * scales.Max()
+            NearestPoint.Tolerance * scales.Max()
         );
         return Project(nearest.Point is { } found ? Vec.Of(Size, i => found[i] / scales[i]) : point);
 

@@ -15,6 +15,12 @@ internal static class ProjectedGradient
     /// <summary>The projection of a longer step would lose digits.</summary>
     private const double Furthest = 100;
 
+    /// <summary>The length of the first step, before any curvature is known. Any modest one will do.</summary>
+    private const double FirstStep = 0.1;
+
+    /// <summary>Where the quadratic bends down there is no best length, so the last one grows by this factor.</summary>
+    private const double Stretch = 4;
+
     /// <summary>The point at which the iterations end.</summary>
     /// <param name="region">Where to look.</param>
     /// <param name="from">Where to start.</param>
@@ -34,7 +40,7 @@ internal static class ProjectedGradient
         var (point, gained) = ((double[])from.Clone(), 0.0);
         var (move, change) = (new double[from.Length], new double[from.Length]);
         gradient = region.Tangent(gradient);
-        var length = 0.1 / Vec.Norm(gradient);
+        var length = FirstStep / Vec.Norm(gradient);
         if (guess is not null && Math.Min(1, Furthest / Vec.Norm(guess)) is > 0 and var trusted)
         {
             Follow(guess, trusted);
@@ -73,7 +79,7 @@ internal static class ProjectedGradient
             gained -= share * (slope + share * bend / 2);
             Vec.AddTo(point, share, move);
             Vec.AddTo(gradient, share, change);
-            length = Math.Min(bend > 0 ? Vec.Dot(move, move) / bend : 4 * length, Furthest / Vec.Norm(gradient));
+            length = Math.Min(bend > 0 ? Vec.Dot(move, move) / bend : Stretch * length, Furthest / Vec.Norm(gradient));
             return true;
         }
     }

@@ -11,7 +11,21 @@ namespace Rmpss.Geometry;
 /// </summary>
 internal sealed class Tableau
 {
+    /// <summary>An entry below this is what elimination left of a zero.</summary>
     private const double Negligible = 1e-11;
+
+    /// <summary>A pivot below this share of its row's largest entry would make the edges nearly parallel.</summary>
+    private const double LeastPivot = 1e-4;
+
+    /// <summary>
+    /// Every variable is credited with this share of a step as room, so that one with none can still be a pivot.
+    /// </summary>
+    private const double TieBreak = 1e-3;
+
+    /// <summary>
+    /// A variable that follows more slowly than this is moved only by rounding, and must not block the edge.
+    /// </summary>
+    private const double LeastRate = 1e-14;
 
     private readonly Polytope polytope;
     private readonly double[] levels,
@@ -95,7 +109,7 @@ internal sealed class Tableau
             }
         }
 
-        var merits = Vec.Of(levels.Length, v => RoomOf(v) + 1e-3 * near * (ties?.Uniform() ?? 1));
+        var merits = Vec.Of(levels.Length, v => RoomOf(v) + TieBreak * near * (ties?.Uniform() ?? 1));
         while (BestPivot(open, merits) is var (row, variable))
         {
             open.Remove(row);
@@ -116,8 +130,7 @@ internal sealed class Tableau
         var (best, most) = (((double[], int)?)null, 0.0);
         foreach (var row in rows)
         {
-            // A pivot far below its row's largest entry would make the edges nearly parallel.
-            var least = Math.Max(Negligible, 1e-4 * Vec.MaxNorm(row));
+            var least = Math.Max(Negligible, LeastPivot * Vec.MaxNorm(row));
             for (var v = 0; v < row.Length; v++)
             {
                 if (Math.Abs(row[v]) > least && Math.Abs(row[v]) * merits[v] > most)
@@ -138,7 +151,7 @@ internal sealed class Tableau
         var largest = leader < size ? 1.0 : 0;
         foreach (var (variable, row) in solved)
         {
-            if (Math.Abs(row[leader]) > 1e-14)
+            if (Math.Abs(row[leader]) > LeastRate)
             {
                 rates.Add((variable, -row[leader]));
                 largest = variable < size ? Math.Max(largest, Math.Abs(row[leader])) : largest;

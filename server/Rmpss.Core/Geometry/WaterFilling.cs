@@ -6,6 +6,12 @@ namespace Rmpss.Geometry;
 /// <summary>Projection onto bounds and a total of 1: every coordinate is lowered by one level, then clamped.</summary>
 internal static class WaterFilling
 {
+    /// <summary>A backstop: bisection alone would exhaust the digits of the level well before.</summary>
+    private const int MostTurns = 200;
+
+    /// <summary>The rounding of the sum, which grows with the level that was taken from each term.</summary>
+    private const double Tolerance = 1e-14;
+
     public static double[] Project(ReadOnlySpan<double> point, double[] lower, double[] upper)
     {
         var result = new double[point.Length];
@@ -18,10 +24,10 @@ internal static class WaterFilling
     {
         // The sum is piecewise linear in the level, so Newton's method is exact once it is on the right piece.
         var (level, low, high) = (0.0, 0.0, 0.0);
-        for (var turn = 0; turn < 200; turn++)
+        for (var turn = 0; turn < MostTurns; turn++)
         {
             var (excess, moving) = Fill(point, level, lower, upper, result);
-            if (Math.Abs(excess) <= 1e-14 * (1 + Math.Abs(level)))
+            if (Math.Abs(excess) <= Tolerance * (1 + Math.Abs(level)))
             {
                 break;
             }

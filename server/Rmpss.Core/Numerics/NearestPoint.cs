@@ -15,6 +15,17 @@ internal sealed class NearestPoint
     /// <summary>A conflict within this many tolerances is rounding, as among redundant equalities.</summary>
     private const double Forgiven = 100;
 
+    /// <summary>
+    /// How far a point of about unit length may break a side: some tens of last digits, or a few where it is to land on
+    /// its bounds.
+    /// </summary>
+    public const double Tolerance = 1e-14,
+        Tightest = 1e-15;
+
+    /// <summary>A backstop against cycling by rounding. A side is seldom enforced more than once or twice.</summary>
+    private const int BaseTurns = 100,
+        TurnsPerSide = 10;
+
     private readonly double[] x,
         lower,
         upper,
@@ -75,7 +86,7 @@ internal sealed class NearestPoint
         double[] lower,
         double[] upper,
         IReadOnlyList<Row> rows,
-        double tolerance = 1e-14
+        double tolerance = Tolerance
     )
     {
         var search = new NearestPoint(from, lower, upper, rows, tolerance);
@@ -84,7 +95,7 @@ internal sealed class NearestPoint
     }
 
     /// <inheritdoc cref="Find(ReadOnlySpan{double}, double[], double[], IReadOnlyList{Row}, double)"/>
-    public static NearestPoint Find(ReadOnlySpan<double> from, IReadOnlyList<Row> rows, double tolerance) =>
+    public static NearestPoint Find(ReadOnlySpan<double> from, IReadOnlyList<Row> rows, double tolerance = Tolerance) =>
         Find(
             from,
             Vec.Filled(from.Length, double.NegativeInfinity),
@@ -95,7 +106,7 @@ internal sealed class NearestPoint
 
     private void Run()
     {
-        for (var turn = 0; turn < 100 + 10 * (x.Length + rows.Count); turn++)
+        for (var turn = 0; turn < BaseTurns + TurnsPerSide * (x.Length + rows.Count); turn++)
         {
             if ((WorstSide() ?? WorstSideAfterRefining()) is not { } side)
             {

@@ -4,10 +4,24 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Searches;
 
-/// <summary>Measures a gradient by differences along the edges, so that every probe is feasible.</summary>
+/// <summary>Measures a gradient by finite differences along the edges, so that every probe is feasible.</summary>
+/// <remarks>
+/// Differences are forward, or of second order when each edge is probed twice: central where there is room, and
+/// one-sided where there is not.
+/// </remarks>
 internal sealed class Stencil
 {
+    /// <summary>Coordinates near 1 are rounded to 1e-16, so a finer difference would have under three digits.</summary>
+    public const double FinestSpacing = 1e-13;
+
+    /// <summary>Edges keep to a limit that is this near, since it might cut their probes short. Tuned.</summary>
     private const double NearLimit = 0.02;
+
+    /// <summary>An edge with room for less than this share of its spacing would give mostly noise.</summary>
+    private const double Blocked = 0.01;
+
+    /// <summary>A shorter probe is lost in the rounding of its point.</summary>
+    private const double Unmoved = 1e-16;
 
     private readonly Region region;
     private readonly double[] point;
@@ -23,7 +37,7 @@ internal sealed class Stencil
         (this.region, this.point, probed) = (region, point, new(region.Freedom));
         Choose();
         if (
-            probed.FindAll(probe => Math.Max(probe.Edge.Ahead, probe.Edge.Behind) < 0.01 * probe.Spacing)
+            probed.FindAll(probe => Math.Max(probe.Edge.Ahead, probe.Edge.Behind) < Blocked * probe.Spacing)
             is [_, ..] blocked
         )
         {
@@ -126,7 +140,7 @@ internal sealed class Stencil
             narrow >= first / 2 ? -Math.Min(first, narrow)
             : wide >= 2 * first ? 2 * first
             : first / 2;
-        return first > 1e-16 ? (sign * first, sign * second) : null;
+        return first > Unmoved ? (sign * first, sign * second) : null;
     }
 
     private async Routine<(Trial At, Trial Best)> Probe(

@@ -11,7 +11,14 @@ namespace Rmpss.Searches.Published;
 /// </summary>
 internal static class Corner
 {
+    /// <summary>Near the root of the precision of doubles, as is usual for forward differences.</summary>
     private const double Spacing = 1e-7;
+
+    /// <summary>Coordinates span 1, so a longer step only loses digits in the projection.</summary>
+    private const double Furthest = 1e3;
+
+    /// <summary>Most of the slope may push against the sides, so longer arcs than the step are tried as well.</summary>
+    private static readonly double[] Stretches = [1, 30, 1000];
 
     public static async Routine<Trial> Leave(Trial here, Region region, Range block, double step, Oracle oracle)
     {
@@ -29,11 +36,10 @@ internal static class Corner
             return here;
         }
 
-        // Most of the slope may push against the sides, so longer arcs are tried as well.
         return here.Or(
             await oracle.BestOf([
-                .. ((double[])[1, 30, 1000]).Select(stretch =>
-                    region.Project(Vec.Step(here.Point, -Math.Min(1e3, stretch * step) / steepness, gradient))
+                .. Stretches.Select(stretch =>
+                    region.Project(Vec.Step(here.Point, -Math.Min(Furthest, stretch * step) / steepness, gradient))
                 ),
             ])
         );

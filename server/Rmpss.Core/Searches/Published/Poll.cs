@@ -111,7 +111,7 @@ internal sealed class Poll
             IsCornered |= polytope.HasTotal && Math.Max(edge.Ahead, edge.Behind) < step;
             foreach (var length in (ReadOnlySpan<double>)[-Math.Min(step, edge.Behind), Math.Min(step, edge.Ahead)])
             {
-                if (Math.Abs(length) > 1e-13)
+                if (Math.Abs(length) > Polytope.Rounding)
                 {
                     var (indices, rates) = edge.Changes;
                     for (var k = 0; k < indices.Length; k++)

@@ -60,7 +60,8 @@ internal sealed class Spreads
         {
             var (normal, low, high) = polytope.Limits[k];
             var rate = sign * (normal[mover] - share * (payerRates[k] - Payers[mover] * normal[mover]));
-            reach = Math.Abs(rate) > 1e-13 ? Math.Min(reach, Polytope.Room(levels[k], rate, low, high)) : reach;
+            reach =
+                Math.Abs(rate) > Polytope.Rounding ? Math.Min(reach, Polytope.Room(levels[k], rate, low, high)) : reach;
         }
 
         return reach;

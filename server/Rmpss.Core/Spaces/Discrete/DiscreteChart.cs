@@ -9,6 +9,47 @@ namespace Rmpss.Spaces.Discrete;
 /// </summary>
 internal sealed class DiscreteChart : Chart
 {
+    /// <summary>Shares that agree to this many bits, about 1e-13, are one point.</summary>
+    private const int BlurBits = 43;
+
+    /// <summary>With this many lots to a holding, a grid is fine enough for differences. Tuned.</summary>
+    private const int FineLots = 10;
+
+    /// <summary>A point further outside the polytope than this is not off by mere rounding.</summary>
+    private const double Inside = 1e-9;
+
+    /// <summary>Nodes for rounding a neighbour, of which there are many, and one may be lost. Tuned.</summary>
+    private const int HastyNodes = 6;
+
+    /// <summary>
+    /// Nodes for rounding any other point: enough to branch on each weight that is likely to be held. Tuned.
+    /// </summary>
+    private const int BaseNodes = 60,
+        CandidatesPerHolding = 3,
+        NodesPerCandidate = 3;
+
+    /// <summary>
+    /// Nodes for finding a first point: enough to reach a leaf, and as many more as a fixed amount of work buys. A
+    /// node's work grows with the weights, and faster with the limits.
+    /// </summary>
+    private const int DeepNodesPerWeight = 4,
+        MostDeepNodes = 20_000,
+        DeepWork = 1_000_000,
+        WorkPerLimit = 5;
+
+    /// <summary>The shallow searches together cost two deep ones.</summary>
+    private const int ShallowSearches = 50,
+        ShallowPerDeep = 25;
+
+    /// <summary>They start from points that range from even to having very few weights.</summary>
+    private const double Sparsest = 10;
+
+    /// <summary>
+    /// Naming a conflict takes a search for each limit, so only so many are tried, each for part of a deep search.
+    /// </summary>
+    private const int MostLimitsCut = 20,
+        ProofsPerDeep = 4;
+
     private readonly Simplex simplex;
     private readonly Holdings rules;
     private readonly SimplexChart relaxed;
@@ -40,12 +81,12 @@ internal sealed class DiscreteChart : Chart
         return point is not null;
     }
 
-    /// <summary>Exchanges reach one corner by many ways, each with its own rounding, so 1e-13 of a share is nothing.</summary>
+    /// <summary>Exchanges reach one corner by many ways, each with its own rounding.</summary>
     public override void Blur(Span<double> outer)
     {
         for (var i = 0; IsDiscrete && rules.Step == 0 && i < outer.Length; i++)
         {
-            outer[i] = Math.Round(Math.ScaleB(outer[i] / relaxed.Units[i], 43)) + 0.0;
+            outer[i] = Math.Round(Math.ScaleB(outer[i] / relaxed.Units[i], BlurBits)) + 0.0;
         }
     }
 
@@ -86,7 +127,7 @@ internal sealed class DiscreteChart : Chart
         }
 
         // A grid with few lots to a holding is better searched lot by lot.
-        var isFineGrid = rules.Step > 0 && Vec.Median(relaxed.Units) >= 10 * rules.Step * rules.Most;
+        var isFineGrid = rules.Step > 0 && Vec.Median(relaxed.Units) >= FineLots * rules.Step * rules.Most;
         var moves = acrossLots ? isFineGrid : rules.Step == 0;
         if (!moves || Round(inner) is not { } point)
         {
@@ -112,18 +153,20 @@ internal sealed class DiscreteChart : Chart
         IsDiscrete && Round(inner) is { } point ? Exchanges.From(point, inner, rules, relaxed.Units) : [];
 
     private double[]? Round(double[] inner, bool hastily = false) =>
-        rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, 1e-9)
+        rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, Inside)
             ? exact
-            : rounding.Near(inner, mostNodes: hastily ? 6 : 60 + Math.Min(inner.Length, 3 * rules.Most) * 3).Point;
+            : rounding.Near(inner, mostNodes: hastily ? HastyNodes : UsualNodes).Point;
 
     /// <summary>One deep search, which may prove that there is no point, then shallow ones from elsewhere.</summary>
     private double[] FindPoint(double[] near)
     {
         var (point, isProvedEmpty) = rounding.Near(near, DeepSearch);
         var (region, rng) = (new Region([Polytope]), new Rng(0));
-        for (var attempt = 0; point is null && !isProvedEmpty && attempt < 50; attempt++)
+        for (var attempt = 0; point is null && !isProvedEmpty && attempt < ShallowSearches; attempt++)
         {
-            point = rounding.Near(region.Sample(rng, rng.LogUniform(1, 10)), DeepSearch / 25).Point;
+            point = rounding
+                .Near(region.Sample(rng, rng.LogUniform(Moves.Even, Sparsest)), DeepSearch / ShallowPerDeep)
+                .Point;
         }
 
         return point
@@ -137,8 +180,14 @@ internal sealed class DiscreteChart : Chart
             );
     }
 
+    private int UsualNodes =>
+        BaseNodes + Math.Min(Polytope.Size, CandidatesPerHolding * rules.Most) * NodesPerCandidate;
+
     private int DeepSearch =>
-        Math.Max(4 * Polytope.Size, Math.Min(20_000, 1_000_000 / (Polytope.Size + 5 * Polytope.Limits.Count)));
+        Math.Max(
+            DeepNodesPerWeight * Polytope.Size,
+            Math.Min(MostDeepNodes, DeepWork / (Polytope.Size + WorkPerLimit * Polytope.Limits.Count))
+        );
 
     /// <summary>
     /// Leaves out each limit and each rule in turn, for as long as the rest can still be shown to conflict.
@@ -148,7 +197,7 @@ internal sealed class DiscreteChart : Chart
         var limits = simplex.Limits.Zip(rules.Weights.LimitLabels).ToList();
         var cuts = new List<Func<Simplex, Simplex>>(
             simplex
-                .Limits.Take(20)
+                .Limits.Take(MostLimitsCut)
                 .Select(limit =>
                     (Func<Simplex, Simplex>)(
                         rest => rest with { Limits = [.. rest.Limits.Where(other => !ReferenceEquals(other, limit))] }
@@ -181,7 +230,7 @@ internal sealed class DiscreteChart : Chart
         try
         {
             var chart = new DiscreteChart(simplex);
-            return chart.rounding.Near(chart.Polytope.Centre, chart.DeepSearch / 4).IsProvedEmpty;
+            return chart.rounding.Near(chart.Polytope.Centre, chart.DeepSearch / ProofsPerDeep).IsProvedEmpty;
         }
         catch (InvalidProblemException refusal)
         {

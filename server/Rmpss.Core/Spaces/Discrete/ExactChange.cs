@@ -8,7 +8,10 @@ namespace Rmpss.Spaces.Discrete;
 /// </summary>
 internal static class ExactChange
 {
+    /// <summary>With four weights to a half, each can still change by three lots either way.</summary>
     private const int MostChanged = 8;
+
+    /// <summary>Two such lists are quick to sort, and cover millions of sums.</summary>
     private const int MostPerHalf = 2500;
 
     /// <summary>Points on the grid and within the bounds that meet the total, nearest first.</summary>
@@ -23,7 +26,7 @@ internal static class ExactChange
             .ToArray();
         var (first, second) = (Changes(movable[..(movable.Length / 2)]), Changes(movable[(movable.Length / 2)..]));
         var left = rules.Weights.Total - Vec.Dot(prices, centre);
-        var slack = 1e-13 * rules.Weights.ScaleOf(point);
+        var slack = Holdings.Rounding * rules.Weights.ScaleOf(point);
 
         var matches = new List<(Change First, Change Second)>();
         var k = second.Count - 1;

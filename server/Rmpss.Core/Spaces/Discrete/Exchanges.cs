@@ -20,6 +20,11 @@ internal static class Exchanges
     /// <summary>Beyond this many weights, each giver meets only some of the takers, spread evenly.</summary>
     private const int MostPairs = 40_000;
 
+    /// <summary>
+    /// Where no rule sets a least size, a new holding gets this share of the giver: enough to feel its slope.
+    /// </summary>
+    private const double Toehold = 1e-4;
+
     /// <param name="point">A feasible point in the user's units.</param>
     /// <param name="shares">The same in shares, with one more for an unused total.</param>
     /// <param name="rules">Its rules.</param>
@@ -55,7 +60,7 @@ internal static class Exchanges
 
             if (rules.IsSparse && isNew && hasRoom)
             {
-                var least = Math.Max(Math.Max(lot, InShares(rules.Smallest, taker)), 1e-4 * Math.Abs(whole));
+                var least = Math.Max(Math.Max(lot, InShares(rules.Smallest, taker)), Toehold * Math.Abs(whole));
                 yield return least;
                 yield return whole / 2;
                 yield return rules.Lower[taker] < 0 ? -least : least;

@@ -13,6 +13,15 @@ internal sealed class Holdings
     /// <summary>The most steps in a weight for which doubles can still tell the multiples apart with ease.</summary>
     private const double MostSteps = 1e12;
 
+    /// <summary>
+    /// A weight or a sum that is off by this share of its scale is off by rounding: a tenth of what totals are promised
+    /// to.
+    /// </summary>
+    public const double Rounding = 1e-13;
+
+    /// <summary>A step within a few last digits of one over a whole number is meant to be that.</summary>
+    private const double Reciprocal = 1e-15;
+
     private readonly double lotsPerUnit;
 
     public Holdings(Simplex simplex, Weights weights)
@@ -37,7 +46,9 @@ internal sealed class Holdings
             $"step, {Step}, is too fine for a total of {weights.Total}. Leave it out, or use at least 1e-12 of the total."
         );
         lotsPerUnit =
-            Step is > 0 and < 1 && Math.Round(1 / Step) is var whole && Math.Abs(whole * Step - 1) < 1e-15 ? whole : 0;
+            Step is > 0 and < 1 && Math.Round(1 / Step) is var whole && Math.Abs(whole * Step - 1) < Reciprocal
+                ? whole
+                : 0;
         var least = Up(simplex.SmallestNonzero ?? 0);
         (Smallest, IsSparse) = (Math.Max(least, simplex.SmallestNonzero ?? 0), Most < weights.Count || least > Step);
         Lower = Array.ConvertAll(weights.Lower, bound => bound > 0 ? Math.Max(Up(bound), Smallest) : -Reach(-bound));
@@ -108,7 +119,7 @@ internal sealed class Holdings
             var weight = IsOnGrid(point[i]) ? Down(point[i]) : point[i];
             foreach (var exact in (ReadOnlySpan<double>)[Lower[i], Upper[i], 0, Smallest, -Smallest])
             {
-                weight = Math.Abs(weight - exact) <= 1e-13 * units[i] ? exact : weight;
+                weight = Math.Abs(weight - exact) <= Rounding * units[i] ? exact : weight;
             }
 
             point[i] = Math.Clamp(weight, Weights.Lower[i], Weights.Upper[i]);

@@ -56,7 +56,10 @@ internal static class Impossibility
                     )
             : 0;
         var lots = weights.Total / (divisor * rules.Step);
-        return weights.AtMost || !double.IsFinite(lots) || Math.Abs(lots - Math.Round(lots)) <= 1e-13 * Math.Abs(lots)
+        return
+            weights.AtMost
+            || !double.IsFinite(lots)
+            || Math.Abs(lots - Math.Round(lots)) <= Holdings.Rounding * Math.Abs(lots)
             ? null
             : $"The total, {Text.Number(weights.Total)}, is no multiple of the step, {Text.Number(rules.Step)}"
                 + (divisor == 1 ? "" : $", times the prices' common divisor, {Text.Number(divisor)}")
@@ -72,7 +75,7 @@ internal static class Impossibility
         var floors = optional.Select(i => weights.Prices[i] * rules.Smallest).Order().ToList();
         var caps = optional.Select(i => weights.Prices[i] * rules.Upper[i]).OrderDescending().ToList();
         var (least, most) = (Vec.Dot(weights.Prices, rules.Lower), forced.Sum(i => weights.Prices[i] * rules.Upper[i]));
-        var (slack, tooFew) = (1e-13 * Math.Abs(weights.Total), "");
+        var (slack, tooFew) = (Holdings.Rounding * Math.Abs(weights.Total), "");
         var rule =
             rules.Step == 0 ? "smallest_nonzero"
             : rules.Smallest > rules.Step ? "smallest_nonzero and the step"

@@ -6,6 +6,17 @@ internal sealed class Listing
     /// <summary>Bounds the depth of the recursion. More weights than this rarely leave a small space.</summary>
     private const int MostWeights = 1000;
 
+    /// <summary>Bounds the time that is lost on a space that turns out to be too large.</summary>
+    private const long MostWork = 3_000_000;
+
+    /// <summary>
+    /// Branches are cut only when they miss the total by this share, which is more than a feasible point can.
+    /// </summary>
+    private const double Slack = 1e-12;
+
+    /// <summary>A weight that is found by division may fall this share short of the smallest holding.</summary>
+    private const double LastDigits = 1e-14;
+
     private readonly Holdings rules;
     private readonly Weights weights;
     private readonly Func<double[], double[]?> finish;
@@ -67,8 +78,9 @@ internal sealed class Listing
             return true;
         }
 
-        var hasRoomForTwo = weights.Prices.Order().Take(2).Sum() * rules.Smallest <= weights.Total * (1 + 1e-13);
-        var isForced = !weights.AtMost && (!hasRoomForTwo || largest <= weights.Total * (1 + 1e-13));
+        var hasRoomForTwo =
+            weights.Prices.Order().Take(2).Sum() * rules.Smallest <= weights.Total * (1 + Holdings.Rounding);
+        var isForced = !weights.AtMost && (!hasRoomForTwo || largest <= weights.Total * (1 + Holdings.Rounding));
         return rules.Lower.Min() >= 0 && (isForced || rules.Upper.Max() <= rules.Smallest);
     }
 
@@ -82,7 +94,7 @@ internal sealed class Listing
             return found.Count <= most;
         }
 
-        var (price, slack) = (weights.Prices[index], 1e-12 * (Math.Abs(weights.Total) + Math.Abs(leastAfter[0])));
+        var (price, slack) = (weights.Prices[index], Slack * (Math.Abs(weights.Total) + Math.Abs(leastAfter[0])));
         var low = Math.Max(
             floors[index],
             weights.AtMost ? double.NegativeInfinity : (left - mostAfter[index] - slack) / price
@@ -92,8 +104,8 @@ internal sealed class Listing
         {
             point[index] = weight;
             if (
-                ++work > 3_000_000
-                || !rules.IsTooSmall(weight * (1 + 1e-14))
+                ++work > MostWork
+                || !rules.IsTooSmall(weight * (1 + LastDigits))
                     && !Extend(index + 1, left - price * weight, holdings - (weight == 0 ? 0 : 1))
             )
             {
@@ -110,7 +122,7 @@ internal sealed class Listing
         {
             var full = Math.Min(rules.Upper[index], left / weights.Prices[index]);
             double[] ends =
-                holdings == 0 || Math.Abs(full) <= 1e-12 * Math.Abs(weights.Total) / weights.Prices[index]
+                holdings == 0 || Math.Abs(full) <= Slack * Math.Abs(weights.Total) / weights.Prices[index]
                     ? [0]
                     : [0, full];
             return ends.Where(weight => weight >= low && weight <= high);

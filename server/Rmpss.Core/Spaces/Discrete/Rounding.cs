@@ -9,6 +9,17 @@ namespace Rmpss.Spaces.Discrete;
 /// </summary>
 internal sealed class Rounding(Holdings rules, SimplexChart chart)
 {
+    /// <summary>
+    /// Making exact change costs as much as many nodes, so it is tried once, and once more for each this many.
+    /// </summary>
+    private const int NodesPerExactChange = 1000;
+
+    /// <summary>Its nearest points are checked against the limits. Further ones seldom do better.</summary>
+    private const int MostExactTries = 50;
+
+    /// <summary>With more holdings than this to drop, one at a time would use up the nodes. Tuned.</summary>
+    private const int ManyTooMany = 8;
+
     private readonly Weights weights = rules.Weights;
 
     /// <summary>A feasible point in the user's units; or null, and whether every branch was ruled out.</summary>
@@ -17,7 +28,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
         var open = new Stack<Node>([new(rules.Lower, rules.Upper, new bool[weights.Count])]);
         var (isSure, exactChanges) = (
             true,
-            rules.Step > 0 && weights.IsPriced && !weights.AtMost ? 1 + mostNodes / 1000 : 0
+            rules.Step > 0 && weights.IsPriced && !weights.AtMost ? 1 + mostNodes / NodesPerExactChange : 0
         );
         for (var visited = 0; visited < mostNodes && open.TryPop(out var node); visited++)
         {
@@ -35,7 +46,11 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
             if (
                 branches is null
                 && exactChanges-- > 0
-                && ExactChange.Near(point, rules).Take(50).Select(Finish).FirstOrDefault(found => found is not null)
+                && ExactChange
+                    .Near(point, rules)
+                    .Take(MostExactTries)
+                    .Select(Finish)
+                    .FirstOrDefault(found => found is not null)
                     is { } exact
             )
             {
@@ -70,7 +85,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
         }
 
         var nearest = polytope.HasTotal ? WaterFilling.Project(shares, lower, upper) : lower;
-        if (!polytope.MeetsSides(nearest, 1e-14))
+        if (!polytope.MeetsSides(nearest, NearestPoint.Tolerance))
         {
             var search = NearestPoint.Find(shares, lower, upper, polytope.Rows);
             isSure &= search.Point is not null || search.Conflict.Count > 0;
@@ -112,7 +127,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
         var smallest = optional.First(i => point[i] != 0);
         List<Node> branches = [node.Zeroing([smallest]), node.Keeping(smallest)];
         var held = optional.FindAll(i => point[i] != 0);
-        if (held.Count - room > 8)
+        if (held.Count - room > ManyTooMany)
         {
             branches.Insert(0, node.Zeroing([.. optional[..^(room + (held.Count - room) / 2)]]));
         }
@@ -155,7 +170,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
     private double[] ToGrid(double[] point, Node node)
     {
         var rounded = Array.ConvertAll(point, rules.Down);
-        var left = weights.Total - Vec.Dot(weights.Prices, rounded) + 1e-13 * weights.ScaleOf(point);
+        var left = weights.Total - Vec.Dot(weights.Prices, rounded) + Holdings.Rounding * weights.ScaleOf(point);
         foreach (
             var i in Enumerable
                 .Range(0, point.Length)

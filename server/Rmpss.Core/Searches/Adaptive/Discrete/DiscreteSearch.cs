@@ -1,4 +1,5 @@
 using Rmpss.Evaluations;
+using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Searches.Adaptive.Global;
 using Rmpss.Searches.Adaptive.Landscape;
@@ -7,9 +8,11 @@ using Rmpss.Spaces;
 namespace Rmpss.Searches.Adaptive.Discrete;
 
 /// <summary>
-/// The default search where there are holdings or lots to choose. It walks downhill by exchanges, refining
-/// the weights as it goes, and then tries the most promising choices that it passed, and fresh ones.
+/// The default search where there are holdings or lots to choose: an iterated local search (Lourenço, Martin and
+/// Stützle, 2003). It walks downhill by exchanges, refining the weights as it goes, and then again from disturbed
+/// points.
 /// </summary>
+/// <remarks>Departs by also going back, best first, to the most promising choices that it passed.</remarks>
 /// <param name="domain">The space.</param>
 /// <param name="terrain">Over the space without its gaps.</param>
 /// <param name="budget">The evaluations that are to be used up, if any.</param>
@@ -17,6 +20,31 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
 {
     /// <summary>Without a budget, a space of more points than this is not tried in full.</summary>
     private const int SmallSpace = 5000;
+
+    /// <summary>Nor is a larger one than this with any budget, since the list is held in memory.</summary>
+    private const int MostListed = 100_000;
+
+    /// <summary>
+    /// A space is tried in full once that costs no more than a survey and a few times what has been spent. Tuned.
+    /// </summary>
+    private const int ListedAtOnce = 30,
+        ListedPerSpent = 4;
+
+    /// <summary>The shares of the two turns that go back to passed choices, and of fresh walks. Tuned.</summary>
+    private const double PassedShare = 2,
+        RestartShare = 1.5;
+
+    /// <summary>
+    /// The best of a batch of neighbours is taken: a mean between the first that helps and the best of all. Tuned.
+    /// </summary>
+    private const int LeastBatch = 24,
+        BatchPerWeight = 2;
+
+    /// <summary>
+    /// A fresh walk starts at least this share of the way to a random point, or it would round back to the best one.
+    /// Tuned.
+    /// </summary>
+    private const double LeastJump = 0.3;
 
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Refiner refiner = new(domain, terrain);
@@ -28,7 +56,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
 
     public async Routine<Ending> Run(double[] start)
     {
-        var everything = domain.ListPoints((int)Math.Min(budget.Total ?? SmallSpace, 100_000));
+        var everything = domain.ListPoints((int)Math.Min(budget.Total ?? SmallSpace, MostListed));
         var patience = new Patience(terrain, budget) { IsDiscrete = true };
         var (survey, hasClue) = (new Survey(terrain), false);
         while (!IsWorthListing() && !(hasClue = await survey.Glance(start)) && !patience.IsOverWithoutAClue()) { }
@@ -36,9 +64,9 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         terrain.Traits.NoteGaps();
         var scheduler = new Scheduler(
             terrain,
-            new Turn("refinement", 2, RefineNext),
-            new Turn("best-first", 2, ExploreNext),
-            new Turn("multistart", 1.5, Restart)
+            new Turn("refinement", PassedShare, RefineNext),
+            new Turn("best-first", PassedShare, ExploreNext),
+            new Turn("multistart", RestartShare, Restart)
         );
         while (hasClue && !IsWorthListing() && !patience.IsOver())
         {
@@ -52,7 +80,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         return everything is null ? patience.Ending : await new Enumeration(everything, oracle).Run(start);
 
         // Searching first finds the best point early, in case the run is cut short or has a target.
-        bool IsWorthListing() => everything?.Count <= 30 + 4 * oracle.Spent;
+        bool IsWorthListing() => everything?.Count <= ListedAtOnce + ListedPerSpent * oracle.Spent;
     }
 
     /// <summary>Goes downhill until no exchange helps.</summary>
@@ -94,7 +122,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         foreach (
             var batch in terrain
                 .Rng.Shuffled(domain.Neighbours(here.Point))
-                .Chunk(Math.Max(24, 2 * terrain.Region.Size))
+                .Chunk(Math.Max(LeastBatch, BatchPerWeight * terrain.Region.Size))
         )
         {
             var points = batch
@@ -140,7 +168,11 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
 
     private async Routine<Trial?> Restart(Trial best)
     {
-        var fresh = Vec.Between(best.Point, terrain.Sample(terrain.Rng.Pick([1.0, 3.0])), terrain.Rng.Uniform(0.3, 1));
+        var fresh = Vec.Between(
+            best.Point,
+            terrain.Sample(terrain.Rng.Pick([Moves.Even, Moves.Sparse])),
+            terrain.Rng.Uniform(LeastJump, 1)
+        );
         if (domain.Snap(fresh) is { } snapped && await oracle.Try(snapped) is { Failed: false } start)
         {
             await Walk(start);

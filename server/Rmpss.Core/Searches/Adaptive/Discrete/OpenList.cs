@@ -3,12 +3,23 @@ using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Adaptive.Discrete;
 
-/// <summary>Points that wait for attention, best first. Each choice of holdings and lots is taken only once.</summary>
+/// <summary>
+/// The open list of a best-first search: points that wait for attention. Each choice of holdings and lots is taken only
+/// once.
+/// </summary>
 internal sealed class OpenList(Domain domain)
 {
+    /// <summary>Bounds the memory. A choice that is forgotten may be taken again, which is harmless.</summary>
     private const int MostClosed = 1 << 20;
 
-    private readonly int capacity = Math.Clamp(1_000_000 / domain.Region.Size, 100, 5000);
+    /// <summary>
+    /// The points that are kept fit in some megabytes. The worst, which are dropped, would seldom get a turn.
+    /// </summary>
+    private const int MostNumbers = 1_000_000,
+        LeastOpen = 100,
+        MostOpen = 5000;
+
+    private readonly int capacity = Math.Clamp(MostNumbers / domain.Region.Size, LeastOpen, MostOpen);
     private readonly PriorityQueue<double[], double> open = new();
     private readonly HashSet<UInt128> closed = [];
 

@@ -10,6 +10,11 @@ namespace Rmpss.Searches.Adaptive.Discrete;
 /// </summary>
 internal sealed class Refiner(Domain domain, Terrain terrain)
 {
+    /// <summary>
+    /// A backstop. The noise of a grid falls with the slope, so each round can get closer than the last.
+    /// </summary>
+    private const int MostRounds = 10;
+
     private bool hasStudied;
 
     /// <summary>Moves all that is continuous. A hopeless set of holdings is dropped after a few steps.</summary>
@@ -40,7 +45,7 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
         var grid = terrain with { Region = domain.Piece(start.Point, acrossLots: true), Traits = new() };
         grid.Traits.NoteRelief(terrain.Traits.Relief);
         grid.Traits.NoteGaps();
-        for (var round = 0; round < 10 && grid.Region.Freedom > 0; round++)
+        for (var round = 0; round < MostRounds && grid.Region.Freedom > 0; round++)
         {
             grid.Traits.NoteNoise(await NoiseEstimate.At(start, grid));
             var found = await new LocalSearch(grid).Settle(start, double.PositiveInfinity);

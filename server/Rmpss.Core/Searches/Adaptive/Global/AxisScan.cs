@@ -46,7 +46,7 @@ internal sealed record AxisScan(double[][] Rungs, double[][] Values, Trial Best)
                 from[own] < 0.5 ? total - from[own] : Vec.Sum(from.AsSpan(..own)) + Vec.Sum(from.AsSpan((own + 1)..));
             foreach (var rung in rungs[own])
             {
-                var (value, isVertex) = (Math.Clamp(rung, 0, 1), others < 1e-12);
+                var (value, isVertex) = (Math.Clamp(rung, 0, 1), others < Moves.NothingLeft);
                 builder.Change(own, value);
                 for (var i = 0; isVertex && i < from.Length; i++)
                 {

@@ -6,10 +6,16 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
-/// Transfers between pairs of weights: hops to the basins next door, with the other weights left in theirs.
+/// Monotonic basin hopping (Leary, 2000): disturbs the best point and descends again. A hop is a transfer between two
+/// weights, which leaves the others in their basins.
 /// </summary>
+/// <remarks>Departs by trying a batch of hops, and descending only from the most promising.</remarks>
 internal sealed class BasinHopping(Terrain terrain) : IStrategy
 {
+    /// <summary>The batch costs a few gradients, which is little beside the descent that follows. Tuned.</summary>
+    private const int HopsPerWeight = 3,
+        MostHops = 600;
+
     public string Name => "basin-hopping";
 
     public double Share => 1;
@@ -22,7 +28,7 @@ internal sealed class BasinHopping(Terrain terrain) : IStrategy
             i => best.Point[i] > region.Lower[i] || !region.PartOf(i).Polytope.HasTotal
         );
         var points = Enumerable
-            .Range(0, Math.Min(3 * region.Size, 600))
+            .Range(0, Math.Min(HopsPerWeight * region.Size, MostHops))
             .Select(_ => region.Transfer(best.Point, rng.Pick(givers), rng))
             .ToList();
         var values = await terrain.Oracle.Evaluate(points);

@@ -6,22 +6,48 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
-/// The paper's restart in one batch: long moves of every weight, up and down a ladder of settings. Where
-/// the weights act separately, the gains of all the ladders can then be had at once.
+/// A global search along every axis in one batch: long moves of each weight, up and down a ladder of settings. It
+/// stands for the restart of Das (2021), and uses that paper's moves.
 /// </summary>
+/// <remarks>
+/// Departs by combining the moves: where the weights act separately, the gains of all the ladders can be had at once.
+/// </remarks>
 internal sealed class CoordinateSearch(Terrain terrain) : IStrategy
 {
+    /// <summary>Ripples often belong to single weights. Tuned.</summary>
+    private const double RuggedShare = 2;
+
+    /// <summary>Ladders start coarse and cheap, and get finer on later turns. Tuned.</summary>
+    private const int FirstRungs = 8,
+        MostDoublings = 2;
+
+    /// <summary>
+    /// Under a total, a ladder reaches between these many typical weights above the point, since few weights can be
+    /// larger. Tuned.
+    /// </summary>
+    private const double LeastReach = 1.5,
+        MostReach = 4;
+
+    /// <summary>This many times the root of the size are paired, so that the pairs cost about four gradients.</summary>
+    private const double HopsPerRoot = 2;
+
+    /// <summary>A smoothed ladder is read at this many even steps, which is finer than any ladder.</summary>
+    private const int Gaps = 100;
+
+    /// <summary>The smoothing has a standard deviation of the ladder's length over this. Tuned.</summary>
+    private const double BellsPerLadder = 7;
+
     private int turns;
 
     public string Name => "coordinate-search";
 
-    public double Share => terrain.Traits.IsRugged ? 2 : 1;
+    public double Share => terrain.Traits.IsRugged ? RuggedShare : 1;
 
     public async Routine<Trial?> Propose(Trial best)
     {
         var (region, rng, x) = (terrain.Region, terrain.Rng, best.Point);
-        var count = 8 << Math.Min(turns++, 2);
-        var (phase, reach) = (rng.Uniform(), rng.Uniform(1.5, 4));
+        var count = FirstRungs << Math.Min(turns++, MostDoublings);
+        var (phase, reach) = (rng.Uniform(), rng.Uniform(LeastReach, MostReach));
         var scan = await AxisScan.Take(
             terrain,
             x,
@@ -46,7 +72,7 @@ internal sealed class CoordinateSearch(Terrain terrain) : IStrategy
         }
 
         // One weight's hop is paid for by all the others. Two opposite hops pay for each other.
-        var most = (int)(2 * Math.Sqrt(region.Size)) + 1;
+        var most = (int)(HopsPerRoot * Math.Sqrt(region.Size)) + 1;
         var ranked = hops.OrderBy(hop => hop.Rise / Math.Abs(hop.Change)).ToList();
         var pairs =
             from up in ranked.Where(hop => hop.Change > 0).Take(most)
@@ -107,7 +133,6 @@ internal sealed class CoordinateSearch(Terrain terrain) : IStrategy
     /// <summary>For even places along a ladder, the weights of its rungs that smooth its ripples away.</summary>
     private static double[][] Bells(int rungs)
     {
-        const int Gaps = 100;
         return
         [
             .. Enumerable
@@ -115,7 +140,10 @@ internal sealed class CoordinateSearch(Terrain terrain) : IStrategy
                 .Select(place =>
                     Vec.Of(
                         rungs,
-                        k => Math.Exp(-0.5 * Math.Pow(((double)place / Gaps * (rungs - 1) - k) * 7 / rungs, 2))
+                        k =>
+                            Math.Exp(
+                                -0.5 * Math.Pow(((double)place / Gaps * (rungs - 1) - k) * BellsPerLadder / rungs, 2)
+                            )
                     )
                 )
                 .Select(bell => Vec.Times(1 / Vec.Sum(bell), bell)),

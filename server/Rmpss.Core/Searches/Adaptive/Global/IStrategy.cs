@@ -9,7 +9,8 @@ internal interface IStrategy
     string Name { get; }
 
     /// <summary>
-    /// The share of the evaluations that suits this kind of function, before any has paid off. 0 for none.
+    /// The share of the evaluations that suits this kind of function, before any has paid off. 1 is ordinary, and 0
+    /// is none.
     /// </summary>
     double Share { get; }
 

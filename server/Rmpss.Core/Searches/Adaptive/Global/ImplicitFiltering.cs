@@ -5,41 +5,91 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
-/// Follows the bowl under a rugged function, by differences too wide to feel its ripples, at ever smaller
-/// widths (implicit filtering: Kelley, 2011).
+/// Implicit filtering (Kelley, 2011): follows the bowl under a rugged function, by differences too wide to feel its
+/// ripples, at ever smaller widths.
 /// </summary>
+/// <remarks>
+/// Departs by taking the curvature from the same differences in place of a quasi-Newton model, and by searching the
+/// line in one batch.
+/// </remarks>
 internal sealed class ImplicitFiltering(Terrain terrain) : IStrategy
 {
+    /// <summary>The most that the width shrinks by in one round. Tuned; Kelley halves it.</summary>
     private const double Shrink = 3;
+
+    /// <summary>
+    /// It is made for rough functions. Where one merely bends down, it goes just ahead of the ordinary strategies.
+    /// Tuned.
+    /// </summary>
+    private const double RoughShare = 3,
+        NonconvexShare = 1.1,
+        ConvexShare = 0.5;
+
+    /// <summary>Two rungs at this width span a coordinate's whole range.</summary>
+    private const double Widest = 0.5;
+
+    /// <summary>
+    /// In typical weights: the least width that a later turn starts at, and that at which the local search takes over.
+    /// Tuned.
+    /// </summary>
+    private const double NarrowestStart = 2,
+        Narrowest = 0.15;
+
+    /// <summary>
+    /// A later turn starts at least this share of the way from the best point to a random one. Tuned.
+    /// </summary>
+    private const double LeastJump = 0.1;
+
+    /// <summary>A turn ends after this many steps, or this many in a row that were no stride. Tuned.</summary>
+    private const int MostRounds = 20,
+        MostMisses = 3;
+
+    /// <summary>A step is a stride if it made this share of the turn's gain. Tuned.</summary>
+    private const double Stride = 0.03;
+
+    /// <summary>
+    /// An axis is given at least this share of the typical bend, since ripples can make its own flat or negative.
+    /// </summary>
+    private const double LeastBend = 0.1;
+
+    /// <summary>
+    /// The multiples of the two models' steps that are tried, closest together around the whole step. Tuned.
+    /// </summary>
+    private static readonly double[] EvenLengths = [1, 0.5, 0.7, 0.85, 1.2, 1.5, 2.2, 0.25],
+        StretchedLengths = [1, 0.7, 0.4];
 
     private bool isFirstTurn = true;
 
     public string Name => "implicit-filtering";
 
     public double Share =>
-        terrain.Traits.IsRugged || terrain.Traits.IsCoarse ? 3
-        : terrain.Traits.IsNonconvex ? 1.1
-        : 0.5;
+        terrain.Traits.IsRugged || terrain.Traits.IsCoarse ? RoughShare
+        : terrain.Traits.IsNonconvex ? NonconvexShare
+        : ConvexShare;
 
     public async Routine<Trial?> Propose(Trial best)
     {
         var (size, rng) = (terrain.Region.Size, terrain.Rng);
         var (here, width) = isFirstTurn
-            ? (best, 0.5)
+            ? (best, Widest)
             : (
-                await terrain.Oracle.Try(Vec.Between(best.Point, terrain.Sample(), rng.Uniform(0.1, 1))),
-                rng.LogUniform(Math.Min(0.25, 2.0 / size), 0.5)
+                await terrain.Oracle.Try(Vec.Between(best.Point, terrain.Sample(), rng.Uniform(LeastJump, 1))),
+                rng.LogUniform(Math.Min(Widest / 2, NarrowestStart / size), Widest)
             );
         isFirstTurn = false;
 
         var (found, top) = ((Trial?)null, here.Value);
-        for (var (round, misses) = (0, 0); !here.Failed && round < 20 && misses < 3 && width >= 0.15 / size; round++)
+        for (
+            var (round, misses) = (0, 0);
+            !here.Failed && round < MostRounds && misses < MostMisses && width >= Narrowest / size;
+            round++
+        )
         {
             var next = await Step(here, width);
             found = found?.Or(next) ?? next;
 
             // The first step is taken even uphill, since it may start from the bottom of a ripple.
-            var isStride = round == 0 || here.Value - next.Value > 0.03 * Math.Max(0, top - next.Value);
+            var isStride = round == 0 || here.Value - next.Value > Stride * Math.Max(0, top - next.Value);
             width = isStride ? Math.Clamp(Vec.Distance(next.Point, here.Point), width / Shrink, width) : width / Shrink;
             (here, misses) = (round == 0 ? next : here.Or(next), isStride ? 0 : misses + 1);
         }
@@ -65,10 +115,10 @@ internal sealed class ImplicitFiltering(Terrain terrain) : IStrategy
         var typical = Vec.Median(axes.Select(axis => axis.Bend));
 
         // One bend for all axes averages the ripples out. Each axis's own is better for a stretched bowl.
-        var points = Line(Vec.Filled(free.Length, typical), [1, 0.5, 0.7, 0.85, 1.2, 1.5, 2.2, 0.25]);
+        var points = Line(Vec.Filled(free.Length, typical), EvenLengths);
         if (typical > 0)
         {
-            points.AddRange(Line([.. axes.Select(axis => Math.Max(axis.Bend, 0.1 * typical))], [1, 0.7, 0.4]));
+            points.AddRange(Line([.. axes.Select(axis => Math.Max(axis.Bend, LeastBend * typical))], StretchedLengths));
         }
 
         return points.Count == 0 ? scan.Best : (await terrain.Oracle.BestOf(points)).Or(scan.Best);

@@ -2,9 +2,21 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Searches.Adaptive.Global;
 
-/// <summary>A normal distribution, and the rules by which it follows its best samples.</summary>
+/// <summary>
+/// MA-ES, the matrix adaptation evolution strategy (Beyer and Sendhoff, 2017): a normal distribution, and the rules by
+/// which it follows its best samples.
+/// </summary>
+/// <remarks>
+/// Departs by drawing mirrored pairs, by giving the worse half negative weights, which shrink the directions that did
+/// badly, and by adapting the step size at half the path's rate.
+/// </remarks>
 internal sealed class MaEs
 {
+    /// <summary>
+    /// Stands in for the usual cap of 1 - c_1: with negative weights, a faster rate could collapse the shape.
+    /// </summary>
+    private const double MostSampleRate = 0.5;
+
     private readonly double[] mean,
         path,
         weights,
@@ -23,7 +35,7 @@ internal sealed class MaEs
         (this.mean, this.sigma, path) = (mean, sigma, new double[n]);
         shape = isShaped ? [.. Enumerable.Range(0, n).Select(i => Vec.Unit(n, i))] : null;
 
-        // The defaults of CMA-ES (Hansen, 2016), with negative weights to shrink the directions that did badly.
+        // The defaults of CMA-ES (Hansen, 2016, table 1): the weights, then mu_eff, c_sigma, c_1 and c_mu.
         var raw = Vec.Of(count, k => Math.Log((count + 1) / 2.0) - Math.Log(k + 1));
         var (above, below) = (raw.Where(weight => weight > 0).Sum(), -raw.Where(weight => weight < 0).Sum());
         weights = Vec.Of(count, k => Math.Max(0, raw[k]) / above);
@@ -31,7 +43,7 @@ internal sealed class MaEs
         mass = 1 / Vec.Dot(weights, weights);
         pace = (mass + 2) / (n + mass + 5);
         pathRate = 2 / (Math.Pow(n + 1.3, 2) + mass);
-        sampleRate = Math.Min(0.5, 2 * (mass - 2 + 1 / mass) / (Math.Pow(n + 2, 2) + mass));
+        sampleRate = Math.Min(MostSampleRate, 2 * (mass - 2 + 1 / mass) / (Math.Pow(n + 2, 2) + mass));
     }
 
     public int Count => weights.Length;
@@ -78,6 +90,7 @@ internal sealed class MaEs
             Matrix.AddTo(shape[i], factors, normals);
         }
 
+        // By chance alone the path would be about the root of n - 1/2 long. A longer one asks for longer steps.
         sigma *= Math.Exp(pace / 2 * (Vec.Norm(path) / Math.Sqrt(mean.Length - 0.5) - 1));
     }
 

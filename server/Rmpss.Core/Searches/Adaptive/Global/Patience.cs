@@ -10,6 +10,27 @@ internal sealed class Patience(Terrain terrain, Budget budget)
     /// <summary>This many turns in a row with nothing new to evaluate end a run even if it has budget left.</summary>
     private const int BarrenTurns = 300;
 
+    /// <summary>Even a function that has looked convex gets this many looks for a second basin.</summary>
+    private const int LeastIdleTurns = 3;
+
+    /// <summary>
+    /// Evaluations without a gain, per weight, for a function that is not convex or not precise, and for one with
+    /// basins. Fewer weights than the least size do not make basins easier to find. Tuned.
+    /// </summary>
+    private const long DoubtfulPerWeight = 150,
+        BasinsPerWeight = 400,
+        LeastSize = 5;
+
+    /// <summary>The same among basins that are nearly as deep, and a cap. Tuned on a fit to hurricane data.</summary>
+    private const long NearEqualsPerWeight = 1000,
+        NearEqualsMost = 20_000;
+
+    /// <summary>
+    /// The evaluations after which a function that always fails, or never changes, is given up. Tuned.
+    /// </summary>
+    private const long CluelessBase = 500,
+        CluelessPerWeight = 50;
+
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Traits traits = terrain.Traits;
     private double record = double.PositiveInfinity;
@@ -70,12 +91,12 @@ internal sealed class Patience(Terrain terrain, Budget budget)
         }
 
         var (idle, wanted) = (oracle.Spent - spentAtRecord, Checking(terrain.Region.Size));
-        return IsBarren() | (++idleTurns >= 3 && idle >= wanted && budget.Total is null);
+        return IsBarren() | (++idleTurns >= LeastIdleTurns && idle >= wanted && budget.Total is null);
     }
 
     /// <summary>To be asked while every point has failed or had the same value.</summary>
     public bool IsOverWithoutAClue() =>
-        IsBarren() || budget.Total is null && oracle.Spent >= 500 + 50 * terrain.Region.Size;
+        IsBarren() || budget.Total is null && oracle.Spent >= CluelessBase + CluelessPerWeight * terrain.Region.Size;
 
     /// <summary>
     /// The evaluations without a gain that end a run. A function that has looked convex all along needs few, and one
@@ -85,12 +106,14 @@ internal sealed class Patience(Terrain terrain, Budget budget)
     {
         if (!(IsDiscrete || traits.MayHaveBasins))
         {
-            return traits.IsNonconvex || traits.IsCoarse ? 150L * size : 0;
+            return traits.IsNonconvex || traits.IsCoarse ? DoubtfulPerWeight * size : 0;
         }
 
-        var usual = 400L * Math.Max(size, 5);
+        var usual = BasinsPerWeight * Math.Max(size, LeastSize);
         var more =
-            traits is { HasBasins: true, HasNearEquals: true } && !IsDiscrete ? Math.Min(1000L * size, 20_000) : 0;
+            traits is { HasBasins: true, HasNearEquals: true } && !IsDiscrete
+                ? Math.Min(NearEqualsPerWeight * size, NearEqualsMost)
+                : 0;
         return Math.Max(Math.Max(usual, more), spentAtRecord);
     }
 

@@ -6,12 +6,37 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
-/// A function that was a parabola along every line is probably quadratic. Then a lattice of points fixes it
-/// everywhere (Scheffé, 1958), and its many basins can be searched without spending an evaluation.
+/// A response surface. A function that was a parabola along every line is probably quadratic. Then a simplex lattice of
+/// degree 2 fixes it everywhere (Scheffé, 1958), and its many basins can be searched without spending an evaluation.
 /// </summary>
+/// <remarks>
+/// Departs by laying the lattice along the edges out of the centre, so that it fits any region. The model is searched
+/// by fresh starts and by hops, in turn.
+/// </remarks>
 internal sealed class ResponseSurface(Terrain terrain) : IStrategy
 {
+    /// <summary>The lattice has half the square of this many points.</summary>
     private const int MostCoordinates = 300;
+
+    /// <summary>So large that it goes first, and goes on until it fails.</summary>
+    private const double FirstShare = 100;
+
+    /// <summary>Searches of the model in one turn. Tuned.</summary>
+    private const int StartsPerWeight = 20;
+
+    /// <summary>Caps the starts times the square of the size, which is what a turn costs in processor time.</summary>
+    private const double MostWork = 3e7;
+
+    /// <summary>A hop goes part of the way to a point with very few weights, which brings those in. Tuned.</summary>
+    private const double HopSparsity = 8,
+        ShortestHop = 0.1,
+        LongestHop = 0.7;
+
+    /// <summary>Hops may climb by this share of the relief, and so wander among minima of one depth.</summary>
+    private const double SameLevel = 1e-6;
+
+    /// <summary>Enough to tell basins apart. The local search polishes the winner.</summary>
+    private static readonly (int Iterations, double Tolerance) Effort = (60, 1e-7);
 
     private double[][]? hessian;
     private double[] gradientAtZero = [];
@@ -23,7 +48,7 @@ internal sealed class ResponseSurface(Terrain terrain) : IStrategy
         terrain.Traits is { IsQuadratic: true, IsNonconvex: true }
         && terrain.Region.Size <= MostCoordinates
         && !hasFailed
-            ? 100
+            ? FirstShare
             : 0;
 
     public async Routine<Trial?> Propose(Trial best)
@@ -37,19 +62,26 @@ internal sealed class ResponseSurface(Terrain terrain) : IStrategy
 
         var lowest = new Trial(best.Point, ValueAt(best.Point));
         var walker = lowest;
-        for (var start = 0; start < Math.Min(20 * region.Size, 3e7 / (region.Size * region.Size)); start++)
+        for (
+            var start = 0;
+            start < Math.Min(StartsPerWeight * region.Size, MostWork / (region.Size * region.Size));
+            start++
+        )
         {
-            var fresh = region.Sample(rng, rng.Pick([1.0, 3.0]));
-            var from = start % 2 == 0 ? fresh : Vec.Between(walker.Point, region.Sample(rng, 8), rng.Uniform(0.1, 0.7));
+            var fresh = region.Sample(rng, rng.Pick([Moves.Even, Moves.Sparse]));
+            var from =
+                start % 2 == 0
+                    ? fresh
+                    : Vec.Between(walker.Point, region.Sample(rng, HopSparsity), rng.Uniform(ShortestHop, LongestHop));
             var point = ProjectedGradient.Minimise(
                 region,
                 from,
                 Vec.Step(gradientAtZero, 1, Times(from)),
                 Multiply,
-                (Iterations: 60, Tolerance: 1e-7)
+                Effort
             );
             var found = new Trial(point, ValueAt(point));
-            walker = found.Value <= walker.Value + 1e-6 * terrain.Traits.Relief ? found : walker;
+            walker = found.Value <= walker.Value + SameLevel * terrain.Traits.Relief ? found : walker;
             lowest = lowest.Or(found);
 
             // An empty question lets the run be cancelled.

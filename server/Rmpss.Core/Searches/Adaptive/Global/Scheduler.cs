@@ -4,11 +4,13 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Global;
 
 /// <summary>
-/// Shares evaluations among strategies. The turn goes to the one that has spent least for its share, and a
-/// strategy that finds a better point has most of its spending forgiven.
+/// Shares evaluations among strategies, by stride scheduling (Waldspurger and Weihl, 1995): the turn goes to the one
+/// that has spent least for its share.
 /// </summary>
+/// <remarks>Departs in that a strategy that finds a better point has most of its spending forgiven.</remarks>
 internal sealed class Scheduler(Terrain terrain, params IStrategy[] strategies)
 {
+    /// <summary>The share of its spending that a strategy keeps after a gain. Tuned.</summary>
     private const double Remembered = 0.3;
 
     private readonly double[] spent = new double[strategies.Length];

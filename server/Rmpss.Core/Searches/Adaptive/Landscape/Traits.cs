@@ -9,11 +9,55 @@ namespace Rmpss.Searches.Adaptive.Landscape;
 /// </summary>
 internal sealed class Traits
 {
+    /// <summary>A difference has the errors of two values, and each may be twice the typical one.</summary>
+    public const double Margin = 4;
+
+    /// <summary>
+    /// Noise of this share of the relief leaves differences about four digits. Single precision is coarser.
+    /// </summary>
+    private const double CoarseShare = 1e-9;
+
+    /// <summary>
+    /// A size is at most this many times the value, and at least this share of the relief, so that a minimum of 0 still
+    /// has one. Tuned.
+    /// </summary>
+    private const double MostSizePerValue = 1e5,
+        LeastSize = 1e-12;
+
+    /// <summary>
+    /// Shares of the size, each well clear of the last: the rounding of a long sum, a gain that counts, and a gain that
+    /// is more than the polishing of one minimum.
+    /// </summary>
+    private const double RoundingShare = 1e-13,
+        ToleranceShare = 1e-11,
+        GainShare = 1e-9;
+
+    /// <summary>The relief comes from a few samples, so true values may exceed it, but seldom by this factor.</summary>
+    private const double PenaltyReliefs = 1e3;
+
+    /// <summary>One change of bend is a mere shoulder. Two make a ripple.</summary>
+    private const int RuggedWaves = 2;
+
+    /// <summary>
+    /// A minimum that is deeper by this share of the relief is another one, and no polishing of the last. Tuned.
+    /// </summary>
+    private const double OtherBasin = 1e-3;
+
+    /// <summary>
+    /// Minima whose depths differ by between these shares of the relief are near equals. Tuned on a fit to hurricane
+    /// data.
+    /// </summary>
+    private const double SameDepth = 1e-6,
+        NearDepth = 0.02;
+
     /// <summary>How much the values vary across the region.</summary>
     public double Relief { get; private set; }
 
     /// <summary>How much of a value is rounding or chance, near the latest point where that was measured.</summary>
     public double Noise { get; private set; }
+
+    /// <summary>A difference that the noise may well make.</summary>
+    public double NoiseBand => Margin * Noise;
 
     /// <summary>Lines through the region cross several valleys.</summary>
     public bool IsRugged { get; private set; }
@@ -39,7 +83,7 @@ internal sealed class Traits
     /// <summary>
     /// The values are too noisy, or come in steps too large, for differences to get close to a minimum.
     /// </summary>
-    public bool IsCoarse => Noise > 1e-9 * Relief;
+    public bool IsCoarse => Noise > CoarseShare * Relief;
 
     /// <summary>Why the best minimum may be no true minimum, if there is a reason to think so.</summary>
     public Obstacle Obstacle { get; private set; }
@@ -48,21 +92,22 @@ internal sealed class Traits
     /// What gains near a value are measured against. Under very wide bounds the relief dwarfs everything near
     /// the minimum, and the value itself is the better guide.
     /// </summary>
-    public double SizeNear(double value) => Math.Clamp(1e5 * Math.Abs(value), 1e-12 * Relief, Relief);
+    public double SizeNear(double value) => Math.Clamp(MostSizePerValue * Math.Abs(value), LeastSize * Relief, Relief);
 
     /// <summary>A difference that rounding alone can make, however exact the function.</summary>
-    public double Rounding(double value) => 1e-13 * SizeNear(value) + 4 * Vec.Epsilon * Math.Abs(value);
+    public double Rounding(double value) => RoundingShare * SizeNear(value) + Margin * Vec.Epsilon * Math.Abs(value);
 
     /// <summary>The least gain that is worth calling one.</summary>
-    public double Tolerance(double value) => 4 * Noise + 1e-11 * SizeNear(value) + 4 * Vec.Epsilon * Math.Abs(value);
+    public double Tolerance(double value) =>
+        NoiseBand + ToleranceShare * SizeNear(value) + Margin * Vec.Epsilon * Math.Abs(value);
 
     /// <summary>Whether one value is clearly better than another, and not just the same minimum found again.</summary>
-    public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - 1e-9 * SizeNear(to);
+    public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - GainShare * SizeNear(to);
 
     /// <summary>
     /// A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.
     /// </summary>
-    public double Ceiling(double value) => Math.Min(value + 1e3 * Relief, double.MaxValue);
+    public double Ceiling(double value) => Math.Min(value + PenaltyReliefs * Relief, double.MaxValue);
 
     /// <summary>
     /// Keeps up with a function that grows by orders of magnitude, as a product of probabilities does.
@@ -82,7 +127,7 @@ internal sealed class Traits
     {
         IsQuadratic = profiles.TrueForAll(profile => profile.IsParabola);
         IsFaceted = hasFlatPiece;
-        IsRugged = profiles.Sum(profile => profile.Waves) >= 2;
+        IsRugged = profiles.Sum(profile => profile.Waves) >= RuggedWaves;
         IsNonconvex |= profiles.Exists(profile => profile.BendsDown);
         HasBasins |= profiles.Exists(profile => profile.HasRidge);
     }
@@ -98,15 +143,15 @@ internal sealed class Traits
     public void NoteMinimum(double value, double lowest)
     {
         var gain = (lowest - value) / Relief;
-        HasBasins |= IsNonconvex && gain > 1e-3;
-        HasNearEquals |= !IsCoarse && Math.Abs(gain) is > 1e-6 and < 0.02;
+        HasBasins |= IsNonconvex && gain > OtherBasin;
+        HasNearEquals |= !IsCoarse && Math.Abs(gain) is > SameDepth and < NearDepth;
     }
 
     /// <summary>What a local search came to rest against, at a value, and the lowest at which one had before.</summary>
     public void NoteObstacle(Obstacle met, double value, double? lowest)
     {
         // A minimum that was only polished is still against whatever stopped it before.
-        var isNew = lowest is null || value < lowest - 1e-3 * Relief;
+        var isNew = lowest is null || value < lowest - OtherBasin * Relief;
         Obstacle = isNew || met != Obstacle.None && value <= lowest ? met : Obstacle;
     }
 }

@@ -4,10 +4,13 @@ using Rmpss.Numerics;
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// The coordinates that are pressed so firmly against a bound that probing them again would be a waste.
-/// Most weights of a large portfolio are. Each is left alone until the other slopes have changed by enough
-/// to have used its pressure up.
+/// An active set: the coordinates that are pressed so firmly against a bound that probing them again would be a waste.
+/// Most weights of a large portfolio are. As in Bertsekas (1982), they stay out of the Newton step.
 /// </summary>
+/// <remarks>
+/// Departs in that their multipliers, the pressures, are not measured at each step. Each coordinate rests until the
+/// other slopes have changed by enough to have used its pressure up.
+/// </remarks>
 internal sealed class ActiveSet(Region region)
 {
     private readonly double[] pressure = new double[region.Size];

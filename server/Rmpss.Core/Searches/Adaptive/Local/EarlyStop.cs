@@ -3,13 +3,21 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
-/// <summary>What a local search has to beat, and the minima that it need not find again.</summary>
+/// <summary>
+/// Gives up a local search that is too slow to beat the best value, or is heading for a known minimum.
+/// </summary>
 /// <param name="value">The value to beat.</param>
 /// <param name="minima">The known minima.</param>
 /// <param name="start">Where the search began.</param>
 /// <param name="hope">A search that would need more steps than this, at its present pace, is given up.</param>
 internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, double[] start, double hope)
 {
+    /// <summary>A search with only this share of the way to a known minimum left will end there. Tuned.</summary>
+    private const double Arrived = 0.1;
+
+    /// <summary>The first steps have no model yet, so their pace says little.</summary>
+    private const int GraceTurns = 2;
+
     public double ToBeat => value;
 
     /// <summary>Whether the search was given up.</summary>
@@ -27,9 +35,9 @@ internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, doubl
             here.Value >= value
             && minima.Any(minimum =>
                 here.Value >= minimum.Value
-                && Vec.Distance(here.Point, minimum.Point) <= 0.1 * Vec.Distance(start, minimum.Point)
+                && Vec.Distance(here.Point, minimum.Point) <= Arrived * Vec.Distance(start, minimum.Point)
             );
-        return HasFired = WasRevisit || turn >= 2 && here.Value - value > hope * pace;
+        return HasFired = WasRevisit || turn >= GraceTurns && here.Value - value > hope * pace;
     }
 
     /// <summary>Whether to give up, knowing that the search cannot get below <paramref name="floor"/>.</summary>

@@ -6,16 +6,27 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// The edge of a region where the function fails, or returns a penalty, is a constraint that nobody stated.
-/// When a descent is pressed against one, bisection along parallel lines finds its plane. With that as one
-/// more limit, the search can slide along the edge instead of stopping at the first place where it touched.
+/// A hidden constraint: the edge of a region where the function fails, or returns a penalty. When a descent is pressed
+/// against such a cliff, bisection along parallel lines finds its plane. With that as one more limit, the search can
+/// slide along the edge instead of stopping at the first place where it touched.
 /// </summary>
 internal static class HiddenConstraint
 {
+    /// <summary>These place the edge to 1e-9 of the line across it.</summary>
     private const int Bisections = 30;
 
     /// <summary>The fence stands this far from the edge, to allow for the error of its plane.</summary>
     private const double Margin = 1e-7;
+
+    /// <summary>
+    /// The line across the edge reaches this far each way: further than a jammed descent stops from it. Tuned.
+    /// </summary>
+    private const double Across = 1e-3;
+
+    /// <summary>
+    /// The parallel lines lie within this share of their length, so that they cross even a slanting edge.
+    /// </summary>
+    private const double Spread = 0.05;
 
     /// <summary>The region with a fence along the cliff that lies downhill of a point; null if there is none.</summary>
     public static async Routine<Region?> Fence(Terrain terrain, Trial here, double[] gradient)
@@ -29,7 +40,7 @@ internal static class HiddenConstraint
 
         // Two failures in a row are seldom chance.
         var ends = Array.ConvertAll(
-            [-1e-3, 5e-4, 1e-3],
+            [-Across, Across / 2, Across],
             length => region.Project(Vec.Step(here.Point, -length / steepness, gradient))
         );
         var values = await terrain.Oracle.Evaluate(ends);
@@ -40,7 +51,7 @@ internal static class HiddenConstraint
 
         // Mixing a little of a feasible point into both ends shifts the line and keeps it feasible.
         var (across, edges) = (Vec.Minus(ends[2], ends[0]), region.Edges(region.Centre, near: 1));
-        var mix = 0.05 * Vec.Norm(across) / Math.Max(Vec.Distance(here.Point, region.Centre), 1.0 / region.Size);
+        var mix = Spread * Vec.Norm(across) / Math.Max(Vec.Distance(here.Point, region.Centre), 1.0 / region.Size);
         var reaches = edges.ConvertAll(edge => Math.Min(edge.Ahead, 1.0 / region.Size));
         var (safe, width) = (new double[edges.Count + 1], 1.0);
         for (var round = 0; round < Bisections; round++)

@@ -6,11 +6,74 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// For kinks, where no single gradient points the way: a level bundle method (Lemaréchal, Nemirovskii and
-/// Nesterov, 1995). It steps to the nearest point at which every known tangent plane promises a set drop.
+/// Cutting planes for kinks, where no single gradient points the way: a level bundle method (Lemaréchal, Nemirovskii
+/// and Nesterov, 1995). It steps to the nearest point at which every known tangent plane promises a set drop.
 /// </summary>
+/// <remarks>
+/// Departs by doubling and halving the drop in place of solving for a lower bound, by keeping a trust radius, by
+/// measuring distance with <see cref="SpaceDilation"/>, and by taking its planes from differences.
+/// </remarks>
 internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slopes> tangents, EarlyStop stop)
 {
+    /// <summary>The first drop is this share of what the latest plane promises within the radius. Tuned.</summary>
+    private const double FirstDrop = 0.3;
+
+    /// <summary>
+    /// A step that gains this share of the drop needs no new plane, and the next aims twice as low. Tuned.
+    /// </summary>
+    private const double Kept = 0.7;
+
+    /// <summary>
+    /// The radius grows to this many such steps, and shrinks a little after a step that went far uphill. Tuned.
+    /// </summary>
+    private const double RadiusGrowth = 3,
+        RadiusDecay = 0.9;
+
+    /// <summary>A turn that gains less than this share of the drop is idle. Tuned.</summary>
+    private const double Progress = 1e-3;
+
+    /// <summary>A corner can take a plane for each direction, so only this many idle turns more mean a stall.</summary>
+    private const int IdleTurns = 10;
+
+    /// <summary>A backstop against creeping on for ever.</summary>
+    private const int BaseTurns = 1000,
+        TurnsPerDirection = 100;
+
+    /// <summary>
+    /// One plane tells far less than one quasi-Newton step, so its pace is judged more kindly. Tuned.
+    /// </summary>
+    private const double PaceAllowance = 3;
+
+    /// <summary>From this many directions, two more evaluations are cheap beside a plane.</summary>
+    private const int DearDirections = 8;
+
+    /// <summary>
+    /// They go this share of the step, and half that. The plane is then taken part of the way from the best point to
+    /// the step's end, beyond the kink. Tuned.
+    /// </summary>
+    private const double Backtrack = 0.5,
+        CutShare = 0.4;
+
+    /// <summary>
+    /// Differences span a tiny share of the step, so that they seldom straddle a kink, but enough of the noise to have
+    /// four digits.
+    /// </summary>
+    private const double SpacingShare = 3e-6,
+        SpacingGrains = 1e4;
+
+    /// <summary>
+    /// A plane is taken many spacings aside, for the same reason, but within these shares of the step. Tuned.
+    /// </summary>
+    private const double AsideSpacings = 1e3,
+        LeastAside = 0.01,
+        MostAside = 0.3;
+
+    /// <summary>
+    /// Enough planes for a few corners. More slow each step, and mislead where the function is not convex. Tuned.
+    /// </summary>
+    private const int PlanesPerDirection = 6,
+        BasePlanes = 10;
+
     private readonly int[] free = terrain.Region.Free;
     private readonly Traits traits = terrain.Traits;
     private readonly List<Slopes> planes = [.. tangents.Where(IsUsable)];
@@ -32,8 +95,8 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
         }
 
         var (steepness, freedom) = (Vec.Norm(planes[^1].Gradient), terrain.Region.Freedom);
-        var (drop, idle, turn) = (0.3 * radius * steepness, 0, 0);
-        while (drop > Math.Max(4 * traits.Noise, 1e-13 * steepness) && !HasStalled)
+        var (drop, idle, turn) = (FirstDrop * radius * steepness, 0, 0);
+        while (drop > Math.Max(traits.NoiseBand, Stencil.FinestSpacing * steepness) && !HasStalled)
         {
             var step = StepFor(drop, radius);
             if (step is null && stop.FiresAbove(here.Value - drop))
@@ -50,10 +113,10 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
             var (before, length) = (here, Vec.Norm(step));
             var there = await terrain.Oracle.Try(terrain.Region.Project(Vec.Step(here.Point, 1, step)));
             here = here.Or(there);
-            HasStalled = idle >= 10 + freedom || ++turn >= 1000 + 100 * freedom;
-            if (before.Value - there.Value >= 0.7 * drop)
+            HasStalled = idle >= IdleTurns + freedom || ++turn >= BaseTurns + TurnsPerDirection * freedom;
+            if (before.Value - there.Value >= Kept * drop)
             {
-                (drop, radius) = (2 * drop, Math.Max(radius, 3 * length));
+                (drop, radius) = (2 * drop, Math.Max(radius, RadiusGrowth * length));
                 continue;
             }
 
@@ -64,13 +127,12 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
             else
             {
                 await Cut(await PlaceToCut(before.Point, there.Point), length);
-                radius *= there.Value - before.Value > drop ? 0.9 : 1;
+                radius *= there.Value - before.Value > drop ? RadiusDecay : 1;
             }
 
-            idle = before.Value - here.Value > 1e-3 * drop ? 0 : idle + 1;
+            idle = before.Value - here.Value > Progress * drop ? 0 : idle + 1;
 
-            // One plane tells far less than one quasi-Newton step, so the pace is judged more kindly.
-            if (stop.FiresAt(here, 3 * drop, turn))
+            if (stop.FiresAt(here, PaceAllowance * drop, turn))
             {
                 break;
             }
@@ -87,13 +149,15 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
     /// </summary>
     private async Routine<double[]> PlaceToCut(double[] from, double[] to)
     {
-        if (terrain.Region.Freedom < 8)
+        if (terrain.Region.Freedom < DearDirections)
         {
             return to;
         }
 
-        here = here.Or(await terrain.Oracle.BestOf([Vec.Between(from, to, 0.25), Vec.Between(from, to, 0.5)]));
-        return Vec.Between(here.Point, to, 0.4);
+        here = here.Or(
+            await terrain.Oracle.BestOf([Vec.Between(from, to, Backtrack / 2), Vec.Between(from, to, Backtrack)])
+        );
+        return Vec.Between(here.Point, to, CutShare);
     }
 
     /// <summary>
@@ -103,8 +167,14 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
     {
         // The distance over which the function changes by its noise.
         var grain = traits.Noise / (planes.Count > 0 ? Vec.Norm(planes[^1].Gradient) : traits.Relief);
-        var spacing = Math.Max(Math.Max(3e-6 * scale, 1e-13), double.MinNumber(1e4 * grain, Math.Sqrt(grain * scale)));
-        var (aside, inner) = (Math.Clamp(1e3 * spacing, 0.01 * scale, 0.3 * scale), terrain.Sample());
+        var spacing = Math.Max(
+            Math.Max(SpacingShare * scale, Stencil.FinestSpacing),
+            double.MinNumber(SpacingGrains * grain, Math.Sqrt(grain * scale))
+        );
+        var (aside, inner) = (
+            Math.Clamp(AsideSpacings * spacing, LeastAside * scale, MostAside * scale),
+            terrain.Sample()
+        );
         var beside = Vec.Between(point, inner, Math.Min(0.5, aside / Vec.Distance(point, inner)));
         var plane = await new Stencil(terrain.Region, beside, _ => spacing).Measure(
             terrain.Oracle,
@@ -122,7 +192,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
         }
 
         planes.Add(plane);
-        planes.RemoveRange(0, Math.Max(0, planes.Count - 6 * terrain.Region.Freedom - 10));
+        planes.RemoveRange(0, Math.Max(0, planes.Count - PlanesPerDirection * terrain.Region.Freedom - BasePlanes));
         return true;
     }
 
@@ -146,7 +216,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
                 .Concat(promises)
                 .Select(row => Row.Normalised(metric.NormalOf(row.Normal), row.Lower / unit, row.Upper / unit)),
         ];
-        if (NearestPoint.Find(new double[free.Length], rows, 1e-14).Point is not { } nearest)
+        if (NearestPoint.Find(new double[free.Length], rows).Point is not { } nearest)
         {
             return null;
         }

@@ -4,12 +4,56 @@ using Rmpss.Numerics;
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// A BFGS model of the Hessian: a diagonal, plus two rank-one terms for each step that it remembers. It is
-/// rebuilt at every step on a diagonal of the latest scale, so a poor first guess does not linger.
+/// L-BFGS (Nocedal, 1980): a model of the Hessian as a diagonal, plus two rank-one terms for each step that it
+/// remembers. It is rebuilt at every step on a diagonal of the latest scale, so a poor first guess does not linger.
 /// </summary>
+/// <remarks>
+/// Departs by keeping the Hessian itself, which steps within limits need, by damping as Powell (1978) does, and by
+/// letting measured second derivatives shape the diagonal.
+/// </remarks>
 internal sealed class LimitedBfgs(int size, double scale)
 {
-    private readonly int memory = size > 300 ? 30 : Math.Min(2 * size + 10, 120);
+    /// <summary>
+    /// Evaluations are dear, so the model remembers enough steps to be as good as full BFGS. The cap is for time: a
+    /// rebuild costs the square of the memory.
+    /// </summary>
+    private const int MemoryPerWeight = 2,
+        BaseMemory = 10,
+        MostMemory = 120;
+
+    /// <summary>With more coordinates, that time matters more, and the memory is a usual one for L-BFGS.</summary>
+    private const int LargeSize = 300,
+        LargeMemory = 30;
+
+    /// <summary>Terms that cancel could leave no bend at all, so this share of the diagonal's always stays.</summary>
+    private const double LeastBend = 1e-8;
+
+    /// <summary>One step cuts the curvature along it to no less than this share. Tuned; Powell has 0.2.</summary>
+    private const double Damping = 0.05;
+
+    /// <summary>The diagonal takes the least scale of this many steps. Tuned.</summary>
+    private const int ScaleMemory = 20;
+
+    /// <summary>A step's scale lies this far from the lower estimate to the higher, by logarithms. Tuned.</summary>
+    private const double ScaleBlend = 0.4;
+
+    /// <summary>Second derivatives give a shape only if this share of the edges bend upwards. Tuned.</summary>
+    private const double LeastBent = 0.7;
+
+    /// <summary>
+    /// Bounds on a bend, against the typical one. One that is too low gives a wild step; one that is very high is usual
+    /// for a weight near zero.
+    /// </summary>
+    private const double FlattestShape = 1e-4,
+        SteepestShape = 1e10;
+
+    /// <summary>
+    /// A new shape costs all the memory, so it must change one bend by this factor against another. Tuned.
+    /// </summary>
+    private const double ShapeDrift = 9;
+
+    private readonly int memory =
+        size > LargeSize ? LargeMemory : Math.Min(MemoryPerWeight * size + BaseMemory, MostMemory);
     private readonly List<Lesson> steps = [];
 
     /// <summary>In pairs: the square of the first is taken from the diagonal, and that of the second added.</summary>
@@ -64,7 +108,7 @@ internal sealed class LimitedBfgs(int size, double scale)
             sum += diagonal[direction.Indices[k]] * direction.Values[k] * direction.Values[k];
         }
 
-        var least = 1e-8 * sum;
+        var least = LeastBend * sum;
         for (var k = 0; k < terms.Length; k += 2)
         {
             var (less, more) = (direction.Dot(terms[k]), direction.Dot(terms[k + 1]));
@@ -106,7 +150,7 @@ internal sealed class LimitedBfgs(int size, double scale)
         }
 
         // Powell's damping keeps the model convex where the function is not.
-        var least = 0.05 * foreseen;
+        var least = Damping * foreseen;
         if (seen < least && !(steps.Count == 0 && seen > 0))
         {
             change = Vec.Between(expected, change, (foreseen - least) / (foreseen - seen));
@@ -126,18 +170,20 @@ internal sealed class LimitedBfgs(int size, double scale)
         var bent = slopes.FindAll(slope =>
             slope.Edge.Coordinate >= 0 && slope.Bend is > 0 and < double.PositiveInfinity
         );
-        if (bent.Count < Math.Max(2, 0.7 * slopes.Count))
+        if (bent.Count < Math.Max(2, LeastBent * slopes.Count))
         {
             return false;
         }
 
         // An edge's bend includes that of the coordinates that make up for it, put at half of the least.
         var typical = Vec.Median(bent.Select(slope => slope.Bend));
-        var shared = Math.Max(bent.Min(slope => slope.Bend) / typical, 1e-4) / 2;
+        var shared = Math.Max(bent.Min(slope => slope.Bend) / typical, FlattestShape) / 2;
         var (fresh, touched) = ((double[])shape.Clone(), bent.SelectMany(slope => slope.Edge.Changes.Indices).ToList());
         touched.ForEach(i => fresh[i] = shared);
-        bent.ForEach(slope => fresh[slope.Edge.Coordinate] = Math.Clamp(slope.Bend / typical - shared, shared, 1e10));
-        if (touched.Max(i => fresh[i] / shape[i]) <= 9 * touched.Min(i => fresh[i] / shape[i]))
+        bent.ForEach(slope =>
+            fresh[slope.Edge.Coordinate] = Math.Clamp(slope.Bend / typical - shared, shared, SteepestShape)
+        );
+        if (touched.Max(i => fresh[i] / shape[i]) <= ShapeDrift * touched.Min(i => fresh[i] / shape[i]))
         {
             return false;
         }
@@ -151,7 +197,7 @@ internal sealed class LimitedBfgs(int size, double scale)
     private void Rebuild()
     {
         // A line search soon cuts a step that is too long, but BFGS is slow to unlearn too much curvature.
-        TensorPrimitives.Multiply(shape, steps.TakeLast(20).Min(lesson => lesson.Scale), diagonal);
+        TensorPrimitives.Multiply(shape, steps.TakeLast(ScaleMemory).Min(lesson => lesson.Scale), diagonal);
         var (fresh, count) = (new double[2 * steps.Count][], 0);
         foreach (var (step, lost, gained, _) in steps)
         {
@@ -184,7 +230,7 @@ internal sealed class LimitedBfgs(int size, double scale)
     {
         var (seen, length) = (Vec.Dot(step, change), Vec.Norm(Vec.Of(size, i => change[i] / Math.Sqrt(shape[i]))));
         var low = seen / Vec.Dot(step, Vec.Of(size, i => shape[i] * step[i]));
-        return low * Math.Pow(length / low * (length / seen), 0.4);
+        return low * Math.Pow(length / low * (length / seen), ScaleBlend);
     }
 
     /// <summary>What one step adds to the model.</summary>

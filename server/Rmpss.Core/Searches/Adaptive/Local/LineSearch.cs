@@ -1,15 +1,55 @@
 using Rmpss.Evaluations;
+using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Searches.Adaptive.Landscape;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// Finds a low point along a path. A gradient costs as many evaluations as there are directions, so with
-/// many of them it pays to search the line well, and in batches.
+/// A line search by safeguarded parabolas (Nocedal and Wright, 2006, section 3.5), along the projection of a ray.
 /// </summary>
+/// <remarks>
+/// Departs by going on after a sufficient decrease. A gradient costs as many evaluations as there are directions, so
+/// with many of them it pays to search the line well, and in batches.
+/// </remarks>
 internal sealed class LineSearch(Terrain terrain, Trial origin, double[] direction)
 {
+    /// <summary>
+    /// When the direction cost this many evaluations, a few more in one batch cost little and save round trips. Tuned.
+    /// </summary>
+    private const int DearDirection = 12;
+
+    /// <summary>Such a search begins with the whole step, and steps shorter and longer by this factor. Tuned.</summary>
+    private const double Bracket = 2.5;
+
+    /// <summary>A backstop, which leaves room to cut or stretch the step by several powers of ten.</summary>
+    private const int MostRounds = 12;
+
+    /// <summary>
+    /// One more try must promise this share of what the step's evaluations have gained on average. Tuned.
+    /// </summary>
+    private const double Worthwhile = 0.1;
+
+    /// <summary>
+    /// The usual safeguards: a step that failed is cut to between these shares, wherever the parabola points.
+    /// </summary>
+    private const double HardestCut = 0.05,
+        SoftestCut = 0.5;
+
+    /// <summary>A direction that fails at this share of its length does not lead downhill.</summary>
+    private const double Shortest = 1e-7;
+
+    /// <summary>The factor between tries beyond the reach of a parabola. Tuned.</summary>
+    private const double Stretch = 4;
+
+    /// <summary>
+    /// A failure is approached by bisection until the lengths on its two sides are within this factor. Tuned.
+    /// </summary>
+    private const double CliffGap = 1.3;
+
+    /// <summary>Coordinates span 1, so a longer step only loses digits in the projection.</summary>
+    private const double Furthest = 1e3;
+
     private readonly SortedList<double, Trial> tried = new() { [0] = origin };
 
     /// <summary>The multiple of the direction at which the best point lies; 0 if none beat the origin.</summary>
@@ -21,15 +61,15 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
     /// <param name="cost">The evaluations that it took to find the direction.</param>
     public async Routine<Trial> Run(double slope, int cost)
     {
-        var wide = cost >= 12;
-        if (!await Try(wide ? [0.4, 1, 2.5] : [1]))
+        var wide = cost >= DearDirection;
+        if (!await Try(wide ? [1 / Bracket, 1, Bracket] : [1]))
         {
             return origin;
         }
 
-        for (var round = 0; round < 12; round++)
+        for (var round = 0; round < MostRounds; round++)
         {
-            var lengths = Next(slope, wide, worthwhile: 0.1 / cost);
+            var lengths = Next(slope, wide, worthwhile: Worthwhile / cost);
             if (lengths.Length == 0 || !await Try(lengths))
             {
                 break;
@@ -45,16 +85,16 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
         if (best == 0)
         {
             var (shortest, rise) = (tried.Keys[1], tried.Values[1].Value - origin.Value);
-            var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), 0.05, 0.5);
-            return -slope * shortest * share <= terrain.Traits.Noise || shortest < 1e-7 ? []
-                : wide ? [shortest * share, shortest * share / 4]
+            var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), HardestCut, SoftestCut);
+            return -slope * shortest * share <= terrain.Traits.Noise || shortest < Shortest ? []
+                : wide ? [shortest * share, shortest * share / Stretch]
                 : [shortest * share];
         }
 
         var (length, value) = (tried.Keys[best], tried.Values[best].Value);
         if (best < last && tried.Values[best + 1].Value > terrain.Traits.Ceiling(origin.Value))
         {
-            return tried.Keys[best + 1] > 1.3 * length ? [(length + tried.Keys[best + 1]) / 2] : [];
+            return tried.Keys[best + 1] > CliffGap * length ? [(length + tried.Keys[best + 1]) / 2] : [];
         }
 
         // A parabola through the best point and its neighbours; with only one neighbour, through the slope.
@@ -65,9 +105,9 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
                 ? (chord - slope) / length
                 : (Chord(best, after) - chord) / (tried.Keys[after] - tried.Keys[before]);
         var vertex = bend > 0 ? (tried.Keys[before] + length) / 2 - chord / (2 * bend) : double.PositiveInfinity;
-        if (best == last && vertex > 4 * length)
+        if (best == last && vertex > Stretch * length)
         {
-            return wide ? [4 * length, 16 * length] : [4 * length];
+            return wide ? [Stretch * length, Stretch * Stretch * length] : [Stretch * length];
         }
 
         var gain = bend * (vertex - length) * (vertex - length);
@@ -82,7 +122,9 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
     {
         var fresh = new List<(double Length, double[] Point)>();
         foreach (
-            var length in lengths.Where(length => !tried.ContainsKey(length) && length * Vec.MaxNorm(direction) < 1e3)
+            var length in lengths.Where(length =>
+                !tried.ContainsKey(length) && length * Vec.MaxNorm(direction) < Furthest
+            )
         )
         {
             var point = terrain.Region.Project(Vec.Step(origin.Point, length, direction));
@@ -90,7 +132,7 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
                 tried
                     .Values.Select(trial => trial.Point)
                     .Concat(fresh.Select(entry => entry.Point))
-                    .All(known => Vec.Distance(known, point) > 1e-15)
+                    .All(known => Vec.Distance(known, point) > Polytope.Touching)
             )
             {
                 fresh.Add((length, point));

@@ -7,8 +7,42 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// <summary>Takes a point to the bottom of its basin, and remembers the bottoms that it has reached.</summary>
 internal sealed class LocalSearch(Terrain terrain)
 {
-    private const int MostRemembered = 100,
-        MostFences = 6;
+    /// <summary>Every step is compared with each remembered minimum, so only the best are kept.</summary>
+    private const int MostRemembered = 100;
+
+    /// <summary>Each fence costs some thirty gradients, and a curved cliff would take them without end.</summary>
+    private const int MostFences = 6;
+
+    /// <summary>
+    /// A search that would need more steps than this to beat the best, at its present pace, is given up. Tuned; the
+    /// second on a fit to hurricane data.
+    /// </summary>
+    private const double Hope = 10,
+        HopeAmongEquals = 100;
+
+    /// <summary>
+    /// Planes are first trusted for some of the descent's last steps, which a kink had cut short; or for the first
+    /// radius if it took none. Tuned.
+    /// </summary>
+    private const double RadiusInSteps = 10,
+        LeastRadius = 1e-6,
+        FirstRadius = 0.05;
+
+    /// <summary>After a stall the point is nearly right, so fresh planes are taken close to it. Tuned.</summary>
+    private const double FreshRadius = 1e-5;
+
+    /// <summary>
+    /// The probe for a kink is about 5e-6 long for exact values, the usual step of a second-order difference, and grows
+    /// slowly with the noise. Tuned.
+    /// </summary>
+    private const double KinkProbe = 1e-3,
+        KinkProbePower = 0.15;
+
+    /// <summary>
+    /// At a kink its slope is off by more than this share, and by five times what the noise can do to it.
+    /// </summary>
+    private const double KinkMismatch = 1e-4,
+        KinkNoises = 20;
 
     private readonly Traits traits = terrain.Traits;
     private readonly List<Trial> minima = [];
@@ -28,7 +62,7 @@ internal sealed class LocalSearch(Terrain terrain)
         using var credit = terrain.Oracle.As("descent");
 
         // Among basins that are nearly as deep, the slow last part of a descent decides which wins.
-        var hope = traits is { MayHaveBasins: true, HasNearEquals: true } ? 100 : 10;
+        var hope = traits is { MayHaveBasins: true, HasNearEquals: true } ? HopeAmongEquals : Hope;
         var stop = new EarlyStop(toBeat, minima, start.Point, hope);
         met = Obstacle.None;
         var found = await Descend(terrain, start, stop, MostFences);
@@ -103,8 +137,8 @@ internal sealed class LocalSearch(Terrain terrain)
     private async Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, EarlyStop stop)
     {
         var radius = tangents is [.., var before, var last]
-            ? Math.Clamp(10 * Vec.Distance(before.At.Point, last.At.Point), 1e-6, 1)
-            : 0.05;
+            ? Math.Clamp(RadiusInSteps * Vec.Distance(before.At.Point, last.At.Point), LeastRadius, 1)
+            : FirstRadius;
         while (true)
         {
             var planes = new LevelBundle(within, here, tangents, stop);
@@ -114,7 +148,7 @@ internal sealed class LocalSearch(Terrain terrain)
                 return next;
             }
 
-            (here, tangents, radius) = (next, [], 1e-5);
+            (here, tangents, radius) = (next, [], FreshRadius);
         }
     }
 
@@ -127,14 +161,15 @@ internal sealed class LocalSearch(Terrain terrain)
         }
 
         var (at, other) = (slopes.At, within.Sample());
-        var share = 1e-3 * Math.Pow(traits.Noise / traits.Relief + Vec.Epsilon, 0.15);
+        var share = KinkProbe * Math.Pow(traits.Noise / traits.Relief + Vec.Epsilon, KinkProbePower);
         var values = await within.Oracle.Evaluate([
             Vec.Between(at.Point, other, share),
             Vec.Between(at.Point, other, 2 * share),
         ]);
         var seen = (4 * (values[0] - at.Value) - (values[1] - at.Value)) / (2 * share);
         var foreseen = Vec.Dot(slopes.Gradient, Vec.Minus(other, at.Point));
-        return Math.Abs(seen - foreseen) > 1e-4 * (traits.Relief + Math.Abs(seen)) + 20 * traits.Noise / share;
+        return Math.Abs(seen - foreseen)
+            > KinkMismatch * (traits.Relief + Math.Abs(seen)) + KinkNoises * traits.Noise / share;
     }
 
     /// <summary>One evaluation halfway to the best minimum shows whether this one lies in another basin.</summary>

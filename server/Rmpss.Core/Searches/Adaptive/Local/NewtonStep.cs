@@ -11,6 +11,9 @@ internal static class NewtonStep
     /// </summary>
     private const int MostExact = 150;
 
+    /// <summary>The error of a step, as a share of its size, after the solves with an ill-conditioned factor.</summary>
+    private const double Hair = 1e-11;
+
     /// <summary>The model is only a model: closer steps than this were found to save no evaluation.</summary>
     private static readonly (int Iterations, double Tolerance) Effort = (100, 1e-4);
 
@@ -68,7 +71,7 @@ internal static class NewtonStep
                 .RowsOnStep(point, moving)
                 .Select(row => Row.Normalised(factor.Forward(row.Normal), row.Lower / unit, row.Upper / unit)),
         ];
-        if (NearestPoint.Find(Vec.Times(1 / unit, pull), rows, 1e-15).Point is not { } nearest)
+        if (NearestPoint.Find(Vec.Times(1 / unit, pull), rows, NearestPoint.Tightest).Point is not { } nearest)
         {
             return null;
         }
@@ -77,7 +80,7 @@ internal static class NewtonStep
         new Sparse(moving, factor.Backward(nearest)).AddTo(step, unit);
 
         // Rounding leaves a coordinate that should land on its bound a hair away, where it would count as free.
-        var hair = 1e-11 * Vec.MaxNorm(step);
+        var hair = Hair * Vec.MaxNorm(step);
         foreach (var i in moving)
         {
             var (down, up) = (region.Lower[i] - point[i], region.Upper[i] - point[i]);

@@ -6,12 +6,68 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// Quasi-Newton steps from feasible differences. Ends at a minimum, at a kink, or when it is hopeless.
+/// A quasi-Newton descent, as in sequential quadratic programming (Powell, 1978): each step solves a BFGS model within
+/// the region, and a line search follows. It ends at a minimum, at a kink, or when it is hopeless.
 /// </summary>
+/// <remarks>
+/// Departs by measuring gradients along feasible edges, at a spacing set by the noise and the model's curvature, and
+/// only for the coordinates that are not in the <see cref="ActiveSet"/>.
+/// </remarks>
 internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
 {
     /// <summary>A step cut to this share of the model's has met something that the model cannot describe.</summary>
     private const double Short = 0.1;
+
+    /// <summary>More short steps than this are a jam. Each full step takes back part of one. Tuned.</summary>
+    private const double MostShort = 2,
+        Forgiven = 0.5;
+
+    /// <summary>With 1, the first step would be as long as the centre of a simplex is from zero. Tuned.</summary>
+    private const double FirstStiffness = 0.7;
+
+    /// <summary>A backstop: BFGS needs a few steps for each direction, and a curved valley some more.</summary>
+    private const int BaseTurns = 100,
+        TurnsPerDirection = 60;
+
+    /// <summary>
+    /// A step that gains less than this share of the values' size is the last. Among many basins, the last digits of
+    /// each are not worth their price.
+    /// </summary>
+    private const double LeastGain = 1e-18,
+        LeastGainAmongBasins = 1e-12;
+
+    /// <summary>A step that promises less than this share of the noise is not tried. Tuned.</summary>
+    private const double LeastPromise = 0.2;
+
+    /// <summary>How many steps may be taken on trust, where values are too coarse to confirm them. Tuned.</summary>
+    private const int BlindSteps = 3;
+
+    /// <summary>After a gain of this many tolerances, the active set must be checked once more. Tuned.</summary>
+    private const double WakeAgain = 1e3;
+
+    /// <summary>
+    /// Second derivatives double a gradient's price. They are measured again soon if they changed the model, and else
+    /// ever more rarely. Tuned.
+    /// </summary>
+    private const int BendsSoon = 2,
+        BendsBackOff = 4,
+        BendsLater = 30;
+
+    /// <summary>Only a descent within this many tolerances of the value to beat is worth sharpening. Tuned.</summary>
+    private const double Contending = 1e4;
+
+    /// <summary>Estimates of one noise scatter, so only a fall by this factor is real.</summary>
+    private const double Sharper = 10;
+
+    /// <summary>
+    /// Probing twice allows a wider spacing. Its third derivative is a guess, so the factor is capped, as is the
+    /// spacing. Tuned.
+    /// </summary>
+    private const double MostWidening = 30,
+        WidestSpacing = 0.2;
+
+    /// <summary>For when the balance gives no number, as when the noise is zero.</summary>
+    private const double NoiselessSpacing = 1e-9;
 
     private readonly Region region = terrain.Region;
     private readonly Traits traits = terrain.Traits;
@@ -23,7 +79,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
         hasWokenAll;
     private int turn,
         nextBendsTurn = 1,
-        blindSteps = 3;
+        blindSteps = BlindSteps;
 
     /// <summary>The latest gradient.</summary>
     public Slopes Slopes { get; private set; } = null!;
@@ -38,27 +94,28 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     {
         await Measure(guess: null);
 
-        // The first step is about as long as a typical weight.
-        curvature.Rescale(0.7 * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size));
-        for (var shortSteps = 0.0; turn < 100 + 60 * region.Freedom; turn++)
+        curvature.Rescale(FirstStiffness * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size));
+        for (var shortSteps = 0.0; turn < BaseTurns + TurnsPerDirection * region.Freedom; turn++)
         {
             var (before, step) = (here, NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, active.Others));
             var promise = -Vec.Dot(Slopes.Gradient, step);
             var length = await Advance(step, promise);
             var gain = before.Value - here.Value;
             var isShort = length < Short && promise > traits.Tolerance(here.Value) && !traits.IsCoarse;
-            shortSteps = isShort ? shortSteps + 1 : Math.Max(0, shortSteps - 0.5);
-            IsJammed = shortSteps > 2 || isShort && length == 0 || traits.IsFaceted;
-            if (stop.FiresAt(here, Math.Max(gain, promise), turn) || shortSteps > 2 || traits.IsFaceted)
+            shortSteps = isShort ? shortSteps + 1 : Math.Max(0, shortSteps - Forgiven);
+            IsJammed = shortSteps > MostShort || isShort && length == 0 || traits.IsFaceted;
+            if (stop.FiresAt(here, Math.Max(gain, promise), turn) || shortSteps > MostShort || traits.IsFaceted)
             {
                 break;
             }
 
-            // Among many basins, the last digits of each are not worth their price.
-            var least = Math.Max(2 * traits.Noise, traits.SizeNear(here.Value) * (traits.HasBasins ? 1e-12 : 1e-18));
+            var least = Math.Max(
+                2 * traits.Noise,
+                traits.SizeNear(here.Value) * (traits.HasBasins ? LeastGainAmongBasins : LeastGain)
+            );
             if (gain > least || length > 0 && gain <= 0)
             {
-                hasWokenAll &= gain < 1e3 * traits.Tolerance(here.Value);
+                hasWokenAll &= gain < WakeAgain * traits.Tolerance(here.Value);
                 await Learn(Vec.Minus(here.Point, before.Point));
             }
             else if (WakeAll() || await Sharpen())
@@ -77,7 +134,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     /// <summary>Moves along a step, and returns the multiple of it that was taken.</summary>
     private async Routine<double> Advance(double[] step, double promise)
     {
-        if (!(promise > 0.2 * traits.Noise && Vec.MaxNorm(step) > 1e-15))
+        if (!(promise > LeastPromise * traits.Noise && Vec.MaxNorm(step) > Polytope.Touching))
         {
             return 0;
         }
@@ -93,7 +150,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
 
         // Wide differences still see a slope where the values are too coarse to show one step's gain.
         var there = await terrain.Oracle.Try(region.Project(Vec.Step(here.Point, 1, step)));
-        here = there.Value <= here.Value + 4 * traits.Noise ? there : here;
+        here = there.Value <= here.Value + traits.NoiseBand ? there : here;
         return here == there ? 1 : 0;
     }
 
@@ -109,8 +166,8 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
         var isReshaped = withBends && curvature.Reshape(Slopes.Measured);
         nextBendsTurn =
             !withBends ? nextBendsTurn
-            : isReshaped ? turn + 2
-            : 4 * turn + 30;
+            : isReshaped ? turn + BendsSoon
+            : BendsBackOff * turn + BendsLater;
         if (!isReshaped)
         {
             curvature.Learn(Vec.Minus(Slopes.At.Point, before.At.Point), Vec.Minus(Slopes.Gradient, before.Gradient));
@@ -134,7 +191,10 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     /// <summary>Turns to better differences when the present ones may be what stalled the descent.</summary>
     private async Routine<bool> Sharpen()
     {
-        if (here.Value > stop.ToBeat + 1e4 * traits.Tolerance(here.Value) || traits.HasBasins && !traits.IsCoarse)
+        if (
+            here.Value > stop.ToBeat + Contending * traits.Tolerance(here.Value)
+            || traits.HasBasins && !traits.IsCoarse
+        )
         {
             return false;
         }
@@ -142,7 +202,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
         var (noiseBefore, probedTwice) = (traits.Noise, probesTwice);
         traits.NoteNoise(await NoiseEstimate.At(here, terrain));
         probesTwice = true;
-        return !probedTwice || traits.Noise < noiseBefore / 10;
+        return !probedTwice || traits.Noise < noiseBefore / Sharper;
     }
 
     private async Routine<Slopes> Measure(double[]? guess, bool withBends = false)
@@ -165,7 +225,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     private double Spacing(Edge edge, bool twice)
     {
         var once = 2 * Math.Sqrt(traits.Noise / curvature.Along(edge.Changes));
-        var spacing = twice ? once * Math.Clamp(1 / Math.Cbrt(once * region.Size), 1, 30) : once;
-        return spacing > 0 ? Math.Clamp(spacing, 1e-13, 0.2) : 1e-9;
+        var spacing = twice ? once * Math.Clamp(1 / Math.Cbrt(once * region.Size), 1, MostWidening) : once;
+        return spacing > 0 ? Math.Clamp(spacing, Stencil.FinestSpacing, WidestSpacing) : NoiselessSpacing;
     }
 }

@@ -4,11 +4,13 @@ using Rmpss.Numerics;
 namespace Rmpss.Searches.Adaptive.Local;
 
 /// <summary>
-/// Space dilation (Shor, 1985): distances grow across each kink that is met, so that the shortest step
-/// tends to run along the kinks. A step is B u, and its length is that of u.
+/// Space dilation, as in the r-algorithm of Shor (1985): distances grow across each kink that is met, so that the
+/// shortest step tends to run along the kinks. A step is B u, and its length is that of u.
 /// </summary>
+/// <remarks>Departs by serving as the metric of a bundle method, and not to scale subgradient steps.</remarks>
 internal sealed class SpaceDilation(int size)
 {
+    /// <summary>How much distances grow across a kink. Shor advises from 2 to 3.</summary>
     private const double Dilation = 2;
 
     private readonly double[][] rows = [.. Enumerable.Range(0, size).Select(i => Vec.Unit(size, i))];
