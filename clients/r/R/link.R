@@ -5,6 +5,7 @@
 #   backlog     the values of this call that the journal may not have, each with its chunk
 #   missing     how many points of the batch have no value
 #   unread      how many have not arrived
+#   is_fresh    whether no batch has come yet, so that the stored evaluations may not all have
 #   limit       when to stop waiting for the server
 
 longest_silence <- 0.25
@@ -15,7 +16,8 @@ most_numbers_ahead <- 2^23
 new_link <- function(endpoint, problem, run_id, call) {
   new_environment(list(
     endpoint = endpoint, problem = problem, run_id = run_id, call = call, patience = new_patience(call),
-    is_in_turn = FALSE, has_ended = FALSE, is_confirming = FALSE, inbox = list(), backlog = list(), limit = Inf
+    is_in_turn = FALSE, has_ended = FALSE, is_confirming = FALSE, is_fresh = TRUE,
+    inbox = list(), backlog = list(), limit = Inf
   ))
 }
 
@@ -27,7 +29,7 @@ call_server <- function(link) {
   unsaved <- as_unsaved(link$backlog)
   session <- list(
     run_id = link$run_id, reconnect_token = link$started$reconnect_token,
-    unsaved_count = length(unsaved), compact_batches = TRUE
+    unsaved_count = length(unsaved), compact_batches = TRUE, send_stored = link$is_fresh && nzchar(link$run_id)
   )
   write_request(link$stream, list(problem = link$problem, session = session), link$call)
   for (message in unsaved) write_request(link$stream, list(unsaved = message))
@@ -85,11 +87,13 @@ hear <- function(link) {
   while (length(link$backlog) > 0 && isTRUE(link$backlog[[1]]$told <= response$saved)) link$backlog[[1]] <- NULL
 
   if (!is.null(chunk <- response$batch)) {
+    link$is_fresh <- FALSE
     response$count <- count_points(chunk, link)
     link$unread <- chunk$size - chunk$first_index - response$count
   } else if (!is.null(response$confirmation)) {
     link$is_confirming <- FALSE
   } else if (!is.null(response$started)) {
+    response$brings_stored <- link$is_fresh
     suspendInterrupts(take_turn(link, response$started))
   } else if (!is.null(response$result)) {
     link$is_in_turn <- FALSE

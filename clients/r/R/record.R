@@ -1,15 +1,19 @@
 # The result so far, kept on this side so that it outlives the server.
 #
-# `booked` is what the server has said, and the earlier chunks of the current batch; `sheet` is the latest chunk. A
-# record is replaced whole, so an interrupt never finds it half updated.
+# `booked` is what the server has said, and the earlier chunks of the current batch; `rows` has their evaluations;
+# `sheet` is the latest chunk. A record is replaced whole, so an interrupt never finds it half updated.
 #
-# A tally's history is the first `logged` parts of its `log`, and then its own `steps`. A log is only ever added to,
-# which spares copying it after each batch. Points are bytes until a result is made.
+# A tally's `point` and `value` are the server's answer, and `measured` is the last value of its history. That is the
+# first `logged` parts of its `log`, and then its own `steps`. A log is only ever added to, which spares copying it
+# after each batch. Points are bytes until a result is made.
 
 new_record <- function(start, sign) {
   log <- new_log()
-  tally <- list(point = encode_doubles(start), value = NaN, nfev = 0, nit = 0, log = log, logged = 0, steps = list())
-  list(booked = tally, sheet = NULL, sign = sign, log = log)
+  tally <- list(
+    point = encode_doubles(start), value = NaN, measured = NaN,
+    nfev = 0, nit = 0, log = log, logged = 0, steps = list()
+  )
+  list(booked = tally, rows = new_rows(length(start)), sheet = NULL, sign = sign, log = log)
 }
 
 new_log <- function() {
@@ -17,31 +21,41 @@ new_log <- function() {
 }
 
 record_response <- function(record, response) {
-  # Each call sends the history afresh, perhaps in parts. The tally keeps the old one until the new is whole.
-  if (!is.null(response$started)) record$log <- new_log()
+  if (!is.null(response$started)) {
+    # Each call sends the history afresh, perhaps in parts. The tally keeps the old one until the new is whole.
+    record$log <- new_log()
+    if (response$brings_stored) record$rows <- new_rows(record$rows$width)
+  }
+  if (!is.null(response$stored)) record$rows <- add_rows(record$rows, stored_sheet(response$stored, record$rows$width))
   progress <- response$progress
   log <- record$log
   if (length(progress$improvements) > 0) log$parts[[length(log$parts) + 1]] <- progress$improvements
   if (is.null(progress) || is.null(response$batch) && is.null(response$result)) {
     return(record)
   }
+  turn_to(record, tally_of(progress, record), NULL)
+}
 
+tally_of <- function(progress, record) {
+  log <- record$log
   logged <- length(log$parts)
-  best <- if (length(progress$best_point) > 0) {
-    list(point = progress$best_point, value = progress$best_value)
-  } else if (logged > 0) {
-    log$parts[[logged]][[length(log$parts[[logged]])]]
-  }
+  last <- if (logged > 0) log$parts[[logged]][[length(log$parts[[logged]])]]
+  best <- if (length(progress$best_point) > 0) list(point = progress$best_point, value = progress$best_value) else last
   if (length(best$point) == 0) best <- record$booked
-  tally <- list(
-    point = best$point, value = best$value, nfev = progress$evaluations, nit = progress$batches,
-    log = log, logged = logged, steps = list()
+  list(
+    point = best$point, value = best$value, measured = if (logged > 0) last$value else NaN,
+    nfev = progress$evaluations, nit = progress$batches, log = log, logged = logged, steps = list()
   )
-  list(booked = tally, sheet = NULL, sign = record$sign, log = log)
 }
 
 record_sheet <- function(record, sheet) {
-  list(booked = tally_so_far(record), sheet = sheet, sign = record$sign, log = record$log)
+  turn_to(record, tally_so_far(record), sheet)
+}
+
+# `tally` has the values of the record's old sheet.
+turn_to <- function(record, tally, sheet) {
+  rows <- if (is.null(record$sheet)) record$rows else add_rows(record$rows, record$sheet)
+  list(booked = tally, rows = rows, sheet = sheet, sign = record$sign, log = record$log)
 }
 
 tally_so_far <- function(record) {
@@ -52,16 +66,22 @@ tally_so_far <- function(record) {
   }
 
   done <- which(sheet$done)
-  ranks <- record$sign * c(tally$value, sheet$values[done])
-  ranks[!is.finite(ranks)] <- Inf
-  for (k in which(ranks[-1] < cummin(ranks)[-length(ranks)])) {
-    tally$point <- encode_doubles(points_of(sheet, done[k])[[1]])
-    tally$value <- sheet$values[done[k]]
-    tally$steps <- c(tally$steps, list(list(evaluation = tally$nfev + k, value = tally$value, point = tally$point)))
+  for (k in improvements(sheet$values[done], tally$measured, record$sign)) {
+    point <- encode_doubles(points_of(sheet, done[k])[[1]])
+    tally$measured <- value <- sheet$values[done[k]]
+    tally$steps <- c(tally$steps, list(list(evaluation = tally$nfev + k, value = value, point = point)))
+    if (any(improvements(value, tally$value, record$sign))) tally[c("point", "value")] <- list(point, value)
   }
   tally$nfev <- tally$nfev + length(done)
   tally$nit <- sheet$chunk$id
   tally
+}
+
+# Which values beat `best` and all before them. It is this side's only ranking, for what the server has not seen.
+improvements <- function(values, best, sign) {
+  ranks <- sign * c(best, values)
+  ranks[!is.finite(ranks)] <- Inf
+  which(ranks[-1] < cummin(ranks)[-length(ranks)])
 }
 
 steps_of <- function(tally) {

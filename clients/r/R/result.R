@@ -15,6 +15,9 @@
 #' * `nit`: the number of batches.
 #' * `history`: a data frame with a row for each new best point: the number of its `evaluation`, its `value`, and
 #'   `par`, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are `NA`.
+#' * `evaluations`: a data frame with a row for each evaluation, in order: the point, and its `value`. A column is
+#'   named as `"bonds"` or `"w3"`, after `"block."` in a list of blocks. It has the first 100,000 evaluations, or as
+#'   many as have 2^21 numbers in their points, and takes no time until it is read.
 #'
 #' `print()` shows the answer, `summary()` adds how the search got there, and `plot()` draws both.
 #'
@@ -45,8 +48,8 @@ last_result <- function() {
   the$last_result
 }
 
-new_result <- function(tally, job, status, message, success = FALSE) {
-  par <- shape(decode_doubles(tally$point), job$layout)
+new_result <- function(run, status, message, success = FALSE, tally = tally_so_far(run$record)) {
+  par <- shape(decode_doubles(tally$point), run$job$layout)
   result <- list(
     par = par,
     value = tally$value,
@@ -55,17 +58,19 @@ new_result <- function(tally, job, status, message, success = FALSE) {
     message = message,
     status = status,
     nit = tally$nit,
-    history = new_history(steps_of(tally), unlist(par))
+    history = new_history(steps_of(tally), unlist(par)),
+    evaluations = new_evaluations(run$record$rows, run$record$sheet, run$labels)
   )
   structure(result, class = "rmpss_result")
 }
 
-final_result <- function(tally, job, ending) {
+final_result <- function(run, ending) {
+  tally <- run$record$booked
   tally$point <- encode_doubles(ending$point)
   tally$value <- ending$value
   # A newer server may know more statuses than this package does.
   status <- if (startsWith(ending$status, "STATUS_")) tolower(sub("STATUS_", "", ending$status)) else "stopped"
-  new_result(tally, job, status, ending$message, ending$success)
+  new_result(run, status, ending$message, ending$success, tally)
 }
 
 new_history <- function(steps, template) {

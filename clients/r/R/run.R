@@ -14,12 +14,13 @@ run_problem <- function(link, blocks, fn, args, vectorized, workers, callback, p
   sign <- if (problem$goal == "GOAL_MAXIMIZE") -1 else 1
   job <- new_job(fn, args, new_layout(blocks, started$block_sizes), vectorized, sign, problem$target)
   run$job <- bind_job(job)
+  run$labels <- labels_of(blocks)
   run$deadline <- now() + (problem$max_seconds %||% Inf) - started$seconds_used
   run$record <- new_record(started$start, sign)
 
   result <- NULL
   result_after <- function(cause) {
-    result <<- new_result(tally_so_far(run$record), job, "stopped", paste0("Stopped by ", cause, "."))
+    result <<- new_result(run, "stopped", paste0("Stopped by ", cause, "."))
   }
   # Some ways out, such as a warning that is caught further up, pass no handler of ours.
   on.exit(the$last_result <- result %||% result_after("an early exit"), add = TRUE, after = FALSE)
@@ -52,7 +53,7 @@ converse <- function(run, callback) {
       response <- late
     }
   }
-  result <- final_result(run$record$booked, run$job, response$result)
+  result <- final_result(run, response$result)
   report(run, callback, result)
   result
 }
@@ -68,7 +69,7 @@ report <- function(run, callback, result) {
 take_chunk <- function(run, chunk, count, callback) {
   # After a reconnection the same batch begins again, which is no news.
   is_new <- !identical(chunk$id, run$unreported_batch)
-  if (is_new && report(run, callback, new_result(run$record$booked, run$job, "running", "The run has not ended."))) {
+  if (is_new && report(run, callback, new_result(run, "running", "The run has not ended."))) {
     send_stop(run$link)
   } else if (is_done(run) || !answer_chunk(run, chunk, count) && is_done(run)) {
     send_stop(run$link, out_of_time = has_passed(run$deadline))

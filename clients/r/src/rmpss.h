@@ -2,6 +2,7 @@
 // an external pointer, or is gone before R is called.
 #pragma once
 
+#include <R_ext/Rdynload.h>
 #include <Rinternals.h>
 
 // How long a routine may wait before it returns, so that R can look for Ctrl-C.
@@ -21,6 +22,9 @@ SEXP chunk_count(SEXP chunk, SEXP width);
 SEXP chunk_points(SEXP chunk, SEXP width, SEXP indices, SEXP as_rows);
 SEXP chunk_evaluate(SEXP sheet, SEXP filled, SEXP frame, SEXP sign, SEXP target, SEXP until);
 SEXP clock_seconds();
+
+void register_columns(DllInfo* dll);
+SEXP columns_defer(SEXP source, SEXP rows, SEXP count);
 
 SEXP child_start(SEXP command);
 SEXP child_read(SEXP child, SEXP wait);

@@ -20,6 +20,11 @@ expect_best_of <- function(result, seen) {
   expect_equal(result$counts[["function"]], length(seen$values))
   expect_identical(result$value, min(seen$values))
   expect_identical(result$par, seen$points[[which.min(seen$values)]])
+  expect_evaluations(result, seen)
+}
+
+expect_evaluations <- function(result, seen) {
+  expect_identical(unname(as.matrix(result$evaluations)), unname(cbind(do.call(rbind, seen$points), seen$values)))
 }
 
 press_ctrl_c <- function(pid = Sys.getpid()) {

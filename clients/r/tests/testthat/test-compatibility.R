@@ -53,7 +53,7 @@ test_that("a result and its summary keep their fields", {
   result <- minimize(bowl, 4, max_evals = 5)
   expect_identical(names(result)[1:5], names(stats::optim(centre, bowl)))
   lacks <- function(x, ...) setdiff(c(...), names(x))
-  expect_length(lacks(result, "status", "nit", "history"), 0)
+  expect_length(lacks(result, "status", "nit", "history", "evaluations"), 0)
   expect_length(lacks(result$history, "evaluation", "value", "par"), 0)
   expect_length(lacks(summary(result), "message", "status", "value", "nit", "evaluations", "milestones", "par"), 0)
 })

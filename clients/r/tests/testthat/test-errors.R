@@ -14,7 +14,7 @@ test_that("an error goes on with its class and its stack, and carries the result
 test_that("the result on an error is that of a run stopped at the same place", {
   seen <- watch(at = 24, mishap = function() abort("no licence"))
   rescued <- catch_cnd(maximize(seen$fn, 4, method = "rmpss"))$rmpss_result
-  same <- c("par", "value", "counts", "nit", "history")
+  same <- c("par", "value", "counts", "nit", "history", "evaluations")
   expect_identical(rescued[same], maximize(bowl, 4, method = "rmpss", max_evals = 23)[same])
 })
 
