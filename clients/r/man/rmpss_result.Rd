@@ -43,6 +43,9 @@ does:
 \item \code{nit}: the number of batches.
 \item \code{history}: a data frame with a row for each new best point: the number of its \code{evaluation}, its \code{value}, and
 \code{par}, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are \code{NA}.
+\item \code{evaluations}: a data frame with a row for each evaluation, in order: the point, and its \code{value}. A column is
+named as \code{"bonds"} or \code{"w3"}, after \code{"block."} in a list of blocks. It has the first 100,000 evaluations, or as
+many as have 2^21 numbers in their points, and takes no time until it is read.
 }
 
 \code{print()} shows the answer, \code{summary()} adds how the search got there, and \code{plot()} draws both.

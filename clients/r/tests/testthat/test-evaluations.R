@@ -38,7 +38,8 @@ test_that("evaluations are an ordinary data frame, to change or to open without 
 
 test_that("only the first evaluations of a long run are kept", {
   ramp <- function(w) -sum(w * seq_along(w))
-  result <- minimize(ramp, 2048, method = "rmpss", options = list(step_threshold = 1e-7), max_evals = 1100)
+  fine <- list(step_threshold = 1e-7, sparsity_threshold = 1e-7)
+  result <- minimize(ramp, 2048, method = "rmpss", options = fine, max_evals = 1100)
   expect_identical(dim(result$evaluations), c(1024L, 2049L))
   last <- unlist(result$evaluations[1024, ], use.names = FALSE)
   expect_identical(ramp(last[-2049]), last[2049])
