@@ -18,7 +18,7 @@ internal static class Driver
             : new LocalRun(problem, goal);
         var sheet = new Sheet();
         using var evaluator = new Evaluator(objective, problem, goal, options.Workers, run, sheet);
-        var rescue = new Rescue(goal, run.Result, sheet);
+        var rescue = new Rescue(problem, goal, run, sheet);
         long? unreportedBatch = null;
         try
         {
@@ -26,7 +26,7 @@ internal static class Driver
             {
                 if (chunk.FirstIndex == 0)
                 {
-                    rescue.CatchUp(run.Result);
+                    rescue.CatchUp();
                 }
 
                 // After a reconnection the same batch begins again, which is no news to the caller.
@@ -49,7 +49,7 @@ internal static class Driver
                 }
             }
 
-            rescue.CatchUp(run.Result);
+            rescue.CatchUp();
             Report();
             return run.Result;
         }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Rmpss.Goals;
 
 namespace Rmpss.Client;
 
@@ -6,13 +7,20 @@ namespace Rmpss.Client;
 /// The result to hand over if the run ends in an exception: the last one reported, and the values of the
 /// current batch, which a lost server would never report.
 /// </summary>
-internal sealed class Rescue(Goal goal, Result start, Sheet sheet)
+internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
 {
-    private Result known = start;
+    private readonly Ranking ranking = new(goal);
+    private readonly List<Evaluation> unseen = [];
+    private Result reported = run.Result;
+    private Result? booked;
     private bool isSheetBooked = true;
 
-    /// <summary>Takes a result from the run that has all the values so far.</summary>
-    public void CatchUp(Result soFar) => (known, isSheetBooked) = (soFar, true);
+    /// <summary>Takes the run's result, which has all the values so far.</summary>
+    public void CatchUp()
+    {
+        (reported, booked, isSheetBooked) = (run.Result, null, true);
+        unseen.Clear();
+    }
 
     /// <summary>Clears the sheet for another chunk, without losing what it held.</summary>
     public void TurnTo(Chunk chunk)
@@ -25,7 +33,19 @@ internal sealed class Rescue(Goal goal, Result start, Sheet sheet)
     public Result ResultAfter(Exception error)
     {
         Book();
-        return known with { Status = Status.Stopped, Success = false, Message = $"Stopped by {error.GetType().Name}." };
+        var result =
+            booked?.Evaluations > run.Result.Evaluations
+                ? booked with
+                {
+                    Evaluated = [.. reported.Evaluated, .. unseen],
+                }
+                : run.Result;
+        return result with
+        {
+            Status = Status.Stopped,
+            Success = false,
+            Message = $"Stopped by {error.GetType().Name}.",
+        };
     }
 
     private void Book()
@@ -35,23 +55,43 @@ internal sealed class Rescue(Goal goal, Result start, Sheet sheet)
             return;
         }
 
-        var evaluations = known.Evaluations;
-        for (var i = 0; i < sheet.Chunk.Count; i++)
+        var (result, chunk) = (booked ?? reported, sheet.Chunk);
+        var (count, room) = (result.Evaluations, Capacity.EvaluationsKept(chunk.Width) - reported.Evaluated.Count);
+        for (var i = 0; i < chunk.Count; i++)
         {
-            if (sheet.ValueAt(i) is not { } value)
+            if (sheet.ValueAt(i) is { } value)
             {
-                continue;
-            }
-
-            evaluations++;
-            if (double.IsFinite(value) && !(goal == Goal.Maximize ? value <= known.Value : value >= known.Value))
-            {
-                var point = sheet.Chunk.NewPoint(i);
-                var history = known.History.ToImmutableList().Add(new(evaluations, value, point));
-                known = known with { X = point, Value = value, History = history };
+                result = Rank(result, ++count, value, i);
+                if (unseen.Count < room)
+                {
+                    unseen.Add(new(chunk.NewPoint(i), value));
+                }
             }
         }
 
-        CatchUp(known with { Evaluations = evaluations, Batches = sheet.Chunk.BatchId });
+        (booked, isSheetBooked) = (result with { Evaluations = count, Batches = chunk.BatchId }, true);
+    }
+
+    /// <summary>This side's only ranking, for a value that the run has not seen.</summary>
+    private Result Rank(Result result, long evaluation, double value, int index)
+    {
+        if (!ranking.IsBetter(value, result.History is [.., var last] ? last.Value : double.NaN))
+        {
+            return result;
+        }
+
+        var point = sheet.Chunk.NewPoint(index);
+        result = result with { History = result.History.ToImmutableList().Add(new(evaluation, value, point)) };
+
+        // A lucky value must not displace an estimate.
+        var isNoisy = problem.Noise is not null;
+        return ranking.IsBetter(value, result.Value) && (!isNoisy || double.IsNaN(reported.Value))
+            ? result with
+            {
+                X = point,
+                Value = value,
+                ValueError = isNoisy ? double.NaN : 0,
+            }
+            : result;
     }
 }

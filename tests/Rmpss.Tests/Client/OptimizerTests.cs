@@ -31,7 +31,9 @@ public sealed class RemoteTests(ServerProcess server) : OptimizerTests(server.Ad
                 new() { Server = doomed.Address, ReconnectTimeout = TimeSpan.Zero }
             )
         );
-        Assert.Equal((calls, -calls), (Optimizer.ResultOf(error)!.Evaluations, Optimizer.ResultOf(error)!.Value));
+        var result = Optimizer.ResultOf(error)!;
+        Assert.Equal((calls, -calls), (result.Evaluations, result.Value));
+        Assert.Equal(Enumerable.Range(1, calls).Select(call => -1.0 * call), result.Evaluated.Select(row => row.Value));
     }
 }
 
@@ -70,6 +72,11 @@ public abstract class OptimizerTests(string address)
             results,
             result => Assert.Equal(results[0].History.Select(step => step.X), result.History.Select(step => step.X))
         );
+        Assert.Equal(300, results[0].Evaluated.Count);
+        Assert.All(
+            results,
+            result => Assert.Equal(results[0].Evaluated.Select(row => row.X), result.Evaluated.Select(row => row.X))
+        );
     }
 
     [Fact]
@@ -84,7 +91,8 @@ public abstract class OptimizerTests(string address)
 
         var (singly, together) = (new Watched { Function = Ramp }, new Watched { Function = Ramp });
         await Optimizer.MinimizeAsync(singly.Call, problem, options);
-        await Optimizer.MinimizeAsync(Objective.Vectorized(Spoil), problem, options);
+        var result = await Optimizer.MinimizeAsync(Objective.Vectorized(Spoil), problem, options);
+        Assert.Equal(expected.Points, result.Evaluated.Select(row => Watched.Digest(row.X)));
         Assert.Equal(expected.Points, singly.Points);
         Assert.Equal(expected.Points, together.Points);
 
@@ -166,6 +174,7 @@ public abstract class OptimizerTests(string address)
         );
 
         Assert.Equal([1, 2, 3], seen.Select(soFar => soFar.Batches));
+        Assert.All(seen, soFar => Assert.Equal(soFar.Evaluations, soFar.Evaluated.Count));
         Assert.Equal((Status.Stopped, 3, seen[^1].Value), (result.Status, result.Batches, result.Value));
     }
 
@@ -210,6 +219,8 @@ public abstract class OptimizerTests(string address)
             (Status.Stopped, values.Count, values.Min(), values.Min()),
             (result.Status, result.Evaluations, result.Value, Ramp(result.X))
         );
+        Assert.Equal(values.Order(), result.Evaluated.Select(row => row.Value).Order());
+        Assert.All(result.Evaluated, row => Assert.Equal(Ramp(row.X), row.Value));
     }
 
     [Theory]
@@ -250,6 +261,7 @@ public abstract class OptimizerTests(string address)
 
         Assert.Null(seen[0].History[^1].X);
         Assert.Equal(seen[0].Value, Ramp(seen[0].X));
+        Assert.Equal((1 << 21) / 1501, seen[0].Evaluated.Count);
     }
 
     [Fact]

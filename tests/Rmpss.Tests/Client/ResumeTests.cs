@@ -23,10 +23,14 @@ public sealed class ResumeTests(ServerProcess server) : IClassFixture<ServerProc
         await Assert.ThrowsAsync<TimeoutException>(() => Optimizer.MinimizeAsync(watched.Call, Published, options));
         var result = await Optimizer.MinimizeAsync(watched.Call, Published, options with { Callback = Note });
 
-        Assert.Equal(Essence(await Optimizer.MinimizeAsync(Bowl, Published, Here)), Essence(result));
+        Assert.Equal(Essence(Sorted(await Optimizer.MinimizeAsync(Bowl, Published, Here))), Essence(Sorted(result)));
         Assert.Equal((61, 60), (watched.Points.Count, watched.Points.Distinct().Count()));
         Assert.Equal(Enumerable.Range(2, (int)result.Batches - 1).Select(batch => (long)batch), batches);
         Assert.Empty(result.Warnings);
+
+        // Workers may leave a gap in a batch, and its stored evaluations come first.
+        Result Sorted(Result run) =>
+            workers == 1 ? run : run with { Evaluated = [.. run.Evaluated.OrderBy(row => Digest(row.X))] };
 
         bool Note(Result soFar)
         {
@@ -50,6 +54,7 @@ public sealed class ResumeTests(ServerProcess server) : IClassFixture<ServerProc
         var (before, after) = (Optimizer.ResultOf(cancelled)!, Optimizer.ResultOf(failed)!);
         Assert.Equal((14, before.Value), (after.Evaluations, after.Value));
         Assert.Equal(before.X, after.X);
+        Assert.Equal(first.Points, after.Evaluated.Select(row => Digest(row.X)));
     }
 
     [Fact]

@@ -21,6 +21,9 @@ internal sealed class Watched
     /// <summary>All that should be the same however a run was disturbed.</summary>
     public static string Essence(Result result) => JsonSerializer.Serialize(result with { Warnings = [] });
 
+    public static string Digest(ReadOnlySpan<double> point) =>
+        Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(point)));
+
     public double Call(ReadOnlySpan<double> point)
     {
         if (At.Contains(Interlocked.Increment(ref begun)))
@@ -28,7 +31,7 @@ internal sealed class Watched
             Mishap();
         }
 
-        Points.Enqueue(Convert.ToHexString(SHA256.HashData(MemoryMarshal.AsBytes(point))));
+        Points.Enqueue(Digest(point));
         return Function(point);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
     private readonly Queue<V1.SolveResponse> inbox = [];
     private Backlog backlog = new();
     private V1.Started started = new();
-    private V1.Batch chunk = new();
+    private Piece? piece;
     private V1.Stop? stop;
     private bool isInTurn,
         awaitsConfirmation,
@@ -78,7 +78,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
             if (response.Batch is { } batch && WantsValues)
             {
                 var points = new ChunkPoints(batch, Result.X.Length);
-                (chunk, missing) = (batch, batch.FirstIndex == 0 ? batch.Size : missing);
+                (piece, missing) = (new(batch, points), batch.FirstIndex == 0 ? batch.Size : missing);
                 return new(batch.Id, batch.FirstIndex, points.Count, Result.X.Length, points.CopyTo);
             }
         }
@@ -95,6 +95,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
 
     public void Tell(int offset, ReadOnlySpan<double> values)
     {
+        var chunk = piece!.Message;
         var message = new V1.Values { BatchId = chunk.Id, FirstIndex = chunk.FirstIndex + offset };
         message.Values_.AddRange(values.ToArray());
         missing -= values.Length;
@@ -103,9 +104,13 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
             message.Confirm = awaitsConfirmation = (long)unread * Result.X.Length * sizeof(double) <= MostBytesAhead;
         }
 
-        if (IsJournalled && chunk.Id != 0)
+        if (chunk.Id != 0)
         {
-            backlog.Add(chunk, message);
+            tally.Note(piece, message);
+            if (IsJournalled)
+            {
+                backlog.Add(chunk, message);
+            }
         }
 
         patience.Renew();
@@ -201,6 +206,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
             ReconnectToken = started.ReconnectToken,
             UnsavedCount = unsaved.Count,
             CompactBatches = true,
+            SendStored = tally.IsFresh && runId != "",
         };
         call.Send(new() { Problem = problem, Session = session });
         unsaved.ForEach(message => call.Send(new() { Unsaved = message }));

@@ -8,18 +8,31 @@ internal sealed class Tally
 {
     // Each call sends the history afresh, perhaps in parts. The result keeps the old one until the new is whole.
     private ImmutableList<Improvement> history = [];
+    private Logbook? logbook;
 
     public Result Result { get; private set; } = new() { X = [] };
 
+    /// <summary>Whether no batch has come yet, so that the stored evaluations may not all have.</summary>
+    public bool IsFresh { get; private set; } = true;
+
+    public void Note(Piece piece, V1.Values values) => logbook?.Note(piece, values);
+
     public void Apply(V1.SolveResponse response)
     {
+        logbook?.Settle();
+        IsFresh &= response.Batch is null;
         if (response.Started is { } started)
         {
-            history = [];
+            (history, logbook) = ([], IsFresh ? new(started.Start.Count) : logbook);
             if (Result.X is [])
             {
                 Result = new() { X = [.. started.Start], Warnings = [.. started.Warnings] };
             }
+        }
+
+        if (response.Stored is { } stored)
+        {
+            logbook?.Add(stored);
         }
 
         if (response.Warnings.Count > 0)
@@ -55,7 +68,9 @@ internal sealed class Tally
         {
             X = best,
             Value = value,
+            ValueError = progress.BestValueError,
             Evaluations = progress.Evaluations,
+            Evaluated = logbook?.Kept ?? [],
             Batches = progress.Batches,
             History = history,
         };
