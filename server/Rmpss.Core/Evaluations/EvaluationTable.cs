@@ -6,12 +6,18 @@ namespace Rmpss.Evaluations;
 /// The evaluations of a run in the user's units, by batch and then by index. Rows are only ever added, and those past
 /// <see cref="Capacity.EvaluationsKept"/> are counted but not kept.
 /// </summary>
-internal sealed class EvaluationTable(int width)
+internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earlier = null)
 {
     private readonly int capacity = Capacity.EvaluationsKept(width);
 
     /// <summary>A point stays in its batch's form until it is read, so a compact one costs nothing per weight.</summary>
     private (PointWriter Source, int Index, double Value)[] rows = [];
+
+    /// <summary>Raised for every row, kept or not.</summary>
+    public event Action<Evaluation>? Added;
+
+    /// <summary>The rows from before the run, which <see cref="Count"/> leaves out.</summary>
+    public IReadOnlyList<EarlierRow> Earlier => earlier ?? [];
 
     public long Count { get; private set; }
 
@@ -23,7 +29,7 @@ internal sealed class EvaluationTable(int width)
     /// <summary>The ranks of the points that were used last, which reach further back than the rows.</summary>
     public ValueCache Cache { get; } = new();
 
-    /// <param name="source">Must give the same point for as long as the table lives.</param>
+    /// <param name="source">Must give the same point for as long as the table lives, if the row is kept.</param>
     /// <param name="index">Which of its points this is.</param>
     /// <param name="value">As the function gave it.</param>
     public void Add(PointWriter source, int index, double value)
@@ -39,6 +45,12 @@ internal sealed class EvaluationTable(int width)
         }
 
         Count++;
+        if (Added is not null)
+        {
+            var point = new double[width];
+            source(index, point);
+            Added(new(point, value));
+        }
     }
 
     private sealed class View((PointWriter Source, int Index, double Value)[] rows, int count, int width)

@@ -20,12 +20,24 @@ internal sealed class Incumbent(Ranking ranking, Domain domain)
 
     public double Value { get; private set; } = double.NaN;
 
-    /// <summary>The same, as searches see it.</summary>
+    /// <summary>The best value of the run itself, with which the history ends.</summary>
+    public double Record { get; private set; } = double.NaN;
+
+    /// <summary>The best row as searches see it.</summary>
     public Trial Trial => new(inner ??= domain.Locate(X), ranking.RankOf(Value));
 
     public ImmutableList<Improvement> History { get; private set; } = [];
 
     private bool KeepsNext => History.Count % (1L << (int)(numbersKept / NumbersPerThinning)) == 0;
+
+    /// <summary>Looks at a feasible row from before the run, which the history leaves out.</summary>
+    public void Consider(double[] x, double value)
+    {
+        if (ranking.IsBetter(value, Value))
+        {
+            (X, inner, Value) = (x, null, value);
+        }
+    }
 
     /// <summary>Looks through new rows, in order.</summary>
     /// <param name="first">The number of the first, from 1.</param>
@@ -42,17 +54,17 @@ internal sealed class Incumbent(Ranking ranking, Domain domain)
         var (best, kept) = (-1, (double[]?)null);
         for (var i = 0; i < values.Length; i++)
         {
-            if (ranking.IsBetter(values[i], Value))
+            if (ranking.IsBetter(values[i], Record))
             {
-                (best, kept, Value) = (i, KeepsNext ? pointOf(i) : null, values[i]);
+                (best, kept, Record) = (i, KeepsNext ? pointOf(i) : null, values[i]);
                 numbersKept += kept?.Length ?? 0;
-                History = History.Add(new(first + i, Value, kept));
+                History = History.Add(new(first + i, Record, kept));
             }
         }
 
-        if (best >= 0)
+        if (best >= 0 && ranking.IsBetter(Record, Value))
         {
-            (X, inner) = (kept ?? pointOf(best), innerOf?.Invoke(best));
+            (X, inner, Value) = (kept ?? pointOf(best), innerOf?.Invoke(best), Record);
         }
     }
 }

@@ -28,6 +28,23 @@ internal sealed class Cholesky
         return new(matrix);
     }
 
+    public double LogDeterminant => 2 * rows.Select((row, i) => Math.Log(row[i])).Sum();
+
+    /// <summary>A row of the factor, up to its diagonal.</summary>
+    public ReadOnlySpan<double> this[int index] => rows[index].AsSpan(0, index + 1);
+
+    /// <summary>The matrix with one more row and column, given the new row of its factor.</summary>
+    public Cholesky With(double[] row) => new([.. rows, row]);
+
+    /// <summary>The lower triangle of the matrix's inverse.</summary>
+    public double[][] Inverse()
+    {
+        // Reversed, the columns of L's inverse have their zeros last, where products can leave them out.
+        var columns = Array.ConvertAll([.. Enumerable.Range(0, rows.Length)], i => Forward(Vec.Unit(rows.Length, i)));
+        Array.ForEach(columns, Array.Reverse);
+        return [.. columns.Select((column, i) => Matrix.Times(columns.AsSpan(0, i + 1), column.AsSpan(0, rows.Length - i)))];
+    }
+
     /// <summary>Solves L x = b.</summary>
     public double[] Forward(ReadOnlySpan<double> b)
     {

@@ -27,4 +27,11 @@ public sealed record Campaign(Space Space)
 
     /// <summary>Points, in the space or not, at which the model's value is wanted.</summary>
     public Table? Probes { get; init; }
+
+    internal void Check()
+    {
+        Require.That(Count >= 0, $"count cannot be negative, but is {Count}.");
+        Require.AtMost(Count, Capacity.BatchSize, $"suggestions (count)");
+        Require.That(!(Remaining < Count), $"remaining is {Remaining}, but it includes the {Count} points to be suggested (count).");
+    }
 }

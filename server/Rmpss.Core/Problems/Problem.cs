@@ -37,11 +37,16 @@ public sealed record Problem(Space Space)
     /// </summary>
     public Table? Earlier { get; init; }
 
-    internal void CheckBudgets()
+    internal void Check()
     {
         Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");
         Require.That(MaxSeconds is null or > 0, $"max_seconds must be positive, not {MaxSeconds}.");
         Require.That(Target is not double.NaN, $"target must be a number, not NaN.");
+        Require.That(BatchSize is null or >= 1, $"batch_size must be at least 1, not {BatchSize}.");
+        Require.AtMost(BatchSize ?? 0, Capacity.BatchSize, $"points in a batch (batch_size)");
+        Require.Positive(Noise?.Deviation ?? 1, "noise, as a standard deviation,");
+        var feature = Noise is not null ? "noise" : BatchSize is not null ? "batch_size" : Earlier is not null ? "earlier" : null;
+        Require.That(Method is not RmpssMethod || feature is null, $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'.");
     }
 }
 

@@ -6,7 +6,7 @@ using Rmpss.Spaces;
 
 namespace Rmpss.Running;
 
-/// <summary>The points that a search asked about, sorted into those already known and those to evaluate.</summary>
+/// <summary>The points that a search asked about, sorted into those already known and those to evaluate. Without a cache, as under noise, none is known.</summary>
 internal sealed class Question
 {
     private const int Known = -1;
@@ -17,7 +17,7 @@ internal sealed class Question
 
     private readonly Points points;
     private readonly Domain domain;
-    private readonly ValueCache cache;
+    private readonly ValueCache? cache;
     private readonly double[] ranks;
     private readonly int[] slots;
     private readonly List<int> unknown;
@@ -26,7 +26,7 @@ internal sealed class Question
     private readonly Lazy<CompactPoints?>? compacted;
     private readonly List<double[]> kept = [];
 
-    public Question(Points points, Domain domain, ValueCache cache, CancellationToken cancellationToken)
+    public Question(Points points, Domain domain, ValueCache? cache, CancellationToken cancellationToken)
     {
         (this.points, this.domain, this.cache) = (points, domain, cache);
         (ranks, slots) = (new double[points.Count], new int[points.Count]);
@@ -44,8 +44,8 @@ internal sealed class Question
     /// <summary>The unknown points, if they have a compact form.</summary>
     public CompactPoints? Compact => placed ?? compacted!.Value;
 
-    /// <summary>Writes as many unknown points as a table keeps, even after the search has moved on.</summary>
-    public PointWriter Lasting => placed is not null ? placed.CopyTo : Points.Of(kept).Write;
+    /// <summary>Writes the unknown points: as many as a table keeps, even after the search has moved on.</summary>
+    public PointWriter Lasting => placed is not null ? placed.CopyTo : kept.Count == unknown.Count ? Points.Of(kept).Write : WriteUnknown;
 
     /// <summary>An unknown point as the search asked for it.</summary>
     public double[] InnerOf(int slot) => points.Get(unknown[slot], domain.Region.Size);
@@ -69,7 +69,7 @@ internal sealed class Question
     /// <summary>The rank of every point asked about, given those of the unknown ones.</summary>
     public double[] Answer(ReadOnlySpan<double> newRanks)
     {
-        cache.Add(keys.InOrder, newRanks);
+        cache?.Add(keys.InOrder, newRanks);
         for (var i = 0; i < ranks.Length; i++)
         {
             ranks[i] = slots[i] == Known ? ranks[i] : newRanks[slots[i]];
@@ -91,7 +91,7 @@ internal sealed class Question
         {
             if (i % KeyTable.Lookahead == 0)
             {
-                cache.Prefetch(found.Slice(i, Math.Min(KeyTable.Lookahead, found.Length - i)));
+                cache?.Prefetch(found.Slice(i, Math.Min(KeyTable.Lookahead, found.Length - i)));
             }
 
             Sort(i, found[i]);
@@ -119,15 +119,15 @@ internal sealed class Question
     /// <summary>Plain points as changes to the first, unless they differ from it in more than a few places.</summary>
     private CompactPoints? AroundFirst()
     {
-        if (keys.Count < FewestToCompact)
+        if (unknown.Count < FewestToCompact)
         {
             return null;
         }
 
         var (first, point) = (new double[domain.Width], new double[domain.Width]);
-        var builder = new CompactBuilder(keys.Count, 0);
+        var builder = new CompactBuilder(unknown.Count, 0);
         WriteUnknown(0, first);
-        for (var slot = 0; slot < keys.Count; slot++)
+        for (var slot = 0; slot < unknown.Count; slot++)
         {
             WriteUnknown(slot, point);
             builder.ChangeAll(first, point);
@@ -148,12 +148,12 @@ internal sealed class Question
     {
         // The last line of defence: whatever a search does, an infeasible point only ever counts as failed.
         (slots[index], ranks[index]) = (Known, double.PositiveInfinity);
-        if (feasibleKey is not { } key || cache.TryGet(key, out ranks[index]))
+        if (feasibleKey is not { } key || cache?.TryGet(key, out ranks[index]) == true)
         {
             return false;
         }
 
-        if ((slots[index] = keys.Add(key)) < unknown.Count)
+        if ((slots[index] = cache is null ? unknown.Count : keys.Add(key)) < unknown.Count)
         {
             return false;
         }

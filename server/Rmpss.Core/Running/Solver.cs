@@ -2,6 +2,7 @@ using Rmpss.Evaluations;
 using Rmpss.Goals;
 using Rmpss.Running;
 using Rmpss.Searches;
+using Rmpss.Searches.Modelled;
 using Rmpss.Spaces;
 
 namespace Rmpss;
@@ -18,6 +19,7 @@ namespace Rmpss;
 /// </example>
 public sealed class Solver
 {
+    private readonly SearchContext context;
     private readonly Problem problem;
     private readonly Domain domain;
     private readonly Ranking ranking;
@@ -28,6 +30,8 @@ public sealed class Solver
     private readonly Routine<Ending> course;
     private readonly Func<bool> isOutOfTime;
     private Batch? pending;
+    private Candidates? fillers;
+    private Plates? plates;
     private double[]? answer;
     private Result? final;
 
@@ -43,7 +47,7 @@ public sealed class Solver
 
     internal Solver(SearchContext context, TimeProvider? clock, Func<SearchContext, ISearch> choose)
     {
-        (problem, domain, ranking) = (context.Problem, context.Domain, context.Ranking);
+        (this.context, problem, domain, ranking) = (context, context.Problem, context.Domain, context.Ranking);
         (table, incumbent, oracle) = (context.Table, context.Incumbent, context.Oracle);
         Require.That(
             problem.MaxSeconds is null || clock is not null,
@@ -61,13 +65,14 @@ public sealed class Solver
         final
         ?? new()
         {
-            X = incumbent.X,
-            Value = incumbent.Value,
+            X = search.Estimate?.X ?? incumbent.X,
+            Value = search.Estimate is { } estimate ? ranking.ValueOf(estimate.Rank) : incumbent.Value,
+            ValueError = problem.Noise is null ? 0 : search.Estimate?.Error ?? double.NaN,
             Evaluations = table.Count,
             Evaluated = table.Kept,
             Batches = table.Batches,
             History = incumbent.History,
-            Warnings = domain.Warnings,
+            Warnings = context.Warnings,
         };
 
     /// <summary>Raised for each batch once it has all the values that it will get.</summary>
@@ -91,7 +96,7 @@ public sealed class Solver
             if (answer is { } ranks)
             {
                 answer = null;
-                oracle.Answer(ranks);
+                Pass(ranks);
             }
 
             if (course.IsCompleted)
@@ -104,7 +109,7 @@ public sealed class Solver
             }
             else
             {
-                Prepare(new Question(oracle.Question, domain, table.Cache, cancellationToken));
+                Prepare(NextQuestion(cancellationToken));
             }
         }
 
@@ -189,7 +194,37 @@ public sealed class Solver
         table.Batches = batch;
     }
 
-    private bool ReachedTarget => ranking.Reaches(incumbent.Value, problem.Target);
+    private bool ReachedTarget => problem.Noise is null ? ranking.Reaches(incumbent.Value, problem.Target) : search.Estimate is { } estimate && ranking.Reaches(ranking.ValueOf(estimate.Rank + 2 * estimate.Error), problem.Target);
+
+    private Question NextQuestion(CancellationToken cancellationToken)
+    {
+        if (plates is null)
+        {
+            var whole = Sort(oracle.Question);
+            if (problem.BatchSize is not { } size || whole.UnknownCount == 0 || whole.UnknownCount == size)
+            {
+                return whole;
+            }
+
+            plates = new(context, whole, size);
+        }
+
+        // Filling a plate draws random numbers, so it must not be interrupted and done again.
+        cancellationToken = CancellationToken.None;
+        return Sort(plates.Next(fillers ??= new(domain, context.Rng)));
+
+        Question Sort(Points points) => new(points, domain, problem.Noise is null ? table.Cache : null, cancellationToken);
+    }
+
+    /// <summary>Hands the search the ranks that it waits for, once they are all in.</summary>
+    private void Pass(double[] ranks)
+    {
+        if ((plates is null ? ranks : plates.Take(ranks)) is { } all)
+        {
+            plates = null;
+            oracle.Answer(all);
+        }
+    }
 
     private void Prepare(Question question)
     {
@@ -226,6 +261,7 @@ public sealed class Solver
 
     private void End(Ending ending)
     {
+        search.Conclude();
         var result = Result with { Status = ending.Status, Message = ending.Message };
         var rank = ranking.RankOf(incumbent.Value);
         if (ending.Answer is { Failed: false } last)

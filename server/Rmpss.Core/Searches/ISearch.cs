@@ -1,4 +1,5 @@
 using Rmpss.Evaluations;
+using Rmpss.Goals;
 
 namespace Rmpss.Searches;
 
@@ -9,6 +10,12 @@ internal interface ISearch
 
     /// <summary>Whether a local search has come to rest at the best point so far, which has this value.</summary>
     bool HasSettledAt(double value);
+
+    /// <summary>Under noise, the answer by the values that the search has seen.</summary>
+    Estimate? Estimate => null;
+
+    /// <summary>At the end of a run, takes in the rows that the search has not seen.</summary>
+    void Conclude() { }
 }
 
 /// <summary>Why a search ended, and its answer if that is not simply the best point.</summary>

@@ -1,3 +1,5 @@
+using Rmpss.Spaces.Charts;
+
 namespace Rmpss.Spaces;
 
 /// <summary>A block of a domain, and where its numbers lie in the search's points and in the user's.</summary>

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces;
 

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
 using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces;
@@ -28,7 +29,7 @@ internal sealed class Domain
             var context = name == "" ? "" : $"In block {Text.Quote(name)}: ";
             try
             {
-                var chart = Chart.Of(block);
+                var chart = ChartOf(block);
                 var start = chart.StartNear(
                     given is null ? null : chart.Labels.ExpandFinite(given, "The start (x0)", null)
                 );
@@ -179,6 +180,30 @@ internal sealed class Domain
                     : block.Chart.StartNear(outer[block.Outer]).Inner
             ),
         ];
+
+    /// <inheritdoc cref="Chart.Admit"/>
+    public double[]? Admit(double[] given)
+    {
+        var parts = blocks.ConvertAll(block => block.Chart.Admit(given[block.Outer]));
+        return parts.Contains(null) ? null : [.. parts.SelectMany(part => part!).Select(number => number + 0.0)];
+    }
+
+    /// <inheritdoc cref="Chart.Mend"/>
+    public double[] Mend(double[] given) =>
+        [.. blocks.SelectMany(block => block.Chart.Admit(given[block.Outer]) ?? block.Chart.Mend(given[block.Outer]))];
+
+    private static Chart ChartOf(Block block) =>
+        block switch
+        {
+            Simplex { MaxNonzero: null, SmallestNonzero: null, Step: null } simplex => new SimplexChart(
+                new Weights(simplex)
+            ),
+            Simplex simplex => new DiscreteChart(simplex),
+            Sphere sphere => new SphereChart(sphere),
+            Box box => new BoxChart(box),
+            Hull hull => new HullChart(hull),
+            _ => throw Require.Malformed($"A block must be a simplex, a box, a hull or a sphere."),
+        };
 
     private IEnumerable<T> Each<T>(double[] inner, Func<Chart, double[], T> of) =>
         blocks.Select(block => of(block.Chart, inner[block.Inner]));

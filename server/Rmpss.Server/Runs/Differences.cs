@@ -1,5 +1,6 @@
 using Rmpss.Protocol;
 using Rmpss.Spaces;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Server.Runs;
 

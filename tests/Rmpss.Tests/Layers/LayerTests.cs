@@ -8,8 +8,9 @@ public class LayerTests
         new("Numerics"),
         new("Problems"),
         new("Geometry", Only: ["Numerics"]),
-        new("Spaces"),
+        new("Spaces/Charts"),
         new("Spaces/Discrete"),
+        new("Spaces"),
         new("Evaluations"),
         new("Goals"),
         new("Models"),
@@ -20,6 +21,7 @@ public class LayerTests
         new("Searches/Adaptive/Global"),
         new("Searches/Adaptive/Discrete"),
         new("Searches/Adaptive"),
+        new("Searches/Modelled"),
         new("Running"),
     ];
 

@@ -1,5 +1,6 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 
@@ -73,6 +74,19 @@ internal sealed class DiscreteChart : Chart
     public override string AdaptiveOnly => Text.List(Holdings.RulesOf(simplex));
 
     public override bool IsDiscrete => (rules.IsSparse || rules.Step > 0) && Polytope.Freedom > 0;
+
+    public override Chart Relaxed => relaxed;
+
+    public override double[] Extents => relaxed.Extents;
+
+    public override double[] PullBack(double[] inner, double[] gradient) => relaxed.PullBack(inner, gradient);
+
+    public override double[]? Admit(double[] given) =>
+        relaxed.Admit(given) is null || rules.FaultOf(given) is not null ? null
+        : rules.Step > 0 ? rounding.Finish([.. given]) ?? given
+        : given;
+
+    public override double[] Mend(double[] given) => relaxed.Mend(given);
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {

@@ -1,4 +1,5 @@
 using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 

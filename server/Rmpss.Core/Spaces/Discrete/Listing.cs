@@ -1,3 +1,5 @@
+using Rmpss.Spaces.Charts;
+
 namespace Rmpss.Spaces.Discrete;
 
 /// <summary>Lists every point of a finite set of holdings.</summary>

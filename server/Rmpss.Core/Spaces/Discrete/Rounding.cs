@@ -1,5 +1,6 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 

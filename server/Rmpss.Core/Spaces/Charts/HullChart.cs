@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>A convex hull, searched by the weights of its vertices (section 5.3 of the paper).</summary>
 internal sealed class HullChart : Chart
@@ -30,6 +30,10 @@ internal sealed class HullChart : Chart
     public override Polytope Polytope { get; }
 
     public override Labels Labels { get; }
+
+    public override double[] Extents => Vec.Minus(highest, lowest);
+
+    public override double[] PullBack(double[] inner, double[] gradient) => Matrix.Times(vertices, gradient);
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {

@@ -1,4 +1,6 @@
-namespace Rmpss.Spaces;
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>
 /// A chart that places each coordinate by itself, at its floor plus so many units unless a bound is in the way.
@@ -14,6 +16,10 @@ internal abstract class AxisChart : Chart
 
     /// <summary>The total and the limits that a placed point has still to meet, if there are any.</summary>
     public virtual Weights? Weights => null;
+
+    public override double[] Extents => Vec.Of(Units.Length, i => Units[i] * (Polytope.Upper[i] - Polytope.Lower[i]));
+
+    public override double[] PullBack(double[] inner, double[] gradient) => Vec.Of(inner.Length, i => i < Units.Length ? Units[i] * gradient[i] : 0);
 
     /// <summary>One of the user's numbers, within its bounds and never -0.</summary>
     public abstract double Place(int index, double inner);

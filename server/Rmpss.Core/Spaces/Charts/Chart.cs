@@ -1,7 +1,6 @@
 using Rmpss.Geometry;
-using Rmpss.Spaces.Discrete;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>A block as a polytope to search, and the map from there to the user's own units.</summary>
 internal abstract class Chart
@@ -17,18 +16,11 @@ internal abstract class Chart
     /// <summary>Whether the block has gaps, so that many points of the polytope stand for one feasible point.</summary>
     public virtual bool IsDiscrete => false;
 
-    public static Chart Of(Block block) =>
-        block switch
-        {
-            Simplex { MaxNonzero: null, SmallestNonzero: null, Step: null } simplex => new SimplexChart(
-                new Weights(simplex)
-            ),
-            Simplex simplex => new DiscreteChart(simplex),
-            Sphere sphere => new SphereChart(sphere),
-            Box box => new BoxChart(box),
-            Hull hull => new HullChart(hull),
-            _ => throw Require.Malformed($"A block must be a simplex, a box, a hull or a sphere."),
-        };
+    /// <summary>The same block without its gaps.</summary>
+    public virtual Chart Relaxed => this;
+
+    /// <summary>How far each of the user's numbers can move, about.</summary>
+    public abstract double[] Extents { get; }
 
     /// <summary>
     /// Writes the user's point for one of the polytope. False if it would break a promise of feasibility.
@@ -37,6 +29,15 @@ internal abstract class Chart
 
     /// <summary>The start nearest to what the user gave, or a central one if they gave none.</summary>
     public abstract Start StartNear(double[]? given);
+
+    /// <summary>A gradient by the user's numbers as one by the coordinates, at a point of the polytope.</summary>
+    public abstract double[] PullBack(double[] inner, double[] gradient);
+
+    /// <summary>A user's point as a search would have placed it, or null if it is not feasible.</summary>
+    public virtual double[]? Admit(double[] given) => StartNear(given).Exact is { } exact && exact.SequenceEqual(given) ? given : null;
+
+    /// <summary>A user's point with its total put right, if that is off by no more than rounding.</summary>
+    public virtual double[] Mend(double[] given) => given;
 
     /// <summary>Overwrites a placed point with numbers that are the same for all points that count as one.</summary>
     public virtual void Blur(Span<double> outer) { }

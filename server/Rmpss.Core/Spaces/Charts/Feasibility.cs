@@ -1,6 +1,6 @@
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>
 /// Decides whether weights have a feasible point, and how low each can go. It works in shares: what each

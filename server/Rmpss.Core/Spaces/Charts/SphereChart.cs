@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>
 /// A sphere, searched as the cube around it, each point standing for its direction. That wastes one
@@ -36,6 +36,17 @@ internal sealed class SphereChart : Chart
                 [0],
             ]
             : null;
+
+    public override double[] Extents => Vec.Filled(Labels.Count, 2);
+
+    public override double[] PullBack(double[] inner, double[] gradient)
+    {
+        var ray = Array.ConvertAll(inner, coordinate => coordinate - 0.5);
+        return Vec.Times(1 / Vec.Norm(ray), Vec.Step(gradient, -Vec.Dot(gradient, ray) / Vec.Dot(ray, ray), ray));
+    }
+
+    public override double[] Mend(double[] given) =>
+        Vec.Norm(given) is var norm && Math.Abs(norm - 1) <= StartRepair.RoundedTotal ? Vec.Times(1 / norm, given) : given;
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {

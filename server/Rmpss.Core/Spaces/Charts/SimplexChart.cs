@@ -2,7 +2,7 @@ using System.Numerics;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>
 /// Weights, searched as shares of what their lower bounds leave of the total (section 4.2 of the paper),
@@ -153,6 +153,13 @@ internal sealed class SimplexChart : AxisChart
                 );
         return new(inner, null, weights.Complaint(given, Placed(inner)));
     }
+
+    public override double[]? Admit(double[] given) => weights.FaultOf(given) is null ? given : null;
+
+    public override double[] Mend(double[] given) =>
+        Math.Abs(weights.Excess(given)) <= StartRepair.RoundedTotal * weights.ScaleOf(given) && Enumerable.Range(0, given.Length).All(i => weights.Lower[i] <= given[i] && given[i] <= weights.Upper[i])
+            ? weights.Rescaled(given)
+            : given;
 
     /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>
     private static double[] Slackened(double[] upper) => Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);

@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>A box, searched as the unit cube. The paper's map onto a simplex (5.5) would let points leave it.</summary>
 internal sealed class BoxChart : AxisChart

@@ -1,6 +1,6 @@
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>The names or positions by which the user refers to a block's numbers.</summary>
 internal sealed class Labels(int count, string noun, IReadOnlyList<string>? names = null)

@@ -1,6 +1,6 @@
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>What to make of a start that is not feasible, and whether the user must be told.</summary>
 internal static class StartRepair

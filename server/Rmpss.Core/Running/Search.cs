@@ -1,9 +1,11 @@
+using Rmpss.Searches;
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Discrete;
 using Rmpss.Searches.Adaptive.Landscape;
+using Rmpss.Searches.Modelled;
 using Rmpss.Searches.Published;
 
-namespace Rmpss.Searches;
+namespace Rmpss.Running;
 
 internal static class Search
 {
@@ -18,6 +20,8 @@ internal static class Search
             context.Problem.Method is RmpssMethod settings ? new RmpssSearch(settings, domain, oracle)
             : domain.IsDiscrete ? new DiscreteSearch(domain, terrain, context.Budget)
             : new AdaptiveSearch(terrain, context.Budget);
+        if (context.Problem.Noise is not null) { return new NoisySearch(context); }
+        search = search is RmpssSearch ? search : new ScarceSearch(context, search);
         return !domain.IsDiscrete && domain.ListPoints(most: 1024) is { } points
             ? new Enumeration(points, oracle)
             : search;

@@ -1,6 +1,6 @@
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>
 /// The sums by which some weights meet their total and limits, kept to judge points that differ from them in a

@@ -1,6 +1,6 @@
 using Rmpss.Numerics;
 
-namespace Rmpss.Spaces;
+namespace Rmpss.Spaces.Charts;
 
 /// <summary>A simplex block in the user's units, checked and with every default filled in.</summary>
 internal sealed class Weights

@@ -1,0 +1,52 @@
+using Rmpss.Evaluations;
+using Rmpss.Goals;
+using Rmpss.Numerics;
+
+namespace Rmpss.Models;
+
+/// <summary>A table's rows as sites, with the repeats of each point merged. It follows the table until it is closed.</summary>
+internal sealed class Dataset
+{
+    private readonly Dictionary<UInt128, Site> byPoint = [];
+    private readonly List<Site> sites = [];
+    private readonly EvaluationTable table;
+    private readonly Ranking ranking;
+
+    public Dataset(EvaluationTable table, Ranking ranking)
+    {
+        (this.table, this.ranking) = (table, ranking);
+        foreach (var row in table.Earlier)
+        {
+            Add(row.Exact ?? row.Given.X, row.Given.Value, row.Feasible);
+        }
+
+        foreach (var row in table.Kept)
+        {
+            Add(row);
+        }
+
+        table.Added += Add;
+    }
+
+    /// <summary>In the order of their first rows.</summary>
+    public IReadOnlyList<Site> Sites => sites;
+
+    public long Rows { get; private set; }
+
+    public Site? At(double[] x) => byPoint.GetValueOrDefault(PointKeys.Digest(x));
+
+    public void Close() => table.Added -= Add;
+
+    private void Add(Evaluation row) => Add(row.X, row.Value, row.X);
+
+    private void Add(double[] x, double value, double[]? feasible)
+    {
+        if (At(x) is not { } site)
+        {
+            sites.Add(byPoint[PointKeys.Digest(x)] = site = new(x, feasible));
+        }
+
+        site.Add(ranking.RankOf(value));
+        Rows++;
+    }
+}

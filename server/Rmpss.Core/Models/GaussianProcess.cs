@@ -1,0 +1,150 @@
+using Rmpss.Goals;
+using Rmpss.Numerics;
+
+namespace Rmpss.Models;
+
+/// <summary>
+/// What a sample says about the heights at other points (Rasmussen and Williams, 2006, algorithm 2.1). Points are in the
+/// user's units.
+/// </summary>
+internal sealed class GaussianProcess
+{
+    private readonly TrainingSet sample;
+    private readonly Kernel kernel;
+    private Cholesky factor;
+    private readonly double[] scales, weights;
+    private double[][] points;
+    private double[] squares;
+
+    public GaussianProcess(TrainingSet sample, double[] theta)
+    {
+        (this.sample, kernel, scales, Heights) = (sample, new(theta), sample.ScalesOf(theta), sample.HeightsUnder(theta));
+        points = [.. sample.Sites.Select(site => sample.Place(site.X, scales))];
+        squares = Array.ConvertAll(points, point => Vec.Dot(point, point));
+
+        // Hyperparameters that suited fewer sites may leave these too close to tell apart.
+        var (found, extra) = (TrainingSet.Covariance(kernel, points, squares, Heights.Errors).Factor, 1e-12);
+        for (; found is null && double.IsFinite(extra); extra *= 100)
+        {
+            found = TrainingSet.Covariance(kernel, points, squares, Array.ConvertAll(Heights.Errors, error => error + extra)).Factor;
+        }
+
+        factor = found ?? throw new InvalidOperationException("The sites have no covariance.");
+        weights = factor.Backward(factor.Forward(Heights.Values));
+    }
+
+    public Heights Heights { get; }
+
+    public IReadOnlyList<Site> Sites => sample.Sites;
+
+    public double HeightOf(double rank) => Heights.Warp.HeightOf(rank) - Heights.Floor;
+
+    public double RankOf(double height) => Heights.Warp.RankOf(height + Heights.Floor);
+
+    /// <summary>The true rank at a point, and its standard error.</summary>
+    public Estimate EstimateAt(double[] x)
+    {
+        var belief = At(x);
+        var error = Math.Sqrt(belief.Variance + Heights.Grain);
+        return new(x, RankOf(belief.Mean), (RankOf(belief.Mean + error) - RankOf(belief.Mean - error)) / 2);
+    }
+
+    /// <summary>A process that does not share in what this one supposes later, nor this in what it does.</summary>
+    public GaussianProcess Copy() => (GaussianProcess)MemberwiseClone();
+
+    public Belief At(double[] x) => new(this, sample.Place(x, scales));
+
+    /// <summary>
+    /// Takes a point to have been measured, with an error of some variance, at just the height that is expected there
+    /// (the kriging believer of Ginsbourger and others, 2010). Means stay as they are, and variances shrink.
+    /// </summary>
+    public void Suppose(Belief belief, double error)
+    {
+        factor = factor.With([.. belief.Whitened, Math.Sqrt(belief.Variance + error)]);
+        (points, squares) = ([.. points, belief.Point], [.. squares, belief.Square]);
+    }
+
+    /// <summary>The height expected at each site from the others alone (equation 5.12). Call it before supposing anything.</summary>
+    public double[] HeldOut() =>
+        Vec.Of(weights.Length, i => Heights.Values[i] - weights[i] / Math.Pow(Vec.Norm(factor.Forward(Vec.Unit(weights.Length, i))), 2));
+
+    /// <summary>The process at one point. It keeps up with whatever is supposed later.</summary>
+    public sealed class Belief
+    {
+        private readonly GaussianProcess process;
+        private readonly Kernel.Row row;
+        private double[]? whitened;
+        private double prior = double.NaN;
+
+        public Belief(GaussianProcess process, double[] point)
+        {
+            (this.process, Point, Square) = (process, point, Vec.Dot(point, point));
+            row = process.kernel.Between(Matrix.Times(process.points, point), Square, process.squares);
+            Mean = Vec.Dot(process.weights, row.Values);
+        }
+
+        public double[] Point { get; }
+
+        public double Square { get; }
+
+        public double Mean { get; }
+
+        /// <summary>Never below what rounding leaves of it.</summary>
+        public double Variance
+        {
+            get
+            {
+                prior = double.IsNaN(prior) ? With(Point, Square).Values[0] : prior;
+                return Math.Max(prior - Vec.Dot(Whitened, Whitened), 1e-13 * prior);
+            }
+        }
+
+        /// <summary>The covariances with the sites, divided by their factor.</summary>
+        public double[] Whitened
+        {
+            get
+            {
+                whitened ??= process.factor.Forward(row.Values);
+                for (var i = whitened.Length; i < process.points.Length; i++)
+                {
+                    var own = process.factor[i];
+                    whitened = [.. whitened, (With(process.points[i], process.squares[i]).Values[0] - Vec.Dot(whitened, own)) / own[i]];
+                }
+
+                return whitened;
+            }
+        }
+
+        public double Covariance(Belief other) => With(other.Point, other.Square).Values[0] - Vec.Dot(Whitened, other.Whitened);
+
+        /// <summary>
+        /// The gradient of a weighted sum of the mean and of covariances with some fixed points, which may include this
+        /// one. Nothing may have been supposed since this belief was made.
+        /// </summary>
+        public double[] Gradient(double byMean, params ReadOnlySpan<(double Weight, Belief Other)> covariances)
+        {
+            var (factors, gradient) = (new double[process.points.Length], new double[Point.Length]);
+            foreach (var (weight, other) in covariances)
+            {
+                var pair = With(other.Point, other.Square);
+                Vec.AddTo(gradient, weight * pair.ByDot(0), other.Point);
+                Vec.AddTo(gradient, 2 * weight * pair.BySquare(0, other.Square), Point);
+                Vec.AddTo(factors, -weight, other.Whitened);
+            }
+
+            factors = covariances.IsEmpty ? factors : process.factor.Backward(factors);
+            Vec.AddTo(factors.AsSpan(0, process.weights.Length), byMean, process.weights);
+            var bySquare = 0.0;
+            for (var j = 0; j < factors.Length; j++)
+            {
+                bySquare += factors[j] * row.BySquare(j, process.squares[j]);
+                factors[j] *= row.ByDot(j);
+            }
+
+            Matrix.AddTo(gradient, factors, process.points);
+            return Vec.Of(gradient.Length, i => (gradient[i] + 2 * bySquare * Point[i]) * process.scales[i]);
+        }
+
+        private Kernel.Row With(double[] point, double square) => process.kernel.Between([Vec.Dot(Point, point)], Square, [square]);
+    }
+}

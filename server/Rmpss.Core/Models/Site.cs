@@ -1,0 +1,29 @@
+namespace Rmpss.Models;
+
+/// <summary>A point in the user's units, and all the ranks that were measured there.</summary>
+internal sealed class Site(double[] x, double[]? feasible)
+{
+    public double[] X => x;
+
+    /// <summary>The point of the space that it stands for, unless it lies outside.</summary>
+    public double[]? Feasible => feasible;
+
+    /// <summary>How many values did not fail.</summary>
+    public int Count { get; private set; }
+
+    public double Mean { get; private set; }
+
+    /// <summary>The root of the sum of squares about the mean. The sum itself could overflow.</summary>
+    public double Scatter { get; private set; }
+
+    /// <summary>Welford's update.</summary>
+    public void Add(double rank)
+    {
+        if (double.IsFinite(rank))
+        {
+            var surprise = rank - Mean;
+            Mean += surprise / ++Count;
+            Scatter = double.Hypot(Scatter, surprise * Math.Sqrt((Count - 1.0) / Count));
+        }
+    }
+}

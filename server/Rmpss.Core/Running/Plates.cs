@@ -1,0 +1,39 @@
+using Rmpss.Evaluations;
+using Rmpss.Numerics;
+using Rmpss.Searches;
+using Rmpss.Searches.Modelled;
+
+namespace Rmpss.Running;
+
+/// <summary>Cuts a search's question into batches of a set size, and fills up the last.</summary>
+internal sealed class Plates(SearchContext context, Question whole, int size)
+{
+    /// <summary>After this many random points in a row that are not new, the space is listed.</summary>
+    private const int MostMisses = 200;
+
+    private readonly List<double> ranks = [];
+
+    public Points Next(Candidates candidates)
+    {
+        var points = Enumerable.Range(ranks.Count, Math.Min(size, whole.UnknownCount - ranks.Count)).Select(whole.InnerOf).ToList();
+        var (domain, best) = (context.Domain, context.Incumbent.Trial.Point);
+        var keys = points.Select(point => domain.KeyOf(domain.Place(point))).ToHashSet();
+
+        // Spare places go to points around the best, at the scale of the search's own steps and above.
+        var least = Math.Clamp(points.Max(point => Vec.Distance(point, best)), 1e-6, 0.01);
+        var around = Enumerable.Range(0, domain.Region.Freedom == 0 ? 0 : size + MostMisses).Select(_ => candidates.Of(candidates.Near(best, least))).OfType<Candidate>();
+        points.AddRange(around.Concat(Listed()).Where(IsNew).Take(size - points.Count).Select(candidate => candidate.Inner));
+        return Points.Of(points);
+
+        IEnumerable<Candidate> Listed() => Enumerable.Repeat(0, 1).SelectMany(_ => candidates.All());
+
+        bool IsNew(Candidate candidate) => domain.KeyOf(candidate.X) is var key && !context.Table.Cache.TryGet(key, out _) && keys.Add(key);
+    }
+
+    /// <summary>Takes a batch's ranks, and returns the answer to the whole question once there is one.</summary>
+    public double[]? Take(double[] some)
+    {
+        ranks.AddRange(some);
+        return ranks.Count < whole.UnknownCount ? null : whole.Answer([.. ranks.Take(whole.UnknownCount)]);
+    }
+}

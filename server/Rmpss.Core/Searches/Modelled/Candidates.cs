@@ -1,0 +1,44 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+using Rmpss.Spaces;
+
+namespace Rmpss.Searches.Modelled;
+
+/// <summary>Makes feasible points for a model to choose among.</summary>
+internal sealed class Candidates(Domain domain, Rng rng)
+{
+    /// <summary>A finite space of up to this many points is listed when random ones are all taken.</summary>
+    private const int MostListed = 100_000;
+
+    private readonly Region region = domain.Region;
+    private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
+
+    /// <summary>The feasible point that one of the region stands for, if one is found.</summary>
+    public Candidate? Of(double[] inner, bool hastily = false)
+    {
+        var outer = new double[domain.Width];
+        return domain.Snap(inner, hastily) is { } snapped && domain.TryPlace(snapped, outer) ? new(snapped, outer) : null;
+    }
+
+    /// <summary>A random point: inside, or as often on a face, where the best mixtures tend to lie.</summary>
+    public double[] Anywhere()
+    {
+        var inside = region.Sample(rng, rng.LogUniform(1, 4));
+        return rng.Below(2) == 0 ? inside : region.Project(Vec.Between(region.Centre, inside, rng.LogUniform(1, 4)));
+    }
+
+    /// <summary>A random point near another, at any scale from a share of the region up.</summary>
+    public double[] Near(double[] inner, double least)
+    {
+        var reach = rng.LogUniform(least, 1);
+        var other = rng.Below(3) == 0 ? region.Transfer(inner, rng.Pick(region.Free), rng) : region.Sample(rng);
+        return region.Project(rng.Below(2) == 0 ? Vec.Between(inner, other, reach) : Vec.Step(inner, reach, Vec.Minus(other, region.Sample(rng))));
+    }
+
+    /// <summary>Some of the points one holding or lot away.</summary>
+    public IEnumerable<Candidate> Beside(Candidate candidate, int most) =>
+        rng.Shuffled(domain.Neighbours(candidate.Inner)).Take(most).Select(move => Of(move.From(candidate.Inner), hastily: true)).OfType<Candidate>();
+
+    /// <summary>Every point in a random order, if the space is finite and small.</summary>
+    public IEnumerable<Candidate> All() => rng.Shuffled(listed.Value ?? []).Select(inner => Of(inner)).OfType<Candidate>();
+}

@@ -1,0 +1,142 @@
+using System.Globalization;
+using Rmpss.Spaces.Charts;
+
+namespace Rmpss.Spaces;
+
+/// <summary>Finds a space's points, and their values, in a user's table. Messages count rows from 1.</summary>
+/// <param name="table">The table.</param>
+/// <param name="what">The argument's name, for messages.</param>
+internal sealed class TableReader(Table table, string what)
+{
+    private const string UsualObjective = "value";
+
+    private readonly IReadOnlyList<Column> columns = table.Columns;
+
+    /// <summary>Rows with values. An empty cell there is a failure.</summary>
+    public static List<Evaluation> Evaluations(Table? table, Space space, string what) =>
+        table is null ? [] : new TableReader(table, what).Read([.. space.Labels], hasValues: true);
+
+    public static List<double[]> Points(Table? table, Space space, string what) =>
+        table is null
+            ? []
+            : new TableReader(table, what).Read([.. space.Labels], hasValues: false).ConvertAll(row => row.X);
+
+    private List<Evaluation> Read(string[] labels, bool hasValues)
+    {
+        var count = columns.Select(column => column.Numbers.Count).DefaultIfEmpty(0).Max();
+        Require.AtMost(count, Capacity.TableRows, $"rows in {what}");
+        Require.AtMost((double)count * columns.Count, Capacity.TableCells, $"cells in {what}");
+        if (count == 0)
+        {
+            return [];
+        }
+
+        var used = columns.All(column => column.Name == "")
+            ? ByPosition(labels.Length, hasValues)
+            : ByName(labels, hasValues);
+        foreach (var k in used.Where(k => columns[k].Numbers.Count != columns[used[0]].Numbers.Count))
+        {
+            throw Require.Malformed(
+                $"In {what}, {NameOf(used[0])} has {Text.Count(columns[used[0]].Numbers.Count, "row")}, but {NameOf(k)} has {columns[k].Numbers.Count}. Each point needs {(hasValues ? "one value and " : "")}all of its numbers."
+            );
+        }
+
+        var places = used[..labels.Length];
+        return
+        [
+            .. Enumerable
+                .Range(0, columns[used[0]].Numbers.Count)
+                .Select(row => new Evaluation(
+                    Array.ConvertAll(places, k => Coordinate(row, k)),
+                    hasValues ? Cell(row, used[^1]) : double.NaN
+                )),
+        ];
+    }
+
+    private int[] ByPosition(int width, bool hasValues)
+    {
+        Require.That(table.Objective is null, $"objective names a column, but those of {what} have no names.");
+        var given = columns.Count - (hasValues ? 1 : 0);
+        Require.That(
+            given == width,
+            $"The points of {what} have {Text.Count(given, "number")} each{(hasValues ? ", beside the column of values" : "")}, but those of the space have {width}."
+        );
+        return [.. Enumerable.Range(0, columns.Count)];
+    }
+
+    private int[] ByName(string[] labels, bool hasValues)
+    {
+        var named = Enumerable.Range(0, columns.Count).ToLookup(k => columns[k].Name);
+        var places = Array.ConvertAll(labels, Find);
+        if (!hasValues)
+        {
+            return places;
+        }
+
+        if (table.Objective is { } objective)
+        {
+            Require.That(
+                !labels.Contains(objective),
+                $"objective names {Text.Quote(objective)}, which is a part of the point."
+            );
+            return [.. places, Find(objective)];
+        }
+
+        var others = Enumerable.Range(0, columns.Count).Except(places).ToList();
+        return
+        [
+            .. places,
+            others.FindAll(k => columns[k].Name == UsualObjective) is [var usual] ? usual
+            : others is [var only] ? only
+            : others.FindAll(HasNumbers) is [var numeric] ? numeric
+            : throw (
+                others.Count == 0
+                    ? Require.Malformed($"{what} has no column of values, only {List(places)}.")
+                    : Require.Malformed(
+                        $"The values of {what} could be in any of {List(others)}. Name their column '{UsualObjective}', or leave the others out."
+                    )
+            ),
+        ];
+
+        int Find(string name) =>
+            named[name].ToList() switch
+            {
+                [var one] => one,
+                [] => throw Require.Malformed(
+                    $"{what} has no column {Text.Quote(name)}. It has {List(Enumerable.Range(0, columns.Count))}."
+                ),
+                _ => throw Require.Malformed($"{what} has more than one column {Text.Quote(name)}."),
+            };
+    }
+
+    private bool HasNumbers(int column) =>
+        columns[column].Numbers.Any(double.IsFinite)
+        || columns[column].Texts.Values.Any(text => Parse(text) is { } number && double.IsFinite(number));
+
+    private double Coordinate(int row, int column) =>
+        Cell(row, column) is var number && double.IsFinite(number)
+            ? number + 0.0
+            : throw Require.Malformed(
+                $"In {what}, row {row + 1} of {NameOf(column)} {(double.IsNaN(number) ? "is empty or NaN" : "is infinite")}, but a point needs a finite number there."
+            );
+
+    private double Cell(int row, int column) =>
+        !columns[column].Texts.TryGetValue(row, out var text)
+            ? columns[column].Numbers[row]
+            : Parse(text)
+                ?? throw Require.Malformed(
+                    $"In {what}, row {row + 1} of {NameOf(column)} is {Text.Quote(text)}, which is not a number."
+                );
+
+    private static double? Parse(string text) =>
+        string.IsNullOrWhiteSpace(text) ? double.NaN
+        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
+        : null;
+
+    private string NameOf(int column) =>
+        columns[column].Name == ""
+            ? $"the {Labels.Ordinal(column)} column"
+            : $"column {Text.Quote(columns[column].Name)}";
+
+    private string List(IEnumerable<int> some) => Text.List(some.Select(k => Text.Quote(columns[k].Name)));
+}
