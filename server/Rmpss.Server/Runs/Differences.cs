@@ -1,3 +1,5 @@
+using Google.Protobuf;
+using Google.Protobuf.Reflection;
 using Rmpss.Protocol;
 using Rmpss.Spaces;
 using Rmpss.Spaces.Charts;
@@ -5,50 +7,62 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Server.Runs;
 
 /// <summary>
-/// How two valid problems differ in meaning, budgets aside. Each client spells a default or a bound its own way,
-/// and a run must resume from any of them.
+/// How two valid problems differ in meaning, budgets aside. Every field of the contract is compared as it is spelt,
+/// so a new one needs nothing here unless clients can spell one meaning in several ways.
 /// </summary>
 internal static class Differences
 {
     public static IEnumerable<string> Between(V1.Problem first, V1.Problem second)
     {
         var (a, b) = (ProblemDecoder.Decode(first), ProblemDecoder.Decode(second));
-        if (!Equals(first.Space, second.Space) && !SpeltOut(a.Space).Equals(SpeltOut(b.Space)))
-        {
-            yield return $"space{Detail(SpeltOut(a.Space), SpeltOut(b.Space))}";
-        }
-        else if (
-            !(Equals(first.Start, second.Start) && first.BlockStarts.Equals(second.BlockStarts))
-            && !StartOf(a).SequenceEqual(StartOf(b))
-        )
-        {
-            yield return "start (x0)";
-        }
-
-        if (ProblemDecoder.Decode(first.Goal) != ProblemDecoder.Decode(second.Goal))
-        {
-            yield return "goal";
-        }
-
-        if (a.Method != b.Method)
-        {
-            yield return a.Method.Name == b.Method.Name ? "options" : "method";
-        }
-
-        if (a.Seed != b.Seed)
-        {
-            yield return "seed";
-        }
+        return Unequal(V1.Problem.Descriptor, Respelt(a, first.Goal), Respelt(b, second.Goal))
+            .Select(field => Describe(field, a, b))
+            .OfType<string>()
+            .Distinct();
     }
 
+    /// <summary>What to call a field that is spelt differently; null if it means the same, or another field says why.</summary>
+    private static string? Describe(FieldDescriptor field, Problem a, Problem b) =>
+        field.FieldNumber switch
+        {
+            V1.Problem.SpaceFieldNumber => HaveOneSpace(a, b) ? null : $"space{Detail(a.Space, b.Space)}",
+            V1.Problem.StartFieldNumber or V1.Problem.BlockStartsFieldNumber => HaveOneSpace(a, b)
+            && !StartOf(a).SequenceEqual(StartOf(b))
+                ? "start (x0)"
+                : null,
+            V1.Problem.OptionsFieldNumber when a.Method.Name != b.Method.Name => null,
+            _ => field.Name,
+        };
+
+    private static IEnumerable<FieldDescriptor> Unequal(MessageDescriptor type, IMessage a, IMessage b) =>
+        type
+            .Fields.InFieldNumberOrder()
+            .Where(field =>
+                !Equals(field.Accessor.GetValue(a), field.Accessor.GetValue(b))
+                || field.HasPresence && field.Accessor.HasValue(a) != field.Accessor.HasValue(b)
+            );
+
+    /// <summary>With this build's defaults written out, and no budgets.</summary>
+    private static V1.Problem Respelt(Problem problem, V1.Goal goal) =>
+        ProblemEncoder.Encode(
+            problem with
+            {
+                MaxEvals = null,
+                MaxSeconds = null,
+                Target = null,
+            },
+            ProblemDecoder.Decode(goal)
+        );
+
+    private static bool HaveOneSpace(Problem a, Problem b) => SpeltOut(a.Space).Equals(SpeltOut(b.Space));
+
     /// <summary>The arguments of a simplex that differ, in brackets; empty if the difference lies elsewhere.</summary>
-    private static string Detail(V1.Space a, V1.Space b)
+    private static string Detail(Space a, Space b)
     {
         var names =
-            from pair in a.Blocks.Zip(b.Blocks, (x, y) => (Old: x.Simplex, New: y.Simplex))
+            from pair in SpeltOut(a).Blocks.Zip(SpeltOut(b).Blocks, (x, y) => (Old: x.Simplex, New: y.Simplex))
             where pair is (not null, not null)
-            from field in V1.Simplex.Descriptor.Fields.InFieldNumberOrder()
-            where !Equals(field.Accessor.GetValue(pair.Old), field.Accessor.GetValue(pair.New))
+            from field in Unequal(V1.Simplex.Descriptor, pair.Old, pair.New)
             select field.Name;
         return names.Distinct().ToList() switch
         {

@@ -214,6 +214,7 @@ public class ResumeTests(ServerProcess server) : IClassFixture<ServerProcess>
             (Small with { Space = new Simplex(4) { Upper = 0.9 } }, "its space (upper)."),
             (Small with { Method = Method.Rmpss }, "its method."),
             (Small with { Start = Functions.Centre }, "its start (x0)."),
+            (Small with { Noise = Noise.Unknown, BatchSize = 2 }, "its noise and batch_size."),
         ];
         foreach (var (other, words) in others)
         {
