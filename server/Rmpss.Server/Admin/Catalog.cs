@@ -11,6 +11,9 @@ internal sealed class Catalog(StoreSource stores) : IRuns
     private const int DefaultPageSize = 100,
         LargestPage = 1000;
 
+    /// <summary>What an exported evaluation takes beside its point, counted in numbers.</summary>
+    private const int OverheadNumbers = 10;
+
     private Store Store => stores.Open();
 
     /// <summary>A run whose summary is damaged still has a name and dates, so that it can be found and deleted.</summary>
@@ -126,17 +129,26 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         problem.MergeFrom(summary.Budgets);
         yield return new() { Overview = Overview(run, problem), Problem = problem };
 
-        var evaluations = StoredEvaluation
-            .AllOf(Store, run, summary)
-            .Select(stored => new V1.Evaluation
+        foreach (var piece in Evaluations(run, summary).Chunk(Wire.PointsPerChunk(summary.Width + OverheadNumbers)))
+        {
+            yield return new() { Evaluations = { piece } };
+        }
+    }
+
+    private IEnumerable<V1.Evaluation> Evaluations(StoredRun run, Summary summary)
+    {
+        var (ranking, best) = (summary.Ranking, double.NaN);
+        foreach (var stored in StoredEvaluation.AllOf(Store, run, summary))
+        {
+            yield return new()
             {
                 Batch = stored.Batch,
                 Point = Wire.Pack(stored.Point),
                 Value = stored.Value,
-            });
-        foreach (var piece in evaluations.Chunk(Wire.PointsPerChunk(summary.Width + 4)))
-        {
-            yield return new() { Evaluations = { piece } };
+                Strategy = stored.Strategy,
+                Gain = ranking.Gain(best, stored.Value),
+            };
+            best = ranking.IsBetter(stored.Value, best) ? stored.Value : best;
         }
     }
 }

@@ -8,23 +8,28 @@ internal static class CsvExport
 {
     private static readonly string[] FirstColumns = ["evaluation", "batch", "value"];
 
+    /// <summary>These come last, so that asking for them moves and renames no other column.</summary>
+    private static readonly string[] TraceColumns = ["strategy", "gain"];
+
     /// <summary>Those of any dialect, or a spreadsheet could split a name and find a formula in its second half.</summary>
     private static readonly SearchValues<char> Separators = SearchValues.Create(",;\t\"\r\n");
 
-    public static async Task Write(IAsyncEnumerable<V1.ExportRunResponse> pieces, TextWriter writer)
+    public static async Task Write(IAsyncEnumerable<V1.ExportRunResponse> pieces, TextWriter writer, bool withTrace)
     {
         var number = 0L;
         await foreach (var piece in pieces)
         {
             if (piece.Overview is { } overview)
             {
-                writer.Write($"{string.Join(',', Header(overview.Labels).Select(Quoted))}\n");
+                var names = Header([.. FirstColumns, .. overview.Labels, .. withTrace ? TraceColumns : []]);
+                writer.Write($"{string.Join(',', names.Select(Quoted))}\n");
             }
 
             foreach (var evaluation in piece.Evaluations)
             {
                 var point = string.Join(',', Wire.Unpack(evaluation.Point).ToArray());
-                writer.Write($"{++number},{evaluation.Batch},{evaluation.Value},{point}\n");
+                var trace = withTrace ? $",{Quoted(evaluation.Strategy)},{evaluation.Gain}" : "";
+                writer.Write($"{++number},{evaluation.Batch},{evaluation.Value},{point}{trace}\n");
             }
         }
     }
@@ -33,7 +38,7 @@ internal static class CsvExport
     private static IEnumerable<string> Header(IEnumerable<string> labels)
     {
         HashSet<string> taken = [];
-        foreach (var label in FirstColumns.Concat(labels))
+        foreach (var label in labels)
         {
             var name =
                 label.TrimStart() is ['=' or '+' or '-' or '@', ..] || label is ['\t' or '\r', ..]

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Google.Protobuf;
 using Rmpss.Protocol;
 
@@ -27,7 +28,10 @@ internal static class JsonExport
                 var point = string.Join(", ", Wire.Unpack(evaluation.Point).ToArray().Select(Number));
                 writer.Write(number++ == 0 ? "\n" : ",\n");
                 writer.Write(
-                    $$"""{"evaluation": {{number}}, "batch": {{evaluation.Batch}}, "value": {{Number(evaluation.Value)}}, "point": [{{point}}]}"""
+                    $$"""{"evaluation": {{number}}, "batch": {{evaluation.Batch}}, "value": {{Number(evaluation.Value)}}, "point": [{{point}}]"""
+                );
+                writer.Write(
+                    $$""", "strategy": "{{JsonEncodedText.Encode(evaluation.Strategy)}}", "gain": {{Number(evaluation.Gain)}}}"""
                 );
             }
         }

@@ -20,6 +20,10 @@ internal sealed class RunsCommand
     {
         Description = "By default json if the output's name ends in .json, else csv.",
     }.AcceptOnlyFromAmong("csv", "json");
+    private readonly Option<bool> trace = new("--trace")
+    {
+        Description = "Add the columns strategy and gain to CSV. JSON always has them.",
+    };
     private readonly Option<string> output = new("--output", "-o")
     {
         Description = "Write to this file, and not to standard output.",
@@ -36,7 +40,7 @@ internal sealed class RunsCommand
             store,
             Doing(new("list", "List the runs, the newest first.") { json }, List),
             Doing(new("show", "Print a run and its best point.") { name, json }, Show),
-            Doing(new("export", "Write every point and value of a run.") { name, format, output }, Export),
+            Doing(new("export", "Write every point and value of a run.") { name, format, trace, output }, Export),
             Doing(new("cancel", "End a run. Its client gets the best point so far.") { name }, Cancel),
             Doing(
                 new("delete", "Remove a run for good.") { name },
@@ -106,7 +110,7 @@ internal sealed class RunsCommand
         {
             await using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16);
             var pieces = runs.Export(given.GetRequiredValue(name));
-            await (isJson ? JsonExport.Write(pieces, writer) : CsvExport.Write(pieces, writer));
+            await (isJson ? JsonExport.Write(pieces, writer) : CsvExport.Write(pieces, writer, given.GetValue(trace)));
         }
     }
 }

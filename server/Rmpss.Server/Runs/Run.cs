@@ -1,10 +1,18 @@
 using Rmpss.Protocol;
 using Rmpss.Server.Storage;
+using Rmpss.Server.Watching;
 
 namespace Rmpss.Server.Runs;
 
 /// <summary>Takes a run from where its journal stands to its result.</summary>
-internal sealed class Run(Opening opening, Journal? journal, RunClock clock, Cores.Share cores, double mostGigabytes)
+internal sealed class Run(
+    Opening opening,
+    Journal? journal,
+    RunClock clock,
+    Cores.Share cores,
+    RunWatch watch,
+    double mostGigabytes
+)
 {
     private const string RestartWarning =
         "This build of the server, or this budget, would choose other points than the stored run did. "
@@ -90,6 +98,7 @@ internal sealed class Run(Opening opening, Journal? journal, RunClock clock, Cor
             solver.Stop(stop?.OutOfTime ?? true);
         }
 
+        watch.Follow(solver);
         var ask = () => cores.Ask(solver, token);
         while (await cores.Run(ask) is { } batch)
         {
@@ -104,7 +113,7 @@ internal sealed class Run(Opening opening, Journal? journal, RunClock clock, Cor
         journal?.Saved is { Evaluations: > 0, BestValue: var best }
         && (
             clock.Seconds >= opening.Problem.MaxSeconds
-            || (opening.Goal == Goal.Maximize ? best >= opening.Problem.Target : best <= opening.Problem.Target)
+            || journal.Saved.Ranking.Reaches(best ?? double.NaN, opening.Problem.Target)
         );
 
     /// <summary>The solver's result, with the stored values of the batch that a resumed run is in the middle of.</summary>

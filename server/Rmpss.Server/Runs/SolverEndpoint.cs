@@ -95,7 +95,7 @@ internal sealed class SolverEndpoint(
                 ? null
                 : await new Claim(stores.Open(), opening).Make((int)width, clock, cancellationToken);
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);
-        return await new Run(opening, journal, clock, share, settings.MaxStoredGigabytes).Complete(
+        return await new Run(opening, journal, clock, share, watch, settings.MaxStoredGigabytes).Complete(
             solver,
             () => new(requests, responses, journal, watch),
             cancellationToken

@@ -52,7 +52,11 @@ internal sealed class Draft(Summary summary)
         {
             while (stretch is var (batch, first, count))
             {
-                var entry = new Entry { Chunk = ChunkEncoder.Encode(batch, first, count, mayCompact: true) };
+                var entry = new Entry
+                {
+                    Chunk = ChunkEncoder.Encode(batch, first, count, mayCompact: true),
+                    Strategy = batch.Strategy,
+                };
                 var taken = entry.Values.Capacity = ChunkPoints.CountOf(entry.Chunk, batch.Width);
                 for (var k = 0; k < taken; k++)
                 {

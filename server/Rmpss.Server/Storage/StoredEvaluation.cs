@@ -7,6 +7,9 @@ internal readonly record struct StoredEvaluation(long Batch, int Index, double V
 {
     public double[] Point => Chunk[Offset];
 
+    /// <summary>The part of the search that asked for it; empty if that is not known.</summary>
+    public string Strategy { get; init; } = "";
+
     /// <summary>A run's evaluations as its history numbers them: by batch, and then by index.</summary>
     public static IEnumerable<StoredEvaluation> AllOf(Store store, StoredRun run, Summary summary)
     {
@@ -28,7 +31,11 @@ internal readonly record struct StoredEvaluation(long Batch, int Index, double V
                 var points = new ChunkPoints(entry.Chunk, summary.Width);
                 batch.AddRange(
                     entry.Values.Select(
-                        (value, k) => new StoredEvaluation(entry.Chunk.Id, entry.Chunk.FirstIndex + k, value, points, k)
+                        (value, k) =>
+                            new StoredEvaluation(entry.Chunk.Id, entry.Chunk.FirstIndex + k, value, points, k)
+                            {
+                                Strategy = entry.Strategy,
+                            }
                     )
                 );
             }

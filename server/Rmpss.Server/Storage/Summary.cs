@@ -1,3 +1,4 @@
+using Rmpss.Goals;
 using Rmpss.Protocol;
 
 namespace Rmpss.Server.Storage;
@@ -7,12 +8,13 @@ internal sealed partial class Summary
     /// <summary>The curve's entries lie at least this factor apart, which keeps it to a few hundred.</summary>
     private const double CurveSpacing = 1.03;
 
+    public Ranking Ranking => new(ProblemDecoder.Decode(Goal));
+
     public double? BestValue => Curve.Count > 0 ? Curve[^1].Value : null;
 
     public void Count(Entry entry)
     {
-        var (sign, best) = (Goal == V1.Goal.Maximize ? -1 : 1, -1);
-        var record = sign * BestValue ?? double.PositiveInfinity;
+        var (ranking, record, best) = (Ranking, BestValue ?? double.NaN, -1);
         for (var k = 0; k < entry.Values.Count; k++)
         {
             var value = entry.Values[k];
@@ -21,9 +23,9 @@ internal sealed partial class Summary
             {
                 FailedEvaluations++;
             }
-            else if (sign * value < record)
+            else if (ranking.IsBetter(value, record))
             {
-                (record, best) = (sign * value, k);
+                (record, best) = (value, k);
                 if (Curve is [.., var before, var last] && last.Evaluation < CurveSpacing * before.Evaluation)
                 {
                     Curve.RemoveAt(Curve.Count - 1);

@@ -12,6 +12,7 @@ internal sealed class RunWatch : IDisposable
     private readonly Instruments instruments;
     private readonly ILogger logger;
     private readonly Activity? span;
+    private StrategyTrace? trace;
     private TimeSpan solving,
         waiting;
     private long evaluations,
@@ -36,6 +37,15 @@ internal sealed class RunWatch : IDisposable
         span?.SetTag("rmpss.run_id", runId).SetTag("rmpss.method", method.Name).SetTag("rmpss.width", width);
         var name = runId is null ? "(not stored)" : Printable.Quote(runId);
         Log.Started(logger, call, name, stored);
+    }
+
+    /// <summary>Traces the batches that the solver completes from now on.</summary>
+    public void Follow(Solver solver)
+    {
+        if (span?.IsAllDataRequested == true)
+        {
+            solver.Stepped += (trace = new()).Add;
+        }
     }
 
     public void Evaluated(ReadOnlySpan<double> values)
@@ -95,6 +105,11 @@ internal sealed class RunWatch : IDisposable
                 .SetTag("rmpss.failed_points", failures)
                 .SetTag("rmpss.solver_seconds", solving.TotalSeconds)
                 .SetTag("rmpss.client_wait_seconds", waiting.TotalSeconds);
+        }
+
+        foreach (var stretch in trace?.Events ?? [])
+        {
+            span!.AddEvent(stretch);
         }
 
         span?.Dispose();
