@@ -51,6 +51,7 @@ SIGNATURES = {
     "Solver.tell": lambda self, values, first_index=None: None,
     "Solver.stop": lambda self: None,
     "Result.plot": lambda self, axes=None: None,
+    "Evaluations.to_frame": lambda self: None,
     "InvalidProblem": lambda message, reason="malformed_problem": None,
     "ServerError": lambda message, reason=None: None,
 }
@@ -102,7 +103,8 @@ def test_objects_keep_their_members():
     with rmpss.Solver(2) as running:
         running.tell([1.0] * len(running.ask()))
     members = [
-        (running.result, "x fun nfev nit success status message history names named"),
+        (running.result, "x fun nfev nit success status message history names named fun_error evaluations"),
+        (running.result.evaluations, "points values outputs"),
         (rmpss.Simplex(2), "weights total at_most prices lower upper limits max_nonzero smallest_nonzero step"),
         (rmpss.Limit(1), "coefficients lower upper name"),
         (rmpss.Box(0, 1), "lower upper"),

@@ -6,9 +6,11 @@ from rmpss._errors import InvalidProblem, ResumeWarning, ServerError, StartWarni
 from rmpss._result.result import Improvement, Result
 from rmpss._scipy.method import scipy_method
 from rmpss._spaces.blocks import Box, Hull, Limit, Simplex, Sphere
+from rmpss._tables.evaluations import Evaluations
 
 __all__ = [
     "Box",
+    "Evaluations",
     "Hull",
     "Improvement",
     "InvalidProblem",

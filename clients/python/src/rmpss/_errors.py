@@ -23,7 +23,7 @@ class ServerError(ConnectionError):
     """The server could not be started or reached, refused the run, or was lost during it.
 
     `reason` is the server's own, such as "bad_token", "run_in_use", "too_many_runs", "store_unavailable" or
-    "store_unusable"; None if it gave none.
+    "store_unusable"; "outdated_server" if it is too old for what was asked; None if it gave none.
     """
 
     def __init__(self, message: str, reason: str | None = None) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.failures import broken_off, refusal
+from rmpss._connection.features import ignored_features
 from rmpss._connection.patience import Waits, seconds_to_reconnect
 from rmpss._connection.stream import INTERRUPTED, Loss, Stream
 from rmpss._convert import describe
@@ -45,7 +46,7 @@ class Session:
     def __init__(self, endpoint: Endpoint, problem: Problem, run_id: str | None) -> None:
         if run_id is not None and not _is_a_name(run_id):
             raise InvalidProblem(f"run_id must be text of at least one character, not {describe(run_id)}.")
-        session = solver_pb2.Session(run_id=run_id or "", compact_batches=True)
+        session = solver_pb2.Session(run_id=run_id or "", compact_batches=True, send_stored=run_id is not None)
         self._request = SolveRequest(problem=problem, session=session)
         if (size := self._request.ByteSize()) > _LARGEST_REQUEST:
             raise InvalidProblem(f"The problem takes {size} bytes; the limit is 64 MB.", "problem_too_large")
@@ -53,6 +54,7 @@ class Session:
         self._unsaved: deque[_Sent] = deque()
         self._count = 0
         self._waits: Waits | None = None
+        self._has_values = False
         self._has_given_up = False
         self._earlier_loss: Loss | None = None
         self._held: _Held | None = None
@@ -79,6 +81,7 @@ class Session:
         else:
             self.send_values()
             self._held = _Held(chunk, first_index, values)
+        self._has_values = True
         self._waits = None  # The run is getting on, so the next loss has all of the time again.
 
     def send_values(self, confirm: bool = False) -> None:
@@ -189,12 +192,16 @@ class Session:
             for chunk, group in groupby(in_order, lambda sent: sent.chunk)
         ]
         self._request.session.unsaved_count = len(unsaved)
+        self._request.session.send_stored &= not self._has_values  # They came before the first batch.
         for request in (self._request, *unsaved):
             self._stream.send(request)
         if (response := self._stream.receive()) is None:
             assert self._stream.loss is not None
             return self._stream.loss
         started = response.started
+        if ignored := ignored_features(self._request.problem, started.features):
+            self._stream.cancel(ignored)
+            return ignored
         self._request.session.run_id, self._request.session.reconnect_token = started.run_id, started.reconnect_token
         if unsaved:
             self._waits = None

@@ -76,6 +76,10 @@ class Stream:
         finally:
             timer.cancel()
 
+    def cancel(self, reason: Loss) -> None:
+        self.loss = reason
+        self._call.cancel()
+
     def close(self) -> None:
         self._call.close()
         self._channel.close()

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rmpss._tables.evaluations import NO_EVALUATIONS
+
 _MOST_SHOWN = 20
 
 
@@ -35,6 +37,8 @@ class Result:
         message: Why the run ended and how far to trust the answer.
         history: Every new best point, in order.
         names: The weights' names, or None; a dict of those for a dict of blocks.
+        fun_error: The standard error of `fun`; 0 without noise, and NaN while there are too few values to say.
+        evaluations: The run's own points and values, in order.
     """
 
     x: Any
@@ -46,6 +50,9 @@ class Result:
     message: str
     history: Sequence[Improvement]
     names: Any
+    fun_error: float = 0.0
+    # Not a field, so that `dataclasses.asdict` still gives plain data. A pickle from before it has this default.
+    evaluations = NO_EVALUATIONS
 
     @property
     def named(self) -> Any:

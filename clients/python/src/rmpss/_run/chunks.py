@@ -26,10 +26,14 @@ class Part:
     values: list[float] = field(default_factory=list)
     sent: int = 0
 
+    @property
+    def start(self) -> int:
+        """Its first point's index in the chunk."""
+        return self.first_index - self.chunk.first_index
+
     def points(self) -> Array:
         """Made afresh, so the function may write to them."""
-        start = self.first_index - self.chunk.first_index
-        return self.rows(start, start + self.count)
+        return self.rows(self.start, self.start + self.count)
 
     def cut(self, start: int, stop: int) -> "Part":
         return Part(self.chunk, self.rows, self.first_index + start, stop - start)
@@ -39,11 +43,15 @@ def unpack(numbers: bytes) -> Array:
     return np.frombuffer(numbers, _DOUBLE)
 
 
+def plain_rows(numbers: bytes, width: int) -> Rows:
+    return lambda start, stop: unpack(numbers).reshape(-1, width)[start:stop].copy()
+
+
 def read(chunk: Batch, width: int) -> tuple[int, Iterator[Part]]:
     """The number of points, and those points about a megabyte at a time."""
     if not chunk.HasField("compact"):
-        points = unpack(chunk.points).reshape(-1, width)
-        whole = Part(chunk, lambda start, stop: points[start:stop].copy(), chunk.first_index, len(points))
+        points = chunk.points
+        whole = Part(chunk, plain_rows(points, width), chunk.first_index, len(points) // (_DOUBLE.itemsize * width))
         return whole.count, iter([whole])
     count, step = len(chunk.compact.change_ends) // _INTEGER.itemsize, max(1, _NUMBERS_AT_A_TIME // width)
     whole = Part(chunk, _expander(chunk.compact), chunk.first_index, count)

@@ -7,16 +7,20 @@ import numpy as np
 
 from rmpss._convert import Array
 from rmpss._result.result import Improvement, Result
-from rmpss._run.chunks import Part, unpack
+from rmpss._run.chunks import Part, plain_rows, unpack
+from rmpss._run.trail import Trail
 from rmpss._spaces.labels import Labels
 from rmpss._spaces.layout import Layout
+from rmpss._tables.evaluations import Evaluations
 from rmpss.v1 import solver_pb2
 
 
 @dataclass
 class _Tally:
     x: Array
+    trail: Trail
     fun: float = math.nan
+    fun_error: float = 0.0
     nfev: int = 0
     nit: int = 0
     history: list[Improvement] = field(default_factory=list)
@@ -28,12 +32,14 @@ class _Tally:
 class Record:
     """What the server has reported, and the values of the current batch, which it has not."""
 
-    def __init__(self, layout: Layout, labels: Labels, start: Array, maximize: bool) -> None:
+    def __init__(self, problem: solver_pb2.Problem, layout: Layout, labels: Labels, start: Array) -> None:
         self._layout, self._labels = layout, labels
-        self._sign = -1 if maximize else 1
-        self._reported = self._booked = _Tally(start)
+        self._sign = -1 if problem.goal == solver_pb2.GOAL_MAXIMIZE else 1
+        self._is_noisy = problem.HasField("noise")
+        self._blank = _Tally(start, Trail.empty(layout.width), fun_error=math.nan if self._is_noisy else 0.0)
+        self._reported = self._booked = self._blank
         self._parts: dict[int, Part] = {}
-        self._start, self._expects_whole_history = start, True
+        self._expects_whole_history = True
 
     @property
     def best_reported(self) -> float:
@@ -52,21 +58,21 @@ class Record:
         """A new call reports from the beginning. Until it has, the result so far stands."""
         self._expects_whole_history = True
 
-    def apply(self, reports: list[solver_pb2.Progress]) -> None:
+    def apply(self, reports: list[solver_pb2.Progress], stored: list[solver_pb2.Stored]) -> None:
         """Takes all the pieces of one report. Nothing changes until the end, or Ctrl-C could count a batch twice."""
-        earlier = _Tally(self._start) if self._expects_whole_history else self._reported
-        tally = _Tally(earlier.x, earlier.fun, earlier.nfev, earlier.nit)
+        last = self._blank.copy() if self._expects_whole_history else self._reported
+        tally = _Tally(last.x, self._trail_with(stored), last.fun, last.fun_error, last.nfev, last.nit)
         for progress in reports:
             for step in progress.improvements:
                 point = unpack(packed) if (packed := step.point) else None
                 tally.history.append(Improvement(step.evaluation, step.value, self._shaped(point)))
-                if point is not None and not self._sign * step.value > self._sign * tally.fun:
-                    tally.x, tally.fun = point, step.value
-            if progress.best_point:
-                tally.x, tally.fun = unpack(progress.best_point), progress.best_value
+                if point is not None:
+                    tally.x, tally.fun, tally.fun_error = point, step.value, self._blank.fun_error
+            if best := progress.best_point:
+                tally.x, tally.fun, tally.fun_error = unpack(best), progress.best_value, progress.best_value_error
             tally.nfev, tally.nit = progress.evaluations, progress.batches
-        earlier.history += tally.history
-        tally.history = earlier.history
+        last.history += tally.history
+        tally.history = last.history
         self._reported, self._booked, self._parts, self._expects_whole_history = tally, tally, {}, False
 
     def track(self, part: Part) -> None:
@@ -92,20 +98,42 @@ class Record:
     def final(self, result: solver_pb2.Result) -> Result:
         known = result.status in solver_pb2.Status.values()
         status = solver_pb2.Status.Name(result.status).removeprefix("STATUS_").lower() if known else "stopped"
-        tally = replace(self._reported, x=np.array(result.point), fun=result.value)
+        tally = replace(self._reported, x=np.array(result.point), fun=result.value, fun_error=result.value_error)
         return self._result(tally, result.success, status, result.message)
 
+    def _trail_with(self, stored: list[solver_pb2.Stored]) -> Trail:
+        """With the current batch. Stored evaluations come only before this side has any of its own."""
+        trail = self._blank.trail if stored else self._booked.trail
+        for piece in stored:
+            trail = trail.then(plain_rows(piece.points, self._layout.width), 0, list(piece.values))
+        for _, part in sorted(self._parts.items()):
+            trail = trail.then(part.rows, part.start, part.values)
+        return trail
+
     def _book(self, part: Part, tally: _Tally) -> None:
-        for index, value in enumerate(part.values):
-            if not self._sign * value >= self._sign * tally.fun and math.isfinite(value):
-                tally.x, tally.fun = part.cut(index, index + 1).points()[0], value
-                tally.history.append(Improvement(tally.nfev + index + 1, value, self._shaped(tally.x)))
         if part.values:
+            self._rank_unseen(part, tally)
+            tally.trail = tally.trail.then(part.rows, part.start, part.values)
             tally.nfev, tally.nit = tally.nfev + len(part.values), part.chunk.id
+
+    def _rank_unseen(self, part: Part, tally: _Tally) -> None:
+        """The only ranking on this side. A noisy value may be luck, so it never displaces the server's estimate."""
+        sign, has_estimate = self._sign, self._is_noisy and not math.isnan(self._reported.fun)
+        record = sign * tally.history[-1].fun if tally.history else math.inf
+        for index, value in enumerate(part.values):
+            if sign * value < record and math.isfinite(value):
+                record, point = sign * value, part.cut(index, index + 1).points()[0]
+                tally.history.append(Improvement(tally.nfev + index + 1, value, self._shaped(point)))
+                if not (has_estimate or record >= sign * tally.fun):  # An earlier row may be better still.
+                    tally.x, tally.fun = point, value
 
     def _shaped(self, point: Array | None) -> object:
         return None if point is None else self._layout.shape(point.copy())
 
     def _result(self, tally: _Tally, success: bool, status: str, message: str) -> Result:
-        x = self._labels.put_on(self._shaped(tally.x))
-        return Result(x, tally.fun, tally.nfev, tally.nit, success, status, message, tally.history, self._labels.names)
+        x, names = self._labels.put_on(self._shaped(tally.x)), self._labels.names
+        result = Result(
+            x, tally.fun, tally.nfev, tally.nit, success, status, message, tally.history, names, tally.fun_error
+        )
+        vars(result).update(evaluations=Evaluations(tally.trail.size, tally.trail.expand, self._layout, names))
+        return result

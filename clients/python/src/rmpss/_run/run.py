@@ -47,7 +47,7 @@ class Run:
         self._close = weakref.finalize(self, self._session.close)  # A run that is dropped must not hold the server.
         started = self._session.opening.started
         self.layout = Layout(options.space, started.block_sizes)
-        self.record = Record(self.layout, options.labels, np.array(started.start), options.maximize)
+        self.record = Record(self.problem, self.layout, options.labels, np.array(started.start))
         self.finish = Finish(self.problem, started.seconds_used)
         self.is_named = options.run_id is not None
         self.seconds_to_hold = _SECONDS_TO_HOLD_JOURNALLED if started.run_id else _SECONDS_TO_HOLD
@@ -56,6 +56,7 @@ class Run:
         self._chunks: deque[Iterator[Part]] = deque()
         self._untaken: list[Part] = []
         self._progress: list[solver_pb2.Progress] = []
+        self._stored: list[solver_pb2.Stored] = []
         try:
             warn(started.warnings, StartWarning)
             self._absorb(self._session.opening)
@@ -193,8 +194,10 @@ class Run:
         """Returns the response's kind."""
         kind = response.WhichOneof("kind")
         if kind == "started":
-            self._progress = []
+            self._progress, self._stored = [], []
             self.record.expect_whole_history()
+        elif kind is None and response.HasField("stored"):
+            self._stored.append(response.stored)
         if response.HasField("progress"):
             self._progress.append(response.progress)
         if kind == "batch":
@@ -207,9 +210,9 @@ class Run:
 
     def _add_chunk(self, chunk: solver_pb2.Batch) -> None:
         if chunk.first_index == 0:
-            self.record.apply(self._progress)
+            self.record.apply(self._progress, self._stored)
             self.batch_id, self.size, self.missing = chunk.id, chunk.size, chunk.size
-            self._progress, self._untaken = [], []
+            self._progress, self._stored, self._untaken = [], [], []
             if self.record.nfev_reported:
                 self.finish.note([])
         count, parts = chunks.read(chunk, self.layout.width)
@@ -220,6 +223,6 @@ class Run:
         if result.status == solver_pb2.STATUS_CANCELLED and self.batch_id:
             self.result = self.record.so_far("cancelled", result.message)  # With the values that came too late.
         else:
-            self.record.apply(self._progress)
+            self.record.apply(self._progress, self._stored)
             self.result = self.record.final(result)
         self._close()

@@ -1,0 +1,57 @@
+"""`Result.evaluations`."""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from rmpss._convert import Array
+from rmpss._spaces.layout import Layout
+from rmpss._tables.frames import frame_of
+
+
+class Evaluations:
+    """A run's evaluations in order: the first 100,000, or as many as have 2**21 numbers in their points.
+
+    They can be given to another run, or to `suggest`, as `earlier`.
+    """
+
+    def __init__(self, count: int, expand: Callable[[], tuple[Array, Array]], layout: Layout, names: Any) -> None:
+        self._count, self._expand, self._layout, self._names = count, expand, layout, names
+
+    @cached_property
+    def points(self) -> Any:
+        """An array with one row per point; for a dict of blocks, a list of dicts of arrays."""
+        return self._layout.listed(self._arrays[0])
+
+    @property
+    def values(self) -> Array:
+        """As the function gave them."""
+        return self._arrays[1]
+
+    @property
+    def outputs(self) -> Mapping[str, Array]:
+        """A function's further outputs, by name. It is empty, since a function returns one number."""
+        return {}
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a column for each weight, and then "value"."""
+        return frame_of(self._arrays[0], self._layout.headings(self._names), value=self.values)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __repr__(self) -> str:
+        return f"<{self._count} evaluations of {self._layout.width} weights>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Evaluations, (self._count, partial(tuple, self._arrays), self._layout, self._names)
+
+    @cached_property
+    def _arrays(self) -> tuple[Array, Array]:
+        """Most runs never read these, and expanding their points would double the client's work."""
+        return self._expand()
+
+
+NO_EVALUATIONS = Evaluations(0, lambda: (np.empty((0, 0)), np.empty(0)), Layout(0, [0]), None)

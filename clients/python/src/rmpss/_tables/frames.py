@@ -1,0 +1,20 @@
+"""Points as a pandas DataFrame."""
+
+from collections.abc import Collection
+from typing import Any
+
+from rmpss._convert import Array
+
+
+def frame_of(points: Array, headings: list[Any], **more: Array) -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError("to_frame needs pandas. Install it with `pip install pandas`.") from error
+    frame = pandas.DataFrame(points, columns=pandas.Index(headings, tupleize_cols=False), copy=True)
+    return frame.assign(**{apart_from(headings, name): column.copy() for name, column in more.items()})
+
+
+def apart_from(taken: Collection[Any], name: str) -> str:
+    """A weight may be called "value" too."""
+    return apart_from(taken, f"{name}_") if name in taken else name
