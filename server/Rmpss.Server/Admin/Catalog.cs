@@ -37,9 +37,13 @@ internal sealed class Catalog(StoreSource stores) : IRuns
             CreateTime = run.Created.ToTimestamp(),
             UpdateTime = run.Updated.ToTimestamp(),
         };
-        if (summary.BestValue is { } best)
+        if (summary.Best is { } best)
         {
-            message.BestValue = best;
+            message.BestValue = best.Value;
+            if (summary.IsNoisy)
+            {
+                message.BestValueError = best.ValueError;
+            }
         }
 
         return message;
@@ -113,7 +117,7 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         {
             Run = Describe(run),
             Labels = { LabelsOf(problem) },
-            BestPoint = { Wire.Unpack(summary.BestPoint).ToArray() },
+            BestPoint = { summary.Best?.X ?? [] },
             Curve = { summary.Curve },
             Result = summary.Result,
         };

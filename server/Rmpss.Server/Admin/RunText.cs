@@ -41,12 +41,21 @@ internal static class RunText
             ["created", TimeOf(run.CreateTime)],
             ["updated", TimeOf(run.UpdateTime)],
             ["best value", run.HasBestValue ? $"{run.BestValue}" : "-"],
+            .. run.HasBestValueError
+                ?
+                [
+                    ["standard error", ErrorOf(run)],
+                ]
+                : Array.Empty<string[]>(),
         ]);
         var point = Aligned([.. overview.Labels.Zip(overview.BestPoint, (label, x) => new[] { label, $"{x}" })]);
         return $"{facts}\n\n{point}".TrimEnd();
     }
 
     public static string BestOf(V1.Run run) => run.HasBestValue ? Text.Number(run.BestValue, 10) : "-";
+
+    public static string ErrorOf(V1.Run run) =>
+        double.IsNaN(run.BestValueError) ? "not yet known" : Text.Number(run.BestValueError, 2);
 
     private static string Aligned(List<string[]> rows)
     {

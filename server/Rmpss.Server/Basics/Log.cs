@@ -20,4 +20,7 @@ internal static partial class Log
 
     [LoggerMessage(6, LogLevel.Information, "Removed {Count} runs that had been idle for {Days} days.")]
     public static partial void Expired(ILogger logger, int count, double days);
+
+    [LoggerMessage(7, LogLevel.Information, "Call {Call} suggested {Count} points from {Rows} rows.")]
+    public static partial void Suggested(ILogger logger, long call, int count, int rows);
 }

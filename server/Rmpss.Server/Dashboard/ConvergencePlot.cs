@@ -34,13 +34,14 @@ internal static class ConvergencePlot
                     """
                 )
             );
+        var caption = summary.IsNoisy ? "evaluations; the best value measured, with its noise" : "evaluations";
         return Html.Of(
             $"""
             <svg viewBox="0 0 420 176" role="img" aria-label="The best value against evaluations">
             {Html.Join(decades)}
             <path class="grid" d="M{Left} {Top}H{Right}M{Left} {Bottom}H{Right}"/>
             {Level(high)}{(low < high ? Level(low) : Html.Empty)}
-            <text x="{(Left + Right) / 2}" y="172" text-anchor="middle">evaluations</text>
+            <text x="{(Left + Right) / 2}" y="172" text-anchor="middle">{caption}</text>
             <path class="curve" d="M{X(first.Evaluation):F1} {Y(first.Value):F1}{string.Concat(steps)}H{Right}"/>
             </svg>
             """

@@ -1,4 +1,3 @@
-using Rmpss.Protocol;
 using Rmpss.Server.Admin;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
@@ -36,6 +35,13 @@ internal sealed class StatusPage(StoreSource stores)
     {
         var (run, summary) = (Catalog.Describe(stored), stored.Summary ?? new());
         var failed = run.FailedEvaluations > 0 ? $", {run.FailedEvaluations:N0} failed" : "";
+        var kind =
+            summary.IsNoisy ? "Estimated"
+            : run.Goal == V1.Goal.Maximize ? "Highest"
+            : "Lowest";
+        var error = run.HasBestValueError
+            ? Html.Of($"""<dt>Standard error<dd class="error">{RunText.ErrorOf(run)}""")
+            : Html.Empty;
         return Html.Of(
             $"""
             <article>
@@ -43,7 +49,8 @@ internal sealed class StatusPage(StoreSource stores)
             <h2>{Printable.Of(run.RunId)}</h2>
             <p><span class="state {Instruments.Label(run.State)}">{RunText.StateOf(run)}</span></p>
             <dl>
-            <dt>{(run.Goal == V1.Goal.Maximize ? "Highest" : "Lowest")} value<dd class="best">{RunText.BestOf(run)}
+            <dt>{kind} value<dd class="best">{RunText.BestOf(run)}
+            {error}
             <dt>Evaluations<dd class="evaluations">{run.Evaluations:N0}{failed}
             <dt>Method<dd>{run.Method}
             <dt>Time<dd>{Duration(run.Seconds)}
@@ -51,7 +58,7 @@ internal sealed class StatusPage(StoreSource stores)
             </dl>
             </section>
             {ConvergencePlot.Of(summary)}
-            {Weights([.. Wire.Unpack(summary.BestPoint)], names)}
+            {Weights(summary.Best?.X ?? [], names)}
             </article>
             """
         );

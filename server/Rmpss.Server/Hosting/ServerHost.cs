@@ -53,6 +53,7 @@ internal static class ServerHost
 
         server.Use(server.Services.GetRequiredService<TokenGuard>().GuardCall);
         server.MapGrpcService<SolverEndpoint>();
+        server.MapGrpcService<SuggestEndpoint>();
         server.MapGrpcService<RunEndpoint>();
         server.MapGrpcHealthChecksService();
         server.MapGrpcReflectionService();
@@ -68,13 +69,19 @@ internal static class ServerHost
             .AddSingleton<TokenGuard>()
             .AddSingleton<Cores>()
             .AddSingleton<Catalog>()
+            .AddSingleton<Admission>()
             .AddSingleton<SolverEndpoint>()
+            .AddSingleton<SuggestEndpoint>()
             .AddSingleton<RunEndpoint>()
             .AddRoutingCore()
             .AddGrpcReflection()
             .AddGrpc(grpc => grpc.MaxReceiveMessageSize = Wire.LargestRequest);
         services
-            .AddGrpcHealthChecks(health => health.Services.Map(V1.SolverService.Descriptor.FullName, _ => true))
+            .AddGrpcHealthChecks(health =>
+            {
+                health.Services.Map(V1.SolverService.Descriptor.FullName, _ => true);
+                health.Services.Map(V1.SuggestService.Descriptor.FullName, _ => true);
+            })
             .AddCheck("solver", () => HealthCheckResult.Healthy());
     }
 

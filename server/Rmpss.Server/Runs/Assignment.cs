@@ -22,7 +22,7 @@ internal sealed class Assignment(Batch batch)
         {
             var (index, count) = Stretch(first, Size - first);
             var chunk = ChunkEncoder.Encode(batch, index, count, mayCompact);
-            (chunk.Size, chunk.FirstIndex) = (Size, first);
+            (chunk.Size, chunk.FirstIndex, chunk.Skipped) = (Size, first, index - first);
             first += ChunkPoints.CountOf(chunk, batch.Width);
             yield return chunk;
         }

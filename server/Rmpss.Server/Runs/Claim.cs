@@ -20,7 +20,11 @@ internal sealed class Claim(Store store, Opening opening)
         var journal = new Journal(store, run, clock);
         if (run.Status == V1.Status.Unspecified)
         {
-            journal.Draft.Change(summary => (summary.Budgets, summary.Result) = (Budgets, null));
+            journal.Draft.Change(summary =>
+            {
+                summary.ChangeBudgets(Budgets);
+                summary.Result = null;
+            });
         }
 
         return journal;
@@ -83,6 +87,7 @@ internal sealed class Claim(Store store, Opening opening)
                     Goal = problem.Goal,
                     Width = width,
                     Budgets = Budgets,
+                    IsNoisy = problem.Noise is not null,
                 }
             );
 

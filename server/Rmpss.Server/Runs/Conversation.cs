@@ -13,7 +13,7 @@ internal sealed class Conversation
 
     private readonly IAsyncStreamReader<V1.SolveRequest> requests;
     private readonly Journal? journal;
-    private readonly RunWatch watch;
+    private readonly CallWatch watch;
     private long received;
     private TimeSpan lastWait;
 
@@ -21,7 +21,7 @@ internal sealed class Conversation
         IAsyncStreamReader<V1.SolveRequest> requests,
         IServerStreamWriter<V1.SolveResponse> responses,
         Journal? journal,
-        RunWatch watch
+        CallWatch watch
     )
     {
         (this.requests, this.journal, this.watch) = (requests, journal, watch);

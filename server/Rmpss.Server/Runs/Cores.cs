@@ -18,12 +18,12 @@ internal sealed class Cores : IDisposable
     /// <summary>A step is known to be heavy only afterwards, so the pool has threads to spare for surprises.</summary>
     public Cores() => ThreadPool.SetMinThreads(Turns + 64, 1);
 
-    public Share For(RunWatch watch, CancellationToken cancellationToken) => new(turns, watch, cancellationToken);
+    public Share For(CallWatch watch, CancellationToken cancellationToken) => new(turns, watch, cancellationToken);
 
     public void Dispose() => turns.Dispose();
 
     /// <summary>One run's use of the cores.</summary>
-    public sealed class Share(SemaphoreSlim turns, RunWatch watch, CancellationToken cancellationToken)
+    public sealed class Share(SemaphoreSlim turns, CallWatch watch, CancellationToken cancellationToken)
     {
         private bool hasTurn,
             wasHeavy;

@@ -31,6 +31,9 @@ internal static class Differences
                 ? "start (x0)"
                 : null,
             V1.Problem.OptionsFieldNumber when a.Method.Name != b.Method.Name => null,
+            V1.Problem.EarlierFieldNumber => HaveOneSpace(a, b) && !RowsOf(a).SequenceEqual(RowsOf(b))
+                ? "earlier data"
+                : null,
             _ => field.Name,
         };
 
@@ -77,6 +80,10 @@ internal static class Differences
         var domain = new Domain(problem);
         return domain.Place(domain.Start);
     }
+
+    /// <summary>The numbers that are read, whatever the columns' order. Languages have different NaNs, but they are equal.</summary>
+    private static IEnumerable<double> RowsOf(Problem problem) =>
+        TableReader.Evaluations(problem.Earlier, problem.Space, "earlier").SelectMany(row => row.X.Append(row.Value));
 
     private static V1.Space SpeltOut(Space space)
     {

@@ -5,6 +5,13 @@ internal static class Footprint
 {
     private const double Megabyte = 1 << 20;
 
+    /// <summary>Models of a table that may grow large, and of the few evaluations that a small budget allows.</summary>
+    private const double LargeModelsMegabytes = 150,
+        SmallModelsMegabytes = 20;
+
+    /// <summary>As it came, as it is stored and compared, and as rows in the user's units and in the search's.</summary>
+    private const int CopiesOfEarlier = 6;
+
     /// <summary>Nothing in a run grows without bound, so one that would not fit is refused before any evaluation.</summary>
     public static void CheckMemory(Problem problem, int mostMegabytes)
     {
@@ -13,7 +20,7 @@ internal static class Footprint
             throw new Refusal(
                 V1.ErrorReason.ProblemTooLarge,
                 $"This run could take {needed:F0} MB, and the server allows {mostMegabytes} MB (--max-run-megabytes). "
-                    + "Fewer weights or limits, or a lower max_evals, take less."
+                    + "Fewer weights, limits or earlier rows, or a lower max_evals, take less."
             );
         }
     }
@@ -41,6 +48,16 @@ internal static class Footprint
         var cache = 64 * Math.Min(evaluations, 2 << 20);
         var history = Math.Min(evaluations * sizeof(double) * (size + 10), 100 * Megabyte);
         var search = sizeof(double) * (size * (2000 + 12 * rows) + 8 * vertices);
-        return Math.Ceiling(20 + (cache + history + search) / Megabyte);
+        var width = blocks.Sum(block => block.Count);
+        var table = Math.Min(evaluations, Capacity.EvaluationsKept(width)) * sizeof(double) * (width + 8);
+        var earlier =
+            CopiesOfEarlier
+            * sizeof(double)
+            * (problem.Earlier?.Columns.Sum(column => (double)column.Numbers.Count) ?? 0);
+        var models =
+            problem is not { Noise: null, BatchSize: null, Earlier: null } ? LargeModelsMegabytes
+            : problem.MaxEvals is not null ? SmallModelsMegabytes
+            : 0;
+        return Math.Ceiling(20 + models + (cache + history + search + table + earlier) / Megabyte);
     }
 }

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rmpss.Protocol;
-using Rmpss.Server.Storage;
+using Rmpss.Running;
+using Rmpss.Searches;
 
 namespace Rmpss.Server.Runs;
 
@@ -68,38 +69,10 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
         }
     }
 
-    public Solver NewSolver(TimeProvider clock, double[]? start = null) =>
-        new(start is null ? Problem : Problem with { Start = start, BlockStarts = null }, Goal, clock);
-
-    public List<StoredEvaluation> UnsavedEvaluations(int width)
+    public Solver NewSolver(TimeProvider clock, PastBudget[]? pastBudgets = null, double[]? start = null)
     {
-        try
-        {
-            return [.. Unsaved.SelectMany(unsaved => EvaluationsOf(unsaved, width))];
-        }
-        catch (InvalidDataException error)
-        {
-            throw new Refusal(V1.ErrorReason.InvalidValues, $"An Unsaved is malformed. {error.Message}");
-        }
-    }
-
-    private static IEnumerable<StoredEvaluation> EvaluationsOf(V1.Unsaved unsaved, int width)
-    {
-        var chunk = unsaved.Chunk ?? throw new InvalidDataException("It has no chunk.");
-        var points = new ChunkPoints(chunk, width);
-        foreach (var part in unsaved.Values.Where(_ => chunk.Id != FunctionCheck.BatchId))
-        {
-            var offset = (long)part.FirstIndex - chunk.FirstIndex;
-            if (part.BatchId != chunk.Id || offset < 0 || offset + part.Values_.Count > points.Count)
-            {
-                throw new InvalidDataException("Its values are not for the points of its chunk.");
-            }
-
-            for (var k = 0; k < part.Values_.Count; k++)
-            {
-                yield return new(chunk.Id, part.FirstIndex + k, part.Values_[k], points, (int)offset + k);
-            }
-        }
+        var problem = start is null ? Problem : Problem with { Start = start, BlockStarts = null };
+        return new(new SearchContext(problem, Goal, pastBudgets), clock, Search.For);
     }
 
     private static V1.Session Checked(V1.Session session)

@@ -1,4 +1,4 @@
-using Rmpss.Numerics;
+using Google.Protobuf;
 using Rmpss.Protocol;
 using Rmpss.Server.Storage;
 
@@ -10,11 +10,7 @@ namespace Rmpss.Server.Runs;
 /// </summary>
 internal sealed class Replay(Journal journal, Opening opening, RunClock clock, Cores.Share cores)
 {
-    /// <summary>The client's evaluations that the journal has not been seen to have.</summary>
-    private readonly Dictionary<UInt128, StoredEvaluation> unsaved = opening
-        .UnsavedEvaluations(journal.Saved.Width)
-        .DistinctBy(evaluation => PointKeys.Digest(evaluation.Point))
-        .ToDictionary(evaluation => PointKeys.Digest(evaluation.Point));
+    private readonly UnsavedEvaluations unsaved = new(opening, journal.Saved.Width);
 
     /// <summary>Whether the search could not be followed, and begins anew.</summary>
     public bool HasRestarted { get; private set; }
@@ -33,9 +29,9 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
             return fresh;
         }
 
-        var solver = journal.Saved.RestartBatch == 0 ? fresh : Restarted();
+        var solver = SolverToFollow() ?? fresh;
         var follows = await FollowJournal(solver, cancellationToken) && await FollowUnsaved(solver, cancellationToken);
-        foreach (var stray in unsaved.Values.OrderBy(evaluation => evaluation.Batch))
+        foreach (var stray in unsaved.Left)
         {
             journal.Draft.Add(stray);
         }
@@ -47,22 +43,34 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         }
 
         // A smaller budget or an easier target ends the search early. A later call can still follow it further.
-        if (solver.Result.Status != Status.Running || journal.Saved.Evaluations > opening.Problem.MaxEvals)
+        if (HasEnded(solver.Result.Status) || journal.Saved.Evaluations > opening.Problem.MaxEvals)
         {
             Result = await EndEarly(solver.Result, cancellationToken);
             return solver;
         }
 
         journal.Draft.Change(summary =>
-            (summary.RestartBatch, summary.RestartPoint) = (summary.LastBatch, summary.BestPoint)
+            (summary.RestartBatch, summary.RestartPoint) = (summary.LastBatch, summary.Best?.Point ?? ByteString.Empty)
         );
         await journal.Flush();
         HasRestarted = true;
-        return await Recall(Restarted());
+        return await Recall(SolverToFollow() ?? opening.NewSolver(clock));
     }
 
-    private Solver Restarted() =>
-        opening.NewSolver(clock, journal.Saved.RestartPoint is { IsEmpty: false } best ? [.. Wire.Unpack(best)] : null);
+    /// <summary>Under noise, later values may have taken back a target that the estimate once reached.</summary>
+    private bool HasEnded(Status status) =>
+        status == Status.Target
+            ? journal.Saved.Ranking.Reaches(journal.Saved.Best?.Value ?? double.NaN, opening.Problem.Target)
+            : status != Status.Running;
+
+    /// <summary>A solver with the start and the past budgets of the stored search, if it needs either.</summary>
+    private Solver? SolverToFollow()
+    {
+        var (pastBudgets, start) = journal.Draft.Read(summary => (summary.PastBudgets, summary.RestartPoint));
+        return pastBudgets is [] && start.IsEmpty
+            ? null
+            : opening.NewSolver(clock, pastBudgets, start.IsEmpty ? null : [.. Wire.Unpack(start)]);
+    }
 
     private async ValueTask<Solver> Recall(Solver solver)
     {
@@ -82,30 +90,25 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         if (early.Status is Status.Running or Status.MaxEvals)
         {
             await cores.Ask(whole, cancellationToken);
-            return whole.Result;
+            early = whole.Result;
         }
 
-        return whole.Result with
-        {
-            Status = early.Status,
-            Success = early.Success,
-            Message = early.Message,
-        };
+        // An estimate made afresh would differ a little from the one that the search came to.
+        var result = journal.Saved is { IsNoisy: true, Answer: { } estimate }
+            ? estimate.Into(whole.Result)
+            : whole.Result;
+        return result with { Status = early.Status, Success = early.Success, Message = early.Message };
     }
 
     private async ValueTask<bool> FollowJournal(Solver solver, CancellationToken cancellationToken)
     {
         var (point, asked) = (new double[journal.Saved.Width], new double[journal.Saved.Width]);
         var (restartBatch, follows) = (journal.Saved.RestartBatch, true);
-        foreach (var evaluation in journal.Evaluations.TakeWhile(_ => follows || unsaved.Count > 0))
+        foreach (var evaluation in journal.Evaluations.TakeWhile(_ => follows || !unsaved.IsEmpty))
         {
             await cores.GiveWay();
             evaluation.Chunk.CopyTo(evaluation.Offset, point);
-            if (unsaved.Count > 0)
-            {
-                unsaved.Remove(PointKeys.Digest(point));
-            }
-
+            unsaved.Take(evaluation.Batch, evaluation.Index, point);
             if (evaluation.Batch <= restartBatch)
             {
                 solver.Recall(evaluation.Batch, point, evaluation.Value);
@@ -130,16 +133,15 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         }
     }
 
-    /// <summary>By point and not by index, since the lost call may have had only a part of its first batch.</summary>
     private async ValueTask<bool> FollowUnsaved(Solver solver, CancellationToken cancellationToken)
     {
-        while (unsaved.Count > 0 && await cores.Ask(solver, cancellationToken) is { } batch)
+        while (!unsaved.IsEmpty && await cores.Ask(solver, cancellationToken) is { } batch)
         {
-            for (var i = 0; i < batch.Count && unsaved.Count > 0; i++)
+            for (var i = 0; i < batch.Count && !unsaved.IsEmpty; i++)
             {
-                if (batch.ValueAt(i) is null && unsaved.Remove(PointKeys.Digest(batch[i]), out var evaluation))
+                if (batch.ValueAt(i) is null && unsaved.Take(batch.Id, i, batch[i]) is { } value)
                 {
-                    solver.Tell([evaluation.Value], i);
+                    solver.Tell([value], i);
                     journal.Draft.Add(batch, i, 1);
                 }
             }
@@ -151,6 +153,6 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
             }
         }
 
-        return unsaved.Count == 0;
+        return unsaved.IsEmpty;
     }
 }

@@ -1,4 +1,3 @@
-using Rmpss.Protocol;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
 
@@ -10,7 +9,7 @@ internal sealed class Run(
     Journal? journal,
     RunClock clock,
     Cores.Share cores,
-    RunWatch watch,
+    CallWatch watch,
     double mostGigabytes
 )
 {
@@ -48,7 +47,7 @@ internal sealed class Run(
         );
         try
         {
-            var stop = await CheckFunction(conversation, stored ?? SoFar(solver), ending.Token);
+            var stop = await CheckFunction(conversation, stored, solver, ending.Token);
             if (stored is null)
             {
                 await Search(solver, conversation, stop, ending.Token);
@@ -69,7 +68,7 @@ internal sealed class Run(
 
         var result = stored ?? solver.Result;
         await Task.WhenAll(
-            journal?.Finish(result.Ending()) ?? Task.CompletedTask,
+            journal?.Finish(result) ?? Task.CompletedTask,
             conversation.Sending.WaitAsync(cancellationToken)
         );
         if (conversation.FunctionHasChanged)
@@ -81,10 +80,23 @@ internal sealed class Run(
         return result;
     }
 
-    private async Task<V1.Stop?> CheckFunction(Conversation conversation, Result soFar, CancellationToken token) =>
-        journal is not null && opening.AllowsCheck && FunctionCheck.Choose(soFar.History, journal) is { } check
+    private async Task<V1.Stop?> CheckFunction(
+        Conversation conversation,
+        Result? stored,
+        Solver solver,
+        CancellationToken token
+    )
+    {
+        if (journal is null || !opening.AllowsCheck)
+        {
+            return null;
+        }
+
+        var soFar = stored ?? SoFar(solver);
+        return FunctionCheck.Choose(soFar.History, journal) is { } check
             ? await conversation.Check(check, soFar, token)
             : null;
+    }
 
     private async Task Search(Solver solver, Conversation conversation, V1.Stop? stop, CancellationToken token)
     {
@@ -103,35 +115,35 @@ internal sealed class Run(
         while (await cores.Run(ask) is { } batch)
         {
             Footprint.CheckStored(journal?.Saved.StoredBytes ?? 0, mostGigabytes);
-            var soFar = batch.Missing == batch.Count ? solver.Result : SoFar(solver);
-            await conversation.Exchange(solver, new(batch), soFar, opening.Session.CompactBatches, token);
+            await conversation.Exchange(solver, new(batch), SoFar(solver), opening.Session.CompactBatches, token);
         }
     }
 
-    /// <summary>The solver looks at the time and the target between batches, and a run may resume within one.</summary>
+    /// <summary>
+    /// The solver looks at the time and the target between batches, and a run may resume within one. Under noise, no
+    /// single value reaches a target.
+    /// </summary>
     private bool HasNothingLeftToDo() =>
-        journal?.Saved is { Evaluations: > 0, BestValue: var best }
+        journal?.Saved is { Evaluations: > 0 } saved
         && (
             clock.Seconds >= opening.Problem.MaxSeconds
-            || journal.Saved.Ranking.Reaches(best ?? double.NaN, opening.Problem.Target)
+            || !saved.IsNoisy && saved.Ranking.Reaches(saved.BestValue, opening.Problem.Target)
         );
 
-    /// <summary>The solver's result, with the stored values of the batch that a resumed run is in the middle of.</summary>
+    /// <summary>
+    /// Gives the journal the solver's result, and returns that with the stored values of the batch that a resumed run
+    /// is in the middle of.
+    /// </summary>
     private Result SoFar(Solver solver)
     {
         var result = solver.Result;
+        journal?.Adopt(result);
         if (journal?.Saved is not { } saved || saved.Evaluations <= result.Evaluations)
         {
             return result;
         }
 
         result = result with { Evaluations = saved.Evaluations };
-        return saved.BestValue is { } best && best != result.Value
-            ? result with
-            {
-                X = [.. Wire.Unpack(saved.BestPoint)],
-                Value = best,
-            }
-            : result;
+        return journal.Draft.Read(summary => summary.Best)?.Into(result) ?? result;
     }
 }

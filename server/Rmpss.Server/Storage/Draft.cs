@@ -78,6 +78,15 @@ internal sealed class Draft(Summary summary)
         }
     }
 
+    public T Read<T>(Func<Summary, T> read)
+    {
+        lock (guard)
+        {
+            LetGoOfBatch();
+            return read(summary);
+        }
+    }
+
     /// <summary>The summary with all that was noted, and the new page if there is one.</summary>
     public (Summary Summary, Page? Page) Take()
     {

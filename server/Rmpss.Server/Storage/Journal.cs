@@ -1,3 +1,5 @@
+using Rmpss.Protocol;
+
 namespace Rmpss.Server.Storage;
 
 /// <summary>
@@ -50,13 +52,25 @@ internal sealed class Journal : IAsyncDisposable
         return Draft.Bytes > MostUnwritten ? Flush() : Task.CompletedTask;
     }
 
+    /// <summary>Notes the solver's answer, which the values alone do not give under noise or with earlier data.</summary>
+    public void Adopt(Result soFar) =>
+        Draft.Change(summary =>
+        {
+            summary.Adopt(soFar);
+            if (summary.Answer is not null)
+            {
+                hasNews = true;
+            }
+        });
+
     /// <exception cref="Refusal">The store failed, or another call has taken the run.</exception>
     public Task Flush() => Write(keepHolding: true);
 
     /// <summary>Stores the result, and frees the run for the next call. It throws if any write has failed.</summary>
-    public Task Finish(V1.Result result)
+    public Task Finish(Result result)
     {
-        Draft.Change(summary => summary.Result = result);
+        Adopt(result);
+        Draft.Change(summary => summary.Result = result.Ending());
         return Write(keepHolding: false);
     }
 

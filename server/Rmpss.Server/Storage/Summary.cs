@@ -1,5 +1,6 @@
 using Rmpss.Goals;
 using Rmpss.Protocol;
+using Rmpss.Searches;
 
 namespace Rmpss.Server.Storage;
 
@@ -10,11 +11,64 @@ internal sealed partial class Summary
 
     public Ranking Ranking => new(ProblemDecoder.Decode(Goal));
 
-    public double? BestValue => Curve.Count > 0 ? Curve[^1].Value : null;
+    /// <summary>The best of the stored values; NaN while none is finite.</summary>
+    public double BestValue => Curve.Count > 0 ? Curve[^1].Value : double.NaN;
+
+    /// <summary>
+    /// The solver's answer, unless a value that it has yet to weigh is better. Under noise that takes there being no
+    /// estimate yet. Null while no value is finite.
+    /// </summary>
+    public Answer? Best =>
+        Curve.Count == 0 || Answer is not null && (IsNoisy || !Ranking.IsBetter(BestValue, Answer.Value))
+            ? Answer
+            : new()
+            {
+                Point = BestPoint,
+                Value = BestValue,
+                ValueError = IsNoisy ? double.NaN : 0,
+            };
+
+    /// <summary>Those that bear on the present search.</summary>
+    public PastBudget[] PastBudgets =>
+        [
+            .. from former in FormerBudgets
+            where former.LastBatch > RestartBatch
+            select new PastBudget(former.LastBatch, former.HasTotal ? former.Total : null),
+        ];
+
+    public void Adopt(Result soFar)
+    {
+        var isBestValue = !IsNoisy && soFar.Value == BestValue && Wire.Unpack(BestPoint).SequenceEqual(soFar.X);
+        Answer =
+            isBestValue || double.IsNaN(soFar.Value)
+                ? null
+                : new()
+                {
+                    Point = Wire.Pack(soFar.X),
+                    Value = soFar.Value,
+                    ValueError = soFar.ValueError,
+                };
+    }
+
+    /// <summary>A search plans by its budget, so replaying it takes the budget under which each batch was chosen.</summary>
+    public void ChangeBudgets(V1.Problem budgets)
+    {
+        var total = TotalOf(Budgets);
+        if (total != TotalOf(budgets) && LastBatch > (FormerBudgets.LastOrDefault()?.LastBatch ?? 0))
+        {
+            FormerBudgets.Add(
+                total is null
+                    ? new FormerBudget { LastBatch = LastBatch }
+                    : new() { LastBatch = LastBatch, Total = total.Value }
+            );
+        }
+
+        Budgets = budgets;
+    }
 
     public void Count(Entry entry)
     {
-        var (ranking, record, best) = (Ranking, BestValue ?? double.NaN, -1);
+        var (ranking, record, best) = (Ranking, BestValue, -1);
         for (var k = 0; k < entry.Values.Count; k++)
         {
             var value = entry.Values[k];
@@ -38,4 +92,10 @@ internal sealed partial class Summary
         LastBatch = entry.Chunk.Id;
         BestPoint = best < 0 ? BestPoint : Wire.Pack(new ChunkPoints(entry.Chunk, Width)[best]);
     }
+
+    private static long? TotalOf(V1.Problem budgets) =>
+        Budget.TotalOf(
+            budgets.HasMaxEvals ? budgets.MaxEvals : null,
+            budgets.HasMaxSeconds ? budgets.MaxSeconds : null
+        );
 }

@@ -20,6 +20,7 @@ internal sealed class Instruments : IDisposable
         refusals = meter.CreateCounter<long>("rmpss.refusals", "{call}", "Calls that failed, by reason.");
         Evaluations = meter.CreateCounter<long>("rmpss.evaluations", "{point}", "Values received.");
         Failures = meter.CreateCounter<long>("rmpss.failed_points", "{point}", "Values that were NaN or infinite.");
+        Suggestions = meter.CreateCounter<long>("rmpss.suggestions", "{point}", "Points that Suggest gave.");
         SolverTime = meter.CreateCounter<double>("rmpss.solver.time", "s", "Time spent in the solver.");
         WaitingTime = meter.CreateCounter<double>("rmpss.client_wait.time", "s", "Time spent waiting for values.");
         meter.CreateObservableGauge("rmpss.memory", () => Environment.WorkingSet, "By", "Resident memory.");
@@ -32,6 +33,8 @@ internal sealed class Instruments : IDisposable
     public Counter<long> Evaluations { get; }
 
     public Counter<long> Failures { get; }
+
+    public Counter<long> Suggestions { get; }
 
     public Counter<double> SolverTime { get; }
 
@@ -49,6 +52,7 @@ internal sealed class Instruments : IDisposable
         Active.Add(0);
         Evaluations.Add(0);
         Failures.Add(0);
+        Suggestions.Add(0);
         SolverTime.Add(0);
         WaitingTime.Add(0);
         foreach (var reason in Enum.GetValues<V1.ErrorReason>().Skip(1))

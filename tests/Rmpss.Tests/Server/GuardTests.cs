@@ -15,7 +15,10 @@ public class GuardTests
         using var server = ServerProcess.With([], new() { ["RMPSS_TOKEN"] = " open sesame\n" });
         var invoker = server.Channel.CreateCallInvoker();
         var bytes = Marshallers.Create<byte[]>(message => message, message => message);
-        var methods = V1.RunService.Descriptor.Methods.Concat(V1.SolverService.Descriptor.Methods).ToList();
+        var methods = V1
+            .RunService.Descriptor.Methods.Concat(V1.SolverService.Descriptor.Methods)
+            .Concat(V1.SuggestService.Descriptor.Methods)
+            .ToList();
         foreach (
             var header in new[]
             {

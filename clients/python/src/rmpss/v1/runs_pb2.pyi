@@ -65,6 +65,7 @@ class Run(google.protobuf.message.Message):
     SECONDS_FIELD_NUMBER: builtins.int
     CREATE_TIME_FIELD_NUMBER: builtins.int
     UPDATE_TIME_FIELD_NUMBER: builtins.int
+    BEST_VALUE_ERROR_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Its name."""
 
@@ -90,7 +91,9 @@ class Run(google.protobuf.message.Message):
     """How many of them are NaN or infinite."""
 
     best_value: builtins.float
-    """Unset while no value is finite."""
+    """The value of the answer so far, which may be a row of `Problem.earlier` or, under `Problem.noise`, an
+    estimate. Unset while no value is finite.
+    """
 
     seconds: builtins.float
     """How long clients have had it."""
@@ -103,6 +106,9 @@ class Run(google.protobuf.message.Message):
     def update_time(self) -> google.protobuf.timestamp_pb2.Timestamp:
         """When a client last had it."""
         pass
+    best_value_error: builtins.float
+    """The standard error of `best_value`, as in `Result.value_error`. Set under `Problem.noise` alone."""
+
     def __init__(self,
         *,
         run_id: typing.Text = ...,
@@ -117,10 +123,14 @@ class Run(google.protobuf.message.Message):
         seconds: builtins.float = ...,
         create_time: typing.Optional[google.protobuf.timestamp_pb2.Timestamp] = ...,
         update_time: typing.Optional[google.protobuf.timestamp_pb2.Timestamp] = ...,
+        best_value_error: typing.Optional[builtins.float] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","best_value",b"best_value","create_time",b"create_time","update_time",b"update_time"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","best_value",b"best_value","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","update_time",b"update_time"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
+    @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_best_value",b"_best_value"]) -> typing.Optional[typing_extensions.Literal["best_value"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_best_value_error",b"_best_value_error"]) -> typing.Optional[typing_extensions.Literal["best_value_error"]]: ...
 global___Run = Run
 
 class ListRunsRequest(google.protobuf.message.Message):
@@ -198,7 +208,7 @@ class GetRunResponse(google.protobuf.message.Message):
         pass
     @property
     def curve(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[rmpss.v1.solver_pb2.Improvement]:
-        """The best value as values arrived, without points, and thinned to a few hundred entries."""
+        """The best measured value as values arrived, without points, and thinned to a few hundred entries."""
         pass
     @property
     def result(self) -> rmpss.v1.solver_pb2.Result:

@@ -732,6 +732,7 @@ class Batch(google.protobuf.message.Message):
     FIRST_INDEX_FIELD_NUMBER: builtins.int
     POINTS_FIELD_NUMBER: builtins.int
     COMPACT_FIELD_NUMBER: builtins.int
+    SKIPPED_FIELD_NUMBER: builtins.int
     id: builtins.int
     """Numbers the batches of a run from 1. A resumed run may begin with batch 0: one stored point, to
     check that the function is still the same. Its value counts towards nothing, not even the target.
@@ -750,6 +751,11 @@ class Batch(google.protobuf.message.Message):
     def compact(self) -> global___CompactPoints:
         """Instead of `points`, when it is smaller and the client set `Session.compact_batches`."""
         pass
+    skipped: builtins.int
+    """How many points before this chunk's were left out of the batch on resuming. It is for the server, which
+    needs it to tell the repeats of a point apart when the chunk comes back in `Unsaved`.
+    """
+
     def __init__(self,
         *,
         id: builtins.int = ...,
@@ -757,9 +763,10 @@ class Batch(google.protobuf.message.Message):
         first_index: builtins.int = ...,
         points: builtins.bytes = ...,
         compact: typing.Optional[global___CompactPoints] = ...,
+        skipped: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["compact",b"compact"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["compact",b"compact","first_index",b"first_index","id",b"id","points",b"points","size",b"size"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["compact",b"compact","first_index",b"first_index","id",b"id","points",b"points","size",b"size","skipped",b"skipped"]) -> None: ...
 global___Batch = Batch
 
 class CompactPoints(google.protobuf.message.Message):

@@ -4,7 +4,7 @@ using Grpc.Core;
 namespace Rmpss.Server.Watching;
 
 /// <summary>One call's span, metrics and log lines.</summary>
-internal sealed class RunWatch : IDisposable
+internal sealed class CallWatch : IDisposable
 {
     private static long callsBegun;
 
@@ -20,14 +20,14 @@ internal sealed class RunWatch : IDisposable
     private bool hasStarted;
     private string status = "interrupted";
 
-    public RunWatch(Instruments instruments, ILogger logger, Metadata headers)
+    public CallWatch(Instruments instruments, ILogger logger, string spanName, Metadata headers)
     {
         (this.instruments, this.logger) = (instruments, logger);
         ActivityContext.TryParse(headers.GetValue("traceparent"), headers.GetValue("tracestate"), true, out var caller);
 
         // The web server's own activity is never exported, so it must not become the parent.
         Activity.Current = null;
-        span = instruments.Spans.StartActivity("rmpss.run", ActivityKind.Server, caller);
+        span = instruments.Spans.StartActivity(spanName, ActivityKind.Server, caller);
     }
 
     public void Started(Method method, long width, string? runId, long stored)
@@ -77,6 +77,16 @@ internal sealed class RunWatch : IDisposable
     {
         status = Instruments.Label(result.Status);
         Log.Finished(logger, call, result.Status, result.Evaluations);
+    }
+
+    public void Suggested(Plan plan, int width)
+    {
+        instruments.Suggestions.Add(plan.Points.Count);
+        span?.SetTag("rmpss.width", width)
+            .SetTag("rmpss.earlier_rows", plan.Measured.Count)
+            .SetTag("rmpss.suggestions", plan.Points.Count)
+            .SetTag("rmpss.solver_seconds", solving.TotalSeconds);
+        Log.Suggested(logger, call, plan.Points.Count, plan.Measured.Count);
     }
 
     public void Refused(Refusal refusal)

@@ -1,0 +1,46 @@
+using Grpc.Core;
+using Rmpss.Protocol;
+using Rmpss.Spaces;
+
+namespace Rmpss.Server.Runs;
+
+/// <summary>The <c>Suggest</c> call. It stores nothing, and counts as a run while it lasts.</summary>
+internal sealed class SuggestEndpoint(ServerSettings settings, Admission admission)
+    : V1.SuggestService.SuggestServiceBase
+{
+    public override async Task<V1.SuggestResponse> Suggest(V1.SuggestRequest request, ServerCallContext context)
+    {
+        var response = new V1.SuggestResponse();
+        await admission.Serve(
+            "rmpss.suggest",
+            context,
+            async (watch, share, ending) =>
+            {
+                var campaign = Suggestions.Decode(request);
+                CheckMemory(campaign);
+
+                // Planning is one step, so it cannot wait to be found heavy.
+                var plan = await share.Run(
+                    () => ValueTask.FromResult(Planner.Suggest(campaign, ending)),
+                    isHeavy: true
+                );
+                response = Suggestions.Encode(plan, request, campaign.Space);
+                watch.Suggested(plan, response.BlockSizes.Sum());
+            }
+        );
+        return response;
+    }
+
+    /// <summary>As for a run that evaluates just the points wanted, with a model that may be large.</summary>
+    private void CheckMemory(Campaign campaign)
+    {
+        var run = new Problem(campaign.Space)
+        {
+            Earlier = campaign.Earlier,
+            Noise = Noise.Unknown,
+            MaxEvals = Math.Clamp(campaign.Count, 1, Capacity.BatchSize),
+        };
+        Outline.Check(run);
+        Footprint.CheckMemory(run, settings.MaxRunMegabytes);
+    }
+}
