@@ -17,15 +17,18 @@ from rmpss.v1.solver_pb2 import SolveRequest, SolveResponse
 from support import ROOT
 
 RELEASED = ROOT / "tests/released"
-# These differ from one call to the next, or are for people.
-FREE = {"runId", "reconnectToken", "secondsUsed", "saved", "message", "warnings"}
+# The fields of the released responses, but for those that differ from one call to the next or are for people.
+READ = set("""
+    started blockSizes start batch id size firstIndex points compact base direction shifts scale offset changeEnds
+    changeIndices changeValues result point value status success confirmation progress evaluations batches
+    improvements evaluation bestPoint bestValue
+""".split())
 
 
-def known_part(now, then):
-    """What a released client reads in a response, which may have gained fields."""
-    if not (isinstance(now, dict) and isinstance(then, dict)):
-        return now
-    return {name: known_part(now.get(name), then[name]) for name in then.keys() - FREE}
+def as_read(fields):
+    if isinstance(fields, list):
+        return [as_read(item) for item in fields]
+    return {name: as_read(fields[name]) for name in READ & fields.keys()} if isinstance(fields, dict) else fields
 
 
 def replay(events, channel, tokens):
@@ -37,10 +40,9 @@ def replay(events, channel, tokens):
                 token = SolveRequest.FromString(message := b64decode(content)).session.reconnect_token
                 requests.put(message.replace(token.encode(), tokens[token].encode()) if token else message)
             elif kind == "read":
-                responses = SolveResponse.FromString(next(call)), SolveResponse.FromString(b64decode(content))
-                now, then = (MessageToDict(response, including_default_value_fields=True) for response in responses)
-                assert known_part(now, then) == known_part(then, then)
-                tokens[responses[1].started.reconnect_token] = responses[0].started.reconnect_token
+                now, then = SolveResponse.FromString(next(call)), SolveResponse.FromString(b64decode(content))
+                assert as_read(MessageToDict(now)) == as_read(MessageToDict(then))
+                tokens[then.started.reconnect_token] = now.started.reconnect_token
             else:
                 assert f"{call.code().name} {dict(call.trailing_metadata()).get('rmpss-reason')}" == content
     finally:
