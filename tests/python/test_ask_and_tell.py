@@ -56,6 +56,13 @@ def test_a_refused_tell_changes_nothing(values, first_index, kind, words):
     assert (solver.result.nfev, solver.result.fun) == (5, 2.0)
 
 
+def test_asking_for_a_count_points_to_batch_size_and_spoils_nothing():
+    with rmpss.Solver(4, batch_size=3) as solver:
+        with pytest.raises(TypeError, match="batch_size=10"):
+            solver.ask(10)
+        assert len(solver.ask()) == 3
+
+
 def test_telling_out_of_turn():
     with rmpss.Solver(4) as solver, pytest.raises(RuntimeError, match="Call ask first"):
         solver.tell([1.0])

@@ -74,7 +74,8 @@ def test_inside_a_running_event_loop_and_on_its_threads():
 
 
 def test_a_plain_run_imports_nothing_optional():
-    code = "import sys, rmpss; rmpss.minimize(sum, 2, max_evals=3); print(*sys.modules)"
+    code = "import sys, rmpss; rmpss.minimize(sum, 2, max_evals=3).evaluations.points"
+    code += "; rmpss.suggest(2, ([[0, 1]], [None])); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"cloudpickle", "distributed", "matplotlib", "pandas", "scipy", "tqdm"}.intersection(modules)
 

@@ -11,14 +11,21 @@ import rmpss
 def optimize(
     fun, space, x0=None, *, args=(), method="adaptive", options=None, max_evals=None, max_seconds=None, target=None,
     seed=0, vectorized=False, workers=None, callback=None, progress=None, server=None, token=None, ca_file=None,
-    run_id=None,
+    run_id=None, noise=False, batch_size=None, earlier=None,
 ):
     pass
 
 
 def solver(
     space, x0=None, *, maximize=False, method="adaptive", options=None, max_evals=None, max_seconds=None, target=None,
-    seed=0, server=None, token=None, ca_file=None, run_id=None,
+    seed=0, server=None, token=None, ca_file=None, run_id=None, noise=False, batch_size=None, earlier=None,
+):
+    pass
+
+
+def suggest(
+    space, earlier=None, count=1, *, maximize=False, pending=None, noise=True, remaining=None, objective=None, seed=0,
+    server=None, token=None, ca_file=None,
 ):
     pass
 
@@ -41,6 +48,7 @@ SIGNATURES = {
     "minimize": optimize,
     "maximize": optimize,
     "scipy_method": scipy_method,
+    "suggest": suggest,
     "Simplex": simplex,
     "Limit": lambda coefficients, *, lower=None, upper=None, name=None: None,
     "Box": lambda lower, upper: None,
@@ -51,6 +59,11 @@ SIGNATURES = {
     "Solver.tell": lambda self, values, first_index=None: None,
     "Solver.stop": lambda self: None,
     "Result.plot": lambda self, axes=None: None,
+    "Result.plot_ternary": lambda self, weights=None, axes=None: None,
+    "Result.plot_predicted": lambda self, axes=None: None,
+    "Plan.plot_ternary": lambda self, weights=None, axes=None: None,
+    "Plan.plot_predicted": lambda self, axes=None: None,
+    "Plan.to_frame": lambda self: None,
     "Evaluations.to_frame": lambda self: None,
     "InvalidProblem": lambda message, reason="malformed_problem": None,
     "ServerError": lambda message, reason=None: None,
@@ -105,6 +118,7 @@ def test_objects_keep_their_members():
     members = [
         (running.result, "x fun nfev nit success status message history names named fun_error evaluations"),
         (running.result.evaluations, "points values outputs"),
+        (rmpss.suggest(2), "points expected expected_error x fun fun_error names named"),
         (rmpss.Simplex(2), "weights total at_most prices lower upper limits max_nonzero smallest_nonzero step"),
         (rmpss.Limit(1), "coefficients lower upper name"),
         (rmpss.Box(0, 1), "lower upper"),

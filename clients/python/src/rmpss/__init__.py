@@ -2,7 +2,9 @@
 
 from rmpss._api.optimize import maximize, minimize
 from rmpss._api.solver import Solver
+from rmpss._api.suggest import suggest
 from rmpss._errors import InvalidProblem, ResumeWarning, ServerError, StartWarning
+from rmpss._result.plan import Plan
 from rmpss._result.result import Improvement, Result
 from rmpss._scipy.method import scipy_method
 from rmpss._spaces.blocks import Box, Hull, Limit, Simplex, Sphere
@@ -15,6 +17,7 @@ __all__ = [
     "Improvement",
     "InvalidProblem",
     "Limit",
+    "Plan",
     "Result",
     "ResumeWarning",
     "ServerError",
@@ -25,4 +28,5 @@ __all__ = [
     "maximize",
     "minimize",
     "scipy_method",
+    "suggest",
 ]

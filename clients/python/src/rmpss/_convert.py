@@ -11,6 +11,11 @@ from numpy.typing import NDArray
 from rmpss._errors import InvalidProblem
 
 Array = NDArray[np.float64]
+_DOUBLE = np.dtype("<f8")
+
+
+def unpack(numbers: bytes) -> Array:
+    return np.frombuffer(numbers, _DOUBLE)
 
 
 def describe(value: object) -> str:

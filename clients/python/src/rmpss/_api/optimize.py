@@ -34,11 +34,14 @@ def minimize(
     token: str | None = None,
     ca_file: str | os.PathLike[str] | None = None,
     run_id: str | None = None,
+    noise: bool | float = False,
+    batch_size: int | None = None,
+    earlier: Any = None,
 ) -> Result:
     """Finds the point of `space` with the lowest value of `fun`.
 
-    `fun` sees only feasible points, and none twice. NaN or an infinity marks a failed point. An exception,
-    Ctrl-C included, goes on unchanged but for its `rmpss_result`, which is the result so far.
+    `fun` sees only feasible points, and none twice unless there is `noise`. NaN or an infinity marks a failed point.
+    An exception, Ctrl-C included, goes on unchanged but for its `rmpss_result`, which is the result so far.
 
     Args:
         fun: Called as `fun(x, *args)`. `x` is an array, or a dict of arrays if `space` is a dict.
@@ -59,6 +62,11 @@ def minimize(
         token: The server's bearer token; else RMPSS_TOKEN.
         ca_file: A PEM file with the private certificate authority that an https server is to be trusted by.
         run_id: Names the run in the server's journal. The same call with the same name resumes it.
+        noise: True if one point gives different values, or their standard deviation. Points may then be repeated,
+            and the result is an estimate with a standard error.
+        batch_size: Every batch but the last has this many points, chosen to be worth evaluating together.
+        earlier: Results from before, which count towards no budget: `(points, values)`, a DataFrame with a column
+            for each weight and one of values, or a result's `evaluations`.
 
     Raises:
         InvalidProblem: The problem is malformed or impossible, or `run_id` names another. Nothing was evaluated.
@@ -67,6 +75,7 @@ def minimize(
     given = Options(
         space=space, x0=x0, maximize=False, method=method, options=options, max_evals=max_evals,
         max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file, run_id=run_id,
+        noise=noise, batch_size=batch_size, earlier=earlier,
     )
     return _optimize(given, fun, args, vectorized, workers, callback, progress)
 
@@ -91,11 +100,15 @@ def maximize(
     token: str | None = None,
     ca_file: str | os.PathLike[str] | None = None,
     run_id: str | None = None,
+    noise: bool | float = False,
+    batch_size: int | None = None,
+    earlier: Any = None,
 ) -> Result:
     """Finds the point of `space` with the highest value of `fun`. The arguments are those of `minimize`."""
     given = Options(
         space=space, x0=x0, maximize=True, method=method, options=options, max_evals=max_evals,
         max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file, run_id=run_id,
+        noise=noise, batch_size=batch_size, earlier=earlier,
     )
     return _optimize(given, fun, args, vectorized, workers, callback, progress)
 

@@ -29,7 +29,8 @@ class Solver:
 
     It gives the points that `minimize` would, or `maximize` if `maximize` is true, and has their arguments.
     `target` and `max_seconds` end the run once a batch is complete; `stop` ends it at any time.
-    A resumed run first asks for one stored point, to check that the function is the same.
+    A resumed run first asks for one stored point, to check that the function is the same, unless it has
+    `noise` or `batch_size`.
     """
 
     def __init__(
@@ -48,11 +49,14 @@ class Solver:
         token: str | None = None,
         ca_file: str | os.PathLike[str] | None = None,
         run_id: str | None = None,
+        noise: bool | float = False,
+        batch_size: int | None = None,
+        earlier: Any = None,
     ) -> None:
         given = Options(
             space=space, x0=x0, maximize=maximize, method=method, options=options, max_evals=max_evals,
             max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file,
-            run_id=run_id,
+            run_id=run_id, noise=noise, batch_size=batch_size, earlier=earlier,
         )
         endpoint = Endpoint(given)
 
@@ -67,13 +71,17 @@ class Solver:
         """The result, or the result so far, with every value that has been told."""
         return self._run.result or self._run.record.so_far()
 
-    def ask(self) -> list[Any]:
+    def ask(self, count: None = None) -> list[Any]:
         """The points of the current batch: the same ones until each has a value, and none once the run has ended."""
+        if count is not None:
+            raise TypeError(
+                f"ask takes no count, since a batch's points are chosen together. Pass batch_size={count!r} to "
+                "Solver, or call rmpss.suggest for a different number each time."
+            )
         with self._breaking_off():
             while self._is_told.all() and self._run.next_batch():
-                self._parts = list(iter(self._run.take, None))
-                if self._run.is_live:  # Or the server was lost between two chunks.
-                    self._is_told = np.zeros(self._run.size, dtype=bool)
+                self._parts = self._run.take_all()
+                self._is_told = np.zeros(sum(part.count for part in self._parts), dtype=bool)
         parts = [] if self._run.result else self._parts
         return [point for part in parts for point in self._run.layout.each(part.points())]
 

@@ -19,6 +19,11 @@ class Ending(NamedTuple):
     details: str
     trailers: dict[str, Any]
 
+    @staticmethod
+    def of(call: Any) -> "Ending":
+        """For a call, or an error, of grpcio's public layer."""
+        return Ending(call.code().name, call.details(), dict(call.trailing_metadata() or ()))
+
 
 def open_call(channel: Any, method: str, headers: Headers) -> "DirectCall | QueuedCall":
     try:
@@ -111,7 +116,7 @@ class QueuedCall:
             return None
 
     def ending(self) -> Ending:
-        return Ending(self._call.code().name, self._call.details(), dict(self._call.trailing_metadata() or ()))
+        return Ending.of(self._call)
 
     def cancel(self) -> None:
         self._call.cancel()

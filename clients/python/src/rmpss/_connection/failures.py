@@ -4,14 +4,24 @@ from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.stream import Loss
 from rmpss._errors import InvalidProblem, ServerError
 
+_LARGEST_REQUEST = 64 << 20
 
-def refusal(loss: Loss, endpoint: Endpoint) -> Exception:
+
+def check_size(size: int) -> None:
+    """Of a request. The server would refuse a larger one without saying why."""
+    if size > _LARGEST_REQUEST:
+        raise InvalidProblem(f"The problem takes {size} bytes; the limit is 64 MB.", "problem_too_large")
+
+
+def refusal(loss: Loss, endpoint: Endpoint, what: str = "run") -> Exception:
     """Why the first call did not start."""
     if loss.reason and loss.code == "INVALID_ARGUMENT":
         return InvalidProblem(str(loss), loss.reason)
     if loss.reason:
         remedy = " Pass the right one as `token`, or set RMPSS_TOKEN." if loss.reason == "bad_token" else ""
-        return ServerError(f"The run was refused by {endpoint.name}. {loss}{remedy}", loss.reason)
+        return ServerError(f"The {what} was refused by {endpoint.name}. {loss}{remedy}", loss.reason)
+    if not endpoint.address:
+        return ServerError(f"The {what} failed on {endpoint.name} ({loss}). See its output above, if any.")
     if endpoint.is_secure and any(word in str(loss).lower() for word in ("handshake", "certificate")):
         return ServerError(
             f"TLS failed with {endpoint.name} ({loss}). It must have a certificate for that host name, from a "

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from rmpss._connection.endpoint import Endpoint
-from rmpss._connection.failures import broken_off, refusal
+from rmpss._connection.failures import broken_off, check_size, refusal
 from rmpss._connection.features import ignored_features
 from rmpss._connection.patience import Waits, seconds_to_reconnect
 from rmpss._connection.stream import INTERRUPTED, Loss, Stream
@@ -16,7 +16,6 @@ from rmpss._errors import InvalidProblem
 from rmpss.v1 import solver_pb2
 from rmpss.v1.solver_pb2 import Batch, Problem, SolveRequest, SolveResponse, Stop, Unsaved, Values
 
-_LARGEST_REQUEST = 64 << 20
 _SECONDS_TO_HAND_IN = 2.0
 
 
@@ -48,8 +47,7 @@ class Session:
             raise InvalidProblem(f"run_id must be text of at least one character, not {describe(run_id)}.")
         session = solver_pb2.Session(run_id=run_id or "", compact_batches=True, send_stored=run_id is not None)
         self._request = SolveRequest(problem=problem, session=session)
-        if (size := self._request.ByteSize()) > _LARGEST_REQUEST:
-            raise InvalidProblem(f"The problem takes {size} bytes; the limit is 64 MB.", "problem_too_large")
+        check_size(self._request.ByteSize())
         self._endpoint, self._patience = endpoint, seconds_to_reconnect()
         self._unsaved: deque[_Sent] = deque()
         self._count = 0

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rmpss._connection.calls import open_call
+from rmpss._connection.calls import Ending, open_call
 from rmpss._connection.endpoint import Endpoint
 from rmpss.v1.solver_pb2 import SolveRequest, SolveResponse
 
@@ -16,6 +16,11 @@ class Loss(NamedTuple):
     code: str
     details: str
     reason: str | None = None
+
+    @staticmethod
+    def of(ending: Ending) -> "Loss":
+        reason = ending.trailers.get("rmpss-reason", "").removeprefix("ERROR_REASON_").lower()
+        return Loss(ending.code, ending.details or "The call ended without a result", reason or None)
 
     def __str__(self) -> str:
         return self.details if self.reason else f"{self.code}: {self.details}"
@@ -57,9 +62,7 @@ class Stream:
             return None
         self.loss = INTERRUPTED
         if (message := self._call.read()) is None:
-            code, details, trailers = self._call.ending()
-            reason = trailers.get("rmpss-reason", "").removeprefix("ERROR_REASON_").lower()
-            self.loss = Loss(code, details or "The call ended without a result", reason or None)
+            self.loss = Loss.of(self._call.ending())
             return None
         response: SolveResponse = SolveResponse.FromString(message)
         if response.HasField("result"):

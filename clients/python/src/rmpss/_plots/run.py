@@ -1,22 +1,65 @@
 """How a run went, and the weights that it found."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from rmpss._convert import Array
+from rmpss._plots.canvas import bulk_of, literal
+
 _MOST_BARS = 20
+# In a longer exact run, most of the gain comes early, and would hide against the axis on a linear scale.
+_SHORT_RUN = 300
+_MOST_DOTS = 10_000
 
 
-def draw_convergence(axes: Any, history: Sequence[tuple[int, float, Any]], nfev: int, title: str) -> None:
-    if not history:
+def draw_convergence(
+    axes: Any, history: Sequence[tuple[int, float, Any]], nfev: int, measured: Array, fun: float, error: float
+) -> None:
+    """`measured` has every value of the run, or none. `error` is 0 unless they are noisy."""
+    if not math.isfinite(fun):
         axes.set(title="No finite value", xticks=[], yticks=[])
         return
-    counts, values, _ = zip(*history)
-    axes.step([*counts, nfev], [*values, values[-1]], where="post")
-    # Most of the gain comes early, and would hide against the axis on a linear scale.
-    axes.set(xscale="log" if nfev > 100 else "linear", xlabel="evaluations", ylabel="best value", title=title)
+    counts, bests = [step[0] for step in history], [step[1] for step in history]
+    if history:
+        axes.step([*counts, nfev], [*bests, bests[-1]], where="post", label="best measured")
+    if error or fun not in bests and fun not in measured and len(measured) == nfev:
+        axes.axhline(fun, color="C1", label="estimate at x" if error else "best earlier")
+    band = [fun - 2 * error, fun + 2 * error] if error > 0 else []
+    if band:
+        axes.axhspan(*band, color="C1", alpha=0.25, linewidth=0, label="± 2 standard errors")
+    if nfev > _SHORT_RUN and not error:
+        axes.set_xscale("log")
+    else:
+        axes.locator_params("x", integer=True)
+    axes.set_ylabel("best value")
+    if 0 < len(measured) <= _MOST_DOTS:
+        _draw_measurements(axes, measured, [*bests, fun, *band])
+    if len(axes.get_legend_handles_labels()[0]) > 1:
+        axes.legend(fontsize="small")
+    axes.set_xlabel("evaluations")
     axes.grid(alpha=0.3)
+
+
+def _draw_measurements(axes: Any, measured: Array, in_view: list[float]) -> None:
+    counts, is_finite = np.arange(1, len(measured) + 1), np.isfinite(measured)
+    if is_finite.any():
+        size = 14 if len(measured) <= _SHORT_RUN else 5
+        low, high = min(*in_view, *(bulk := bulk_of(measured[is_finite]))), max(*in_view, *bulk)
+        is_near = (low <= measured) & (measured <= high)
+        axes.scatter(counts[is_near], measured[is_near], size, "0.45", alpha=0.7, linewidths=0, label="measured")
+        for is_off, edge, marker in ((measured < low, 0.01, "v"), (measured > high, 0.99, "^")):
+            _draw_on_edge(axes, counts[is_off & is_finite], edge, marker=marker, color="0.45")
+    _draw_on_edge(axes, counts[~is_finite], 0.01, marker="x", color="crimson", label="failed")
+    axes.set_ylabel("value")
+
+
+def _draw_on_edge(axes: Any, counts: Any, height: float, **look: Any) -> None:
+    if len(counts):
+        place = axes.get_xaxis_transform()
+        axes.plot(counts, np.full(len(counts), height), linestyle="", markersize=4, transform=place, **look)
 
 
 def draw_weights(axes: Any, x: Any, names: Any) -> None:
@@ -39,4 +82,4 @@ def draw_weights(axes: Any, x: Any, names: Any) -> None:
 
 def _label(block: str, index: int, names: Any, has_blocks: bool) -> str:
     label = f"{block}[{index}]" if names is None else f"{block}: {names[index]}" if has_blocks else str(names[index])
-    return label.replace("$", r"\$")  # Between two of those, matplotlib reads mathematics.
+    return literal(label)

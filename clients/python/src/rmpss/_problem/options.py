@@ -1,7 +1,7 @@
 """The one record of what the user asked for."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ from rmpss._spaces.labels import Labels
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Options:
-    """The arguments that say what to search for and where, as they were given. `minimize` describes them.
+    """The arguments that say what to search for and where, as they were given. See `minimize` and `suggest`.
 
     A new one takes a field here, a line in `encode_problem`, and its place in the public signatures.
     """
@@ -26,6 +26,10 @@ class Options:
     max_seconds: float | None = None
     target: float | None = None
     seed: int = 0
+    noise: bool | float = False
+    batch_size: int | None = None
+    earlier: Any = None
+    objective: Hashable = None
     server: str | None = None
     token: str | None = None
     ca_file: str | os.PathLike[str] | None = None

@@ -1,12 +1,17 @@
-"""The options as the contract's Problem."""
+"""The options as the contract's requests."""
 
 from collections.abc import Mapping
+from typing import Any
 
-from rmpss._convert import describe, number, optional_number, whole
+import numpy as np
+
+from rmpss._convert import describe, floats, number, optional_number, whole
 from rmpss._errors import InvalidProblem
 from rmpss._problem.options import Options
 from rmpss._problem.space import encode_space, encode_start
-from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Problem
+from rmpss._problem.table import TableEncoder
+from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Noise, Problem
+from rmpss.v1.suggest_pb2 import SuggestRequest
 
 
 def encode_problem(given: Options) -> Problem:
@@ -24,7 +29,12 @@ def encode_problem(given: Options) -> Problem:
         max_seconds=optional_number(given.max_seconds, "max_seconds"),
         target=optional_number(given.target, "target"),
         seed=_seed(given.seed),
+        noise=_noise(given.noise),
+        batch_size=None if given.batch_size is None else whole(given.batch_size, "batch_size", 32),
     )
+    if given.earlier is not None:
+        if table := TableEncoder(given.labels, problem.space).earlier(given.earlier, given.objective):
+            problem.earlier.CopyFrom(table)
     if isinstance(space, Mapping) and isinstance(x0, Mapping):
         for name, start in x0.items():
             if start is not None:
@@ -32,6 +42,24 @@ def encode_problem(given: Options) -> Problem:
     elif x0 is not None:
         problem.start.CopyFrom(encode_start(x0, "x0", space))
     return problem
+
+
+def encode_request(given: Options, count: int, pending: Any, remaining: int | None) -> SuggestRequest:
+    problem = encode_problem(given)
+    return SuggestRequest(
+        problem=problem,
+        count=whole(count, "count", 32),
+        pending=None if pending is None else TableEncoder(given.labels, problem.space).pending(pending),
+        remaining=None if remaining is None else whole(remaining, "remaining", 64),
+    )
+
+
+def _noise(noise: object) -> Noise | None:
+    if noise is None or isinstance(noise, bool | np.bool_):
+        return Noise() if noise else None
+    if (deviation := floats(noise)) is None or deviation.ndim:
+        raise InvalidProblem(f"noise must be True, False or a standard deviation, not {describe(noise)}.")
+    return None if deviation == 0 else Noise(deviation=float(deviation))
 
 
 def _seed(seed: object) -> int:

@@ -1,14 +1,13 @@
 """What a run returns."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from rmpss._tables.evaluations import NO_EVALUATIONS
-
-_MOST_SHOWN = 20
+from rmpss._result.answer import Answer
+from rmpss._result.text import as_lines, show, with_error
+from rmpss._tables.evaluations import NO_EVALUATIONS, Evaluations
 
 
 class Improvement(NamedTuple):
@@ -22,20 +21,21 @@ class Improvement(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Answer):
     """The outcome of a run, or of a run so far.
 
     Attributes:
         x: The best point: an array, or a Series if pandas labels were given; a dict of those for a dict of
             blocks. The start, while no value is finite. When method "rmpss" ends by itself, its last point,
-            which is sparse and may be slightly worse than the best.
-        fun: The function's value at `x`; NaN while no value is finite.
+            which is sparse and may be slightly worse than the best. Under noise, the best estimate, which need not
+            have been evaluated.
+        fun: The function's value at `x`; NaN while no value is finite. Under noise, an estimate of the true one.
         nfev: The number of points evaluated.
         nit: The number of batches.
         success: Whether the search had settled at `x`, reached the target or tried every point.
         status: Why the run ended; "running" if it has not.
         message: Why the run ended and how far to trust the answer.
-        history: Every new best point, in order.
+        history: Every new best point that the run measured, in order.
         names: The weights' names, or None; a dict of those for a dict of blocks.
         fun_error: The standard error of `fun`; 0 without noise, and NaN while there are too few values to say.
         evaluations: The run's own points and values, in order.
@@ -54,39 +54,25 @@ class Result:
     # Not a field, so that `dataclasses.asdict` still gives plain data. A pickle from before it has this default.
     evaluations = NO_EVALUATIONS
 
-    @property
-    def named(self) -> Any:
-        """`x`, with a dict from name to weight in place of each array whose weights have names."""
-        if isinstance(self.x, dict):
-            return {block: _by_name(self.names[block], weights) for block, weights in self.x.items()}
-        return _by_name(self.names, self.x)
-
     def plot(self, axes: Any = None) -> Any:
         """Draws the convergence and the weights on two matplotlib Axes, new ones by default, and returns them."""
         from rmpss._plots.canvas import new_axes
         from rmpss._plots.run import draw_convergence, draw_weights
 
         left, right = axes = new_axes(2, (10, 4)) if axes is None else axes
-        draw_convergence(left, self.history, self.nfev, f"{self.fun:.8g} ({self.status})")
+        is_whole = len(self.evaluations) == self.nfev
+        measured = self.evaluations.values if is_whole else NO_EVALUATIONS.values
+        draw_convergence(left, self.history, self.nfev, measured, self.fun, self.fun_error)
+        if math.isfinite(self.fun):
+            value = with_error(self.fun, self.fun_error) if self.fun_error else f"{self.fun:.8g}"
+            left.set_title(f"{value} ({self.status})")
         draw_weights(right, self.x, self.names)
         return axes
 
+    def _own(self) -> Evaluations:
+        return self.evaluations
+
     def __repr__(self) -> str:
-        fields = {"message": self.message, "success": self.success, "status": self.status, "fun": self.fun}
-        rows = {**fields, "x": _show(self.named), "nfev": self.nfev, "nit": self.nit}
-        return "\n".join(f"{name:>8}: {value}" for name, value in rows.items())
-
-
-def _by_name(names: Sequence[Any] | None, weights: Any) -> Any:
-    return weights if names is None else dict(zip(names, weights.tolist()))
-
-
-def _show(value: Any) -> str:
-    if not isinstance(value, dict):
-        style: Any = {"float": "{:.6g}".format}
-        return np.array2string(np.asarray(value), formatter=style, threshold=_MOST_SHOWN, max_line_width=1000)
-    items = list(value.items())
-    rest = [f"and {len(items) - _MOST_SHOWN} more"] if len(items) > _MOST_SHOWN else []
-    if rest and all(isinstance(item, float) for _, item in items):  # Of many weights, the largest say the most.
-        items.sort(key=lambda entry: -abs(float(entry[1])))
-    return "{" + ", ".join([f"{name!r}: {_show(item)}" for name, item in items[:_MOST_SHOWN]] + rest) + "}"
+        ending = {"message": self.message, "success": self.success, "status": self.status}
+        answer = {"fun": with_error(self.fun, self.fun_error), "x": show(self.named)}
+        return as_lines({**ending, **answer, "nfev": self.nfev, "nit": self.nit})

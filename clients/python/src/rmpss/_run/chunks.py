@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rmpss._convert import Array
+from rmpss._convert import Array, unpack
 from rmpss.v1.solver_pb2 import Batch, CompactPoints
 
 _NUMBERS_AT_A_TIME = 1 << 17
-_DOUBLE, _INTEGER = np.dtype("<f8"), np.dtype("<i4")
+_INTEGER = np.dtype("<i4")
 
 Rows = Callable[[int, int], Array]
 """Makes a new array of a chunk's points, from one index up to another."""
@@ -39,10 +39,6 @@ class Part:
         return Part(self.chunk, self.rows, self.first_index + start, stop - start)
 
 
-def unpack(numbers: bytes) -> Array:
-    return np.frombuffer(numbers, _DOUBLE)
-
-
 def plain_rows(numbers: bytes, width: int) -> Rows:
     return lambda start, stop: unpack(numbers).reshape(-1, width)[start:stop].copy()
 
@@ -51,7 +47,7 @@ def read(chunk: Batch, width: int) -> tuple[int, Iterator[Part]]:
     """The number of points, and those points about a megabyte at a time."""
     if not chunk.HasField("compact"):
         points = chunk.points
-        whole = Part(chunk, plain_rows(points, width), chunk.first_index, len(points) // (_DOUBLE.itemsize * width))
+        whole = Part(chunk, plain_rows(points, width), chunk.first_index, len(unpack(points)) // width)
         return whole.count, iter([whole])
     count, step = len(chunk.compact.change_ends) // _INTEGER.itemsize, max(1, _NUMBERS_AT_A_TIME // width)
     whole = Part(chunk, _expander(chunk.compact), chunk.first_index, count)

@@ -17,7 +17,7 @@ class Finish:
 
     def __init__(self, problem: solver_pb2.Problem, seconds_used: float) -> None:
         self.goal: tuple[float, float] | None = None
-        if problem.HasField("target"):
+        if problem.HasField("target") and not problem.HasField("noise"):  # One lucky value reaches nothing.
             most, target = sys.float_info.max, problem.target  # An infinite value is a failure.
             is_rising = problem.goal == solver_pb2.GOAL_MAXIMIZE
             self.goal = (max(target, -most), most) if is_rising else (-most, min(target, most))

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from rmpss._convert import Array
+from rmpss._convert import Array, unpack
+from rmpss._result.model import Model
 from rmpss._result.result import Improvement, Result
-from rmpss._run.chunks import Part, plain_rows, unpack
+from rmpss._run.chunks import Part, plain_rows
 from rmpss._run.trail import Trail
 from rmpss._spaces.labels import Labels
-from rmpss._spaces.layout import Layout
 from rmpss._tables.evaluations import Evaluations
 from rmpss.v1 import solver_pb2
 
@@ -32,8 +32,9 @@ class _Tally:
 class Record:
     """What the server has reported, and the values of the current batch, which it has not."""
 
-    def __init__(self, problem: solver_pb2.Problem, layout: Layout, labels: Labels, start: Array) -> None:
-        self._layout, self._labels = layout, labels
+    def __init__(self, model: Model, labels: Labels, start: Array) -> None:
+        problem, layout = model.problem, model.layout
+        self._model, self._layout, self._labels = model, layout, labels
         self._sign = -1 if problem.goal == solver_pb2.GOAL_MAXIMIZE else 1
         self._is_noisy = problem.HasField("noise")
         self._blank = _Tally(start, Trail.empty(layout.width), fun_error=math.nan if self._is_noisy else 0.0)
@@ -135,5 +136,6 @@ class Record:
         result = Result(
             x, tally.fun, tally.nfev, tally.nit, success, status, message, tally.history, names, tally.fun_error
         )
-        vars(result).update(evaluations=Evaluations(tally.trail.size, tally.trail.expand, self._layout, names))
+        evaluations = Evaluations(tally.trail.size, tally.trail.expand, self._layout, names)
+        vars(result).update(evaluations=evaluations, _model=self._model)
         return result

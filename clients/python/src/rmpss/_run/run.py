@@ -13,6 +13,7 @@ from rmpss._connection.session import Session
 from rmpss._errors import ResumeWarning, StartWarning, warn
 from rmpss._problem.options import Options
 from rmpss._problem.problem import encode_problem
+from rmpss._result.model import Model
 from rmpss._result.result import Result
 from rmpss._run import chunks
 from rmpss._run.chunks import Part
@@ -47,7 +48,8 @@ class Run:
         self._close = weakref.finalize(self, self._session.close)  # A run that is dropped must not hold the server.
         started = self._session.opening.started
         self.layout = Layout(options.space, started.block_sizes)
-        self.record = Record(self.problem, self.layout, options.labels, np.array(started.start))
+        model = Model(self.problem, self.layout, options.labels.names, endpoint)
+        self.record = Record(model, options.labels, np.array(started.start))
         self.finish = Finish(self.problem, started.seconds_used)
         self.is_named = options.run_id is not None
         self.seconds_to_hold = _SECONDS_TO_HOLD_JOURNALLED if started.run_id else _SECONDS_TO_HOLD
@@ -99,6 +101,11 @@ class Run:
             part.count = min(part.count, most)
         self.record.track(part)
         return part
+
+    def take_all(self) -> list[Part]:
+        """The whole batch; nothing if the server is lost between two chunks."""
+        parts = list(iter(self.take, None))
+        return parts if self.is_live else []
 
     def send(self, part: Part, surely: bool = False) -> None:
         """Sends the part's new values. If more are to come, makes sure now and then that they are still wanted.

@@ -13,7 +13,7 @@ from rmpss._result.result import Result
 
 _PASSED_ON = (
     *("method", "options", "max_evals", "max_seconds", "target", "seed", "workers", "progress"),
-    *("server", "token", "ca_file", "run_id"),
+    *("server", "token", "ca_file", "run_id", "noise", "batch_size", "earlier"),
 )
 # These tune SLSQP's gradients and printing, or let it stop sooner. There are no gradients here, and no early stop.
 _NOT_NEEDED = ("eps", "finite_diff_rel_step", "iprint", "ftol", "tol")
@@ -42,7 +42,7 @@ def scipy_method(
     coefficients, and is checked again before each evaluation.
     An iteration improves the best point, and takes more evaluations than there are variables.
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
-    workers, progress, server, token, ca_file and run_id.
+    workers, progress, server, token, ca_file, run_id, noise, batch_size and earlier.
     Derivatives, tol, ftol, eps, finite_diff_rel_step and iprint are not needed.
 
     Returns:

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import Any
 
+import numpy as np
+
 from rmpss._convert import Array
 from rmpss._spaces.blocks import Space, blocks_of
 
@@ -36,6 +38,11 @@ class Layout:
     def listed(self, points: Array) -> Any:
         """Something with an item for each point: the array itself, or a list of dicts."""
         return list(self.each(points)) if self.has_blocks else points
+
+    def flatten(self, points: Iterable[Any]) -> Array:
+        """One row for each of these points."""
+        rows = [np.concatenate([x[name] for name in self.slices]) if self.has_blocks else x for x in points]
+        return np.array(rows, dtype=float).reshape(-1, self.width)
 
     def headings(self, names: Any) -> list[Any]:
         """A name for each number of a point: "bonds", "w3" or "block.w3". `names` are as in a Result."""

@@ -54,4 +54,10 @@ class Evaluations:
         return self._expand()
 
 
+def columns_of(evaluations: Evaluations, by_name: bool) -> Any:
+    """The points: a dict of columns if they have names and those are wanted, and otherwise an array."""
+    points, names = evaluations._arrays[0], evaluations._names
+    return dict(zip(evaluations._layout.headings(names), points.T)) if by_name and names is not None else points
+
+
 NO_EVALUATIONS = Evaluations(0, lambda: (np.empty((0, 0)), np.empty(0)), Layout(0, [0]), None)

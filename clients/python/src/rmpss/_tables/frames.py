@@ -5,6 +5,9 @@ from typing import Any
 
 from rmpss._convert import Array
 
+FORECASTS = ("expected", "expected_error")
+"""The columns that a plan's frame has beside the weights."""
+
 
 def frame_of(points: Array, headings: list[Any], **more: Array) -> Any:
     try:

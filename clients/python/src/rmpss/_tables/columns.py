@@ -1,0 +1,120 @@
+"""A table, in whichever form the user keeps it, as columns. The server matches them to the space."""
+
+from collections.abc import Iterable, Mapping
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmpss._convert import describe, is_a
+from rmpss._errors import InvalidProblem
+from rmpss._tables.cells import is_cell, text_of
+
+
+class Column(NamedTuple):
+    name: str
+    """Empty in a table without names."""
+    cells: Any
+
+
+def is_pair(given: object) -> bool:
+    """Whether it is (points, values). A list of two may also be two rows."""
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        return False
+    first, second = given
+    if isinstance(given, tuple) or is_a(first, "pandas.DataFrame"):
+        return True
+    if isinstance(first, Mapping):
+        return not isinstance(second, Mapping)
+    return not is_cell(first) and not any(map(is_cell, first))
+
+
+def cells_of(column: Any) -> Any:
+    if is_cell(column):
+        return [column]
+    if isinstance(column, Mapping):  # DataFrame.to_dict gives these.
+        return list(column.values())
+    if is_a(column, "pandas.Series") or is_a(column, "pandas.DataFrame"):
+        return column.to_numpy()
+    return column if isinstance(column, np.ndarray) else list(column)
+
+
+class ColumnFinder:
+    """Reads the points of a space, or of one of its blocks.
+
+    Args:
+        what: The argument's name, for messages.
+        names: One for each number of a point.
+        blocks: The same for each block, if the space is a dict.
+    """
+
+    def __init__(self, what: str, names: list[str], blocks: Mapping[str, list[str]] | None = None) -> None:
+        self._what, self._names, self._blocks = what, names, blocks or {}
+
+    def columns(self, given: Any) -> list[Column]:
+        if is_cell(given) and (len(self._names) > 1 or isinstance(given, str)):
+            raise InvalidProblem(f"{self._what} must be a table or a list of points, not {describe(given)}.")
+        if isinstance(given, np.ndarray) and given.dtype.names:
+            return self._by_name([(name, given[name]) for name in given.dtype.names])
+        if is_a(given, "pandas.DataFrame"):
+            return self._by_name([(name, column.to_numpy()) for name, column in given.items()])
+        if self._is_labelled(given):
+            return self._by_name(list(given.items()))
+        rows = cells_of(given)
+        if isinstance(rows, np.ndarray) and rows.ndim == 2:
+            return [Column("", rows[:, index]) for index in range(rows.shape[1])]
+        return self._by_row(list(rows))
+
+    def points(self, given: Any) -> list[Column]:
+        """As `columns`, but those without names get the space's if they are as many, which messages then use."""
+        columns = self.columns(given)
+        if len(columns) == len(self._names) and not any(name for name, _ in columns):
+            return [Column(name, cells) for name, (_, cells) in zip(self._names, columns)]
+        return columns
+
+    def _is_labelled(self, given: Any) -> bool:
+        """The numbers in a Series' index are labels only if the weights have them as names."""
+        if is_a(given, "pandas.Series"):
+            return any(isinstance(key, str) for key in given.index) or {*map(str, given.index)} >= {*self._names}
+        return isinstance(given, Mapping)
+
+    def _by_name(self, items: list[tuple[Any, Any]]) -> list[Column]:
+        keys, width = [key for key, _ in items], len(self._names)
+        if not {*map(str, keys)} & self._blocks.keys() and not {*map(str, keys)} >= {*self._names}:
+            # Pandas calls columns 0, 1, 2 when it is given no names.
+            if keys == list(range(len(keys))):
+                return [Column("", cells_of(column)) for _, column in items]
+            if [key for key in keys if isinstance(key, Integral)] == list(range(width)):
+                items = [(self._names[int(key)] if isinstance(key, Integral) else key, cells) for key, cells in items]
+        return [column for key, cells in items for column in self._under(text_of(key), cells)]
+
+    def _under(self, key: str, given: Any) -> list[Column]:
+        if (names := self._blocks.get(key)) is None:
+            return [Column(key, cells_of(given))]
+        what = f"{self._what}[{key!r}]"
+        columns = ColumnFinder(what, names).points(given)
+        if not any(name for name, _ in columns):
+            raise InvalidProblem(f"The rows of {what} have {len(columns)} numbers, but that block has {len(names)}.")
+        return [Column(f"{key}.{name}", cells) for name, cells in columns]
+
+    def _by_row(self, rows: list[Any]) -> list[Column]:
+        if not rows:
+            return [Column(name, []) for name in self._names]
+        if all(map(is_cell, rows)):  # One point, unless a point is one number.
+            return [Column("", rows)] if len(self._names) == 1 else [Column("", [cell]) for cell in rows]
+        if all(map(self._is_labelled, rows)):
+            keys = dict.fromkeys(key for row in rows for key in row.keys())
+            return self._by_name([(key, [row.get(key) for row in rows]) for key in keys])
+        listed = [self._listed(number, row) for number, row in enumerate(rows, 1)]
+        for number, row in enumerate(listed, 1):
+            if len(row) != len(listed[0]):
+                lengths = f"row {number} has {len(row)} numbers, but row 1 has {len(listed[0])}"
+                raise InvalidProblem(f"In {self._what}, {lengths}.")
+        return [Column("", cells) for cells in zip(*listed)]
+
+    def _listed(self, number: int, row: Iterable[Any]) -> list[Any]:
+        if self._is_labelled(row):
+            raise InvalidProblem(f"In {self._what}, row {number} has names, but not every row has.")
+        if is_cell(row) or not all(map(is_cell, (cells := list(row))[:1])):
+            raise InvalidProblem(f"In {self._what}, row {number} must be a flat list of numbers, not {describe(row)}.")
+        return cells
