@@ -3,7 +3,7 @@ namespace Rmpss.Goals;
 /// <summary>Decides whether a run that has ended was a success, and says so.</summary>
 internal static class Verdict
 {
-    public static Result On(Result result, bool settled) =>
+    public static Result On(Result result, bool settled, bool isNoisy) =>
         result.Status switch
         {
             Status.Stopped or Status.Cancelled => result,
@@ -20,7 +20,8 @@ internal static class Verdict
                 Message =
                     result.Message
                     + (
-                        settled
+                        isNoisy ? settled ? " The model expected little gain from other points." : " The model still expected gains from other points, so a larger budget may well find a better one."
+                        : settled
                             ? " A local search had settled at this point, though a better one may lie elsewhere."
                             : " No local search had settled at this point, so a larger budget may well find a better one."
                     ),

@@ -9,6 +9,12 @@ namespace Rmpss.Models;
 /// </summary>
 internal sealed class GaussianProcess
 {
+    /// <summary>
+    /// The process takes its hyperparameters and its form for certain, so errors that users see are widened by this
+    /// factor. Tuned for two of them to hold the truth about 19 times in 20.
+    /// </summary>
+    private static readonly double Modesty = Knob.Of("modest", 1.4);
+
     private readonly TrainingSet sample;
     private readonly Kernel kernel;
     private Cholesky factor;
@@ -35,6 +41,9 @@ internal sealed class GaussianProcess
 
     public Heights Heights { get; }
 
+    /// <summary>The standard deviation of the noise, in ranks.</summary>
+    public double NoiseDeviation => Math.Sqrt(Heights.Noise) * Heights.Warp.Unit * Heights.Warp.Width;
+
     public IReadOnlyList<Site> Sites => sample.Sites;
 
     public double HeightOf(double rank) => Heights.Warp.HeightOf(rank) - Heights.Floor;
@@ -45,7 +54,7 @@ internal sealed class GaussianProcess
     public Estimate EstimateAt(double[] x)
     {
         var belief = At(x);
-        var error = Math.Sqrt(belief.Variance + Heights.Grain);
+        var error = Modesty * Math.Sqrt(belief.Variance + Heights.Grain);
         return new(x, RankOf(belief.Mean), (RankOf(belief.Mean + error) - RankOf(belief.Mean - error)) / 2);
     }
 

@@ -5,6 +5,7 @@ namespace Rmpss.Models;
 /// <summary>Finds the most probable hyperparameters for a sample (Rasmussen and Williams, 2006, section 5.4.1).</summary>
 internal sealed class Likelihood(TrainingSet sample, Prior prior)
 {
+    private static readonly double Nu = Knob.Of("nu", 1000);
     private static readonly Hyperparameter[] OfHeights = [Hyperparameter.Grain, Hyperparameter.FarGrain, Hyperparameter.Noise, Hyperparameter.Power];
 
     /// <summary>The search runs in deviations of the prior, in which the hyperparameters are about equally sensitive.</summary>
@@ -29,7 +30,7 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
         }
 
         var whitened = factor.Forward(heights.Values);
-        return ((Vec.Dot(whitened, whitened) + factor.LogDeterminant + Vec.Dot(deviations, deviations)) / 2 + heights.Cost, Gradient);
+        return ((Vec.Dot(whitened, whitened) + factor.LogDeterminant + deviations.Sum(z => (Nu + 1) * Math.Log(1 + z * z / Nu))) / 2 + heights.Cost, Gradient);
 
         double[] Gradient()
         {
@@ -68,7 +69,7 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
                 gradient[(int)k] = (Vec.Dot(weights, Vec.Minus(other.Values, heights.Values)) + Vec.Dot(ownPulls, Vec.Minus(other.Errors, heights.Errors)) + other.Cost - heights.Cost) / Nudge;
             }
 
-            return Vec.Of(theta.Length, k => gradient[k] * prior.Deviations[k] + deviations[k]);
+            return Vec.Of(theta.Length, k => gradient[k] * prior.Deviations[k] + (Nu + 1) * deviations[k] / (Nu + deviations[k] * deviations[k]));
         }
     }
 

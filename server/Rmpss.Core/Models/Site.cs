@@ -1,3 +1,5 @@
+using Rmpss.Goals;
+
 namespace Rmpss.Models;
 
 /// <summary>A point in the user's units, and all the ranks that were measured there.</summary>
@@ -15,6 +17,9 @@ internal sealed class Site(double[] x, double[]? feasible)
 
     /// <summary>The root of the sum of squares about the mean. The sum itself could overflow.</summary>
     public double Scatter { get; private set; }
+
+    /// <summary>The true rank by this site's values alone.</summary>
+    public Estimate Estimate(Noise? noise) => new(feasible ?? x, Mean, (noise?.Deviation ?? Scatter / Math.Sqrt(Count - 1)) / Math.Sqrt(Count));
 
     /// <summary>Welford's update.</summary>
     public void Add(double rank)

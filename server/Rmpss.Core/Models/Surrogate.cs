@@ -4,13 +4,16 @@ using Rmpss.Spaces;
 namespace Rmpss.Models;
 
 /// <summary>Keeps a Gaussian process up to date with a growing dataset, at a cost that stays bounded.</summary>
-internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? noise)
+internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? noise, int mostSites)
 {
-    private static readonly int MostSites = (int)Knob.Of("sites", 700), MostFitted = (int)Knob.Of("fitted", 300);
+    private static readonly int MostFitted = (int)Knob.Of("fitted", 300);
     private static readonly double Growth = Knob.Of("growth", 1.1), Fresh = Knob.Of("fresh", 1.6);
     private static readonly int Iterations = (int)Knob.Of("its", 10);
 
-    private readonly Prior prior = new(relaxation.Extents.Length);
+    private readonly Prior prior = new(relaxation.Scales.Length);
+
+    /// <summary>With very many weights, fewer sites keep the cost of their products down.</summary>
+    private readonly int most = Math.Min(mostSites, 1_000_000 / relaxation.Scales.Length);
     private double[]? theta;
     private int fittedAt, refreshedAt;
 
@@ -28,7 +31,7 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
         var sites = Near(centre, valued);
         if (valued.Count >= Growth * fittedAt)
         {
-            var likelihood = new Likelihood(new(Thinned(sites, MostFitted), centre, relaxation.Extents, noise), prior);
+            var likelihood = new Likelihood(new(Thinned(sites, MostFitted), centre, relaxation.Scales, noise), prior);
             var fits = new List<(double[] Theta, double Cost)>();
             if (theta is not null)
             {
@@ -46,20 +49,20 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
             if (Knob.Of("log", 0) > 0) { File.AppendAllText("/tmp/gp.log", $"{valued.Count} {fits.Min(f => f.Cost):F1} " + string.Join(" ", theta.Select(t => t.ToString("F1", System.Globalization.CultureInfo.InvariantCulture))) + "\n"); }
         }
 
-        return new(new(sites, centre, relaxation.Extents, noise), theta!);
+        return new(new(sites, centre, relaxation.Scales, noise), theta!);
     }
 
     /// <summary>The nearest sites, and a few of the rest, by distance.</summary>
     private List<Site> Near(double[] centre, List<Site> sites)
     {
-        if (sites.Count <= MostFitted)
+        if (sites.Count <= Math.Min(most, MostFitted))
         {
             return sites;
         }
 
         var ordered = sites.OrderBy(site => relaxation.Distance(site.X, centre) / Math.Sqrt(site.Count)).ToList();
-        var nearest = 3 * MostSites / 4;
-        return [.. ordered.Take(nearest), .. Thinned([.. ordered.Skip(nearest)], MostSites - nearest)];
+        var nearest = 3 * most / 4;
+        return [.. ordered.Take(nearest), .. Thinned([.. ordered.Skip(nearest)], most - nearest)];
     }
 
     private static List<Site> Thinned(List<Site> sites, int most) =>

@@ -17,14 +17,13 @@ internal sealed class TrainingSet
 
     /// <param name="sites">They do not all have one value.</param>
     /// <param name="centre">The point near which the model is to be most precise.</param>
-    /// <param name="extents">How far each coordinate can move.</param>
+    /// <param name="scales">What brings each coordinate's range to 1.</param>
     /// <param name="noise">What the user said of the noise.</param>
-    public TrainingSet(IReadOnlyList<Site> sites, double[] centre, double[] extents, Noise? noise)
+    public TrainingSet(IReadOnlyList<Site> sites, double[] centre, double[] scales, Noise? noise)
     {
         (Sites, origin, this.noise) = (sites, centre, noise);
-        units = Array.ConvertAll(extents, extent => extent > 0 ? 1 / extent : 0);
-        var radius = Math.Sqrt(sites.Average(site => Math.Pow(Vec.Norm(Place(site.X, units)), 2)));
-        units = Vec.Times(radius > 0 ? 1 / radius : 1, units);
+        var radius = Math.Sqrt(sites.Average(site => Math.Pow(Vec.Norm(Place(site.X, scales)), 2)));
+        units = Vec.Times(radius > 0 ? 1 / radius : 1, scales);
 
         double[] ranks = [.. sites.Select(site => site.Mean).Order()];
         floor = ranks[0];
@@ -53,7 +52,7 @@ internal sealed class TrainingSet
         var (grain, farGrain) = (Math.Exp(theta[(int)Hyperparameter.Grain]), Math.Exp(theta[(int)Hyperparameter.FarGrain]));
 
         // In units of the warp's width.
-        var chance = noise is null ? 0 : noise.Deviation is { } told ? Math.Pow(told / warp.Width, 2) : Math.Exp(theta[(int)Hyperparameter.Noise]) * warp.Unit * warp.Unit;
+        var chance = noise is null ? 0 : noise.Deviation is { } told ? Math.Pow(Math.Clamp(told / warp.Width, 1e-30, 1e30), 2) : Math.Exp(theta[(int)Hyperparameter.Noise]) * warp.Unit * warp.Unit;
         var (values, errors, cost) = (Vec.Times(1 / warp.Unit, raw), new double[raw.Length], 0.0);
         for (var i = 0; i < raw.Length; i++)
         {

@@ -21,11 +21,9 @@ internal sealed class Plates(SearchContext context, Question whole, int size)
 
         // Spare places go to points around the best, at the scale of the search's own steps and above.
         var least = Math.Clamp(points.Max(point => Vec.Distance(point, best)), 1e-6, 0.01);
-        var around = Enumerable.Range(0, domain.Region.Freedom == 0 ? 0 : size + MostMisses).Select(_ => candidates.Of(candidates.Near(best, least))).OfType<Candidate>();
-        points.AddRange(around.Concat(Listed()).Where(IsNew).Take(size - points.Count).Select(candidate => candidate.Inner));
+        var around = candidates.Draw(size + MostMisses, () => candidates.Near(best, least));
+        points.AddRange(around.Concat(candidates.All()).Where(IsNew).Take(size - points.Count).Select(candidate => candidate.Inner));
         return Points.Of(points);
-
-        IEnumerable<Candidate> Listed() => Enumerable.Repeat(0, 1).SelectMany(_ => candidates.All());
 
         bool IsNew(Candidate candidate) => domain.KeyOf(candidate.X) is var key && !context.Table.Cache.TryGet(key, out _) && keys.Add(key);
     }

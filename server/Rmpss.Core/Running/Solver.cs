@@ -276,6 +276,8 @@ public sealed class Solver
             );
         }
 
-        final = Verdict.On(result, search.HasSettledAt(rank));
+        var hint = problem.Noise is null ? NoiseHint.Of(table, domain.Relaxation) : null;
+        final = Verdict.On(result, search.HasSettledAt(rank), isNoisy: problem.Noise is not null);
+        final = hint is null ? final : final with { Message = $"{final.Message} {hint}" };
     }
 }

@@ -64,6 +64,8 @@ internal sealed class Domain
 
     public PointKeys Keys { get; }
 
+    public Relaxation Relaxation => field ??= new(blocks);
+
     /// <summary>The length of the user's points.</summary>
     public int Width { get; }
 

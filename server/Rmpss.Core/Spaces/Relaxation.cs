@@ -1,17 +1,19 @@
+using System.Numerics.Tensors;
+using Rmpss.Numerics;
 using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces;
 
 /// <summary>The smooth map from a domain's region to the user's units, without the gaps of holdings and lots.</summary>
-internal sealed class Relaxation(Domain domain)
+internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
 {
-    /// <inheritdoc cref="Chart.Extents"/>
-    public double[] Extents { get; } = [.. domain.Blocks.SelectMany(block => block.Chart.Extents)];
+    /// <summary>What turns each of the user's numbers into a share of its extent; 0 for one that cannot move.</summary>
+    public double[] Scales { get; } = [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
 
     public double[] Place(double[] inner)
     {
-        var outer = new double[domain.Width];
-        foreach (var block in domain.Blocks)
+        var outer = new double[Scales.Length];
+        foreach (var block in blocks)
         {
             block.Chart.Relaxed.TryPlace(inner.AsSpan(block.Inner), outer.AsSpan(block.Outer));
         }
@@ -21,18 +23,14 @@ internal sealed class Relaxation(Domain domain)
 
     /// <inheritdoc cref="Chart.PullBack"/>
     public double[] PullBack(double[] inner, double[] gradient) =>
-        [.. domain.Blocks.SelectMany(block => block.Chart.PullBack(inner[block.Inner], gradient[block.Outer]))];
+        [.. blocks.SelectMany(block => block.Chart.PullBack(inner[block.Inner], gradient[block.Outer]))];
 
     /// <summary>The distance between two of the user's points, with each coordinate as a share of its extent.</summary>
     public double Distance(double[] a, double[] b)
     {
-        var sum = 0.0;
-        for (var i = 0; i < a.Length; i++)
-        {
-            var gap = Extents[i] > 0 ? (a[i] - b[i]) / Extents[i] : 0;
-            sum += gap * gap;
-        }
-
-        return Math.Sqrt(sum);
+        var gaps = a.Length <= 256 ? stackalloc double[a.Length] : new double[a.Length];
+        TensorPrimitives.Subtract(a, b, gaps);
+        TensorPrimitives.Multiply(gaps, Scales, gaps);
+        return Math.Sqrt(Vec.Dot(gaps, gaps));
     }
 }

@@ -20,6 +20,10 @@ internal sealed class Candidates(Domain domain, Rng rng)
         return domain.Snap(inner, hastily) is { } snapped && domain.TryPlace(snapped, outer) ? new(snapped, outer) : null;
     }
 
+    /// <summary>Up to so many feasible points, from a source of random ones.</summary>
+    public IEnumerable<Candidate> Draw(int count, Func<double[]> source) =>
+        Enumerable.Range(0, region.Freedom == 0 ? 0 : count).Select(_ => Of(source(), hastily: true)).OfType<Candidate>();
+
     /// <summary>A random point: inside, or as often on a face, where the best mixtures tend to lie.</summary>
     public double[] Anywhere()
     {
@@ -40,5 +44,11 @@ internal sealed class Candidates(Domain domain, Rng rng)
         rng.Shuffled(domain.Neighbours(candidate.Inner)).Take(most).Select(move => Of(move.From(candidate.Inner), hastily: true)).OfType<Candidate>();
 
     /// <summary>Every point in a random order, if the space is finite and small.</summary>
-    public IEnumerable<Candidate> All() => rng.Shuffled(listed.Value ?? []).Select(inner => Of(inner)).OfType<Candidate>();
+    public IEnumerable<Candidate> All()
+    {
+        foreach (var candidate in rng.Shuffled(listed.Value ?? []).Select(inner => Of(inner)).OfType<Candidate>())
+        {
+            yield return candidate;
+        }
+    }
 }

@@ -1,40 +1,124 @@
 using Rmpss.Goals;
+using Rmpss.Models;
 using Rmpss.Numerics;
 
 namespace Rmpss.Searches.Modelled;
 
+/// <summary>
+/// The default search under noise. A model chooses every point and the answer, and the last few evaluations repeat
+/// that answer, so that its value does not rest on the model or on the luck that made it the best.
+/// </summary>
 internal sealed class NoisySearch(SearchContext context) : ISearch
 {
-    private static readonly double RepA = Knob.Of("repa", 50), RepB = Knob.Of("repb", 3), Round = Knob.Of("round", 30);
+    private static readonly double RepA = Knob.Of("repa", 50),
+        RepB = Knob.Of("repb", 3),
+        SitesPerPoint = Knob.Of("round", 30);
+
+    /// <summary>The share of the evaluations that confirm the answer.</summary>
+    private static readonly double Confirming = Knob.Of("confirm", 0.04);
+
+    /// <summary>The search has settled once it hopes for less than this share of the noise, some rounds in a row.</summary>
+    private const double LittleHope = 0.01;
+    private const int CalmRounds = 5;
+
+    /// <summary>Without a budget, it takes between these numbers of evaluations per direction.</summary>
+    private const int Fewest = 20,
+        Most = 500;
+
     private readonly Advisor advisor = new(context);
+    private readonly Oracle oracle = context.Oracle;
+    private readonly int size = context.Domain.Region.Freedom + 1;
+    private Confirmation? confirmation;
+    private int calm;
 
-    public Estimate? Estimate => advisor.Estimate;
+    public Estimate? Estimate => confirmation?.Estimate ?? advisor.Estimate;
 
-    public void Conclude() => advisor.Learn();
+    private bool IsSettled => calm >= CalmRounds && oracle.Spent >= Fewest * size;
 
-    public bool HasSettledAt(double value) => false;
+    public bool HasSettledAt(double value) => IsSettled;
+
+    public void Conclude()
+    {
+        if (confirmation is null)
+        {
+            advisor.Learn();
+        }
+    }
 
     public async Routine<Ending> Run(double[] start)
     {
-        var (oracle, size) = (context.Oracle, context.Domain.Region.Freedom + 1);
-        using var credit = oracle.As("model");
+        // A resumed run recalls its rows before the first answer.
         await oracle.Evaluate([]);
-        List<double[]> points = advisor.Data.Rows == 0 ? [start] : [];
-        while (context.Budget.Total is not null || oracle.Spent < 200 * size)
+        var opening = advisor.Opening(start);
+        while (context.Budget.Total is not null || !IsSettled && oracle.Spent < (long)Most * size)
         {
-            var repeats = Math.Max(1, (int)(oracle.Spent / (RepA + RepB * size)));
-            var wanted = context.Problem.BatchSize ?? repeats * (1 + (int)(advisor.Data.Sites.Count / Round));
-            using var next = advisor.Propose(points.ConvertAll(context.Domain.Place), repeats).GetEnumerator();
-            while (points.Count < wanted && next.MoveNext())
-            {
-                points.AddRange(Enumerable.Repeat(next.Current.Inner, repeats));
-                await oracle.Evaluate([]);
-            }
+            var (left, reserve) = (context.Budget.Left ?? long.MaxValue, Reserve(context.Budget.Total ?? 0));
+            var isLast = left <= reserve && oracle.Spent > 0;
 
-            await oracle.Evaluate([.. Enumerable.Range(0, wanted).Select(k => points.Count == 0 ? start : points[k % points.Count])]);
-            points.Clear();
+            // With nothing left, any question ends the run.
+            await (
+                left <= 0 ? oracle.Evaluate([start])
+                : isLast ? Confirm(left, start)
+                : Explore(opening, Math.Max(1, left - reserve), start)
+            );
+            opening = [];
         }
 
-        return new(Status.Converged, "Done.");
+        var isSettled = IsSettled;
+        await Confirm(Reserve(oracle.Spent), start);
+        return isSettled
+            ? new(
+                Status.Converged,
+                $"Converged: the model expects no other point to be better by even {Text.Number(100 * LittleHope)}% of the noise. It can be wrong where it has few values; set max_evals to search longer."
+            )
+            : new(
+                Status.MaxEvals,
+                $"Used {Text.Count(oracle.Spent, "evaluation")}, the most under noise unless max_evals is set."
+            );
+    }
+
+    private static long Reserve(long total) => (long)Math.Round(Confirming * total);
+
+    private async Routine<double[]> Explore(List<Candidate> chosen, long most, double[] start)
+    {
+        using var credit = oracle.As("model");
+        confirmation = null;
+
+        // Repeats grow with the evaluations, so that the sites, and with them the model's cost, grow only slowly.
+        var repeats = (int)
+            Math.Clamp(oracle.Spent / (RepA + RepB * size), 1, context.Problem.BatchSize ?? Capacity.BatchSize);
+        var count =
+            context.Problem.BatchSize
+            ?? (int)Math.Min(most, repeats * (1 + (int)(Math.Min(advisor.Data.Sites.Count, 1000) / SitesPerPoint)));
+        var round = new Round(
+            advisor,
+            chosen.Select(candidate => candidate.X),
+            most < long.MaxValue / 2 ? Math.Max(0, most - count) : null,
+            repeats
+        );
+        await round.Fill(chosen, (count + repeats - 1) / repeats, oracle);
+        calm = round.Hope < LittleHope || context.Domain.Region.Freedom == 0 ? calm + 1 : 0;
+        return await oracle.Evaluate([
+            .. Enumerable.Range(0, count).Select(k => chosen.Count == 0 ? start : chosen[k % chosen.Count].Inner),
+        ]);
+    }
+
+    private async Routine<double[]> Confirm(long count, double[] start)
+    {
+        using var credit = oracle.As("confirmation");
+        if (confirmation is null)
+        {
+            advisor.Learn();
+        }
+
+        if (advisor.Leader is not { } leader || count == 0)
+        {
+            return count == 0 ? [] : await Explore([], count, start);
+        }
+
+        confirmation ??= new(advisor.Estimate!, advisor.Process!.NoiseDeviation, advisor.Data);
+        return await oracle.Evaluate([
+            .. Enumerable.Repeat(leader.Inner, context.Problem.BatchSize ?? (int)Math.Min(count, 100_000)),
+        ]);
     }
 }
