@@ -1,0 +1,96 @@
+"""The parts that can be left out, each as a substitution in the source of the core."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+SEARCH = Path("Searches", "Adaptive")
+
+
+@dataclass(frozen=True)
+class Variant:
+    name: str
+    file: str  # A class in SEARCH or below it.
+    old: str  # Spaces match any white space, so that wrapping the source breaks nothing.
+    new: str
+    measures: tuple[str, ...] = ("suites",)
+
+    def path(self, core: Path) -> Path:
+        [path] = (core / SEARCH).rglob(f"{self.file}.cs")
+        return path
+
+    def source(self, core: Path) -> str:
+        pattern = r"\s*".join(map(re.escape, self.old.split()))
+        changed, count = re.subn(pattern, lambda _: self.new, self.path(core).read_text())
+        if count != 1:
+            raise ValueError(f"{self.name}: {self.old!r} is in {self.file}.cs {count} times, and should be there once.")
+        return changed
+
+
+def strategy(name: str, file: str) -> Variant:
+    return Variant(name, file, "public double Share =>", "public double Share => true ? 0 :")
+
+
+def rule(name: str, file: str, condition: str, measures: tuple[str, ...] = ("suites",)) -> Variant:
+    """Makes a condition false."""
+    return Variant(name, file, condition, f"false && {condition}", measures)
+
+
+def reseeded(name: str, draws: int, measures: tuple[str, ...]) -> Variant:
+    """Leaves nothing out, but skips some random numbers, to show how far chance alone moves a figure."""
+    return Variant(name, "Survey", "var (oracle, rng) = (terrain.Oracle, terrain.Rng);",
+                   "var (oracle, rng) = (terrain.Oracle, terrain.Rng);" + "rng.Uniform();" * draws, measures)
+
+
+STOPPING, DISCRETE, HURRICANES = ("stopping",), ("discrete",), ("hurricanes",)
+EVERY = ("suites", *STOPPING, *DISCRETE, *HURRICANES)
+
+VARIANTS = [
+    reseeded("chance-1", 1, EVERY),
+    reseeded("chance-2", 2, EVERY),
+
+    strategy("response-surface", "ResponseSurface"),
+    strategy("implicit-filtering", "ImplicitFiltering"),
+    strategy("multistart", "Multistart"),
+    strategy("basin-hopping", "BasinHopping"),
+    strategy("coordinate-search", "CoordinateSearch"),
+    strategy("evolution", "EvolutionStrategy"),
+    Variant("forgiving", "Scheduler", "? Remembered : 1", "? 1 : 1"),
+    rule("descent-first", "AdaptiveSearch", "terrain.Region.Freedom < FewDirections"),
+    rule("filtering-first", "AdaptiveSearch", "traits.IsRugged"),
+    rule("vertices", "AdaptiveSearch", "traits.IsNonconvex"),
+    rule("stretched-bowl", "ImplicitFiltering", "typical > 0"),
+    Variant("paired-hops", "CoordinateSearch", ".Concat(pairs)", ""),
+    Variant("single-hops", "CoordinateSearch", ".Concat(singles)", ""),
+    Variant("smoothed-ladders", "CoordinateSearch", ", smoothest }", "}"),
+    Variant("negative-weights", "MaEs", "* signedWeights[rank]", "* weights[rank]"),
+
+    Variant("cutting-planes", "LevelBundle", "!await Cut(here.Point, radius) && planes.Count == 0", "true"),
+    Variant("space-dilation", "SpaceDilation", "Dilation = 2", "Dilation = 1"),
+    rule("flat-pieces", "Survey", "!traits.IsCoarse"),
+    Variant("kink-probe", "LocalSearch", "|| await IsAtKink(within, descent.Slopes)", ""),
+    Variant("backtracking", "LevelBundle", "terrain.Region.Freedom < DearDirections", "true"),
+    Variant("fresh-planes", "LocalSearch", "!planes.HasStalled", "true"),
+    Variant("cliff", "LocalSearch", "MostFences = 6", "MostFences = 0"),
+    Variant("active-set", "QuasiNewton", "active.Note(Slopes);", ""),
+    rule("second-derivatives", "QuasiNewton", "turn >= nextBendsTurn"),
+    Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0"),
+    Variant("sharpening", "QuasiNewton", "|| await Sharpen()", ""),
+    rule("rough-basins", "QuasiNewton", "traits.HasBasins ? LeastGainAmongBasins"),
+    rule("wide-line-search", "LineSearch", "cost >= DearDirection"),
+    rule("known-minima", "EarlyStop", "here.Value >= value"),
+    rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),
+    rule("hope-among-equals", "LocalSearch", "traits is { MayHaveBasins: true, HasNearEquals: true }",
+         ("suites", *HURRICANES)),
+
+    Variant("patience-doubtful", "Patience", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),
+    Variant("patience-basins", "Patience", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),
+    Variant("patience-as-long-again", "Patience", ", spentAtRecord);", ", 0);", STOPPING + HURRICANES),
+    rule("patience-near-equals", "Patience", "traits is { HasBasins: true, HasNearEquals: true }",
+         STOPPING + HURRICANES),
+
+    Variant("refinement", "DiscreteSearch", "PassedShare, RefineNext", "0, RefineNext", DISCRETE),
+    Variant("best-first", "DiscreteSearch", "PassedShare, ExploreNext", "0, ExploreNext", DISCRETE),
+    Variant("fresh-walks", "DiscreteSearch", "RestartShare, Restart", "0, Restart", DISCRETE),
+    Variant("longer-moves", "DiscreteSearch", "await Extend(here, better)", "better", DISCRETE),
+]
