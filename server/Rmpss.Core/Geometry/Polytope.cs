@@ -21,6 +21,9 @@ internal sealed class Polytope
     /// <summary>An equality whose unit normal is this close to the span of the others follows from them.</summary>
     private const double Redundant = 1e-10;
 
+    /// <summary>Tried in turn. The last forgives a conflict of 1e-9, which is all that limits are promised to.</summary>
+    private static readonly double[] Tolerances = [NearestPoint.Tolerance, 1e-13, 1e-12, 1e-11];
+
     /// <summary>Orthonormal normals of the equalities, within the free coordinates.</summary>
     private readonly List<double[]> equalities = [];
     private readonly int[] pinned;
@@ -144,6 +147,10 @@ internal sealed class Polytope
     }
 
     /// <summary>Writes the nearest feasible point, to somewhere other than the point.</summary>
+    /// <remarks>
+    /// If rounding hides it at every tolerance, this is the nearest point within the bounds and the total alone. The
+    /// solver checks each point on its way out, so the search is then told that this one failed.
+    /// </remarks>
     public void Project(ReadOnlySpan<double> point, Span<double> into)
     {
         if (HasTotal)
@@ -157,7 +164,7 @@ internal sealed class Polytope
 
         if (Limits.Count > 0 && !MeetsSides(into, NearestPoint.Tolerance))
         {
-            (NearestPoint.Find(point, Lower, Upper, Rows).Point ?? Centre).CopyTo(into);
+            NearestWithinLimits(point)?.CopyTo(into);
         }
 
         Tidy(into);
@@ -184,6 +191,8 @@ internal sealed class Polytope
             rows,
             NearestPoint.Tolerance * scales.Max()
         );
+
+        // The scales are only a preference, so without an answer the plain projection will do.
         return Project(nearest.Point is { } found ? Vec.Of(Size, i => found[i] / scales[i]) : point);
 
         double[] Scaled(double[] vector) => Vec.Of(Size, i => vector[i] * scales[i]);
@@ -194,6 +203,23 @@ internal sealed class Polytope
         value <= Lower[coordinate] + Touching ? Lower[coordinate]
         : value >= Upper[coordinate] - Touching ? Upper[coordinate]
         : value;
+
+    /// <summary>
+    /// Limits that agree to about eleven digits look parallel to the solver, which may then see a conflict where
+    /// they cross. The conflict is as small as their difference, so a looser tolerance passes over it.
+    /// </summary>
+    private double[]? NearestWithinLimits(ReadOnlySpan<double> point)
+    {
+        foreach (var tolerance in Tolerances)
+        {
+            if (NearestPoint.Find(point, Lower, Upper, Rows, tolerance).Point is { } nearest)
+            {
+                return nearest;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>
     /// Puts coordinates exactly on the bounds that they touch, and the total's rounding where it fits best.

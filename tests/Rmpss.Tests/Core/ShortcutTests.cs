@@ -26,9 +26,9 @@ public class ShortcutTests
             var dots = Vec.Of(count, k => vector.Select((x, i) => x * rows[k][i]).Sum());
             var sum = Vec.Of(length, i => vector[i] + factors.Select((factor, k) => factor * rows[k][i]).Sum());
 
-            AssertClose(dots, Matrix.Times(rows, vector));
+            Rig.AssertClose(dots, Matrix.Times(rows, vector));
             Matrix.AddTo(vector, factors, rows);
-            AssertClose(sum, vector);
+            Rig.AssertClose(sum, vector);
         }
     }
 
@@ -90,7 +90,7 @@ public class ShortcutTests
         Assert.Equal(27, oracle.Question.Compact?.Count);
         Assert.All(
             Enumerable.Range(0, 27),
-            k => AssertClose(region.With(from, k / 3, rungs[k % 3]), oracle.Question.Get(k, 9))
+            k => Rig.AssertClose(region.With(from, k / 3, rungs[k % 3]), oracle.Question.Get(k, 9))
         );
     }
 
@@ -102,12 +102,9 @@ public class ShortcutTests
         {
             var (step, gradient) = (Normal(20), Normal(20));
             model.Learn(step, Vec.Of(20, i => stiffness[i] * step[i]));
-            AssertClose(Vec.Times(-1, gradient), model.Times(model.FreeStep(gradient)), 1e-10);
+            Rig.AssertClose(Vec.Times(-1, gradient), model.Times(model.FreeStep(gradient)), 1e-10);
         }
     }
-
-    private static void AssertClose(double[] expected, double[] actual, double tolerance = 1e-13) =>
-        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance);
 
     private double[] Normal(int length) => Vec.Of(length, _ => rng.Normal());
 }

@@ -6,6 +6,9 @@ namespace Rmpss.Spaces.Charts;
 /// <summary>A convex hull, searched by the weights of its vertices (section 5.3 of the paper).</summary>
 internal sealed class HullChart : Chart
 {
+    /// <summary>From many more of its own widths away, rounding would make a hull's vertices look alike.</summary>
+    private const double Furthest = 1e6;
+
     private readonly double[][] vertices;
     private readonly double[] lowest,
         highest;
@@ -78,8 +81,10 @@ internal sealed class HullChart : Chart
     /// The nearest point of a hull is dual to the shortest u with u . (vertex - point) >= 1 for every vertex:
     /// the multipliers are its weights. An extra constant coordinate keeps that solvable for a point inside.
     /// </summary>
-    private double[] NearestWeights(double[] point)
+    private double[] NearestWeights(double[] given)
     {
+        var margins = Vec.Times(Furthest, Vec.Minus(highest, lowest));
+        var point = Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i] - margins[i], highest[i] + margins[i]));
         var offsets = Array.ConvertAll(
             vertices,
             vertex =>
@@ -94,11 +99,14 @@ internal sealed class HullChart : Chart
             offset => new Row([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity).Normalised()
         );
         var weights = new double[vertices.Length];
-        foreach (var (row, force) in NearestPoint.Find(new double[point.Length + 1], rows, 1e-15).Forces)
+        foreach (
+            var (row, force) in NearestPoint.Find(new double[point.Length + 1], rows, NearestPoint.Tightest).Forces
+        )
         {
             weights[row] = force * rows[row].Lower;
         }
 
-        return Vec.Sum(weights) > 0 ? Polytope.Project(Vec.Times(1 / Vec.Sum(weights), weights)) : Polytope.Centre;
+        Require.That(Vec.Sum(weights) > 0, $"The hull is too large to find the start (x0) in. Change the units.");
+        return Polytope.Project(Vec.Times(1 / Vec.Sum(weights), weights));
     }
 }
