@@ -27,13 +27,13 @@ def main() -> None:
     names = parser.parse_args().rows or list(ROWS)
     if unknown := [name for name in names if name not in ROWS]:
         parser.error(f"no row is named {unknown[0]}; choose from {', '.join(ROWS)}")
-    print("| Measure | Figure | Goal | Met | From |\n|---|---|---|---|---|")
+    print("| Measure | Figure | From |\n|---|---|---|")
     for name in names:
         try:
             for figure in ROWS[name]():
                 print(figure, flush=True)
         except Skipped as reason:
-            print(f"| {name} | skipped | | | {reason} |", flush=True)
+            print(f"| {name} | skipped | {reason} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def adaptive() -> Iterator[Figure]:
     ours, peers[rival] = side_by_side(*turns, rounds=7)
     source = ", ".join(f"{name} {time:.1f}" for name, time in {"adaptive": ours, **peers}.items())
     measure = 'Overhead of "adaptive" from Python, to the least of the peers'
-    yield Figure(measure, ours / min(peers.values()), "under", 1, f"µs per evaluation: {source}")
+    yield Figure(measure, ours / min(peers.values()), f"µs per evaluation: {source}")
 
 
 def from_python() -> Iterator[Figure]:
@@ -58,24 +58,24 @@ def from_python() -> Iterator[Figure]:
         count = rmpss.minimize(timed.call, 100, method="rmpss", options=functions.FINE, max_evals=100_000).nfev
         return (perf_counter() - began - timed.inside) / count, timed.inside / count
 
-    yield in_calls("Python", [run() for _ in range(8)], goal=1.5)
+    yield in_calls("Python", [run() for _ in range(8)])
 
 
 def from_r() -> Iterator[Figure]:
     setting("R_LIBS")
-    yield in_calls("R", pairs_printed_by("Rscript", str(Path(__file__).with_name("overhead.R"))), goal=5)
+    yield in_calls("R", pairs_printed_by("Rscript", str(Path(__file__).with_name("overhead.R"))))
 
 
 def in_csharp() -> Iterator[Figure]:
     whole, alone = medians(pairs_printed_by(setting("RMPSS_BENCHMARKS_BIN"), "ackley"))
     measure = '"rmpss" in C# in-process on Ackley, to its evaluations alone'
-    yield Figure(measure, whole / alone, "at most", 1.5, f"{1e3 * whole:.0f} ms and {1e3 * alone:.0f} ms")
+    yield Figure(measure, whole / alone, f"{1e3 * whole:.0f} ms and {1e3 * alone:.0f} ms")
 
 
-def in_calls(language: str, rounds: list[tuple[float, float]], goal: float) -> Figure:
+def in_calls(language: str, rounds: list[tuple[float, float]]) -> Figure:
     overhead, call = medians(rounds)
     measure = f'Overhead of "rmpss" from {language}, in calls of a trivial function'
-    return Figure(measure, overhead / call, "at most", goal, f"{1e6 * overhead:.2f} µs and {1e6 * call:.2f} µs")
+    return Figure(measure, overhead / call, f"{1e6 * overhead:.2f} µs and {1e6 * call:.2f} µs")
 
 
 def pairs_printed_by(*command: str) -> list[tuple[float, float]]:

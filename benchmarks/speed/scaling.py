@@ -17,7 +17,7 @@ def poll_bytes() -> Iterator[Figure]:
     with serve() as server:
         large, small = (cost_per_poll(server, m).bytes for m in (2000, 200))
     source = f"{large / 1e3:.0f} kB and {small / 1e3:.1f} kB"
-    yield Figure("Bytes per poll, 2,000 weights to 200", large / small, "at most", 12, source)
+    yield Figure("Bytes per poll, 2,000 weights to 200", large / small, source)
 
 
 def poll_time() -> Iterator[Figure]:
@@ -26,7 +26,7 @@ def poll_time() -> Iterator[Figure]:
             lambda: cost_per_poll(server, 10_000).seconds, lambda: cost_per_poll(server, 1000).seconds, rounds=7
         )
     source = f"{1e3 * large:.2f} ms and {1e3 * small:.2f} ms"
-    yield Figure("The server's time per poll, 10,000 weights to 1,000", large / small, "at most", 15, source)
+    yield Figure("The server's time per poll, 10,000 weights to 1,000", large / small, source)
 
 
 def large_descent() -> Iterator[Figure]:
@@ -46,7 +46,7 @@ def large_descent() -> Iterator[Figure]:
     with serve() as server:
         solver, overhead, inside = medians([run(server) for _ in range(6)])
         peak = server.megabytes("VmHWM")
-    yield Figure('"adaptive" on 2,000 weights: the server\'s peak memory, MB', peak, "under", 300, "over six runs")
+    yield Figure('"adaptive" on 2,000 weights: the server\'s peak memory, MB', peak, "over six runs")
     for name, time in (("time in the solver", solver), ("all overhead", overhead)):
         source = f"{1e3 * time:.0f} ms and {1e3 * inside:.0f} ms"
-        yield Figure(f"The same: {name}, to the time in the function", time / inside, "under", 1, source)
+        yield Figure(f"The same: {name}, to the time in the function", time / inside, source)

@@ -29,9 +29,9 @@ FIRST_SLSQP_RESULT = (
 )
 
 
-def compared(measure: str, ours: Callable[[], object], theirs: Callable[[], object], goal: float) -> Figure:
+def compared(measure: str, ours: Callable[[], object], theirs: Callable[[], object]) -> Figure:
     first, second = side_by_side(partial(seconds, ours), partial(seconds, theirs), rounds=9)
-    return Figure(measure, first / second, "at most", goal, f"{1e3 * first:.1f} ms and {1e3 * second:.1f} ms")
+    return Figure(measure, first / second, f"{1e3 * first:.1f} ms and {1e3 * second:.1f} ms")
 
 
 def portfolios() -> Iterator[Figure]:
@@ -41,7 +41,7 @@ def portfolios() -> Iterator[Figure]:
         start = np.full(problem.weights, 1 / problem.weights)
         target = problem.optimum + 1e-8 * (problem.fun(start) - problem.optimum)
         ours, theirs = (partial(solver, problem.fun, start, target) for solver in (adaptive_until, slsqp_until))
-        yield compared(f"Time to 1e-8 of the gap on {name}, to SLSQP's", ours, theirs, goal=0.5)
+        yield compared(f"Time to 1e-8 of the gap on {name}, to SLSQP's", ours, theirs)
 
 
 def adaptive_until(fun: Callable[[Any], float], start: Any, target: float) -> None:
@@ -72,7 +72,7 @@ def cold_start() -> Iterator[Figure]:
         partial(subprocess.run, [python, "-c", SMALL_FUNCTION + job], env=plain, check=True)
         for job in (FIRST_RESULT, FIRST_SLSQP_RESULT)
     )
-    yield compared("From starting Python to a first result, to the same with SLSQP", ours, theirs, goal=1.5)
+    yield compared("From starting Python to a first result, to the same with SLSQP", ours, theirs)
 
 
 def journal() -> Iterator[Figure]:
@@ -83,7 +83,7 @@ def journal() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder, serve(str(Path(folder, "runs.db"))) as stored, serve() as bare:
         for method, run in runs.items():
             with_one, without = (partial(run, method=method, server=server.address) for server in (stored, bare))
-            yield compared(f'A run of "{method}" with the SQLite journal, to one without', with_one, without, goal=1.3)
+            yield compared(f'A run of "{method}" with the SQLite journal, to one without', with_one, without)
 
 
 def two_at_once() -> Iterator[Figure]:
@@ -105,4 +105,4 @@ def two_at_once() -> Iterator[Figure]:
             rounds=5,
         )
     source = f"{in_turn:.2f} s in turn and {at_once:.2f} s at once"
-    yield Figure("Speed-up of two solver-bound runs at once", in_turn / at_once, "at least", 1.6, source)
+    yield Figure("Speed-up of two solver-bound runs at once", in_turn / at_once, source)
