@@ -32,7 +32,8 @@ class Sides:
     def push(self, rng: Generator) -> Array:
         """A positive combination of the inward normals of the sides that the best point touches."""
         normals = [*np.diag(1.0 * (self.best == self.lower) - (self.best == self.upper))]
-        normals += [-row / np.linalg.norm(row) for row, level in zip(self.rows, self.levels) if row @ self.best == level]
+        binding = [row for row, level in zip(self.rows, self.levels) if row @ self.best == level]
+        normals += [-row / np.linalg.norm(row) for row in binding]
         return np.asarray(rng.uniform(0.1, 1, len(normals)) @ normals)
 
     def admit(self, x: Array) -> bool:
@@ -71,7 +72,8 @@ def budget(rng: Generator, best: Array, inside: Array) -> Sides:
     prices = rng.lognormal(0, 0.7, m)
     total = float(prices @ best)
     space = rmpss.Simplex(m, prices=prices, total=total, at_most=True)
-    return Sides(space, best, inside * 0.8 * total / (prices @ inside), np.zeros(m), np.full(m, np.inf), [prices], [total])
+    inside = inside * 0.8 * total / (prices @ inside)
+    return Sides(space, best, inside, np.zeros(m), np.full(m, np.inf), [prices], [total])
 
 
 def limited(rng: Generator, best: Array, inside: Array) -> Sides:

@@ -1,4 +1,4 @@
-using Rmpss.Spaces;
+using Rmpss.Spaces.Charts;
 using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Tests.Core;
