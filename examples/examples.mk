@@ -3,9 +3,9 @@
 EXAMPLE_TOOLS := python3-matplotlib python3-pandas r-cran-mass
 EXTRA_TEST_TOOLS += $(EXAMPLE_TOOLS) python3-distributed
 
-.PHONY: bench-examples
+.PHONY: bench-examples bench-lab
 
-bench: bench-examples
+bench: bench-examples bench-lab
 
 bench-examples: build install-r
 	@scripts/install-tools $(CLIENT_TOOLS) $(EXAMPLE_TOOLS)
@@ -13,3 +13,7 @@ bench-examples: build install-r
 	$(WITH_PACKAGE) $(PYTHON) examples/quantile_regression.py --figure docs/quantiles.png
 	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) PYTHONPATH=clients/python/src:examples $(PYTHON) examples/checks/hurricanes.py, \
 		@echo "The hurricanes are skipped: RMPSS_TEST_DATA is not set.")
+
+bench-lab: build
+	@scripts/install-tools $(CLIENT_TOOLS) $(EXAMPLE_TOOLS)
+	cd artifacts && $(WITH_PACKAGE) $(PYTHON) ../examples/lab_campaign.py --figure ../docs/lab.png

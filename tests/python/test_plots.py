@@ -58,12 +58,12 @@ def test_three_weights_show_the_table_the_plan_and_the_model(triangles):
     assert triangles[0].modelled == pytest.approx(triangles[0].grid @ [1, 5, 2], abs=0.3)
 
 
-@pytest.mark.parametrize("weights, three", [(None, [1, 2, 3]), (["w4", 0, -3], [3, 0, 1])])
-def test_the_other_weights_are_held_at_the_best_point(triangles, weights, three):
+@pytest.mark.parametrize("weights, three, held", [(None, [1, 2, 3], "w1 0.1"), (["w4", 0, -3], [3, 0, 1], "w3 0.3")])
+def test_the_other_weights_are_held_at_the_best_point(triangles, weights, three, held):
     points = np.vstack([FOUR, CENTRE])
     plan = rmpss.suggest(4, (points, [bowl(x) for x in points]), 0, noise=False)
     axes = drawn(plan.plot_ternary, weights)
-    assert sides(axes) == [f"w{index + 1}" for index in three] and "held at the best" in axes.get_title()
+    assert sides(axes) == [f"w{index + 1}" for index in three] and axes.get_title() == f"held: {held}"
     probes = np.tile(CENTRE, (len(triangles[0].grid), 1))
     probes[:, three] = triangles[0].grid * CENTRE[three].sum()
     assert triangles[0].modelled == pytest.approx([bowl(x) for x in probes], abs=0.1)

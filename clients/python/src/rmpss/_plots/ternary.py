@@ -10,6 +10,7 @@ from rmpss._plots.canvas import bulk_of, literal, new_axes
 _CORNERS = np.array([[0.5, 3**0.5 / 2], [0, 0], [1, 0]])
 # A row that was rounded may lie just outside.
 _MARGIN = 0.02
+_LONGEST_TITLE = 48
 
 
 class Triangle(NamedTuple):
@@ -18,7 +19,8 @@ class Triangle(NamedTuple):
     titles: list[str]
     ranges: Array
     """Each weight on the side opposite its corner, and at that corner."""
-    others_held: int
+    held: dict[str, float]
+    """The other weights."""
     grid: Array
     modelled: Array
     slack: Array
@@ -93,7 +95,7 @@ def _draw_frame(axes: Any, triangle: Triangle) -> None:
 
     for index, (title, (least, most)) in enumerate(zip(triangle.titles, triangle.ranges)):
         corner, after, before = np.roll(_CORNERS, -index, axis=0)
-        for tick in MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]).tick_values(least, most):
+        for tick in MaxNLocator(8, steps=[1, 2, 2.5, 5, 10]).tick_values(least, most):
             if 0.02 < (share := (tick - least) / (most - least)) < 0.98:
                 start, end = share * corner + (1 - share) * after, share * corner + (1 - share) * before
                 outwards = before - after
@@ -107,6 +109,7 @@ def _draw_frame(axes: Any, triangle: Triangle) -> None:
     axes.fill(*_CORNERS.T, fill=False, edgecolor="black", linewidth=0.8, zorder=2)
     axes.set(xlim=(-0.08, 1.08), ylim=(-0.2, 0.92), aspect="equal")
     axes.set_axis_off()
-    if count := triangle.others_held:
-        others = "the other weight is" if count == 1 else f"the other {count} weights are"
-        axes.set_title(f"{others} held at the {'best' if len(triangle.best) else 'first'} point", fontsize="medium")
+    held = ", ".join(f"{literal(name)} {weight:.3g}" for name, weight in triangle.held.items())
+    if len(held) > _LONGEST_TITLE:
+        held = f"the other {len(triangle.held)} weights, as at the {'best' if len(triangle.best) else 'first'} point"
+    axes.set_title(held and f"held: {held}", fontsize="medium")

@@ -32,6 +32,7 @@ class Section:
             raise ValueError(f"weights must be three different weights of one Simplex, not {describe(weights)}.")
         (self._simplex, self._part), self._goal = found[0], problem.goal
         self._three, self._held, self._titles = three, held, [headings[index] for index in three]
+        self._others = {heading: held[index] for index, heading in enumerate(headings) if index not in three}
 
         self._prices, lower, upper = (numbers[np.subtract(three, self._part.start)] for numbers in self._bounds())
         total, most = self._prices @ held[three], self._prices * upper
@@ -50,7 +51,7 @@ class Section:
         return Triangle(
             titles=self._titles,
             ranges=np.column_stack([self._least, self._least + self._spans]),
-            others_held=len(self._held) - 3,
+            held=self._others,
             grid=self._grid,
             modelled=modelled,
             slack=self._slack(),
