@@ -48,7 +48,7 @@ internal static class Footprint
         var cache = 64 * Math.Min(evaluations, 2 << 20);
         var history = Math.Min(evaluations * sizeof(double) * (size + 10), 100 * Megabyte);
         var search = sizeof(double) * (size * (2000 + 12 * rows) + 8 * vertices);
-        var width = blocks.Sum(block => block.Count);
+        var width = Math.Max(1, blocks.Sum(block => block.Count));
         var table = Math.Min(evaluations, Capacity.EvaluationsKept(width)) * sizeof(double) * (width + 8);
         var earlier =
             CopiesOfEarlier

@@ -43,7 +43,7 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         }
 
         // A smaller budget or an easier target ends the search early. A later call can still follow it further.
-        if (HasEnded(solver.Result.Status) || journal.Saved.Evaluations > opening.Problem.MaxEvals)
+        if (HasEnded(solver.Result.Status) || journal.Saved.Evaluations >= opening.Problem.MaxEvals)
         {
             Result = await EndEarly(solver.Result, cancellationToken);
             return solver;

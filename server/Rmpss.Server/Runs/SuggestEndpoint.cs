@@ -10,7 +10,7 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
 {
     public override async Task<V1.SuggestResponse> Suggest(V1.SuggestRequest request, ServerCallContext context)
     {
-        var response = new V1.SuggestResponse();
+        V1.SuggestResponse? response = null;
         await admission.Serve(
             "rmpss.suggest",
             context,
@@ -28,7 +28,9 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
                 watch.Suggested(plan, response.BlockSizes.Sum());
             }
         );
-        return response;
+
+        // Whatever is returned is sent, even ahead of a refusal.
+        return response ?? throw new RpcException(context.Status);
     }
 
     /// <summary>As for a run that evaluates just the points wanted, with a model that may be large.</summary>
