@@ -14,7 +14,7 @@ import pytest
 
 import rmpss
 from service import Postgres, eventually
-from support import Server, Watched, summary
+from support import Diary, Server, Watched, summary
 
 CALL = dict(space=6, max_evals=400, seed=1)
 
@@ -102,6 +102,48 @@ def test_a_killed_client_repeats_only_the_point_in_flight_and_the_check(store, u
 
     assert summary(result) == undisturbed
     assert len(seen) + len(watched.points) == 400 + 2 * 3
+
+
+def noisy_plates(diary, mishaps, **where):
+    """The noise depends on a point and on how often the diary has it, so it outlives the process."""
+
+    def fun(w):
+        seen = diary.read()
+        mishaps.get(len(seen), lambda: None)()
+        diary.write(w.tolist())
+        return rugged(w) + random.Random(f"{w.tolist()} {seen.count(str(w.tolist()))}").gauss(0, 0.05)
+
+    earlier = np.vstack([np.eye(6), np.full(6, 1 / 6)])
+    settings = dict(noise=True, batch_size=12, earlier=(earlier, [np.nan, *map(rugged, earlier[1:])]), max_evals=56)
+    result = rmpss.minimize(fun, rmpss.Simplex(6, step=0.5), **settings, **where)
+    return summary(result), result.fun_error, result.evaluations.values.tolist()
+
+
+NOISY_CLIENT = """
+import os, pathlib, sys, time
+from support import Diary
+from test_kills import noisy_plates
+
+fatal = int(sys.argv[3])
+mishaps = {fatal - 1: lambda: time.sleep(0.3), fatal: lambda: os.kill(os.getpid(), 9)}
+noisy_plates(Diary(pathlib.Path(sys.argv[2])), mishaps, server=sys.argv[1], run_id="plates")
+"""
+
+
+def test_a_noisy_batched_run_with_earlier_data_survives_kills_of_either(tmp_path, request):
+    calm, diary = Diary(tmp_path / "calm"), Diary(tmp_path / "diary")
+    expected = noisy_plates(calm, {})
+    with Server(store=tmp_path / "runs.db") as service:
+        for fatal in [5, 27]:
+            command = [sys.executable, "-c", NOISY_CLIENT, service.address, diary.path, str(fatal)]
+            done = subprocess.run(command, capture_output=True, text=True, cwd=request.path.parent)
+            assert done.returncode == -signal.SIGKILL, done.stderr
+
+        # The first of these strikes a batch that the last client left half done.
+        mishaps = dict.fromkeys([30, 40, 53], service.restart)
+        assert noisy_plates(diary, mishaps, server=service.address, run_id="plates") == expected
+
+    assert diary.read() == calm.read() and len(set(calm.read())) < len(calm.read()) == 56
 
 
 def test_a_run_resumes_after_both_were_killed(tmp_path, undisturbed):

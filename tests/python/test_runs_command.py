@@ -2,12 +2,14 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import rmpss
+from service import DIRECT
 from support import Server, Watched, rmpss_command
 
 NAME = "@q3'; DROP TABLE rmpss_runs;--\n\x1b[2J\"é"
@@ -85,3 +87,22 @@ def test_mistakes_are_named_in_one_line_and_spoil_no_file(stored, tmp_path):
         assert (done.returncode, done.stderr.count("\n")) == (1, 1)
         assert words in done.stderr and "hush" not in done.stderr
     assert (list(tmp_path.iterdir()), kept.read_text()) == ([kept], "mine")
+
+
+def test_a_noisy_run_shows_its_estimate_and_exports_its_whole_problem(tmp_path):
+    chance = np.random.default_rng(0)
+    settings = dict(noise=0.1, batch_size=4, earlier=([[1, 0, 0], [0, 1, 0]], [np.nan, 0.5]), max_evals=24, run_id="n")
+    with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:
+        result = rmpss.minimize(lambda w: w @ w + chance.normal(0, 0.1), 3, **settings, server=service.address)
+        facts = dict(re.findall(r"^(\w+(?: \w+)?)  +(\S+)$", service.runs("show", "n"), re.M))
+        listed = service.runs("list").splitlines()[1].split()[5]
+        page = DIRECT.open(service.page).read().decode()
+        problem = json.loads(service.runs("export", "n", "--format", "json"), parse_constant=pytest.fail)["problem"]
+
+    assert float(facts["best value"]) == result.fun != result.history[-1].fun
+    assert [float(facts[label]) for label in ["w1", "w2", "w3"]] == result.x.tolist()
+    assert float(listed) == pytest.approx(result.fun, rel=1e-9)
+    assert float(facts["standard error"]) == pytest.approx(result.fun_error, rel=0.05)
+    assert f'Estimated value<dd class="best">{listed}' in page and f'"error">{facts["standard error"]}' in page
+    assert (problem["noise"], problem["batch_size"]) == ({"deviation": 0.1}, 4)
+    assert problem["earlier"]["columns"][-1]["numbers"] == ["NaN", 0.5]

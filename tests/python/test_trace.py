@@ -4,6 +4,7 @@ import contextlib
 import io
 import itertools
 import json
+import re
 import struct
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -15,7 +16,7 @@ from google.protobuf.empty_pb2 import Empty
 from google.protobuf.unknown_fields import UnknownFieldSet
 
 import rmpss
-from service import eventually
+from service import DIRECT, eventually
 from support import Server
 
 
@@ -98,3 +99,12 @@ def test_a_long_run_has_few_events_that_still_count_everything(watched):
 
     assert len(events) <= 128 < len(list(itertools.groupby(table["strategy"])))
     assert events.groupby("name")["evaluations"].sum().to_dict() == table["strategy"].value_counts().to_dict()
+
+
+def test_a_suggestion_has_a_span_and_a_metric(watched):
+    service, spans = watched
+    rmpss.suggest(3, (np.eye(3), [1, 2, 3]), 4, server=service.address)
+
+    (span,) = eventually(lambda: [span for span in spans if span["name"] == "rmpss.suggest"])
+    assert (span["width"], span["earlier_rows"], span["suggestions"]) == (3, 3, 4)
+    assert re.search(r"^rmpss_suggestions_total\S* 4\b", DIRECT.open(service.page + "/metrics").read().decode(), re.M)

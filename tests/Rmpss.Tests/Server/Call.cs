@@ -71,16 +71,16 @@ internal sealed class Call(ServerProcess server, Metadata? headers = null) : IDi
     }
 
     /// <summary>
-    /// Answers each chunk from its last point to its first, so that a call cut short leaves a gap. It stops after
+    /// Answers each chunk, by default from its last point to its first, so that a call cut short leaves a gap. It stops after
     /// <paramref name="most"/> values, once they are saved, or at the result.
     /// </summary>
-    public async Task Answer(Func<double[], double> function, int most = int.MaxValue)
+    public async Task Answer(Func<double[], double> function, int most = int.MaxValue, bool backwards = true)
     {
         while (await NextChunk() is { } chunk)
         {
             var points = new ChunkPoints(chunk, Started.Start.Count);
             Kept.Add(new() { Chunk = chunk });
-            for (var i = points.Count - 1; i >= 0; i--)
+            foreach (var i in Enumerable.Range(0, points.Count).OrderBy(i => backwards ? -i : i))
             {
                 Checks += chunk.Id == 0 ? 1 : 0;
                 Evaluated.AddRange(chunk.Id == 0 ? [] : [points[i]]);
@@ -116,6 +116,20 @@ internal sealed class Call(ServerProcess server, Metadata? headers = null) : IDi
                 },
             }
         );
+
+    /// <summary>Sends one value, and waits until it is saved.</summary>
+    public async Task Confirm(long batch, int index, double value)
+    {
+        var values = new V1.Values
+        {
+            BatchId = batch,
+            FirstIndex = index,
+            Values_ = { value },
+            Confirm = true,
+        };
+        await Send(new V1.SolveRequest { Values = values });
+        await Next(response => response.Confirmation);
+    }
 
     public Task Close() => call.RequestStream.CompleteAsync();
 

@@ -21,6 +21,13 @@ public class FuzzTests
     ];
     private static readonly int[] Integers = [0, 1, 2, 3, -1, 100, int.MaxValue, int.MinValue];
 
+    private static readonly Table Rows = new([
+        new("w1", [0.2, 1, 0.2, 3]),
+        new("w2", [0.3, 0, 0.3, 0]),
+        new("w3", [0.5, 0, double.NaN, 0]) { Texts = new Dictionary<int, string> { [2] = "0.5" } },
+        new("value", [1, 2, 1.5, double.NaN]),
+    ]);
+
     private static readonly Problem[] Problems =
     [
         new(3) { MaxEvals = 40 },
@@ -48,6 +55,20 @@ public class FuzzTests
                 [0.0, 1],
             ])
         ),
+        new(3)
+        {
+            Noise = 0.1,
+            BatchSize = 3,
+            Earlier = Rows,
+            MaxEvals = 30,
+        },
+        new(new Simplex(3) { Step = 0.5 })
+        {
+            Noise = Noise.Unknown,
+            BatchSize = 8,
+            Target = 0.1,
+        },
+        new(3) { BatchSize = 2, Earlier = Rows },
     ];
 
     [Fact]
@@ -79,6 +100,46 @@ public class FuzzTests
         }
     }
 
+    [Fact]
+    public async Task No_request_for_suggestions_crashes_or_hangs_the_server()
+    {
+        using var server = new ServerProcess();
+        var (client, random, seen) = (
+            new V1.SuggestService.SuggestServiceClient(server.Channel),
+            new Random(0),
+            new HashSet<V1.ErrorReason?>()
+        );
+        Space[] spaces =
+        [
+            3,
+            new Simplex(3) { Step = 0.1, MaxNonzero = 2 },
+            new Box([0, 0, 0], [1, 1, 1]),
+            new Sphere(3),
+        ];
+        for (var turn = 0; turn < 300; turn++)
+        {
+            var campaign = new Campaign(Pick(spaces, random))
+            {
+                Earlier = Rows,
+                Noise = random.Next(2) == 0 ? null : Noise.Unknown,
+                Pending = Rows,
+                Probes = Rows,
+                Count = 2,
+            };
+            var request = Suggestions.Encode(campaign);
+            Spoil(Pick<IMessage>([request, request.Problem, request.Problem.Earlier], random), random);
+            var error = await Record.ExceptionAsync(() =>
+                client.SuggestAsync(request, deadline: DateTime.UtcNow.AddMinutes(2)).ResponseAsync
+            );
+            var reason = error is null ? (V1.ErrorReason?)null : Wire.ReasonOf((RpcException)error);
+            Assert.True(reason != V1.ErrorReason.Unspecified, $"{request}");
+            seen.Add(reason);
+        }
+
+        Assert.Superset(new HashSet<V1.ErrorReason?> { null, V1.ErrorReason.MalformedProblem }, seen);
+        Assert.DoesNotContain("fail:", server.Log, StringComparison.Ordinal);
+    }
+
     private static async Task<List<string>> Client(ServerProcess server, int seed)
     {
         var (random, endings) = (new Random(seed), new List<string>());
@@ -90,7 +151,12 @@ public class FuzzTests
             var first = new V1.SolveRequest
             {
                 Problem = problem,
-                Session = new() { RunId = $"{seed}-{turn / 8}", CompactBatches = true },
+                Session = new()
+                {
+                    RunId = $"{seed}-{turn / 8}",
+                    CompactBatches = true,
+                    SendStored = turn % 2 == 0,
+                },
             };
             List<V1.SolveRequest> opening = [first];
             if (earlier is var (lost, unsaved) && random.Next(2) == 0)
@@ -187,6 +253,12 @@ public class FuzzTests
                 break;
             case System.Collections.IList { Count: > 0 } list when list[random.Next(list.Count)] is IMessage item:
                 Spoil(item, random);
+                break;
+            case IList<double> { Count: > 0 } numbers when random.Next(2) == 0:
+                numbers[random.Next(numbers.Count)] = Pick(Numbers, random);
+                break;
+            case IDictionary<int, string> texts:
+                texts[Pick(Integers, random)] = Pick(["", "1e999", "NaN", "many"], random);
                 break;
             case IList<double> numbers:
                 numbers.Insert(0, Pick(Numbers, random));

@@ -17,7 +17,8 @@ public class HostTests
     public async Task Health_and_reflection_are_served()
     {
         using var server = new ServerProcess();
-        foreach (var service in new[] { "", "rmpss.v1.SolverService" })
+        string[] services = ["rmpss.v1.SolverService", "rmpss.v1.SuggestService"];
+        foreach (var service in services.Append(""))
         {
             var health = await new Health.HealthClient(server.Channel).CheckAsync(new() { Service = service });
             Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, health.Status);
@@ -26,9 +27,8 @@ public class HostTests
         using var reflection = new ServerReflection.ServerReflectionClient(server.Channel).ServerReflectionInfo();
         await reflection.RequestStream.WriteAsync(new() { ListServices = "" });
         await reflection.ResponseStream.MoveNext();
-        Assert.Contains(
-            "rmpss.v1.SolverService",
-            reflection.ResponseStream.Current.ListServicesResponse.Service.Select(s => s.Name)
+        Assert.Empty(
+            services.Except(reflection.ResponseStream.Current.ListServicesResponse.Service.Select(s => s.Name))
         );
     }
 

@@ -1,4 +1,5 @@
 using Grpc.Core;
+using Rmpss.Numerics;
 using Rmpss.Protocol;
 
 namespace Rmpss.Tests.Server;
@@ -9,10 +10,11 @@ public class ResumeTests(ServerProcess server) : IClassFixture<ServerProcess>
 
     private static readonly Dictionary<string, Problem> Problems = new()
     {
-        ["adaptive"] = new(5) { MaxEvals = 150, Seed = 3 },
+        ["adaptive"] = new(5) { MaxEvals = 400, Seed = 3 },
+        ["scarce"] = new(5) { MaxEvals = 60 },
         ["compact"] = new(new Simplex(60) { Total = 7, Lower = 0.01 }) { Method = Method.Rmpss, MaxEvals = 400 },
-        ["blocks"] = new(new Space(("a", new Simplex(3) { Upper = 0.5 }), ("b", new Sphere(3)))) { MaxEvals = 120 },
-        ["lots"] = new(new Simplex(6) { Step = 0.05, MaxNonzero = 3 }) { MaxEvals = 90 },
+        ["blocks"] = new(new Space(("a", new Simplex(3) { Upper = 0.5 }), ("b", new Sphere(3)))) { MaxEvals = 300 },
+        ["lots"] = new(new Simplex(6) { Step = 0.05, MaxNonzero = 3 }) { MaxEvals = 300 },
     };
 
     private readonly string name = Guid.NewGuid().ToString();
@@ -51,6 +53,32 @@ public class ResumeTests(ServerProcess server) : IClassFixture<ServerProcess>
         Assert.Equal((whole.Outcome, whole.Outcome), (rest.Outcome, again.Outcome));
         Assert.Empty(again.Evaluated);
         Assert.Empty(rest.Warnings.Concat(again.Warnings));
+    }
+
+    [Theory]
+    [InlineData(4, 30, 30)]
+    [InlineData(3000, 800, 699)]
+    public async Task Stored_evaluations_are_sent_when_asked_for_up_to_a_size(int width, int count, int sent)
+    {
+        var problem = new Problem(width) { Method = Functions.Fine, MaxEvals = count };
+        using var first = await Call.Begin(server, problem, name);
+        await first.Answer(w => w[0], backwards: false);
+        var unasked = await Call.Solve(server, problem, name, w => w[0]);
+        using var asking = await Call.Begin(server, problem, new V1.Session { RunId = name, SendStored = true });
+        await asking.Answer(w => w[0]);
+
+        var stored = asking
+            .Received.Skip(1)
+            .TakeWhile(response => response.Stored is not null)
+            .Select(response => response.Stored)
+            .ToList();
+        Assert.Equal(
+            first.Evaluated.Take(sent).Select(point => PointKeys.Digest(point)),
+            stored.SelectMany(part => Wire.Split(part.Points, width)).Select(point => PointKeys.Digest(point))
+        );
+        Assert.Equal(first.Evaluated.Take(sent).Select(w => w[0]), stored.SelectMany(part => part.Values));
+        Assert.All(unasked.Received, response => Assert.Null(response.Stored));
+        Assert.Empty(asking.Started.Features);
     }
 
     [Fact]
@@ -108,10 +136,15 @@ public class ResumeTests(ServerProcess server) : IClassFixture<ServerProcess>
     [Fact]
     public async Task A_larger_budget_goes_on_and_a_smaller_one_changes_nothing()
     {
-        var first = await Call.Solve(server, Small, name, Bumpy);
-        var smaller = await Call.Solve(server, Small with { MaxEvals = 10 }, name, Bumpy);
-        var larger = await Call.Solve(server, Small with { MaxEvals = 90 }, name, Bumpy);
-        var whole = await Call.Solve(server, Small with { MaxEvals = 90 }, "", Bumpy);
+        // The published method does not plan by its budget, so it must come to the same end by either way.
+        var problem = Small with
+        {
+            Method = Functions.Fine,
+        };
+        var first = await Call.Solve(server, problem, name, Bumpy);
+        var smaller = await Call.Solve(server, problem with { MaxEvals = 10 }, name, Bumpy);
+        var larger = await Call.Solve(server, problem with { MaxEvals = 90 }, name, Bumpy);
+        var whole = await Call.Solve(server, problem with { MaxEvals = 90 }, "", Bumpy);
 
         Assert.Equal((first.Outcome, 0), (smaller.Outcome, smaller.Evaluated.Count));
         Assert.Equal((whole.Outcome, 30), (larger.Outcome, larger.Evaluated.Count));
@@ -141,6 +174,22 @@ public class ResumeTests(ServerProcess server) : IClassFixture<ServerProcess>
         }
 
         Assert.Equal(whole.Outcome, (await Call.Solve(server, Small, name, Bumpy)).Outcome);
+    }
+
+    [Fact]
+    public async Task A_budget_of_just_what_is_stored_ends_a_run_whose_last_batch_has_gaps()
+    {
+        var problem = new Problem(20) { Method = Method.Rmpss };
+        using (var killed = await Call.Begin(server, problem, name))
+        {
+            await killed.Answer(w => w[0], 2);
+        }
+
+        var look = await Call.Solve(server, problem with { MaxEvals = 2 }, name, w => w[0]);
+        Assert.Equal(
+            (V1.Status.MaxEvals, 0, 0),
+            (look.Received[^1].Result.Status, look.Evaluated.Count, look.Warnings.Count())
+        );
     }
 
     [Fact]
