@@ -21,7 +21,7 @@ from rmpss.v1.solver_pb2 import SolveResponse
 from rmpss.v1.solver_pb2_grpc import SolverServiceStub
 from support import CENTRE, Server, Watched, bowl, flat, stand_in, summary
 
-EARLIER = ([CENTRE, [0.7, 0.1, 0.1, 0.1]], [0.0, 0.5])
+EARLIER = ([CENTRE, [0.7, 0.1, 0.1, 0.1], [0, 0, 0, 1]], [0.0, "0.5", None])
 ENTRIES = {"minimize": lambda **given: rmpss.minimize(bowl, **given), "Solver": rmpss.Solver, "suggest": rmpss.suggest}
 ENTRIES["maximize"] = lambda **given: rmpss.maximize(bowl, **given)
 

@@ -158,7 +158,8 @@ def test_every_form_of_a_pending_point():
     (([[0.5, 0.5, 0], {"oil": 1}], [1, 2]), "row 2 has names"),
     (list(zip(POINTS, VALUES)), "row 1 must be a flat list"),
     ("results.csv", r"must be a pair \(points, values\), a DataFrame.*not 'results.csv'"),
-], ids=range(16))
+    (rmpss.Result(POINTS[0], 1.0, 1, 1, True, "", "", [], None), "a result's evaluations, not a Result"),
+], ids=range(17))
 def test_a_malformed_table_is_refused_by_row_and_column(earlier, words):
     with pytest.raises(rmpss.InvalidProblem, match=words):
         rmpss.suggest(SPACE, earlier)

@@ -21,7 +21,8 @@ def unpack(numbers: bytes) -> Array:
 def describe(value: object) -> str:
     if isinstance(value, np.ndarray) and value.ndim:
         return f"an array of shape {value.shape}"
-    return reprlib.repr(value)
+    text = reprlib.repr(value)
+    return f"a {type(value).__name__}" if "\n" in text else text
 
 
 def is_a(value: object, kind: str) -> bool:

@@ -32,7 +32,7 @@ class ServerError(ConnectionError):
 
 
 class StartWarning(UserWarning):
-    """The start was far from feasible, and was moved."""
+    """The start was far from feasible, and was moved; or no row of `earlier` is feasible."""
 
 
 class ResumeWarning(UserWarning):

@@ -14,5 +14,5 @@ def ignored_features(problem: Problem, applied: Collection[str]) -> Loss | None:
 
 
 def outdated(what: str) -> Loss:
-    details = f"The server is older than this client, and does not have {what}. Upgrade the server."
+    details = f"It is older than this client, and does not have {what}. Upgrade the server."
     return Loss("UNIMPLEMENTED", details, "outdated_server")

@@ -57,7 +57,7 @@ def draw_ternary(axes: Any, triangle: Triangle) -> Any:
     _mark(axes, triangle.suggested, "suggested", marker="D", color="white", edgecolors="black", s=24)
     _mark(axes, triangle.best, "best", marker="*", color="crimson", edgecolors="white", linewidths=0.6, s=220)
     if coloured is not None:
-        axes.figure.colorbar(coloured, ax=axes, shrink=0.7, format="%.4g")
+        axes.figure.colorbar(coloured, ax=axes, shrink=0.7)
     axes.legend(loc="upper left", frameon=False, fontsize="small")
     return axes
 
@@ -79,12 +79,14 @@ def _levels(modelled: Array, values: Array) -> Any:
 
 
 def _draw_model(axes: Any, triangle: Triangle, levels: Array) -> Any:
-    x, y = (triangle.grid @ _CORNERS).T
+    from matplotlib.tri import Triangulation
+
+    mesh = Triangulation(*(triangle.grid @ _CORNERS).T)
     contours = None
     if np.isfinite(triangle.modelled).all():
-        contours = axes.tricontourf(x, y, triangle.modelled, levels, cmap=triangle.colours, extend="both")
+        contours = axes.tricontourf(mesh, triangle.modelled, levels, cmap=triangle.colours, extend="both")
     if triangle.slack.min() < -1e-9:
-        axes.tricontourf(x, y, triangle.slack, [triangle.slack.min() - 1, 0], colors="0.92", zorder=1.2)
+        axes.tricontourf(mesh, triangle.slack, [triangle.slack.min() - 1, 0], colors="0.92", zorder=1.2)
         axes.fill([], [], facecolor="0.92", edgecolor="0.6", label="ruled out")
     return contours
 
