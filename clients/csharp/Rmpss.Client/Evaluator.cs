@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Rmpss.Goals;
 using Rmpss.Protocol;
 
 namespace Rmpss.Client;
@@ -15,7 +16,10 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
 
     private readonly long began = Stopwatch.GetTimestamp();
     private readonly double? seconds = problem.MaxSeconds - run.SecondsUsed;
-    private readonly double? target = problem.Target;
+    private readonly Ranking ranking = new(goal);
+
+    /// <summary>Under noise one value may reach the target by luck, so the run waits for its estimate to.</summary>
+    private readonly double? target = problem.Noise is null ? problem.Target : null;
     private readonly bool tellsEarly = run.WantsValuesEarly;
     private readonly double[]?[] buffers = new double[objective.OfPoints is null ? workers : 1][];
     private readonly SemaphoreSlim telling = new(1);
@@ -60,7 +64,7 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
     private async ValueTask WorkAsync(int worker, CancellationToken cancellationToken)
     {
         var chunk = sheet.Chunk;
-        var stride = objective.OfPoints is null ? 1 : Wire.PointsPerChunk(chunk.Width);
+        var stride = objective.OfPoints is null ? 1 : problem.BatchSize ?? Wire.PointsPerChunk(chunk.Width);
         var point = buffers[worker] ??= new double[chunk.Width];
         var heldSince = Stopwatch.GetTimestamp();
         try
@@ -118,11 +122,7 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
     {
         sheet.Write(index, value);
         hasValue = true;
-        if (
-            (goal == Goal.Maximize ? value >= target : value <= target)
-            && double.IsFinite(value)
-            && !sheet.Chunk.IsCheck
-        )
+        if (ranking.Reaches(value, target) && !sheet.Chunk.IsCheck)
         {
             reachedTarget = true;
         }

@@ -18,7 +18,10 @@ public sealed class Objective
     public static Objective From(Func<double[], CancellationToken, Task<double>> function) =>
         new() { OfArray = function };
 
-    /// <summary>A function that takes many points and returns one value for each.</summary>
+    /// <summary>
+    /// A function that takes many points and returns one value for each. With <see cref="Problem.BatchSize"/> it
+    /// gets each batch whole.
+    /// </summary>
     public static Objective Vectorized(Func<double[][], IReadOnlyList<double>> function) =>
         new() { OfPoints = function };
 }

@@ -1,4 +1,5 @@
 using Rmpss.Client;
+using Rmpss.Client.Remote;
 
 namespace Rmpss;
 
@@ -59,6 +60,21 @@ public static class Optimizer
         RunOptions? options = null,
         CancellationToken cancellationToken = default
     ) => Driver.RunAsync(objective, problem, Goal.Maximize, options ?? new(), cancellationToken);
+
+    /// <summary>The next points to evaluate. Nothing is stored, and the same campaign gives the same plan.</summary>
+    /// <param name="campaign">What is known, and how many points are wanted.</param>
+    /// <param name="options">Only the server and the way to reach it apply. With none, this process does the work.</param>
+    /// <param name="cancellationToken">Ends the work.</param>
+    public static async Task<Plan> SuggestAsync(
+        Campaign campaign,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    ) =>
+        await (
+            Endpoint.For((options ?? new()) with { RunId = null }) is { } endpoint
+                ? RemotePlanner.SuggestAsync(endpoint, campaign, cancellationToken)
+                : Task.Run(() => Planner.Suggest(campaign, cancellationToken), cancellationToken)
+        ).ConfigureAwait(false);
 
     /// <summary>The result so far of the run that this exception ended, or null if no run had started.</summary>
     public static Result? ResultOf(Exception error) => error.Data[ResultKey] as Result;

@@ -12,16 +12,18 @@ internal sealed class Endpoint
     /// <summary>Null for the private server.</summary>
     private readonly Uri? address;
     private readonly X509ChainPolicy? trust;
-    private readonly Metadata headers;
 
     private Endpoint(Uri? address, RunOptions options)
     {
         this.address = address;
         trust = Transport.TrustIn(options.CaFile, nameof(options.CaFile), address);
-        headers = Headers.For(
+        Metadata = Headers.For(
             address is null ? null : options.Token ?? Environment.GetEnvironmentVariable("RMPSS_TOKEN")
         );
     }
+
+    /// <summary>The headers of each call.</summary>
+    public Metadata Metadata { get; }
 
     /// <summary>Null when the run needs no server.</summary>
     public static Endpoint? For(RunOptions options)
@@ -31,14 +33,17 @@ internal sealed class Endpoint
         return address is null && options is { RunId: null, CaFile: null } ? null : new(address, options);
     }
 
+    public async ValueTask<Call> CallAsync(CancellationToken cancellationToken) =>
+        new(await ConnectAsync(cancellationToken).ConfigureAwait(false), Metadata);
+
     /// <summary>Each call has a channel of its own, so that it inherits no back-off and no dead connection.</summary>
-    public async ValueTask<Call> CallAsync(CancellationToken cancellationToken)
+    public async ValueTask<GrpcChannel> ConnectAsync(CancellationToken cancellationToken)
     {
         var handler = Transport.NewHandler(address, trust);
         if (address is null)
         {
             var socket = await PrivateServer.SocketAsync(cancellationToken).ConfigureAwait(false);
-            handler.ConnectCallback = (_, token) => ConnectAsync(socket, token);
+            handler.ConnectCallback = (_, token) => OpenAsync(socket, token);
         }
         else
         {
@@ -46,16 +51,15 @@ internal sealed class Endpoint
             handler.KeepAlivePingDelay = handler.KeepAlivePingTimeout = TimeSpan.FromMinutes(1);
         }
 
-        var channel = GrpcChannel.ForAddress(
+        return GrpcChannel.ForAddress(
             address ?? new("http://localhost"),
             new() { HttpHandler = handler, DisposeHttpClient = true }
         );
-        return new(channel, headers);
     }
 
     public override string ToString() => address is null ? "the private server" : $"the server at {address.Authority}";
 
-    private static async ValueTask<Stream> ConnectAsync(string path, CancellationToken cancellationToken)
+    private static async ValueTask<Stream> OpenAsync(string path, CancellationToken cancellationToken)
     {
         var socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
         try

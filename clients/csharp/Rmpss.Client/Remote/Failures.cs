@@ -35,6 +35,18 @@ internal static class Failures
                 + (runId == "" ? "" : $" To resume, make the same call with RunId = \"{runId}\".")
         );
 
+    /// <summary>The failure to end with if the server has ignored a field of the problem.</summary>
+    public static RpcException? Ignored(V1.Problem problem, IEnumerable<string> applied, Endpoint endpoint) =>
+        Features.SetIn(problem).Except(applied).ToList() is [_, ..] ignored
+            ? Outdated(endpoint, string.Join(" or ", ignored))
+            : null;
+
+    public static RpcException Outdated(Endpoint endpoint, string feature)
+    {
+        var message = $"There is no support for {feature} on {endpoint}, which is too old. Upgrade it.";
+        return new(new(StatusCode.Unimplemented, message), message);
+    }
+
     private static RpcException Reworded(RpcException failure, string message) =>
         new(new(failure.StatusCode, message, failure.Status.DebugException), failure.Trailers, message);
 }

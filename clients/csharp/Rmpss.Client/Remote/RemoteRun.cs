@@ -17,7 +17,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
     private readonly Queue<V1.SolveResponse> inbox = [];
     private Backlog backlog = new();
     private V1.Started started = new();
-    private Piece? piece;
+    private Delivery delivery = new(0);
     private V1.Stop? stop;
     private bool isInTurn,
         awaitsConfirmation,
@@ -75,11 +75,9 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
 
             var response = inbox.Dequeue();
             tally.Apply(response);
-            if (response.Batch is { } batch && WantsValues)
+            if (response.Batch is { } batch && WantsValues && Take(batch) is { } chunk)
             {
-                var points = new ChunkPoints(batch, Result.X.Length);
-                (piece, missing) = (new(batch, points), batch.FirstIndex == 0 ? batch.Size : missing);
-                return new(batch.Id, batch.FirstIndex, points.Count, Result.X.Length, points.CopyTo);
+                return chunk;
             }
         }
 
@@ -95,26 +93,10 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
 
     public void Tell(int offset, ReadOnlySpan<double> values)
     {
-        var chunk = piece!.Message;
-        var message = new V1.Values { BatchId = chunk.Id, FirstIndex = chunk.FirstIndex + offset };
-        message.Values_.AddRange(values.ToArray());
-        missing -= values.Length;
-        if (missing > 0 && !awaitsConfirmation && Stopwatch.GetElapsedTime(heardAt) > LongestSilence)
+        foreach (var (piece, message) in delivery.Answer(offset, values.ToArray()))
         {
-            message.Confirm = awaitsConfirmation = (long)unread * Result.X.Length * sizeof(double) <= MostBytesAhead;
+            Send(piece, message);
         }
-
-        if (chunk.Id != 0)
-        {
-            tally.Note(piece, message);
-            if (IsJournalled)
-            {
-                backlog.Add(chunk, message);
-            }
-        }
-
-        patience.Renew();
-        call.Send(new() { Values = message });
     }
 
     public async ValueTask<bool> WantsMoreAsync(CancellationToken cancellationToken)
@@ -197,6 +179,36 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
         }
     }
 
+    /// <summary>The points to evaluate now. A batch of a set size is evaluated whole, so it waits for its last chunk.</summary>
+    private Chunk? Take(V1.Batch chunk)
+    {
+        missing = chunk.FirstIndex == 0 ? chunk.Size : missing;
+        delivery = chunk.FirstIndex > 0 && problem.HasBatchSize ? delivery : new(Result.X.Length);
+        delivery.Add(chunk);
+        return delivery.EndsBatch || !problem.HasBatchSize ? delivery.ToChunk() : null;
+    }
+
+    private void Send(Piece piece, V1.Values message)
+    {
+        missing -= message.Values_.Count;
+        if (missing > 0 && !awaitsConfirmation && Stopwatch.GetElapsedTime(heardAt) > LongestSilence)
+        {
+            message.Confirm = awaitsConfirmation = (long)unread * Result.X.Length * sizeof(double) <= MostBytesAhead;
+        }
+
+        if (message.BatchId != 0)
+        {
+            tally.Note(piece, message);
+            if (IsJournalled)
+            {
+                backlog.Add(piece.Message, message);
+            }
+        }
+
+        patience.Renew();
+        call.Send(new() { Values = message });
+    }
+
     private void SendProblem(string runId)
     {
         var unsaved = backlog.ToMessages();
@@ -226,6 +238,12 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
         if (await call.ReceiveAsync(cancellationToken).ConfigureAwait(false) is not { } response)
         {
             return false;
+        }
+
+        if (response.Started?.Features is { } applied && Failures.Ignored(problem, applied, endpoint) is { } outdated)
+        {
+            hasFailed = true;
+            throw outdated;
         }
 
         heardAt = Stopwatch.GetTimestamp();

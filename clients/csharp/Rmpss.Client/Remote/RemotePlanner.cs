@@ -1,0 +1,35 @@
+using Grpc.Core;
+using Rmpss.Protocol;
+
+namespace Rmpss.Client.Remote;
+
+/// <summary>One <c>Suggest</c> call. It keeps no state, so a caller can simply make it again.</summary>
+internal static class RemotePlanner
+{
+    public static async Task<Plan> SuggestAsync(Endpoint endpoint, Campaign campaign, CancellationToken cancellationToken)
+    {
+        var request = Suggestions.Encode(campaign);
+        using var channel = await endpoint.ConnectAsync(cancellationToken).ConfigureAwait(false);
+        using var call = new V1.SuggestService.SuggestServiceClient(channel).SuggestAsync(
+            request,
+            endpoint.Metadata,
+            cancellationToken: CancellationToken.None
+        );
+        V1.SuggestResponse response;
+        try
+        {
+            // Given the token, gRPC would report a cancellation as an RpcException.
+            response = await call.ResponseAsync.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+        catch (RpcException failure)
+        {
+            throw failure.StatusCode == StatusCode.Unimplemented
+                ? Failures.Outdated(endpoint, "suggestions")
+                : Failures.AtStart(failure, endpoint);
+        }
+
+        return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
+            ? throw outdated
+            : Suggestions.Decode(response);
+    }
+}
