@@ -1,4 +1,4 @@
-// Solves the cases of tests/python/test_all_clients.py with the C# client: one JSON line in, one out.
+// Runs the cases of tests/python/test_all_clients.py with the C# client: one JSON line in, one out.
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
@@ -10,6 +10,13 @@ using Rmpss.Protocol;
 while (Console.ReadLine() is { } line)
 {
     var given = JsonNode.Parse(line)!;
+    if ((string?)given["campaign"] is { } campaign)
+    {
+        var request = Rmpss.V1.SuggestRequest.Parser.ParseFrom(Convert.FromBase64String(campaign));
+        Say(await Optimizer.SuggestAsync(Suggestions.Decode(request)));
+        continue;
+    }
+
     var message = Rmpss.V1.Problem.Parser.ParseFrom(Convert.FromBase64String((string)given["problem"]!));
     var terms = given["terms"].Deserialize<double[][]>()!;
     using var seen = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -26,8 +33,10 @@ while (Console.ReadLine() is { } line)
             new
             {
                 points = Convert.ToHexStringLower(seen.GetCurrentHash()),
+                evaluations = Digest([.. result.Evaluated.SelectMany(row => row.X.Append(row.Value))]),
                 x = result.X,
                 fun = result.Value,
+                fun_error = result.ValueError,
                 nfev = result.Evaluations,
                 nit = result.Batches,
                 success = result.Success,
@@ -64,3 +73,19 @@ while (Console.ReadLine() is { } line)
         return sum;
     }
 }
+
+static string Digest(ReadOnlySpan<double> numbers) =>
+    Convert.ToHexStringLower(SHA256.HashData(MemoryMarshal.AsBytes(numbers)));
+
+static void Say(Plan plan) =>
+    Console.WriteLine(
+        JsonSerializer.Serialize(
+            new
+            {
+                rows = plan.Points.SelectMany((x, k) => x.Concat([plan.Expected[k].Value, plan.Expected[k].Error])),
+                x = plan.X,
+                fun = plan.Value,
+                fun_error = plan.ValueError,
+            }
+        )
+    );

@@ -1,6 +1,6 @@
 """Seeded cases whose function, being plain arithmetic in a fixed order, gives the same bits in every language."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,4 +79,28 @@ GENERAL = [
     for k, space in enumerate([
         rmpss.Simplex(4, max_nonzero=3, smallest_nonzero=0.1), rmpss.Simplex(4, step=0.01), rmpss.Sphere(4),
     ])
+]
+
+
+def with_earlier(space, seed, points, **settings):
+    """A case that starts from a table, whose values are off by chance and of which one has failed."""
+    rng = np.random.default_rng(seed)
+    case = Case(space, None, terms(rng, 4), {"seed": seed, **settings}, maximize=seed % 2 == 1)
+    values = [case.fun(point) + rng.normal(0, 0.02) for point in points[1:]]
+    return replace(case, settings={**case.settings, "earlier": (points, [np.nan, *values])})
+
+
+ROUNDED = np.random.default_rng(0).dirichlet(np.ones(4), 9).round(2)
+CAPPED = rmpss.Simplex(list("abcd"), upper={"a": 0.3})
+MIXED = {"weights": 2, "means": rmpss.Box([-1, 0], [1, 5])}
+MIXED_ROWS = np.c_[ROUNDED[:, 0], 1 - ROUNDED[:, 0], ROUNDED[:, 1:3]]
+SCARCE = [
+    with_earlier(CAPPED, 1, ROUNDED, noise=True, batch_size=6, max_evals=16),
+    with_earlier(MIXED, 2, MIXED_ROWS, noise=0.02, batch_size=5, max_evals=10),
+    with_earlier(rmpss.Simplex(4, step=0.01), 3, ROUNDED, max_evals=5),
+]
+# The settings of these are for `suggest`.
+CAMPAIGNS = [
+    with_earlier(CAPPED, 1, ROUNDED, count=4, remaining=20, pending=np.eye(4)[1:]),
+    with_earlier(MIXED, 2, MIXED_ROWS, count=3, noise=False),
 ]

@@ -34,9 +34,11 @@ def in_r(value):
             return call(type(value).__name__, **vars(value))
         case Mapping():
             return call("c" if all(map(np.isscalar, value.values())) else "list", **value)
+        case (np.ndarray(ndim=2) as points, values):
+            return call("list", points, values)
         case list() | tuple() | np.ndarray():
             return call({1: "c", 2: "rbind"}[np.ndim(value)] if np.asarray(value).dtype != object else "list", *value)
-    return float(value).hex().replace("inf", "Inf")
+    return float(value).hex().replace("inf", "Inf").replace("nan", "NaN")
 
 
 def space_in_r(space):

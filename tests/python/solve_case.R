@@ -1,5 +1,10 @@
-# Solves a case of test_all_clients.py with the R client, and prints one line of JSON.
+# Each of solve_case() and plan_case() takes a case of test_all_clients.py, and prints one line of JSON.
 library(rmpss)
+
+exact <- function(x) structure(sprintf("%.17g", x), class = "json")
+exact_array <- function(x) structure(sprintf("[%s]", toString(exact(x))), class = "json")
+digest <- function(numbers) cli::hash_raw_sha256(writeBin(c(numbers), raw()))
+say <- function(answer) writeLines(jsonlite::toJSON(answer, auto_unbox = TRUE, json_verbatim = TRUE))
 
 solve_case <- function(optimize, space, terms, ...) {
   seen <- list()
@@ -17,21 +22,30 @@ solve_case <- function(optimize, space, terms, ...) {
   }
   result <- optimize(fn, space, ...)
 
-  exact <- function(x) structure(sprintf("%.17g", x), class = "json")
-  exact_array <- function(x) structure(sprintf("[%s]", toString(exact(x))), class = "json")
   history <- result$history
-  answer <- list(
-    points = cli::hash_raw_sha256(writeBin(unlist(seen), raw())),
+  say(list(
+    points = digest(unlist(seen)),
+    evaluations = digest(t(result$evaluations)),
     x = exact_array(unlist(result$par)),
     history = lapply(seq_len(nrow(history)), function(i) {
       list(exact(history$evaluation[i]), exact(history$value[i]), exact_array(history$par[i, ]))
     }),
     fun = exact(result$value),
+    fun_error = exact(result$fun_error),
     nfev = exact(result$counts[["function"]]),
     nit = exact(result$nit),
     success = result$convergence == 0,
     status = result$status,
     message = result$message
-  )
-  writeLines(jsonlite::toJSON(answer, auto_unbox = TRUE, json_verbatim = TRUE))
+  ))
+}
+
+plan_case <- function(...) {
+  plan <- suggest(...)
+  say(list(
+    rows = exact_array(t(as.data.frame(plan))),
+    x = exact_array(unlist(plan$par)),
+    fun = exact(plan$value),
+    fun_error = exact(plan$fun_error)
+  ))
 }

@@ -12,11 +12,13 @@
 #' * `rmpss_bad_value`: the function did not return one number per point.
 #' * `rmpss_server_error`: the server could not be built, started or reached, refused the run, or was lost. If the
 #'   server gave a `reason`, it is one such as `"bad_token"`, `"run_in_use"`, `"too_many_runs"` or
-#'   `"store_unavailable"`. If the run broke off and can be resumed, `run_id` is its name.
+#'   `"store_unavailable"`; it is `"outdated_server"` if the server is too old for an argument. If the run broke off
+#'   and can be resumed, `run_id` is its name.
 #' * `rmpss_worker_error`: a parallel worker could not load the function, or was lost.
 #'
 #' A start that had to be moved a long way gives a warning of class `rmpss_start_warning`. A function that has
-#' changed since its run was stored gives one of class `rmpss_resume_warning`.
+#' changed since its run was stored gives one of class `rmpss_resume_warning`. Those of [suggest()] have the class
+#' `rmpss_suggest_warning`.
 #'
 #' @examplesIf has_server()
 #' fragile <- function(w) if (runif(1) < 0.05) stop("out of memory") else sum(w^2 * 1:3)

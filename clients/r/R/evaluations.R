@@ -11,10 +11,9 @@ new_rows <- function(width) {
 add_rows <- function(rows, sheet) {
   part <- part_that_fits(rows, sheet)
   if (!is.null(part)) {
-    log <- rows$log
     rows$logged <- rows$logged + 1
     rows$count <- rows$count + length(part$values)
-    log$parts[[rows$logged]] <- part
+    rows$log$put(rows$logged, part)
   }
   rows
 }
@@ -49,11 +48,6 @@ cells_of <- function(rows, last) {
   parts <- c(rows$log$parts[seq_len(rows$logged)], if (!is.null(last)) list(last))
   cells <- lapply(parts, function(part) cbind(points_of(part, part$indices, as_rows = TRUE), part$values))
   do.call(rbind, cells) %||% numeric()
-}
-
-# A weight may be called "value" too.
-value_label <- function(labels) {
-  if ("value" %in% labels) make.unique(c(labels, "value"))[length(labels) + 1] else "value"
 }
 
 # data.frame() would read every column, and change names that are not syntactic.

@@ -20,7 +20,7 @@ cause_of <- function(ending) {
 abort_at_start <- function(link, ending) {
   reason <- reason_of(ending)
   if (!is.null(reason) && grpc_status(ending) == "INVALID_ARGUMENT") {
-    abort_problem("{ending$details}", link$call, reason)
+    abort_problem("{with_own_labels(ending$details, link$blocks)}", link$call, reason)
   }
   # gRPC's words for a channel whose authorities it could not load.
   if (isTRUE(nzchar(link$endpoint$roots)) && startsWith(ending$details, "empty address list")) {
@@ -45,6 +45,24 @@ abort_at_start <- function(link, ending) {
     )
   }
   abort_rmpss(message, "rmpss_server_error", reason = reason, call = link$call)
+}
+
+# An older server ignores the fields that it does not know, and would solve another problem.
+check_features <- function(link, applied) {
+  ignored <- setdiff(names(Filter(Negate(is.null), link$problem[c("noise", "batch_size", "earlier")])), applied)
+  if (length(ignored) > 0) {
+    link$has_ended <- TRUE
+    abort_outdated(link, ignored)
+  }
+}
+
+abort_outdated <- function(link, features) {
+  is_private <- is.null(link$endpoint$address)
+  message <- c(
+    "There is no support for {.code {features}} on {link$endpoint$name}, which is too old.",
+    i = if (is_private) "Upgrade it with {.code rmpss::install_server()}, and restart R." else "Upgrade it."
+  )
+  abort_rmpss(message, "rmpss_server_error", reason = "outdated_server", call = link$call)
 }
 
 abort_in_run <- function(link, ending) {

@@ -20,11 +20,3 @@ shape <- function(flat, layout) {
 label <- function(x, names) {
   if (is.matrix(x)) `colnames<-`(x, names) else `names<-`(x, names)
 }
-
-# A name for each coordinate, as a table's column: "bonds" or "w3", after "block." if the block has a name.
-labels_of <- function(blocks) {
-  label_block <- function(block, name) {
-    paste0(name, if (nzchar(name)) ".", block$names %||% paste0("w", seq_len(block_size(block))))
-  }
-  unlist(Map(label_block, blocks, names2(blocks)), use.names = FALSE)
-}

@@ -13,11 +13,11 @@ seconds_to_leave <- 2
 # A confirmation comes after the batch's chunks, which must be held meanwhile.
 most_numbers_ahead <- 2^23
 
-new_link <- function(endpoint, problem, run_id, call) {
+new_link <- function(endpoint, problem, blocks, run_id, call) {
   new_environment(list(
-    endpoint = endpoint, problem = problem, run_id = run_id, call = call, patience = new_patience(call),
-    is_in_turn = FALSE, has_ended = FALSE, is_confirming = FALSE, is_fresh = TRUE,
-    inbox = list(), backlog = list(), limit = Inf
+    endpoint = endpoint, problem = problem, blocks = blocks, run_id = run_id, call = call,
+    patience = new_patience(call), is_in_turn = FALSE, has_ended = FALSE, is_confirming = FALSE,
+    is_fresh = TRUE, inbox = list(), backlog = list(), limit = Inf
   ))
 }
 
@@ -93,6 +93,7 @@ hear <- function(link) {
   } else if (!is.null(response$confirmation)) {
     link$is_confirming <- FALSE
   } else if (!is.null(response$started)) {
+    check_features(link, response$started$features)
     response$brings_stored <- link$is_fresh
     suspendInterrupts(take_turn(link, response$started))
   } else if (!is.null(response$result)) {
@@ -130,8 +131,11 @@ send_values <- function(link, sheet) {
   # An interrupt must not leave a value marked as sent when it was not, or the other way round.
   suspendInterrupts({
     for (k in seq_len(length(edges) / 2)) {
-      first <- edges[2 * k - 1]
-      send_stretch(link, sheet$chunk, first - 1, sheet$values[first:(edges[2 * k] - 1)])
+      for (piece in sheet$pieces) {
+        first <- max(edges[2 * k - 1], piece$after + 1)
+        last <- min(edges[2 * k] - 1, piece$after + piece$count)
+        if (first <= last) send_stretch(link, piece$chunk, first - 1 - piece$after, sheet$values[first:last])
+      }
     }
     sheet$sent[fresh] <- TRUE
   })

@@ -1,11 +1,58 @@
+new_optimizer <- function(goal) {
+  force(goal)
+  function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL, max_seconds = NULL,
+           target = NULL, seed = 0, noise = FALSE, batch_size = NULL, earlier = NULL, vectorized = FALSE,
+           workers = NULL, callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL,
+           run_id = NULL) {
+    call <- current_env()
+    given <- typed_names(sys.call(), parent.frame())
+    check_no_abbreviation(given)
+    check_that(is.function(fn), fn, "a function", "fn", call)
+    check_that(is.null(callback) || is.function(callback), callback, "a function", "callback", call)
+    check_flag(vectorized)
+    check_flag(progress, optional = TRUE)
+    check_workers(workers, call)
+    endpoint <- new_endpoint(server, token, ca_file, call)
+    run_id <- as_run_id(run_id, call)
+    args <- arguments_for(fn, list(...), given, call)
+    # What went to `fn` is not the search's.
+    for (name in intersect(shared_names, names(args))) assign(name, NULL)
+
+    campaign <- new_campaign(as_blocks(space, x0, call), goal, seed, noise, earlier, NULL, call)
+    search <- encode_search(campaign$blocks, x0, method, options, max_evals, max_seconds, target, batch_size, call)
+    link <- new_link(endpoint, c(campaign$problem, search), campaign$blocks, run_id, call)
+    run_problem(link, campaign, fn, args, vectorized, workers, callback, progress)
+  }
+}
+
 #' Find the best point of a function
 #'
 #' @description
 #' `minimize()` finds the point of `space` where `fn` is lowest, and `maximize()` the point where it is highest.
 #' `fn` needs no derivative, and may have kinks, steps and many local optima. It sees only feasible points, and
-#' none twice.
+#' none twice unless there is `noise`. If you have measurements and no function, see [suggest()].
 #'
 #' An error, Esc or Ctrl-C does not lose the run: see [last_result()] and [rmpss_error].
+#'
+#' @section Tables:
+#' `earlier` is one of:
+#'
+#' * A data frame with a column for each coordinate, in any order, named as `"bonds"` or `"w3"`, after `"block."` in
+#'   a list of blocks. The values are in the column `value`, or else in the only other column of numbers. Other
+#'   columns are ignored. A result's `evaluations` are such a data frame.
+#' * A list of points and their values.
+#'
+#' Points, there or in the `pending` of [suggest()], are a data frame; a matrix with a row for each, or a list of
+#' such matrices by block; or a list of single points.
+#'
+#' Text and factors are read as the numbers that they spell. A value that is `NA` marks a failure. Rows may repeat
+#' or lie outside the space: those inform the search, and are never the answer. Rows that miss the total by rounding
+#' are kept.
+#'
+#' @section Arguments that your function can take:
+#' `noise`, `batch_size` and `earlier` go to `fn`, and not to the search, if `fn` can take them: by name, by the start
+#' of a name, or in its own `...`. A message says so, once in a session. To give one to the search, wrap the
+#' function: `minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)`.
 #'
 #' @section Parallel evaluation:
 #' `workers` is a number of R processes to start for this run; a socket cluster from [parallel::makeCluster()]; or
@@ -21,9 +68,9 @@
 #'
 #' @section Resuming:
 #' A run with a `run_id` is written to the server's journal as it goes, and the same call resumes it: after an error,
-#' an interrupt, or the death of R or the server. One stored value is checked first, with a warning if `fn` has
-#' changed. A finished run gives its result again, or goes on if `max_evals`, `max_seconds` or `target` now leave
-#' more to do. Any other change to the problem is refused.
+#' an interrupt, or the death of R or the server. Without `noise` or `batch_size`, one stored value is checked first,
+#' with a warning if `fn` has changed. A finished run gives its result again, or goes on if `max_evals`,
+#' `max_seconds` or `target` now leave more to do. Any other change to the problem is refused.
 #'
 #' When the server of a journalled run is lost, R keeps calling it for `RMPSS_RECONNECT_SECONDS` (an environment
 #' variable; 60 by default), and then carries on with nothing evaluated twice.
@@ -41,9 +88,14 @@
 #' @param max_evals The most points to evaluate. Method `"adaptive"` uses a budget up; with none, it ends when
 #'   restarts stop helping.
 #' @param max_seconds The time after which no evaluation is started.
-#' @param target Ends the run once a value is at least this good.
+#' @param target Ends the run once a value is at least this good; with `noise`, once the estimate is.
 #' @param seed The same problem and seed give the same points in the same order. R's own random numbers are left
 #'   alone.
+#' @param noise `TRUE` if one point gives different values, or their standard deviation. Points may then be
+#'   repeated, and the answer is an estimate with a standard error.
+#' @param batch_size Every batch but the last has exactly this many points, chosen to be worth evaluating together.
+#'   A vectorized function gets each batch whole, unless `workers` share it.
+#' @param earlier Evaluations made before the run, which count towards no budget: see "Tables".
 #' @param vectorized If `TRUE`, `fn` takes a matrix with one row per point, or a list of such matrices, and returns
 #'   one value per row.
 #' @param workers `NULL` to evaluate in this process; else see "Parallel evaluation".
@@ -66,45 +118,17 @@
 #'
 #' # A whole batch in one call.
 #' minimize(function(w) rowSums((w - 0.25)^2), 4, x0 = c(1, 0, 0, 0), vectorized = TRUE, max_evals = 200)$par
+#'
+#' # Noisy measurements by the plate, and then one more plate.
+#' plate <- function(w) w[, 1] * w[, 2] + rnorm(nrow(w), sd = 0.01)
+#' first <- maximize(plate, 3, noise = TRUE, batch_size = 8, vectorized = TRUE, max_evals = 16)
+#' maximize(plate, 3, noise = TRUE, batch_size = 8, vectorized = TRUE, max_evals = 8, earlier = first$evaluations)
 #' @export
-minimize <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
-                     max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL,
-                     callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
-  check_no_abbreviation(sys.call(), parent.frame())
-  optimize_for(
-    "minimize", fn, space, list(...), x0, method, options, max_evals, max_seconds, target, seed,
-    vectorized, workers, callback, progress, server, token, ca_file, run_id
-  )
-}
+minimize <- new_optimizer("minimize")
 
 #' @rdname minimize
 #' @export
-maximize <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
-                     max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL,
-                     callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
-  check_no_abbreviation(sys.call(), parent.frame())
-  optimize_for(
-    "maximize", fn, space, list(...), x0, method, options, max_evals, max_seconds, target, seed,
-    vectorized, workers, callback, progress, server, token, ca_file, run_id
-  )
-}
-
-optimize_for <- function(goal, fn, space, args, x0, method, options, max_evals, max_seconds, target, seed,
-                         vectorized, workers, callback, progress, server, token, ca_file, run_id,
-                         call = caller_env()) {
-  check_that(is.function(fn), fn, "a function", "fn", call)
-  check_that(is.null(callback) || is.function(callback), callback, "a function", "callback", call)
-  check_flag(vectorized, call = call)
-  check_flag(progress, optional = TRUE, call = call)
-  check_workers(workers, call)
-  endpoint <- new_endpoint(server, token, ca_file, call)
-  run_id <- as_run_id(run_id, call)
-  force(args)
-
-  blocks <- as_blocks(space, x0, call)
-  problem <- encode_problem(blocks, goal, x0, method, options, max_evals, max_seconds, target, seed, call)
-  run_problem(new_link(endpoint, problem, run_id, call), blocks, fn, args, vectorized, workers, callback, progress)
-}
+maximize <- new_optimizer("maximize")
 
 # In the C locale, as under cron, R would spell out the bytes of an accented name, and so miss its run.
 as_run_id <- function(run_id, call) {
@@ -117,17 +141,4 @@ as_run_id <- function(run_id, call) {
     abort_problem("{.arg run_id} is not valid text.", call)
   }
   run_id
-}
-
-# R would take `s = 2`, meant for `fn`, as `space = 2`, and solve another problem in silence.
-check_no_abbreviation <- function(typed, caller, call = caller_env()) {
-  given <- names2(match.call(function(...) NULL, typed, envir = caller))
-  for (formal in setdiff(c("fn", "space"), given)) {
-    for (name in given[nzchar(given) & startsWith(formal, given)]) {
-      abort_problem(c(
-        "R takes {.arg {name}} as short for {.arg {formal}}.",
-        i = "Name {.arg {formal}} in full, and {.arg {name}} will go to your function."
-      ), call)
-    }
-  }
 }

@@ -5,14 +5,17 @@ most_shown <- 20
 #' @export
 print.rmpss_result <- function(x, digits = getOption("digits"), ...) {
   cat_outcome(x, x$counts[["function"]], digits)
-  par <- labelled_par(x)
-  shown <- largest(par)
   cat("\n")
+  cat_par(labelled_par(x), digits)
+  invisible(x)
+}
+
+cat_par <- function(par, digits) {
+  shown <- largest(par)
   print(shown, digits = digits)
   if (length(shown) < length(par)) {
     cat(sprintf("These are the largest %d of %d; `$par` has them all.\n", length(shown), length(par)))
   }
-  invisible(x)
 }
 
 #' @rdname rmpss_result
@@ -24,7 +27,8 @@ summary.rmpss_result <- function(object, ...) {
   more <- list(
     evaluations = evaluations,
     milestones = data.frame(evaluations = marks, best = best),
-    par = labelled_par(object)
+    par = labelled_par(object),
+    fun_error = object$fun_error %||% 0
   )
   structure(c(object[c("message", "status", "value", "nit")], more), class = "summary.rmpss_result")
 }
@@ -32,7 +36,7 @@ summary.rmpss_result <- function(object, ...) {
 #' @export
 print.summary.rmpss_result <- function(x, digits = getOption("digits"), ...) {
   cat_outcome(x, x$evaluations, digits)
-  cat("\nBest value along the way:\n")
+  cat(if (is_estimate(x)) "\nBest measurement along the way:\n" else "\nBest value along the way:\n")
   print(x$milestones, digits = digits, row.names = FALSE)
   cat(sprintf("\nPoint, with %d of %d non-zero:\n", sum(x$par != 0), length(x$par)))
   print(x$par, digits = digits)
@@ -43,8 +47,21 @@ cat_outcome <- function(x, evaluations, digits) {
   writeLines(c(
     sprintf("<rmpss_result> %s", x$status),
     strwrap(x$message),
-    cli::pluralize("Value {format(x$value, digits = digits)} after {evaluations} evaluation{?s} in {x$nit} batch{?es}.")
+    cli::pluralize("Value {format_value(x, digits)} after {evaluations} evaluation{?s} in {x$nit} batch{?es}.")
   ))
+}
+
+format_value <- function(x, digits) {
+  value <- format(x$value, digits = digits)
+  if (!is_estimate(x) || is.na(x$value)) {
+    return(value)
+  }
+  sprintf("%s (standard error %s)", value, if (is.na(x$fun_error)) "unknown" else format(x$fun_error, digits = 2))
+}
+
+# A result that an older version saved has no `fun_error`.
+is_estimate <- function(x) {
+  !identical(x$fun_error %||% 0, 0)
 }
 
 # The point as one vector in which every number has a name.

@@ -1,6 +1,30 @@
-# The arguments of minimize() as the contract's Problem.
+# The arguments of minimize() and suggest() as the contract's Problem.
 
-encode_problem <- function(blocks, goal, x0, method, options, max_evals, max_seconds, target, seed, call) {
+# The fields that they share. A result or a plan keeps this, to ask about the model later.
+new_campaign <- function(blocks, goal, seed, noise, earlier, objective, call) {
+  check_whole(seed, bits = 64, call = call)
+  problem <- list(
+    space = list(blocks = unname(Map(encode_block, blocks, names2(blocks), list(call)))),
+    goal = paste0("GOAL_", toupper(goal)),
+    seed = seed,
+    noise = encode_noise(noise, call),
+    earlier = encode_earlier(earlier, blocks, objective, call)
+  )
+  list(blocks = blocks, problem = problem)
+}
+
+# A value times this is to be minimised.
+sign_of <- function(goal) {
+  if (goal == "GOAL_MAXIMIZE") -1 else 1
+}
+
+encode_noise <- function(noise, call) {
+  is_number <- is.numeric(noise) && length(noise) == 1
+  check_that(is.null(noise) || is_bool(noise) || is_number, noise, "TRUE, FALSE or a standard deviation", "noise", call)
+  if (!is.null(noise) && !isTRUE(noise == 0)) list(deviation = if (is_number) noise)
+}
+
+encode_search <- function(blocks, x0, method, options, max_evals, max_seconds, target, batch_size, call) {
   check_string(method, call = call)
   check_names(options, call = call)
   for (name in names(options)) {
@@ -9,12 +33,10 @@ encode_problem <- function(blocks, goal, x0, method, options, max_evals, max_sec
   check_whole(max_evals, bits = 64, optional = TRUE, call = call)
   check_number(max_seconds, optional = TRUE, call = call)
   check_number(target, optional = TRUE, call = call)
-  check_whole(seed, bits = 64, call = call)
+  check_whole(batch_size, optional = TRUE, call = call)
 
   is_by_block <- is_named(blocks) && is.list(x0)
   list(
-    space = list(blocks = unname(Map(encode_block, blocks, names2(blocks), list(call)))),
-    goal = paste0("GOAL_", toupper(goal)),
     start = if (!is_by_block) encode_start(x0, if (length(blocks) == 1) blocks[[1]], "x0", call),
     block_starts = if (is_by_block) encode_block_starts(x0, blocks, call),
     method = method,
@@ -22,7 +44,7 @@ encode_problem <- function(blocks, goal, x0, method, options, max_evals, max_sec
     max_evals = max_evals,
     max_seconds = max_seconds,
     target = target,
-    seed = seed
+    batch_size = batch_size
   )
 }
 

@@ -3,21 +3,24 @@
 # `booked` is what the server has said, and the earlier chunks of the current batch; `rows` has their evaluations;
 # `sheet` is the latest chunk. A record is replaced whole, so an interrupt never finds it half updated.
 #
-# A tally's `point` and `value` are the server's answer, and `measured` is the last value of its history. That is the
-# first `logged` parts of its `log`, and then its own `steps`. A log is only ever added to, which spares copying it
-# after each batch. Points are bytes until a result is made.
+# A tally's `point`, `value` and `error` are the server's answer, and `measured` is the last value of its history.
+# That is the first `logged` parts of its `log`, and then its own `steps`. A log is only ever added to, which spares
+# copying it after each batch. Points are bytes until a result is made.
 
-new_record <- function(start, sign) {
+new_record <- function(start, sign, is_noisy) {
   log <- new_log()
   tally <- list(
-    point = encode_doubles(start), value = NaN, measured = NaN,
-    nfev = 0, nit = 0, log = log, logged = 0, steps = list()
+    point = encode_doubles(start), value = NaN, error = if (is_noisy) NaN else 0, is_estimate = FALSE,
+    measured = NaN, nfev = 0, nit = 0, log = log, logged = 0, steps = list()
   )
-  list(booked = tally, rows = new_rows(length(start)), sheet = NULL, sign = sign, log = log)
+  list(booked = tally, rows = new_rows(length(start)), sheet = NULL, sign = sign, is_noisy = is_noisy, log = log)
 }
 
+# `log$parts[[i]] <- part` would copy all the parts.
 new_log <- function() {
-  new_environment(list(parts = list()))
+  parts <- list()
+  put <- function(i, part) parts[[i]] <<- part # nolint: object_usage_linter.
+  environment()
 }
 
 record_response <- function(record, response) {
@@ -29,7 +32,7 @@ record_response <- function(record, response) {
   if (!is.null(response$stored)) record$rows <- add_rows(record$rows, stored_sheet(response$stored, record$rows$width))
   progress <- response$progress
   log <- record$log
-  if (length(progress$improvements) > 0) log$parts[[length(log$parts) + 1]] <- progress$improvements
+  if (length(progress$improvements) > 0) log$put(length(log$parts) + 1, progress$improvements)
   if (is.null(progress) || is.null(response$batch) && is.null(response$result)) {
     return(record)
   }
@@ -42,8 +45,11 @@ tally_of <- function(progress, record) {
   last <- if (logged > 0) log$parts[[logged]][[length(log$parts[[logged]])]]
   best <- if (length(progress$best_point) > 0) list(point = progress$best_point, value = progress$best_value) else last
   if (length(best$point) == 0) best <- record$booked
+  is_estimate <- record$is_noisy && !is.na(best$value)
   list(
-    point = best$point, value = best$value, measured = if (logged > 0) last$value else NaN,
+    point = best$point, value = best$value, is_estimate = is_estimate,
+    error = if (is_estimate) progress$best_value_error else record$booked$error,
+    measured = if (logged > 0) last$value else NaN,
     nfev = progress$evaluations, nit = progress$batches, log = log, logged = logged, steps = list()
   )
 }
@@ -55,7 +61,7 @@ record_sheet <- function(record, sheet) {
 # `tally` has the values of the record's old sheet.
 turn_to <- function(record, tally, sheet) {
   rows <- if (is.null(record$sheet)) record$rows else add_rows(record$rows, record$sheet)
-  list(booked = tally, rows = rows, sheet = sheet, sign = record$sign, log = record$log)
+  list(booked = tally, rows = rows, sheet = sheet, sign = record$sign, is_noisy = record$is_noisy, log = record$log)
 }
 
 tally_so_far <- function(record) {
@@ -70,7 +76,10 @@ tally_so_far <- function(record) {
     point <- encode_doubles(points_of(sheet, done[k])[[1]])
     tally$measured <- value <- sheet$values[done[k]]
     tally$steps <- c(tally$steps, list(list(evaluation = tally$nfev + k, value = value, point = point)))
-    if (any(improvements(value, tally$value, record$sign))) tally[c("point", "value")] <- list(point, value)
+    # A lucky value must not displace an estimate.
+    if (!tally$is_estimate && length(improvements(value, tally$value, record$sign)) > 0) {
+      tally[c("point", "value")] <- list(point, value)
+    }
   }
   tally$nfev <- tally$nfev + length(done)
   tally$nit <- sheet$chunk$id

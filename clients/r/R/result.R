@@ -5,27 +5,30 @@
 #' does:
 #'
 #' * `par`: the best point, shaped as the function takes it; the start while no value is finite. When method
-#'   `"rmpss"` ends by itself, its last point, which is sparse and may be slightly worse than the best.
-#' * `value`: the function's value at `par`; `NaN` while no value is finite.
+#'   `"rmpss"` ends by itself, its last point, which is sparse and may be slightly worse than the best. With
+#'   `noise`, the best estimate, which need not have been evaluated.
+#' * `value`: the function's value at `par`; `NaN` while no value is finite. With `noise`, an estimate of the true
+#'   value there, free of the luck that made it the best.
 #' * `counts`: `counts[["function"]]` is the number of points evaluated. `counts[["gradient"]]` is `NA`.
 #' * `convergence`: 0 if the search had settled at `par`, reached the target or tried every point; else 1.
 #' * `message`: why the run ended and how far to trust the answer.
 #' * `status`: `"converged"`, `"target"`, `"exhausted"`, `"max_evals"`, `"max_seconds"`, `"max_passes"`,
 #'   `"stopped"`, `"cancelled"`, `"no_move"` or `"no_finite_value"`; for a callback, also `"running"`.
 #' * `nit`: the number of batches.
-#' * `history`: a data frame with a row for each new best point: the number of its `evaluation`, its `value`, and
-#'   `par`, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are `NA`.
+#' * `history`: a data frame with a row for each new best measurement: the number of its `evaluation`, its `value`,
+#'   and `par`, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are `NA`.
 #' * `evaluations`: a data frame with a row for each evaluation, in order: the point, and its `value`. A column is
 #'   named as `"bonds"` or `"w3"`, after `"block."` in a list of blocks. It has the first 100,000 evaluations, or as
-#'   many as have 2^21 numbers in their points, and takes no time until it is read.
+#'   many as have 2^21 numbers in their points, and takes no time until it is read. It leaves out the rows of `earlier`.
+#' * `fun_error`: the standard error of `value`: 0 without `noise`, and `NaN` while there are too few values to say.
 #'
 #' `print()` shows the answer, `summary()` adds how the search got there, and `plot()` draws both.
 #'
 #' @param x,object A result.
 #' @param ... For `plot()`, graphical parameters. Otherwise unused.
 #' @returns `print()` and `plot()` return `x`, invisibly. `summary()` returns a list with a `print()` method: the
-#'   result's `message`, `status`, `value` and `nit`; the number of `evaluations`; `milestones`, a data frame of the
-#'   best value after each tenth of them; and `par`, as one named vector.
+#'   result's `message`, `status`, `value`, `fun_error` and `nit`; the number of `evaluations`; `milestones`, a data
+#'   frame of the best value after each tenth of them; and `par`, as one named vector.
 #' @examplesIf has_server()
 #' result <- minimize(function(w) sum(abs(w - c(0.5, 0.3, 0.2))), Simplex(c("oak", "ash", "elm")))
 #' result
@@ -59,15 +62,17 @@ new_result <- function(run, status, message, success = FALSE, tally = tally_so_f
     status = status,
     nit = tally$nit,
     history = new_history(steps_of(tally), unlist(par)),
-    evaluations = new_evaluations(run$record$rows, run$record$sheet, run$labels)
+    evaluations = new_evaluations(run$record$rows, run$record$sheet, run$labels),
+    fun_error = tally$error
   )
-  structure(result, class = "rmpss_result")
+  structure(result, class = "rmpss_result", campaign = run$campaign)
 }
 
 final_result <- function(run, ending) {
   tally <- run$record$booked
   tally$point <- encode_doubles(ending$point)
   tally$value <- ending$value
+  tally$error <- ending$value_error
   # A newer server may know more statuses than this package does.
   status <- if (startsWith(ending$status, "STATUS_")) tolower(sub("STATUS_", "", ending$status)) else "stopped"
   new_result(run, status, ending$message, ending$success, tally)

@@ -1,7 +1,7 @@
 # The conversation with the server, from the problem to the result.
 
-run_problem <- function(link, blocks, fn, args, vectorized, workers, callback, progress) {
-  run <- new_environment(list(link = link, reached_target = FALSE))
+run_problem <- function(link, campaign, fn, args, vectorized, workers, callback, progress) {
+  run <- new_environment(list(link = link, campaign = campaign, reached_target = FALSE))
   on.exit(leave(link, run$sheet))
   on.exit(hang_up(link), add = TRUE)
   call_server(link)
@@ -11,12 +11,15 @@ run_problem <- function(link, blocks, fn, args, vectorized, workers, callback, p
   warn_of_resuming(first)
 
   problem <- link$problem
-  sign <- if (problem$goal == "GOAL_MAXIMIZE") -1 else 1
-  job <- new_job(fn, args, new_layout(blocks, started$block_sizes), vectorized, sign, problem$target)
+  sign <- sign_of(problem$goal)
+  is_noisy <- !is.null(problem$noise)
+  # Under noise one value may reach the target by luck, so the server waits for its estimate to.
+  target <- if (!is_noisy) problem$target
+  job <- new_job(fn, args, new_layout(link$blocks, started$block_sizes), vectorized, sign, target)
   run$job <- bind_job(job)
-  run$labels <- labels_of(blocks)
+  run$labels <- labels_of(link$blocks)
   run$deadline <- now() + (problem$max_seconds %||% Inf) - started$seconds_used
-  run$record <- new_record(started$start, sign)
+  run$record <- new_record(started$start, sign, is_noisy)
 
   result <- NULL
   result_after <- function(cause) {
@@ -66,12 +69,22 @@ report <- function(run, callback, result) {
   is_news && !is.null(callback) && isTRUE(callback(result))
 }
 
+# A batch of a set size is evaluated whole, so it waits for its last chunk.
 take_chunk <- function(run, chunk, count, callback) {
+  sheet <- new_sheet(chunk, count, run$link$width)
+  if (is.null(run$link$problem$batch_size)) {
+    return(take_sheet(run, sheet, callback))
+  }
+  run$gathered <- c(if (chunk$first_index > 0) run$gathered, sheet)
+  if (chunk$first_index + count == chunk$size) take_sheet(run, join_sheets(run$gathered), callback)
+}
+
+take_sheet <- function(run, sheet, callback) {
   # After a reconnection the same batch begins again, which is no news.
-  is_new <- !identical(chunk$id, run$unreported_batch)
+  is_new <- !identical(sheet$chunk$id, run$unreported_batch)
   if (is_new && report(run, callback, new_result(run, "running", "The run has not ended."))) {
     send_stop(run$link)
-  } else if (is_done(run) || !answer_chunk(run, chunk, count) && is_done(run)) {
+  } else if (is_done(run) || !answer_sheet(run, sheet) && is_done(run)) {
     send_stop(run$link, out_of_time = has_passed(run$deadline))
   }
 }
@@ -82,10 +95,11 @@ is_done <- function(run) {
 }
 
 # Returns whether every point got a value.
-answer_chunk <- function(run, chunk, count) {
+answer_sheet <- function(run, sheet) {
   link <- run$link
+  chunk <- sheet$chunk
   if (chunk$first_index == 0) link$missing <- chunk$size
-  sheet <- run$sheet <- new_sheet(chunk, count, link$width)
+  run$sheet <- sheet
   job <- run$job
   if (chunk$id > 0) {
     run$record <- record_sheet(run$record, sheet)

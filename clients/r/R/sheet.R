@@ -2,22 +2,33 @@
 
 # Values that took less than this in all are not worth a message of their own.
 longest_hold <- 0.002
+# A compact chunk may stand for far more points than fit in memory.
 numbers_per_slice <- 2^17
 
-new_sheet <- function(chunk, count, width) {
+# `pieces` are the chunks as they came, each with its `count` of points and the number that it comes `after`.
+new_sheet <- function(chunk, count, width, pieces = list(list(chunk = chunk, after = 0, count = count))) {
   as.environment(list(
-    chunk = chunk, width = width, values = rep(NaN, count), done = logical(count), sent = logical(count)
+    chunk = chunk, pieces = pieces, width = width, slice_size = max(1, numbers_per_slice %/% width),
+    values = rep(NaN, count), done = logical(count), sent = logical(count)
   ))
+}
+
+# The sheets of a batch's chunks as one, for a function that gets it whole.
+join_sheets <- function(sheets) {
+  sheet <- sheets[[1]]
+  if (length(sheets) > 1) {
+    points <- unlist(lapply(sheets, function(part) points_of(part, seq_along(part$values))))
+    chunk <- list(id = sheet$chunk$id, size = sheet$chunk$size, first_index = 0, points = encode_doubles(points))
+    pieces <- lapply(sheets, function(part) replace(part$pieces[[1]], "after", part$chunk$first_index))
+    sheet <- new_sheet(chunk, chunk$size, sheet$width, pieces)
+  }
+  sheet$slice_size <- length(sheet$values)
+  sheet
 }
 
 # A list of points, or a matrix with a row for each.
 points_of <- function(sheet, indices, as_rows = FALSE) {
   .Call(c_chunk_points, sheet$chunk, sheet$width, indices, as_rows)
-}
-
-# A compact chunk may stand for far more points than fit in memory.
-slice_size <- function(sheet) {
-  max(1, numbers_per_slice %/% sheet$width)
 }
 
 # Evaluates in this process. Goes no further once the target is reached, the deadline has passed, or `deliver()`
@@ -46,7 +57,7 @@ fill_points <- function(sheet, filled, job, until) {
 }
 
 fill_rows <- function(sheet, filled, job, until) {
-  indices <- (filled + 1):min(length(sheet$values), filled + slice_size(sheet))
+  indices <- (filled + 1):min(length(sheet$values), filled + sheet$slice_size)
   sheet$values[indices] <- as_values(job$objective(points_of(sheet, indices, as_rows = TRUE)), length(indices))
   sheet$done[indices] <- TRUE
   max(indices)

@@ -1,9 +1,9 @@
-# One Solve call. Requests and responses are lists: see src/message.cpp.
+# One call, to Solve by default. Requests and responses are lists: see src/message.cpp.
 
 largest_request <- 64 * 2^20
 keepalive_ms <- 60000
 
-open_stream <- function(endpoint, call) {
+open_stream <- function(endpoint, call, method = "/rmpss.v1.SolverService/Solve") {
   target <- sub("/+$", "", sub("^https?://", "", endpoint$address %||% embedded_address(call)))
   options <- c(
     # Without a pool of its own, a channel inherits the back-off of earlier ones that failed.
@@ -28,7 +28,7 @@ open_stream <- function(endpoint, call) {
     Sys.setenv(GRPC_POLL_STRATEGY = "poll")
     on.exit(Sys.unsetenv("GRPC_POLL_STRATEGY"))
   }
-  .Call(c_stream_open, target, endpoint$roots, options, endpoint$headers)
+  .Call(c_stream_open, target, endpoint$roots, options, endpoint$headers, method)
 }
 
 close_stream <- function(stream) {
@@ -36,12 +36,12 @@ close_stream <- function(stream) {
 }
 
 # Does not wait: the request goes out by the next flush or read.
-write_request <- function(stream, request, call = NULL) {
-  bytes <- .Call(c_request_encode, request)
+write_request <- function(stream, request, call = NULL, type = "rmpss.v1.SolveRequest", is_last = FALSE) {
+  bytes <- .Call(c_request_encode, request, type)
   if (length(bytes) > largest_request) {
     abort_problem("The problem takes {length(bytes)} bytes; the limit is 64 MB.", call, "problem_too_large")
   }
-  .Call(c_stream_write, stream, bytes)
+  .Call(c_stream_write, stream, bytes, is_last)
 }
 
 # Whether every request has gone out.
@@ -51,9 +51,9 @@ flush_stream <- function(stream) {
 }
 
 # The next response or, if there are no more, one that holds the call's `ending`.
-read_response <- function(stream, limit) {
+read_response <- function(stream, limit, type = "rmpss.v1.SolveResponse") {
   while (is.null(news <- .Call(c_stream_read, stream))) rest(0, limit)
-  if (is.raw(news)) .Call(c_response_decode, news) else list(ending = news)
+  if (is.raw(news)) .Call(c_response_decode, news, type) else list(ending = news)
 }
 
 # Even a rest of no length looks for Ctrl-C.

@@ -48,7 +48,7 @@ share_sheet <- function(sheet, job, deadline, deliver, pool, link) {
   withCallingHandlers(interrupt = drain, error = drain, {
     sent <- 0
     repeat {
-      size <- min(chunk_size(pool, count, job$vectorized), slice_size(sheet))
+      size <- min(chunk_size(pool, count, job$vectorized), sheet$slice_size)
       indices <- seq(sent + 1, min(count, sent + size))
       points <- points_of(sheet, indices, job$vectorized)
       pool$submit(list(indices = indices, points = points, seconds_left = deadline - now()))

@@ -16,6 +16,9 @@ minimize(
   max_seconds = NULL,
   target = NULL,
   seed = 0,
+  noise = FALSE,
+  batch_size = NULL,
+  earlier = NULL,
   vectorized = FALSE,
   workers = NULL,
   callback = NULL,
@@ -37,6 +40,9 @@ maximize(
   max_seconds = NULL,
   target = NULL,
   seed = 0,
+  noise = FALSE,
+  batch_size = NULL,
+  earlier = NULL,
   vectorized = FALSE,
   workers = NULL,
   callback = NULL,
@@ -69,10 +75,18 @@ restarts stop helping.}
 
 \item{max_seconds}{The time after which no evaluation is started.}
 
-\item{target}{Ends the run once a value is at least this good.}
+\item{target}{Ends the run once a value is at least this good; with \code{noise}, once the estimate is.}
 
 \item{seed}{The same problem and seed give the same points in the same order. R's own random numbers are left
 alone.}
+
+\item{noise}{\code{TRUE} if one point gives different values, or their standard deviation. Points may then be
+repeated, and the answer is an estimate with a standard error.}
+
+\item{batch_size}{Every batch but the last has exactly this many points, chosen to be worth evaluating together.
+A vectorized function gets each batch whole, unless \code{workers} share it.}
+
+\item{earlier}{Evaluations made before the run, which count towards no budget: see "Tables".}
 
 \item{vectorized}{If \code{TRUE}, \code{fn} takes a matrix with one row per point, or a list of such matrices, and returns
 one value per row.}
@@ -99,10 +113,35 @@ An \link{rmpss_result}.
 \description{
 \code{minimize()} finds the point of \code{space} where \code{fn} is lowest, and \code{maximize()} the point where it is highest.
 \code{fn} needs no derivative, and may have kinks, steps and many local optima. It sees only feasible points, and
-none twice.
+none twice unless there is \code{noise}. If you have measurements and no function, see \code{\link[=suggest]{suggest()}}.
 
 An error, Esc or Ctrl-C does not lose the run: see \code{\link[=last_result]{last_result()}} and \link{rmpss_error}.
 }
+\section{Tables}{
+
+\code{earlier} is one of:
+\itemize{
+\item A data frame with a column for each coordinate, in any order, named as \code{"bonds"} or \code{"w3"}, after \code{"block."} in
+a list of blocks. The values are in the column \code{value}, or else in the only other column of numbers. Other
+columns are ignored. A result's \code{evaluations} are such a data frame.
+\item A list of points and their values.
+}
+
+Points, there or in the \code{pending} of \code{\link[=suggest]{suggest()}}, are a data frame; a matrix with a row for each, or a list of
+such matrices by block; or a list of single points.
+
+Text and factors are read as the numbers that they spell. A value that is \code{NA} marks a failure. Rows may repeat
+or lie outside the space: those inform the search, and are never the answer. Rows that miss the total by rounding
+are kept.
+}
+
+\section{Arguments that your function can take}{
+
+\code{noise}, \code{batch_size} and \code{earlier} go to \code{fn}, and not to the search, if \code{fn} can take them: by name, by the start
+of a name, or in its own \code{...}. A message says so, once in a session. To give one to the search, wrap the
+function: \code{minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)}.
+}
+
 \section{Parallel evaluation}{
 
 \code{workers} is a number of R processes to start for this run; a socket cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}}; or
@@ -120,9 +159,9 @@ are finished and counted.
 \section{Resuming}{
 
 A run with a \code{run_id} is written to the server's journal as it goes, and the same call resumes it: after an error,
-an interrupt, or the death of R or the server. One stored value is checked first, with a warning if \code{fn} has
-changed. A finished run gives its result again, or goes on if \code{max_evals}, \code{max_seconds} or \code{target} now leave
-more to do. Any other change to the problem is refused.
+an interrupt, or the death of R or the server. Without \code{noise} or \code{batch_size}, one stored value is checked first,
+with a warning if \code{fn} has changed. A finished run gives its result again, or goes on if \code{max_evals},
+\code{max_seconds} or \code{target} now leave more to do. Any other change to the problem is refused.
 
 When the server of a journalled run is lost, R keeps calling it for \code{RMPSS_RECONNECT_SECONDS} (an environment
 variable; 60 by default), and then carries on with nothing evaluated twice.
@@ -137,6 +176,11 @@ maximize(worst_day, Simplex(colnames(returns), upper = 0.6), returns = returns)
 
 # A whole batch in one call.
 minimize(function(w) rowSums((w - 0.25)^2), 4, x0 = c(1, 0, 0, 0), vectorized = TRUE, max_evals = 200)$par
+
+# Noisy measurements by the plate, and then one more plate.
+plate <- function(w) w[, 1] * w[, 2] + rnorm(nrow(w), sd = 0.01)
+first <- maximize(plate, 3, noise = TRUE, batch_size = 8, vectorized = TRUE, max_evals = 16)
+maximize(plate, 3, noise = TRUE, batch_size = 8, vectorized = TRUE, max_evals = 8, earlier = first$evaluations)
 \dontshow{\}) # examplesIf}
 }
 \references{

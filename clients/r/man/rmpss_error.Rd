@@ -15,12 +15,14 @@ The package's own errors have the class \code{rmpss_error} and one of these:
 \item \code{rmpss_bad_value}: the function did not return one number per point.
 \item \code{rmpss_server_error}: the server could not be built, started or reached, refused the run, or was lost. If the
 server gave a \code{reason}, it is one such as \code{"bad_token"}, \code{"run_in_use"}, \code{"too_many_runs"} or
-\code{"store_unavailable"}. If the run broke off and can be resumed, \code{run_id} is its name.
+\code{"store_unavailable"}; it is \code{"outdated_server"} if the server is too old for an argument. If the run broke off
+and can be resumed, \code{run_id} is its name.
 \item \code{rmpss_worker_error}: a parallel worker could not load the function, or was lost.
 }
 
 A start that had to be moved a long way gives a warning of class \code{rmpss_start_warning}. A function that has
-changed since its run was stored gives one of class \code{rmpss_resume_warning}.
+changed since its run was stored gives one of class \code{rmpss_resume_warning}. Those of \code{\link[=suggest]{suggest()}} have the class
+\code{rmpss_suggest_warning}.
 }
 \examples{
 \dontshow{if (has_server()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

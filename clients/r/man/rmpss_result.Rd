@@ -7,7 +7,15 @@
 \alias{rmpss_result}
 \title{The result of a run}
 \usage{
-\method{plot}{rmpss_result}(x, which = c("history", "par"), ...)
+\method{plot}{rmpss_result}(
+  x,
+  which = c("history", "par"),
+  ...,
+  weights = NULL,
+  server = NULL,
+  token = NULL,
+  ca_file = NULL
+)
 
 \method{print}{rmpss_result}(x, digits = getOption("digits"), ...)
 
@@ -16,40 +24,68 @@
 \arguments{
 \item{x, object}{A result.}
 
-\item{which}{The panels to draw: \code{"history"} is the best value against the number of evaluations, and \code{"par"} is
-the point, or its 20 largest numbers.}
+\item{which}{The panels to draw. \code{"history"} is the best value against the number of evaluations, with the
+measurements of a short or noisy run, and the estimate of a noisy one. \code{"par"} is the point, or its 20 largest
+numbers. For \code{"ternary"} and \code{"fit"}, see "Plots".}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise unused.}
+
+\item{weights}{For \code{"ternary"}, the names of three weights of one simplex, as a table's columns have them. By
+default, the three largest in the best point.}
+
+\item{server}{\code{"host:port"} or \code{"https://host:port"}; else the environment variable \code{RMPSS_SERVER}; else a
+private server is started, which ends when R does. See \code{\link[=install_server]{install_server()}}.}
+
+\item{token}{The server's bearer token; else the environment variable \code{RMPSS_TOKEN}, which is safer, since a
+traceback shows a call as it was typed.}
+
+\item{ca_file}{A PEM file of the certificate authorities to trust for an \code{https} server, in place of the system's.}
 
 \item{digits}{The number of significant digits to show.}
 }
 \value{
 \code{print()} and \code{plot()} return \code{x}, invisibly. \code{summary()} returns a list with a \code{print()} method: the
-result's \code{message}, \code{status}, \code{value} and \code{nit}; the number of \code{evaluations}; \code{milestones}, a data frame of the
-best value after each tenth of them; and \code{par}, as one named vector.
+result's \code{message}, \code{status}, \code{value}, \code{fun_error} and \code{nit}; the number of \code{evaluations}; \code{milestones}, a data
+frame of the best value after each tenth of them; and \code{par}, as one named vector.
 }
 \description{
 \code{\link[=minimize]{minimize()}} and \code{\link[=maximize]{maximize()}} return a list of class \code{rmpss_result}, which starts as that of \code{\link[stats:optim]{stats::optim()}}
 does:
 \itemize{
 \item \code{par}: the best point, shaped as the function takes it; the start while no value is finite. When method
-\code{"rmpss"} ends by itself, its last point, which is sparse and may be slightly worse than the best.
-\item \code{value}: the function's value at \code{par}; \code{NaN} while no value is finite.
+\code{"rmpss"} ends by itself, its last point, which is sparse and may be slightly worse than the best. With
+\code{noise}, the best estimate, which need not have been evaluated.
+\item \code{value}: the function's value at \code{par}; \code{NaN} while no value is finite. With \code{noise}, an estimate of the true
+value there, free of the luck that made it the best.
 \item \code{counts}: \code{counts[["function"]]} is the number of points evaluated. \code{counts[["gradient"]]} is \code{NA}.
 \item \code{convergence}: 0 if the search had settled at \code{par}, reached the target or tried every point; else 1.
 \item \code{message}: why the run ended and how far to trust the answer.
 \item \code{status}: \code{"converged"}, \code{"target"}, \code{"exhausted"}, \code{"max_evals"}, \code{"max_seconds"}, \code{"max_passes"},
 \code{"stopped"}, \code{"cancelled"}, \code{"no_move"} or \code{"no_finite_value"}; for a callback, also \code{"running"}.
 \item \code{nit}: the number of batches.
-\item \code{history}: a data frame with a row for each new best point: the number of its \code{evaluation}, its \code{value}, and
-\code{par}, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are \code{NA}.
+\item \code{history}: a data frame with a row for each new best measurement: the number of its \code{evaluation}, its \code{value},
+and \code{par}, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are \code{NA}.
 \item \code{evaluations}: a data frame with a row for each evaluation, in order: the point, and its \code{value}. A column is
 named as \code{"bonds"} or \code{"w3"}, after \code{"block."} in a list of blocks. It has the first 100,000 evaluations, or as
-many as have 2^21 numbers in their points, and takes no time until it is read.
+many as have 2^21 numbers in their points, and takes no time until it is read. It leaves out the rows of \code{earlier}.
+\item \code{fun_error}: the standard error of \code{value}: 0 without \code{noise}, and \code{NaN} while there are too few values to say.
 }
 
 \code{print()} shows the answer, \code{summary()} adds how the search got there, and \code{plot()} draws both.
 }
+\section{Plots}{
+
+\itemize{
+\item \code{"ternary"}: the model over three weights, lighter where it is better, with the measurements in the same colours,
+the best point as a star, and any suggestions as crosses. A dashed line marks bounds and limits. Other
+coordinates are held as in the best point, and a measurement is drawn smaller the more it differs in those.
+\item \code{"fit"}: each measurement against what the model predicts when it has not seen that point. If these lie far
+from the line, do not trust the model yet.
+}
+
+The model is the server's, so these make calls to it.
+}
+
 \examples{
 \dontshow{if (has_server()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 result <- minimize(function(w) sum(abs(w - c(0.5, 0.3, 0.2))), Simplex(c("oak", "ash", "elm")))

@@ -4,8 +4,8 @@
 
 extern "C" void R_init_rmpss(DllInfo* dll) {
   static const R_CallMethodDef routines[] = {
-      ROUTINE(stream_open, 4), ROUTINE(stream_write, 2), ROUTINE(stream_flush, 1), ROUTINE(stream_read, 1),
-      ROUTINE(stream_close, 1), ROUTINE(contract_load, 1), ROUTINE(request_encode, 1), ROUTINE(response_decode, 1),
+      ROUTINE(stream_open, 5), ROUTINE(stream_write, 3), ROUTINE(stream_flush, 1), ROUTINE(stream_read, 1),
+      ROUTINE(stream_close, 1), ROUTINE(contract_load, 1), ROUTINE(request_encode, 2), ROUTINE(response_decode, 2),
       ROUTINE(chunk_count, 2), ROUTINE(chunk_points, 4), ROUTINE(chunk_evaluate, 6), ROUTINE(clock_seconds, 0),
       ROUTINE(child_start, 1), ROUTINE(child_read, 2), ROUTINE(child_end, 1), ROUTINE(columns_defer, 3),
       {nullptr, nullptr, 0}};

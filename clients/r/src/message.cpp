@@ -159,16 +159,16 @@ SEXP contract_load(SEXP bytes) {
   return R_NilValue;
 }
 
-SEXP request_encode(SEXP request) {
-  pb::Message& message = contract->begin("rmpss.v1.SolveRequest");
+SEXP request_encode(SEXP request, SEXP type) {
+  pb::Message& message = contract->begin(CHAR(Rf_asChar(type)));
   fill(message, request);
   SEXP bytes = Rf_allocVector(RAWSXP, message.ByteSizeLong());
   message.SerializeWithCachedSizesToArray(RAW(bytes));
   return bytes;
 }
 
-SEXP response_decode(SEXP bytes) {
-  pb::Message& message = contract->begin("rmpss.v1.SolveResponse");
+SEXP response_decode(SEXP bytes, SEXP type) {
+  pb::Message& message = contract->begin(CHAR(Rf_asChar(type)));
   if (!message.ParseFromArray(RAW(bytes), Rf_length(bytes))) Rf_error("The server's response is not of the contract.");
   return list_of(message);
 }

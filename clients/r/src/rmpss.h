@@ -8,15 +8,15 @@
 // How long a routine may wait before it returns, so that R can look for Ctrl-C.
 constexpr int kPatienceMs = 50;
 
-SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers);
-SEXP stream_write(SEXP handle, SEXP bytes);
+SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers, SEXP method);
+SEXP stream_write(SEXP handle, SEXP bytes, SEXP is_last);
 SEXP stream_flush(SEXP handle);
 SEXP stream_read(SEXP handle);
 SEXP stream_close(SEXP handle);
 
 SEXP contract_load(SEXP bytes);
-SEXP request_encode(SEXP request);
-SEXP response_decode(SEXP bytes);
+SEXP request_encode(SEXP request, SEXP type);
+SEXP response_decode(SEXP bytes, SEXP type);
 
 SEXP chunk_count(SEXP chunk, SEXP width);
 SEXP chunk_points(SEXP chunk, SEXP width, SEXP indices, SEXP as_rows);

@@ -1,4 +1,4 @@
-// One Solve call, as bytes in and bytes out. No routine waits for long: one that is not done returns NULL, and is
+// One call, as bytes in and bytes out. No routine waits for long: one that is not done returns NULL, and is
 // called again. So the call outlasts an interrupt, and can still deliver the last values.
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
@@ -39,6 +39,7 @@ struct Stream {
   grpc::ClientContext context;
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call;
   std::deque<grpc::ByteBuffer> outbox;  // The first is being written.
+  bool is_closing = false;              // Whether the last of them ends this side of the call.
   bool is_broken = false;
   Inbox inbox = kEmpty;
   grpc::ByteBuffer message;
@@ -46,14 +47,14 @@ struct Stream {
   grpc::Status status;
   std::string details;
 
-  Stream(std::shared_ptr<grpc::Channel> channel, SEXP headers) : stub(std::move(channel)) {
+  Stream(std::shared_ptr<grpc::Channel> channel, SEXP headers, const char* method) : stub(std::move(channel)) {
     SEXP names = Rf_getAttrib(headers, R_NamesSymbol);
     for (R_xlen_t i = 0; i < Rf_xlength(headers); i++) {
       context.AddMetadata(CHAR(STRING_ELT(names, i)), CHAR(STRING_ELT(headers, i)));
     }
     // The headers leave with the first message, so starting is not an operation to wait for.
     context.set_initial_metadata_corked(true);
-    call = stub.PrepareCall(&context, "/rmpss.v1.SolverService/Solve", &queue);
+    call = stub.PrepareCall(&context, method, &queue);
     call->StartCall(nullptr);
   }
 
@@ -67,7 +68,11 @@ struct Stream {
   }
 
   // Nothing drives gRPC while R evaluates, so a write is done only once it has reached the socket.
-  void write_first() { call->Write(outbox.front(), grpc::WriteOptions().set_write_through(), &outbox); }
+  void write_first() {
+    grpc::WriteOptions options;
+    if (is_closing && outbox.size() == 1) options.set_last_message();
+    call->Write(outbox.front(), options.set_write_through(), &outbox);
+  }
 
   // Takes the outcome of one operation, unless none comes in time.
   bool advance() {
@@ -143,19 +148,21 @@ SEXP ending_of(Stream& stream) {
 }  // namespace
 
 // `roots` is NULL for no TLS, "" for the system's authorities, or others as PEM.
-SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers) {
+SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers, SEXP method) {
   SEXP handle = PROTECT(R_MakeExternalPtr(nullptr, R_NilValue, R_NilValue));
   {
     const SignalsHeld held;
-    R_SetExternalPtrAddr(handle, new Stream(open_channel(CHAR(Rf_asChar(target)), roots, options), headers));
+    auto channel = open_channel(CHAR(Rf_asChar(target)), roots, options);
+    R_SetExternalPtrAddr(handle, new Stream(std::move(channel), headers, CHAR(Rf_asChar(method))));
   }
   UNPROTECT(1);
   return handle;
 }
 
 // Queues a message, without waiting.
-SEXP stream_write(SEXP handle, SEXP bytes) {
+SEXP stream_write(SEXP handle, SEXP bytes, SEXP is_last) {
   Stream& stream = stream_of(handle);
+  stream.is_closing = Rf_asLogical(is_last);
   if (!stream.is_broken) {
     const SignalsHeld held;
     const grpc::Slice slice(RAW(bytes), Rf_xlength(bytes));

@@ -1,12 +1,17 @@
 # What users' code relies on. A release may add to these, and never changes them.
 solver <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
                    max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL, callback = NULL,
-                   progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
+                   progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL, noise = FALSE,
+                   batch_size = NULL, earlier = NULL) {
   NULL
 }
 promised_exports <- list(
   minimize = solver,
   maximize = solver,
+  suggest = function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
+                     remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL) {
+    NULL
+  },
   Simplex = function(weights, ..., total = 1, at_most = FALSE, prices = NULL, lower = 0, upper = NULL,
                      limits = list(), max_nonzero = NULL, smallest_nonzero = NULL, step = NULL) {
     NULL
@@ -20,7 +25,16 @@ promised_exports <- list(
   last_result = function() NULL
 )
 promised_methods <- list(
-  plot.rmpss_result = function(x, which = c("history", "par"), ...) NULL,
+  as.data.frame.rmpss_plan = as.data.frame,
+  plot.rmpss_plan = function(x, which = c("ternary", "fit"), ..., weights = NULL, server = NULL, token = NULL,
+                             ca_file = NULL) {
+    NULL
+  },
+  print.rmpss_plan = function(x, digits = max(3, getOption("digits") - 3), ...) NULL,
+  plot.rmpss_result = function(x, which = c("history", "par"), ..., weights = NULL, server = NULL, token = NULL,
+                               ca_file = NULL) {
+    NULL
+  },
   print.rmpss_result = function(x, digits = getOption("digits"), ...) NULL,
   summary.rmpss_result = function(object, ...) NULL,
   print.summary.rmpss_result = function(x, digits = getOption("digits"), ...) NULL
@@ -49,11 +63,12 @@ test_that("every export and method is promised, and keeps its promise", {
   }
 })
 
-test_that("a result and its summary keep their fields", {
+test_that("a result, its summary and a plan keep their fields", {
   result <- minimize(bowl, 4, max_evals = 5)
   expect_identical(names(result)[1:5], names(stats::optim(centre, bowl)))
   lacks <- function(x, ...) setdiff(c(...), names(x))
-  expect_length(lacks(result, "status", "nit", "history", "evaluations"), 0)
+  expect_length(lacks(result, "status", "nit", "history", "evaluations", "fun_error"), 0)
+  expect_length(lacks(suggest(2), "points", "expected", "expected_error", "par", "value", "fun_error"), 0)
   expect_length(lacks(result$history, "evaluation", "value", "par"), 0)
   expect_length(lacks(summary(result), "message", "status", "value", "nit", "evaluations", "milestones", "par"), 0)
 })

@@ -10,6 +10,23 @@ test_that("print() and summary() show the answer", {
   })
 })
 
+test_that("an estimate is shown with its standard error", {
+  result <- replace(solve(bowl, 4, max_evals = 9), "fun_error", 0.01234)
+  expect_output(print(result), "Value 0.03333333 (standard error 0.012) after 9", fixed = TRUE)
+  result$fun_error <- NaN
+  expect_output(print(summary(result)), "standard error unknown.*Best measurement along")
+})
+
+test_that("a result that the first release saved is shown as it was", {
+  withr::local_pdf(NULL)
+  result <- solve(bowl, 4, max_evals = 9)
+  fields <- c("par", "value", "counts", "convergence", "message", "status", "nit", "history")
+  saved <- structure(unclass(result)[fields], class = "rmpss_result")
+  expect_identical(capture_output(print(summary(saved))), capture_output(print(summary(result))))
+  expect_invisible(plot(saved))
+  expect_error(plot(saved, "fit"), "did not keep its evaluations")
+})
+
 test_that("print() shows only the largest of many weights", {
   result <- solve(sum, 30, x0 = 1:30 / 465, max_evals = 1)
   expect_output(print(result), "\n +\\[11\\] .*\\[30\\].*largest 20 of 30")

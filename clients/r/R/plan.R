@@ -1,0 +1,85 @@
+#' What to measure next
+#'
+#' @description
+#' [suggest()] returns a list of class `rmpss_plan`:
+#'
+#' * `points`: a matrix with a row for each suggestion, or a list of them if the space is a list. They are feasible,
+#'   and fewer than `count` only if a finite space has no more.
+#' * `expected`, `expected_error`: the model's value at each, and its standard error. Both leave out the noise, and
+#'   are `NaN` while there are too few rows to say.
+#' * `par`: the best point by the data so far, or `NULL`. Under noise it need not have been measured.
+#' * `value`, `fun_error`: its value, or under noise the estimate of that, and the standard error.
+#'
+#' `as.data.frame()` has a row for each suggestion. Add a column of values to it, and it can go into `earlier`.
+#'
+#' @section Plots:
+#' * `"ternary"`: the model over three weights, lighter where it is better, with the measurements in the same colours,
+#'   the best point as a star, and any suggestions as crosses. A dashed line marks bounds and limits. Other
+#'   coordinates are held as in the best point, and a measurement is drawn smaller the more it differs in those.
+#' * `"fit"`: each measurement against what the model predicts when it has not seen that point. If these lie far
+#'   from the line, do not trust the model yet.
+#'
+#' The model is the server's, so these make calls to it.
+#'
+#' @param x A plan.
+#' @param ... For `plot()`, graphical parameters. Otherwise unused.
+#' @returns `print()` and `plot()` return `x`, invisibly.
+#' @examplesIf has_server()
+#' space <- Simplex(c("oak", "ash", "elm"), upper = c(elm = 0.6))
+#' points <- suggest(space, count = 15)$points
+#' plan <- suggest(space, list(points, points[, "oak"] * points[, "ash"] + rnorm(15, sd = 0.01)), 3, maximize = TRUE)
+#' as.data.frame(plan)
+#' plot(plan)
+#' @name rmpss_plan
+NULL
+
+new_plan <- function(response, campaign) {
+  layout <- new_layout(campaign$blocks, response$block_sizes)
+  plan <- list(
+    points = shape(decode_rows(response$points, sum(response$block_sizes)), layout),
+    expected = as.double(response$expected$values),
+    expected_error = as.double(response$expected$errors),
+    par = if (length(response$best_point) > 0) shape(response$best_point, layout),
+    value = response$best_value,
+    fun_error = response$best_value_error
+  )
+  structure(plan, class = "rmpss_plan", campaign = campaign)
+}
+
+decode_rows <- function(bytes, width) {
+  matrix(decode_doubles(bytes), ncol = width, byrow = TRUE)
+}
+
+# The blocks side by side.
+flat_points <- function(plan) {
+  points <- if (is.list(plan$points)) do.call(cbind, plan$points) else plan$points
+  label(points, labels_of(attr(plan, "campaign")$blocks))
+}
+
+#' @param row.names,optional As in [as.data.frame()].
+#' @rdname rmpss_plan
+#' @export
+as.data.frame.rmpss_plan <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  data.frame(flat_points(x), x[c("expected", "expected_error")], row.names = row.names, check.names = FALSE)
+}
+
+#' @param digits The number of significant digits to show.
+#' @rdname rmpss_plan
+#' @export
+print.rmpss_plan <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  points <- flat_points(x)
+  writeLines(cli::pluralize("<rmpss_plan> {nrow(points)} suggestion{?s}"))
+  if (nrow(points) > 0) {
+    shown <- as.data.frame(x)
+    is_left_out <- c(seq_len(ncol(points)) > most_shown, rep(all(is.na(x$expected)), 2))
+    print(shown[!is_left_out], digits = digits)
+    if (ncol(points) > most_shown) {
+      cat(sprintf("These are the first %d of %d coordinates; `$points` has them all.\n", most_shown, ncol(points)))
+    }
+  }
+  if (!is.null(x$par)) {
+    cat(sprintf("\nThe best so far has the value %s:\n", format_value(x, digits)))
+    cat_par(set_names(unlist(x$par), colnames(points)), digits)
+  }
+  invisible(x)
+}

@@ -1,0 +1,60 @@
+#' Suggest the next points to measure
+#'
+#' For a campaign that you keep in a table, with days between its rounds. Nothing is stored: the same table and
+#' `seed` give the same points. Without data, they are spread well over the space.
+#'
+#' @inheritSection minimize Tables
+#' @inheritParams minimize
+#' @param earlier The measurements so far: see "Tables".
+#' @param count How many points to suggest, up to 1000. They are chosen to be worth measuring together.
+#' @param ... These dots are for future extensions and must be empty.
+#' @param maximize Whether higher values are better.
+#' @param pending Points that are under way, which the suggestions keep clear of: see "Tables".
+#' @param noise `TRUE` if one point gives different values, or their standard deviation; `FALSE` if they are exact.
+#' @param remaining How many evaluations you can still afford, these included.
+#' @param objective The name of the column of `earlier` that has the values.
+#' @returns An [rmpss_plan].
+#' @examplesIf has_server()
+#' space <- Simplex(c("flour", "sugar", "butter"), total = 100, lower = 10, step = 1)
+#' taste <- function(recipes) with(recipes, 9 - (flour - 50)^2 / 200 - (sugar - 20)^2 / 300 + rnorm(flour, sd = 0.2))
+#'
+#' tried <- NULL
+#' for (week in 1:3) {
+#'   recipes <- as.data.frame(suggest(space, tried, 6, maximize = TRUE))
+#'   tried <- rbind(tried, cbind(recipes, score = taste(recipes)))
+#' }
+#' suggest(space, tried, 3, maximize = TRUE, objective = "score")
+#' @export
+suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
+                    remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL) {
+  call <- current_env()
+  check_dots_empty()
+  check_whole(count)
+  check_flag(maximize)
+  check_whole(remaining, bits = 64, optional = TRUE)
+  check_string(objective, optional = TRUE)
+  endpoint <- new_endpoint(server, token, ca_file, call)
+
+  goal <- if (maximize) "maximize" else "minimize"
+  campaign <- new_campaign(as_blocks(space, NULL, call), goal, seed, noise, earlier, objective, call)
+  pending <- encode_points(pending, campaign$blocks, "pending", call)
+  response <- consult(campaign, endpoint, call, count = count, pending = pending, remaining = remaining)
+  for (warning in response$warnings) warn(warning, class = "rmpss_suggest_warning")
+  new_plan(response, campaign)
+}
+
+# One Suggest call, with the request's other fields in `...`.
+consult <- function(campaign, endpoint, call, ...) {
+  request <- list(problem = campaign$problem, ...)
+  stream <- open_stream(endpoint, call, "/rmpss.v1.SuggestService/Suggest")
+  on.exit(close_stream(stream))
+  write_request(stream, request, call, "rmpss.v1.SuggestRequest", is_last = TRUE)
+  response <- read_response(stream, Inf, "rmpss.v1.SuggestResponse")
+  ending <- response$ending %||% read_response(stream, Inf)$ending
+
+  link <- list(endpoint = endpoint, blocks = campaign$blocks, problem = campaign$problem, call = call)
+  if (grpc_status(ending) == "UNIMPLEMENTED") abort_outdated(link, "suggest()")
+  if (grpc_status(ending) != "OK") abort_at_start(link, ending)
+  check_features(link, response$features)
+  response
+}

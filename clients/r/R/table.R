@@ -1,0 +1,111 @@
+# The user's tables as the contract's Table. The server finds the columns that it needs, and refuses what is wrong in
+# them by row and column.
+
+encode_earlier <- function(earlier, blocks, objective, call) {
+  if (is.null(earlier)) {
+    return(NULL)
+  }
+  if (is.data.frame(earlier) || is.matrix(earlier)) {
+    columns <- columns_of(earlier)
+    # A plan's own columns are no measurements.
+    columns[setdiff(c("expected", "expected_error"), c(labels_of(blocks), objective))] <- NULL
+  } else {
+    is_pair <- is_bare_list(earlier) && length(earlier) == 2
+    check_that(is_pair, earlier, "a data frame, or a list of points and their values", "earlier", call)
+    if (identical(names(earlier), c("values", "points"))) earlier <- rev(earlier)
+    columns <- point_columns(earlier[[1]], blocks, "earlier", call)
+    name <- if (!is.null(names(columns))) value_label(c(names(columns), labels_of(blocks)))
+    objective <- objective %||% name
+    columns <- c(columns, set_names(list(unlist(earlier[[2]], use.names = FALSE)), name))
+  }
+  encode_table(columns, blocks, objective)
+}
+
+encode_points <- function(points, blocks, arg, call) {
+  if (!is.null(points)) encode_table(point_columns(points, blocks, arg, call), blocks)
+}
+
+encode_table <- function(columns, blocks, objective = NULL) {
+  names <- as_server_labels(names2(columns), blocks)
+  list(columns = unname(Map(encode_column, columns, as_utf8(names))), objective = objective)
+}
+
+# A factor stands for its labels, never its codes. TRUE and dates are text, so they cannot pass for the values.
+encode_column <- function(cells, name) {
+  if (is.numeric(cells)) {
+    numbers <- as.double(cells)
+    return(list(name = name, numbers = replace(numbers, is.na(numbers), NaN)))
+  }
+  rows <- which(!is.na(cells))
+  texts <- Map(function(row, text) list(key = row - 1, value = text), rows, as_utf8(as.character(cells)[rows]))
+  list(name = name, numbers = rep(NaN, length(cells)), texts = texts)
+}
+
+# A file that was read in the wrong encoding must not spoil the whole request with one of its notes.
+as_utf8 <- function(text) {
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+}
+
+# The columns of a data frame, a matrix or a named list, or the numbers of one point.
+columns_of <- function(x) {
+  if (is.matrix(x)) {
+    set_names(lapply(seq_len(ncol(x)), function(k) x[, k]), colnames(x))
+  } else {
+    Filter(function(column) NCOL(column) == 1 && !is.data.frame(column), as.list(x))
+  }
+}
+
+# Points come as the function takes one or many, as a list of those, or as a data frame.
+point_columns <- function(points, blocks, arg, call) {
+  is_valid <- is.null(points) || is.atomic(points) || is.list(points)
+  check_that(is_valid, points, "a matrix, a data frame or a list of points", arg, call)
+  if (is_bare_list(points) && is.null(names(points))) {
+    stack_points(lapply(points, point_columns, blocks, arg, call), arg, call)
+  } else if (is_bare_list(points) && is_named(blocks) && all(names(points) %in% names(blocks))) {
+    do.call(c, lapply(names(points), function(name) labelled_columns(points[[name]], name, blocks, arg, call)))
+  } else if (is_named(blocks)) {
+    columns_of(points)
+  } else {
+    block_columns(points, blocks[[1]])
+  }
+}
+
+block_columns <- function(points, block) {
+  columns <- if (block_size(block) == 1 && is.atomic(points) && !is.matrix(points)) list(points) else columns_of(points)
+  # Names that came along with whole points mean nothing to a block that has none.
+  is_by_position <- is.null(block$names) && length(columns) == block_size(block) &&
+    !any(names(columns) %in% labels_of(list(block)))
+  if (is_by_position) unname(columns) else columns
+}
+
+labelled_columns <- function(points, name, blocks, arg, call) {
+  columns <- block_columns(points, blocks[[name]])
+  if (!is.null(names(columns))) {
+    return(set_names(columns, paste0(name, ".", names(columns))))
+  }
+  labels <- labels_of(blocks[name])
+  if (length(columns) != length(labels)) {
+    message <- "In {.arg {arg}}, {.field {name}} has {length(columns)} number{?s} per point, not {length(labels)}."
+    abort_problem(message, call)
+  }
+  set_names(columns, labels)
+}
+
+stack_points <- function(rows, arg, call) {
+  first <- if (length(rows) > 0) rows[[1]]
+  for (i in seq_along(rows)) {
+    row <- rows[[i]]
+    if (length(row) != length(first)) {
+      abort_problem("Row {i} of {.arg {arg}} has {length(row)} number{?s}, but row 1 has {length(first)}.", call)
+    }
+    if (!identical(names(row), names(first))) {
+      if (!setequal(names(row), names(first))) {
+        abort_problem("Row {i} of {.arg {arg}} has other names than row 1.", call)
+      }
+      rows[[i]] <- row[names(first)]
+    }
+  }
+  # as.vector() gives a factor's labels.
+  stack <- function(k) unlist(lapply(rows, function(row) as.vector(row[[k]])), use.names = FALSE)
+  set_names(lapply(seq_along(first), stack), names(first))
+}
