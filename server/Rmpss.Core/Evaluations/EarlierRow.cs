@@ -9,7 +9,9 @@ namespace Rmpss.Evaluations;
 internal sealed record EarlierRow(Evaluation Given, double[]? Feasible, bool IsMended)
 {
     public static EarlierRow Of(Evaluation given, Domain domain) =>
-        domain.Admit(given.X) is { } exact ? new(given, exact, false) : new(given, domain.Admit(domain.Mend(given.X)), true);
+        domain.Admit(given.X) is { } exact
+            ? new(given, exact, false)
+            : new(given, domain.Admit(domain.Mend(given.X)), true);
 
     /// <summary>The point, if it is feasible as it stands.</summary>
     public double[]? Exact => IsMended ? null : Feasible;

@@ -22,7 +22,12 @@ internal static class NoiseHint
     /// <summary>A sentence for the result's message, or null.</summary>
     public static string? Of(EvaluationTable table, Relaxation relaxation)
     {
-        var rows = table.Earlier.TakeLast(MostRows).Select(row => row.Given).Concat(table.Kept.Take(MostRows)).Where(row => double.IsFinite(row.Value)).ToList();
+        var rows = table
+            .Earlier.TakeLast(MostRows)
+            .Select(row => row.Given)
+            .Concat(table.Kept.Take(MostRows))
+            .Where(row => double.IsFinite(row.Value))
+            .ToList();
         if (rows.Count <= 2 * Pairs)
         {
             return null;
@@ -32,16 +37,24 @@ internal static class NoiseHint
         var rng = new Rng(0);
         var axis = Array.ConvertAll(relaxation.Scales, scale => scale * rng.Normal());
         var ordered = rows.OrderBy(row => Vec.Dot(axis, row.X)).ToList();
-        var closest = Enumerable.Range(1, 3).SelectMany(gap => ordered.Zip(ordered.Skip(gap), Between)).OrderBy(pair => pair.Distance).Take(Pairs).ToList();
+        var closest = Enumerable
+            .Range(1, 3)
+            .SelectMany(gap => ordered.Zip(ordered.Skip(gap), Between))
+            .OrderBy(pair => pair.Distance)
+            .Take(Pairs)
+            .ToList();
 
         var far = rows.Select(row => Between(row, rows[0])).ToList();
         var (spread, width) = (Top(far.Select(pair => pair.Difference)), Top(far.Select(pair => pair.Distance)));
-        var steep = closest.Count(pair => pair.Difference > spread * Math.Max(Negligible, Steep * pair.Distance / width));
+        var steep = closest.Count(pair =>
+            pair.Difference > spread * Math.Max(Negligible, Steep * pair.Distance / width)
+        );
         return steep < Pairs - 1 || closest.Exists(pair => pair.Difference == 0)
             ? null
             : $"The values look noisy: at nearly the same point they differ by about {Text.Number(Vec.Median(closest.Select(pair => pair.Difference)), 1)}. If so, the best of them was lucky; set noise to get an estimate of the true value.";
 
-        (double Distance, double Difference) Between(Evaluation a, Evaluation b) => (relaxation.Distance(a.X, b.X), Math.Abs(a.Value - b.Value));
+        (double Distance, double Difference) Between(Evaluation a, Evaluation b) =>
+            (relaxation.Distance(a.X, b.X), Math.Abs(a.Value - b.Value));
 
         // The very largest may be penalties.
         static double Top(IEnumerable<double> sizes) => sizes.OrderDescending().ElementAt(2);

@@ -20,10 +20,13 @@ internal static class Verdict
                 Message =
                     result.Message
                     + (
-                        isNoisy ? settled ? " The model expected little gain from other points." : " The model still expected gains from other points, so a larger budget may well find a better one."
-                        : settled
-                            ? " A local search had settled at this point, though a better one may lie elsewhere."
-                            : " No local search had settled at this point, so a larger budget may well find a better one."
+                        isNoisy
+                            ? settled
+                                ? " The model expected little gain from other points."
+                                : " The model still expected gains from other points, so a larger budget may well find a better one."
+                            : settled
+                                ? " A local search had settled at this point, though a better one may lie elsewhere."
+                                : " No local search had settled at this point, so a larger budget may well find a better one."
                     ),
             },
             _ => result with { Success = result.Status != Status.NoMove },

@@ -21,7 +21,10 @@ internal sealed class Confirmation(Estimate prior, double deviation, Dataset dat
             }
 
             var count = site.Count - before.Count;
-            var (miss, error) = (site.Mean + (site.Mean - before.Mean) * before.Count / count - prior.Rank, deviation / Math.Sqrt(count));
+            var (miss, error) = (
+                site.Mean + (site.Mean - before.Mean) * before.Count / count - prior.Rank,
+                deviation / Math.Sqrt(count)
+            );
 
             // Variances are in units of the fresh mean's, since squares of the function's own could overflow.
             var doubt = Math.Max(Math.Pow(prior.Error / error, 2), Math.Pow(miss / error, 2) - 1);

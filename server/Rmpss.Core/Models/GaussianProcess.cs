@@ -13,26 +13,39 @@ internal sealed class GaussianProcess
     /// The process takes its hyperparameters and its form for certain, so errors that users see are widened by this
     /// factor. Tuned for two of them to hold the truth about 19 times in 20.
     /// </summary>
-    private static readonly double Modesty = Knob.Of("modest", 1.4);
+    private const double Modesty = 1.4;
+
+    /// <summary>Errors are raised from this, by this factor at a time, until the sites can be factorised.</summary>
+    private const double LeastExtraError = 1e-12,
+        ExtraErrorGrowth = 100;
+
+    /// <summary>The share of a point's prior variance below which the rest is rounding.</summary>
+    private const double LeastVariance = 1e-13;
 
     private readonly TrainingSet sample;
     private readonly Kernel kernel;
     private Cholesky factor;
-    private readonly double[] scales, weights;
+    private readonly double[] scales,
+        weights;
     private double[][] points;
     private double[] squares;
 
     public GaussianProcess(TrainingSet sample, double[] theta)
     {
-        (this.sample, kernel, scales, Heights) = (sample, new(theta), sample.ScalesOf(theta), sample.HeightsUnder(theta));
-        points = [.. sample.Sites.Select(site => sample.Place(site.X, scales))];
+        (this.sample, kernel, scales, Heights) = (
+            sample,
+            new(theta),
+            sample.ScalesOf(theta),
+            sample.HeightsUnder(theta)
+        );
+        points = sample.PointsUnder(theta);
         squares = Array.ConvertAll(points, point => Vec.Dot(point, point));
 
         // Hyperparameters that suited fewer sites may leave these too close to tell apart.
-        var (found, extra) = (TrainingSet.Covariance(kernel, points, squares, Heights.Errors).Factor, 1e-12);
-        for (; found is null && double.IsFinite(extra); extra *= 100)
+        var (found, extra) = (kernel.Among(points, squares, Heights.Errors).Factor, LeastExtraError);
+        for (; found is null && double.IsFinite(extra); extra *= ExtraErrorGrowth)
         {
-            found = TrainingSet.Covariance(kernel, points, squares, Array.ConvertAll(Heights.Errors, error => error + extra)).Factor;
+            found = kernel.Among(points, squares, Array.ConvertAll(Heights.Errors, error => error + extra)).Factor;
         }
 
         factor = found ?? throw new InvalidOperationException("The sites have no covariance.");
@@ -75,7 +88,10 @@ internal sealed class GaussianProcess
 
     /// <summary>The height expected at each site from the others alone (equation 5.12). Call it before supposing anything.</summary>
     public double[] HeldOut() =>
-        Vec.Of(weights.Length, i => Heights.Values[i] - weights[i] / Math.Pow(Vec.Norm(factor.Forward(Vec.Unit(weights.Length, i))), 2));
+        Vec.Of(
+            weights.Length,
+            i => Heights.Values[i] - weights[i] / Math.Pow(Vec.Norm(factor.Forward(Vec.Unit(weights.Length, i))), 2)
+        );
 
     /// <summary>The process at one point. It keeps up with whatever is supposed later.</summary>
     public sealed class Belief
@@ -98,13 +114,12 @@ internal sealed class GaussianProcess
 
         public double Mean { get; }
 
-        /// <summary>Never below what rounding leaves of it.</summary>
         public double Variance
         {
             get
             {
                 prior = double.IsNaN(prior) ? With(Point, Square).Values[0] : prior;
-                return Math.Max(prior - Vec.Dot(Whitened, Whitened), 1e-13 * prior);
+                return Math.Max(prior - Vec.Dot(Whitened, Whitened), LeastVariance * prior);
             }
         }
 
@@ -117,14 +132,19 @@ internal sealed class GaussianProcess
                 for (var i = whitened.Length; i < process.points.Length; i++)
                 {
                     var own = process.factor[i];
-                    whitened = [.. whitened, (With(process.points[i], process.squares[i]).Values[0] - Vec.Dot(whitened, own)) / own[i]];
+                    whitened =
+                    [
+                        .. whitened,
+                        (With(process.points[i], process.squares[i]).Values[0] - Vec.Dot(whitened, own)) / own[i],
+                    ];
                 }
 
                 return whitened;
             }
         }
 
-        public double Covariance(Belief other) => With(other.Point, other.Square).Values[0] - Vec.Dot(Whitened, other.Whitened);
+        public double Covariance(Belief other) =>
+            With(other.Point, other.Square).Values[0] - Vec.Dot(Whitened, other.Whitened);
 
         /// <summary>
         /// The gradient of a weighted sum of the mean and of covariances with some fixed points, which may include this
@@ -154,6 +174,7 @@ internal sealed class GaussianProcess
             return Vec.Of(gradient.Length, i => (gradient[i] + 2 * bySquare * Point[i]) * process.scales[i]);
         }
 
-        private Kernel.Row With(double[] point, double square) => process.kernel.Between([Vec.Dot(Point, point)], Square, [square]);
+        private Kernel.Row With(double[] point, double square) =>
+            process.kernel.Between([Vec.Dot(Point, point)], Square, [square]);
     }
 }

@@ -9,25 +9,51 @@ namespace Rmpss.Models;
 /// </summary>
 internal sealed class Kernel(double[] theta)
 {
-    private readonly double slope = Math.Exp(theta[(int)Hyperparameter.Slope]),
-        blending = Math.Exp(theta[(int)Hyperparameter.Blending]),
+    /// <summary>
+    /// The variance of the trend's slopes is not learned. They are taken at the best point so far, where they seem to be
+    /// zero, so a fit would make the process certain that no step from there can gain. Tuned.
+    /// </summary>
+    private const double Slope = 0.15;
+
+    /// <summary>Added to each variance as a share of it, so that close points can be factorised.</summary>
+    private const double Jitter = 1e-12;
+
+    /// <summary>Decay past this many lengths is nothing, and would be slow to compute.</summary>
+    private const double MostReach = 300;
+
+    private readonly double blending = Math.Exp(theta[(int)Hyperparameter.Blending]),
         bowl = Math.Exp(theta[(int)Hyperparameter.Bowl]),
         hills = Math.Exp(theta[(int)Hyperparameter.Hills]),
         crags = Math.Exp(theta[(int)Hyperparameter.Crags]),
         rate = Math.Sqrt(5) * Math.Exp(-theta[(int)Hyperparameter.Length]);
 
-    /// <summary>The variance of the level that all values share, as a multiple of that of the hills and crags.</summary>
-    private static readonly double Level = Knob.Of("level", 1);
-
     /// <summary>The covariances of one point with several, from its products with them and the squares of all.</summary>
     public Row Between(double[] dots, double square, ReadOnlySpan<double> squares) => new(this, dots, square, squares);
+
+    /// <summary>The rows up to the diagonal, and the factor of the covariance with some errors; null if it has none.</summary>
+    public (Row[] Rows, Cholesky? Factor) Among(double[][] points, double[] squares, double[] errors)
+    {
+        var (rows, matrix) = (new Row[points.Length], new double[points.Length][]);
+        for (var i = 0; i < points.Length; i++)
+        {
+            var dots = Matrix.Times(points.AsSpan(0, i + 1), points[i]);
+            dots[i] = squares[i];
+            rows[i] = Between(dots, squares[i], squares);
+            matrix[i] = rows[i].Values;
+            matrix[i][i] += Jitter * matrix[i][i] + errors[i];
+        }
+
+        return (rows, Cholesky.InPlace(matrix));
+    }
 
     /// <summary>Covariances with one point, and what their derivatives need.</summary>
     public sealed class Row
     {
         private readonly Kernel kernel;
         private readonly double square;
-        private readonly double[] dots, reach, decay;
+        private readonly double[] dots,
+            reach,
+            decay;
 
         public Row(Kernel kernel, double[] dots, double square, ReadOnlySpan<double> squares)
         {
@@ -36,22 +62,28 @@ internal sealed class Kernel(double[] theta)
             for (var j = 0; j < dots.Length; j++)
             {
                 reach[j] = kernel.rate * Math.Sqrt(double.MaxNative(0, square + squares[j] - 2 * dots[j]));
-                decay[j] = -double.MinNative(reach[j], 300);
+                decay[j] = -double.MinNative(reach[j], MostReach);
             }
 
             TensorPrimitives.Exp(decay, decay);
-            var (both, third, level) = (kernel.hills + kernel.crags, kernel.hills / 3, Level * (kernel.hills + kernel.crags));
+
+            // The level that all values share varies as much as the hills and crags do.
+            var (both, third) = (kernel.hills + kernel.crags, kernel.hills / 3);
             for (var j = 0; j < dots.Length; j++)
             {
                 var (dot, r) = (dots[j], reach[j]);
-                Values[j] = level + dot * (kernel.slope + kernel.blending * dot) + kernel.bowl * square * squares[j] + decay[j] * (both + r * (both + third * r));
+                Values[j] =
+                    both
+                    + dot * (Slope + kernel.blending * dot)
+                    + kernel.bowl * square * squares[j]
+                    + decay[j] * (both + r * (both + third * r));
             }
         }
 
         public double[] Values { get; }
 
         /// <summary>The derivative by the product of the points.</summary>
-        public double ByDot(int j) => kernel.slope + 2 * kernel.blending * dots[j] + Fall(j);
+        public double ByDot(int j) => Slope + 2 * kernel.blending * dots[j] + Fall(j);
 
         /// <summary>The derivative by the square of either point, given that of the other.</summary>
         public double BySquare(int j, double other) => kernel.bowl * other - Fall(j) / 2;
@@ -59,19 +91,21 @@ internal sealed class Kernel(double[] theta)
         /// <summary>Adds the derivatives by the hyperparameters of a weighted sum of the covariances.</summary>
         public void AddGradient(ReadOnlySpan<double> weights, ReadOnlySpan<double> squares, double[] gradient)
         {
-            double slope = 0, blending = 0, bowl = 0, hills = 0, crags = 0, length = 0;
+            double blending = 0,
+                bowl = 0,
+                hills = 0,
+                crags = 0,
+                length = 0;
             for (var j = 0; j < dots.Length; j++)
             {
                 var (weight, r) = (weights[j], reach[j]);
-                slope += weight * dots[j];
                 blending += weight * dots[j] * dots[j];
                 bowl += weight * squares[j];
-                hills += weight * (Level + decay[j] * (1 + r + r * r / 3));
-                crags += weight * (Level + decay[j] * (1 + r));
+                hills += weight * (1 + decay[j] * (1 + r + r * r / 3));
+                crags += weight * (1 + decay[j] * (1 + r));
                 length += weight * Fall(j) * r * r;
             }
 
-            gradient[(int)Hyperparameter.Slope] += kernel.slope * slope;
             gradient[(int)Hyperparameter.Blending] += kernel.blending * blending;
             gradient[(int)Hyperparameter.Bowl] += kernel.bowl * square * bowl;
             gradient[(int)Hyperparameter.Hills] += kernel.hills * hills;
@@ -80,6 +114,7 @@ internal sealed class Kernel(double[] theta)
         }
 
         /// <summary>How fast the Matérn terms fall with half of the squared distance.</summary>
-        private double Fall(int j) => kernel.rate * kernel.rate * decay[j] * (kernel.hills * (1 + reach[j]) * (1.0 / 3) + kernel.crags);
+        private double Fall(int j) =>
+            kernel.rate * kernel.rate * decay[j] * (kernel.hills * (1 + reach[j]) * (1.0 / 3) + kernel.crags);
     }
 }

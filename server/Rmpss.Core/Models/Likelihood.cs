@@ -2,76 +2,102 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Models;
 
-/// <summary>Finds the most probable hyperparameters for a sample (Rasmussen and Williams, 2006, section 5.4.1).</summary>
+/// <summary>
+/// Finds the most probable hyperparameters for a sample (Rasmussen and Williams, 2006, section 5.4.1). They are held as
+/// scores, in deviations of the prior, to which the fit is about equally sensitive.
+/// </summary>
 internal sealed class Likelihood(TrainingSet sample, Prior prior)
 {
-    private static readonly double Nu = Knob.Of("nu", 1000);
-    private static readonly Hyperparameter[] OfHeights = [Hyperparameter.Grain, Hyperparameter.FarGrain, Hyperparameter.Noise, Hyperparameter.Power];
+    /// <summary>The longest step of a score. Longer ones tend to end where the sites have no covariance.</summary>
+    private const double LongestStep = 2;
 
-    /// <summary>The search runs in deviations of the prior, in which the hyperparameters are about equally sensitive.</summary>
-    public (double[] Theta, double Cost) Fit(double[] from, int iterations)
-    {
-        var start = Vec.Of(from.Length, k => (from[k] - prior.Means[k]) / prior.Deviations[k]);
-        var (found, cost) = Lbfgs.Minimise(At, start, iterations, longest: 1, leastGain: 0.02);
-        return (ThetaOf(found), cost);
-    }
+    /// <summary>A gain in log probability that is too small to change any choice.</summary>
+    private const double LeastGain = 0.02;
+
+    private const double Nudge = 1e-5;
+
+    /// <summary>These change only the heights and their errors, which are cheap enough to difference.</summary>
+    private static readonly Hyperparameter[] OfHeights =
+    [
+        Hyperparameter.Grain,
+        Hyperparameter.FarGrain,
+        Hyperparameter.Noise,
+        Hyperparameter.Power,
+    ];
+
+    public (double[] Scores, double Cost) Fit(double[] from, int iterations) =>
+        Lbfgs.Minimise(At, from, iterations, LongestStep, LeastGain);
 
     /// <summary>The negative log posterior.</summary>
-    public (double Value, Func<double[]> Gradient) At(double[] deviations)
+    public (double Value, Func<double[]> Gradient) At(double[] scores)
     {
-        var theta = ThetaOf(deviations);
-        var (heights, scales) = (sample.HeightsUnder(theta), sample.ScalesOf(theta));
-        double[][] points = [.. sample.Sites.Select(site => sample.Place(site.X, scales))];
+        var theta = prior.ThetaOf(scores);
+        var (heights, points) = (sample.HeightsUnder(theta), sample.PointsUnder(theta));
         var squares = Array.ConvertAll(points, point => Vec.Dot(point, point));
-        var (rows, factor) = TrainingSet.Covariance(new(theta), points, squares, heights.Errors);
+        var (rows, factor) = new Kernel(theta).Among(points, squares, heights.Errors);
         if (factor is null)
         {
             return (double.PositiveInfinity, () => []);
         }
 
         var whitened = factor.Forward(heights.Values);
-        return ((Vec.Dot(whitened, whitened) + factor.LogDeterminant + deviations.Sum(z => (Nu + 1) * Math.Log(1 + z * z / Nu))) / 2 + heights.Cost, Gradient);
+        var misfit = (Vec.Dot(whitened, whitened) + factor.LogDeterminant) / 2;
+        return (misfit + heights.Cost + scores.Sum(Prior.Cost), Gradient);
 
         double[] Gradient()
         {
             var (weights, pulls, gradient) = (factor.Backward(whitened), factor.Inverse(), new double[theta.Length]);
-            var (bySquare, ownPulls) = (new double[points.Length], new double[points.Length]);
-            var mixed = new double[scales.Length];
+            var byError = new double[points.Length];
             foreach (var (i, pull) in pulls.Index())
             {
                 // The derivative by each entry of the lower triangle, which but for the diagonal stands for two.
                 Vec.AddTo(pull, -weights[i], weights.AsSpan(0, i + 1));
-                ownPulls[i] = pull[i] /= 2;
+                byError[i] = pull[i] /= 2;
                 rows[i].AddGradient(pull, squares, gradient);
-                for (var j = 0; j <= i; j++)
-                {
-                    bySquare[i] += pull[j] * rows[i].BySquare(j, squares[j]);
-                    bySquare[j] += pull[j] * rows[i].BySquare(j, squares[i]);
-                    pull[j] *= rows[i].ByDot(j);
-                }
             }
 
-            foreach (var (i, point) in points.Index())
-            {
-                Vec.Times(bySquare[i], point).CopyTo(mixed, 0);
-                Matrix.AddTo(mixed, pulls[i], points.AsSpan(0, i + 1));
-                for (var k = 0; k < point.Length; k++)
-                {
-                    gradient[(int)Hyperparameter.Scales + k] += 2 * point[k] * mixed[k];
-                }
-            }
-
-            // These change only the heights and their errors, which are cheap enough to difference.
-            const double Nudge = 1e-5;
+            AddByScales(gradient.AsSpan((int)Hyperparameter.Scales), pulls, rows, points, squares);
             foreach (var k in OfHeights)
             {
                 var other = sample.HeightsUnder(Vec.Step(theta, Nudge, Vec.Unit(theta.Length, (int)k)));
-                gradient[(int)k] = (Vec.Dot(weights, Vec.Minus(other.Values, heights.Values)) + Vec.Dot(ownPulls, Vec.Minus(other.Errors, heights.Errors)) + other.Cost - heights.Cost) / Nudge;
+                var change =
+                    Vec.Dot(weights, Vec.Minus(other.Values, heights.Values))
+                    + Vec.Dot(byError, Vec.Minus(other.Errors, heights.Errors));
+                gradient[(int)k] = (change + other.Cost - heights.Cost) / Nudge;
             }
 
-            return Vec.Of(theta.Length, k => gradient[k] * prior.Deviations[k] + (Nu + 1) * deviations[k] / (Nu + deviations[k] * deviations[k]));
+            return Vec.Of(theta.Length, k => gradient[k] * prior.Deviation(k) + Prior.CostSlope(scores[k]));
         }
     }
 
-    private double[] ThetaOf(double[] deviations) => Vec.Of(deviations.Length, k => prior.Means[k] + prior.Deviations[k] * deviations[k]);
+    /// <summary>A coordinate's scale acts through the points' products and squares. This overwrites the pulls.</summary>
+    private static void AddByScales(
+        Span<double> gradient,
+        double[][] pulls,
+        Kernel.Row[] rows,
+        double[][] points,
+        double[] squares
+    )
+    {
+        var bySquare = new double[points.Length];
+        foreach (var (i, pull) in pulls.Index())
+        {
+            for (var j = 0; j <= i; j++)
+            {
+                bySquare[i] += pull[j] * rows[i].BySquare(j, squares[j]);
+                bySquare[j] += pull[j] * rows[i].BySquare(j, squares[i]);
+                pull[j] *= rows[i].ByDot(j);
+            }
+        }
+
+        foreach (var (i, point) in points.Index())
+        {
+            var mixed = Vec.Times(bySquare[i], point);
+            Matrix.AddTo(mixed, pulls[i], points.AsSpan(0, i + 1));
+            for (var k = 0; k < point.Length; k++)
+            {
+                gradient[k] += 2 * point[k] * mixed[k];
+            }
+        }
+    }
 }

@@ -19,7 +19,8 @@ internal sealed class Site(double[] x, double[]? feasible)
     public double Scatter { get; private set; }
 
     /// <summary>The true rank by this site's values alone.</summary>
-    public Estimate Estimate(Noise? noise) => new(feasible ?? x, Mean, (noise?.Deviation ?? Scatter / Math.Sqrt(Count - 1)) / Math.Sqrt(Count));
+    public Estimate Estimate(Noise? noise) =>
+        new(feasible ?? x, Mean, (noise?.Deviation ?? Scatter / Math.Sqrt(Count - 1)) / Math.Sqrt(Count));
 
     /// <summary>Welford's update.</summary>
     public void Add(double rank)

@@ -1,4 +1,3 @@
-using Rmpss.Numerics;
 using Rmpss.Spaces;
 
 namespace Rmpss.Models;
@@ -6,16 +5,32 @@ namespace Rmpss.Models;
 /// <summary>Keeps a Gaussian process up to date with a growing dataset, at a cost that stays bounded.</summary>
 internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? noise, int mostSites)
 {
-    private static readonly int MostFitted = (int)Knob.Of("fitted", 300);
-    private static readonly double Growth = Knob.Of("growth", 1.1), Fresh = Knob.Of("fresh", 1.6);
-    private static readonly int Iterations = (int)Knob.Of("its", 10);
+    /// <summary>
+    /// Hyperparameters are fitted to as many sites as the square of the width, within these bounds. That is twice what
+    /// fixes a quadratic, so the fit can see that one is enough.
+    /// </summary>
+    private const int FewestFitted = 300,
+        MostFitted = 600;
 
-    private readonly Prior prior = new(relaxation.Scales.Length);
+    /// <summary>They are improved when the sites have grown by the first factor, and found afresh by the second.</summary>
+    private const double Refit = 1.1,
+        Restart = 1.6;
+
+    private const int RefitSteps = 10,
+        RestartSteps = 30;
 
     /// <summary>With very many weights, fewer sites keep the cost of their products down.</summary>
-    private readonly int most = Math.Min(mostSites, 1_000_000 / relaxation.Scales.Length);
-    private double[]? theta;
-    private int fittedAt, refreshedAt;
+    private const int MostNumbers = 1_000_000;
+
+    /// <summary>When sites must be left out, this share of the rest are the nearest. The others keep the wider view.</summary>
+    private const double NearestShare = 0.75;
+
+    private readonly Prior prior = new(relaxation.Scales.Length, isNoisy: noise is not null);
+    private readonly int modelled = Math.Min(mostSites, MostNumbers / relaxation.Scales.Length),
+        fitted = (int)Math.Clamp(Math.Pow(relaxation.Scales.Length, 2), FewestFitted, MostFitted);
+    private double[]? scores;
+    private int fittedAt,
+        restartedAt;
 
     /// <summary>A process of the data so far; null until that has two different values.</summary>
     /// <param name="focus">The point near which it is to be most precise; by default the best site.</param>
@@ -29,42 +44,44 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
 
         var centre = focus ?? valued.MinBy(site => (site.Feasible is null, site.Mean))!.X;
         var sites = Near(centre, valued);
-        if (valued.Count >= Growth * fittedAt)
+        if (valued.Count >= Refit * fittedAt)
         {
-            var likelihood = new Likelihood(new(Thinned(sites, MostFitted), centre, relaxation.Scales, noise), prior);
-            var fits = new List<(double[] Theta, double Cost)>();
-            if (theta is not null)
-            {
-                fits.Add(likelihood.Fit(theta, Iterations));
-            }
-
-            // What suited a few sites may be a poor local optimum for many.
-            if (valued.Count >= Fresh * refreshedAt)
-            {
-                fits.Add(likelihood.Fit(prior.Means, 3 * Iterations));
-                refreshedAt = valued.Count;
-            }
-
-            (theta, fittedAt) = (fits.MinBy(fit => fit.Cost).Theta, valued.Count);
-            if (Knob.Of("log", 0) > 0) { File.AppendAllText("/tmp/gp.log", $"{valued.Count} {fits.Min(f => f.Cost):F1} " + string.Join(" ", theta.Select(t => t.ToString("F1", System.Globalization.CultureInfo.InvariantCulture))) + "\n"); }
+            Fit(new(Thinned(sites, fitted), centre, relaxation.Scales, noise), valued.Count);
         }
 
-        return new(new(sites, centre, relaxation.Scales, noise), theta!);
+        return new(new(sites, centre, relaxation.Scales, noise), prior.ThetaOf(scores!));
     }
 
-    /// <summary>The nearest sites, and a few of the rest, by distance.</summary>
+    private void Fit(TrainingSet sample, int siteCount)
+    {
+        var likelihood = new Likelihood(sample, prior);
+        List<(double[] Scores, double Cost)> fits = scores is null ? [] : [likelihood.Fit(scores, RefitSteps)];
+
+        // What suited a few sites may be a poor local optimum for many.
+        if (siteCount >= Restart * restartedAt)
+        {
+            fits.Add(likelihood.Fit(new double[prior.Count], RestartSteps));
+            restartedAt = siteCount;
+        }
+
+        (scores, fittedAt) = (fits.MinBy(fit => fit.Cost).Scores, siteCount);
+    }
+
+    /// <summary>The nearest sites, and a few of the rest. A site with many repeats counts as nearer.</summary>
     private List<Site> Near(double[] centre, List<Site> sites)
     {
-        if (sites.Count <= Math.Min(most, MostFitted))
+        if (sites.Count <= Math.Min(modelled, fitted))
         {
             return sites;
         }
 
         var ordered = sites.OrderBy(site => relaxation.Distance(site.X, centre) / Math.Sqrt(site.Count)).ToList();
-        var nearest = 3 * most / 4;
-        return [.. ordered.Take(nearest), .. Thinned([.. ordered.Skip(nearest)], most - nearest)];
+        var nearest = (int)(NearestShare * modelled);
+        return [.. ordered.Take(nearest), .. Thinned([.. ordered.Skip(nearest)], modelled - nearest)];
     }
 
     private static List<Site> Thinned(List<Site> sites, int most) =>
-        sites.Count <= most ? sites : [.. Enumerable.Range(0, most).Select(k => sites[(int)((long)k * sites.Count / most)])];
+        sites.Count <= most
+            ? sites
+            : [.. Enumerable.Range(0, most).Select(k => sites[(int)((long)k * sites.Count / most)])];
 }

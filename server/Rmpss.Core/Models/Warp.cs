@@ -10,10 +10,23 @@ namespace Rmpss.Models;
 /// <param name="Unit">What brings the heights to a size of about 1.</param>
 internal sealed record Warp(double Knee, double Width, double Power, double Unit = 1)
 {
+    /// <summary>A power this near to 0 is taken for a logarithm, since dividing by it would lose the digits.</summary>
+    private const double NearZero = 1e-7;
+
+    /// <summary>A negative power has a ceiling, which a prediction may pass. It is held this far below.</summary>
+    private const double Headroom = 1e-3;
+
+    /// <summary>Rises are capped, so that the largest double can serve as a penalty.</summary>
+    private const double MostRise = 1e30;
+
     public double HeightOf(double rank)
     {
         var rise = Rise(rank);
-        return (rise <= 0 ? rise : Math.Abs(Power) < 1e-7 ? Math.Log(1 + rise) : (Math.Pow(1 + rise, Power) - 1) / Power) / Unit;
+        return (
+                rise <= 0 ? rise
+                : Math.Abs(Power) < NearZero ? Math.Log(1 + rise)
+                : (Math.Pow(1 + rise, Power) - 1) / Power
+            ) / Unit;
     }
 
     /// <summary>The derivative of the height by the rank, times <see cref="Width"/>.</summary>
@@ -22,12 +35,12 @@ internal sealed record Warp(double Knee, double Width, double Power, double Unit
     public double RankOf(double height)
     {
         var level = height * Unit;
-
-        // A negative power has a ceiling, which a prediction may pass.
-        var rise = level <= 0 ? level : Math.Abs(Power) < 1e-7 ? Math.Exp(level) - 1 : Math.Pow(Math.Max(1e-3, 1 + Power * level), 1 / Power) - 1;
+        var rise =
+            level <= 0 ? level
+            : Math.Abs(Power) < NearZero ? Math.Exp(level) - 1
+            : Math.Pow(Math.Max(Headroom, 1 + Power * level), 1 / Power) - 1;
         return Knee + Width * rise;
     }
 
-    /// <summary>Capped, so that the largest double can serve as a penalty.</summary>
-    private double Rise(double rank) => Math.Clamp((rank - Knee) / Width, -1e30, 1e30);
+    private double Rise(double rank) => Math.Clamp((rank - Knee) / Width, -MostRise, MostRise);
 }

@@ -42,7 +42,10 @@ internal sealed class Cholesky
         // Reversed, the columns of L's inverse have their zeros last, where products can leave them out.
         var columns = Array.ConvertAll([.. Enumerable.Range(0, rows.Length)], i => Forward(Vec.Unit(rows.Length, i)));
         Array.ForEach(columns, Array.Reverse);
-        return [.. columns.Select((column, i) => Matrix.Times(columns.AsSpan(0, i + 1), column.AsSpan(0, rows.Length - i)))];
+        return
+        [
+            .. columns.Select((column, i) => Matrix.Times(columns.AsSpan(0, i + 1), column.AsSpan(0, rows.Length - i))),
+        ];
     }
 
     /// <summary>Solves L x = b.</summary>

@@ -14,10 +14,19 @@ internal static class Lbfgs
     /// <param name="iterations">The most steps. All of them are remembered.</param>
     /// <param name="longest">No coordinate moves further than this in a step.</param>
     /// <param name="leastGain">A step that gains less is the last.</param>
-    public static (double[] Point, double Value) Minimise(Smooth function, double[] point, int iterations, double longest, double leastGain)
+    public static (double[] Point, double Value) Minimise(
+        Smooth function,
+        double[] point,
+        int iterations,
+        double longest,
+        double leastGain
+    )
     {
         var (value, gradientAt) = function(point);
-        var (lessons, gradient) = (new List<(double[] Step, double[] Change)>(), double.IsFinite(value) ? gradientAt() : null);
+        var (lessons, gradient) = (
+            new List<(double[] Step, double[] Change)>(),
+            double.IsFinite(value) ? gradientAt() : null
+        );
         for (var iteration = 0; iteration < iterations && gradient is not null; iteration++)
         {
             var step = Direction(gradient, lessons);
@@ -34,7 +43,8 @@ internal static class Lbfgs
                 break;
             }
 
-            var isLast = value - next.Value < leastGain && cuts == 0 && lessons.Count > 1 || iteration + 1 == iterations;
+            var isLast =
+                value - next.Value < leastGain && cuts == 0 && lessons.Count > 1 || iteration + 1 == iterations;
             (point, value) = (Vec.Step(point, 1, step), next.Value);
             var later = isLast ? null : next.Gradient();
             if (later is not null && Vec.Minus(later, gradient) is var change && Vec.Dot(step, change) > 0)

@@ -32,6 +32,9 @@ public sealed record Campaign(Space Space)
     {
         Require.That(Count >= 0, $"count cannot be negative, but is {Count}.");
         Require.AtMost(Count, Capacity.BatchSize, $"suggestions (count)");
-        Require.That(!(Remaining < Count), $"remaining is {Remaining}, but it includes the {Count} points to be suggested (count).");
+        Require.That(
+            !(Remaining < Count),
+            $"remaining is {Remaining}, but it includes the {Count} points to be suggested (count)."
+        );
     }
 }

@@ -45,8 +45,15 @@ public sealed record Problem(Space Space)
         Require.That(BatchSize is null or >= 1, $"batch_size must be at least 1, not {BatchSize}.");
         Require.AtMost(BatchSize ?? 0, Capacity.BatchSize, $"points in a batch (batch_size)");
         Require.Positive(Noise?.Deviation ?? 1, "noise, as a standard deviation,");
-        var feature = Noise is not null ? "noise" : BatchSize is not null ? "batch_size" : Earlier is not null ? "earlier" : null;
-        Require.That(Method is not RmpssMethod || feature is null, $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'.");
+        var feature =
+            Noise is not null ? "noise"
+            : BatchSize is not null ? "batch_size"
+            : Earlier is not null ? "earlier"
+            : null;
+        Require.That(
+            Method is not RmpssMethod || feature is null,
+            $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'."
+        );
     }
 }
 

@@ -16,26 +16,44 @@ public static class Planner
     public static Plan Suggest(Campaign campaign, CancellationToken cancellationToken = default)
     {
         campaign.Check();
-        var problem = new Problem(campaign.Space) { Earlier = campaign.Earlier, Noise = campaign.Noise, Seed = campaign.Seed };
+        var problem = new Problem(campaign.Space)
+        {
+            Earlier = campaign.Earlier,
+            Noise = campaign.Noise,
+            Seed = campaign.Seed,
+        };
         var context = new SearchContext(problem, campaign.Goal);
         var (ranking, earlier) = (context.Ranking, context.Table.Earlier);
-        var (pending, probes) = (TableReader.Points(campaign.Pending, campaign.Space, "pending"), TableReader.Points(campaign.Probes, campaign.Space, "probes"));
+        var (pending, probes) = (
+            TableReader.Points(campaign.Pending, campaign.Space, "pending"),
+            TableReader.Points(campaign.Probes, campaign.Space, "probes")
+        );
         Require.AtMost(pending.Count, Capacity.BatchSize, $"pending points");
         Require.AtMost(probes.Count, Capacity.Probes, $"probes");
-        Require.AtMost((double)campaign.Count * context.Domain.Width, Capacity.PlanNumbers, $"numbers in the suggestions (count times weights)");
+        Require.AtMost(
+            (double)campaign.Count * context.Domain.Width,
+            Capacity.PlanNumbers,
+            $"numbers in the suggestions (count times weights)"
+        );
 
         var advisor = new Advisor(context, MostSites);
         advisor.Learn();
         var (estimate, forecast) = (advisor.Estimate, new Forecast(advisor.Process, ranking));
         if (campaign.Noise is null)
         {
-            var best = earlier.Where(row => row.Feasible is not null && double.IsFinite(row.Given.Value)).MinBy(row => ranking.RankOf(row.Given.Value));
+            var best = earlier
+                .Where(row => row.Feasible is not null && double.IsFinite(row.Given.Value))
+                .MinBy(row => ranking.RankOf(row.Given.Value));
             estimate = best is null ? null : new(best.Feasible!, ranking.RankOf(best.Given.Value), 0);
         }
 
         var round = new Round(advisor, pending, campaign.Remaining - campaign.Count);
-        var points = Each(Enumerable.Range(0, campaign.Count).Select(_ => round.Next()).TakeWhile(next => next is not null), next => next!.X);
-        var shortfall = $"Only {points.Count} of the {campaign.Count} points could be suggested: no other was found that is not taken.";
+        var points = Each(
+            Enumerable.Range(0, campaign.Count).Select(_ => round.Next()).TakeWhile(next => next is not null),
+            next => next!.X
+        );
+        var shortfall =
+            $"Only {points.Count} of the {campaign.Count} points could be suggested: no other was found that is not taken.";
         return new()
         {
             Points = points,
@@ -50,6 +68,12 @@ public static class Planner
         };
 
         List<TResult> Each<T, TResult>(IEnumerable<T> items, Func<T, TResult> of) =>
-            [.. items.Select(item => { cancellationToken.ThrowIfCancellationRequested(); return of(item); })];
+            [
+                .. items.Select(item =>
+                {
+                    cancellationToken.ThrowIfCancellationRequested();
+                    return of(item);
+                }),
+            ];
     }
 }

@@ -45,7 +45,10 @@ internal sealed class Question
     public CompactPoints? Compact => placed ?? compacted!.Value;
 
     /// <summary>Writes the unknown points: as many as a table keeps, even after the search has moved on.</summary>
-    public PointWriter Lasting => placed is not null ? placed.CopyTo : kept.Count == unknown.Count ? Points.Of(kept).Write : WriteUnknown;
+    public PointWriter Lasting =>
+        placed is not null ? placed.CopyTo
+        : kept.Count == unknown.Count ? Points.Of(kept).Write
+        : WriteUnknown;
 
     /// <summary>An unknown point as the search asked for it.</summary>
     public double[] InnerOf(int slot) => points.Get(unknown[slot], domain.Region.Size);

@@ -7,23 +7,29 @@ using Rmpss.Searches.Published;
 
 namespace Rmpss.Running;
 
+/// <summary>Chooses the search for a problem. The first line that fits wins.</summary>
 internal static class Search
 {
+    /// <summary>A continuous space with no more points than this is listed, and not searched.</summary>
+    private const int MostListed = 1024;
+
     /// <exception cref="InvalidProblemException">
     /// The method's settings are bad, or it cannot search this space.
     /// </exception>
     public static ISearch For(SearchContext context)
     {
-        var (domain, oracle) = (context.Domain, context.Oracle);
+        var (problem, domain, oracle) = (context.Problem, context.Domain, context.Oracle);
         var terrain = new Terrain(domain.Region, oracle, context.Rng, new());
-        ISearch search =
-            context.Problem.Method is RmpssMethod settings ? new RmpssSearch(settings, domain, oracle)
-            : domain.IsDiscrete ? new DiscreteSearch(domain, terrain, context.Budget)
-            : new AdaptiveSearch(terrain, context.Budget);
-        if (context.Problem.Noise is not null) { return new NoisySearch(context); }
-        search = search is RmpssSearch ? search : new ScarceSearch(context, search);
-        return !domain.IsDiscrete && domain.ListPoints(most: 1024) is { } points
-            ? new Enumeration(points, oracle)
-            : search;
+
+        // Its settings are checked even where it is not needed.
+        var published = problem.Method is RmpssMethod settings ? new RmpssSearch(settings, domain, oracle) : null;
+        return problem switch
+        {
+            { Noise: not null } => new NoisySearch(context),
+            _ when !domain.IsDiscrete && domain.ListPoints(MostListed) is { } points => new Enumeration(points, oracle),
+            _ when published is not null => published,
+            _ when domain.IsDiscrete => new ScarceSearch(context, new DiscreteSearch(domain, terrain, context.Budget)),
+            _ => new ScarceSearch(context, new AdaptiveSearch(terrain, context.Budget)),
+        };
     }
 }

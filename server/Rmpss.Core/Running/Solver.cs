@@ -194,7 +194,12 @@ public sealed class Solver
         table.Batches = batch;
     }
 
-    private bool ReachedTarget => problem.Noise is null ? ranking.Reaches(incumbent.Value, problem.Target) : search.Estimate is { } estimate && ranking.Reaches(ranking.ValueOf(estimate.Rank + 2 * estimate.Error), problem.Target);
+    /// <summary>Under noise, even a value two standard errors worse than the estimate must reach it.</summary>
+    private bool ReachedTarget =>
+        problem.Noise is null
+            ? ranking.Reaches(incumbent.Value, problem.Target)
+            : search.Estimate is { } estimate
+                && ranking.Reaches(ranking.ValueOf(estimate.Rank + 2 * estimate.Error), problem.Target);
 
     private Question NextQuestion(CancellationToken cancellationToken)
     {
@@ -213,7 +218,8 @@ public sealed class Solver
         cancellationToken = CancellationToken.None;
         return Sort(plates.Next(fillers ??= new(domain, context.Rng)));
 
-        Question Sort(Points points) => new(points, domain, problem.Noise is null ? table.Cache : null, cancellationToken);
+        Question Sort(Points points) =>
+            new(points, domain, problem.Noise is null ? table.Cache : null, cancellationToken);
     }
 
     /// <summary>Hands the search the ranks that it waits for, once they are all in.</summary>

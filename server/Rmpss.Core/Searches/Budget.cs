@@ -27,6 +27,9 @@ internal sealed class Budget(Problem problem, EvaluationTable table, IReadOnlyLi
 
     public long? Left => Total - table.Count;
 
+    /// <summary>How many evaluations can follow the next few; null if there is no such limit.</summary>
+    public long? LeftAfter(long count) => Total is < long.MaxValue ? Math.Max(0, Left!.Value - count) : null;
+
     public static long? TotalOf(long? maxEvals, double? maxSeconds) =>
         maxEvals ?? (maxSeconds < double.PositiveInfinity ? long.MaxValue : null);
 }

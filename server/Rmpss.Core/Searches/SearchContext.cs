@@ -12,7 +12,9 @@ internal sealed class SearchContext
     {
         problem.Check();
         (Problem, Domain, Ranking, Rng) = (problem, new(problem), new(goal), new(problem.Seed));
-        var earlier = TableReader.Evaluations(problem.Earlier, problem.Space, "earlier").ConvertAll(row => EarlierRow.Of(row, Domain));
+        var earlier = TableReader
+            .Evaluations(problem.Earlier, problem.Space, "earlier")
+            .ConvertAll(row => EarlierRow.Of(row, Domain));
         (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain));
         foreach (var row in earlier.Where(row => row.Exact is not null))
         {
@@ -20,14 +22,23 @@ internal sealed class SearchContext
         }
 
         // Of the repeats of a point, the best must be the one that is remembered.
-        foreach (var row in earlier.Where(row => row.Exact is not null).OrderByDescending(row => Ranking.RankOf(row.Given.Value)))
+        foreach (
+            var row in earlier
+                .Where(row => row.Exact is not null)
+                .OrderByDescending(row => Ranking.RankOf(row.Given.Value))
+        )
         {
             Table.Cache.Add(Domain.KeyOf(row.Exact), Ranking.RankOf(row.Given.Value));
         }
 
-        Warnings = earlier.Count > 0 && earlier.TrueForAll(row => row.Feasible is null)
-            ? [.. Domain.Warnings, "No row of earlier lies in the space, so none can be the answer. If that is a surprise, check its units and its total."]
-            : Domain.Warnings;
+        Warnings =
+            earlier.Count > 0 && earlier.TrueForAll(row => row.Feasible is null)
+                ?
+                [
+                    .. Domain.Warnings,
+                    "No row of earlier lies in the space, so none can be the answer. If that is a surprise, check its units and its total.",
+                ]
+                : Domain.Warnings;
         (Oracle, Budget) = (new(Table, Incumbent), new(problem, Table, pastBudgets ?? []));
     }
 

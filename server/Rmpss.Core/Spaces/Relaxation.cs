@@ -8,7 +8,8 @@ namespace Rmpss.Spaces;
 internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
 {
     /// <summary>What turns each of the user's numbers into a share of its extent; 0 for one that cannot move.</summary>
-    public double[] Scales { get; } = [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
+    public double[] Scales { get; } =
+    [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
 
     public double[] Place(double[] inner)
     {

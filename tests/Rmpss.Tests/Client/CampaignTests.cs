@@ -85,7 +85,14 @@ public abstract class CampaignTests(string address)
     public async Task Plates_come_whole_and_the_answer_has_an_error_bar()
     {
         var (sizes, bars) = (new List<int>(), new List<double>());
-        var result = await Optimizer.MinimizeAsync(Noting(sizes, Rough), Plates, options with { Callback = Calling(soFar => bars.Add(soFar.ValueError)) });
+        var result = await Optimizer.MinimizeAsync(
+            Noting(sizes, Rough),
+            Plates,
+            options with
+            {
+                Callback = Calling(soFar => bars.Add(soFar.ValueError)),
+            }
+        );
 
         Assert.Equal([6, 6, 4], sizes);
         Assert.Equal((16, 16), (result.Evaluations, result.Evaluated.Count));

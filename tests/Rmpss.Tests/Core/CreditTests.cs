@@ -11,7 +11,10 @@ public class CreditTests
         static double Dome(double[] x) => -Functions.Bowl(x);
         string[] global = ["implicit-filtering", "multistart", "basin-hopping", "coordinate-search", "evolution"];
 
-        Assert.Equal(Sorted([.. global, "survey", "precision", "descent", "cutting-planes", "cliff"]), Askers(4, Kinked));
+        Assert.Equal(
+            Sorted([.. global, "survey", "precision", "descent", "cutting-planes", "cliff"]),
+            Askers(4, Kinked)
+        );
         Assert.Superset(Sorted(["vertices", "response-surface"]), Askers(4, Dome));
     }
 

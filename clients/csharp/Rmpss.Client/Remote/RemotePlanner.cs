@@ -6,7 +6,11 @@ namespace Rmpss.Client.Remote;
 /// <summary>One <c>Suggest</c> call. It keeps no state, so a caller can simply make it again.</summary>
 internal static class RemotePlanner
 {
-    public static async Task<Plan> SuggestAsync(Endpoint endpoint, Campaign campaign, CancellationToken cancellationToken)
+    public static async Task<Plan> SuggestAsync(
+        Endpoint endpoint,
+        Campaign campaign,
+        CancellationToken cancellationToken
+    )
     {
         var request = Suggestions.Encode(campaign);
         using var channel = await endpoint.ConnectAsync(cancellationToken).ConfigureAwait(false);

@@ -1,6 +1,5 @@
 using Rmpss.Goals;
 using Rmpss.Models;
-using Rmpss.Numerics;
 
 namespace Rmpss.Searches.Modelled;
 
@@ -8,7 +7,7 @@ namespace Rmpss.Searches.Modelled;
 internal sealed class Advisor
 {
     /// <summary>Under noise, the answer's height is judged with this many standard errors added. Tuned.</summary>
-    private static readonly double Caution = Knob.Of("caution", 0.3);
+    private const double Caution = 0.3;
 
     /// <summary>Under noise, this many of the best sites are compared by the model. Any of them may have been lucky.</summary>
     private const int Contenders = 20;
@@ -17,12 +16,15 @@ internal sealed class Advisor
     private const int StepsOnMean = 90,
         CautiousSteps = 15;
 
+    /// <summary>A run updates its model for every round, at a cost that is cubic in this.</summary>
+    private const int MostSitesInRun = 700;
+
     private readonly Surrogate surrogate;
     private long rowsSeen;
 
     /// <param name="context">The table, which the advisor follows until its <see cref="Data"/> is closed.</param>
-    /// <param name="mostSites">The model's cost is cubic in this.</param>
-    public Advisor(SearchContext context, int mostSites = 700)
+    /// <param name="mostSites">How many sites the model may hold.</param>
+    public Advisor(SearchContext context, int mostSites = MostSitesInRun)
     {
         (Context, Data, Candidates) = (context, new(context.Table, context.Ranking), new(context.Domain, context.Rng));
         surrogate = new(Data, context.Domain.Relaxation, context.Problem.Noise, mostSites);
@@ -35,6 +37,8 @@ internal sealed class Advisor
     public Candidates Candidates { get; }
 
     public bool IsNoisy => Context.Problem.Noise is not null;
+
+    public double RowsPerDirection => Data.Rows / (Context.Domain.Region.Freedom + 1.0);
 
     /// <summary>Null until there are two different values.</summary>
     public GaussianProcess? Process { get; private set; }
@@ -66,12 +70,18 @@ internal sealed class Advisor
 
         var (domain, climber) = (Context.Domain, ClimberOn(Process));
         var best = Best.Take(IsNoisy ? Contenders : 1).MinBy(site => Process.At(site.X).Mean)?.Feasible;
-        List<Candidate> starts = [best is null ? new(domain.Start, domain.Place(domain.Start)) : new(domain.Locate(best), best)];
+        List<Candidate> starts =
+        [
+            best is null ? new(domain.Start, domain.Place(domain.Start)) : new(domain.Locate(best), best),
+        ];
         starts.AddRange(IsNoisy && Leader is not null ? [Leader] : []);
         Leader = climber.Rank(Merits.Depth, starts, starts.Count, StepsOnMean).First().Candidate;
         if (IsNoisy)
         {
-            Leader = climber.Rank(Merits.CautiousDepth(Caution), [Leader, .. starts], 1, CautiousSteps).First().Candidate;
+            Leader = climber
+                .Rank(Merits.CautiousDepth(Caution), [Leader, .. starts], 1, CautiousSteps)
+                .First()
+                .Candidate;
             Estimate = Process.EstimateAt(Leader.X);
         }
     }

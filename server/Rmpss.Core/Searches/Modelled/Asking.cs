@@ -12,7 +12,12 @@ internal static class Asking
     }
 
     /// <summary>Adds a round's points to some that it was told of, up to a count or until it has no more.</summary>
-    public static async Routine<List<Candidate>> Fill(this Round round, List<Candidate> chosen, int count, Oracle oracle)
+    public static async Routine<List<Candidate>> Fill(
+        this Round round,
+        List<Candidate> chosen,
+        int count,
+        Oracle oracle
+    )
     {
         while (chosen.Count < count && round.Next() is { } next)
         {

@@ -10,6 +10,10 @@ internal sealed class Candidates(Domain domain, Rng rng)
     /// <summary>A finite space of up to this many points is listed when random ones are all taken.</summary>
     private const int MostListed = 100_000;
 
+    /// <summary>Random points have up to this sparsity, and are pushed up to this many times as far from the centre.</summary>
+    private const double MostSparsity = 4,
+        MostPush = 4;
+
     private readonly Region region = domain.Region;
     private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
 
@@ -17,18 +21,26 @@ internal sealed class Candidates(Domain domain, Rng rng)
     public Candidate? Of(double[] inner, bool hastily = false)
     {
         var outer = new double[domain.Width];
-        return domain.Snap(inner, hastily) is { } snapped && domain.TryPlace(snapped, outer) ? new(snapped, outer) : null;
+        return domain.Snap(inner, hastily) is { } snapped && domain.TryPlace(snapped, outer)
+            ? new(snapped, outer)
+            : null;
     }
+
+    /// <summary>Those that are quickly found for several.</summary>
+    public IEnumerable<Candidate> Of(IEnumerable<double[]> inners) =>
+        inners.Select(inner => Of(inner, hastily: true)).OfType<Candidate>();
 
     /// <summary>Up to so many feasible points, from a source of random ones.</summary>
     public IEnumerable<Candidate> Draw(int count, Func<double[]> source) =>
-        Enumerable.Range(0, region.Freedom == 0 ? 0 : count).Select(_ => Of(source(), hastily: true)).OfType<Candidate>();
+        Of(Enumerable.Range(0, region.Freedom == 0 ? 0 : count).Select(_ => source()));
 
     /// <summary>A random point: inside, or as often on a face, where the best mixtures tend to lie.</summary>
     public double[] Anywhere()
     {
-        var inside = region.Sample(rng, rng.LogUniform(1, 4));
-        return rng.Below(2) == 0 ? inside : region.Project(Vec.Between(region.Centre, inside, rng.LogUniform(1, 4)));
+        var inside = region.Sample(rng, rng.LogUniform(1, MostSparsity));
+        return rng.Below(2) == 0
+            ? inside
+            : region.Project(Vec.Between(region.Centre, inside, rng.LogUniform(1, MostPush)));
     }
 
     /// <summary>A random point near another, at any scale from a share of the region up.</summary>
@@ -36,12 +48,16 @@ internal sealed class Candidates(Domain domain, Rng rng)
     {
         var reach = rng.LogUniform(least, 1);
         var other = rng.Below(3) == 0 ? region.Transfer(inner, rng.Pick(region.Free), rng) : region.Sample(rng);
-        return region.Project(rng.Below(2) == 0 ? Vec.Between(inner, other, reach) : Vec.Step(inner, reach, Vec.Minus(other, region.Sample(rng))));
+        return region.Project(
+            rng.Below(2) == 0
+                ? Vec.Between(inner, other, reach)
+                : Vec.Step(inner, reach, Vec.Minus(other, region.Sample(rng)))
+        );
     }
 
     /// <summary>Some of the points one holding or lot away.</summary>
     public IEnumerable<Candidate> Beside(Candidate candidate, int most) =>
-        rng.Shuffled(domain.Neighbours(candidate.Inner)).Take(most).Select(move => Of(move.From(candidate.Inner), hastily: true)).OfType<Candidate>();
+        Of(rng.Shuffled(domain.Neighbours(candidate.Inner)).Take(most).Select(move => move.From(candidate.Inner)));
 
     /// <summary>Every point in a random order, if the space is finite and small.</summary>
     public IEnumerable<Candidate> All()

@@ -15,7 +15,12 @@ internal sealed class Climber(Domain domain, Candidates candidates, GaussianProc
     /// <param name="pool">Where climbs may start.</param>
     /// <param name="climbs">From how many of those they do.</param>
     /// <param name="steps">The most steps in each.</param>
-    public IEnumerable<(Candidate Candidate, double Merit)> Rank(Merit merit, IEnumerable<Candidate> pool, int climbs, int steps)
+    public IEnumerable<(Candidate Candidate, double Merit)> Rank(
+        Merit merit,
+        IEnumerable<Candidate> pool,
+        int climbs,
+        int steps
+    )
     {
         var found = Ranked(pool);
         foreach (var start in found.Take(climbs).ToList())
@@ -39,7 +44,10 @@ internal sealed class Climber(Domain domain, Candidates candidates, GaussianProc
         return found.OrderByDescending(entry => entry.Merit);
 
         List<(Candidate Candidate, double Merit)> Ranked(IEnumerable<Candidate> some) =>
-            [.. some.Select(candidate => (candidate, merit: At(candidate.X).Value)).OrderByDescending(entry => entry.merit)];
+            [
+                .. some.Select(candidate => (candidate, merit: At(candidate.X).Value))
+                    .OrderByDescending(entry => entry.merit),
+            ];
 
         (double Value, Func<double[]> Gradient) At(double[] x) =>
             failures.Surround(x) ? (double.NegativeInfinity, () => []) : merit(process.At(x));

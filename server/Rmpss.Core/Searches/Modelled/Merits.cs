@@ -34,7 +34,10 @@ internal static class Merits
     public static Merit Improvement(Belief leader, double boldness) =>
         belief =>
         {
-            var doubt = Math.Max(belief.Variance + leader.Variance - 2 * belief.Covariance(leader), LeastDoubt * leader.Variance);
+            var doubt = Math.Max(
+                belief.Variance + leader.Variance - 2 * belief.Covariance(leader),
+                LeastDoubt * leader.Variance
+            );
             var (value, byGap, byVariance) = LogExcess(leader.Mean - belief.Mean, doubt, boldness);
             return (value, () => belief.Gradient(-byGap, (2 * byVariance, belief), (-2 * byVariance, leader)));
         };
@@ -44,10 +47,17 @@ internal static class Merits
         belief =>
         {
             var (link, variance) = (belief.Covariance(rival) - belief.Covariance(leader), belief.Variance + error);
-            return (Math.Log(link * link / variance), () => belief.Gradient(0, (2 / link, rival), (-2 / link, leader), (-2 / variance, belief)));
+            return (
+                Math.Log(link * link / variance),
+                () => belief.Gradient(0, (2 / link, rival), (-2 / link, leader), (-2 / variance, belief))
+            );
         };
 
-    private static (double Value, double ByGap, double ByVariance) LogExcess(double gap, double variance, double boldness)
+    private static (double Value, double ByGap, double ByVariance) LogExcess(
+        double gap,
+        double variance,
+        double boldness
+    )
     {
         var deviation = boldness * Math.Sqrt(variance);
         var (value, slope) = Gauss.LogExcess(gap / deviation);

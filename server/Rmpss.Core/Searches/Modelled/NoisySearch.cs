@@ -1,6 +1,5 @@
 using Rmpss.Goals;
 using Rmpss.Models;
-using Rmpss.Numerics;
 
 namespace Rmpss.Searches.Modelled;
 
@@ -10,12 +9,22 @@ namespace Rmpss.Searches.Modelled;
 /// </summary>
 internal sealed class NoisySearch(SearchContext context) : ISearch
 {
-    private static readonly double RepA = Knob.Of("repa", 50),
-        RepB = Knob.Of("repb", 3),
-        SitesPerPoint = Knob.Of("round", 30);
+    /// <summary>
+    /// Points get one more repeat each time the run has grown by so many evaluations, and so many per direction. The
+    /// sites, and with them the model's cost, then grow only slowly. Twice as many sites gained nothing.
+    /// </summary>
+    private const int EvaluationsPerRepeat = 50,
+        MorePerDirection = 3;
+
+    /// <summary>A round has one more point for so many sites, up to so many: a new one changes a large model little.</summary>
+    private const int SitesPerPoint = 45,
+        MostPoints = 24;
+
+    /// <summary>Confirmations are asked for in batches of up to this size.</summary>
+    private const int MostAtOnce = 100_000;
 
     /// <summary>The share of the evaluations that confirm the answer.</summary>
-    private static readonly double Confirming = Knob.Of("confirm", 0.04);
+    private const double Confirming = 0.04;
 
     /// <summary>The search has settled once it hopes for less than this share of the noise, some rounds in a row.</summary>
     private const double LittleHope = 0.01;
@@ -84,20 +93,26 @@ internal sealed class NoisySearch(SearchContext context) : ISearch
         using var credit = oracle.As("model");
         confirmation = null;
 
-        // Repeats grow with the evaluations, so that the sites, and with them the model's cost, grow only slowly.
         var repeats = (int)
-            Math.Clamp(oracle.Spent / (RepA + RepB * size), 1, context.Problem.BatchSize ?? Capacity.BatchSize);
+            Math.Clamp(
+                oracle.Spent / (EvaluationsPerRepeat + MorePerDirection * size),
+                1,
+                context.Problem.BatchSize ?? Capacity.BatchSize
+            );
         var count =
             context.Problem.BatchSize
-            ?? (int)Math.Min(most, repeats * (1 + (int)(Math.Min(advisor.Data.Sites.Count, 1000) / SitesPerPoint)));
+            ?? (int)Math.Min(most, repeats * Math.Min(1 + advisor.Data.Sites.Count / SitesPerPoint, MostPoints));
         var round = new Round(
             advisor,
             chosen.Select(candidate => candidate.X),
-            most < long.MaxValue / 2 ? Math.Max(0, most - count) : null,
+            context.Budget.LeftAfter(count),
             repeats
         );
         await round.Fill(chosen, (count + repeats - 1) / repeats, oracle);
-        calm = round.Hope < LittleHope || context.Domain.Region.Freedom == 0 ? calm + 1 : 0;
+        calm =
+            round.Hope < LittleHope || size == 1 ? calm + 1
+            : round.Hope is null ? calm
+            : 0;
         return await oracle.Evaluate([
             .. Enumerable.Range(0, count).Select(k => chosen.Count == 0 ? start : chosen[k % chosen.Count].Inner),
         ]);
@@ -118,7 +133,7 @@ internal sealed class NoisySearch(SearchContext context) : ISearch
 
         confirmation ??= new(advisor.Estimate!, advisor.Process!.NoiseDeviation, advisor.Data);
         return await oracle.Evaluate([
-            .. Enumerable.Repeat(leader.Inner, context.Problem.BatchSize ?? (int)Math.Min(count, 100_000)),
+            .. Enumerable.Repeat(leader.Inner, context.Problem.BatchSize ?? (int)Math.Min(count, MostAtOnce)),
         ]);
     }
 }

@@ -1,5 +1,4 @@
 using Rmpss.Models;
-using Rmpss.Numerics;
 using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Modelled;
@@ -7,28 +6,45 @@ namespace Rmpss.Searches.Modelled;
 /// <summary>Chooses points that are worth evaluating together: each as if those before it had gone as expected.</summary>
 internal sealed class Round
 {
-    private static readonly double First = Knob.Of("first", 3),
-        FirstPer = Knob.Of("firstper", 0),
-        Enough = Knob.Of("enough", 0.2),
-        Bold = Knob.Of("bold", 1),
-        NoisyBold = Knob.Of("nbold", 1),
-        Early = Knob.Of("early", 1),
-        Ev = Knob.Of("ev", 0);
-    private static readonly int Pool = (int)Knob.Of("pool", 30),
-        Climbs = (int)Knob.Of("climbs", 2),
-        Steps = (int)Knob.Of("steps", 30);
+    /// <summary>With fewer sites than this, points are spread without a model. Tuned.</summary>
+    private const int FewestSites = 5;
 
-    /// <summary>After this many points, each further one gets less effort, so that large rounds stay quick.</summary>
-    private const int ManyPoints = 32;
+    /// <summary>
+    /// The model's errors count by these factors in the last round, and by up to <see cref="EarlyBoldness"/> times as
+    /// much in the first, when there is time to follow up a surprise. Tuned.
+    /// </summary>
+    private const double ExactBoldness = 0.7,
+        NoisyBoldness = 1,
+        EarlyBoldness = 3;
+
+    /// <summary>A choice takes so many random points of each kind, and so many climbs of so many steps. Tuned.</summary>
+    private const int Pool = 30,
+        Climbs = 2,
+        Steps = 30;
+
+    /// <summary>After so many points, each further one gets so many times less effort, so that large rounds stay quick.</summary>
+    private const int ManyPoints = 32,
+        Haste = 3;
+
+    /// <summary>The least share of the space by which random points near the leader differ from it.</summary>
+    private const double Nearest = 1e-2;
+
+    /// <summary>Under noise, from so many rows per direction on, this share of the choices are pairs of perturbations. Tuned.</summary>
+    private const double RowsToPerturb = 10,
+        Perturbing = 0.4;
 
     /// <summary>Recipes closer than this share of the space are hard to weigh out, and seldom worth telling apart.</summary>
     private const double Weighable = 2e-3;
 
+    /// <summary>
+    /// Exact values can tell ever closer points apart: after the first number of rows per direction, ten times closer
+    /// for each of the second.
+    /// </summary>
+    private const double CoarseRows = 5,
+        RowsPerDigit = 2;
+
     /// <summary>Closer points are one and the same.</summary>
     private const double Same = 1e-9;
-
-    /// <summary>Multiples of the step from the leader to its rival, nearest first.</summary>
-    private static readonly double[] Levers = [1, 0, -1, 2, -2, 4, -4, 10, -10];
 
     private readonly Advisor advisor;
     private readonly Domain domain;
@@ -38,6 +54,7 @@ internal sealed class Round
     private readonly List<double[]> taken = [];
     private readonly double error,
         boldness;
+    private Queue<Candidate> perturbations = [];
     private double clearance,
         toBeat;
 
@@ -49,16 +66,17 @@ internal sealed class Round
     {
         advisor.Learn();
         (this.advisor, domain, candidates) = (advisor, advisor.Context.Domain, advisor.Candidates);
-        var (sites, size) = (advisor.Data.Sites.Count, domain.Region.Freedom + 1.0);
-
-        // Exact values can tell ever closer points apart: ten times closer for every two more per direction, after five.
         clearance =
             domain.IsDiscrete ? Same
             : advisor.IsNoisy ? Weighable
-            : Math.Clamp(Weighable * Math.Pow(10, (5 - sites / size) / 2), Same, Weighable);
-        var ahead = later is { } left ? left / (left + advisor.Data.Rows + 1.0) : 0.5;
-        boldness = (advisor.IsNoisy ? NoisyBold : Bold) * Math.Pow(Early, ahead);
-        process = sites < First + FirstPer * size ? null : advisor.Process?.Copy();
+            : Math.Clamp(
+                Weighable * Math.Pow(10, (CoarseRows - advisor.RowsPerDirection) / RowsPerDigit),
+                Same,
+                Weighable
+            );
+        var shareAhead = later is { } left ? left / (left + advisor.Data.Rows + 1.0) : 0.5;
+        boldness = (advisor.IsNoisy ? NoisyBoldness : ExactBoldness) * Math.Pow(EarlyBoldness, shareAhead);
+        process = advisor.Data.Sites.Count < FewestSites ? null : advisor.Process?.Copy();
         spreader = new(domain, candidates, advisor.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X));
         if (process is not null)
         {
@@ -74,18 +92,21 @@ internal sealed class Round
         }
     }
 
-    /// <summary>Under noise, the gain that was expected of the leader's best rival, in deviations of the noise.</summary>
-    public double Hope { get; private set; } = double.NaN;
+    /// <summary>
+    /// Under noise, the gain that was expected of the leader's best rival, in deviations of the noise. Null if none was
+    /// looked for.
+    /// </summary>
+    public double? Hope { get; private set; }
 
     /// <summary>Null if no point is found that is not taken.</summary>
     public Candidate? Next()
     {
         var next =
             (
-                process is null ? spreader.Choices().FirstOrDefault(candidate => IsClear(candidate, Same))
+                process is null ? null
                 : advisor.IsNoisy ? MostTelling(process)
-                : MostPromising(process)
-            ) ?? candidates.All().FirstOrDefault(candidate => IsClear(candidate, Same));
+                : Search(process, Merits.Improvement(toBeat, process.Heights.Grain, boldness)).Candidate
+            ) ?? spreader.Choices().Concat(candidates.All()).FirstOrDefault(candidate => IsClear(candidate, Same));
         if (next is not null)
         {
             Take(next.X);
@@ -108,59 +129,51 @@ internal sealed class Round
         }
     }
 
+    private bool IsClear(Candidate candidate) => IsClear(candidate, clearance);
+
     private bool IsClear(Candidate candidate, double by) =>
         taken.TrueForAll(x => domain.Relaxation.Distance(x, candidate.X) > by)
         && (advisor.IsNoisy || advisor.Data.Sites.All(site => domain.Relaxation.Distance(site.X, candidate.X) > by));
 
-    private Candidate? MostPromising(GaussianProcess model) =>
-        Search(model, Merits.Improvement(toBeat, model.Heights.Grain, boldness)).Candidate;
-
-    /// <summary>
-    /// Noise hides the difference between the leader and its best rival. A point further along the line through them
-    /// shows that better, as far as the model trusts its own shape (compare Fiez and others, 2019).
-    /// </summary>
     private Candidate? MostTelling(GaussianProcess model)
     {
-        var (leader, inner) = (model.At(advisor.Leader!.X), advisor.Leader.Inner);
-        var (rival, hope) = Search(model, Merits.Improvement(leader, boldness));
+        var inquiry = new Inquiry(advisor, model);
+        if (
+            perturbations.Count == 0
+            && advisor.RowsPerDirection >= RowsToPerturb
+            && advisor.Context.Rng.Uniform() < Perturbing
+        )
+        {
+            perturbations = new(inquiry.Perturbations());
+        }
+
+        if (perturbations.TryDequeue(out var perturbed) && IsClear(perturbed))
+        {
+            return perturbed;
+        }
+
+        var (rival, logHope) = Search(model, Merits.Improvement(inquiry.Leader, boldness));
         if (rival is null)
         {
             return null;
         }
 
-        Hope = double.IsNaN(Hope) ? Math.Exp(hope) / Math.Sqrt(model.Heights.Noise) : Hope;
-        var line = Levers
-            .Select(lever =>
-                candidates.Of(domain.Region.Project(Vec.Between(inner, rival.Inner, lever)), hastily: true)
-            )
-            .OfType<Candidate>()
-            .Where(candidate => IsClear(candidate, clearance))
-            .ToList();
-        var evidence = advisor
-            .ClimberOn(model)
-            .Rank(Merits.Evidence(model.At(rival.X), leader, error), line, (int)Ev, 15)
-            .ToList();
-
-        // A nearer point is the better recipe, and leans less on the model.
-        return evidence
-                .Where(entry => entry.Merit >= evidence[0].Merit - Enough)
-                .Select(entry => entry.Candidate)
-                .MinBy(line.IndexOf)
-            ?? rival;
+        Hope ??= Math.Exp(logHope) / Math.Sqrt(model.Heights.Noise);
+        return inquiry.Tests(rival, error).FirstOrDefault(IsClear) ?? rival;
     }
 
     private (Candidate? Candidate, double Merit) Search(GaussianProcess model, Merit merit)
     {
-        var (leader, share) = (advisor.Leader!, taken.Count < ManyPoints ? 1 : 3);
+        var (leader, haste) = (advisor.Leader!, taken.Count < ManyPoints ? 1 : Haste);
         Candidate[] pool =
         [
             leader,
-            .. candidates.Draw(Pool / share, candidates.Anywhere),
-            .. candidates.Draw(Pool / share, () => candidates.Near(leader.Inner, 1e-2)),
+            .. candidates.Draw(Pool / haste, candidates.Anywhere),
+            .. candidates.Draw(Pool / haste, () => candidates.Near(leader.Inner, Nearest)),
         ];
         return advisor
             .ClimberOn(model)
-            .Rank(merit, pool, Math.Max(1, Climbs / share), Steps / share)
-            .FirstOrDefault(entry => IsClear(entry.Candidate, clearance));
+            .Rank(merit, pool, Math.Max(1, Climbs / haste), Steps / haste)
+            .FirstOrDefault(entry => IsClear(entry.Candidate));
     }
 }

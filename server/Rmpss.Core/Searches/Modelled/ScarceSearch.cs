@@ -1,5 +1,3 @@
-using Rmpss.Numerics;
-
 namespace Rmpss.Searches.Modelled;
 
 /// <summary>
@@ -8,24 +6,8 @@ namespace Rmpss.Searches.Modelled;
 /// </summary>
 internal sealed class ScarceSearch(SearchContext context, ISearch successor) : ISearch
 {
-    private static readonly double Few = Knob.Of("few", 250), FewPer = Knob.Of("fewper", 12), Per = Knob.Of("per", 30), OpeningPer = Knob.Of("hand", 2), Ample = Knob.Of("ample", 20);
-
-    /// <summary>Beyond these, a model is too slow to be worth its gain over differences.</summary>
-    private const int MostWeights = 200,
-        MostEvaluations = 600;
-
-    /// <summary>The successor's survey takes about this many evaluations before it gains anything.</summary>
-    private const int Survey = 50;
-
-    /// <summary>Differences are of no use when detail that the model cannot follow has more of the variance than this.</summary>
-    private const double Rough = 1e-4;
-
-    /// <summary>Batches are precious whatever the budget: this many follow the model.</summary>
-    private const int FewBatches = 8;
-
     private readonly Oracle oracle = context.Oracle;
-    private readonly int size = context.Domain.Region.Freedom + 1,
-        batch = context.Problem.BatchSize ?? 1;
+    private readonly HandOver handOver = new(context);
 
     public bool HasSettledAt(double value) => successor.HasSettledAt(value);
 
@@ -33,7 +15,7 @@ internal sealed class ScarceSearch(SearchContext context, ISearch successor) : I
     {
         // A resumed run recalls its rows before the first answer.
         await oracle.Evaluate([]);
-        if (IsModelsTurn(isRough: false))
+        if (handOver.IsModelsTurn())
         {
             await FollowModel(start);
         }
@@ -44,32 +26,27 @@ internal sealed class ScarceSearch(SearchContext context, ISearch successor) : I
             await oracle.Try(mended.Inner);
         }
 
-        return await successor.Run(oracle.Best.Failed || context.Problem.Start is not null && oracle.Spent == 0 ? start : oracle.Best.Point);
-    }
-
-    private bool IsModelsTurn(bool isRough)
-    {
-        var (total, spent) = (context.Budget.Total ?? long.MaxValue, oracle.Spent);
-        var isScarce = total <= Math.Max(Few, Math.Min(FewPer * size, MostEvaluations));
-        return context.Domain.Width <= MostWeights
-            && (
-                isScarce ? spent < Ample * size || isRough || total - spent < Survey || total <= FewBatches * batch
-                : batch > 1 ? spent < Math.Min(Math.Max(Ample * size, FewBatches * batch), MostEvaluations) || total <= FewBatches * batch
-                : spent < Math.Min(OpeningPer * size, Few) && (total <= Per * size || context.Table.Earlier.Count > size)
-            );
+        var isStartUntried = context.Problem.Start is not null && oracle.Spent == 0;
+        return await successor.Run(oracle.Best.Failed || isStartUntried ? start : oracle.Best.Point);
     }
 
     private async Routine<bool> FollowModel(double[] start)
     {
         using var credit = oracle.As("model");
-        var advisor = new Advisor(context);
+        var (advisor, batch) = (new Advisor(context), context.Problem.BatchSize ?? 1);
         var chosen = advisor.Opening(start);
-        for (var spent = -1L; spent < oracle.Spent && IsModelsTurn(advisor.Process?.Heights.Grain > Rough); chosen = [])
+
+        // A round that spends nothing has found no new point.
+        for (
+            var spent = -1L;
+            spent < oracle.Spent && handOver.IsModelsTurn(advisor.Process?.Heights.Grain);
+            chosen = []
+        )
         {
             spent = oracle.Spent;
-            var later = context.Budget.Left - batch;
-            chosen.InsertRange(0, later <= 0 && Unconfirmed() is { } mended ? [mended] : []);
-            await new Round(advisor, chosen.Select(candidate => candidate.X), later is null or > long.MaxValue / 2 ? null : Math.Max(0, later.Value)).Fill(chosen, batch, oracle);
+            var later = context.Budget.LeftAfter(batch);
+            chosen.InsertRange(0, later == 0 && chosen.Count < batch && Unconfirmed() is { } mended ? [mended] : []);
+            await new Round(advisor, chosen.Select(candidate => candidate.X), later).Fill(chosen, batch, oracle);
             await oracle.Evaluate(chosen.ConvertAll(candidate => candidate.Inner));
         }
 
@@ -78,10 +55,19 @@ internal sealed class ScarceSearch(SearchContext context, ISearch successor) : I
     }
 
     /// <summary>An earlier row that misses its total by rounding can be the answer only once it is measured without that.</summary>
-    private Candidate? Unconfirmed() =>
-        context.Table.Earlier.Where(row => row is { IsMended: true, Feasible: not null } && context.Ranking.IsBetter(row.Given.Value, context.Incumbent.Value))
-            .MinBy(row => context.Ranking.RankOf(row.Given.Value))?.Feasible is { } x
-        && context.Domain.Locate(x) is var inner && !context.Table.Cache.TryGet(context.Domain.KeyOf(context.Domain.Place(inner)), out _)
-            ? new(inner, x)
-            : null;
+    private Candidate? Unconfirmed()
+    {
+        var (domain, ranking) = (context.Domain, context.Ranking);
+        var best = context
+            .Table.Earlier.Where(row => row is { IsMended: true, Feasible: not null })
+            .Where(row => ranking.IsBetter(row.Given.Value, context.Incumbent.Value))
+            .MinBy(row => ranking.RankOf(row.Given.Value));
+        if (best?.Feasible is not { } x)
+        {
+            return null;
+        }
+
+        var inner = domain.Locate(x);
+        return context.Table.Cache.TryGet(domain.KeyOf(domain.Place(inner)), out _) ? null : new(inner, x);
+    }
 }

@@ -1,4 +1,3 @@
-using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Spaces;
 
@@ -8,8 +7,17 @@ namespace Rmpss.Searches.Modelled;
 internal sealed class Spreader(Domain domain, Candidates candidates, IEnumerable<double[]> visited)
 {
     /// <summary>How many random points there are to choose from at first, and how many join for each choice.</summary>
-    private static readonly int First = (int)Knob.Of("spread", 30), Later = 5;
-    private static readonly double Axial = Knob.Of("axial", 0), Shrink = Knob.Of("shrink", 1);
+    private const int FirstPool = 30,
+        LaterPool = 5;
+
+    /// <summary>
+    /// The furthest points of many directions are corners, which say little about the inside. So the first go only this
+    /// share of the way from the centre. Tuned.
+    /// </summary>
+    private const double FirstReach = 0.45;
+
+    /// <summary>From this many points per direction on, they go all the way.</summary>
+    private const double ManyPerDirection = 4;
 
     /// <summary>A point this near to the centre, as a share of the space, stands in for it.</summary>
     private const double NearCentre = 0.05;
@@ -20,7 +28,9 @@ internal sealed class Spreader(Domain domain, Candidates candidates, IEnumerable
     public void Avoid(double[] x)
     {
         seen.Add(x);
-        pool = pool.ConvertAll(entry => (entry.Candidate, Math.Min(entry.Room, domain.Relaxation.Distance(x, entry.Candidate.X))));
+        pool = pool.ConvertAll(entry =>
+            (entry.Candidate, Math.Min(entry.Room, domain.Relaxation.Distance(x, entry.Candidate.X)))
+        );
     }
 
     /// <summary>The best first.</summary>
@@ -32,8 +42,16 @@ internal sealed class Spreader(Domain domain, Candidates candidates, IEnumerable
             yield return centre;
         }
 
-        if (Axial > 0 && region.Free.Select(i => candidates.Of(Vec.Between(region.Centre, region.With(region.Centre, i, region.Upper[i]), Axial))).FirstOrDefault(c => c is not null && RoomAt(c) > 0.05) is { } axial) { yield return axial; }
-        pool.AddRange(candidates.Draw(pool.Count == 0 ? First : Later, () => Vec.Between(region.Centre, candidates.Anywhere(), Shrink)).Select(candidate => (candidate, RoomAt(candidate))));
+        var reach = double.Lerp(
+            FirstReach,
+            1,
+            Math.Min(1, (seen.Count - 1) / (ManyPerDirection * (region.Freedom + 1)))
+        );
+        var drawn = candidates.Draw(
+            pool.Count == 0 ? FirstPool : LaterPool,
+            () => Vec.Between(region.Centre, candidates.Anywhere(), reach)
+        );
+        pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));
         foreach (var (candidate, _) in pool.OrderByDescending(entry => entry.Room))
         {
             yield return candidate;

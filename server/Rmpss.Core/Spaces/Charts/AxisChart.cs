@@ -19,7 +19,8 @@ internal abstract class AxisChart : Chart
 
     public override double[] Extents => Vec.Of(Units.Length, i => Units[i] * (Polytope.Upper[i] - Polytope.Lower[i]));
 
-    public override double[] PullBack(double[] inner, double[] gradient) => Vec.Of(inner.Length, i => i < Units.Length ? Units[i] * gradient[i] : 0);
+    public override double[] PullBack(double[] inner, double[] gradient) =>
+        Vec.Of(inner.Length, i => i < Units.Length ? Units[i] * gradient[i] : 0);
 
     /// <summary>One of the user's numbers, within its bounds and never -0.</summary>
     public abstract double Place(int index, double inner);

@@ -34,7 +34,8 @@ internal abstract class Chart
     public abstract double[] PullBack(double[] inner, double[] gradient);
 
     /// <summary>A user's point as a search would have placed it, or null if it is not feasible.</summary>
-    public virtual double[]? Admit(double[] given) => StartNear(given).Exact is { } exact && exact.SequenceEqual(given) ? given : null;
+    public virtual double[]? Admit(double[] given) =>
+        StartNear(given).Exact is { } exact && exact.SequenceEqual(given) ? given : null;
 
     /// <summary>A user's point with its total put right, if that is off by no more than rounding.</summary>
     public virtual double[] Mend(double[] given) => given;

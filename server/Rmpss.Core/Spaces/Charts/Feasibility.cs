@@ -96,7 +96,7 @@ internal sealed class Feasibility
         for (var depth = 1.0; depth < Bottomless; depth *= 2)
         {
             capped[index] = share - depth;
-            if (NearestPoint.Find(new double[weights.Count], lower, capped, rows, 1e-14 * depth).Point is null)
+            if (NearestPoint.Find(new double[weights.Count], lower, capped, rows, 1e-14 * depth).Conflict.Count > 0)
             {
                 return capped[index] * size / weights.Prices[index];
             }

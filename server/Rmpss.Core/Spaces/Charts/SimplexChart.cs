@@ -157,7 +157,8 @@ internal sealed class SimplexChart : AxisChart
     public override double[]? Admit(double[] given) => weights.FaultOf(given) is null ? given : null;
 
     public override double[] Mend(double[] given) =>
-        Math.Abs(weights.Excess(given)) <= StartRepair.RoundedTotal * weights.ScaleOf(given) && Enumerable.Range(0, given.Length).All(i => weights.Lower[i] <= given[i] && given[i] <= weights.Upper[i])
+        Math.Abs(weights.Excess(given)) <= StartRepair.RoundedTotal * weights.ScaleOf(given)
+        && Enumerable.Range(0, given.Length).All(i => weights.Lower[i] <= given[i] && given[i] <= weights.Upper[i])
             ? weights.Rescaled(given)
             : given;
 

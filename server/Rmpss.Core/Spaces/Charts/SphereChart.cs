@@ -46,7 +46,9 @@ internal sealed class SphereChart : Chart
     }
 
     public override double[] Mend(double[] given) =>
-        Vec.Norm(given) is var norm && Math.Abs(norm - 1) <= StartRepair.RoundedTotal ? Vec.Times(1 / norm, given) : given;
+        Vec.Norm(given) is var norm && Math.Abs(norm - 1) <= StartRepair.RoundedTotal
+            ? Vec.Times(1 / norm, given)
+            : given;
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {

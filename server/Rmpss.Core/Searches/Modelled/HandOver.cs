@@ -1,0 +1,59 @@
+namespace Rmpss.Searches.Modelled;
+
+/// <summary>
+/// When exact evaluations follow a model, and when the search by differences takes over. That learns less from each
+/// value, but it reaches the last digits and costs next to nothing. All counts are tuned on where their scores cross.
+/// </summary>
+internal sealed class HandOver(SearchContext context)
+{
+    /// <summary>Beyond these, a model is too slow to be worth its gain.</summary>
+    private const int MostWeights = 200,
+        MostEvaluations = 600;
+
+    /// <summary>A budget is scarce up to so many evaluations, or so many per direction.</summary>
+    private const int Scarce = 250,
+        ScarcePerDirection = 12;
+
+    /// <summary>After this many evaluations per direction, a model has found what it will.</summary>
+    private const int AmplePerDirection = 20;
+
+    /// <summary>With a budget of up to this many per direction, a model spends the first on finding a good start.</summary>
+    private const int ModeratePerDirection = 30;
+
+    /// <summary>The search by differences surveys for about this many evaluations before it gains anything.</summary>
+    private const int Survey = 50;
+
+    /// <summary>Batches are precious whatever the budget: this many follow the model.</summary>
+    private const int FewBatches = 8;
+
+    /// <summary>Differences are of no use when detail that the model cannot follow has more of the variance than this.</summary>
+    private const double Rough = 1e-4;
+
+    private readonly int directions = context.Domain.Region.Freedom + 1,
+        batch = context.Problem.BatchSize ?? 1;
+
+    /// <param name="grain">The share of the variance that the model cannot follow, once there is one.</param>
+    public bool IsModelsTurn(double? grain = null)
+    {
+        var (total, spent) = (context.Budget.Total ?? long.MaxValue, context.Oracle.Spent);
+        if (context.Domain.Width > MostWeights)
+        {
+            return false;
+        }
+
+        if (total <= FewBatches * batch)
+        {
+            return true;
+        }
+
+        if (total <= Math.Max(Scarce, Math.Min(ScarcePerDirection * directions, MostEvaluations)))
+        {
+            return spent < AmplePerDirection * directions || grain > Rough || total - spent < Survey;
+        }
+
+        return batch > 1
+            ? spent < Math.Min(Math.Max(AmplePerDirection * directions, FewBatches * batch), MostEvaluations)
+            : spent < directions
+                && (total <= ModeratePerDirection * directions || context.Table.Earlier.Count > directions);
+    }
+}
