@@ -26,7 +26,8 @@ class Finding:
 
 def suites() -> Finding:
     """The score of each suite, as a mean over the budgets."""
-    figures, runs = {}, {}
+    figures: dict[str, float] = {}
+    runs: dict[str, list[float]] = {}
     for name, suite in SUITES.items():
         own = {f"{name} {problem.name} {seed}": measure(SOLVERS["adaptive"], problem, BUDGETS[-1]).costs
                for seed in SEEDS for problem in suite(seed)}
@@ -44,7 +45,7 @@ def stopping() -> Finding:
             for problem in problems.suite(seed, families, (4, 8, 12)):
                 result = rmpss.minimize(problem.fun, len(problem.start), problem.start)
                 left = (result.fun - problem.minimum) / (problem.fun(problem.start) - problem.minimum)
-                runs[f"{problem.name} {seed}"] = [100 * np.mean(left <= TARGETS), result.nfev / len(problem.start)]
+                runs[f"{problem.name} {seed}"] = [100 * float(np.mean(left <= TARGETS)), result.nfev / len(result.x)]
     return means(runs, "Targets reached, %", "Evaluations per weight")
 
 

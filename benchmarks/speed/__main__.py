@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from speed import overhead, scaling, whole_runs
+from speed import overhead, scaling, suggestions, whole_runs
 from speed.figure import Figure, Skipped
 
 ROWS: dict[str, Callable[[], Iterator[Figure]]] = {
@@ -18,6 +18,8 @@ ROWS: dict[str, Callable[[], Iterator[Figure]]] = {
     "cold": whole_runs.cold_start,
     "journal": whole_runs.journal,
     "two-runs": whole_runs.two_at_once,
+    "suggest": suggestions.from_a_table,
+    "model": suggestions.small_budget,
 }
 
 

@@ -7,6 +7,12 @@ namespace Rmpss.Models;
 /// <summary>A table's rows as sites, with the repeats of each point merged. It follows the table until it is closed.</summary>
 internal sealed class Dataset
 {
+    /// <summary>Values that are this many times further above the best than all the others are penalties.</summary>
+    private const double PenaltyGap = 10;
+
+    /// <summary>With fewer other sites, their range says too little.</summary>
+    private const int FewestOthers = 3;
+
     private readonly Dictionary<UInt128, Site> byPoint = [];
     private readonly List<Site> sites = [];
     private readonly EvaluationTable table;
@@ -34,6 +40,19 @@ internal sealed class Dataset
     public long Rows { get; private set; }
 
     public Site? At(double[] x) => byPoint.GetValueOrDefault(PointKeys.Digest(x));
+
+    /// <summary>The sites with values to model, and those that failed. A penalty is a failure by another name.</summary>
+    public (List<Site> Valued, List<Site> Failed) Split()
+    {
+        var means = sites.Where(site => site.Count > 0).Select(site => site.Mean).DefaultIfEmpty().ToList();
+        var (best, middle) = (means.Min(), means.Min() / 2 + means.Max() / 2);
+        var others = means.FindAll(mean => mean < middle);
+        var hasPenalties =
+            others.Distinct().Count() >= FewestOthers
+            && (means.Where(mean => mean >= middle).Min() - best) / PenaltyGap > others.Max() - best;
+        var isValued = sites.ToLookup(site => site.Count > 0 && !(hasPenalties && site.Mean >= middle));
+        return ([.. isValued[true]], [.. isValued[false]]);
+    }
 
     public void Close() => table.Added -= Add;
 

@@ -6,13 +6,13 @@ namespace Rmpss.Models;
 /// Where the function is expected to fail: wherever the nearest site did. That bisects the edge of a region that fails,
 /// and closes in around a chance failure, without putting made-up values into the model.
 /// </summary>
-internal sealed class Failures(Dataset data, Relaxation relaxation)
+internal sealed class Failures((List<Site> Valued, List<Site> Failed) sites, Relaxation relaxation)
 {
     /// <summary>Of each kind, only the latest sites count, which bounds the cost.</summary>
     private const int MostSites = 1000;
 
-    private readonly List<Site> failed = [.. data.Sites.Where(site => site.Count == 0).TakeLast(MostSites)],
-        worked = [.. data.Sites.Where(site => site.Count > 0).TakeLast(MostSites)];
+    private readonly List<Site> failed = [.. sites.Failed.TakeLast(MostSites)],
+        worked = [.. sites.Valued.TakeLast(MostSites)];
 
     public bool Surround(double[] x) =>
         failed.Count > 0

@@ -67,7 +67,7 @@ internal sealed class GaussianProcess
     public Estimate EstimateAt(double[] x)
     {
         var belief = At(x);
-        var error = Modesty * Math.Sqrt(belief.Variance + Heights.Grain);
+        var error = Modesty * Math.Sqrt(belief.Variance + Heights.Grain.Near);
         return new(x, RankOf(belief.Mean), (RankOf(belief.Mean + error) - RankOf(belief.Mean - error)) / 2);
     }
 

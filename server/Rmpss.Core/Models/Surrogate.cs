@@ -36,7 +36,7 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
     /// <param name="focus">The point near which it is to be most precise; by default the best site.</param>
     public GaussianProcess? Update(double[]? focus = null)
     {
-        var valued = data.Sites.Where(site => site.Count > 0).ToList();
+        var (valued, _) = data.Split();
         if (valued.TrueForAll(site => site.Mean == valued[0].Mean))
         {
             return null;
@@ -44,7 +44,9 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
 
         var centre = focus ?? valued.MinBy(site => (site.Feasible is null, site.Mean))!.X;
         var sites = Near(centre, valued);
-        if (valued.Count >= Refit * fittedAt)
+
+        // The sites get fewer when some turn out to be penalties.
+        if (valued.Count >= Refit * fittedAt || valued.Count < fittedAt)
         {
             Fit(new(Thinned(sites, fitted), centre, relaxation.Scales, noise), valued.Count);
         }
@@ -58,7 +60,7 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
         List<(double[] Scores, double Cost)> fits = scores is null ? [] : [likelihood.Fit(scores, RefitSteps)];
 
         // What suited a few sites may be a poor local optimum for many.
-        if (siteCount >= Restart * restartedAt)
+        if (siteCount >= Restart * restartedAt || siteCount < fittedAt)
         {
             fits.Add(likelihood.Fit(new double[prior.Count], RestartSteps));
             restartedAt = siteCount;

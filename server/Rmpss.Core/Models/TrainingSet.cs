@@ -12,6 +12,9 @@ internal sealed class TrainingSet
     /// <summary>Under noise, this share of the sites lie below the knee: a warp would bias their means. Tuned.</summary>
     private const double Unwarped = 0.9;
 
+    /// <summary>A rise of this many times the lower quartile's is warped however many sites have one.</summary>
+    private const double Outlying = 1000;
+
     /// <summary>A value within this many deviations of the noise from the best may be as good, so it is not far.</summary>
     private const double NoiseBand = 2;
 
@@ -41,7 +44,8 @@ internal sealed class TrainingSet
         double[] ranks = [.. sites.Select(site => site.Mean).Order()];
         floor = ranks[0];
         var rises = ranks.Select(rank => rank - floor).Where(rise => rise > 0).DefaultIfEmpty(1).ToArray();
-        var knee = noise is null ? floor : ranks[(int)(Unwarped * (ranks.Length - 1))];
+        var ceiling = floor + Outlying * rises[(rises.Length - 1) / 4];
+        var knee = noise is null ? floor : Math.Min(ranks[(int)(Unwarped * (ranks.Length - 1))], ceiling);
         plain = new(knee, WidthShare * rises[(rises.Length - 1) / 2], Power: 1);
     }
 
@@ -73,17 +77,21 @@ internal sealed class TrainingSet
         var unit = Vec.Norm(raw) is > 0 and var norm ? norm / Math.Sqrt(raw.Length) : 1;
         warp = warp with { Unit = unit };
 
-        var (grain, farGrain) = (Variance(Hyperparameter.Grain), Variance(Hyperparameter.FarGrain));
         var chance =
             noise is null ? 0
             : noise.Deviation is { } told
                 ? Math.Pow(Math.Clamp(told / warp.Width, LeastDeviation, MostDeviation) / unit, 2)
             : Variance(Hyperparameter.Noise);
+        var grain = new Grain(
+            Variance(Hyperparameter.Grain),
+            Variance(Hyperparameter.FarGrain),
+            NoiseBand * Math.Sqrt(chance)
+        );
         var (values, errors, cost) = (Vec.Times(1 / unit, raw), new double[raw.Length], 0.0);
         foreach (var (i, site) in Sites.Index())
         {
-            var (slope, far) = (warp.SlopeAt(site.Mean), Math.Max(0, values[i] - NoiseBand * Math.Sqrt(chance)));
-            errors[i] = grain + farGrain * far * far + chance * Math.Pow(slope * unit, 2) / site.Count;
+            var slope = warp.SlopeAt(site.Mean);
+            errors[i] = grain.At(values[i]) + chance * Math.Pow(slope * unit, 2) / site.Count;
             cost -= Math.Log(slope);
             if (noise is { Deviation: null } && site.Count > 1)
             {

@@ -20,6 +20,7 @@ internal sealed class Advisor
     private const int MostSitesInRun = 700;
 
     private readonly Surrogate surrogate;
+    private Failures failures;
     private long rowsSeen;
 
     /// <param name="context">The table, which the advisor follows until its <see cref="Data"/> is closed.</param>
@@ -28,6 +29,7 @@ internal sealed class Advisor
     {
         (Context, Data, Candidates) = (context, new(context.Table, context.Ranking), new(context.Domain, context.Rng));
         surrogate = new(Data, context.Domain.Relaxation, context.Problem.Noise, mostSites);
+        failures = new(([], []), context.Domain.Relaxation);
     }
 
     public SearchContext Context { get; }
@@ -62,6 +64,7 @@ internal sealed class Advisor
         }
 
         (rowsSeen, Process) = (Data.Rows, surrogate.Update(IsNoisy ? Leader?.X : null));
+        failures = new(Data.Split(), Context.Domain.Relaxation);
         if (Process is null)
         {
             Estimate = Best.FirstOrDefault()?.Estimate(Context.Problem.Noise);
@@ -86,6 +89,5 @@ internal sealed class Advisor
         }
     }
 
-    public Climber ClimberOn(GaussianProcess process) =>
-        new(Context.Domain, Candidates, process, new(Data, Context.Domain.Relaxation));
+    public Climber ClimberOn(GaussianProcess process) => new(Context.Domain, Candidates, process, failures);
 }

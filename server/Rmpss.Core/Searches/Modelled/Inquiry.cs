@@ -41,13 +41,18 @@ internal sealed class Inquiry(Advisor advisor, GaussianProcess model)
     /// through the two, as far as the model trusts its own shape (compare Fiez and others, 2019).
     /// </summary>
     /// <param name="rival">The point with most hope of being better.</param>
-    /// <param name="error">The variance of the measurement that will be made.</param>
-    public IEnumerable<Candidate> Tests(Candidate rival, double error)
+    /// <param name="noise">The variance of the measurement that will be made.</param>
+    public IEnumerable<Candidate> Tests(Candidate rival, double noise)
     {
         var line = Levers.Select(lever => region.Project(Vec.Between(inner, rival.Inner, lever)));
         return advisor
             .ClimberOn(model)
-            .Rank(Merits.Evidence(model.At(rival.X), Leader, error), advisor.Candidates.Of(line), 1, ClimbingSteps)
+            .Rank(
+                Merits.Evidence(model.At(rival.X), Leader, model.Heights.Grain, noise),
+                advisor.Candidates.Of(line),
+                1,
+                ClimbingSteps
+            )
             .Select(entry => entry.Candidate);
     }
 

@@ -1,3 +1,4 @@
+using Rmpss.Models;
 using Rmpss.Numerics;
 using Belief = Rmpss.Models.GaussianProcess.Belief;
 
@@ -42,14 +43,23 @@ internal static class Merits
             return (value, () => belief.Gradient(-byGap, (2 * byVariance, belief), (-2 * byVariance, leader)));
         };
 
-    /// <summary>The log of the variance that a measurement, with some error, takes from the difference between two points.</summary>
-    public static Merit Evidence(Belief rival, Belief leader, double error) =>
+    /// <summary>The log of the variance that a measurement, with some noise, takes from the difference between two points.</summary>
+    public static Merit Evidence(Belief rival, Belief leader, Grain grain, double noise) =>
         belief =>
         {
-            var (link, variance) = (belief.Covariance(rival) - belief.Covariance(leader), belief.Variance + error);
+            var (link, variance) = (
+                belief.Covariance(rival) - belief.Covariance(leader),
+                belief.Variance + grain.At(belief.Mean) + noise
+            );
             return (
                 Math.Log(link * link / variance),
-                () => belief.Gradient(0, (2 / link, rival), (-2 / link, leader), (-2 / variance, belief))
+                () =>
+                    belief.Gradient(
+                        -grain.SlopeAt(belief.Mean) / variance,
+                        (2 / link, rival),
+                        (-2 / link, leader),
+                        (-2 / variance, belief)
+                    )
             );
         };
 

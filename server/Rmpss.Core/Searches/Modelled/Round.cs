@@ -52,7 +52,7 @@ internal sealed class Round
     private readonly Spreader spreader;
     private readonly GaussianProcess? process;
     private readonly List<double[]> taken = [];
-    private readonly double error,
+    private readonly double noise,
         boldness;
     private Queue<Candidate> perturbations = [];
     private double clearance,
@@ -80,7 +80,7 @@ internal sealed class Round
         spreader = new(domain, candidates, advisor.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X));
         if (process is not null)
         {
-            error = process.Heights.Grain + process.Heights.Noise / repeats;
+            noise = process.Heights.Noise / repeats;
             toBeat = advisor.Best.FirstOrDefault() is { } best
                 ? process.HeightOf(best.Mean)
                 : process.At(advisor.Leader!.X).Mean;
@@ -105,7 +105,7 @@ internal sealed class Round
             (
                 process is null ? null
                 : advisor.IsNoisy ? MostTelling(process)
-                : Search(process, Merits.Improvement(toBeat, process.Heights.Grain, boldness)).Candidate
+                : Search(process, Merits.Improvement(toBeat, process.Heights.Grain.Near, boldness)).Candidate
             ) ?? spreader.Choices().Concat(candidates.All()).FirstOrDefault(candidate => IsClear(candidate, Same));
         if (next is not null)
         {
@@ -124,7 +124,7 @@ internal sealed class Round
         clearance = domain.IsDiscrete ? Same : Weighable;
         if (process?.At(x) is { } belief)
         {
-            process.Suppose(belief, error);
+            process.Suppose(belief, noise + process.Heights.Grain.Near);
             toBeat = Math.Min(toBeat, belief.Mean);
         }
     }
@@ -159,7 +159,7 @@ internal sealed class Round
         }
 
         Hope ??= Math.Exp(logHope) / Math.Sqrt(model.Heights.Noise);
-        return inquiry.Tests(rival, error).FirstOrDefault(IsClear) ?? rival;
+        return inquiry.Tests(rival, noise).FirstOrDefault(IsClear) ?? rival;
     }
 
     private (Candidate? Candidate, double Merit) Search(GaussianProcess model, Merit merit)

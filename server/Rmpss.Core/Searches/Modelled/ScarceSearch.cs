@@ -39,7 +39,7 @@ internal sealed class ScarceSearch(SearchContext context, ISearch successor) : I
         // A round that spends nothing has found no new point.
         for (
             var spent = -1L;
-            spent < oracle.Spent && handOver.IsModelsTurn(advisor.Process?.Heights.Grain);
+            spent < oracle.Spent && handOver.IsModelsTurn(advisor.Process?.Heights.Grain.Near);
             chosen = []
         )
         {

@@ -1,0 +1,152 @@
+using Rmpss.Models;
+using Rmpss.Numerics;
+using Rmpss.Searches.Modelled;
+
+namespace Rmpss.Tests.Core;
+
+public sealed class ModelTests
+{
+    private const int Width = 3;
+
+    public static TheoryData<int> Merit => [0, 1, 2, 3, 4];
+
+    [Theory]
+    [InlineData(false, null)]
+    [InlineData(true, null)]
+    [InlineData(true, 0.05)]
+    public void The_likelihoods_gradient_matches_differences(bool isNoisy, double? deviation)
+    {
+        var (prior, rng) = (new Prior(Width, isNoisy), new Rng(1));
+        var likelihood = new Likelihood(Sample(isNoisy ? new() { Deviation = deviation } : null), prior);
+        AssertSlopes(likelihood.At, Vec.Of(prior.Count, _ => rng.Normal() / 2));
+    }
+
+    [Theory]
+    [MemberData(nameof(Merit))]
+    public void A_merits_gradient_matches_differences(int which)
+    {
+        var process = Process(new());
+        process.Suppose(process.At([0.5, 0.5, 0.5]), 0.01);
+        var (leader, rival) = (process.At([0.2, 0.3, 0.4]), process.At([0.9, 0.1, 0.6]));
+        Merit[] merits =
+        [
+            Merits.Depth,
+            Merits.CautiousDepth(0.3),
+            Merits.Improvement(0.1, 1e-4, 2),
+            Merits.Improvement(leader, 2),
+            Merits.Evidence(rival, leader, new(1e-4, 0.1, 0.05), 0.01),
+        ];
+        AssertSlopes(x => merits[which](process.At(x)), [0.7, 0.2, 0.8]);
+    }
+
+    [Fact]
+    public void Exact_values_are_reproduced_and_others_predicted()
+    {
+        var process = Process(null);
+        Assert.All(process.Sites, site => Assert.Equal(site.Mean, process.EstimateAt(site.X).Rank, 0.005));
+        var (estimate, truth) = (process.EstimateAt([0.4, 0.6, 0.3]), Hill([0.4, 0.6, 0.3]));
+        Assert.InRange(Math.Abs(estimate.Rank - truth), 0, Math.Min(0.02, 3 * estimate.Error));
+    }
+
+    [Fact]
+    public void The_noise_is_learned_from_repeats() => Assert.InRange(Process(new()).NoiseDeviation, 0.035, 0.07);
+
+    [Fact]
+    public void A_supposed_measurement_shrinks_the_variance_by_Bayes_rule_and_leaves_the_original()
+    {
+        var original = Process(null);
+        var process = original.Copy();
+        var (here, there) = (process.At([0.9, 0.9, 0.1]), process.At([1, 0.8, 0.1]));
+        var (before, expected) = (
+            there.Variance,
+            there.Variance - Math.Pow(here.Covariance(there), 2) / (here.Variance + 1e-4)
+        );
+        process.Suppose(here, 1e-4);
+        Assert.Equal(1, there.Variance / expected, 1e-6);
+        Assert.Equal(before, original.At([1, 0.8, 0.1]).Variance);
+    }
+
+    [Theory]
+    [InlineData(-0.5)]
+    [InlineData(0)]
+    [InlineData(2)]
+    public void A_warp_can_be_undone_and_knows_its_slope(double power)
+    {
+        var warp = new Warp(Knee: 3, Width: 2, power, Unit: 5);
+        foreach (var rank in (double[])[-4, 2.9, 3.1, 40])
+        {
+            Assert.Equal(rank, warp.RankOf(warp.HeightOf(rank)), 1e-10);
+            Assert.Equal(
+                (warp.HeightOf(rank + 1e-6) - warp.HeightOf(rank - 1e-6)) / 2e-6,
+                warp.SlopeAt(rank) / warp.Width,
+                1e-6
+            );
+        }
+    }
+
+    /// <summary>The answers are log(pdf(z) + z cdf(z)), from mpmath.</summary>
+    [Theory]
+    [InlineData(-40, -808.29856835662)]
+    [InlineData(-3.01, -7.90505346225658)]
+    [InlineData(-2.99, -7.834406696508974)]
+    [InlineData(0, -0.9189385332046728)]
+    [InlineData(2.5, 0.9170920655921645)]
+    [InlineData(9, 2.1972245773362196)]
+    public void The_log_excess_is_precise_far_into_the_tail(double z, double expected)
+    {
+        Assert.Equal(expected, Gauss.LogExcess(z).Value, 1e-9);
+        Assert.Equal(
+            (Gauss.LogExcess(z + 1e-4).Value - Gauss.LogExcess(z - 1e-4).Value) / 2e-4,
+            Gauss.LogExcess(z).Slope,
+            1e-5
+        );
+    }
+
+    [Fact]
+    public void Lbfgs_solves_a_stretched_bowl()
+    {
+        double[] bends = [1, 30, 1000];
+        var (point, _) = Lbfgs.Minimise(
+            x =>
+                (
+                    Vec.Sum(Vec.Of(3, i => bends[i] * Math.Pow(x[i] - i, 2))),
+                    () => Vec.Of(3, i => 2 * bends[i] * (x[i] - i))
+                ),
+            [5, 5, 5],
+            iterations: 40,
+            longest: 2,
+            leastGain: 0
+        );
+        Rig.AssertClose([0, 1, 2], point, 1e-6);
+    }
+
+    private static double Hill(double[] x) => Math.Sin(2 * x[0]) * x[1] + x[2] * x[2];
+
+    /// <summary>Under noise, each site has three values with a deviation of 0.05.</summary>
+    private static TrainingSet Sample(Noise? noise)
+    {
+        var rng = new Rng(0);
+        var sites = Enumerable.Range(0, 30).Select(_ => new Site(Vec.Of(Width, _ => rng.Uniform()), null)).ToList();
+        foreach (var site in Enumerable.Repeat(sites, noise is null ? 1 : 3).SelectMany(all => all))
+        {
+            site.Add(Hill(site.X) + (noise is null ? 0 : 0.05 * rng.Normal()));
+        }
+
+        return new(sites, sites[0].X, Vec.Filled(Width, 1), noise);
+    }
+
+    private static GaussianProcess Process(Noise? noise)
+    {
+        var (sample, prior) = (Sample(noise), new Prior(Width, noise is not null));
+        return new(sample, prior.ThetaOf(new Likelihood(sample, prior).Fit(new double[prior.Count], 30).Scores));
+    }
+
+    private static void AssertSlopes(Smooth function, double[] point)
+    {
+        const double Step = 1e-5;
+        var differences = Vec.Of(point.Length, k => (Along(k, Step) - Along(k, -Step)) / (2 * Step));
+        Rig.AssertClose(differences, function(point).Gradient(), 1e-3 * Vec.MaxNorm(differences));
+
+        double Along(int k, double step) => function(Vec.Step(point, step, Vec.Unit(point.Length, k))).Value;
+    }
+}

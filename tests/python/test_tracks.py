@@ -1,0 +1,33 @@
+"""A quick part of each track. The floors lie some points below the scores, and far above those of any peer."""
+
+import numpy as np
+import pytest
+from tracks import tasks
+from tracks.calibration import misses
+from tracks.contenders import SOLVERS
+from tracks.trial import measure
+
+
+def scores(solver, some, budgets):
+    return np.mean([[measure(SOLVERS[solver], task, task.budgets[k]) for k in budgets] for task in some], axis=0)
+
+
+def test_costly():
+    found = scores("adaptive", tasks.costly(7, sizes=(4, 7)), (0, 1))
+    assert all(found >= [48, 68]), found
+
+
+def test_noisy():
+    found = scores("adaptive", tasks.noisy(7, sizes=(4,)), (0, 1))
+    assert all(found >= [42, 54]), found
+
+
+@pytest.mark.parametrize("solver, floors", [("adaptive", [52, 75]), ("plates", [45, 72])])
+def test_lab(real_data, solver, floors):
+    found = scores(solver, list(tasks.lab(7))[::2], (0, 1))
+    assert all(found >= floors), found
+
+
+def test_error_bars_are_neither_too_narrow_nor_too_wide():
+    found = np.abs(misses((task, 60) for seed in (7, 8, 9) for task in tasks.noisy(seed, sizes=(4,))))
+    assert np.mean(found <= 2) >= 0.85 and np.median(found) >= 0.3, np.sort(found)
