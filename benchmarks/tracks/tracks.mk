@@ -1,4 +1,4 @@
-# The tables of docs/scarce.md. Paths are from the root of the repository, whose Makefile includes this.
+# The tracks of docs/benchmarks.md. Paths are from the root of the repository, whose Makefile includes this.
 TRACK = $(WITH_PACKAGE) $(PYTHON) -m tracks
 
 .PHONY: bench-tracks

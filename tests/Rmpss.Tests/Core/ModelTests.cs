@@ -17,7 +17,7 @@ public sealed class ModelTests
     public void The_likelihoods_gradient_matches_differences(bool isNoisy, double? deviation)
     {
         var (prior, rng) = (new Prior(Width, isNoisy), new Rng(1));
-        var likelihood = new Likelihood(Sample(isNoisy ? new() { Deviation = deviation } : null), prior);
+        var likelihood = new Likelihood(Sample(isNoisy ? new(deviation) : null), prior);
         AssertSlopes(likelihood.At, Vec.Of(prior.Count, _ => rng.Normal() / 2));
     }
 
@@ -25,7 +25,7 @@ public sealed class ModelTests
     [MemberData(nameof(Merit))]
     public void A_merits_gradient_matches_differences(int which)
     {
-        var process = Process(new());
+        var process = Process(new(null));
         process.Suppose(process.At([0.5, 0.5, 0.5]), 0.01);
         var (leader, rival) = (process.At([0.2, 0.3, 0.4]), process.At([0.9, 0.1, 0.6]));
         Merit[] merits =
@@ -49,7 +49,7 @@ public sealed class ModelTests
     }
 
     [Fact]
-    public void The_noise_is_learned_from_repeats() => Assert.InRange(Process(new()).NoiseDeviation, 0.035, 0.07);
+    public void The_noise_is_learned_from_repeats() => Assert.InRange(Process(new(null)).NoiseDeviation, 0.035, 0.07);
 
     [Fact]
     public void A_supposed_measurement_shrinks_the_variance_by_Bayes_rule_and_leaves_the_original()

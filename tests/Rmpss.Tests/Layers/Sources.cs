@@ -53,7 +53,8 @@ internal sealed class Sources
     private IEnumerable<Use> UsesIn(SyntaxTree tree)
     {
         var model = compilation.GetSemanticModel(tree);
-        return from node in tree.GetRoot().DescendantNodes()
+        var uses =
+            from node in tree.GetRoot().DescendantNodes()
             where node is SimpleNameSyntax or ImplicitObjectCreationExpressionSyntax
             let symbol = model.GetSymbolInfo(node).Symbol
             let type = symbol as INamedTypeSymbol ?? symbol?.ContainingType
@@ -61,6 +62,7 @@ internal sealed class Sources
             where home is not null && FolderOf(home) != FolderOf(tree)
             let line = node.GetLocation().GetLineSpan().StartLinePosition.Line + 1
             select new Use($"{tree.FilePath}:{line}", FolderOf(tree), type.Name, FolderOf(home));
+        return uses;
     }
 
     public sealed record Use(string Where, string From, string Type, string To);
