@@ -1,5 +1,6 @@
 """Prints how often `fun` ± 2 `fun_error` holds the true value at `x`, over 208 noisy runs."""
 
+import dataclasses
 from collections.abc import Iterable
 
 import numpy as np
@@ -16,9 +17,9 @@ PER_WEIGHT = (8, 20, 50, 100)
 def misses(runs: Iterable[tuple[Task, int]]) -> Array:
     """By how many of its standard errors each estimate is above the truth."""
     found = []
-    for task, budget in runs:
-        result = rmpss.minimize(Trial(task, budget), len(task.start), task.start, max_evals=budget, noise=True,
-                                seed=task.seed)
+    for seed, (task, budget) in enumerate(runs):
+        trial = Trial(dataclasses.replace(task, seed=seed), budget)  # Tasks of one seed would share their noise.
+        result = rmpss.minimize(trial, len(task.start), task.start, max_evals=budget, noise=True, seed=seed)
         found.append((result.fun - task.truth(result.x)) / result.fun_error)
     return np.array(found)
 

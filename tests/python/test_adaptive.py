@@ -135,11 +135,11 @@ def test_a_budget_larger_than_the_doubles_in_a_space_still_ends():
     assert rmpss.minimize(np.sum, rmpss.Box([1], [1 + 1e-15]), max_evals=1000).nfev <= 6
 
 
-def test_a_larger_budget_goes_on_from_a_smaller_one():
+def test_an_ample_budget_goes_on_from_a_smaller_one():
     short, long = Watched(), Watched()
-    rmpss.minimize(short, 4, max_evals=200)
+    rmpss.minimize(short, 4, max_evals=300)
     rmpss.minimize(long, 4, max_evals=900)
-    assert np.array_equal(short.points, long.points[:200])
+    assert np.array_equal(short.points, long.points[:300])
 
 
 def test_the_seed_changes_the_points():

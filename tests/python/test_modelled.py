@@ -143,3 +143,11 @@ def test_noise_that_was_not_declared_is_named(budget):
 @pytest.mark.parametrize("fun", [bowl, lambda x: np.abs(x - CENTRE).sum(), lambda x: round(bowl(x), 2)])
 def test_exact_values_are_not_called_noisy(fun, budget):
     assert "nois" not in rmpss.minimize(fun, 4, max_evals=budget).message
+
+
+@pytest.mark.parametrize("settings", [{}, {"noise": True}, {"noise": 1e-300}, {"batch_size": 3}], ids=str)
+@pytest.mark.parametrize("seed", range(5))
+def test_values_from_all_over_the_range_of_doubles(seed, settings):
+    rng, values = np.random.default_rng(seed), [0, 5e-324, 1, -1, 1e160, 1.7e308, -1.7e308, np.nan]
+    result = rmpss.minimize(lambda x: rng.choice(values), 3, max_evals=60, **settings)
+    assert result.nfev == 60 and result.x.sum() == pytest.approx(1) and np.isfinite(result.fun)

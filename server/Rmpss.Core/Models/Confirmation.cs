@@ -29,7 +29,8 @@ internal sealed class Confirmation(Estimate prior, double deviation, Dataset dat
             // Variances are in units of the fresh mean's, since squares of the function's own could overflow.
             var doubt = Math.Max(Math.Pow(prior.Error / error, 2), Math.Pow(miss / error, 2) - 1);
             var trust = 1 / (1 + 1 / doubt);
-            return new(prior.X, prior.Rank + trust * miss, error * Math.Sqrt(trust));
+            var rank = prior.Rank + trust * miss;
+            return double.IsFinite(rank) ? new(prior.X, rank, error * Math.Sqrt(trust)) : prior;
         }
     }
 }

@@ -15,9 +15,8 @@ internal sealed class GaussianProcess
     /// </summary>
     private const double Modesty = 1.4;
 
-    /// <summary>Errors are raised from this, by this factor at a time, until the sites can be factorised.</summary>
-    private const double LeastExtraError = 1e-12,
-        ExtraErrorGrowth = 100;
+    /// <summary>Added to the errors in turn, until the sites can be factorised.</summary>
+    private static readonly double[] ExtraErrors = [0, 1e-12, 1e-9, 1e-6, 1e-3, 1];
 
     /// <summary>The share of a point's prior variance below which the rest is rounding.</summary>
     private const double LeastVariance = 1e-13;
@@ -30,26 +29,11 @@ internal sealed class GaussianProcess
     private double[][] points;
     private double[] squares;
 
-    public GaussianProcess(TrainingSet sample, double[] theta)
+    private GaussianProcess(TrainingSet sample, double[] theta, Heights heights, double[][] points, Cholesky factor)
     {
-        (this.sample, kernel, scales, Heights) = (
-            sample,
-            new(theta),
-            sample.ScalesOf(theta),
-            sample.HeightsUnder(theta)
-        );
-        points = sample.PointsUnder(theta);
-        squares = Array.ConvertAll(points, point => Vec.Dot(point, point));
-
-        // Hyperparameters that suited fewer sites may leave these too close to tell apart.
-        var (found, extra) = (kernel.Among(points, squares, Heights.Errors).Factor, LeastExtraError);
-        for (; found is null && double.IsFinite(extra); extra *= ExtraErrorGrowth)
-        {
-            found = kernel.Among(points, squares, Array.ConvertAll(Heights.Errors, error => error + extra)).Factor;
-        }
-
-        factor = found ?? throw new InvalidOperationException("The sites have no covariance.");
-        weights = factor.Backward(factor.Forward(Heights.Values));
+        (this.sample, kernel, scales, Heights) = (sample, new(theta), sample.ScalesOf(theta), heights);
+        (this.points, squares, this.factor) = (points, SquaresOf(points), factor);
+        weights = factor.Backward(factor.Forward(heights.Values));
     }
 
     public Heights Heights { get; }
@@ -58,6 +42,26 @@ internal sealed class GaussianProcess
     public double NoiseDeviation => Math.Sqrt(Heights.Noise) * Heights.Warp.Unit * Heights.Warp.Width;
 
     public IReadOnlyList<Site> Sites => sample.Sites;
+
+    /// <summary>Null if the numbers overflow, as when values span all that a double can hold.</summary>
+    public static GaussianProcess? Of(TrainingSet sample, double[] theta)
+    {
+        var (heights, points) = (sample.HeightsUnder(theta), sample.PointsUnder(theta));
+
+        // Hyperparameters that suited fewer sites may leave these too close to tell apart.
+        foreach (var extra in ExtraErrors.TakeWhile(_ => Vec.IsFinite(heights.Values)))
+        {
+            var errors = Array.ConvertAll(heights.Errors, error => error + extra);
+            if (new Kernel(theta).Among(points, SquaresOf(points), errors).Factor is { } factor)
+            {
+                return new(sample, theta, heights, points, factor);
+            }
+        }
+
+        return null;
+    }
+
+    public static double[] SquaresOf(double[][] points) => Array.ConvertAll(points, point => Vec.Dot(point, point));
 
     public double HeightOf(double rank) => Heights.Warp.HeightOf(rank) - Heights.Floor;
 
@@ -68,7 +72,7 @@ internal sealed class GaussianProcess
     {
         var belief = At(x);
         var error = Modesty * Math.Sqrt(belief.Variance + Heights.Grain.Near);
-        return new(x, RankOf(belief.Mean), (RankOf(belief.Mean + error) - RankOf(belief.Mean - error)) / 2);
+        return new(x, RankOf(belief.Mean), RankOf(belief.Mean + error) / 2 - RankOf(belief.Mean - error) / 2);
     }
 
     /// <summary>A process that does not share in what this one supposes later, nor this in what it does.</summary>

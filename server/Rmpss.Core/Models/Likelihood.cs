@@ -33,7 +33,7 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
     {
         var theta = prior.ThetaOf(scores);
         var (heights, points) = (sample.HeightsUnder(theta), sample.PointsUnder(theta));
-        var squares = Array.ConvertAll(points, point => Vec.Dot(point, point));
+        var squares = GaussianProcess.SquaresOf(points);
         var (rows, factor) = new Kernel(theta).Among(points, squares, heights.Errors);
         if (factor is null)
         {

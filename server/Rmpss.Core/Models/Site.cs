@@ -27,9 +27,10 @@ internal sealed class Site(double[] x, double[]? feasible)
     {
         if (double.IsFinite(rank))
         {
-            var surprise = rank - Mean;
-            Mean += surprise / ++Count;
-            Scatter = double.Hypot(Scatter, surprise * Math.Sqrt((Count - 1.0) / Count));
+            // The whole of it could overflow.
+            var halfSurprise = rank / 2 - Mean / 2;
+            Mean += halfSurprise / ++Count * 2;
+            Scatter = double.Hypot(Scatter, halfSurprise * Math.Sqrt((Count - 1.0) / Count) * 2);
         }
     }
 }

@@ -51,7 +51,7 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
             Fit(new(Thinned(sites, fitted), centre, relaxation.Scales, noise), valued.Count);
         }
 
-        return new(new(sites, centre, relaxation.Scales, noise), prior.ThetaOf(scores!));
+        return GaussianProcess.Of(new(sites, centre, relaxation.Scales, noise), prior.ThetaOf(scores!));
     }
 
     private void Fit(TrainingSet sample, int siteCount)

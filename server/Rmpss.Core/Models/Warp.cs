@@ -39,7 +39,7 @@ internal sealed record Warp(double Knee, double Width, double Power, double Unit
             level <= 0 ? level
             : Math.Abs(Power) < NearZero ? Math.Exp(level) - 1
             : Math.Pow(Math.Max(Headroom, 1 + Power * level), 1 / Power) - 1;
-        return Knee + Width * rise;
+        return Math.Clamp(Knee + Width * rise, double.MinValue, double.MaxValue);
     }
 
     private double Rise(double rank) => Math.Clamp((rank - Knee) / Width, -MostRise, MostRise);

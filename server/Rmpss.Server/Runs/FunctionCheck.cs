@@ -12,6 +12,9 @@ internal sealed class FunctionCheck(double[] point, double stored, double scale)
     public const string Caveat =
         "This rests on stored values that the function no longer gives. To start afresh, choose another run_id.";
 
+    /// <summary>A small change in a gap of this share of the value still shows above its rounding.</summary>
+    private const double Visible = 1e-9;
+
     public V1.Batch Chunk =>
         new()
         {
@@ -22,17 +25,21 @@ internal sealed class FunctionCheck(double[] point, double stored, double scale)
 
     /// <summary>
     /// The start is often symmetric or penalised, and the optimum often 0, and each can hide a change. So the point
-    /// comes from a third of the way through the history.
+    /// comes from a third of the way through the history, or from before if the value is mostly a constant by then.
     /// </summary>
     public static FunctionCheck? Choose(IReadOnlyList<Improvement> history, Journal journal)
     {
         if (history.Count > 0)
         {
-            var step = history.Take(1 + (history.Count + 2) / 3).Last(step => step.X is not null);
-            return new(step.X!, step.Value, Math.Abs(history[^1].Value - step.Value));
+            var early = history.Take(1 + (history.Count + 2) / 3).Where(step => step.X is not null).ToList();
+            var size = Math.Abs(early[^1].Value);
+            var step = early.FindLast(step => GapOf(step) > Visible * size && GapOf(step) <= size) ?? early[^1];
+            return new(step.X!, step.Value, GapOf(step));
         }
 
         return journal.Evaluations.Select(any => new FunctionCheck(any.Point, any.Value, 0)).FirstOrDefault();
+
+        double GapOf(Improvement step) => Math.Abs(history[^1].Value - step.Value);
     }
 
     /// <summary>What to tell the user, unless the values differ by no more than rounding.</summary>

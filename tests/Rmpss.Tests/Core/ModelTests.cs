@@ -138,7 +138,8 @@ public sealed class ModelTests
     private static GaussianProcess Process(Noise? noise)
     {
         var (sample, prior) = (Sample(noise), new Prior(Width, noise is not null));
-        return new(sample, prior.ThetaOf(new Likelihood(sample, prior).Fit(new double[prior.Count], 30).Scores));
+        var (scores, _) = new Likelihood(sample, prior).Fit(new double[prior.Count], 30);
+        return GaussianProcess.Of(sample, prior.ThetaOf(scores))!;
     }
 
     private static void AssertSlopes(Smooth function, double[] point)

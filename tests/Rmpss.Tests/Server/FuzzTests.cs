@@ -75,8 +75,12 @@ public class FuzzTests
     public async Task No_sequence_of_messages_crashes_or_hangs_the_server()
     {
         using var server = new ServerProcess();
-        var endings = await Task.WhenAll(Enumerable.Range(0, 8).Select(seed => Client(server, seed)));
-        var seen = endings.SelectMany(ending => ending).ToHashSet();
+        var clients = Task.WhenAll(Enumerable.Range(0, 8).Select(seed => Client(server, seed)));
+        await ((Task)clients).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext
+        );
+        Assert.False(server.Log.Contains("fail:", StringComparison.Ordinal), server.Log);
+        var seen = (await clients).SelectMany(ending => ending).ToHashSet();
 
         Assert.Superset(
             new HashSet<string>
@@ -91,7 +95,6 @@ public class FuzzTests
             },
             seen
         );
-        Assert.DoesNotContain("fail:", server.Log, StringComparison.Ordinal);
         var runs = new V1.RunService.RunServiceClient(server.Channel);
         foreach (var run in runs.ListRuns(new()).Runs.Where(run => run.State != V1.RunState.Running))
         {

@@ -62,7 +62,7 @@ test_that("each worker gets the function once, and is left as it was", {
   state <- function() parallel::clusterEvalQ(cluster, list(grep("rmpss", search()), isNamespaceLoaded("rmpss")))
   for (workers in list(cluster, "future")) {
     folder <- withr::local_tempdir()
-    minimize(counter, 4, folder = folder, max_evals = 30, workers = workers)
+    minimize(counter, 4, folder = folder, max_evals = 30, batch_size = 6, workers = workers)
     counts <- lapply(dir(folder, full.names = TRUE), scan, quiet = TRUE)
     expect_length(counts, 2)
     expect_equal(counts, lapply(counts, seq_along))

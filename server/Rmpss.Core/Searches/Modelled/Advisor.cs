@@ -67,7 +67,7 @@ internal sealed class Advisor
         failures = new(Data.Split(), Context.Domain.Relaxation);
         if (Process is null)
         {
-            Estimate = Best.FirstOrDefault()?.Estimate(Context.Problem.Noise);
+            (Leader, Estimate) = (null, Best.FirstOrDefault()?.Estimate(Context.Problem.Noise));
             return;
         }
 
