@@ -80,8 +80,6 @@ VARIANTS = [
     rule("wide-line-search", "LineSearch", "cost >= DearDirection"),
     rule("known-minima", "EarlyStop", "here.Value >= value"),
     rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),
-    rule("hope-among-equals", "LocalSearch", "traits is { MayHaveBasins: true, HasNearEquals: true }",
-         ("suites", *HURRICANES)),
 
     Variant("patience-doubtful", "Patience", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),
     Variant("patience-basins", "Patience", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),

@@ -9,14 +9,16 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// <param name="value">The value to beat.</param>
 /// <param name="minima">The known minima.</param>
 /// <param name="start">Where the search began.</param>
-/// <param name="hope">A search that would need more steps than this, at its present pace, is given up.</param>
-internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, double[] start, double hope)
+internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, double[] start)
 {
     /// <summary>A search with only this share of the way to a known minimum left will end there. Tuned.</summary>
     private const double Arrived = 0.1;
 
     /// <summary>The first steps have no model yet, so their pace says little.</summary>
     private const int GraceTurns = 2;
+
+    /// <summary>A search that would need more steps than this, at its present pace, is given up. Tuned.</summary>
+    private const double Hope = 10;
 
     public double ToBeat => value;
 
@@ -37,7 +39,7 @@ internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, doubl
                 here.Value >= minimum.Value
                 && Vec.Distance(here.Point, minimum.Point) <= Arrived * Vec.Distance(start, minimum.Point)
             );
-        return HasFired = WasRevisit || turn >= GraceTurns && here.Value - value > hope * pace;
+        return HasFired = WasRevisit || turn >= GraceTurns && here.Value - value > Hope * pace;
     }
 
     /// <summary>Whether to give up, knowing that the search cannot get below <paramref name="floor"/>.</summary>

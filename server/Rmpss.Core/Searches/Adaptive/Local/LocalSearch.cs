@@ -14,13 +14,6 @@ internal sealed class LocalSearch(Terrain terrain)
     private const int MostFences = 6;
 
     /// <summary>
-    /// A search that would need more steps than this to beat the best, at its present pace, is given up. Tuned; the
-    /// second on a fit to hurricane data.
-    /// </summary>
-    private const double Hope = 10,
-        HopeAmongEquals = 100;
-
-    /// <summary>
     /// Planes are first trusted for some of the descent's last steps, which a kink had cut short; or for the first
     /// radius if it took none. Tuned.
     /// </summary>
@@ -60,10 +53,7 @@ internal sealed class LocalSearch(Terrain terrain)
         }
 
         using var credit = terrain.Oracle.As("descent");
-
-        // Among basins that are nearly as deep, the slow last part of a descent decides which wins.
-        var hope = traits is { MayHaveBasins: true, HasNearEquals: true } ? HopeAmongEquals : Hope;
-        var stop = new EarlyStop(toBeat, minima, start.Point, hope);
+        var stop = new EarlyStop(toBeat, minima, start.Point);
         met = Obstacle.None;
         var found = await Descend(terrain, start, stop, MostFences);
         if (!stop.WasRevisit)
