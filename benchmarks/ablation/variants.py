@@ -70,7 +70,6 @@ VARIANTS = [
     rule("flat-pieces", "Survey", "!traits.IsCoarse"),
     Variant("kink-probe", "LocalSearch", "|| await IsAtKink(within, descent.Slopes)", ""),
     Variant("backtracking", "LevelBundle", "terrain.Region.Freedom < DearDirections", "true"),
-    Variant("fresh-planes", "LocalSearch", "!planes.HasStalled", "true"),
     Variant("cliff", "LocalSearch", "MostFences = 6", "MostFences = 0"),
     Variant("active-set", "QuasiNewton", "active.Note(Slopes);", ""),
     rule("second-derivatives", "QuasiNewton", "turn >= nextBendsTurn"),

@@ -80,11 +80,6 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
     private readonly SpaceDilation metric = new(terrain.Region.Free.Length);
     private Trial here = start;
 
-    /// <summary>
-    /// Whether it ran out of useful steps before the planes showed that there was nothing more to gain.
-    /// </summary>
-    public bool HasStalled { get; private set; }
-
     /// <param name="radius">How far the planes are first trusted.</param>
     public async Routine<Trial> Run(double radius)
     {
@@ -95,8 +90,8 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
         }
 
         var (steepness, freedom) = (Vec.Norm(planes[^1].Gradient), terrain.Region.Freedom);
-        var (drop, idle, turn) = (FirstDrop * radius * steepness, 0, 0);
-        while (drop > Math.Max(traits.NoiseBand, Stencil.FinestSpacing * steepness) && !HasStalled)
+        var (drop, idle, turn, hasStalled) = (FirstDrop * radius * steepness, 0, 0, false);
+        while (drop > Math.Max(traits.NoiseBand, Stencil.FinestSpacing * steepness) && !hasStalled)
         {
             var step = StepFor(drop, radius);
             if (step is null && stop.FiresAbove(here.Value - drop))
@@ -113,7 +108,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
             var (before, length) = (here, Vec.Norm(step));
             var there = await terrain.Oracle.Try(terrain.Region.Project(Vec.Step(here.Point, 1, step)));
             here = here.Or(there);
-            HasStalled = idle >= IdleTurns + freedom || ++turn >= BaseTurns + TurnsPerDirection * freedom;
+            hasStalled = idle >= IdleTurns + freedom || ++turn >= BaseTurns + TurnsPerDirection * freedom;
             if (before.Value - there.Value >= Kept * drop)
             {
                 (drop, radius) = (2 * drop, Math.Max(radius, RadiusGrowth * length));

@@ -21,9 +21,6 @@ internal sealed class LocalSearch(Terrain terrain)
         LeastRadius = 1e-6,
         FirstRadius = 0.05;
 
-    /// <summary>After a stall the point is nearly right, so fresh planes are taken close to it. Tuned.</summary>
-    private const double FreshRadius = 1e-5;
-
     /// <summary>
     /// The probe for a kink is about 5e-6 long for exact values, the usual step of a second-order difference, and grows
     /// slowly with the noise. Tuned.
@@ -121,25 +118,12 @@ internal sealed class LocalSearch(Terrain terrain)
         }
     }
 
-    /// <summary>
-    /// Old planes can stall the method where the function is not convex, so it starts afresh while that helps.
-    /// </summary>
-    private async Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, EarlyStop stop)
+    private static Routine<Trial> FollowKinks(Terrain within, Trial here, List<Slopes> tangents, EarlyStop stop)
     {
         var radius = tangents is [.., var before, var last]
             ? Math.Clamp(RadiusInSteps * Vec.Distance(before.At.Point, last.At.Point), LeastRadius, 1)
             : FirstRadius;
-        while (true)
-        {
-            var planes = new LevelBundle(within, here, tangents, stop);
-            var next = await planes.Run(radius);
-            if (stop.HasFired || !planes.HasStalled || !traits.IsGain(here.Value, next.Value))
-            {
-                return next;
-            }
-
-            (here, tangents, radius) = (next, [], FreshRadius);
-        }
+        return new LevelBundle(within, here, tangents, stop).Run(radius);
     }
 
     /// <summary>At a kink, the slopes along the edges do not add up to the slope in another direction.</summary>
