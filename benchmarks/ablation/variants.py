@@ -58,7 +58,6 @@ VARIANTS = [
     Variant("forgiving", "Scheduler", "? Remembered : 1", "? 1 : 1"),
     rule("descent-first", "AdaptiveSearch", "terrain.Region.Freedom < FewDirections"),
     rule("filtering-first", "AdaptiveSearch", "traits.IsRugged"),
-    rule("vertices", "AdaptiveSearch", "traits.IsNonconvex"),
     rule("stretched-bowl", "ImplicitFiltering", "typical > 0"),
     Variant("paired-hops", "CoordinateSearch", ".Concat(pairs)", ""),
     Variant("single-hops", "CoordinateSearch", ".Concat(singles)", ""),

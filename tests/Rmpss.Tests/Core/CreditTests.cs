@@ -15,7 +15,7 @@ public class CreditTests
             Sorted([.. global, "survey", "precision", "descent", "cutting-planes", "cliff"]),
             Askers(4, Kinked)
         );
-        Assert.Superset(Sorted(["vertices", "response-surface"]), Askers(4, Dome));
+        Assert.Superset(Sorted(["response-surface"]), Askers(4, Dome));
     }
 
     [Fact]

@@ -43,12 +43,6 @@ internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
             using var credit = oracle.As(filtering.Name);
             await filtering.Propose(oracle.Best);
         }
-        else if (traits.IsNonconvex)
-        {
-            // A function that bends down has minima at the corners, and one batch compares them all.
-            using var credit = oracle.As("vertices");
-            await AxisScan.Take(terrain, oracle.Best.Point, i => [terrain.Region.Upper[i]]);
-        }
 
         await SettleBest();
         var scheduler = new Scheduler(
