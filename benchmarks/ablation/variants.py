@@ -74,7 +74,6 @@ VARIANTS = [
     rule("second-derivatives", "QuasiNewton", "turn >= nextBendsTurn"),
     Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0"),
     Variant("sharpening", "QuasiNewton", "|| await Sharpen()", ""),
-    rule("rough-basins", "QuasiNewton", "traits.HasBasins ? LeastGainAmongBasins"),
     rule("wide-line-search", "LineSearch", "cost >= DearDirection"),
     rule("known-minima", "EarlyStop", "here.Value >= value"),
     rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),

@@ -29,12 +29,8 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     private const int BaseTurns = 100,
         TurnsPerDirection = 60;
 
-    /// <summary>
-    /// A step that gains less than this share of the values' size is the last. Among many basins, the last digits of
-    /// each are not worth their price.
-    /// </summary>
-    private const double LeastGain = 1e-18,
-        LeastGainAmongBasins = 1e-12;
+    /// <summary>A step that gains less than this share of the values' size is the last.</summary>
+    private const double LeastGain = 1e-18;
 
     /// <summary>A step that promises less than this share of the noise is not tried. Tuned.</summary>
     private const double LeastPromise = 0.2;
@@ -109,10 +105,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
                 break;
             }
 
-            var least = Math.Max(
-                2 * traits.Noise,
-                traits.SizeNear(here.Value) * (traits.HasBasins ? LeastGainAmongBasins : LeastGain)
-            );
+            var least = Math.Max(2 * traits.Noise, traits.SizeNear(here.Value) * LeastGain);
             if (gain > least || length > 0 && gain <= 0)
             {
                 hasWokenAll &= gain < WakeAgain * traits.Tolerance(here.Value);
