@@ -81,6 +81,9 @@ class _StatusEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     STATUS_NO_FINITE_VALUE: _Status.ValueType  # 10
     """Every evaluation failed."""
 
+    STATUS_INFEASIBLE: _Status.ValueType  # 11
+    """No point was found within `Problem.subject_to`. The answer is the one that came nearest."""
+
 class Status(_Status, metaclass=_StatusEnumTypeWrapper):
     """Why a run ended. Values may be added; `Result.success` and `Result.message` hold for all."""
     pass
@@ -118,6 +121,9 @@ STATUS_NO_MOVE: Status.ValueType  # 9
 STATUS_NO_FINITE_VALUE: Status.ValueType  # 10
 """Every evaluation failed."""
 
+STATUS_INFEASIBLE: Status.ValueType  # 11
+"""No point was found within `Problem.subject_to`. The answer is the one that came nearest."""
+
 global___Status = Status
 
 
@@ -151,7 +157,7 @@ class _ErrorReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._En
     """FAILED_PRECONDITION: values came for a batch other than the current one."""
 
     ERROR_REASON_INVALID_VALUES: _ErrorReason.ValueType  # 8
-    """INVALID_ARGUMENT: values were empty, lay outside the batch, or answered a point twice."""
+    """INVALID_ARGUMENT: values were empty, lay outside the batch, answered a point twice, or lacked an output."""
 
     ERROR_REASON_MISSING_VALUES: _ErrorReason.ValueType  # 9
     """FAILED_PRECONDITION: the client closed its side while points had no value, without `Stop`."""
@@ -218,7 +224,7 @@ ERROR_REASON_UNKNOWN_BATCH: ErrorReason.ValueType  # 7
 """FAILED_PRECONDITION: values came for a batch other than the current one."""
 
 ERROR_REASON_INVALID_VALUES: ErrorReason.ValueType  # 8
-"""INVALID_ARGUMENT: values were empty, lay outside the batch, or answered a point twice."""
+"""INVALID_ARGUMENT: values were empty, lay outside the batch, answered a point twice, or lacked an output."""
 
 ERROR_REASON_MISSING_VALUES: ErrorReason.ValueType  # 9
 """FAILED_PRECONDITION: the client closed its side while points had no value, without `Stop`."""
@@ -441,6 +447,7 @@ class Stored(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     POINTS_FIELD_NUMBER: builtins.int
     VALUES_FIELD_NUMBER: builtins.int
+    OUTPUTS_FIELD_NUMBER: builtins.int
     points: builtins.bytes
     """Encoded as in `Batch.points`."""
 
@@ -448,13 +455,40 @@ class Stored(google.protobuf.message.Message):
     def values(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """One per point, as the function gave it."""
         pass
+    @property
+    def outputs(self) -> global___Outputs:
+        """With `Problem.objective`, the outputs at each point."""
+        pass
     def __init__(self,
         *,
         points: builtins.bytes = ...,
         values: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        outputs: typing.Optional[global___Outputs] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["points",b"points","values",b"values"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["outputs",b"outputs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["outputs",b"outputs","points",b"points","values",b"values"]) -> None: ...
 global___Stored = Stored
+
+class Outputs(google.protobuf.message.Message):
+    """Named numbers for each of some points."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NAMES_FIELD_NUMBER: builtins.int
+    NUMBERS_FIELD_NUMBER: builtins.int
+    @property
+    def names(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Up to 100 different names, of 1 to 200 characters."""
+        pass
+    @property
+    def numbers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """One per name for the first point, then for the next, and so on. NaN where a point has no such output."""
+        pass
+    def __init__(self,
+        *,
+        names: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        numbers: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["names",b"names","numbers",b"numbers"]) -> None: ...
+global___Outputs = Outputs
 
 class Confirmation(google.protobuf.message.Message):
     """The values sent so far are in the journal, and the run goes on."""
@@ -496,6 +530,21 @@ class Problem(google.protobuf.message.Message):
             ) -> None: ...
         def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
 
+    class SubjectToEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        @property
+        def value(self) -> global___Bounds: ...
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Optional[global___Bounds] = ...,
+            ) -> None: ...
+        def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     SPACE_FIELD_NUMBER: builtins.int
     GOAL_FIELD_NUMBER: builtins.int
     START_FIELD_NUMBER: builtins.int
@@ -509,6 +558,9 @@ class Problem(google.protobuf.message.Message):
     NOISE_FIELD_NUMBER: builtins.int
     BATCH_SIZE_FIELD_NUMBER: builtins.int
     EARLIER_FIELD_NUMBER: builtins.int
+    OBJECTIVE_FIELD_NUMBER: builtins.int
+    SUBJECT_TO_FIELD_NUMBER: builtins.int
+    FRONTIER_FIELD_NUMBER: builtins.int
     @property
     def space(self) -> rmpss.v1.space_pb2.Space:
         """Required. The feasible points."""
@@ -561,6 +613,19 @@ class Problem(google.protobuf.message.Message):
         lie outside the space; those inform the search, and are never the answer.
         """
         pass
+    objective: typing.Text
+    """Optional. Says that the function gives named outputs, and names the one that is its value."""
+
+    @property
+    def subject_to(self) -> google.protobuf.internal.containers.MessageMap[typing.Text, global___Bounds]:
+        """Optional, and needs `objective`. Bounds on outputs, by name. Points that break them may be evaluated, but
+        are the answer only if no other was found. Under `noise`, they hold for the estimate.
+        """
+        pass
+    @property
+    def frontier(self) -> global___Frontier:
+        """Optional. Asks for the trade-off between outputs, of which `objective` and `goal` must give one."""
+        pass
     def __init__(self,
         *,
         space: typing.Optional[rmpss.v1.space_pb2.Space] = ...,
@@ -576,9 +641,12 @@ class Problem(google.protobuf.message.Message):
         noise: typing.Optional[global___Noise] = ...,
         batch_size: typing.Optional[builtins.int] = ...,
         earlier: typing.Optional[global___Table] = ...,
+        objective: typing.Text = ...,
+        subject_to: typing.Optional[typing.Mapping[typing.Text, global___Bounds]] = ...,
+        frontier: typing.Optional[global___Frontier] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","earlier",b"earlier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","earlier",b"earlier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","options",b"options","seed",b"seed","space",b"space","start",b"start","target",b"target"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","earlier",b"earlier","frontier",b"frontier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","earlier",b"earlier","frontier",b"frontier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","objective",b"objective","options",b"options","seed",b"seed","space",b"space","start",b"start","subject_to",b"subject_to","target",b"target"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_batch_size",b"_batch_size"]) -> typing.Optional[typing_extensions.Literal["batch_size"]]: ...
     @typing.overload
@@ -588,6 +656,56 @@ class Problem(google.protobuf.message.Message):
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_target",b"_target"]) -> typing.Optional[typing_extensions.Literal["target"]]: ...
 global___Problem = Problem
+
+class Bounds(google.protobuf.message.Message):
+    """The range that an output must lie in. If the two are equal, it may miss by 1e-8 of the range of its values."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    LOWER_FIELD_NUMBER: builtins.int
+    UPPER_FIELD_NUMBER: builtins.int
+    lower: builtins.float
+    """Optional."""
+
+    upper: builtins.float
+    """Optional."""
+
+    def __init__(self,
+        *,
+        lower: typing.Optional[builtins.float] = ...,
+        upper: typing.Optional[builtins.float] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_lower",b"_lower","_upper",b"_upper","lower",b"lower","upper",b"upper"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_lower",b"_lower","_upper",b"_upper","lower",b"lower","upper",b"upper"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_lower",b"_lower"]) -> typing.Optional[typing_extensions.Literal["lower"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_upper",b"_upper"]) -> typing.Optional[typing_extensions.Literal["upper"]]: ...
+global___Bounds = Bounds
+
+class Frontier(google.protobuf.message.Message):
+    """Two or three outputs that cannot all be at their best."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    MINIMIZE_FIELD_NUMBER: builtins.int
+    MAXIMIZE_FIELD_NUMBER: builtins.int
+    COUNT_FIELD_NUMBER: builtins.int
+    @property
+    def minimize(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Those for which lower is better."""
+        pass
+    @property
+    def maximize(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Those for which higher is better."""
+        pass
+    count: builtins.int
+    """Required. The most points to give, from 2 to 1000. Times the length of a point, it is at most 200,000."""
+
+    def __init__(self,
+        *,
+        minimize: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        maximize: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        count: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["count",b"count","maximize",b"maximize","minimize",b"minimize"]) -> None: ...
+global___Frontier = Frontier
 
 class Noise(google.protobuf.message.Message):
     """Chance in the function's values."""
@@ -611,13 +729,16 @@ class Table(google.protobuf.message.Message):
     Columns without names are a point's numbers in order, and then the value. Columns with names may come in
     any order: a point's numbers are named as in `GetRunResponse.labels`, and the value is the column
     `objective`, or else "value", or else the only other column of numbers. The rest are ignored.
+
+    With `Problem.objective`, each output that the problem names has a column of that name, in place of the value.
+    The columns of the point may then be without names.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     COLUMNS_FIELD_NUMBER: builtins.int
     OBJECTIVE_FIELD_NUMBER: builtins.int
     @property
     def columns(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Column]:
-        """All of one length, and all with names or none."""
+        """All of one length. Those of a point all have names, or none has."""
         pass
     objective: typing.Text
     """Optional. The name of the column of values."""
@@ -704,9 +825,9 @@ class Started(google.protobuf.message.Message):
 
     @property
     def features(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """Which of the fields "noise", "batch_size" and "earlier" of the problem were set and applied. An older
-        server ignores a field that it does not know, so a client must not go on unless each of these that it
-        set is listed. Names will be added along with the fields that need them.
+        """Which of the fields "noise", "batch_size", "earlier", "objective", "subject_to" and "frontier" of the
+        problem were set and applied. An older server ignores a field that it does not know, so a client must not
+        go on unless each of these that it set is listed. Names will be added along with the fields that need them.
         """
         pass
     def __init__(self,
@@ -837,6 +958,7 @@ class Values(google.protobuf.message.Message):
     FIRST_INDEX_FIELD_NUMBER: builtins.int
     VALUES_FIELD_NUMBER: builtins.int
     CONFIRM_FIELD_NUMBER: builtins.int
+    OUTPUTS_FIELD_NUMBER: builtins.int
     batch_id: builtins.int
     """Required. The `Batch.id` being answered."""
 
@@ -855,14 +977,23 @@ class Values(google.protobuf.message.Message):
     lost server or a cancelled run before it starts another.
     """
 
+    @property
+    def outputs(self) -> global___Outputs:
+        """With `Problem.objective`, the outputs at each point, and `values` holds those of that name. Unless all of the
+        points failed, it has every name that the problem mentions. NaN in one of those fails the point, and so does
+        an infinity.
+        """
+        pass
     def __init__(self,
         *,
         batch_id: builtins.int = ...,
         first_index: builtins.int = ...,
         values: typing.Optional[typing.Iterable[builtins.float]] = ...,
         confirm: builtins.bool = ...,
+        outputs: typing.Optional[global___Outputs] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batch_id",b"batch_id","confirm",b"confirm","first_index",b"first_index","values",b"values"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["outputs",b"outputs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batch_id",b"batch_id","confirm",b"confirm","first_index",b"first_index","outputs",b"outputs","values",b"values"]) -> None: ...
 global___Values = Values
 
 class Stop(google.protobuf.message.Message):
@@ -871,6 +1002,7 @@ class Stop(google.protobuf.message.Message):
 
     To waste no evaluation, send this as soon as a value reaches `Problem.target` or
     `Problem.max_seconds` has passed. Otherwise the server ends such a run when the batch is complete.
+    A value counts only if its point is within `Problem.subject_to`.
     With `Problem.noise`, leave the target to the server, which waits for the estimate to reach it.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -894,6 +1026,8 @@ class Progress(google.protobuf.message.Message):
     BEST_POINT_FIELD_NUMBER: builtins.int
     BEST_VALUE_FIELD_NUMBER: builtins.int
     BEST_VALUE_ERROR_FIELD_NUMBER: builtins.int
+    BEST_OUTPUTS_FIELD_NUMBER: builtins.int
+    BEST_IS_INFEASIBLE_FIELD_NUMBER: builtins.int
     evaluations: builtins.int
     """The number of values that the run has, from this call and earlier ones."""
 
@@ -907,7 +1041,7 @@ class Progress(google.protobuf.message.Message):
     best_point: builtins.bytes
     """The answer so far, when `improvements` does not end with it: the last has no point of its own, or
     the best is a row of `Problem.earlier`, an estimate under `Problem.noise`, or a stored value of the
-    batch that a resumed run is in the middle of.
+    batch that a resumed run is in the middle of. With `Problem.objective`, it is set whenever there is an answer.
     """
 
     best_value: builtins.float
@@ -915,6 +1049,13 @@ class Progress(google.protobuf.message.Message):
 
     best_value_error: builtins.float
     """The standard error of `best_value`; 0 without noise, and NaN while there are too few values to say."""
+
+    @property
+    def best_outputs(self) -> global___Outputs:
+        """With `Problem.objective`, the outputs at `best_point`, as in `Result.outputs`."""
+        pass
+    best_is_infeasible: builtins.bool
+    """Whether `best_point` breaks `Problem.subject_to`, so that any point within that is better."""
 
     def __init__(self,
         *,
@@ -924,12 +1065,17 @@ class Progress(google.protobuf.message.Message):
         best_point: builtins.bytes = ...,
         best_value: builtins.float = ...,
         best_value_error: builtins.float = ...,
+        best_outputs: typing.Optional[global___Outputs] = ...,
+        best_is_infeasible: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batches",b"batches","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","evaluations",b"evaluations","improvements",b"improvements"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batches",b"batches","best_is_infeasible",b"best_is_infeasible","best_outputs",b"best_outputs","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","evaluations",b"evaluations","improvements",b"improvements"]) -> None: ...
 global___Progress = Progress
 
 class Improvement(google.protobuf.message.Message):
-    """A value that was better than all of the run before it. Within a batch, order is by index, not by arrival."""
+    """A value that was better than all of the run before it, among points within `Problem.subject_to`. Within a
+    batch, order is by index, not by arrival.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     EVALUATION_FIELD_NUMBER: builtins.int
     VALUE_FIELD_NUMBER: builtins.int
@@ -963,6 +1109,9 @@ class Result(google.protobuf.message.Message):
     SUCCESS_FIELD_NUMBER: builtins.int
     MESSAGE_FIELD_NUMBER: builtins.int
     VALUE_ERROR_FIELD_NUMBER: builtins.int
+    OUTPUTS_FIELD_NUMBER: builtins.int
+    FRONT_POINTS_FIELD_NUMBER: builtins.int
+    FRONT_OUTPUTS_FIELD_NUMBER: builtins.int
     @property
     def point(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The answer: the best point, or the start if no value was finite. When method "rmpss" ends by
@@ -986,6 +1135,21 @@ class Result(google.protobuf.message.Message):
     without noise, and NaN if there were too few values to say.
     """
 
+    @property
+    def outputs(self) -> global___Outputs:
+        """With `Problem.objective`, the outputs at `point`. Under `Problem.noise` they are estimates, and one that the
+        problem does not mention is there only if `point` was evaluated.
+        """
+        pass
+    front_points: builtins.bytes
+    """With `Problem.frontier`, its points, in order of the first output to minimise, or else to maximise. They are
+    encoded as in `Batch.points`. None is worse than another in every output, and all are within `subject_to`.
+    """
+
+    @property
+    def front_outputs(self) -> global___Outputs:
+        """The outputs at each of `front_points`."""
+        pass
     def __init__(self,
         *,
         point: typing.Optional[typing.Iterable[builtins.float]] = ...,
@@ -994,6 +1158,10 @@ class Result(google.protobuf.message.Message):
         success: builtins.bool = ...,
         message: typing.Text = ...,
         value_error: builtins.float = ...,
+        outputs: typing.Optional[global___Outputs] = ...,
+        front_points: builtins.bytes = ...,
+        front_outputs: typing.Optional[global___Outputs] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["message",b"message","point",b"point","status",b"status","success",b"success","value",b"value","value_error",b"value_error"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["front_outputs",b"front_outputs","outputs",b"outputs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["front_outputs",b"front_outputs","front_points",b"front_points","message",b"message","outputs",b"outputs","point",b"point","status",b"status","success",b"success","value",b"value","value_error",b"value_error"]) -> None: ...
 global___Result = Result

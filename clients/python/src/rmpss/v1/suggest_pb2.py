@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 from rmpss.v1 import solver_pb2 as rmpss_dot_v1_dot_solver__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16rmpss/v1/suggest.proto\x12\x08rmpss.v1\x1a\x15rmpss/v1/solver.proto\"\xac\x01\n\x0eSuggestRequest\x12\"\n\x07problem\x18\x01 \x01(\x0b\x32\x11.rmpss.v1.Problem\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12 \n\x07pending\x18\x03 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\x16\n\tremaining\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\x1f\n\x06probes\x18\x05 \x01(\x0b\x32\x0f.rmpss.v1.TableB\x0c\n\n_remaining\"\xa9\x02\n\x0fSuggestResponse\x12\x0e\n\x06points\x18\x01 \x01(\x0c\x12\'\n\x08\x65xpected\x18\x02 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x12\n\nbest_point\x18\x03 \x03(\x01\x12\x12\n\nbest_value\x18\x04 \x01(\x01\x12\x18\n\x10\x62\x65st_value_error\x18\x05 \x01(\x01\x12%\n\x06probed\x18\x06 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x10\n\x08measured\x18\x07 \x03(\x01\x12\x10\n\x08held_out\x18\x08 \x03(\x01\x12\x13\n\x0b\x62lock_sizes\x18\t \x03(\x05\x12\x10\n\x08warnings\x18\n \x03(\t\x12\x10\n\x08\x66\x65\x61tures\x18\x0b \x03(\t\x12\x17\n\x0fmeasured_points\x18\x0c \x01(\x0c\"-\n\x0bPredictions\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x0e\n\x06\x65rrors\x18\x02 \x03(\x01\x32P\n\x0eSuggestService\x12>\n\x07Suggest\x12\x18.rmpss.v1.SuggestRequest\x1a\x19.rmpss.v1.SuggestResponseB\x0b\xaa\x02\x08Rmpss.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16rmpss/v1/suggest.proto\x12\x08rmpss.v1\x1a\x15rmpss/v1/solver.proto\"\xac\x01\n\x0eSuggestRequest\x12\"\n\x07problem\x18\x01 \x01(\x0b\x32\x11.rmpss.v1.Problem\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12 \n\x07pending\x18\x03 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\x16\n\tremaining\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\x1f\n\x06probes\x18\x05 \x01(\x0b\x32\x0f.rmpss.v1.TableB\x0c\n\n_remaining\"\xff\x02\n\x0fSuggestResponse\x12\x0e\n\x06points\x18\x01 \x01(\x0c\x12\'\n\x08\x65xpected\x18\x02 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x12\n\nbest_point\x18\x03 \x03(\x01\x12\x12\n\nbest_value\x18\x04 \x01(\x01\x12\x18\n\x10\x62\x65st_value_error\x18\x05 \x01(\x01\x12%\n\x06probed\x18\x06 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x10\n\x08measured\x18\x07 \x03(\x01\x12\x10\n\x08held_out\x18\x08 \x03(\x01\x12\x13\n\x0b\x62lock_sizes\x18\t \x03(\x05\x12\x10\n\x08warnings\x18\n \x03(\t\x12\x10\n\x08\x66\x65\x61tures\x18\x0b \x03(\t\x12\x17\n\x0fmeasured_points\x18\x0c \x01(\x0c\x12\'\n\x0c\x62\x65st_outputs\x18\r \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12+\n\x10\x65xpected_outputs\x18\x0e \x01(\x0b\x32\x11.rmpss.v1.Outputs\"-\n\x0bPredictions\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x0e\n\x06\x65rrors\x18\x02 \x03(\x01\x32P\n\x0eSuggestService\x12>\n\x07Suggest\x12\x18.rmpss.v1.SuggestRequest\x1a\x19.rmpss.v1.SuggestResponseB\x0b\xaa\x02\x08Rmpss.V1b\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'rmpss.v1.suggest_pb2', globals())
@@ -25,9 +25,9 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _SUGGESTREQUEST._serialized_start=60
   _SUGGESTREQUEST._serialized_end=232
   _SUGGESTRESPONSE._serialized_start=235
-  _SUGGESTRESPONSE._serialized_end=532
-  _PREDICTIONS._serialized_start=534
-  _PREDICTIONS._serialized_end=579
-  _SUGGESTSERVICE._serialized_start=581
-  _SUGGESTSERVICE._serialized_end=661
+  _SUGGESTRESPONSE._serialized_end=618
+  _PREDICTIONS._serialized_start=620
+  _PREDICTIONS._serialized_end=665
+  _SUGGESTSERVICE._serialized_start=667
+  _SUGGESTSERVICE._serialized_end=747
 # @@protoc_insertion_point(module_scope)

@@ -22,7 +22,7 @@ class SuggestRequest(google.protobuf.message.Message):
     PROBES_FIELD_NUMBER: builtins.int
     @property
     def problem(self) -> rmpss.v1.solver_pb2.Problem:
-        """Required. Its `space`, `goal`, `seed`, `noise` and `earlier` apply."""
+        """Required. Its `space`, `goal`, `seed`, `noise`, `earlier`, `objective` and `subject_to` apply."""
         pass
     count: builtins.int
     """How many points to suggest, from 0 to 1000."""
@@ -68,6 +68,8 @@ class SuggestResponse(google.protobuf.message.Message):
     WARNINGS_FIELD_NUMBER: builtins.int
     FEATURES_FIELD_NUMBER: builtins.int
     MEASURED_POINTS_FIELD_NUMBER: builtins.int
+    BEST_OUTPUTS_FIELD_NUMBER: builtins.int
+    EXPECTED_OUTPUTS_FIELD_NUMBER: builtins.int
     points: builtins.bytes
     """Whole points, one after another, as in `Batch.points`. All are feasible. There are fewer than `count`
     only if a finite space has no more.
@@ -116,6 +118,16 @@ class SuggestResponse(google.protobuf.message.Message):
     `probes`, and left out when they hold more than 100,000 numbers.
     """
 
+    @property
+    def best_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
+        """With `Problem.objective`, the outputs that the problem names at `best_point`, as in `Result.outputs`. If no
+        point seems to be within `Problem.subject_to`, that is the nearest, and a warning says so.
+        """
+        pass
+    @property
+    def expected_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
+        """The model's value of each of those outputs at each of `points`."""
+        pass
     def __init__(self,
         *,
         points: builtins.bytes = ...,
@@ -130,9 +142,11 @@ class SuggestResponse(google.protobuf.message.Message):
         warnings: typing.Optional[typing.Iterable[typing.Text]] = ...,
         features: typing.Optional[typing.Iterable[typing.Text]] = ...,
         measured_points: builtins.bytes = ...,
+        best_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
+        expected_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["expected",b"expected","probed",b"probed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","block_sizes",b"block_sizes","expected",b"expected","features",b"features","held_out",b"held_out","measured",b"measured","measured_points",b"measured_points","points",b"points","probed",b"probed","warnings",b"warnings"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","expected",b"expected","expected_outputs",b"expected_outputs","probed",b"probed"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","block_sizes",b"block_sizes","expected",b"expected","expected_outputs",b"expected_outputs","features",b"features","held_out",b"held_out","measured",b"measured","measured_points",b"measured_points","points",b"points","probed",b"probed","warnings",b"warnings"]) -> None: ...
 global___SuggestResponse = SuggestResponse
 
 class Predictions(google.protobuf.message.Message):
