@@ -13,6 +13,9 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earl
     /// <summary>A point stays in its batch's form until it is read, so a compact one costs nothing per weight.</summary>
     private (PointWriter Source, int Index, double Value)[] rows = [];
 
+    /// <summary>Beside the rows, so that a function with one value pays nothing for them.</summary>
+    private IReadOnlyDictionary<string, double>[] outputs = [];
+
     /// <summary>Raised for every row, kept or not.</summary>
     public event Action<Evaluation>? Added;
 
@@ -24,15 +27,18 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earl
     public long Batches { get; set; }
 
     /// <summary>The rows so far. Later ones do not change it, so any thread may read it.</summary>
-    public IReadOnlyList<Evaluation> Kept => new View(rows, (int)Math.Min(Count, capacity), width);
+    public IReadOnlyList<Evaluation> Kept => new View(rows, outputs, (int)Math.Min(Count, capacity), width);
 
     /// <summary>The ranks of the points that were used last, which reach further back than the rows.</summary>
     public ValueCache Cache { get; } = new();
 
+    public ReadingCache Readings { get; } = new();
+
     /// <param name="source">Must give the same point for as long as the table lives, if the row is kept.</param>
     /// <param name="index">Which of its points this is.</param>
     /// <param name="value">As the function gave it.</param>
-    public void Add(PointWriter source, int index, double value)
+    /// <param name="given">Its outputs, if it has them: for every row, or for none.</param>
+    public void Add(PointWriter source, int index, double value, IReadOnlyDictionary<string, double>? given = null)
     {
         if (Count < capacity)
         {
@@ -42,6 +48,11 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earl
             }
 
             rows[Count] = (source, index, value);
+            if (given is not null)
+            {
+                Array.Resize(ref outputs, rows.Length);
+                outputs[Count] = given;
+            }
         }
 
         Count++;
@@ -49,12 +60,16 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earl
         {
             var point = new double[width];
             source(index, point);
-            Added(new(point, value));
+            Added(new(point, value) { Outputs = given ?? Evaluation.NoOutputs });
         }
     }
 
-    private sealed class View((PointWriter Source, int Index, double Value)[] rows, int count, int width)
-        : IReadOnlyList<Evaluation>
+    private sealed class View(
+        (PointWriter Source, int Index, double Value)[] rows,
+        IReadOnlyDictionary<string, double>[] outputs,
+        int count,
+        int width
+    ) : IReadOnlyList<Evaluation>
     {
         public int Count => count;
 
@@ -64,7 +79,7 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earl
             {
                 var (row, point) = (rows.AsSpan(0, count)[index], new double[width]);
                 row.Source(row.Index, point);
-                return new(point, row.Value);
+                return new(point, row.Value) { Outputs = outputs.ElementAtOrDefault(index) ?? Evaluation.NoOutputs };
             }
         }
 

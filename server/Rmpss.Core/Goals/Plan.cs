@@ -18,6 +18,12 @@ public sealed record Plan
     /// <inheritdoc cref="Result.ValueError"/>
     public double ValueError { get; init; }
 
+    /// <summary>With <see cref="Campaign.Objective"/>, the outputs that the campaign names, at <see cref="X"/>.</summary>
+    public IReadOnlyDictionary<string, double> Outputs { get; init; } = Evaluation.NoOutputs;
+
+    /// <summary>The model's value of each of those outputs, at each of <see cref="Points"/>.</summary>
+    public IReadOnlyList<IReadOnlyDictionary<string, double>> ExpectedOutputs { get; init; } = [];
+
     /// <summary>The model's value at each of <see cref="Campaign.Probes"/>.</summary>
     public IReadOnlyList<Prediction> Probed { get; init; } = [];
 

@@ -18,6 +18,21 @@ public sealed record Result
     /// </summary>
     public double ValueError { get; init; }
 
+    /// <summary>
+    /// With <see cref="Problem.Objective"/>, the outputs at <see cref="X"/>. Under noise they are estimates, and one that
+    /// the problem does not mention is there only if that point was evaluated.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> Outputs { get; init; } = Evaluation.NoOutputs;
+
+    /// <summary>False if <see cref="X"/> breaks <see cref="Problem.SubjectTo"/>.</summary>
+    public bool IsFeasible { get; init; } = true;
+
+    /// <summary>
+    /// With <see cref="Problem.Frontier"/>, its points, in order of its first output. None is worse than another in
+    /// every output.
+    /// </summary>
+    public IReadOnlyList<Evaluation> Front { get; init; } = [];
+
     /// <summary>The number of points evaluated.</summary>
     public long Evaluations { get; init; }
 
@@ -36,7 +51,7 @@ public sealed record Result
     /// <summary>Why the run ended and how far to trust the answer.</summary>
     public string Message { get; init; } = "The run has not ended.";
 
-    /// <summary>Every new best point, in order.</summary>
+    /// <summary>Every new best point within <see cref="Problem.SubjectTo"/>, in order.</summary>
     public IReadOnlyList<Improvement> History { get; init; } = [];
 
     /// <summary>What was changed in the problem, such as a start that was moved a long way.</summary>
@@ -84,4 +99,7 @@ public enum Status
 
     /// <summary>Every evaluation failed.</summary>
     NoFiniteValue,
+
+    /// <summary>No point was found within <see cref="Problem.SubjectTo"/>. The answer is the one that came nearest.</summary>
+    Infeasible,
 }

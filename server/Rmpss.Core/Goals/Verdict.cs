@@ -3,7 +3,11 @@ namespace Rmpss.Goals;
 /// <summary>Decides whether a run that has ended was a success, and says so.</summary>
 internal static class Verdict
 {
-    public static Result On(Result result, bool settled, bool isNoisy) =>
+    /// <param name="result">With the reason why the run ended.</param>
+    /// <param name="settled">Whether the search had come to rest at the answer.</param>
+    /// <param name="isNoisy">Whether that is by a model.</param>
+    /// <param name="misses">The bounds on outputs that the answer breaks, if any.</param>
+    public static Result On(Result result, bool settled, bool isNoisy, string? misses) =>
         result.Status switch
         {
             Status.Stopped or Status.Cancelled => result,
@@ -13,6 +17,17 @@ internal static class Verdict
                 Message =
                     $"The function gave NaN or an infinity at every point, in {Text.Count(result.Evaluations, "evaluation")}. "
                     + "Check the function, or give a start (x0) where it works.",
+            },
+            _ when misses is not null => result with
+            {
+                Status = Status.Infeasible,
+                Message =
+                    $"No point was found that meets subject_to. At the nearest, {misses}. "
+                    + (
+                        result.Status is Status.MaxEvals or Status.MaxSeconds && !settled
+                            ? "The budget ran out while the search was still getting closer."
+                            : "Relax a bound, or give a start (x0) that meets them."
+                    ),
             },
             Status.MaxEvals or Status.MaxSeconds or Status.MaxPasses => result with
             {

@@ -28,6 +28,12 @@ public sealed record Campaign(Space Space)
     /// <summary>Points, in the space or not, at which the model's value is wanted.</summary>
     public Table? Probes { get; init; }
 
+    /// <inheritdoc cref="Problem.Objective"/>
+    public string? Objective { get; init; }
+
+    /// <inheritdoc cref="Problem.SubjectTo"/>
+    public IReadOnlyDictionary<string, Bounds>? SubjectTo { get; init; }
+
     internal void Check()
     {
         Require.That(Count >= 0, $"count cannot be negative, but is {Count}.");

@@ -10,6 +10,9 @@ internal static class Capacity
 
     /// <summary>Limits times weights over all blocks, since a limit given by name is stored in full.</summary>
     public const int Coefficients = 4_000_000;
+
+    /// <summary>Outputs at a point.</summary>
+    public const int Outputs = 100;
     public const int NameLength = 200;
     public const int StepSizes = 100_000;
 
@@ -20,7 +23,7 @@ internal static class Capacity
     public const int TableRows = 100_000,
         TableCells = 4_000_000;
 
-    /// <summary>Numbers in the points of a plan, so that it fits in one message.</summary>
+    /// <summary>Numbers in the points of a plan or a frontier, so that it fits in one message.</summary>
     public const int PlanNumbers = 200_000;
     public const int Probes = 20_000;
 

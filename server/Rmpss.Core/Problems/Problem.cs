@@ -37,8 +37,21 @@ public sealed record Problem(Space Space)
     /// </summary>
     public Table? Earlier { get; init; }
 
+    /// <summary>Says that the function gives named outputs, and names the one that is its value.</summary>
+    public string? Objective { get; init; }
+
+    /// <summary>
+    /// Bounds on outputs, by name. Points that break them may be evaluated, but are the answer only if no other was
+    /// found. Under <see cref="Noise"/>, they hold for the estimate.
+    /// </summary>
+    public IReadOnlyDictionary<string, Bounds>? SubjectTo { get; init; }
+
+    /// <summary>Asks for the trade-off between outputs, of which <see cref="Objective"/> is one.</summary>
+    public Frontier? Frontier { get; init; }
+
     internal void Check()
     {
+        CheckOutputs();
         Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");
         Require.That(MaxSeconds is null or > 0, $"max_seconds must be positive, not {MaxSeconds}.");
         Require.That(Target is not double.NaN, $"target must be a number, not NaN.");
@@ -46,7 +59,10 @@ public sealed record Problem(Space Space)
         Require.AtMost(BatchSize ?? 0, Capacity.BatchSize, $"points in a batch (batch_size)");
         Require.Positive(Noise?.Deviation ?? 1, "noise, as a standard deviation,");
         var feature =
-            Noise is not null ? "noise"
+            Frontier is not null ? "frontier"
+            : SubjectTo is { Count: > 0 } ? "subject_to"
+            : Objective is not null ? "objective"
+            : Noise is not null ? "noise"
             : BatchSize is not null ? "batch_size"
             : Earlier is not null ? "earlier"
             : null;
@@ -54,6 +70,30 @@ public sealed record Problem(Space Space)
             Method is not RmpssMethod || feature is null,
             $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'."
         );
+    }
+
+    private void CheckOutputs()
+    {
+        Frontier?.Check();
+        Require.That(
+            Frontier is null || Frontier.Names.Contains(Objective),
+            $"The objective of a frontier must be one of its outputs."
+        );
+        Require.That(Frontier is null || Target is null, $"A frontier cannot take a target.");
+        Require.That(
+            Objective is not null || SubjectTo is not { Count: > 0 },
+            $"subject_to needs objective: the name of the output to optimise, among those that the function returns."
+        );
+        List<string> names = Objective is null
+            ? []
+            : [.. ((string[])[Objective, .. Frontier?.Names ?? [], .. SubjectTo?.Keys ?? []]).Distinct()];
+        Require.AtMost(names.Count, Capacity.Outputs, $"outputs in objective and subject_to");
+        Require.That(!names.Contains(""), $"The name of an output cannot be empty.");
+        Require.Distinct(names, "function's output");
+        foreach (var (name, bounds) in SubjectTo ?? new Dictionary<string, Bounds>())
+        {
+            bounds.Check(name);
+        }
     }
 }
 

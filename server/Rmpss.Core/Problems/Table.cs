@@ -3,19 +3,31 @@ namespace Rmpss;
 /// <summary>Points, and perhaps their values, as the user keeps them.</summary>
 /// <param name="Columns">
 /// Without names, a point's numbers in order and then the value. With names, in any order: "bonds" or "w3", after
-/// "block." if the block has a name. Columns that are not needed are ignored.
+/// "block." if the block has a name. Columns that are not needed are ignored. Outputs always have names.
 /// </param>
 public sealed record Table(IReadOnlyList<Column> Columns)
 {
     /// <summary>The name of the column of values; by default "value", or else the only other column of numbers.</summary>
     public string? Objective { get; init; }
 
-    /// <summary>Points and their values, such as a result's.</summary>
+    /// <summary>Points and their values or outputs, such as a result's.</summary>
     /// <exception cref="InvalidProblemException">The points differ in length.</exception>
     public static Table Of(IEnumerable<Evaluation> evaluations)
     {
         var rows = evaluations.ToList();
-        return new([.. Of(rows.Select(row => row.X)).Columns, new("", rows.ConvertAll(row => row.Value))]);
+        List<Column> outputs =
+        [
+            .. rows.SelectMany(row => row.Outputs.Keys)
+                .Distinct()
+                .Select(name => new Column(
+                    name,
+                    rows.ConvertAll(row => row.Outputs.GetValueOrDefault(name, double.NaN))
+                )),
+        ];
+        return new([
+            .. Of(rows.Select(row => row.X)).Columns,
+            .. outputs.DefaultIfEmpty(new("", rows.ConvertAll(row => row.Value))),
+        ]);
     }
 
     /// <summary>Points alone.</summary>

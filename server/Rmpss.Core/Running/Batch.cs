@@ -1,7 +1,6 @@
-using Rmpss.Evaluations;
-using Rmpss.Goals;
 using Rmpss.Numerics;
 using Rmpss.Running;
+using Rmpss.Searches;
 
 namespace Rmpss;
 
@@ -12,6 +11,7 @@ public sealed class Batch
 {
     private readonly double[] values;
     private readonly bool[] answered;
+    private IReadOnlyDictionary<string, double>?[]? outputs;
 
     internal Batch(long id, int count, int width, Question question, string strategy)
     {
@@ -60,9 +60,23 @@ public sealed class Batch
 
     internal double? ValueAt(int index) => answered[index] ? values[index] : null;
 
+    internal IReadOnlyDictionary<string, double> OutputsAt(int index) => outputs?[index] ?? Evaluation.NoOutputs;
+
     /// <summary>Adds the points that have values to the table, by index so that their order of arrival cannot matter.</summary>
-    internal void Book(EvaluationTable table, Incumbent incumbent)
+    internal void Book(SearchContext context)
     {
+        var (table, incumbent) = (context.Table, context.Incumbent);
+        table.Batches += Missing < Count ? 1 : 0;
+        if (context.Demands is not null)
+        {
+            foreach (var i in Enumerable.Range(0, Count).Where(i => answered[i]))
+            {
+                context.Book(new(this[i], values[i]) { Outputs = OutputsAt(i) }, Question.InnerOf(i));
+            }
+
+            return;
+        }
+
         var indices = Missing == 0 ? null : Enumerable.Range(0, Count).Where(i => answered[i]).ToArray();
         var (told, source) = (indices is null ? values : Vec.Pick(values, indices), Question.Lasting);
         incumbent.Consider(table.Count + 1, told, k => this[IndexOf(k)], k => Question.InnerOf(IndexOf(k)));
@@ -71,13 +85,15 @@ public sealed class Batch
             table.Add(source, IndexOf(k), told[k]);
         }
 
-        table.Batches += told.Length > 0 ? 1 : 0;
-
         int IndexOf(int k) => indices?[k] ?? k;
     }
 
     /// <summary>Takes all of the values or, with an exception, none.</summary>
-    internal void Accept(int firstIndex, ReadOnlySpan<double> part)
+    internal void Accept(
+        int firstIndex,
+        ReadOnlySpan<double> part,
+        IReadOnlyList<IReadOnlyDictionary<string, double>>? given
+    )
     {
         if (part.IsEmpty || firstIndex < 0 || part.Length > Count - firstIndex)
         {
@@ -95,5 +111,10 @@ public sealed class Batch
         flags.Fill(true);
         part.CopyTo(values.AsSpan(firstIndex));
         Missing -= part.Length;
+        for (var k = 0; k < given?.Count; k++)
+        {
+            // A copy, since a function may fill the same dictionary for every point.
+            (outputs ??= new IReadOnlyDictionary<string, double>?[Count])[firstIndex + k] = given[k].ToDictionary();
+        }
     }
 }

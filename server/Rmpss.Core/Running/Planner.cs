@@ -21,6 +21,8 @@ public static class Planner
             Earlier = campaign.Earlier,
             Noise = campaign.Noise,
             Seed = campaign.Seed,
+            Objective = campaign.Objective,
+            SubjectTo = campaign.SubjectTo,
         };
         var context = new SearchContext(problem, campaign.Goal);
         var (ranking, earlier) = (context.Ranking, context.Table.Earlier);

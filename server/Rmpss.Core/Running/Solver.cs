@@ -68,6 +68,9 @@ public sealed class Solver
             X = search.Estimate?.X ?? incumbent.X,
             Value = search.Estimate is { } estimate ? ranking.ValueOf(estimate.Rank) : incumbent.Value,
             ValueError = problem.Noise is null ? 0 : search.Estimate?.Error ?? double.NaN,
+            Outputs = AnswersOutputs,
+            IsFeasible = Misses is null,
+            Front = search.Front,
             Evaluations = table.Count,
             Evaluated = table.Kept,
             Batches = table.Batches,
@@ -126,8 +129,39 @@ public sealed class Solver
     /// </exception>
     public void Tell(ReadOnlySpan<double> values, int firstIndex = 0)
     {
+        if (context.Demands is not null && values.ToArray().Any(double.IsFinite))
+        {
+            throw new ArgumentException("The problem has an objective, so the function must return named outputs.");
+        }
+
+        Take(values, null, firstIndex);
+    }
+
+    /// <summary>As <see cref="Tell"/>, for a problem with an <see cref="Problem.Objective"/>.</summary>
+    /// <param name="outputs">What the function returned at each point. None at all marks a failed point.</param>
+    /// <param name="firstIndex">The index of the point that the first outputs belong to.</param>
+    /// <exception cref="ArgumentException">As for <see cref="Tell"/>, or an output is missing. None is taken.</exception>
+    public void TellOutputs(IReadOnlyList<IReadOnlyDictionary<string, double>> outputs, int firstIndex = 0)
+    {
+        var demands =
+            context.Demands
+            ?? throw new ArgumentException("The function returned named outputs, so the problem needs an objective.");
+        if (outputs.Select(demands.ComplaintAbout).FirstOrDefault(complaint => complaint is not null) is { } first)
+        {
+            throw new ArgumentException(first);
+        }
+
+        Take([.. outputs.Select(demands.ValueOf)], outputs, firstIndex);
+    }
+
+    private void Take(
+        ReadOnlySpan<double> values,
+        IReadOnlyList<IReadOnlyDictionary<string, double>>? outputs,
+        int firstIndex
+    )
+    {
         var batch = pending ?? throw new InvalidOperationException("No batch awaits values. Call Ask first.");
-        batch.Accept(firstIndex, values);
+        batch.Accept(firstIndex, values, outputs);
         if (batch.Missing > 0)
         {
             return;
@@ -185,21 +219,47 @@ public sealed class Solver
     /// Before the first <see cref="Ask"/>, takes an evaluation that an earlier search made. It counts towards
     /// the budget and the history, and is not asked for again.
     /// </summary>
-    internal void Recall(long batch, ReadOnlySpan<double> point, double value)
+    internal void Recall(
+        long batch,
+        ReadOnlySpan<double> point,
+        double value,
+        IReadOnlyDictionary<string, double>? outputs = null
+    )
     {
         double[] copy = [.. point];
-        incumbent.Consider(table.Count + 1, [value], _ => copy);
-        table.Add((_, into) => copy.CopyTo(into), 0, value);
+        if (context.Demands is { } demands)
+        {
+            value = demands.ValueOf(outputs);
+            context.Book(new(copy, value) { Outputs = outputs ?? Evaluation.NoOutputs }, null);
+        }
+        else
+        {
+            incumbent.Consider(table.Count + 1, [value], _ => copy);
+            table.Add((_, into) => copy.CopyTo(into), 0, value);
+        }
+
         table.Cache.Add(domain.KeyOf(point), ranking.RankOf(value));
         table.Batches = batch;
     }
 
+    private IReadOnlyDictionary<string, double> AnswersOutputs => search.Estimate?.Outputs ?? incumbent.Outputs;
+
+    /// <summary>The bounds on outputs that the answer breaks; null if there are none.</summary>
+    private string? Misses =>
+        context.Demands?.Read(AnswersOutputs) is { } readings && context.Compliance!.Excess(readings) > 0
+            ? context.Compliance.Misses(readings)
+            : null;
+
     /// <summary>Under noise, even a value two standard errors worse than the estimate must reach it.</summary>
     private bool ReachedTarget =>
-        problem.Noise is null
-            ? ranking.Reaches(incumbent.Value, problem.Target)
-            : search.Estimate is { } estimate
-                && ranking.Reaches(ranking.ValueOf(estimate.Rank + 2 * estimate.Error), problem.Target);
+        problem.Target is not null
+        && Misses is null
+        && (
+            problem.Noise is null
+                ? ranking.Reaches(incumbent.Value, problem.Target)
+                : search.Estimate is { } estimate
+                    && ranking.Reaches(ranking.ValueOf(estimate.Rank + 2 * estimate.Error), problem.Target)
+        );
 
     private Question NextQuestion(CancellationToken cancellationToken)
     {
@@ -253,8 +313,8 @@ public sealed class Solver
     {
         if (pending is not null)
         {
-            var (spent, best) = (table.Count, incumbent.Value);
-            pending.Book(table, incumbent);
+            var (spent, best) = (table.Count, incumbent.Excess == 0 ? incumbent.Value : double.NaN);
+            pending.Book(context);
             Stepped?.Invoke(
                 new(pending.Id, pending.Strategy, (int)(table.Count - spent), ranking.Gain(best, incumbent.Value))
             );
@@ -283,7 +343,7 @@ public sealed class Solver
         }
 
         var hint = problem.Noise is null ? NoiseHint.Of(table, domain.Relaxation) : null;
-        final = Verdict.On(result, search.HasSettledAt(rank), isNoisy: problem.Noise is not null);
+        final = Verdict.On(result, search.HasSettledAt(rank), isNoisy: problem.Noise is not null, Misses);
         final = hint is null ? final : final with { Message = $"{final.Message} {hint}" };
     }
 }

@@ -14,6 +14,9 @@ internal interface ISearch
     /// <summary>Under noise, the answer by the values that the search has seen.</summary>
     Estimate? Estimate => null;
 
+    /// <summary>The points of a frontier so far.</summary>
+    IReadOnlyList<Evaluation> Front => [];
+
     /// <summary>At the end of a run, takes in the rows that the search has not seen.</summary>
     void Conclude() { }
 }

@@ -12,13 +12,28 @@ internal sealed class SearchContext
     {
         problem.Check();
         (Problem, Domain, Ranking, Rng) = (problem, new(problem), new(goal), new(problem.Seed));
+        Demands = Demands.Of(problem);
+        Compliance = Demands is null ? null : new(Demands);
+        if (problem.Frontier is { } frontier)
+        {
+            Require.AtMost(
+                (double)frontier.Count * Domain.Width,
+                Capacity.PlanNumbers,
+                $"numbers in the frontier (count times weights)"
+            );
+            Require.That(
+                frontier.Maximize.Contains(problem.Objective) == (goal == Goal.Maximize),
+                $"The goal and the frontier differ on which way {Text.Quote(problem.Objective!)} is better."
+            );
+        }
+
         var earlier = TableReader
-            .Evaluations(problem.Earlier, problem.Space, "earlier")
+            .Evaluations(problem.Earlier, problem.Space, "earlier", Demands?.Names)
             .ConvertAll(row => EarlierRow.Of(row, Domain));
-        (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain));
+        (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain, Compliance));
         foreach (var row in earlier.Where(row => row.Exact is not null))
         {
-            Incumbent.Consider(row.Exact!, row.Given.Value);
+            Incumbent.Consider(row.Given with { X = row.Exact! });
         }
 
         // Of the repeats of a point, the best must be the one that is remembered.
@@ -29,6 +44,7 @@ internal sealed class SearchContext
         )
         {
             Table.Cache.Add(Domain.KeyOf(row.Exact), Ranking.RankOf(row.Given.Value));
+            Remember(row.Exact!, row.Given.Outputs);
         }
 
         Warnings =
@@ -51,6 +67,11 @@ internal sealed class SearchContext
 
     public Ranking Ranking { get; }
 
+    /// <summary>Null if the function gives one number.</summary>
+    public Demands? Demands { get; }
+
+    public Compliance? Compliance { get; }
+
     public EvaluationTable Table { get; }
 
     public Incumbent Incumbent { get; }
@@ -61,4 +82,20 @@ internal sealed class SearchContext
 
     /// <summary>The only source of random numbers.</summary>
     public Rng Rng { get; }
+
+    /// <summary>For the solver: adds a row that has outputs.</summary>
+    public void Book(Evaluation row, double[]? inner)
+    {
+        Incumbent.Consider(Table.Count + 1, row, inner);
+        Table.Add((_, into) => row.X.CopyTo(into), 0, row.Value, row.Outputs);
+        Remember(row.X, row.Outputs);
+    }
+
+    private void Remember(double[] x, IReadOnlyDictionary<string, double> outputs)
+    {
+        if (Demands?.Read(outputs) is { } readings)
+        {
+            Table.Readings.Add(Domain.KeyOf(x), readings);
+        }
+    }
 }

@@ -11,17 +11,24 @@ internal sealed class TableReader(Table table, string what)
     private const string UsualObjective = "value";
 
     private readonly IReadOnlyList<Column> columns = table.Columns;
+    private readonly ILookup<string, int> named = Enumerable
+        .Range(0, table.Columns.Count)
+        .ToLookup(k => table.Columns[k].Name);
 
-    /// <summary>Rows with values. An empty cell there is a failure.</summary>
-    public static List<Evaluation> Evaluations(Table? table, Space space, string what) =>
-        table is null ? [] : new TableReader(table, what).Read([.. space.Labels], hasValues: true);
+    /// <summary>Rows with values, or with some outputs of which the first is the value. An empty cell there is a failure.</summary>
+    public static List<Evaluation> Evaluations(
+        Table? table,
+        Space space,
+        string what,
+        IReadOnlyList<string>? outputs = null
+    ) => table is null ? [] : new TableReader(table, what).Read([.. space.Labels], hasValues: true, outputs);
 
     public static List<double[]> Points(Table? table, Space space, string what) =>
         table is null
             ? []
             : new TableReader(table, what).Read([.. space.Labels], hasValues: false).ConvertAll(row => row.X);
 
-    private List<Evaluation> Read(string[] labels, bool hasValues)
+    private List<Evaluation> Read(string[] labels, bool hasValues, IReadOnlyList<string>? outputs = null)
     {
         var count = columns.Select(column => column.Numbers.Count).DefaultIfEmpty(0).Max();
         Require.AtMost(count, Capacity.TableRows, $"rows in {what}");
@@ -31,8 +38,10 @@ internal sealed class TableReader(Table table, string what)
             return [];
         }
 
-        var used = columns.All(column => column.Name == "")
-            ? ByPosition(labels.Length, hasValues)
+        int[] unnamed = [.. Enumerable.Range(0, columns.Count).Where(k => columns[k].Name == "")];
+        var used =
+            outputs is not null ? WithOutputs(labels, unnamed, outputs)
+            : unnamed.Length == columns.Count ? ByPosition(labels.Length, hasValues)
             : ByName(labels, hasValues);
         foreach (var k in used.Where(k => columns[k].Numbers.Count != columns[used[0]].Numbers.Count))
         {
@@ -46,11 +55,48 @@ internal sealed class TableReader(Table table, string what)
         [
             .. Enumerable
                 .Range(0, columns[used[0]].Numbers.Count)
-                .Select(row => new Evaluation(
-                    Array.ConvertAll(places, k => Coordinate(row, k)),
-                    hasValues ? Cell(row, used[^1]) : double.NaN
-                )),
+                .Select(row =>
+                    Row(
+                        Array.ConvertAll(places, k => Coordinate(row, k)),
+                        Array.ConvertAll(used[labels.Length..], k => Cell(row, k))
+                    )
+                ),
         ];
+
+        Evaluation Row(double[] x, double[] cells) =>
+            outputs is null
+                ? new(x, hasValues ? cells[0] : double.NaN)
+                : new(x, Array.TrueForAll(cells, double.IsFinite) ? cells[0] : double.NaN)
+                {
+                    Outputs = outputs.Zip(cells).ToDictionary(),
+                };
+    }
+
+    private int[] WithOutputs(string[] labels, int[] unnamed, IReadOnlyList<string> outputs)
+    {
+        Require.That(
+            unnamed.Length < columns.Count,
+            $"{what} needs a named column for each of {Text.List(outputs.Select(Text.Quote))}, but its columns have no names."
+        );
+
+        // A table that was saved with its index has one column without a name.
+        if (unnamed.Length == labels.Length && !labels.All(label => named.Contains(label) && !outputs.Contains(label)))
+        {
+            return [.. unnamed, .. outputs.Select(Find)];
+        }
+
+        Require.That(
+            unnamed.Length <= 1,
+            $"The points of {what} have {Text.Count(unnamed.Length, "number")} each, but those of the space have {labels.Length}."
+        );
+        foreach (var name in outputs.Intersect(labels))
+        {
+            throw Require.Malformed(
+                $"In {what}, {Text.Quote(name)} would be both an output and a part of the point. Rename one."
+            );
+        }
+
+        return [.. labels.Concat(outputs).Select(Find)];
     }
 
     private int[] ByPosition(int width, bool hasValues)
@@ -66,7 +112,6 @@ internal sealed class TableReader(Table table, string what)
 
     private int[] ByName(string[] labels, bool hasValues)
     {
-        var named = Enumerable.Range(0, columns.Count).ToLookup(k => columns[k].Name);
         var places = Array.ConvertAll(labels, Find);
         if (!hasValues)
         {
@@ -97,17 +142,17 @@ internal sealed class TableReader(Table table, string what)
                     )
             ),
         ];
-
-        int Find(string name) =>
-            named[name].ToList() switch
-            {
-                [var one] => one,
-                [] => throw Require.Malformed(
-                    $"{what} has no column {Text.Quote(name)}. It has {List(Enumerable.Range(0, columns.Count))}."
-                ),
-                _ => throw Require.Malformed($"{what} has more than one column {Text.Quote(name)}."),
-            };
     }
+
+    private int Find(string name) =>
+        named[name].ToList() switch
+        {
+            [var one] => one,
+            [] => throw Require.Malformed(
+                $"{what} has no column {Text.Quote(name)}. It has {List(Enumerable.Range(0, columns.Count))}."
+            ),
+            _ => throw Require.Malformed($"{what} has more than one column {Text.Quote(name)}."),
+        };
 
     private bool HasNumbers(int column) =>
         columns[column].Numbers.Any(double.IsFinite)

@@ -1,0 +1,53 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Goals;
+
+/// <summary>How far points are from the bounds on outputs, as shares of the range that each output has shown.</summary>
+internal sealed class Compliance(Demands demands)
+{
+    /// <summary>An equality may be missed by this share, since rounding seldom lets one hold exactly.</summary>
+    public const double Equality = 1e-8;
+
+    private readonly double[] least = Vec.Filled(demands.Names.Count, double.PositiveInfinity),
+        most = Vec.Filled(demands.Names.Count, double.NegativeInfinity);
+
+    public Demands Demands => demands;
+
+    public void Note(double[] readings)
+    {
+        foreach (var (k, reading) in readings.Index())
+        {
+            (least[k], most[k]) = (Math.Min(least[k], reading), Math.Max(most[k], reading));
+        }
+    }
+
+    /// <summary>The range of an output so far, or a stand-in while it has none.</summary>
+    public double RangeOf(int output) =>
+        most[output] > least[output] ? Math.Min(most[output] - least[output], double.MaxValue)
+        : Math.Abs(most[output]) is > 0 and < double.PositiveInfinity and var size ? size * Vec.Epsilon
+        : 1;
+
+    /// <summary>The sum of the misses; 0 just if every bound holds.</summary>
+    public double Excess(double[] readings) =>
+        Broken(readings).Sum(k => Math.Max(double.Epsilon, demands.Bounds[k].Miss(readings[k]) / RangeOf(k)));
+
+    /// <summary>Names the outputs that miss their bounds, and by how much.</summary>
+    public string Misses(double[] readings) =>
+        Text.List(
+            from k in Broken(readings)
+            let bounds = demands.Bounds[k]
+            let isHigh = readings[k] > bounds.High
+            select $"{Text.Quote(demands.Names[k])} is {Text.Number(readings[k], 6)}, "
+                + $"{Text.Number(bounds.Miss(readings[k]), 3)} {(isHigh ? "above" : "below")} its bound of "
+                + Text.Number(isHigh ? bounds.High : bounds.Low)
+        );
+
+    private IEnumerable<int> Broken(double[] readings) =>
+        Enumerable
+            .Range(0, readings.Length)
+            .Where(k =>
+                demands.Bounds[k] is var bounds
+                && bounds.Miss(readings[k])
+                    > (bounds.Low == bounds.High && most[k] > least[k] ? Equality * RangeOf(k) : 0)
+            );
+}
