@@ -1,7 +1,7 @@
 # Which arguments of a call are the user's function's.
 
 # Programs that are older than these arguments may use their names for their own.
-shared_names <- c("noise", "batch_size", "earlier")
+shared_names <- c("noise", "batch_size", "earlier", "objective", "subject_to")
 
 # The names of a call's arguments as it was typed, with those in a `...` spelt out.
 typed_names <- function(typed, caller) {

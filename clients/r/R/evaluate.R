@@ -1,9 +1,9 @@
 # Calls the user's function. Workers run this file without the package, so it uses base R alone.
 
 # `sign * value` is to be minimised.
-new_job <- function(fn, args, layout, vectorized, sign, target) {
+new_job <- function(fn, args, layout, vectorized, sign, target, demands) {
   list(
-    fn = fn, args = args, layout = layout, vectorized = vectorized, sign = sign,
+    fn = fn, args = args, layout = layout, vectorized = vectorized, sign = sign, demands = demands,
     target = if (is.null(target)) -Inf else sign * target
   )
 }
@@ -33,7 +33,8 @@ as_value <- function(value) {
   stop_bad_value(
     sprintf("`fn` must return one number, not %s.", describe(value)),
     if (is.null(value)) "To mark a failed point, return NA.",
-    if (is_values(value)) "To evaluate a whole batch in one call, use `vectorized = TRUE`."
+    if (is_values(value) || is.list(value)) advice_on_outputs(),
+    if (is_values(value) && is.null(names(value))) "To evaluate a whole batch in one call, use `vectorized = TRUE`."
   )
 }
 
@@ -43,8 +44,13 @@ as_values <- function(values, count) {
   }
   stop_bad_value(
     "With `vectorized = TRUE`, `fn` must return one number per row.",
-    sprintf("It got %d %s and returned %s.", count, ngettext(count, "row", "rows"), describe(values))
+    sprintf("It got %d %s and returned %s.", count, ngettext(count, "row", "rows"), describe(values)),
+    if (is.list(values) || NCOL(values) > 1) advice_on_outputs()
   )
+}
+
+advice_on_outputs <- function() {
+  "To return several outputs, name them, and give the one to optimise as `objective`."
 }
 
 # A bare NA is logical.

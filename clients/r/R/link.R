@@ -134,18 +134,19 @@ send_values <- function(link, sheet) {
       for (piece in sheet$pieces) {
         first <- max(edges[2 * k - 1], piece$after + 1)
         last <- min(edges[2 * k] - 1, piece$after + piece$count)
-        if (first <= last) send_stretch(link, piece$chunk, first - 1 - piece$after, sheet$values[first:last])
+        if (first <= last) send_stretch(link, piece$chunk, first - 1 - piece$after, sheet, first:last)
       }
     }
     sheet$sent[fresh] <- TRUE
   })
 }
 
-send_stretch <- function(link, chunk, offset, numbers) {
-  values <- list(batch_id = chunk$id, first_index = chunk$first_index + offset, values = numbers)
-  link$missing <- link$missing - length(numbers)
+send_stretch <- function(link, chunk, offset, sheet, indices) {
+  values <- list(batch_id = chunk$id, first_index = chunk$first_index + offset, values = sheet$values[indices])
+  if (!is.null(sheet$outputs)) values[c("values", "outputs")] <- encode_outputs(sheet$outputs[indices])
+  link$missing <- link$missing - length(indices)
   if (chunk$id > 0 && nzchar(link$run_id)) {
-    link$told <- link$told + length(numbers)
+    link$told <- link$told + length(indices)
     link$backlog[[length(link$backlog) + 1]] <- list(chunk = chunk, values = values, told = link$told)
   }
   if (link$missing > 0 && !link$is_confirming && now() - link$heard > longest_silence) {

@@ -16,7 +16,7 @@ new_model <- function(campaign, best, suggested, endpoint, call) {
   )
 }
 
-# Its table is the run's earlier rows, and then its own.
+# Its table is the run's earlier rows, and then its own. Of several outputs, it has the objective.
 model_of_result <- function(result, endpoint, call) {
   campaign <- attr(result, "campaign")
   if (is.null(campaign)) {
@@ -24,7 +24,8 @@ model_of_result <- function(result, endpoint, call) {
   }
   best <- unlist(result$par, use.names = FALSE)
   none <- matrix(0, 0, length(best))
-  rows <- as.matrix(result$evaluations)
+  rows <- cbind(as.matrix(result$evaluations[seq_along(best)]), measurements_of(result)[[1]])
+  campaign$problem$frontier <- NULL
   if (!is.null(campaign$problem$earlier)) {
     earlier <- new_model(campaign, best, none, endpoint, call)
     if (nrow(earlier$points) < length(earlier$values)) {
@@ -33,6 +34,7 @@ model_of_result <- function(result, endpoint, call) {
       rows <- rbind(cbind(earlier$points, earlier$values), rows)
     }
   }
+  campaign$problem[c("objective", "subject_to")] <- NULL
   campaign$problem$earlier <- encode_matrix(rows)
   new_model(campaign, best, none, endpoint, call)
 }

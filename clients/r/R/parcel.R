@@ -17,7 +17,9 @@ worker_kit <- function() {
   kit <- new.env(parent = baseenv())
   for (name in c(
     "worker_load", "worker_unload", "worker_work", "bind_job", "reaches_target", "has_passed",
-    "as_value", "as_values", "is_values", "stop_bad_value", "describe", "shape", "label"
+    "as_value", "as_values", "is_values", "stop_bad_value", "describe", "shape", "label", "advice_on_outputs",
+    "value_function", "is_admitted", "as_outputs", "as_output_rows", "is_failure", "as_output_columns",
+    "check_output_names", "stop_bad_output", "quoted"
   )) {
     kit[[name]] <- `environment<-`(get(name), kit)
   }
@@ -44,13 +46,15 @@ worker_unload <- function() {
 worker_work <- function(task, job) {
   began <- now()
   values <- numeric()
+  outputs <- NULL
+  fn <- value_function(job, function(rows) outputs[length(outputs) + seq_along(rows)] <<- rows)
   error <- tryCatch(
     {
       if (job$vectorized) {
-        values <- as_values(job$objective(task$points), length(task$indices))
+        values <- as_values(fn(task$points), length(task$indices))
       } else {
         for (point in task$points) {
-          values[length(values) + 1] <- value <- as_value(job$objective(point))
+          values[length(values) + 1] <- value <- as_value(fn(point))
           if (reaches_target(value, job) || has_passed(began + task$seconds_left)) break
         }
       }
@@ -61,5 +65,6 @@ worker_work <- function(task, job) {
       errorCondition("A worker was interrupted.", class = c("rmpss_worker_error", "rmpss_error"))
     }
   )
-  list(indices = task$indices[seq_along(values)], values = values, seconds = now() - began, error = error)
+  done <- seq_along(values)
+  list(indices = task$indices[done], values = values, outputs = outputs[done], seconds = now() - began, error = error)
 }

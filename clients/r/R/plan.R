@@ -9,8 +9,12 @@
 #'   are `NaN` while there are too few rows to say.
 #' * `par`: the best point by the data so far, or `NULL`. Under noise it need not have been measured.
 #' * `value`, `fun_error`: its value, or under noise the estimate of that, and the standard error.
+#' * `outputs`: with `subject_to`, the objective and the bounded outputs at `par`. If no point seems to be within the
+#'   bounds, `par` is the nearest, and a warning says so.
+#' * `expected_outputs`: with `subject_to`, a data frame of the model's value of those at each suggestion.
 #'
-#' `as.data.frame()` has a row for each suggestion. Add a column of values to it, and it can go into `earlier`.
+#' `as.data.frame()` has a row for each suggestion, with a column such as `expected_risk` for each bounded output. Add
+#' what you measure to it, and it can go into `earlier`.
 #'
 #' @section Plots:
 #' * `"ternary"`: the model over three weights, lighter where it is better, with the measurements in the same colours,
@@ -35,13 +39,17 @@ NULL
 
 new_plan <- function(response, campaign) {
   layout <- new_layout(campaign$blocks, response$block_sizes)
+  points <- decode_rows(response$points, sum(response$block_sizes))
+  demands <- demands_of(campaign$problem)
   plan <- list(
-    points = shape(decode_rows(response$points, sum(response$block_sizes)), layout),
+    points = shape(points, layout),
     expected = as.double(response$expected$values),
     expected_error = as.double(response$expected$errors),
     par = if (length(response$best_point) > 0) shape(response$best_point, layout),
     value = response$best_value,
-    fun_error = response$best_value_error
+    fun_error = response$best_value_error,
+    outputs = decode_best_outputs(response$best_outputs, demands),
+    expected_outputs = decode_output_frame(response$expected_outputs, demands, nrow(points))
   )
   structure(plan, class = "rmpss_plan", campaign = campaign)
 }
@@ -60,7 +68,9 @@ flat_points <- function(plan) {
 #' @rdname rmpss_plan
 #' @export
 as.data.frame.rmpss_plan <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
-  data.frame(flat_points(x), x[c("expected", "expected_error")], row.names = row.names, check.names = FALSE)
+  bounded <- as.list(x$expected_outputs)[-1]
+  expected <- c(x[c("expected", "expected_error")], set_names(bounded, sprintf("expected_%s", names(bounded))))
+  data.frame(flat_points(x), expected, row.names = row.names, check.names = FALSE)
 }
 
 #' @param digits The number of significant digits to show.
@@ -71,7 +81,7 @@ print.rmpss_plan <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   writeLines(cli::pluralize("<rmpss_plan> {nrow(points)} suggestion{?s}"))
   if (nrow(points) > 0) {
     shown <- as.data.frame(x)
-    is_left_out <- c(seq_len(ncol(points)) > most_shown, rep(all(is.na(x$expected)), 2))
+    is_left_out <- c(seq_len(ncol(points)) > most_shown, rep(all(is.na(x$expected)), ncol(shown) - ncol(points)))
     print(shown[!is_left_out], digits = digits)
     if (ncol(points) > most_shown) {
       cat(sprintf("These are the first %d of %d coordinates; `$points` has them all.\n", most_shown, ncol(points)))
@@ -80,6 +90,7 @@ print.rmpss_plan <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   if (!is.null(x$par)) {
     cat(sprintf("\nThe best so far has the value %s:\n", format_value(x, digits)))
     cat_par(set_names(unlist(x$par), colnames(points)), digits)
+    cat_outputs(x, digits)
   }
   invisible(x)
 }

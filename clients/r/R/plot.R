@@ -2,8 +2,8 @@
 most_measurements_shown <- 500
 
 #' @param which The panels to draw. `"history"` is the best value against the number of evaluations, with the
-#'   measurements of a short or noisy run, and the estimate of a noisy one. `"par"` is the point, or its 20 largest
-#'   numbers. For `"ternary"` and `"fit"`, see "Plots".
+#'   measurements of a short or noisy run, and the estimate of a noisy one. Those that break `subject_to` are
+#'   crosses. `"par"` is the point, or its 20 largest numbers. For `"ternary"` and `"fit"`, see "Plots".
 #' @inheritParams plot.rmpss_plan
 #' @inheritSection rmpss_plan Plots
 #' @rdname rmpss_result
@@ -12,7 +12,8 @@ plot.rmpss_result <- function(x, which = c("history", "par"), ..., weights = NUL
                               ca_file = NULL) {
   call <- current_env()
   which <- arg_match(which, c("history", "par", "ternary", "fit"), multiple = TRUE)
-  if (nrow(x$history) == 0 && ("history" %in% which || is.na(x$value))) {
+  has_values <- nrow(x$history) > 0 || any(is.finite(measurements_of(x)[[1]]))
+  if (!has_values && ("history" %in% which || is.na(x$value))) {
     abort_rmpss("There is nothing to plot: no evaluation gave a finite value.", NULL, call = call)
   }
   if (any(c("ternary", "fit") %in% which)) {
@@ -61,8 +62,8 @@ plot_history <- function(result, ..., type = "s", log = "", ylim = NULL, xlim = 
   best <- result$history$value
   count <- result$counts[["function"]]
   is_noisy <- is_estimate(result)
-  is_shown <- !is.null(result$evaluations) && (is_noisy || count <= most_measurements_shown)
-  measured <- if (is_shown) result$evaluations[[ncol(result$evaluations)]]
+  is_shown <- !is.null(result$evaluations) && (is_noisy || count <= most_measurements_shown || length(best) == 0)
+  measured <- if (is_shown) measurements_of(result)[[1]]
   bar <- if (is_noisy) result$value + c(-2, 2) * result$fun_error
   if (length(measured) > 0) {
     drawable <- function(values) values[is.finite(values) & (values > 0 | !grepl("y", log))]
@@ -71,10 +72,13 @@ plot_history <- function(result, ..., type = "s", log = "", ylim = NULL, xlim = 
   }
   # The line goes on to the last evaluation, to show how long nothing improved.
   graphics::plot(
-    c(result$history$evaluation, count), c(best, best[length(best)]),
+    c(result$history$evaluation, count), c(best, utils::tail(c(NaN, best), 1)),
     type = type, log = log, xlim = xlim, ylim = ylim, xlab = xlab, ylab = ylab, ...
   )
-  if (length(measured) > 0) draw_measurements(measured, ylim)
+  if (length(measured) > 0) {
+    demands <- demands_of(attr(result, "campaign")$problem)
+    draw_measurements(measured, is_admitted(measurements_of(result), demands), ylim)
+  }
   if (is_noisy) draw_estimate(result$value, bar)
 }
 
@@ -85,9 +89,9 @@ without_outliers <- function(values) {
 }
 
 # Those off the scale are triangles at its edge, and failures are ticks on the axis.
-draw_measurements <- function(values, ylim) {
+draw_measurements <- function(values, is_within, ylim) {
   is_finite <- is.finite(values)
-  shape <- ifelse(values > max(ylim), 2, ifelse(values < min(ylim), 6, 20))
+  shape <- ifelse(values > max(ylim), 2, ifelse(values < min(ylim), 6, ifelse(is_within, 20, 4)))
   shown <- pmin(pmax(values, min(ylim)), max(ylim))
   size <- if (length(values) > most_measurements_shown) 0.4 else 0.8
   graphics::points(which(is_finite), shown[is_finite], pch = shape[is_finite], cex = size, col = "grey55")

@@ -7,6 +7,7 @@ print.rmpss_result <- function(x, digits = getOption("digits"), ...) {
   cat_outcome(x, x$counts[["function"]], digits)
   cat("\n")
   cat_par(labelled_par(x), digits)
+  cat_outputs(x, digits)
   invisible(x)
 }
 
@@ -15,6 +16,14 @@ cat_par <- function(par, digits) {
   print(shown, digits = digits)
   if (length(shown) < length(par)) {
     cat(sprintf("These are the largest %d of %d; `$par` has them all.\n", length(shown), length(par)))
+  }
+}
+
+# Each has its own format, since their units differ.
+cat_outputs <- function(x, digits) {
+  if (length(x$outputs) > 0) {
+    cat("\nOutputs:\n")
+    print(vapply(x$outputs, format, character(1), digits = digits), quote = FALSE, right = TRUE)
   }
 }
 
@@ -28,7 +37,8 @@ summary.rmpss_result <- function(object, ...) {
     evaluations = evaluations,
     milestones = data.frame(evaluations = marks, best = best),
     par = labelled_par(object),
-    fun_error = object$fun_error %||% 0
+    fun_error = object$fun_error %||% 0,
+    outputs = object$outputs %||% numeric()
   )
   structure(c(object[c("message", "status", "value", "nit")], more), class = "summary.rmpss_result")
 }
@@ -40,6 +50,7 @@ print.summary.rmpss_result <- function(x, digits = getOption("digits"), ...) {
   print(x$milestones, digits = digits, row.names = FALSE)
   cat(sprintf("\nPoint, with %d of %d non-zero:\n", sum(x$par != 0), length(x$par)))
   print(x$par, digits = digits)
+  cat_outputs(x, digits)
   invisible(x)
 }
 

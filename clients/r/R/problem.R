@@ -1,16 +1,17 @@
-# The arguments of minimize() and suggest() as the contract's Problem.
+# The arguments of minimize(), frontier() and suggest() as the contract's Problem.
 
-# The fields that they share. A result or a plan keeps this, to ask about the model later.
-new_campaign <- function(blocks, goal, seed, noise, earlier, objective, call) {
+# The fields that they share. A result or a plan keeps this, to ask about the model later. `demands` are from
+# encode_demands(). Without them, `value_column` may name the values of `earlier`.
+new_campaign <- function(blocks, goal, seed, noise, earlier, demands, call, value_column = NULL) {
   check_whole(seed, bits = 64, call = call)
   problem <- list(
     space = list(blocks = unname(Map(encode_block, blocks, names2(blocks), list(call)))),
     goal = paste0("GOAL_", toupper(goal)),
     seed = seed,
     noise = encode_noise(noise, call),
-    earlier = encode_earlier(earlier, blocks, objective, call)
+    earlier = encode_earlier(earlier, blocks, value_column, demands_of(demands)$names, call)
   )
-  list(blocks = blocks, problem = problem)
+  list(blocks = blocks, problem = c(problem, demands))
 }
 
 # A value times this is to be minimised.

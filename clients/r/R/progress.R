@@ -14,7 +14,8 @@ local_progress <- function(get_tally, max_evals, at_once, frame = caller_env()) 
   function() {
     if (now() >= due) {
       tally <- get_tally()
-      cli::cli_progress_update(id = bar, set = tally$nfev, status = format(tally$value), force = at_once)
+      status <- paste0(format(tally$value), if (tally$is_infeasible) " (infeasible)")
+      cli::cli_progress_update(id = bar, set = tally$nfev, status = status, force = at_once)
       due <<- now() + seconds_between_updates
     }
   }

@@ -3,17 +3,18 @@
 # `booked` is what the server has said, and the earlier chunks of the current batch; `rows` has their evaluations;
 # `sheet` is the latest chunk. A record is replaced whole, so an interrupt never finds it half updated.
 #
-# A tally's `point`, `value` and `error` are the server's answer, and `measured` is the last value of its history.
-# That is the first `logged` parts of its `log`, and then its own `steps`. A log is only ever added to, which spares
-# copying it after each batch. Points are bytes until a result is made.
+# A tally's `point`, `value`, `error`, `outputs` and `is_infeasible` are the server's answer, and `measured` is the last
+# value of its history. That is the first `logged` parts of its `log`, and then its own `steps`. A log is only ever
+# added to, which spares copying it after each batch. Points are bytes until a result is made.
 
-new_record <- function(start, sign, is_noisy) {
+new_record <- function(start, sign, is_noisy, demands) {
   log <- new_log()
   tally <- list(
     point = encode_doubles(start), value = NaN, error = if (is_noisy) NaN else 0, is_estimate = FALSE,
-    measured = NaN, nfev = 0, nit = 0, log = log, logged = 0, steps = list()
+    outputs = numeric(), is_infeasible = FALSE, measured = NaN, nfev = 0, nit = 0, log = log, logged = 0, steps = list()
   )
-  list(booked = tally, rows = new_rows(length(start)), sheet = NULL, sign = sign, is_noisy = is_noisy, log = log)
+  rows <- new_rows(length(start), demands)
+  list(booked = tally, rows = rows, sheet = NULL, sign = sign, is_noisy = is_noisy, demands = demands, log = log)
 }
 
 # `log$parts[[i]] <- part` would copy all the parts.
@@ -27,9 +28,11 @@ record_response <- function(record, response) {
   if (!is.null(response$started)) {
     # Each call sends the history afresh, perhaps in parts. The tally keeps the old one until the new is whole.
     record$log <- new_log()
-    if (response$brings_stored) record$rows <- new_rows(record$rows$width)
+    if (response$brings_stored) record$rows <- new_rows(record$rows$width, record$demands)
   }
-  if (!is.null(response$stored)) record$rows <- add_rows(record$rows, stored_sheet(response$stored, record$rows$width))
+  if (!is.null(response$stored)) {
+    record$rows <- add_rows(record$rows, stored_sheet(response$stored, record$rows$width, record$demands))
+  }
   progress <- response$progress
   log <- record$log
   if (length(progress$improvements) > 0) log$put(length(log$parts) + 1, progress$improvements)
@@ -44,10 +47,12 @@ tally_of <- function(progress, record) {
   logged <- length(log$parts)
   last <- if (logged > 0) log$parts[[logged]][[length(log$parts[[logged]])]]
   best <- if (length(progress$best_point) > 0) list(point = progress$best_point, value = progress$best_value) else last
+  if (!is.null(progress$best_outputs)) best$outputs <- decode_best_outputs(progress$best_outputs, record$demands)
   if (length(best$point) == 0) best <- record$booked
   is_estimate <- record$is_noisy && !is.na(best$value)
   list(
     point = best$point, value = best$value, is_estimate = is_estimate,
+    outputs = best$outputs %||% numeric(), is_infeasible = progress$best_is_infeasible,
     error = if (is_estimate) progress$best_value_error else record$booked$error,
     measured = if (logged > 0) last$value else NaN,
     nfev = progress$evaluations, nit = progress$batches, log = log, logged = logged, steps = list()
@@ -61,7 +66,8 @@ record_sheet <- function(record, sheet) {
 # `tally` has the values of the record's old sheet.
 turn_to <- function(record, tally, sheet) {
   rows <- if (is.null(record$sheet)) record$rows else add_rows(record$rows, record$sheet)
-  list(booked = tally, rows = rows, sheet = sheet, sign = record$sign, is_noisy = record$is_noisy, log = record$log)
+  record[c("booked", "rows", "sheet")] <- list(tally, rows, sheet)
+  record
 }
 
 tally_so_far <- function(record) {
@@ -77,8 +83,9 @@ tally_so_far <- function(record) {
     tally$measured <- value <- sheet$values[done[k]]
     tally$steps <- c(tally$steps, list(list(evaluation = tally$nfev + k, value = value, point = point)))
     # A lucky value must not displace an estimate.
-    if (!tally$is_estimate && length(improvements(value, tally$value, record$sign)) > 0) {
-      tally[c("point", "value")] <- list(point, value)
+    if (!tally$is_estimate && (tally$is_infeasible || length(improvements(value, tally$value, record$sign)) > 0)) {
+      outputs <- sheet$outputs[[done[k]]] %||% numeric()
+      tally[c("point", "value", "outputs", "is_infeasible")] <- list(point, value, outputs, FALSE)
     }
   }
   tally$nfev <- tally$nfev + length(done)

@@ -13,22 +13,27 @@
 #' * `convergence`: 0 if the search had settled at `par`, reached the target or tried every point; else 1.
 #' * `message`: why the run ended and how far to trust the answer.
 #' * `status`: `"converged"`, `"target"`, `"exhausted"`, `"max_evals"`, `"max_seconds"`, `"max_passes"`,
-#'   `"stopped"`, `"cancelled"`, `"no_move"` or `"no_finite_value"`; for a callback, also `"running"`.
+#'   `"stopped"`, `"cancelled"`, `"no_move"`, `"no_finite_value"` or `"infeasible"`; for a callback, also
+#'   `"running"`. If it is `"infeasible"`, no point was found within `subject_to`: `par` came nearest, and `message`
+#'   says which outputs miss, and by how much.
 #' * `nit`: the number of batches.
 #' * `history`: a data frame with a row for each new best measurement: the number of its `evaluation`, its `value`,
 #'   and `par`, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are `NA`.
+#'   Only points within `subject_to` count.
 #' * `evaluations`: a data frame with a row for each evaluation, in order: the point, and its `value`. A column is
 #'   named as `"bonds"` or `"w3"`, after `"block."` in a list of blocks. It has the first 100,000 evaluations, or as
 #'   many as have 2^21 numbers in their points, and takes no time until it is read. It leaves out the rows of `earlier`.
+#'   With `objective`, it has a column for each output in place of `value`, the objective first.
 #' * `fun_error`: the standard error of `value`: 0 without `noise`, and `NaN` while there are too few values to say.
+#' * `outputs`: with `objective`, a named vector of the outputs at `par`; else empty. With `noise` they are estimates.
 #'
 #' `print()` shows the answer, `summary()` adds how the search got there, and `plot()` draws both.
 #'
 #' @param x,object A result.
 #' @param ... For `plot()`, graphical parameters. Otherwise unused.
 #' @returns `print()` and `plot()` return `x`, invisibly. `summary()` returns a list with a `print()` method: the
-#'   result's `message`, `status`, `value`, `fun_error` and `nit`; the number of `evaluations`; `milestones`, a data
-#'   frame of the best value after each tenth of them; and `par`, as one named vector.
+#'   result's `message`, `status`, `value`, `fun_error`, `outputs` and `nit`; the number of `evaluations`;
+#'   `milestones`, a data frame of the best value after each tenth of them; and `par`, as one named vector.
 #' @examplesIf has_server()
 #' result <- minimize(function(w) sum(abs(w - c(0.5, 0.3, 0.2))), Simplex(c("oak", "ash", "elm")))
 #' result
@@ -42,7 +47,8 @@ NULL
 #' After an error, Esc or Ctrl-C, this has the best point so far. To go on from there, pass its `par` as `x0`, or
 #' make the same call again if it had a `run_id`.
 #'
-#' @returns An [rmpss_result], or `NULL` if no run has started in this session.
+#' @returns An [rmpss_result]; an [rmpss_frontier] if [frontier()] returned one; or `NULL` if no run has started in this
+#'   session.
 #' @examplesIf has_server()
 #' try(minimize(function(w) if (runif(1) < 0.05) stop("out of memory") else sum(w^2 * 1:3), 3))
 #' last_result()
@@ -63,7 +69,8 @@ new_result <- function(run, status, message, success = FALSE, tally = tally_so_f
     nit = tally$nit,
     history = new_history(steps_of(tally), unlist(par)),
     evaluations = new_evaluations(run$record$rows, run$record$sheet, run$labels),
-    fun_error = tally$error
+    fun_error = tally$error,
+    outputs = tally$outputs
   )
   structure(result, class = "rmpss_result", campaign = run$campaign)
 }
@@ -73,6 +80,7 @@ final_result <- function(run, ending) {
   tally$point <- encode_doubles(ending$point)
   tally$value <- ending$value
   tally$error <- ending$value_error
+  tally$outputs <- decode_best_outputs(ending$outputs, run$job$demands)
   # A newer server may know more statuses than this package does.
   status <- if (startsWith(ending$status, "STATUS_")) tolower(sub("STATUS_", "", ending$status)) else "stopped"
   new_result(run, status, ending$message, ending$success, tally)

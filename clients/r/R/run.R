@@ -1,7 +1,7 @@
 # The conversation with the server, from the problem to the result.
 
 run_problem <- function(link, campaign, fn, args, vectorized, workers, callback, progress) {
-  run <- new_environment(list(link = link, campaign = campaign, reached_target = FALSE))
+  run <- new_environment(list(link = link, campaign = campaign, reached_target = FALSE, single_batches = 0))
   on.exit(leave(link, run$sheet))
   on.exit(hang_up(link), add = TRUE)
   call_server(link)
@@ -15,11 +15,12 @@ run_problem <- function(link, campaign, fn, args, vectorized, workers, callback,
   is_noisy <- !is.null(problem$noise)
   # Under noise one value may reach the target by luck, so the server waits for its estimate to.
   target <- if (!is_noisy) problem$target
-  job <- new_job(fn, args, new_layout(link$blocks, started$block_sizes), vectorized, sign, target)
+  demands <- demands_of(problem)
+  job <- new_job(fn, args, new_layout(link$blocks, started$block_sizes), vectorized, sign, target, demands)
   run$job <- bind_job(job)
   run$labels <- labels_of(link$blocks)
   run$deadline <- now() + (problem$max_seconds %||% Inf) - started$seconds_used
-  run$record <- new_record(started$start, sign, is_noisy)
+  run$record <- new_record(started$start, sign, is_noisy, demands)
 
   result <- NULL
   result_after <- function(cause) {
@@ -58,7 +59,7 @@ converse <- function(run, callback) {
   }
   result <- final_result(run, response$result)
   report(run, callback, result)
-  result
+  if (is.null(run$link$problem$frontier)) result else new_frontier(result, response$result, run)
 }
 
 # Shows the callback each batch once, and returns whether it wants to stop. Only TRUE says so, not whatever a logging
@@ -102,6 +103,7 @@ answer_sheet <- function(run, sheet) {
   run$sheet <- sheet
   job <- run$job
   if (chunk$id > 0) {
+    if (!is.null(run$pool) && is.null(run$unreported_batch)) watch_for_idleness(run, chunk$size)
     run$record <- record_sheet(run$record, sheet)
     run$unreported_batch <- chunk$id
   } else {
@@ -122,4 +124,17 @@ answer_sheet <- function(run, sheet) {
   deliver()
   run$reached_target <- reaches_target(sheet$values, job)
   all(sheet$done)
+}
+
+batches_until_idle <- 10
+
+# The points must not depend on the workers, so only the user can ask for larger batches.
+watch_for_idleness <- function(run, size) {
+  run$single_batches <- if (size == 1) run$single_batches + 1 else -Inf
+  if (run$single_batches == batches_until_idle && run$pool$size > 1 && is.null(run$link$problem$batch_size)) {
+    cli::cli_warn(class = "rmpss_idle_warning", c(
+      "The search asks for one point at a time, so only one of {run$pool$size} workers is busy.",
+      i = "To use them all, set {.code batch_size = {run$pool$size}}."
+    ))
+  }
 }

@@ -1,4 +1,6 @@
 # A chunk and its values. It is filled in place, so that an error loses none.
+#
+# For a function of several outputs it gains `outputs`, a list by point, and `values` are as value_function() has them.
 
 # Values that took less than this in all are not worth a message of their own.
 longest_hold <- 0.002
@@ -52,13 +54,21 @@ fill_sheet <- function(sheet, job, deadline, deliver) {
 
 fill_points <- function(sheet, filled, job, until) {
   frame <- environment()
-  frame$fn <- job$objective
+  frame$fn <- value_function(job, output_keeper(sheet, filled))
   .Call(c_chunk_evaluate, sheet, filled, frame, job$sign, job$target, until)
 }
 
 fill_rows <- function(sheet, filled, job, until) {
   indices <- (filled + 1):min(length(sheet$values), filled + sheet$slice_size)
-  sheet$values[indices] <- as_values(job$objective(points_of(sheet, indices, as_rows = TRUE)), length(indices))
+  fn <- value_function(job, output_keeper(sheet, filled))
+  sheet$values[indices] <- as_values(fn(points_of(sheet, indices, as_rows = TRUE)), length(indices))
   sheet$done[indices] <- TRUE
   max(indices)
+}
+
+output_keeper <- function(sheet, filled) {
+  function(rows) {
+    sheet$outputs[filled + seq_along(rows)] <- rows
+    filled <<- filled + length(rows)
+  }
 }

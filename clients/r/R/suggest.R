@@ -13,6 +13,8 @@
 #' @param noise `TRUE` if one point gives different values, or their standard deviation; `FALSE` if they are exact.
 #' @param remaining How many evaluations you can still afford, these included.
 #' @param objective The name of the column of `earlier` that has the values.
+#' @param subject_to A named list with a lower and an upper bound for other columns of `earlier`, as in
+#'   `list(cost = c(NA, 12))`. `NA`, `-Inf` or `Inf` is no bound. It needs `objective`.
 #' @returns An [rmpss_plan].
 #' @examplesIf has_server()
 #' space <- Simplex(c("flour", "sugar", "butter"), total = 100, lower = 10, step = 1)
@@ -26,7 +28,8 @@
 #' suggest(space, tried, 3, maximize = TRUE, objective = "score")
 #' @export
 suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
-                    remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL) {
+                    remaining = NULL, objective = NULL, subject_to = NULL, seed = 0, server = NULL, token = NULL,
+                    ca_file = NULL) {
   call <- current_env()
   check_dots_empty()
   check_whole(count)
@@ -36,7 +39,10 @@ suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pen
   endpoint <- new_endpoint(server, token, ca_file, call)
 
   goal <- if (maximize) "maximize" else "minimize"
-  campaign <- new_campaign(as_blocks(space, NULL, call), goal, seed, noise, earlier, objective, call)
+  # Without bounds, the objective is just the name of a column, which any server knows how to find.
+  demands <- if (length(subject_to) > 0) encode_demands(objective, subject_to, call)
+  value_column <- if (is.null(demands)) objective
+  campaign <- new_campaign(as_blocks(space, NULL, call), goal, seed, noise, earlier, demands, call, value_column)
   pending <- encode_points(pending, campaign$blocks, "pending", call)
   response <- consult(campaign, endpoint, call, count = count, pending = pending, remaining = remaining)
   for (warning in response$warnings) warn(warning, class = "rmpss_suggest_warning")

@@ -1,24 +1,55 @@
 # The user's tables as the contract's Table. The server finds the columns that it needs, and refuses what is wrong in
 # them by row and column.
 
-encode_earlier <- function(earlier, blocks, objective, call) {
+# `outputs` are the names of those that the problem mentions, if any.
+encode_earlier <- function(earlier, blocks, objective, outputs, call) {
   if (is.null(earlier)) {
     return(NULL)
   }
   if (is.data.frame(earlier) || is.matrix(earlier)) {
     columns <- columns_of(earlier)
     # A plan's own columns are no measurements.
-    columns[setdiff(c("expected", "expected_error"), c(labels_of(blocks), objective))] <- NULL
+    columns[setdiff(c("expected", "expected_error"), c(labels_of(blocks), objective, outputs))] <- NULL
   } else {
     is_pair <- is_bare_list(earlier) && length(earlier) == 2
     check_that(is_pair, earlier, "a data frame, or a list of points and their values", "earlier", call)
-    if (identical(names(earlier), c("values", "points"))) earlier <- rev(earlier)
+    if (identical(names(earlier)[2], "points")) earlier <- rev(earlier)
     columns <- point_columns(earlier[[1]], blocks, "earlier", call)
-    name <- if (!is.null(names(columns))) value_label(c(names(columns), labels_of(blocks)))
-    objective <- objective %||% name
-    columns <- c(columns, set_names(list(unlist(earlier[[2]], use.names = FALSE)), name))
+    if (is.null(outputs)) {
+      name <- if (!is.null(names(columns))) value_label(c(names(columns), labels_of(blocks)))
+      objective <- objective %||% name
+      columns <- c(columns, set_names(list(unlist(earlier[[2]], use.names = FALSE)), name))
+    } else {
+      columns <- c(columns, output_columns(earlier[[2]], outputs, call))
+    }
   }
+  # read.csv() has "worst.day" for "worst day".
+  for (name in setdiff(outputs, names(columns))) names(columns)[names2(columns) == make.names(name)] <- name
   encode_table(columns, blocks, objective)
+}
+
+# Outputs come as a vectorized function returns them. A plain vector is the objective's column.
+output_columns <- function(measured, names, call) {
+  if (!is.list(measured) && !is.matrix(measured)) {
+    return(set_names(list(measured), names[1]))
+  }
+  if (is.matrix(measured) || !is.null(names(measured))) {
+    return(columns_of(measured))
+  }
+  cell <- function(i, name) {
+    row <- measured[[i]]
+    if (is_failure(row, 1)) {
+      return(NA)
+    }
+    if (!name %in% names(row) || length(row[[name]]) != 1) {
+      abort_problem(c(
+        "Row {i} of {.arg earlier} must have one number named {.val {name}}.",
+        i = if (!is.null(names(row))) "It has {.val {names(row)}}."
+      ), call)
+    }
+    as.vector(row[[name]])
+  }
+  lapply(set_names(names), function(name) unlist(lapply(seq_along(measured), cell, name)))
 }
 
 encode_points <- function(points, blocks, arg, call) {

@@ -71,6 +71,7 @@ collect_reply <- function(sheet, pool) {
   suspendInterrupts({
     reply <- if (!is.na(i)) pool$collect(i)
     sheet$values[reply$indices] <- reply$values
+    if (length(reply$outputs) > 0) sheet$outputs[reply$indices] <- reply$outputs
     sheet$done[reply$indices] <- TRUE
     sheet$failure <- sheet$failure %||% reply$error
   })

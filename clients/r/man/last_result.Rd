@@ -7,7 +7,8 @@
 last_result()
 }
 \value{
-An \link{rmpss_result}, or \code{NULL} if no run has started in this session.
+An \link{rmpss_result}; an \link{rmpss_frontier} if \code{\link[=frontier]{frontier()}} returned one; or \code{NULL} if no run has started in this
+session.
 }
 \description{
 After an error, Esc or Ctrl-C, this has the best point so far. To go on from there, pass its \code{par} as \code{x0}, or

@@ -16,6 +16,8 @@ minimize(
   max_seconds = NULL,
   target = NULL,
   seed = 0,
+  objective = NULL,
+  subject_to = NULL,
   noise = FALSE,
   batch_size = NULL,
   earlier = NULL,
@@ -40,6 +42,8 @@ maximize(
   max_seconds = NULL,
   target = NULL,
   seed = 0,
+  objective = NULL,
+  subject_to = NULL,
   noise = FALSE,
   batch_size = NULL,
   earlier = NULL,
@@ -55,7 +59,8 @@ maximize(
 }
 \arguments{
 \item{fn}{The function. Its first argument is a point: a numeric vector, or a list of them if \code{space} is a list.
-It returns one number. \code{NA}, \code{NaN} or an infinity marks a failed point, which is worse than any number.}
+It returns one number. \code{NA}, \code{NaN} or an infinity marks a failed point, which is worse than any number.
+With \code{objective}, it returns several: see "Several outputs".}
 
 \item{space}{A number of weights that sum to 1; a \code{\link[=Simplex]{Simplex()}}, \code{\link[=Box]{Box()}}, \code{\link[=Hull]{Hull()}} or \code{\link[=Sphere]{Sphere()}}; or a named list
 of those.}
@@ -75,10 +80,16 @@ restarts stop helping.}
 
 \item{max_seconds}{The time after which no evaluation is started.}
 
-\item{target}{Ends the run once a value is at least this good; with \code{noise}, once the estimate is.}
+\item{target}{Ends the run once a value is at least this good; with \code{noise}, once the estimate is. Only
+points within \code{subject_to} count.}
 
 \item{seed}{The same problem and seed give the same points in the same order. R's own random numbers are left
 alone.}
+
+\item{objective}{The name of the output to optimise, if \code{fn} returns several.}
+
+\item{subject_to}{A named list with a lower and an upper bound for some outputs. \code{NA}, \code{-Inf} or \code{Inf} is no bound,
+and \code{c(upper = 0.1)} is the same as \code{c(NA, 0.1)}. See "Several outputs".}
 
 \item{noise}{\code{TRUE} if one point gives different values, or their standard deviation. Points may then be
 repeated, and the answer is an estimate with a standard error.}
@@ -89,7 +100,7 @@ A vectorized function gets each batch whole, unless \code{workers} share it.}
 \item{earlier}{Evaluations made before the run, which count towards no budget: see "Tables".}
 
 \item{vectorized}{If \code{TRUE}, \code{fn} takes a matrix with one row per point, or a list of such matrices, and returns
-one value per row.}
+one value per row, or a column for each output.}
 
 \item{workers}{\code{NULL} to evaluate in this process; else see "Parallel evaluation".}
 
@@ -112,11 +123,24 @@ An \link{rmpss_result}.
 }
 \description{
 \code{minimize()} finds the point of \code{space} where \code{fn} is lowest, and \code{maximize()} the point where it is highest.
-\code{fn} needs no derivative, and may have kinks, steps and many local optima. It sees only feasible points, and
-none twice unless there is \code{noise}. If you have measurements and no function, see \code{\link[=suggest]{suggest()}}.
+\code{fn} needs no derivative, and may have kinks, steps and many local optima. It sees only points of the space,
+and none twice unless there is \code{noise}. If you have measurements and no function, see \code{\link[=suggest]{suggest()}}. For a trade-off
+between outputs, see \code{\link[=frontier]{frontier()}}.
 
 An error, Esc or Ctrl-C does not lose the run: see \code{\link[=last_result]{last_result()}} and \link{rmpss_error}.
 }
+\section{Several outputs}{
+
+A function may return a named vector or list of numbers, such as \code{c(gain = 0.07, risk = 0.12)}. Vectorized, it
+returns a data frame, a matrix or a list with a column for each output, or a list with each row's outputs. Outputs
+that no argument names are kept too. A bare \code{NA} marks a failed point, and so does \code{NA}, \code{NaN} or an infinity in an
+output that an argument names.
+
+\code{subject_to} bounds outputs, as in \code{list(risk = c(NA, 0.1), ph = c(6.5, 7.5))}. They are known only by evaluating,
+so \code{fn} may see points that break them. The answer keeps them exactly, and equal bounds to 1e-8 of that output's
+range; with \code{noise}, they hold for the estimate. If no point was found within them, the status is \code{"infeasible"}.
+}
+
 \section{Tables}{
 
 \code{earlier} is one of:
@@ -126,6 +150,9 @@ a list of blocks. The values are in the column \code{value}, or else in the only
 columns are ignored. A result's \code{evaluations} are such a data frame.
 \item A list of points and their values.
 }
+
+With several outputs, each that an argument names has a column of that name, in place of the values. In a list, they
+follow the points in any form that a vectorized function may return.
 
 Points, there or in the \code{pending} of \code{\link[=suggest]{suggest()}}, are a data frame; a matrix with a row for each, or a list of
 such matrices by block; or a list of single points.
@@ -137,9 +164,9 @@ are kept.
 
 \section{Arguments that your function can take}{
 
-\code{noise}, \code{batch_size} and \code{earlier} go to \code{fn}, and not to the search, if \code{fn} can take them: by name, by the start
-of a name, or in its own \code{...}. A message says so, once in a session. To give one to the search, wrap the
-function: \code{minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)}.
+\code{objective}, \code{subject_to}, \code{noise}, \code{batch_size} and \code{earlier} go to \code{fn}, and not to the search, if \code{fn} can take
+them: by name, by the start of a name, or in its own \code{...}. A message says so, once in a session. To give one to the
+search, wrap the function: \code{minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)}.
 }
 
 \section{Parallel evaluation}{
@@ -153,7 +180,8 @@ sent, such as a compiled function. Cheap points travel in chunks, and costly one
 free.
 
 The points and the result are those of a serial run, except that evaluations under way when \code{target} is reached
-are finished and counted.
+are finished and counted. So the search does not know of the workers, and with a small budget it asks for one point
+at a time: set \code{batch_size} to keep them busy. A warning says so if the first ten batches each had one point.
 }
 
 \section{Resuming}{
@@ -173,6 +201,10 @@ variable; 60 by default), and then carries on with nothing evaluated twice.
 returns <- diff(log(EuStockMarkets))
 worst_day <- function(w, returns) min(returns \%*\% w)
 maximize(worst_day, Simplex(colnames(returns), upper = 0.6), returns = returns)
+
+# The most gain for a given risk.
+portfolio <- function(w) c(gain = mean(returns \%*\% w), risk = sd(returns \%*\% w))
+maximize(portfolio, 4, objective = "gain", subject_to = list(risk = c(NA, 0.008)), max_evals = 400)$outputs
 
 # A whole batch in one call.
 minimize(function(w) rowSums((w - 0.25)^2), 4, x0 = c(1, 0, 0, 0), vectorized = TRUE, max_evals = 200)$par

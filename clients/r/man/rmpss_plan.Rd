@@ -55,9 +55,13 @@ and fewer than \code{count} only if a finite space has no more.
 are \code{NaN} while there are too few rows to say.
 \item \code{par}: the best point by the data so far, or \code{NULL}. Under noise it need not have been measured.
 \item \code{value}, \code{fun_error}: its value, or under noise the estimate of that, and the standard error.
+\item \code{outputs}: with \code{subject_to}, the objective and the bounded outputs at \code{par}. If no point seems to be within the
+bounds, \code{par} is the nearest, and a warning says so.
+\item \code{expected_outputs}: with \code{subject_to}, a data frame of the model's value of those at each suggestion.
 }
 
-\code{as.data.frame()} has a row for each suggestion. Add a column of values to it, and it can go into \code{earlier}.
+\code{as.data.frame()} has a row for each suggestion, with a column such as \code{expected_risk} for each bounded output. Add
+what you measure to it, and it can go into \code{earlier}.
 }
 \section{Plots}{
 

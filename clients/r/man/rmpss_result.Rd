@@ -25,8 +25,8 @@
 \item{x, object}{A result.}
 
 \item{which}{The panels to draw. \code{"history"} is the best value against the number of evaluations, with the
-measurements of a short or noisy run, and the estimate of a noisy one. \code{"par"} is the point, or its 20 largest
-numbers. For \code{"ternary"} and \code{"fit"}, see "Plots".}
+measurements of a short or noisy run, and the estimate of a noisy one. Those that break \code{subject_to} are
+crosses. \code{"par"} is the point, or its 20 largest numbers. For \code{"ternary"} and \code{"fit"}, see "Plots".}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise unused.}
 
@@ -45,8 +45,8 @@ traceback shows a call as it was typed.}
 }
 \value{
 \code{print()} and \code{plot()} return \code{x}, invisibly. \code{summary()} returns a list with a \code{print()} method: the
-result's \code{message}, \code{status}, \code{value}, \code{fun_error} and \code{nit}; the number of \code{evaluations}; \code{milestones}, a data
-frame of the best value after each tenth of them; and \code{par}, as one named vector.
+result's \code{message}, \code{status}, \code{value}, \code{fun_error}, \code{outputs} and \code{nit}; the number of \code{evaluations};
+\code{milestones}, a data frame of the best value after each tenth of them; and \code{par}, as one named vector.
 }
 \description{
 \code{\link[=minimize]{minimize()}} and \code{\link[=maximize]{maximize()}} return a list of class \code{rmpss_result}, which starts as that of \code{\link[stats:optim]{stats::optim()}}
@@ -61,14 +61,19 @@ value there, free of the luck that made it the best.
 \item \code{convergence}: 0 if the search had settled at \code{par}, reached the target or tried every point; else 1.
 \item \code{message}: why the run ended and how far to trust the answer.
 \item \code{status}: \code{"converged"}, \code{"target"}, \code{"exhausted"}, \code{"max_evals"}, \code{"max_seconds"}, \code{"max_passes"},
-\code{"stopped"}, \code{"cancelled"}, \code{"no_move"} or \code{"no_finite_value"}; for a callback, also \code{"running"}.
+\code{"stopped"}, \code{"cancelled"}, \code{"no_move"}, \code{"no_finite_value"} or \code{"infeasible"}; for a callback, also
+\code{"running"}. If it is \code{"infeasible"}, no point was found within \code{subject_to}: \code{par} came nearest, and \code{message}
+says which outputs miss, and by how much.
 \item \code{nit}: the number of batches.
 \item \code{history}: a data frame with a row for each new best measurement: the number of its \code{evaluation}, its \code{value},
 and \code{par}, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are \code{NA}.
+Only points within \code{subject_to} count.
 \item \code{evaluations}: a data frame with a row for each evaluation, in order: the point, and its \code{value}. A column is
 named as \code{"bonds"} or \code{"w3"}, after \code{"block."} in a list of blocks. It has the first 100,000 evaluations, or as
 many as have 2^21 numbers in their points, and takes no time until it is read. It leaves out the rows of \code{earlier}.
+With \code{objective}, it has a column for each output in place of \code{value}, the objective first.
 \item \code{fun_error}: the standard error of \code{value}: 0 without \code{noise}, and \code{NaN} while there are too few values to say.
+\item \code{outputs}: with \code{objective}, a named vector of the outputs at \code{par}; else empty. With \code{noise} they are estimates.
 }
 
 \code{print()} shows the answer, \code{summary()} adds how the search got there, and \code{plot()} draws both.

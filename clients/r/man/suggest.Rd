@@ -14,6 +14,7 @@ suggest(
   noise = TRUE,
   remaining = NULL,
   objective = NULL,
+  subject_to = NULL,
   seed = 0,
   server = NULL,
   token = NULL,
@@ -39,6 +40,9 @@ of those.}
 \item{remaining}{How many evaluations you can still afford, these included.}
 
 \item{objective}{The name of the column of \code{earlier} that has the values.}
+
+\item{subject_to}{A named list with a lower and an upper bound for other columns of \code{earlier}, as in
+\code{list(cost = c(NA, 12))}. \code{NA}, \code{-Inf} or \code{Inf} is no bound. It needs \code{objective}.}
 
 \item{seed}{The same problem and seed give the same points in the same order. R's own random numbers are left
 alone.}
@@ -67,6 +71,9 @@ a list of blocks. The values are in the column \code{value}, or else in the only
 columns are ignored. A result's \code{evaluations} are such a data frame.
 \item A list of points and their values.
 }
+
+With several outputs, each that an argument names has a column of that name, in place of the values. In a list, they
+follow the points in any form that a vectorized function may return.
 
 Points, there or in the \code{pending} of \code{\link[=suggest]{suggest()}}, are a data frame; a matrix with a row for each, or a list of
 such matrices by block; or a list of single points.

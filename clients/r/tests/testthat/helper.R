@@ -65,3 +65,24 @@ is_running <- function(pid) {
 at_top_level <- function(fn) {
   `environment<-`(fn, globalenv())
 }
+
+# Equal weights have a risk of 0.137, and the least is 0.084. It needs nothing that a worker lacks.
+portfolio <- at_top_level(function(w) {
+  c(largest = max(w), risk = sqrt(sum((w * 1:4 / 10)^2)), gain = sum(w * c(0.02, 0.05, 0.08, 0.11)))
+})
+
+# As a run that seeks `gain` under a bound on `risk` has them.
+outputs_at <- function(w) portfolio(w)[c("gain", "risk", "largest")]
+
+new_name <- function() basename(tempfile("gr\u00f6\u00dfe \u91cd "))
+
+# A function whose call number `at` first calls `mishap`. `$calls` counts those that returned.
+count_calls <- function(fn, at = 0, mishap = function() stop("no licence")) {
+  counter <- new_environment(list(calls = 0))
+  counter$fn <- function(w) {
+    if ((counter$calls + 1) %in% at) mishap()
+    counter$calls <- counter$calls + 1
+    fn(w)
+  }
+  counter
+}

@@ -2,14 +2,21 @@
 solver <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
                    max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL, callback = NULL,
                    progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL, noise = FALSE,
-                   batch_size = NULL, earlier = NULL) {
+                   batch_size = NULL, earlier = NULL, objective = NULL, subject_to = NULL) {
   NULL
 }
 promised_exports <- list(
   minimize = solver,
   maximize = solver,
+  frontier = function(fn, space, ..., minimize = NULL, maximize = NULL, count = 50, subject_to = NULL, x0 = NULL,
+                      method = "adaptive", options = NULL, max_evals = NULL, max_seconds = NULL, seed = 0,
+                      noise = FALSE, batch_size = NULL, earlier = NULL, vectorized = FALSE, workers = NULL,
+                      callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
+    NULL
+  },
   suggest = function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
-                     remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL) {
+                     remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL,
+                     subject_to = NULL) {
     NULL
   },
   Simplex = function(weights, ..., total = 1, at_most = FALSE, prices = NULL, lower = 0, upper = NULL,
@@ -25,6 +32,9 @@ promised_exports <- list(
   last_result = function() NULL
 )
 promised_methods <- list(
+  as.data.frame.rmpss_frontier = as.data.frame,
+  plot.rmpss_frontier = function(x, outputs = NULL, ...) NULL,
+  print.rmpss_frontier = function(x, digits = max(3, getOption("digits") - 3), ...) NULL,
   as.data.frame.rmpss_plan = as.data.frame,
   plot.rmpss_plan = function(x, which = c("ternary", "fit"), ..., weights = NULL, server = NULL, token = NULL,
                              ca_file = NULL) {
@@ -63,12 +73,16 @@ test_that("every export and method is promised, and keeps its promise", {
   }
 })
 
-test_that("a result, its summary and a plan keep their fields", {
+test_that("a result, its summary, a plan and a frontier keep their fields", {
   result <- minimize(bowl, 4, max_evals = 5)
   expect_identical(names(result)[1:5], names(stats::optim(centre, bowl)))
   lacks <- function(x, ...) setdiff(c(...), names(x))
-  expect_length(lacks(result, "status", "nit", "history", "evaluations", "fun_error"), 0)
+  expect_length(lacks(result, "status", "nit", "history", "evaluations", "fun_error", "outputs"), 0)
   expect_length(lacks(suggest(2), "points", "expected", "expected_error", "par", "value", "fun_error"), 0)
+  expect_length(lacks(suggest(2), "outputs", "expected_outputs"), 0)
+  front <- frontier(function(w) c(a = w[1], b = w[2]), 2, minimize = c("a", "b"), max_evals = 5)
+  expect_length(lacks(front, "points", "outputs", "counts", "convergence", "message", "status", "nit"), 0)
+  expect_length(lacks(front, "evaluations"), 0)
   expect_length(lacks(result$history, "evaluation", "value", "par"), 0)
   expect_length(lacks(summary(result), "message", "status", "value", "nit", "evaluations", "milestones", "par"), 0)
 })

@@ -27,3 +27,12 @@ test_that("each goes to the search if the function cannot take it, and the user 
   expect_gt(result$fun_error, 0)
   expect_identical(result$history$value[1], 32 * bowl(result$history$par[1, ]))
 })
+
+test_that("a function keeps its own objective and subject_to, and arguments that start as they do", {
+  withr::local_options(rlib_message_verbosity = "quiet")
+  expected <- minimize(function(w) bowl(w) + 6, 4, max_evals = 9)
+  own <- function(w, objective, subject_to) bowl(w) + objective * subject_to
+  expect_identical(minimize(own, 4, objective = 2, subject_to = 3, max_evals = 9), expected)
+  expect_identical(minimize(own, 4, obj = 2, subject = 3, max_evals = 9), expected)
+  expect_identical(minimize(function(w, ...) own(w, ...), 4, objective = 2, subject_to = 3, max_evals = 9), expected)
+})

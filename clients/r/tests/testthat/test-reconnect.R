@@ -35,7 +35,10 @@ test_that("a private server that dies is replaced, whoever evaluates", {
   for (how in list(list(vectorized = TRUE), list(workers = 2), list(workers = "future", vectorized = TRUE))) {
     folder <- withr::local_tempdir()
     pid <- the$server$child[1]
-    result <- exec(minimize, fn, 4, folder = folder, pid = pid, max_evals = 40, run_id = folder, !!!how)
+    result <- suppressWarnings(
+      exec(minimize, fn, 4, folder = folder, pid = pid, max_evals = 40, run_id = folder, !!!how),
+      classes = "rmpss_idle_warning"
+    )
     expect_identical(result, expected)
     expect_length(readLines(file.path(folder, "calls")), 40)
     expect_false(the$server$child[1] == pid)

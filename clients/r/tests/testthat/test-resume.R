@@ -1,5 +1,4 @@
 published <- function(fn = bowl, ..., max_evals = 60) minimize(fn, 4, method = "rmpss", max_evals = max_evals, ...)
-new_name <- function() basename(tempfile("gr\u00f6\u00dfe \u91cd "))
 break_down <- function() stop("no licence")
 
 test_that("after an error or Ctrl-C only the check is repeated, and it counts nowhere", {

@@ -37,7 +37,7 @@ expect_all_logged <- function(result, folder) {
 
 test_that("every kind of workers gives the serial result", {
   fn <- local_tangled_function()
-  solve <- function(workers) minimize(fn, 4, power = 1.5, max_evals = 30, workers = workers)
+  solve <- function(workers) minimize(fn, 4, power = 1.5, max_evals = 30, batch_size = 5, workers = workers)
   serial <- solve(NULL)
   expect_identical(solve(2), serial)
   expect_identical(solve(local_cluster()), serial)
@@ -104,7 +104,7 @@ test_that("a reply that someone left unread is not taken for a value", {
   cluster <- local_cluster()
   send_call(cluster[[1]], quote(list(indices = 1, values = -1, seconds = 0)), "another run")
   fn <- at_top_level(function(w) sum(w^2 * 1:4))
-  expect_identical(minimize(fn, 4, max_evals = 20, workers = cluster), minimize(fn, 4, max_evals = 20))
+  expect_identical(minimize(fn, 4, max_evals = 9, workers = cluster), minimize(fn, 4, max_evals = 9))
 })
 
 test_that("Ctrl-C ends the workers that the run started, however busy", {
@@ -130,4 +130,17 @@ test_that("a lost worker is an error that carries the result", {
     )
     expect_identical(error$rmpss_result$value, bowl(error$rmpss_result$par))
   }
+})
+
+test_that("workers that single points leave idle are warned of once", {
+  cluster <- local_cluster()
+  fn <- at_top_level(function(w) sum(w^2 * 1:4))
+  warnings <- capture_warnings(result <- minimize(fn, 4, max_evals = 25, workers = cluster))
+  expect_length(warnings, 1)
+  expect_match(warnings, "one of 2 workers.*batch_size = 2")
+  expect_identical(result, expect_silent(minimize(fn, 4, max_evals = 25)))
+  expect_silent(minimize(fn, 4, max_evals = 9, workers = cluster))
+  expect_silent(minimize(fn, 4, max_evals = 25, batch_size = 1, workers = cluster))
+  expect_silent(minimize(fn, 4, max_evals = 25, workers = cluster[1]))
+  expect_silent(minimize(fn, 4, method = "rmpss", max_evals = 200, workers = cluster))
 })
