@@ -18,11 +18,28 @@ class Case:
     maximize: bool = False
 
     def fun(self, x):
-        point, total = [float(number) for number in flat(x)], 0.0
-        for own, following, (centre, square, kink, cross) in zip(point, point[1:] + point[:1], self.terms):
-            gap = own - centre
-            total += square * gap * gap + kink * abs(gap) + cross * gap * following
-        return total
+        return value_at(x, self.terms)
+
+
+@dataclass(frozen=True)
+class OutputsCase:
+    """Its `terms` are by output, and `solve` names the function that takes its settings."""
+
+    solve: str
+    space: Any
+    terms: dict
+    settings: dict
+
+    def fun(self, x):
+        return {name: value_at(x, terms) for name, terms in self.terms.items()}
+
+
+def value_at(x, terms):
+    point, total = [float(number) for number in flat(x)], 0.0
+    for own, following, (centre, square, kink, cross) in zip(point, point[1:] + point[:1], terms):
+        gap = own - centre
+        total += square * gap * gap + kink * abs(gap) + cross * gap * following
+    return total
 
 
 def terms(rng, m):
@@ -103,4 +120,18 @@ SCARCE = [
 CAMPAIGNS = [
     with_earlier(CAPPED, 1, ROUNDED, count=4, remaining=20, pending=np.eye(4)[1:]),
     with_earlier(MIXED, 2, MIXED_ROWS, count=3, noise=False),
+]
+
+# Bowls and a kink about different centres, so that each output is at odds with the others.
+RIVALS = {
+    "cost": [[centre, 1.0, 0.0, 0.0] for centre in (0.7, 0.1, 0.1, 0.1)],
+    "risk": [[centre, 2.0, 0.0, 0.1] for centre in (0.1, 0.1, 0.2, 0.6)],
+    "drift": [[centre, 0.0, 1.0, 0.0] for centre in (0.2, 0.4, 0.3, 0.1)],
+}
+SEVERAL = [
+    OutputsCase("minimize", 4, RIVALS, {
+        "objective": "cost", "subject_to": {"risk": (-np.inf, 0.25), "drift": (0.5, 0.9)}, "max_evals": 300,
+    }),
+    OutputsCase("maximize", MIXED, RIVALS, {"objective": "cost", "subject_to": {"risk": (-9, -8)}, "max_evals": 150}),
+    OutputsCase("frontier", CAPPED, RIVALS, {"minimize": ["cost", "risk"], "count": 6, "max_evals": 300}),
 ]

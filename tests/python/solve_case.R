@@ -1,4 +1,4 @@
-# Each of solve_case() and plan_case() takes a case of test_all_clients.py, and prints one line of JSON.
+# Each function named *_case() takes a case of test_all_clients.py, and prints one line of JSON.
 library(rmpss)
 
 exact <- function(x) structure(sprintf("%.17g", x), class = "json")
@@ -6,19 +6,22 @@ exact_array <- function(x) structure(sprintf("[%s]", toString(exact(x))), class 
 digest <- function(numbers) cli::hash_raw_sha256(writeBin(c(numbers), raw()))
 say <- function(answer) writeLines(jsonlite::toJSON(answer, auto_unbox = TRUE, json_verbatim = TRUE))
 
+value_at <- function(terms, point) {
+  gap <- point - terms[, 1]
+  # sum() would add in extended precision.
+  total <- 0
+  for (term in terms[, 2] * gap * gap + terms[, 3] * abs(gap) + terms[, 4] * gap * c(point[-1], point[1])) {
+    total <- total + term
+  }
+  total
+}
+
 solve_case <- function(optimize, space, terms, ...) {
   seen <- list()
-  following <- c(seq_len(nrow(terms))[-1], 1)
   fn <- function(x) {
     point <- unlist(x, use.names = FALSE)
     seen[[length(seen) + 1]] <<- point
-    gap <- point - terms[, 1]
-    # sum() would add in extended precision.
-    total <- 0
-    for (term in terms[, 2] * gap * gap + terms[, 3] * abs(gap) + terms[, 4] * gap * point[following]) {
-      total <- total + term
-    }
-    total
+    value_at(terms, point)
   }
   result <- optimize(fn, space, ...)
 
@@ -37,6 +40,26 @@ solve_case <- function(optimize, space, terms, ...) {
     success = result$convergence == 0,
     status = result$status,
     message = result$message
+  ))
+}
+
+outputs_case <- function(solve, space, terms, ...) {
+  seen <- list()
+  fn <- function(x) {
+    point <- unlist(x, use.names = FALSE)
+    seen[[length(seen) + 1]] <<- point
+    lapply(terms, value_at, point)
+  }
+  answer <- solve(fn, space, ...)
+  say(list(
+    points = digest(unlist(seen)),
+    evaluations = digest(unlist(answer$evaluations[names(terms)], use.names = FALSE)),
+    x = exact_array(if (inherits(answer, "rmpss_frontier")) t(answer$points) else unlist(answer$par)),
+    outputs = exact_array(unlist(answer$outputs[names(terms)])),
+    nfev = exact(answer$counts[["function"]]),
+    success = answer$convergence == 0,
+    status = answer$status,
+    message = answer$message
   ))
 }
 

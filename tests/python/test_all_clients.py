@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import rmpss
-from cases import CAMPAIGNS, GENERAL, PUBLISHED, SCARCE
+from cases import CAMPAIGNS, GENERAL, PUBLISHED, SCARCE, SEVERAL
 from r_client import in_r, rscript, space_in_r
 from rmpss._problem.options import Options
 from rmpss._problem.problem import encode_problem, encode_request
@@ -43,6 +43,19 @@ def plan_in_python(case):
     plan = rmpss.suggest(case.space, maximize=case.maximize, **case.settings)
     rows = plan.to_frame().to_numpy().ravel().tolist()
     return {"rows": rows, "x": flat(plan.x).tolist(), "fun": plan.fun, "fun_error": plan.fun_error}
+
+
+def outputs_in_python(case):
+    fun = Watched(case.fun)
+    answer = getattr(rmpss, case.solve)(fun, case.space, **case.settings)
+    points = answer.points if case.solve == "frontier" else [answer.x]
+    return {
+        "points": digest(fun.points),
+        "evaluations": digest([answer.evaluations.outputs[name] for name in case.terms]),
+        "x": np.ravel([flat(point) for point in points]).tolist(),
+        "outputs": np.ravel([answer.outputs[name] for name in case.terms]).tolist(),
+        **{name: getattr(answer, name) for name in ("nfev", "success", "status", "message")},
+    }
 
 
 def as_text(message):
@@ -75,6 +88,11 @@ def as_r_plan_call(case):
     return f"plan_case({space_in_r(case.space)}{as_r_arguments(maximize=case.maximize, **case.settings)})"
 
 
+def as_r_outputs_call(case):
+    arguments = as_r_arguments(**case.settings)
+    return f"outputs_case({case.solve}, {space_in_r(case.space)}, {in_r(case.terms)}{arguments})"
+
+
 def answers_in_csharp(lines, address):
     environment = {**os.environ, "RMPSS_SERVER": address}
     output = subprocess.check_output([CSHARP], input="\n".join(lines), text=True, env=environment)
@@ -101,6 +119,12 @@ def test_csharp_sees_what_python_sees_through_a_server_and_in_process(solved, se
 def test_r_sees_what_python_sees(solved, server, tmp_path):
     cases, expected = solved
     assert answers_in_r(map(as_r_call, cases), server.address, tmp_path) == expected
+
+
+def test_r_sees_what_python_sees_under_bounds_on_outputs_and_along_a_frontier(server, tmp_path):
+    expected = [outputs_in_python(case) for case in SEVERAL]
+    assert [answer["status"] == "infeasible" for answer in expected] == [False, True, False]
+    assert answers_in_r(map(as_r_outputs_call, SEVERAL), server.address, tmp_path) == expected
 
 
 def test_every_client_gets_the_same_suggestions(server, tmp_path):
@@ -140,6 +164,11 @@ def test_r_and_csharp_refuse_a_server_that_is_too_old(tmp_path):
             caught = f"tryCatch({call}, rmpss_server_error = function(error) say(error[c('reason', 'message')]))"
             [error] = answers_in_r([caught], address, tmp_path)
             assert error["reason"] == "outdated_server" and re.search(feature, error["message"])
+
+        caught = [f"say(tryCatch({as_r_outputs_call(case)}, error = conditionMessage))" for case in SEVERAL[::2]]
+        bounded, traced = answers_in_r(caught, address, tmp_path)
+        assert re.search("objective.*subject_to.*too old", bounded, re.S)
+        assert re.search("frontier.*too old", traced, re.S)
 
 
 def test_a_killed_csharp_process_takes_its_private_server_along_and_loses_one_evaluation(tmp_path):
