@@ -8,6 +8,9 @@ internal static class Features
         ("noise", problem => problem.Noise is not null),
         ("batch_size", problem => problem.HasBatchSize),
         ("earlier", problem => problem.Earlier is not null),
+        ("objective", problem => problem.Objective != ""),
+        ("subject_to", problem => problem.SubjectTo.Count > 0),
+        ("frontier", problem => problem.Frontier is not null),
     ];
 
     public static IEnumerable<string> SetIn(V1.Problem problem) =>

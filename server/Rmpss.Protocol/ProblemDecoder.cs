@@ -1,3 +1,5 @@
+using Rmpss.Goals;
+
 namespace Rmpss.Protocol;
 
 /// <summary>A message as the core's problem. It checks only that the message has the shape of one.</summary>
@@ -19,7 +21,16 @@ internal static class ProblemDecoder
             Noise = message.Noise is { } noise ? new(noise.HasDeviation ? noise.Deviation : null) : null,
             BatchSize = message.HasBatchSize ? message.BatchSize : null,
             Earlier = Tables.Decode(message.Earlier),
+            Objective = message.Objective == "" ? null : message.Objective,
+            SubjectTo = BoundsOf(message),
+            Frontier = Decode(message.Frontier),
         };
+
+    /// <summary>What a valid problem asks of the outputs, without the work of decoding its space.</summary>
+    public static Demands? DemandsOf(V1.Problem? message) =>
+        message is null or { Objective: "" }
+            ? null
+            : new(message.Objective, BoundsOf(message), Decode(message.Frontier));
 
     public static Goal Decode(V1.Goal goal) =>
         goal switch
@@ -28,6 +39,27 @@ internal static class ProblemDecoder
             V1.Goal.Maximize => Goal.Maximize,
             _ => throw Malformed($"Unknown goal {(int)goal}."),
         };
+
+    /// <summary>Sorted, since a map has no order on the wire.</summary>
+    private static Dictionary<string, Bounds>? BoundsOf(V1.Problem message) =>
+        message.SubjectTo.Count == 0
+            ? null
+            : message
+                .SubjectTo.OrderBy(entry => entry.Key, StringComparer.Ordinal)
+                .ToDictionary(entry => entry.Key, entry => Decode(entry.Value));
+
+    private static Bounds Decode(V1.Bounds message) =>
+        new(message.HasLower ? message.Lower : null, message.HasUpper ? message.Upper : null);
+
+    private static Frontier? Decode(V1.Frontier? message) =>
+        message is null
+            ? null
+            : new()
+            {
+                Minimize = [.. message.Minimize],
+                Maximize = [.. message.Maximize],
+                Count = message.Count,
+            };
 
     private static Block Decode(V1.Block block) =>
         block switch

@@ -19,7 +19,22 @@ internal static class ProblemEncoder
         };
         Set(problem.Noise?.Deviation, value => message.Noise!.Deviation = value);
         Set(problem.BatchSize, value => message.BatchSize = value);
-        return WithBudgets(message, problem);
+        return WithDemands(WithBudgets(message, problem), problem);
+    }
+
+    public static V1.Problem WithDemands(V1.Problem message, Problem problem)
+    {
+        message.Objective = problem.Objective ?? "";
+        message.SubjectTo.Add(problem.SubjectTo?.ToDictionary(entry => entry.Key, entry => Encode(entry.Value)) ?? []);
+        message.Frontier = problem.Frontier is { } frontier
+            ? new()
+            {
+                Minimize = { frontier.Minimize },
+                Maximize = { frontier.Maximize },
+                Count = frontier.Count,
+            }
+            : null;
+        return message;
     }
 
     public static V1.Problem WithBudgets(V1.Problem message, Problem problem)
@@ -75,6 +90,14 @@ internal static class ProblemEncoder
         var message = new V1.Limit { Coefficients = Encode(limit.Coefficients), Name = limit.Name ?? "" };
         Set(limit.Lower, value => message.Lower = value);
         Set(limit.Upper, value => message.Upper = value);
+        return message;
+    }
+
+    private static V1.Bounds Encode(Bounds bounds)
+    {
+        var message = new V1.Bounds();
+        Set(bounds.Lower, value => message.Lower = value);
+        Set(bounds.Upper, value => message.Upper = value);
         return message;
     }
 

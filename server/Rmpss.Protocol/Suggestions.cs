@@ -37,6 +37,8 @@ internal static class Suggestions
             Remaining = request.HasRemaining ? request.Remaining : null,
             Seed = problem.Seed,
             Probes = Tables.Decode(request.Probes),
+            Objective = problem.Objective,
+            SubjectTo = problem.SubjectTo,
         };
     }
 
@@ -58,6 +60,8 @@ internal static class Suggestions
             Warnings = { plan.Warnings },
             Features = { Features.SetIn(Applied(request)) },
             MeasuredPoints = Wire.Pack(showsMeasured ? [.. plan.Measured.SelectMany(row => row.X)] : []),
+            BestOutputs = OutputRows.Encode(plan.Outputs),
+            ExpectedOutputs = OutputRows.Encode(plan.ExpectedOutputs),
         };
     }
 
@@ -65,10 +69,10 @@ internal static class Suggestions
     public static Plan Decode(V1.SuggestResponse response)
     {
         var width = response.BlockSizes.Sum();
-        var measured = Wire.Split(response.MeasuredPoints, width);
+        var (points, measured) = (Wire.Split(response.Points, width), Wire.Split(response.MeasuredPoints, width));
         return new()
         {
-            Points = Wire.Split(response.Points, width),
+            Points = points,
             Expected = Decode(response.Expected),
             X = response.BestPoint.Count == 0 ? null : [.. response.BestPoint],
             Value = response.BestValue,
@@ -80,6 +84,10 @@ internal static class Suggestions
             ],
             HeldOut = [.. response.HeldOut],
             Warnings = [.. response.Warnings],
+            Outputs = OutputRows.Decode(response.BestOutputs),
+            ExpectedOutputs = response.ExpectedOutputs is { } expected
+                ? [.. points.Select((_, k) => OutputRows.Named(expected, k))]
+                : [],
         };
     }
 
@@ -90,6 +98,8 @@ internal static class Suggestions
                 Seed = campaign.Seed,
                 Noise = campaign.Noise,
                 Earlier = campaign.Earlier,
+                Objective = campaign.Objective,
+                SubjectTo = campaign.SubjectTo,
             },
             campaign.Goal
         );
@@ -104,6 +114,8 @@ internal static class Suggestions
                 Seed = given.Seed,
                 Noise = given.Noise,
                 Earlier = given.Earlier,
+                Objective = given.Objective,
+                SubjectTo = { given.SubjectTo },
             }
             : throw Require.Malformed($"A request for suggestions needs a problem.");
 

@@ -34,12 +34,13 @@ internal sealed class Catalog(StoreSource stores) : IRuns
             Evaluations = summary.Evaluations,
             FailedEvaluations = summary.FailedEvaluations,
             Seconds = summary.Seconds,
+            Objective = summary.Demands?.Objective ?? "",
             CreateTime = run.Created.ToTimestamp(),
             UpdateTime = run.Updated.ToTimestamp(),
         };
         if (summary.Best is { } best)
         {
-            message.BestValue = best.Value;
+            (message.BestValue, message.BestIsInfeasible) = (best.Value, best.IsInfeasible);
             if (summary.IsNoisy)
             {
                 message.BestValueError = best.ValueError;
@@ -120,6 +121,8 @@ internal sealed class Catalog(StoreSource stores) : IRuns
             BestPoint = { summary.Best?.X ?? [] },
             Curve = { summary.Curve },
             Result = summary.Result,
+            OutputNames = { summary.OutputNames },
+            BestOutputs = summary.Best?.Outputs,
         };
     }
 
@@ -133,7 +136,8 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         problem.MergeFrom(summary.Budgets);
         yield return new() { Overview = Overview(run, problem), Problem = problem };
 
-        foreach (var piece in Evaluations(run, summary).Chunk(Wire.PointsPerChunk(summary.Width + OverheadNumbers)))
+        var numbers = summary.Width + summary.OutputNames.Count + OverheadNumbers;
+        foreach (var piece in Evaluations(run, summary).Chunk(Wire.PointsPerChunk(numbers)))
         {
             yield return new() { Evaluations = { piece } };
         }
@@ -141,18 +145,22 @@ internal sealed class Catalog(StoreSource stores) : IRuns
 
     private IEnumerable<V1.Evaluation> Evaluations(StoredRun run, Summary summary)
     {
-        var (ranking, best) = (summary.Ranking, double.NaN);
+        var (ranking, demands, best) = (summary.Ranking, ProblemDecoder.DemandsOf(summary.Demands), double.NaN);
         foreach (var stored in StoredEvaluation.AllOf(Store, run, summary))
         {
+            var outputs = stored.Outputs ?? Evaluation.NoOutputs;
+            var counted =
+                double.IsFinite(stored.Value) && demands?.Admits(outputs) != false ? stored.Value : double.NaN;
             yield return new()
             {
                 Batch = stored.Batch,
                 Point = Wire.Pack(stored.Point),
                 Value = stored.Value,
                 Strategy = stored.Strategy,
-                Gain = ranking.Gain(best, stored.Value),
+                Gain = ranking.Gain(best, counted),
+                Outputs = { OutputRows.InOrder(summary.OutputNames, outputs) },
             };
-            best = ranking.IsBetter(stored.Value, best) ? stored.Value : best;
+            best = ranking.IsBetter(counted, best) ? counted : best;
         }
     }
 }

@@ -21,15 +21,20 @@ internal static class CsvExport
         {
             if (piece.Overview is { } overview)
             {
-                var names = Header([.. FirstColumns, .. overview.Labels, .. withTrace ? TraceColumns : []]);
+                var names = Header([
+                    .. FirstColumns,
+                    .. overview.Labels,
+                    .. overview.OutputNames,
+                    .. withTrace ? TraceColumns : [],
+                ]);
                 writer.Write($"{string.Join(',', names.Select(Quoted))}\n");
             }
 
             foreach (var evaluation in piece.Evaluations)
             {
-                var point = string.Join(',', Wire.Unpack(evaluation.Point).ToArray());
+                var numbers = string.Join(',', Wire.Unpack(evaluation.Point).ToArray().Concat(evaluation.Outputs));
                 var trace = withTrace ? $",{Quoted(evaluation.Strategy)},{evaluation.Gain}" : "";
-                writer.Write($"{++number},{evaluation.Batch},{evaluation.Value},{point}{trace}\n");
+                writer.Write($"{++number},{evaluation.Batch},{evaluation.Value},{numbers}{trace}\n");
             }
         }
     }

@@ -32,30 +32,52 @@ internal static class RunText
     public static string Details(V1.GetRunResponse overview)
     {
         var run = overview.Run;
-        var facts = Aligned([
+        List<string[]> facts =
+        [
             ["run", run.RunId],
             ["state", $"{StateOf(run)}  {overview.Result?.Message}"],
-            ["method", $"{run.Method}, to {Instruments.Label(run.Goal)}"],
+            ["method", $"{run.Method}, to {Instruments.Label(run.Goal)} {run.Objective}"],
             ["evaluations", $"{run.Evaluations} ({run.FailedEvaluations} failed)"],
             ["seconds", $"{run.Seconds:F1}"],
             ["created", TimeOf(run.CreateTime)],
             ["updated", TimeOf(run.UpdateTime)],
-            ["best value", run.HasBestValue ? $"{run.BestValue}" : "-"],
-            .. run.HasBestValueError
-                ?
-                [
-                    ["standard error", ErrorOf(run)],
-                ]
-                : Array.Empty<string[]>(),
-        ]);
-        var point = Aligned([.. overview.Labels.Zip(overview.BestPoint, (label, x) => new[] { label, $"{x}" })]);
-        return $"{facts}\n\n{point}".TrimEnd();
+            ["best value", run.HasBestValue ? $"{run.BestValue}{CaveatOf(run)}" : "-"],
+        ];
+        if (run.HasBestValueError)
+        {
+            facts.Add(["standard error", ErrorOf(run)]);
+        }
+
+        if (FrontierOf(overview.Result) is { } frontier)
+        {
+            facts.Add(["frontier", frontier]);
+        }
+
+        var outputs = overview.BestOutputs ?? new();
+        string[] parts =
+        [
+            Aligned(facts),
+            Named(outputs.Names, outputs.Numbers),
+            Named(overview.Labels, overview.BestPoint),
+        ];
+        return string.Join("\n\n", parts.Where(part => part != ""));
     }
 
-    public static string BestOf(V1.Run run) => run.HasBestValue ? Text.Number(run.BestValue, 10) : "-";
+    /// <summary>Null unless the run has ended with one.</summary>
+    public static string? FrontierOf(V1.Result? result) =>
+        result is { FrontPoints.IsEmpty: false }
+            ? Text.Count(result.FrontPoints.Length / sizeof(double) / result.Point.Count, "point")
+            : null;
+
+    public static string BestOf(V1.Run run) => run.HasBestValue ? Text.Number(run.BestValue, 10) + CaveatOf(run) : "-";
 
     public static string ErrorOf(V1.Run run) =>
         double.IsNaN(run.BestValueError) ? "not yet known" : Text.Number(run.BestValueError, 2);
+
+    private static string CaveatOf(V1.Run run) => run.BestIsInfeasible ? " (infeasible)" : "";
+
+    private static string Named(IEnumerable<string> names, IEnumerable<double> numbers) =>
+        Aligned([.. names.Zip(numbers, (name, number) => new[] { name, $"{number}" })]);
 
     private static string Aligned(List<string[]> rows)
     {

@@ -14,7 +14,8 @@ internal static class ConvergencePlot
     {
         if (summary.Curve is not [var first, ..])
         {
-            return Html.Of($"""<p class="notice">No finite value yet.</p>""");
+            var lack = summary.Evaluations > summary.FailedEvaluations ? "point within subject_to" : "finite value";
+            return Html.Of($"""<p class="notice">No {lack} yet.</p>""");
         }
 
         var last = summary.Curve[^1];

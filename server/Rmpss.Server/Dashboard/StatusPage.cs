@@ -1,3 +1,4 @@
+using Rmpss.Protocol;
 using Rmpss.Server.Admin;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
@@ -8,7 +9,8 @@ namespace Rmpss.Server.Dashboard;
 internal sealed class StatusPage(StoreSource stores)
 {
     private const int RunsPerPage = 30,
-        WeightsShown = 8;
+        WeightsShown = 8,
+        OutputsShown = 8;
 
     /// <summary>Those of the runs last shown, since a problem can be too large to read at every refresh.</summary>
     private Dictionary<long, string[]> labels = [];
@@ -36,21 +38,24 @@ internal sealed class StatusPage(StoreSource stores)
         var (run, summary) = (Catalog.Describe(stored), stored.Summary ?? new());
         var failed = run.FailedEvaluations > 0 ? $", {run.FailedEvaluations:N0} failed" : "";
         var kind =
-            summary.IsNoisy ? "Estimated"
+            run.BestIsInfeasible ? "Nearest"
+            : summary.IsNoisy ? "Estimated"
             : run.Goal == V1.Goal.Maximize ? "Highest"
             : "Lowest";
         var error = run.HasBestValueError
             ? Html.Of($"""<dt>Standard error<dd class="error">{RunText.ErrorOf(run)}""")
             : Html.Empty;
+        var frontier = RunText.FrontierOf(summary.Result) is { } size ? Html.Of($"<dt>Frontier<dd>{size}") : Html.Empty;
+        var verdict = run is { State: V1.RunState.Finished, Status: V1.Status.Infeasible } ? " infeasible" : "";
         return Html.Of(
             $"""
             <article>
             <section>
             <h2>{Printable.Of(run.RunId)}</h2>
-            <p><span class="state {Instruments.Label(run.State)}">{RunText.StateOf(run)}</span></p>
+            <p><span class="state {Instruments.Label(run.State)}{verdict}">{RunText.StateOf(run)}</span></p>
             <dl>
             <dt>{kind} value<dd class="best">{RunText.BestOf(run)}
-            {error}
+            {error}{Outputs(summary)}{frontier}
             <dt>Evaluations<dd class="evaluations">{run.Evaluations:N0}{failed}
             <dt>Method<dd>{run.Method}
             <dt>Time<dd>{Duration(run.Seconds)}
@@ -61,6 +66,17 @@ internal sealed class StatusPage(StoreSource stores)
             {Weights(summary.Best?.X ?? [], names)}
             </article>
             """
+        );
+    }
+
+    /// <summary>Those that the problem mentions, at the best point.</summary>
+    private static Html Outputs(Summary summary)
+    {
+        var outputs = OutputRows.Decode(summary.Best?.Outputs);
+        return Html.Join(
+            from name in ProblemDecoder.DemandsOf(summary.Demands)?.Names.Take(OutputsShown) ?? []
+            where outputs.ContainsKey(name)
+            select Html.Of($"""<dt class="output">{Printable.Of(name)}<dd>{Text.Number(outputs[name], 6)}""")
         );
     }
 

@@ -88,6 +88,7 @@ internal sealed class Claim(Store store, Opening opening)
                     Width = width,
                     Budgets = Budgets,
                     IsNoisy = problem.Noise is not null,
+                    Demands = problem.Objective == "" ? null : ProblemEncoder.WithDemands(new(), opening.Problem),
                 }
             );
 

@@ -12,6 +12,7 @@ internal sealed class Conversation
     private static readonly TimeSpan Slow = TimeSpan.FromMilliseconds(200);
 
     private readonly IAsyncStreamReader<V1.SolveRequest> requests;
+    private readonly OutputReader reader;
     private readonly Journal? journal;
     private readonly CallWatch watch;
     private long received;
@@ -20,11 +21,12 @@ internal sealed class Conversation
     public Conversation(
         IAsyncStreamReader<V1.SolveRequest> requests,
         IServerStreamWriter<V1.SolveResponse> responses,
+        OutputReader reader,
         Journal? journal,
         CallWatch watch
     )
     {
-        (this.requests, this.journal, this.watch) = (requests, journal, watch);
+        (this.requests, this.reader, this.journal, this.watch) = (requests, reader, journal, watch);
         var earlier = journal?.Saved.Evaluations ?? 0;
         Responder = new(responses, () => journal?.Saved.Evaluations - earlier ?? received);
     }
@@ -44,7 +46,14 @@ internal sealed class Conversation
         await Sending.WaitAsync(cancellationToken);
         if (request.Values is { } values)
         {
-            if (check.WarningAbout(values.Values_[0]) is { } warning)
+            if (
+                (
+                    reader.Read(values) is [var outputs]
+                        ? check.WarningAbout(outputs, reader.Demands!)
+                        : check.WarningAbout(values.Values_[0])
+                ) is
+                { } warning
+            )
             {
                 FunctionHasChanged = true;
                 Responder.Warn(warning);
@@ -129,7 +138,8 @@ internal sealed class Conversation
 
     private async ValueTask Tell(Solver solver, Assignment assignment, V1.Values message)
     {
-        double[] values = [.. message.Values_];
+        var outputs = reader.Read(message);
+        double[] values = outputs is null ? [.. message.Values_] : [.. outputs.Select(reader.Demands!.ValueOf)];
         var done = 0;
         while (done < values.Length)
         {
@@ -137,7 +147,15 @@ internal sealed class Conversation
             try
             {
                 var began = Stopwatch.GetTimestamp();
-                solver.Tell(values.AsSpan(done, count), index);
+                if (outputs is null)
+                {
+                    solver.Tell(values.AsSpan(done, count), index);
+                }
+                else
+                {
+                    solver.TellOutputs(outputs[done..(done + count)], index);
+                }
+
                 watch.Solved(Stopwatch.GetElapsedTime(began));
             }
             catch (Exception error) when (error is ArgumentException or InvalidOperationException)

@@ -1,5 +1,6 @@
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
+using Rmpss.Goals;
 using Rmpss.Protocol;
 using Rmpss.Spaces;
 using Rmpss.Spaces.Charts;
@@ -31,9 +32,12 @@ internal static class Differences
                 ? "start (x0)"
                 : null,
             V1.Problem.OptionsFieldNumber when a.Method.Name != b.Method.Name => null,
-            V1.Problem.EarlierFieldNumber => HaveOneSpace(a, b) && !RowsOf(a).SequenceEqual(RowsOf(b))
+            V1.Problem.EarlierFieldNumber => HaveOneSpace(a, b)
+            && HaveSameOutputs(a, b)
+            && !RowsOf(a).SequenceEqual(RowsOf(b))
                 ? "earlier data"
                 : null,
+            V1.Problem.SubjectToFieldNumber => BoundsOf(a).SequenceEqual(BoundsOf(b)) ? null : field.Name,
             _ => field.Name,
         };
 
@@ -59,6 +63,9 @@ internal static class Differences
 
     private static bool HaveOneSpace(Problem a, Problem b) => SpeltOut(a.Space).Equals(SpeltOut(b.Space));
 
+    private static bool HaveSameOutputs(Problem a, Problem b) =>
+        (Demands.Of(a)?.Names ?? []).SequenceEqual(Demands.Of(b)?.Names ?? []);
+
     /// <summary>The arguments of a simplex that differ, in brackets; empty if the difference lies elsewhere.</summary>
     private static string Detail(Space a, Space b)
     {
@@ -83,7 +90,13 @@ internal static class Differences
 
     /// <summary>The numbers that are read, whatever the columns' order. Languages have different NaNs, but they are equal.</summary>
     private static IEnumerable<double> RowsOf(Problem problem) =>
-        TableReader.Evaluations(problem.Earlier, problem.Space, "earlier").SelectMany(row => row.X.Append(row.Value));
+        TableReader
+            .Evaluations(problem.Earlier, problem.Space, "earlier", Demands.Of(problem)?.Names)
+            .SelectMany(row => row.X.Append(row.Value).Concat(row.Outputs.Values));
+
+    /// <summary>An infinite bound is none.</summary>
+    private static IEnumerable<(string, double, double)> BoundsOf(Problem problem) =>
+        problem.SubjectTo?.Select(entry => (entry.Key, entry.Value.Low, entry.Value.High)) ?? [];
 
     private static V1.Space SpeltOut(Space space)
     {

@@ -1,3 +1,5 @@
+using Rmpss.Goals;
+
 namespace Rmpss.Server.Runs;
 
 /// <summary>The limits on what one run takes of memory and of disk.</summary>
@@ -11,6 +13,9 @@ internal static class Footprint
 
     /// <summary>As it came, as it is stored and compared, and as rows in the user's units and in the search's.</summary>
     private const int CopiesOfEarlier = 6;
+
+    /// <summary>An entry in a dictionary. A function may return as many as are allowed, whatever its problem mentions.</summary>
+    private const int BytesPerOutput = 32;
 
     /// <summary>Nothing in a run grows without bound, so one that would not fit is refused before any evaluation.</summary>
     public static void CheckMemory(Problem problem, int mostMegabytes)
@@ -50,14 +55,20 @@ internal static class Footprint
         var search = sizeof(double) * (size * (2000 + 12 * rows) + 8 * vertices);
         var width = Math.Max(1, blocks.Sum(block => block.Count));
         var table = Math.Min(evaluations, Capacity.EvaluationsKept(width)) * sizeof(double) * (width + 8);
+        var outputs = Demands.Of(problem) is { } demands
+            ? Math.Min(evaluations, Capacity.EvaluationsKept(width)) * Capacity.Outputs * BytesPerOutput
+                + (problem.Earlier?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0.0)
+                    * demands.Names.Count
+                    * BytesPerOutput
+            : 0;
         var earlier =
             CopiesOfEarlier
             * sizeof(double)
             * (problem.Earlier?.Columns.Sum(column => (double)column.Numbers.Count) ?? 0);
         var models =
-            problem is not { Noise: null, BatchSize: null, Earlier: null } ? LargeModelsMegabytes
+            problem is not { Noise: null, BatchSize: null, Earlier: null, Objective: null } ? LargeModelsMegabytes
             : problem.MaxEvals is not null ? SmallModelsMegabytes
             : 0;
-        return Math.Ceiling(20 + models + (cache + history + search + table + earlier) / Megabyte);
+        return Math.Ceiling(20 + models + (cache + history + search + table + outputs + earlier) / Megabyte);
     }
 }

@@ -8,15 +8,17 @@ namespace Rmpss.Server.Runs;
 /// Brings a new solver to where a stored run stands. The journal holds no state of any search: the search runs
 /// again and is given the stored values, for as long as it asks for the very points that were stored.
 /// </summary>
-internal sealed class Replay(Journal journal, Opening opening, RunClock clock, Cores.Share cores)
+internal sealed class Replay(Journal journal, Opening opening, OutputReader reader, RunClock clock, Cores.Share cores)
 {
-    private readonly UnsavedEvaluations unsaved = new(opening, journal.Saved.Width);
+    private readonly UnsavedEvaluations unsaved = new(opening, journal.Saved.Width, reader);
 
     /// <summary>Whether the search could not be followed, and begins anew.</summary>
     public bool HasRestarted { get; private set; }
 
     /// <summary>The result, if the run has nothing left to search.</summary>
     public Result? Result { get; private set; }
+
+    private bool IsBudgetSpent => journal.Saved.Evaluations >= opening.Problem.MaxEvals;
 
     /// <param name="fresh">A solver of the problem that has not been used.</param>
     /// <param name="cancellationToken">Ends the call.</param>
@@ -25,7 +27,10 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         if (journal.Run.Status is not (V1.Status.Unspecified or V1.Status.Cancelled))
         {
             await Recall(fresh);
-            Result = fresh.Result.WithEnding(journal.Saved.Result);
+            Result = (journal.Saved.Answer?.Into(fresh.Result) ?? fresh.Result).WithEnding(
+                journal.Saved.Result,
+                opening.Message.Objective
+            );
             return fresh;
         }
 
@@ -43,7 +48,7 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         }
 
         // A smaller budget or an easier target ends the search early. A later call can still follow it further.
-        if (HasEnded(solver.Result.Status) || journal.Saved.Evaluations >= opening.Problem.MaxEvals)
+        if (HasEnded(solver.Result.Status) || IsBudgetSpent)
         {
             Result = await EndEarly(solver.Result, cancellationToken);
             return solver;
@@ -60,7 +65,8 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
     /// <summary>Under noise, later values may have taken back a target that the estimate once reached.</summary>
     private bool HasEnded(Status status) =>
         status == Status.Target
-            ? journal.Saved.Ranking.Reaches(journal.Saved.Best?.Value ?? double.NaN, opening.Problem.Target)
+            ? journal.Saved.Best is { IsInfeasible: false } best
+                && journal.Saved.Ranking.Reaches(best.Value, opening.Problem.Target)
             : status != Status.Running;
 
     /// <summary>A solver with the start and the past budgets of the stored search, if it needs either.</summary>
@@ -77,7 +83,7 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         foreach (var evaluation in journal.Evaluations)
         {
             await cores.GiveWay();
-            solver.Recall(evaluation.Batch, evaluation.Point, evaluation.Value);
+            solver.Recall(evaluation.Batch, evaluation.Point, evaluation.Value, evaluation.Outputs);
         }
 
         return solver;
@@ -87,7 +93,7 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
     private async ValueTask<Result> EndEarly(Result early, CancellationToken cancellationToken)
     {
         var whole = await Recall(opening.NewSolver(clock));
-        if (early.Status is Status.Running or Status.MaxEvals)
+        if (early.Status is Status.Running or Status.MaxEvals || early.Status == Status.Infeasible && IsBudgetSpent)
         {
             await cores.Ask(whole, cancellationToken);
             early = whole.Result;
@@ -111,11 +117,11 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
             unsaved.Take(evaluation.Batch, evaluation.Index, point);
             if (evaluation.Batch <= restartBatch)
             {
-                solver.Recall(evaluation.Batch, point, evaluation.Value);
+                solver.Recall(evaluation.Batch, point, evaluation.Value, evaluation.Outputs);
             }
             else if (follows = follows && IsAskedFor(evaluation, await cores.Ask(solver, cancellationToken)))
             {
-                solver.Tell([evaluation.Value], evaluation.Index);
+                evaluation.TellTo(solver, evaluation.Index);
             }
         }
 
@@ -139,9 +145,9 @@ internal sealed class Replay(Journal journal, Opening opening, RunClock clock, C
         {
             for (var i = 0; i < batch.Count && !unsaved.IsEmpty; i++)
             {
-                if (batch.ValueAt(i) is null && unsaved.Take(batch.Id, i, batch[i]) is { } value)
+                if (batch.ValueAt(i) is null && unsaved.Take(batch.Id, i, batch[i]) is { } evaluation)
                 {
-                    solver.Tell([value], i);
+                    evaluation.TellTo(solver, i);
                     journal.Draft.Add(batch, i, 1);
                 }
             }

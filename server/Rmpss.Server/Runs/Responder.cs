@@ -36,7 +36,7 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
     {
         var width = journal.Saved.Width;
         var kept = journal.Evaluations.Take(Capacity.EvaluationsKept(width));
-        foreach (var piece in kept.Chunk(Wire.PointsPerChunk(width + 1)))
+        foreach (var piece in kept.Chunk(Wire.PointsPerChunk(width + 1 + journal.Saved.OutputNames.Count)))
         {
             var points = new double[piece.Length * width];
             foreach (var (k, stored) in piece.Index())
@@ -48,6 +48,7 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
             {
                 Points = Wire.Pack(points),
                 Values = { piece.Select(stored => stored.Value) },
+                Outputs = OutputRows.Encode([.. piece.Select(stored => stored.Outputs ?? Evaluation.NoOutputs)]),
             };
             await Send(new() { Stored = message }).WaitAsync(cancellationToken);
         }
@@ -112,12 +113,20 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
                 );
             }
 
-            if (improvementsSent == history.Count)
+            // A frontier leaves the result no room for improvements.
+            if (
+                improvementsSent == history.Count
+                && !(isFinal && soFar.Front.Count > 0 && progress.Improvements.Count > 0)
+            )
             {
-                if (!isFinal && (IsApartFromHistory(soFar) || progress.Improvements is [.., { Point.IsEmpty: true }]))
+                if (
+                    soFar.Outputs.Count > 0 && !double.IsNaN(soFar.Value)
+                    || !isFinal && (IsApartFromHistory(soFar) || progress.Improvements is [.., { Point.IsEmpty: true }])
+                )
                 {
                     (progress.BestPoint, progress.BestValue) = (Wire.Pack(soFar.X), soFar.Value);
-                    progress.BestValueError = soFar.ValueError;
+                    (progress.BestValueError, progress.BestIsInfeasible) = (soFar.ValueError, !soFar.IsFeasible);
+                    progress.BestOutputs = OutputRows.Encode(soFar.Outputs);
                 }
 
                 return progress;

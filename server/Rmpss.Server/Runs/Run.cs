@@ -20,16 +20,21 @@ internal sealed class Run(
     /// <param name="solver">A solver of the problem that has not been used.</param>
     /// <param name="converse">Starts the conversation, once the journal has all that the client brought.</param>
     /// <param name="cancellationToken">Ends the call.</param>
-    public async Task<Result> Complete(Solver solver, Func<Conversation> converse, CancellationToken cancellationToken)
+    public async Task<Result> Complete(
+        Solver solver,
+        Func<OutputReader, Conversation> converse,
+        CancellationToken cancellationToken
+    )
     {
         var beginning = solver.Result;
-        var replay = journal is { Run.Epoch: > 1 } ? new Replay(journal, opening, clock, cores) : null;
+        var reader = new OutputReader(opening.Problem, journal?.Saved.OutputNames ?? []);
+        var replay = journal is { Run.Epoch: > 1 } ? new Replay(journal, opening, reader, clock, cores) : null;
         if (replay is not null)
         {
             solver = await cores.Run(() => replay.Run(solver, cancellationToken));
         }
 
-        var (conversation, stored) = (converse(), replay?.Result);
+        var (conversation, stored) = (converse(reader), replay?.Result);
         if (replay?.HasRestarted == true)
         {
             conversation.Responder.Warn(RestartWarning);
@@ -93,9 +98,7 @@ internal sealed class Run(
         }
 
         var soFar = stored ?? SoFar(solver);
-        return FunctionCheck.Choose(soFar.History, journal) is { } check
-            ? await conversation.Check(check, soFar, token)
-            : null;
+        return FunctionCheck.Choose(soFar, journal) is { } check ? await conversation.Check(check, soFar, token) : null;
     }
 
     private async Task Search(Solver solver, Conversation conversation, V1.Stop? stop, CancellationToken token)

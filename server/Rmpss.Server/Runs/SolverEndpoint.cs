@@ -49,7 +49,7 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);
         return await new Run(opening, journal, clock, share, watch, settings.MaxStoredGigabytes).Complete(
             solver,
-            () => new(requests, responses, journal, watch),
+            reader => new(requests, responses, reader, journal, watch),
             cancellationToken
         );
     }

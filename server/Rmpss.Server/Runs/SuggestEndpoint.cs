@@ -39,6 +39,8 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
         var run = new Problem(campaign.Space)
         {
             Earlier = campaign.Earlier,
+            Objective = campaign.Objective,
+            SubjectTo = campaign.SubjectTo,
             Noise = Noise.Unknown,
             MaxEvals = Math.Clamp(campaign.Count, 1, Capacity.BatchSize),
         };

@@ -11,12 +11,12 @@ internal sealed class UnsavedEvaluations
     private readonly bool pointsRepeat;
 
     /// <exception cref="Refusal">One is malformed.</exception>
-    public UnsavedEvaluations(Opening opening, int width)
+    public UnsavedEvaluations(Opening opening, int width, OutputReader reader)
     {
         pointsRepeat = opening.Problem.Noise is not null;
         try
         {
-            foreach (var evaluation in opening.Unsaved.SelectMany(unsaved => EvaluationsOf(unsaved, width)))
+            foreach (var evaluation in opening.Unsaved.SelectMany(unsaved => EvaluationsOf(unsaved, width, reader)))
             {
                 left.TryAdd(KeyOf(evaluation.Batch, evaluation.Index, evaluation.Point), evaluation);
             }
@@ -31,11 +31,11 @@ internal sealed class UnsavedEvaluations
 
     public IEnumerable<StoredEvaluation> Left => left.Values.OrderBy(evaluation => evaluation.Batch);
 
-    /// <summary>Removes the evaluation of a point that has this place in the run, and returns its value.</summary>
-    public double? Take(long batch, int index, double[] point) =>
-        !IsEmpty && left.Remove(KeyOf(batch, index, point), out var evaluation) ? evaluation.Value : null;
+    /// <summary>Removes and returns the evaluation of a point that has this place in the run.</summary>
+    public StoredEvaluation? Take(long batch, int index, double[] point) =>
+        !IsEmpty && left.Remove(KeyOf(batch, index, point), out var evaluation) ? evaluation : null;
 
-    private static IEnumerable<StoredEvaluation> EvaluationsOf(V1.Unsaved unsaved, int width)
+    private static IEnumerable<StoredEvaluation> EvaluationsOf(V1.Unsaved unsaved, int width, OutputReader reader)
     {
         var chunk = unsaved.Chunk ?? throw new InvalidDataException("It has no chunk.");
         var points = new ChunkPoints(chunk, width);
@@ -47,15 +47,19 @@ internal sealed class UnsavedEvaluations
                 throw new InvalidDataException("Its values are not for the points of its chunk.");
             }
 
+            var outputs = reader.Read(part);
             for (var k = 0; k < part.Values_.Count; k++)
             {
                 yield return new(
                     chunk.Id,
                     chunk.Skipped + part.FirstIndex + k,
-                    part.Values_[k],
+                    outputs is null ? part.Values_[k] : reader.Demands!.ValueOf(outputs[k]),
                     points,
                     (int)offset + k
-                );
+                )
+                {
+                    Outputs = outputs?[k],
+                };
             }
         }
     }

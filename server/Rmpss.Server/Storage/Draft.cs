@@ -42,7 +42,14 @@ internal sealed class Draft(Summary summary)
                 FirstIndex = stray.Index,
                 Points = Wire.Pack(stray.Point),
             };
-            Add(new Entry { Chunk = chunk, Values = { stray.Value } });
+            Add(
+                new Entry
+                {
+                    Chunk = chunk,
+                    Values = { stray.Value },
+                    Outputs = OutputRows.Encode(stray.Outputs ?? Evaluation.NoOutputs),
+                }
+            );
         }
     }
 
@@ -61,6 +68,11 @@ internal sealed class Draft(Summary summary)
                 for (var k = 0; k < taken; k++)
                 {
                     entry.Values.Add(batch.ValueAt(first + k)!.Value);
+                }
+
+                if (summary.Demands is not null)
+                {
+                    entry.Outputs = OutputRows.Encode([.. Enumerable.Range(first, taken).Select(batch.OutputsAt)]);
                 }
 
                 Add(entry);

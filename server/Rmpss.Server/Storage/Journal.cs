@@ -52,7 +52,7 @@ internal sealed class Journal : IAsyncDisposable
         return Draft.Bytes > MostUnwritten ? Flush() : Task.CompletedTask;
     }
 
-    /// <summary>Notes the solver's answer, which the values alone do not give under noise or with earlier data.</summary>
+    /// <summary>Notes the solver's answer, which the values alone do not give under noise, bounds or earlier data.</summary>
     public void Adopt(Result soFar) =>
         Draft.Change(summary =>
         {

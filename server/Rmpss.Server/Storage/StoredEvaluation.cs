@@ -10,6 +10,22 @@ internal readonly record struct StoredEvaluation(long Batch, int Index, double V
     /// <summary>The part of the search that asked for it; empty if that is not known.</summary>
     public string Strategy { get; init; } = "";
 
+    /// <summary>Null in a run without outputs.</summary>
+    public IReadOnlyDictionary<string, double>? Outputs { get; init; }
+
+    /// <summary>Gives it to a solver that awaits it, as the point of this index.</summary>
+    public void TellTo(Solver solver, int index)
+    {
+        if (Outputs is null)
+        {
+            solver.Tell([Value], index);
+        }
+        else
+        {
+            solver.TellOutputs([Outputs], index);
+        }
+    }
+
     /// <summary>A run's evaluations as its history numbers them: by batch, and then by index.</summary>
     public static IEnumerable<StoredEvaluation> AllOf(Store store, StoredRun run, Summary summary)
     {
@@ -35,6 +51,7 @@ internal readonly record struct StoredEvaluation(long Batch, int Index, double V
                             new StoredEvaluation(entry.Chunk.Id, entry.Chunk.FirstIndex + k, value, points, k)
                             {
                                 Strategy = entry.Strategy,
+                                Outputs = summary.Demands is null ? null : OutputRows.Decode(entry.Outputs, k),
                             }
                     )
                 );

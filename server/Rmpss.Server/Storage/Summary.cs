@@ -11,7 +11,7 @@ internal sealed partial class Summary
 
     public Ranking Ranking => new(ProblemDecoder.Decode(Goal));
 
-    /// <summary>The best of the stored values; NaN while none is finite.</summary>
+    /// <summary>The best of the stored values that are within subject_to; NaN while there is none.</summary>
     public double BestValue => Curve.Count > 0 ? Curve[^1].Value : double.NaN;
 
     /// <summary>
@@ -19,13 +19,15 @@ internal sealed partial class Summary
     /// estimate yet. Null while no value is finite.
     /// </summary>
     public Answer? Best =>
-        Curve.Count == 0 || Answer is not null && (IsNoisy || !Ranking.IsBetter(BestValue, Answer.Value))
+        Curve.Count == 0
+        || Answer is not null && (IsNoisy || !Answer.IsInfeasible && !Ranking.IsBetter(BestValue, Answer.Value))
             ? Answer
             : new()
             {
                 Point = BestPoint,
                 Value = BestValue,
                 ValueError = IsNoisy ? double.NaN : 0,
+                Outputs = BestOutputs,
             };
 
     /// <summary>Those that bear on the present search.</summary>
@@ -39,15 +41,21 @@ internal sealed partial class Summary
     public void Adopt(Result soFar)
     {
         var isBestValue = !IsNoisy && soFar.Value == BestValue && Wire.Unpack(BestPoint).SequenceEqual(soFar.X);
-        Answer =
-            isBestValue || double.IsNaN(soFar.Value)
-                ? null
-                : new()
-                {
-                    Point = Wire.Pack(soFar.X),
-                    Value = soFar.Value,
-                    ValueError = soFar.ValueError,
-                };
+        Answer = isBestValue && Demands is null || double.IsNaN(soFar.Value) ? null : Answer.Of(soFar);
+
+        // Only the solver knows how near an equality a point must come, so the values alone may miss its best.
+        if (
+            Demands is not null
+            && !IsNoisy
+            && Answer is { IsInfeasible: false } answer
+            && soFar.History is [.., var last]
+            && last.Value == answer.Value
+            && Ranking.IsBetter(last.Value, BestValue)
+        )
+        {
+            Extend(Math.Max(last.Evaluation, Curve.LastOrDefault()?.Evaluation ?? 0), last.Value);
+            (BestPoint, BestOutputs) = (answer.Point, answer.Outputs);
+        }
     }
 
     /// <summary>A search plans by its budget, so replaying it takes the budget under which each batch was chosen.</summary>
@@ -68,7 +76,7 @@ internal sealed partial class Summary
 
     public void Count(Entry entry)
     {
-        var (ranking, record, best) = (Ranking, BestValue, -1);
+        var (ranking, demands, record, best) = (Ranking, ProblemDecoder.DemandsOf(Demands), BestValue, -1);
         for (var k = 0; k < entry.Values.Count; k++)
         {
             var value = entry.Values[k];
@@ -77,20 +85,34 @@ internal sealed partial class Summary
             {
                 FailedEvaluations++;
             }
-            else if (ranking.IsBetter(value, record))
+            else if (ranking.IsBetter(value, record) && demands?.Admits(OutputRows.Decode(entry.Outputs, k)) != false)
             {
                 (record, best) = (value, k);
-                if (Curve is [.., var before, var last] && last.Evaluation < CurveSpacing * before.Evaluation)
-                {
-                    Curve.RemoveAt(Curve.Count - 1);
-                }
-
-                Curve.Add(new V1.Improvement { Evaluation = Evaluations, Value = value });
+                Extend(Evaluations, value);
             }
         }
 
         LastBatch = entry.Chunk.Id;
-        BestPoint = best < 0 ? BestPoint : Wire.Pack(new ChunkPoints(entry.Chunk, Width)[best]);
+        if (entry.Outputs is { } outputs)
+        {
+            OutputNames.AddRange(outputs.Names.Except(OutputNames).ToList());
+        }
+
+        if (best >= 0)
+        {
+            BestPoint = Wire.Pack(new ChunkPoints(entry.Chunk, Width)[best]);
+            BestOutputs = OutputRows.Encode(OutputRows.Decode(entry.Outputs, best));
+        }
+    }
+
+    private void Extend(long evaluation, double value)
+    {
+        if (Curve is [.., var before, var last] && last.Evaluation < CurveSpacing * before.Evaluation)
+        {
+            Curve.RemoveAt(Curve.Count - 1);
+        }
+
+        Curve.Add(new V1.Improvement { Evaluation = evaluation, Value = value });
     }
 
     private static long? TotalOf(V1.Problem budgets) =>

@@ -66,6 +66,8 @@ class Run(google.protobuf.message.Message):
     CREATE_TIME_FIELD_NUMBER: builtins.int
     UPDATE_TIME_FIELD_NUMBER: builtins.int
     BEST_VALUE_ERROR_FIELD_NUMBER: builtins.int
+    OBJECTIVE_FIELD_NUMBER: builtins.int
+    BEST_IS_INFEASIBLE_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Its name."""
 
@@ -88,7 +90,7 @@ class Run(google.protobuf.message.Message):
     """The number of stored values."""
 
     failed_evaluations: builtins.int
-    """How many of them are NaN or infinite."""
+    """How many of them are NaN or infinite, or have such an output that the problem mentions."""
 
     best_value: builtins.float
     """The value of the answer so far, which may be a row of `Problem.earlier` or, under `Problem.noise`, an
@@ -109,6 +111,12 @@ class Run(google.protobuf.message.Message):
     best_value_error: builtins.float
     """The standard error of `best_value`, as in `Result.value_error`. Set under `Problem.noise` alone."""
 
+    objective: typing.Text
+    """`Problem.objective`."""
+
+    best_is_infeasible: builtins.bool
+    """Whether the point of `best_value` breaks `Problem.subject_to`, and is only the nearest so far."""
+
     def __init__(self,
         *,
         run_id: typing.Text = ...,
@@ -124,9 +132,11 @@ class Run(google.protobuf.message.Message):
         create_time: typing.Optional[google.protobuf.timestamp_pb2.Timestamp] = ...,
         update_time: typing.Optional[google.protobuf.timestamp_pb2.Timestamp] = ...,
         best_value_error: typing.Optional[builtins.float] = ...,
+        objective: typing.Text = ...,
+        best_is_infeasible: builtins.bool = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","update_time",b"update_time"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_is_infeasible",b"best_is_infeasible","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","objective",b"objective","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_best_value",b"_best_value"]) -> typing.Optional[typing_extensions.Literal["best_value"]]: ...
     @typing.overload
@@ -194,6 +204,8 @@ class GetRunResponse(google.protobuf.message.Message):
     BEST_POINT_FIELD_NUMBER: builtins.int
     CURVE_FIELD_NUMBER: builtins.int
     RESULT_FIELD_NUMBER: builtins.int
+    OUTPUT_NAMES_FIELD_NUMBER: builtins.int
+    BEST_OUTPUTS_FIELD_NUMBER: builtins.int
     @property
     def run(self) -> global___Run:
         """The run."""
@@ -208,11 +220,21 @@ class GetRunResponse(google.protobuf.message.Message):
         pass
     @property
     def curve(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[rmpss.v1.solver_pb2.Improvement]:
-        """The best measured value as values arrived, without points, and thinned to a few hundred entries."""
+        """The best measured value within `Problem.subject_to` as values arrived, without points, and thinned to a
+        few hundred entries.
+        """
         pass
     @property
     def result(self) -> rmpss.v1.solver_pb2.Result:
         """What its client was told, if a client saw it end."""
+        pass
+    @property
+    def output_names(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """With `Problem.objective`, the outputs that the function has given, in the order in which they first came."""
+        pass
+    @property
+    def best_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
+        """Those at `best_point`, as in `Result.outputs`."""
         pass
     def __init__(self,
         *,
@@ -221,9 +243,11 @@ class GetRunResponse(google.protobuf.message.Message):
         best_point: typing.Optional[typing.Iterable[builtins.float]] = ...,
         curve: typing.Optional[typing.Iterable[rmpss.v1.solver_pb2.Improvement]] = ...,
         result: typing.Optional[rmpss.v1.solver_pb2.Result] = ...,
+        output_names: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        best_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["result",b"result","run",b"run"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best_point",b"best_point","curve",b"curve","labels",b"labels","result",b"result","run",b"run"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","result",b"result","run",b"run"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","best_point",b"best_point","curve",b"curve","labels",b"labels","output_names",b"output_names","result",b"result","run",b"run"]) -> None: ...
 global___GetRunResponse = GetRunResponse
 
 class ExportRunRequest(google.protobuf.message.Message):
@@ -276,6 +300,7 @@ class Evaluation(google.protobuf.message.Message):
     VALUE_FIELD_NUMBER: builtins.int
     STRATEGY_FIELD_NUMBER: builtins.int
     GAIN_FIELD_NUMBER: builtins.int
+    OUTPUTS_FIELD_NUMBER: builtins.int
     batch: builtins.int
     """The `Batch.id` that asked for it."""
 
@@ -283,14 +308,20 @@ class Evaluation(google.protobuf.message.Message):
     """Encoded as in `Batch.points`."""
 
     value: builtins.float
-    """As the function gave it."""
+    """As the function gave it, or NaN if the point failed in an output that the problem mentions."""
 
     strategy: typing.Text
     """The part of the search that asked for it, if that was stored. Names may change between releases."""
 
     gain: builtins.float
-    """By how much its value beat the best of the run before it; 0 if it did not, or was the first."""
+    """By how much its value beat the best of the run before it; 0 if it did not, or was the first. Only points
+    that are exactly within `Problem.subject_to` count.
+    """
 
+    @property
+    def outputs(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """One for each of `GetRunResponse.output_names`. NaN where the point has no such output."""
+        pass
     def __init__(self,
         *,
         batch: builtins.int = ...,
@@ -298,8 +329,9 @@ class Evaluation(google.protobuf.message.Message):
         value: builtins.float = ...,
         strategy: typing.Text = ...,
         gain: builtins.float = ...,
+        outputs: typing.Optional[typing.Iterable[builtins.float]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","gain",b"gain","point",b"point","strategy",b"strategy","value",b"value"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","gain",b"gain","outputs",b"outputs","point",b"point","strategy",b"strategy","value",b"value"]) -> None: ...
 global___Evaluation = Evaluation
 
 class CancelRunRequest(google.protobuf.message.Message):
