@@ -13,10 +13,11 @@ internal static class Driver
         CancellationToken cancellationToken
     )
     {
+        CheckForm(objective, problem);
         using var run = Endpoint.For(options) is { } endpoint
             ? await RemoteRun.StartAsync(endpoint, problem, goal, options, cancellationToken).ConfigureAwait(false)
             : new LocalRun(problem, goal);
-        var sheet = new Sheet();
+        var sheet = new Sheet(objective.HasOutputs);
         using var evaluator = new Evaluator(objective, problem, goal, options.Workers, run, sheet);
         var rescue = new Rescue(problem, goal, run, sheet);
         long? unreportedBatch = null;
@@ -73,5 +74,18 @@ internal static class Driver
             options.Progress?.Report(run.Result);
             return options.Callback?.Invoke(run.Result) ?? false;
         }
+    }
+
+    /// <summary>Only this side knows what the function returns.</summary>
+    private static void CheckForm(Objective objective, Problem problem)
+    {
+        Require.That(
+            !objective.HasOutputs || problem.Objective is not null,
+            $"The function returns outputs, so Problem.Objective must name the one to optimise. For a trade-off, call FrontierAsync."
+        );
+        Require.That(
+            objective.HasOutputs || problem.Objective is null,
+            $"The problem names outputs, but the function returns one number. Give it as Objective.WithOutputs."
+        );
     }
 }

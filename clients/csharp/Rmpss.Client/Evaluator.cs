@@ -17,11 +17,13 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
     private readonly long began = Stopwatch.GetTimestamp();
     private readonly double? seconds = problem.MaxSeconds - run.SecondsUsed;
     private readonly Ranking ranking = new(goal);
+    private readonly Demands? demands = Demands.Of(problem);
+    private readonly OutputNames names = new([]);
 
     /// <summary>Under noise one value may reach the target by luck, so the run waits for its estimate to.</summary>
     private readonly double? target = problem.Noise is null ? problem.Target : null;
     private readonly bool tellsEarly = run.WantsValuesEarly;
-    private readonly double[]?[] buffers = new double[objective.OfPoints is null ? workers : 1][];
+    private readonly double[]?[] buffers = new double[objective.IsVectorized ? 1 : workers][];
     private readonly SemaphoreSlim telling = new(1);
     private volatile bool reachedTarget,
         hasValue,
@@ -64,7 +66,7 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
     private async ValueTask WorkAsync(int worker, CancellationToken cancellationToken)
     {
         var chunk = sheet.Chunk;
-        var stride = objective.OfPoints is null ? 1 : problem.BatchSize ?? Wire.PointsPerChunk(chunk.Width);
+        var stride = objective.IsVectorized ? problem.BatchSize ?? Wire.PointsPerChunk(chunk.Width) : 1;
         var point = buffers[worker] ??= new double[chunk.Width];
         var heldSince = Stopwatch.GetTimestamp();
         try
@@ -83,9 +85,22 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
                 {
                     Note(index, await later(chunk.NewPoint(index), cancellationToken).ConfigureAwait(false));
                 }
+                else if (objective.OfPoints is { } together)
+                {
+                    EvaluateAtOnce(together, index, Math.Min(stride, chunk.Count - index), Note);
+                }
+                else if (objective.OutputsOfSpan is { } outputs)
+                {
+                    chunk.CopyTo(index, point);
+                    Note(index, outputs(point));
+                }
+                else if (objective.OutputsOfArray is { } laterOutputs)
+                {
+                    Note(index, await laterOutputs(chunk.NewPoint(index), cancellationToken).ConfigureAwait(false));
+                }
                 else
                 {
-                    EvaluateAtOnce(index, Math.Min(stride, chunk.Count - index));
+                    EvaluateAtOnce(objective.OutputsOfPoints!, index, Math.Min(stride, chunk.Count - index), Note);
                 }
 
                 if (tellsEarly && Stopwatch.GetElapsedTime(heldSince) > LongestHold)
@@ -102,9 +117,15 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
         }
     }
 
-    private void EvaluateAtOnce(int first, int count)
+    /// <summary>A point whose outputs are at fault costs none of the others that came with it.</summary>
+    private void EvaluateAtOnce<T>(
+        Func<double[][], IReadOnlyList<T>> function,
+        int first,
+        int count,
+        Action<int, T> note
+    )
     {
-        var all = objective.OfPoints!([.. Enumerable.Range(first, count).Select(sheet.Chunk.NewPoint)]);
+        var all = function([.. Enumerable.Range(first, count).Select(sheet.Chunk.NewPoint)]);
         if (all?.Count != count)
         {
             throw new InvalidOperationException(
@@ -112,15 +133,48 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
             );
         }
 
+        InvalidOperationException? fault = null;
         for (var i = 0; i < count; i++)
         {
-            Note(first + i, all[i]);
+            try
+            {
+                note(first + i, all[i]);
+            }
+            catch (InvalidOperationException error)
+            {
+                fault ??= error;
+            }
+        }
+
+        if (fault is not null)
+        {
+            throw fault;
         }
     }
 
     private void Note(int index, double value)
     {
         sheet.Write(index, value);
+        Weigh(value);
+    }
+
+    private void Note(int index, IReadOnlyDictionary<string, double>? returned)
+    {
+        if (returned is not null && (demands!.ComplaintAbout(returned) ?? names.Admit(returned.Keys)) is { } complaint)
+        {
+            throw new InvalidOperationException(complaint);
+        }
+
+        // Copied, since a function may fill one dictionary again and again.
+        var outputs =
+            returned is null || returned.Values.All(double.IsNaN) ? Evaluation.NoOutputs : returned.ToDictionary();
+        var value = demands!.ValueOf(outputs);
+        sheet.Write(index, value, outputs);
+        Weigh(demands.Admits(outputs) ? value : double.NaN);
+    }
+
+    private void Weigh(double value)
+    {
         hasValue = true;
         if (ranking.Reaches(value, target) && !sheet.Chunk.IsCheck)
         {

@@ -16,7 +16,8 @@ internal interface IRun : IDisposable
     ValueTask<Chunk?> NextAsync(CancellationToken cancellationToken);
 
     /// <summary>Takes values for consecutive points of the latest chunk, from its point <paramref name="offset"/>.</summary>
-    void Tell(int offset, ReadOnlySpan<double> values);
+    /// <remarks>The outputs are one per value, or null in a run that has none.</remarks>
+    void Tell(int offset, ReadOnlySpan<double> values, IReadOnlyDictionary<string, double>[]? outputs);
 
     /// <summary>Whether to go on with the latest chunk. If not, <see cref="NextAsync"/> has what comes instead.</summary>
     ValueTask<bool> WantsMoreAsync(CancellationToken cancellationToken);

@@ -18,7 +18,17 @@ internal sealed class LocalRun(Problem problem, Goal goal) : IRun
                 : null
         );
 
-    public void Tell(int offset, ReadOnlySpan<double> values) => solver.Tell(values, offset);
+    public void Tell(int offset, ReadOnlySpan<double> values, IReadOnlyDictionary<string, double>[]? outputs)
+    {
+        if (outputs is null)
+        {
+            solver.Tell(values, offset);
+        }
+        else
+        {
+            solver.TellOutputs(outputs, offset);
+        }
+    }
 
     public ValueTask<bool> WantsMoreAsync(CancellationToken cancellationToken) => new(true);
 

@@ -11,6 +11,24 @@ public sealed class Objective
 
     internal Func<double[][], IReadOnlyList<double>>? OfPoints { get; private init; }
 
+    internal Func<ReadOnlySpan<double>, IReadOnlyDictionary<string, double>?>? OutputsOfSpan { get; private init; }
+
+    internal Func<double[], CancellationToken, Task<IReadOnlyDictionary<string, double>?>>? OutputsOfArray
+    {
+        get;
+        private init;
+    }
+
+    internal Func<double[][], IReadOnlyList<IReadOnlyDictionary<string, double>?>>? OutputsOfPoints
+    {
+        get;
+        private init;
+    }
+
+    internal bool IsVectorized => OfPoints is not null || OutputsOfPoints is not null;
+
+    internal bool HasOutputs => OutputsOfSpan is not null || OutputsOfArray is not null || OutputsOfPoints is not null;
+
     /// <summary>A function of one point.</summary>
     public static Objective From(Func<ReadOnlySpan<double>, double> function) => new() { OfSpan = function };
 
@@ -24,4 +42,22 @@ public sealed class Objective
     /// </summary>
     public static Objective Vectorized(Func<double[][], IReadOnlyList<double>> function) =>
         new() { OfPoints = function };
+
+    /// <summary>
+    /// A function of one point that returns named outputs, for <see cref="Problem.Objective"/> or a frontier. Null or
+    /// no outputs marks a failed point, and so does NaN or an infinity in one that the problem mentions.
+    /// </summary>
+    public static Objective WithOutputs(Func<ReadOnlySpan<double>, IReadOnlyDictionary<string, double>?> function) =>
+        new() { OutputsOfSpan = function };
+
+    /// <summary>An asynchronous function of one point that returns named outputs. The array is the function's to keep.</summary>
+    /// <typeparam name="T">Any kind of dictionary, since a task of one kind is no task of another.</typeparam>
+    public static Objective WithOutputs<T>(Func<double[], CancellationToken, Task<T>> function)
+        where T : IReadOnlyDictionary<string, double>? =>
+        new() { OutputsOfArray = async (point, token) => await function(point, token).ConfigureAwait(false) };
+
+    /// <summary>As <see cref="Vectorized"/>, but the function returns named outputs for each point.</summary>
+    public static Objective VectorizedWithOutputs(
+        Func<double[][], IReadOnlyList<IReadOnlyDictionary<string, double>?>> function
+    ) => new() { OutputsOfPoints = function };
 }

@@ -61,6 +61,31 @@ public static class Optimizer
         CancellationToken cancellationToken = default
     ) => Driver.RunAsync(objective, problem, Goal.Maximize, options ?? new(), cancellationToken);
 
+    /// <summary>Finds the trade-off between the outputs that <see cref="Problem.Frontier"/> names, as <see cref="Result.Front"/>.</summary>
+    /// <param name="objective">A function that returns outputs, from <c>Objective.WithOutputs</c>.</param>
+    /// <param name="problem">Its <see cref="Problem.Objective"/> is taken to be the first output to minimise, or else to maximise.</param>
+    /// <param name="options">Where and how to run it.</param>
+    /// <param name="cancellationToken">Ends the run.</param>
+    public static async Task<Result> FrontierAsync(
+        Objective objective,
+        Problem problem,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var (first, goal) = problem.Frontier switch
+        {
+            { Minimize: [var name, ..] } => (name, Goal.Minimize),
+            { Maximize: [var name, ..] } => (name, Goal.Maximize),
+            _ => throw Require.Malformed(
+                $"FrontierAsync needs Problem.Frontier, with the outputs to minimise and to maximise."
+            ),
+        };
+        return await Driver
+            .RunAsync(objective, problem with { Objective = first }, goal, options ?? new(), cancellationToken)
+            .ConfigureAwait(false);
+    }
+
     /// <summary>The next points to evaluate. Nothing is stored, and the same campaign gives the same plan.</summary>
     /// <param name="campaign">What is known, and how many points are wanted.</param>
     /// <param name="options">Only the server and the way to reach it apply. With none, this process does the work.</param>

@@ -10,6 +10,7 @@ namespace Rmpss.Client;
 internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
 {
     private readonly Ranking ranking = new(goal);
+    private readonly Demands? demands = Demands.Of(problem);
     private readonly List<Evaluation> unseen = [];
     private Result reported = run.Result;
     private Result? booked;
@@ -64,7 +65,7 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
                 result = Rank(result, ++count, value, i);
                 if (unseen.Count < room)
                 {
-                    unseen.Add(new(chunk.NewPoint(i), value));
+                    unseen.Add(new(chunk.NewPoint(i), value) { Outputs = sheet.OutputsAt(i) });
                 }
             }
         }
@@ -75,7 +76,11 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
     /// <summary>This side's only ranking, for a value that the run has not seen.</summary>
     private Result Rank(Result result, long evaluation, double value, int index)
     {
-        if (!ranking.IsBetter(value, result.History is [.., var last] ? last.Value : double.NaN))
+        var outputs = sheet.OutputsAt(index);
+        if (
+            demands?.Admits(outputs) == false
+            || !ranking.IsBetter(value, result.History is [.., var last] ? last.Value : double.NaN)
+        )
         {
             return result;
         }
@@ -85,12 +90,15 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
 
         // A lucky value must not displace an estimate.
         var isNoisy = problem.Noise is not null;
-        return ranking.IsBetter(value, result.Value) && (!isNoisy || double.IsNaN(reported.Value))
+        return
+            (!result.IsFeasible || ranking.IsBetter(value, result.Value)) && (!isNoisy || double.IsNaN(reported.Value))
             ? result with
             {
                 X = point,
                 Value = value,
                 ValueError = isNoisy ? double.NaN : 0,
+                Outputs = outputs,
+                IsFeasible = true,
             }
             : result;
     }

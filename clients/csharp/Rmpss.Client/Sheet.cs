@@ -4,7 +4,7 @@ namespace Rmpss.Client;
 /// The values of the latest chunk, written down as they arrive so that an exception loses none. Workers may
 /// write at once. One sheet serves a whole run.
 /// </summary>
-internal sealed class Sheet
+internal sealed class Sheet(bool hasOutputs)
 {
     private const byte Missing = 0,
         Untold = 1,
@@ -12,6 +12,7 @@ internal sealed class Sheet
 
     private double[] values = [];
     private byte[] states = [];
+    private IReadOnlyDictionary<string, double>[]? outputs;
 
     public Chunk Chunk { get; private set; } = new(0, 0, 0, 0, (_, _) => { });
 
@@ -23,11 +24,14 @@ internal sealed class Sheet
 
     public double? ValueAt(int index) => states[index] == Missing ? null : values[index];
 
+    public IReadOnlyDictionary<string, double> OutputsAt(int index) => outputs?[index] ?? Evaluation.NoOutputs;
+
     public void Begin(Chunk chunk)
     {
         if (values.Length < chunk.Count)
         {
             (values, states) = (new double[chunk.Count], new byte[chunk.Count]);
+            outputs = hasOutputs ? new IReadOnlyDictionary<string, double>[chunk.Count] : null;
         }
 
         Chunk = chunk;
@@ -38,6 +42,12 @@ internal sealed class Sheet
     {
         values[index] = value;
         Volatile.Write(ref states[index], Untold);
+    }
+
+    public void Write(int index, double value, IReadOnlyDictionary<string, double> given)
+    {
+        outputs![index] = given;
+        Write(index, value);
     }
 
     /// <summary>Tells what is new. Workers leave gaps, so each stretch of values goes by itself.</summary>
@@ -52,7 +62,7 @@ internal sealed class Sheet
                 states[end] = Told;
             }
 
-            run.Tell(start, values.AsSpan(start..end));
+            run.Tell(start, values.AsSpan(start..end), outputs?[start..end]);
         }
     }
 }

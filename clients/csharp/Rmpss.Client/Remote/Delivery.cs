@@ -23,7 +23,11 @@ internal sealed class Delivery(int width)
         );
 
     /// <summary>Values for consecutive points, from the point <paramref name="offset"/>, as a message for each piece.</summary>
-    public IEnumerable<(Piece Piece, V1.Values Values)> Answer(int offset, double[] values)
+    public IEnumerable<(Piece Piece, V1.Values Values)> Answer(
+        int offset,
+        double[] values,
+        IReadOnlyDictionary<string, double>[]? outputs
+    )
     {
         var first = FirstIndex + offset;
         foreach (var piece in pieces)
@@ -33,6 +37,7 @@ internal sealed class Delivery(int width)
             {
                 var message = new V1.Values { BatchId = piece.Message.Id, FirstIndex = from };
                 message.Values_.AddRange(new ArraySegment<double>(values, from - first, to - from));
+                message.Outputs = outputs is null ? null : OutputRows.Encode(outputs[(from - first)..(to - first)]);
                 yield return (piece, message);
             }
         }

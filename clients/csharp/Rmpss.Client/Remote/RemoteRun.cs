@@ -13,7 +13,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(0.25);
     private static readonly TimeSpan TimeToLeave = TimeSpan.FromSeconds(2);
 
-    private readonly Tally tally = new();
+    private readonly Tally tally = new(problem.Objective);
     private readonly Queue<V1.SolveResponse> inbox = [];
     private Backlog backlog = new();
     private V1.Started started = new();
@@ -91,9 +91,9 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
         return null;
     }
 
-    public void Tell(int offset, ReadOnlySpan<double> values)
+    public void Tell(int offset, ReadOnlySpan<double> values, IReadOnlyDictionary<string, double>[]? outputs)
     {
-        foreach (var (piece, message) in delivery.Answer(offset, values.ToArray()))
+        foreach (var (piece, message) in delivery.Answer(offset, values.ToArray(), outputs))
         {
             Send(piece, message);
         }

@@ -4,7 +4,8 @@ using Rmpss.Protocol;
 namespace Rmpss.Client.Remote;
 
 /// <summary>The result, as the server's responses tell it.</summary>
-internal sealed class Tally
+/// <param name="objective">The output that is the value; empty in a run without outputs.</param>
+internal sealed class Tally(string objective)
 {
     // Each call sends the history afresh, perhaps in parts. The result keeps the old one until the new is whole.
     private ImmutableList<Improvement> history = [];
@@ -23,7 +24,7 @@ internal sealed class Tally
         IsFresh &= response.Batch is null;
         if (response.Started is { } started)
         {
-            (history, logbook) = ([], IsFresh ? new(started.Start.Count) : logbook);
+            (history, logbook) = ([], IsFresh ? new(started.Start.Count, hasOutputs: objective != "") : logbook);
             if (Result.X is [])
             {
                 Result = new() { X = [.. started.Start], Warnings = [.. started.Warnings] };
@@ -51,7 +52,7 @@ internal sealed class Tally
 
         if (response.Result is { } result)
         {
-            Result = Result.WithEnding(result);
+            Result = Result.WithEnding(result, objective);
         }
     }
 
@@ -69,6 +70,8 @@ internal sealed class Tally
             X = best,
             Value = value,
             ValueError = progress.BestValueError,
+            Outputs = OutputRows.Decode(progress.BestOutputs),
+            IsFeasible = !progress.BestIsInfeasible,
             Evaluations = progress.Evaluations,
             Evaluated = logbook?.Kept ?? [],
             Batches = progress.Batches,
