@@ -74,33 +74,24 @@ internal sealed class Call(ServerProcess server, Metadata? headers = null) : IDi
     /// Answers each chunk, by default from its last point to its first, so that a call cut short leaves a gap. It stops after
     /// <paramref name="most"/> values, once they are saved, or at the result.
     /// </summary>
-    public async Task Answer(Func<double[], double> function, int most = int.MaxValue, bool backwards = true)
-    {
-        while (await NextChunk() is { } chunk)
-        {
-            var points = new ChunkPoints(chunk, Started.Start.Count);
-            Kept.Add(new() { Chunk = chunk });
-            foreach (var i in Enumerable.Range(0, points.Count).OrderBy(i => backwards ? -i : i))
+    public Task Answer(Func<double[], double> function, int most = int.MaxValue, bool backwards = true) =>
+        AnswerWith(point => new() { Values_ = { function(point) } }, most, backwards);
+
+    /// <summary>The same for a function with outputs, whose objective is "cost".</summary>
+    public Task AnswerOutputs(
+        Func<double[], Dictionary<string, double>> function,
+        int most = int.MaxValue,
+        bool backwards = true
+    ) =>
+        AnswerWith(
+            point =>
             {
-                Checks += chunk.Id == 0 ? 1 : 0;
-                Evaluated.AddRange(chunk.Id == 0 ? [] : [points[i]]);
-                var values = new V1.Values
-                {
-                    BatchId = chunk.Id,
-                    FirstIndex = chunk.FirstIndex + i,
-                    Values_ = { function(points[i]) },
-                    Confirm = Evaluated.Count == most,
-                };
-                Kept[^1].Values.Add(values);
-                await Send(new V1.SolveRequest { Values = values });
-                if (values.Confirm)
-                {
-                    await Next(response => response.Confirmation);
-                    return;
-                }
-            }
-        }
-    }
+                var outputs = function(point);
+                return new() { Values_ = { outputs["cost"] }, Outputs = OutputRows.Encode(outputs) };
+            },
+            most,
+            backwards
+        );
 
     public Task Send(V1.SolveRequest request) => call.RequestStream.WriteAsync(request);
 
@@ -151,6 +142,30 @@ internal sealed class Call(ServerProcess server, Metadata? headers = null) : IDi
     }
 
     public void Dispose() => call.Dispose();
+
+    private async Task AnswerWith(Func<double[], V1.Values> evaluate, int most, bool backwards)
+    {
+        while (await NextChunk() is { } chunk)
+        {
+            var points = new ChunkPoints(chunk, Started.Start.Count);
+            Kept.Add(new() { Chunk = chunk });
+            foreach (var i in Enumerable.Range(0, points.Count).OrderBy(i => backwards ? -i : i))
+            {
+                Checks += chunk.Id == 0 ? 1 : 0;
+                Evaluated.AddRange(chunk.Id == 0 ? [] : [points[i]]);
+                var values = evaluate(points[i]);
+                (values.BatchId, values.FirstIndex) = (chunk.Id, chunk.FirstIndex + i);
+                values.Confirm = Evaluated.Count == most;
+                Kept[^1].Values.Add(values);
+                await Send(new V1.SolveRequest { Values = values });
+                if (values.Confirm)
+                {
+                    await Next(response => response.Confirmation);
+                    return;
+                }
+            }
+        }
+    }
 
     private async Task<T?> Next<T>(Func<V1.SolveResponse, T?> kind)
         where T : class

@@ -26,7 +26,10 @@ public class FuzzTests
         new("w2", [0.3, 0, 0.3, 0]),
         new("w3", [0.5, 0, double.NaN, 0]) { Texts = new Dictionary<int, string> { [2] = "0.5" } },
         new("value", [1, 2, 1.5, double.NaN]),
+        new("risk", [0.1, 0.9, 0.4, 0]),
     ]);
+
+    private static readonly Dictionary<string, Bounds> Limits = new() { ["risk"] = (0.2, 0.5) };
 
     private static readonly Problem[] Problems =
     [
@@ -69,6 +72,32 @@ public class FuzzTests
             Target = 0.1,
         },
         new(3) { BatchSize = 2, Earlier = Rows },
+        new(3)
+        {
+            Objective = "value",
+            SubjectTo = Limits,
+            MaxEvals = 40,
+        },
+        new(3)
+        {
+            Objective = "value",
+            SubjectTo = Limits,
+            Noise = 0.1,
+            BatchSize = 3,
+            Earlier = Rows,
+            MaxEvals = 30,
+        },
+        new(3)
+        {
+            Objective = "value",
+            Frontier = new()
+            {
+                Minimize = ["value"],
+                Maximize = ["risk"],
+                Count = 5,
+            },
+            MaxEvals = 40,
+        },
     ];
 
     [Fact]
@@ -128,6 +157,8 @@ public class FuzzTests
                 Pending = Rows,
                 Probes = Rows,
                 Count = 2,
+                Objective = turn % 3 == 0 ? "value" : null,
+                SubjectTo = turn % 3 == 0 ? Limits : null,
             };
             var request = Suggestions.Encode(campaign);
             Spoil(Pick<IMessage>([request, request.Problem, request.Problem.Earlier], random), random);
@@ -147,7 +178,7 @@ public class FuzzTests
     {
         var (random, endings) = (new Random(seed), new List<string>());
         (Call Call, List<V1.Unsaved> Kept)? earlier = null;
-        for (var turn = 0; turn < 80; turn++)
+        for (var turn = 0; turn < 8 * Problems.Length; turn++)
         {
             var k = turn / 8 % Problems.Length;
             var problem = ProblemEncoder.Encode(Problems[k], Goal.Minimize);
@@ -206,12 +237,18 @@ public class FuzzTests
                     {
                         BatchId = chunk.Id,
                         FirstIndex = part[0],
-                        Values_ =
-                        {
-                            part.Select(_ => random.Next(8) == 0 ? Pick(Numbers, random) : random.NextDouble()),
-                        },
+                        Values_ = { part.Select(_ => Number()) },
                         Confirm = random.Next(10) == 0,
                     };
+                    if (opening[0].Problem.Objective != "")
+                    {
+                        values.Outputs = new()
+                        {
+                            Names = { "value", "risk", $"extra {random.Next(3)}" },
+                            Numbers = { values.Values_.SelectMany(value => new[] { value, Number(), Number() }) },
+                        };
+                    }
+
                     kept[^1].Values.Add(values);
                     await Send(new() { Values = values }, odds: 25);
                 }
@@ -232,6 +269,8 @@ public class FuzzTests
             Assert.True(Wire.ReasonOf(error) != V1.ErrorReason.Unspecified, error.Message);
             return Wire.ReasonOf(error).ToString();
         }
+
+        double Number() => random.Next(8) == 0 ? Pick(Numbers, random) : random.NextDouble();
 
         async Task Send(V1.SolveRequest request, int odds)
         {
@@ -262,6 +301,12 @@ public class FuzzTests
                 break;
             case IDictionary<int, string> texts:
                 texts[Pick(Integers, random)] = Pick(["", "1e999", "NaN", "many"], random);
+                break;
+            case IDictionary<string, V1.Bounds> bounds:
+                Spoil(bounds[Pick(["risk", "value", ""], random)] = new() { Lower = Pick(Numbers, random) }, random);
+                break;
+            case IList<string> { Count: > 0 } names when random.Next(4) > 0:
+                names[random.Next(names.Count)] = Pick([names[0], (string)Awkward("", random)!], random);
                 break;
             case IList<double> numbers:
                 numbers.Insert(0, Pick(Numbers, random));
