@@ -149,10 +149,10 @@ def test_a_message_too_long_for_a_trailer_is_cut_and_not_lost():
 
 @pytest.mark.parametrize("value, words", [
     (None, "not None. Is a return statement missing?"),
-    (np.ones(4), "not an array of shape (4,). To evaluate a whole batch in one call, pass vectorized=True."),
+    (np.ones(4), "not an array of shape (4,). For several outputs, return a dict of them, and name the one"),
     ("0.5", "not '0.5'"),
     (1j, "not 1j"),
-    ({"loss": 1}, "not {'loss': 1}"),
+    ({"loss": 1}, "not {'loss': 1}. To return several outputs, name the one to optimise as `objective`."),
 ])
 def test_a_function_that_returns_no_number(value, words):
     with pytest.raises(TypeError) as caught:

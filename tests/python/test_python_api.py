@@ -11,7 +11,15 @@ import rmpss
 def optimize(
     fun, space, x0=None, *, args=(), method="adaptive", options=None, max_evals=None, max_seconds=None, target=None,
     seed=0, vectorized=False, workers=None, callback=None, progress=None, server=None, token=None, ca_file=None,
-    run_id=None, noise=False, batch_size=None, earlier=None,
+    run_id=None, noise=False, batch_size=None, earlier=None, objective=None, subject_to=None,
+):
+    pass
+
+
+def frontier(
+    fun, space, x0=None, *, minimize=(), maximize=(), count=50, subject_to=None, args=(), method="adaptive",
+    options=None, max_evals=None, max_seconds=None, seed=0, vectorized=False, workers=None, callback=None,
+    progress=None, server=None, token=None, ca_file=None, run_id=None, noise=False, batch_size=None, earlier=None,
 ):
     pass
 
@@ -19,13 +27,14 @@ def optimize(
 def solver(
     space, x0=None, *, maximize=False, method="adaptive", options=None, max_evals=None, max_seconds=None, target=None,
     seed=0, server=None, token=None, ca_file=None, run_id=None, noise=False, batch_size=None, earlier=None,
+    objective=None, subject_to=None,
 ):
     pass
 
 
 def suggest(
     space, earlier=None, count=1, *, maximize=False, pending=None, noise=True, remaining=None, objective=None, seed=0,
-    server=None, token=None, ca_file=None,
+    server=None, token=None, ca_file=None, subject_to=None,
 ):
     pass
 
@@ -47,6 +56,7 @@ def scipy_method(
 SIGNATURES = {
     "minimize": optimize,
     "maximize": optimize,
+    "frontier": frontier,
     "scipy_method": scipy_method,
     "suggest": suggest,
     "Simplex": simplex,
@@ -64,6 +74,8 @@ SIGNATURES = {
     "Plan.plot_ternary": lambda self, weights=None, axes=None: None,
     "Plan.plot_predicted": lambda self, axes=None: None,
     "Plan.to_frame": lambda self: None,
+    "Front.plot": lambda self, axes=None: None,
+    "Front.to_frame": lambda self: None,
     "Evaluations.to_frame": lambda self: None,
     "InvalidProblem": lambda message, reason="malformed_problem": None,
     "ServerError": lambda message, reason=None: None,
@@ -115,10 +127,12 @@ def test_classes_keep_their_bases(name):
 def test_objects_keep_their_members():
     with rmpss.Solver(2) as running:
         running.tell([1.0] * len(running.ask()))
+    front = rmpss.frontier(lambda w: {"a": w[0], "b": w[1]}, 2, minimize=["a", "b"], max_evals=3)
     members = [
-        (running.result, "x fun nfev nit success status message history names named fun_error evaluations"),
+        (running.result, "x fun nfev nit success status message history names named fun_error evaluations outputs"),
+        (front, "points outputs minimize maximize nfev nit success status message names evaluations"),
         (running.result.evaluations, "points values outputs"),
-        (rmpss.suggest(2), "points expected expected_error x fun fun_error names named"),
+        (rmpss.suggest(2), "points expected expected_error x fun fun_error names named outputs expected_outputs"),
         (rmpss.Simplex(2), "weights total at_most prices lower upper limits max_nonzero smallest_nonzero step"),
         (rmpss.Limit(1), "coefficients lower upper name"),
         (rmpss.Box(0, 1), "lower upper"),

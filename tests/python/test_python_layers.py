@@ -13,8 +13,8 @@ from support import ROOT
 PROJECT = ROOT / "clients/python"
 SOURCE = PROJECT / "src"
 # Each may use only those before it. The last is the package's own __init__.
-ORDER = ["v1", "_command", "_errors", "_convert", "_spaces", "_tables", "_problem", "_connection", "_plots",
-         "_result", "_run", "_workers", "_api", "_scipy", ""]
+ORDER = ["v1", "_command", "_errors", "_convert", "_outputs", "_spaces", "_tables", "_problem", "_connection",
+         "_plots", "_result", "_run", "_workers", "_api", "_scipy", ""]
 MODULES = {".".join(path.relative_to(SOURCE).with_suffix("").parts): path for path in SOURCE.glob("rmpss/**/*.py")}
 
 

@@ -1,5 +1,7 @@
 """Code written for SLSQP, with only its method changed."""
 
+import math
+
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult, minimize
@@ -51,11 +53,9 @@ def test_probing_finds_the_very_space_that_was_meant(total, least):
 
 
 @pytest.mark.parametrize("settings, words", [
-    ({"constraints": [SUM, {"type": "ineq", "fun": lambda w: 0.3 - w @ w}]}, r"constraints\[1\] is not linear"),
-    ({"constraints": {"type": "eq", "fun": lambda w: abs(w).sum() - 1}, "bounds": Bounds(-1, 1)}, "not linear"),
-    ({"constraints": [SUM, {"type": "ineq", "fun": lambda w: 0.5 - w.max()}]}, "not linear"),
-    ({"constraints": [SUM, {"type": "ineq", "fun": lambda w: np.log(w[0])}]}, "not linear"),
     ({"constraints": {"type": "equal", "fun": np.sum}}, "'eq' or 'ineq'"),
+    ({"constraints": NonlinearConstraint(np.square, [0, 0], 1)}, "one for each of 4 rows"),
+    ({"constraints": NonlinearConstraint(lambda w: np.full(100, w @ w), 0, 1)}, "100 nonlinear rows"),
     ({"constraints": LinearConstraint([1, 1], 1, 1)}, "has 2 columns"),
     ({"constraints": [SUM, LinearConstraint(HALVES, 0.6, 1)]}, r"No point can meet.*constraints\[1\]\[0\]"),
     ({"constraints": LinearConstraint([1, -1, 0, 0], 2, 3)}, "No point can meet"),
@@ -67,6 +67,29 @@ def test_probing_finds_the_very_space_that_was_meant(total, least):
 def test_what_cannot_be_honoured_is_refused_before_any_evaluation(settings, words):
     with pytest.raises(rmpss.InvalidProblem, match=words):
         solve(lambda w: pytest.fail("evaluated"), **settings)
+
+
+@pytest.mark.parametrize("constraints, names", [
+    ([SUM, {"type": "ineq", "fun": lambda w, cap: cap - w @ w, "args": (0.27,)}], ["constraints[1]"]),
+    ([SUM, {"type": "eq", "fun": lambda w: w @ w - 0.27}], ["constraints[1]"]),
+    ([SUM, {"type": "ineq", "fun": lambda w: 0.35 - w.max()}], ["constraints[1]"]),
+    ([SUM, {"type": "ineq", "fun": lambda w: math.log(w[0] + w[1:].sum() / 10) + 1.3}], ["constraints[1]"]),
+    ([SUM, NonlinearConstraint(lambda w: w[2:] ** 2, [0.1, 0], 0.14)], ["constraints[1][0]", "constraints[1][1]"]),
+    (NonlinearConstraint(lambda w: [w.sum(), w @ w], [1, 0], [1, 0.27]), ["constraints[0][1]"]),
+], ids=["cap", "equality", "kink", "undefined at a probe", "vector", "vector with the total"])
+@pytest.mark.filterwarnings("ignore:Equality and inequality constraints")
+def test_nonlinear_rows_become_outputs_and_linear_ones_always_hold(constraints, names):
+    fun = Watched()
+    ours = solve(fun, constraints=constraints)
+    theirs = minimize(bowl, START, method="SLSQP", bounds=UNIT, constraints=constraints, options={"ftol": 1e-14})
+    assert list(ours.rmpss_result.outputs) == ["fun", *names] and np.abs(np.sum(fun.points, axis=1) - 1).max() < 1e-12
+    assert (ours.success, ours.status, theirs.success) == (True, 0, True) and ours.nit > 0
+    assert ours.x == pytest.approx(theirs.x, abs=1e-4)
+
+
+def test_a_nonlinear_constraint_that_cannot_be_met_is_named():
+    result = solve(constraints=[SUM, {"type": "ineq", "fun": lambda w: 0.2 - w @ w}], options={"workers": 2})
+    assert (result.success, result.status) == (False, 4) and "constraints[1]" in result.message
 
 
 def test_a_bend_that_probing_missed_stops_the_run_before_the_objective_sees_it():

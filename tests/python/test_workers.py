@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from collections import Counter
 
 import numpy as np
@@ -229,3 +230,17 @@ def test_ctrl_c_loses_no_value_and_no_ending_leaves_a_worker(diary, tmp_path, en
 def test_bad_workers(given, kind):
     with pytest.raises(kind, match="workers must be"):
         rmpss.minimize(bowl, 4, workers=given)
+
+
+@pytest.mark.parametrize("settings, threads, count", [
+    ({"max_evals": 24}, 2, 1),
+    ({"max_evals": 24}, 1, 0),
+    ({"max_evals": 9}, 2, 0),
+    ({"max_evals": 24, "batch_size": 1}, 2, 0),
+    ({"max_evals": 200, "method": "rmpss"}, 2, 0),
+])
+def test_workers_that_a_small_budget_leaves_idle_are_reported_once(settings, threads, count, recwarn):
+    warnings.simplefilter("always")
+    with futures.ThreadPoolExecutor(threads) as executor:
+        rmpss.minimize(bowl, 4, workers=executor, **settings)
+    assert [caught.filename for caught in recwarn if "batch_size" in str(caught.message)] == [__file__] * count

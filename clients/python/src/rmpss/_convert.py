@@ -31,6 +31,11 @@ def is_a(value: object, kind: str) -> bool:
     return isinstance(value, getattr(sys.modules.get(module), name, ()))
 
 
+def is_blank(value: object) -> bool:
+    pandas = sys.modules.get("pandas")
+    return value is None or pandas is not None and (value is pandas.NA or value is pandas.NaT)
+
+
 def floats(value: Any) -> Array | None:
     """The value as an array, unless it holds anything but real numbers. NumPy would read None and "1" as numbers."""
     try:

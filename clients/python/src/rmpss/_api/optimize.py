@@ -3,13 +3,16 @@
 import contextlib
 import os
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rmpss._connection.endpoint import Endpoint
 from rmpss._convert import describe
-from rmpss._problem.options import Options
+from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.result import Result
 from rmpss._spaces.blocks import Space
+
+if TYPE_CHECKING:
+    from rmpss._run.run import Run
 
 Callback = Callable[[Result], object]
 
@@ -37,6 +40,8 @@ def minimize(
     noise: bool | float = False,
     batch_size: int | None = None,
     earlier: Any = None,
+    objective: str | None = None,
+    subject_to: SubjectTo | None = None,
 ) -> Result:
     """Finds the point of `space` with the lowest value of `fun`.
 
@@ -67,6 +72,10 @@ def minimize(
         batch_size: Every batch but the last has this many points, chosen to be worth evaluating together.
         earlier: Results from before, which count towards no budget: `(points, values)`, a DataFrame with a column
             for each weight and one of values, or a result's `evaluations`.
+        objective: Says that `fun` returns a dict of named numbers, and names the one to optimise. If it is vectorized,
+            it returns a dict of columns, a DataFrame or a list of dicts.
+        subject_to: `(lower, upper)` for some outputs, by name, with None for no bound. Points that break these may be
+            evaluated, but are the answer only if no other was found, and then the status is "infeasible".
 
     Raises:
         InvalidProblem: The problem is malformed or impossible, or `run_id` names another. Nothing was evaluated.
@@ -75,9 +84,9 @@ def minimize(
     given = Options(
         space=space, x0=x0, maximize=False, method=method, options=options, max_evals=max_evals,
         max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file, run_id=run_id,
-        noise=noise, batch_size=batch_size, earlier=earlier,
+        noise=noise, batch_size=batch_size, earlier=earlier, objective=objective, subject_to=subject_to,
     )
-    return _optimize(given, fun, args, vectorized, workers, callback, progress)
+    return optimize(given, fun, args, vectorized, workers, callback, progress)[0]
 
 
 def maximize(
@@ -103,17 +112,19 @@ def maximize(
     noise: bool | float = False,
     batch_size: int | None = None,
     earlier: Any = None,
+    objective: str | None = None,
+    subject_to: SubjectTo | None = None,
 ) -> Result:
     """Finds the point of `space` with the highest value of `fun`. The arguments are those of `minimize`."""
     given = Options(
         space=space, x0=x0, maximize=True, method=method, options=options, max_evals=max_evals,
         max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file, run_id=run_id,
-        noise=noise, batch_size=batch_size, earlier=earlier,
+        noise=noise, batch_size=batch_size, earlier=earlier, objective=objective, subject_to=subject_to,
     )
-    return _optimize(given, fun, args, vectorized, workers, callback, progress)
+    return optimize(given, fun, args, vectorized, workers, callback, progress)[0]
 
 
-def _optimize(
+def optimize(
     options: Options,
     fun: Callable[..., Any],
     args: Any,
@@ -121,7 +132,7 @@ def _optimize(
     workers: Any,
     callback: Callback | None,
     progress: bool | None,
-) -> Result:
+) -> tuple[Result, "Run"]:
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {describe(fun)}.")
     if callback is not None and not callable(callback):
@@ -138,8 +149,8 @@ def _optimize(
     with contextlib.closing(pool) if pool else contextlib.nullcontext():
         run = Run(endpoint, options)
         try:
-            job = Job(fun, args if isinstance(args, tuple) else (args,), vectorized, run.layout)  # As SciPy does.
-            return drive(run, job, pool, callback, progress)
+            extra = args if isinstance(args, tuple) else (args,)  # As SciPy does.
+            return drive(run, Job(fun, extra, vectorized, run.layout, run.demands), pool, callback, progress), run
         except BaseException as error:
             run.break_off(error)
             raise

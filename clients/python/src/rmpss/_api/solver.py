@@ -7,11 +7,11 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rmpss._connection.endpoint import Endpoint
 from rmpss._convert import describe, floats
-from rmpss._problem.options import Options
+from rmpss._outputs.returned import advice_about, read_many
+from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.result import Result
 from rmpss._spaces.blocks import Space
 
@@ -52,11 +52,14 @@ class Solver:
         noise: bool | float = False,
         batch_size: int | None = None,
         earlier: Any = None,
+        objective: str | None = None,
+        subject_to: SubjectTo | None = None,
     ) -> None:
         given = Options(
             space=space, x0=x0, maximize=maximize, method=method, options=options, max_evals=max_evals,
             max_seconds=max_seconds, target=target, seed=seed, server=server, token=token, ca_file=ca_file,
-            run_id=run_id, noise=noise, batch_size=batch_size, earlier=earlier,
+            run_id=run_id, noise=noise, batch_size=batch_size, earlier=earlier, objective=objective,
+            subject_to=subject_to,
         )
         endpoint = Endpoint(given)
 
@@ -85,29 +88,28 @@ class Solver:
         parts = [] if self._run.result else self._parts
         return [point for part in parts for point in self._run.layout.each(part.points())]
 
-    def tell(self, values: ArrayLike, first_index: int | None = None) -> None:
+    def tell(self, values: Any, first_index: int | None = None) -> None:
         """Gives the values of the whole batch or, with `first_index`, of the points from that one on.
 
+        With `objective`, they are a list with a dict of outputs for each point, a dict of columns or a DataFrame.
         Parts may come in any order. NaN marks a failed point. A call that is refused changes nothing.
         """
         if self._run.result:
             raise RuntimeError(f"The run has ended. {self._run.result.message}")
         if self._is_told.all():
             raise RuntimeError("No batch awaits values. Call ask first.")
-        array = floats(values)
-        if array is None or array.squeeze().ndim > 1:
-            raise TypeError(f"values must be real numbers, with NaN for a failed point, not {describe(values)}.")
+        read = self._read(values)
         # The server checks the same, but by ending the run, which a slip at the bench should not do.
         first, size = first_index or 0, len(self._is_told)
-        if first_index is None and array.size != size:
-            raise ValueError(f"Got {array.size} values for {size} points. To tell part of a batch, pass first_index.")
-        if not 0 <= first <= size - array.size:
-            raise ValueError(f"{array.size} values from index {first} do not fit in a batch of {size} points.")
-        span = slice(first, first + array.size)
+        if first_index is None and len(read) != size:
+            raise ValueError(f"Got {len(read)} values for {size} points. To tell part of a batch, pass first_index.")
+        if not 0 <= first <= size - len(read):
+            raise ValueError(f"{len(read)} values from index {first} do not fit in a batch of {size} points.")
+        span = slice(first, first + len(read))
         if self._is_told[span].any():
             raise ValueError(f"The point at index {first + self._is_told[span].argmax()} already has a value.")
         self._is_told[span] = True
-        told = list(self._cut(first, array.ravel().tolist()))
+        told = list(self._cut(first, read))
         for part in told:  # All of them before any is sent, which Ctrl-C may interrupt.
             self._run.record.track(part)
         with self._breaking_off():
@@ -128,6 +130,16 @@ class Solver:
             self.stop()
         else:
             self._run.break_off(error)
+
+    def _read(self, values: Any) -> list[float]:
+        if self._run.demands:
+            return list(read_many(values, self._run.demands))
+        if (array := floats(values)) is None or array.squeeze().ndim > 1:
+            raise TypeError(
+                f"values must be real numbers, with NaN for a failed point, not {describe(values)}."
+                + advice_about(values)
+            )
+        return list(array.ravel().tolist())
 
     def _cut(self, first: int, values: list[float]) -> Iterator["Part"]:
         """The values as parts, none of which crosses from one chunk to the next."""

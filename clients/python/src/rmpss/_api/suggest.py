@@ -9,7 +9,7 @@ import numpy as np
 from rmpss._connection.endpoint import Endpoint
 from rmpss._convert import unpack
 from rmpss._errors import warn
-from rmpss._problem.options import Options
+from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.plan import Plan
 from rmpss._spaces.blocks import Space
 from rmpss._spaces.layout import Layout
@@ -25,6 +25,7 @@ def suggest(
     noise: bool | float = True,
     remaining: int | None = None,
     objective: Hashable = None,
+    subject_to: SubjectTo | None = None,
     seed: int = 0,
     server: str | None = None,
     token: str | None = None,
@@ -44,6 +45,7 @@ def suggest(
         noise: Whether one point gives different values, or their standard deviation.
         remaining: How many evaluations you can still afford, these included.
         objective: The name of the column of values; by default "value", or the only other column of numbers.
+        subject_to: `(lower, upper)` for some other columns, by name, with None for no bound. It needs `objective`.
         seed: Seeds the random choices.
         server, token, ca_file: As for `minimize`.
 
@@ -52,13 +54,14 @@ def suggest(
         ServerError: The server could not be started or reached, or refused the request.
     """
     given = Options(
-        space=space, maximize=maximize, seed=seed, noise=noise, earlier=earlier, objective=objective, server=server,
-        token=token, ca_file=ca_file,
+        space=space, maximize=maximize, seed=seed, noise=noise, earlier=earlier, objective=objective,
+        subject_to=subject_to, server=server, token=token, ca_file=ca_file,
     )
     endpoint = Endpoint(given)
 
     # The private server starts while these load.
     from rmpss._connection.suggest import call_suggest
+    from rmpss._outputs.wire import decode_columns, decode_point
     from rmpss._problem.problem import encode_request
     from rmpss._result.model import Model
 
@@ -74,6 +77,8 @@ def suggest(
         fun=response.best_value,
         fun_error=response.best_value_error,
         names=labels.names,
+        outputs=decode_point(response.best_outputs),
+        expected_outputs=decode_columns(response.expected_outputs),
     )
     vars(plan).update(_model=Model(request.problem, layout, labels.names, endpoint))
     return plan

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from rmpss._connection.stream import Loss
 from rmpss.v1.solver_pb2 import Problem
 
-_FEATURES = ("noise", "batch_size", "earlier")
+_FEATURES = ("noise", "batch_size", "earlier", "objective", "subject_to", "frontier")
 
 
 def ignored_features(problem: Problem, applied: Collection[str]) -> Loss | None:

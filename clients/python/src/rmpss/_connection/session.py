@@ -13,6 +13,8 @@ from rmpss._connection.patience import Waits, seconds_to_reconnect
 from rmpss._connection.stream import INTERRUPTED, Loss, Stream
 from rmpss._convert import describe
 from rmpss._errors import InvalidProblem
+from rmpss._outputs.reading import outputs_of
+from rmpss._outputs.wire import encode_outputs
 from rmpss.v1 import solver_pb2
 from rmpss.v1.solver_pb2 import Batch, Problem, SolveRequest, SolveResponse, Stop, Unsaved, Values
 
@@ -52,6 +54,7 @@ class Session:
         self._unsaved: deque[_Sent] = deque()
         self._count = 0
         self._waits: Waits | None = None
+        self._has_outputs = bool(problem.objective)
         self._has_values = False
         self._has_given_up = False
         self._earlier_loss: Loss | None = None
@@ -89,6 +92,8 @@ class Session:
         chunk, message = self._held.chunk, request.values
         message.batch_id, message.first_index = chunk.id, self._held.first_index
         message.values.extend(self._held.values)
+        if self._has_outputs:
+            message.outputs.CopyFrom(encode_outputs([outputs_of(value) for value in self._held.values]))
         earlier_loss, self._earlier_loss = self._earlier_loss, self.loss or INTERRUPTED  # Should Ctrl-C come now.
         if chunk.id and self.run_id:
             self._count += len(message.values)

@@ -16,9 +16,13 @@ _MOST_DOTS = 10_000
 
 
 def draw_convergence(
-    axes: Any, history: Sequence[tuple[int, float, Any]], nfev: int, measured: Array, fun: float, error: float
+    axes: Any, history: Sequence[tuple[int, float, Any]], nfev: int, measured: Array, fun: float, error: float,
+    is_outside: Any = None,
 ) -> None:
-    """`measured` has every value of the run, or none. `error` is 0 unless they are noisy."""
+    """`measured` has every value of the run, or none, and `is_outside` marks those that break `subject_to`.
+
+    `error` is 0 unless they are noisy.
+    """
     if not math.isfinite(fun):
         axes.set(title="No finite value", xticks=[], yticks=[])
         return
@@ -36,20 +40,23 @@ def draw_convergence(
         axes.locator_params("x", integer=True)
     axes.set_ylabel("best value")
     if 0 < len(measured) <= _MOST_DOTS:
-        _draw_measurements(axes, measured, [*bests, fun, *band])
+        is_outside = np.zeros(len(measured), dtype=bool) if is_outside is None else is_outside
+        _draw_measurements(axes, measured, is_outside, [*bests, fun, *band])
     if len(axes.get_legend_handles_labels()[0]) > 1:
         axes.legend(fontsize="small")
     axes.set_xlabel("evaluations")
     axes.grid(alpha=0.3)
 
 
-def _draw_measurements(axes: Any, measured: Array, in_view: list[float]) -> None:
+def _draw_measurements(axes: Any, measured: Array, is_outside: Any, in_view: list[float]) -> None:
     counts, is_finite = np.arange(1, len(measured) + 1), np.isfinite(measured)
     if is_finite.any():
         size = 14 if len(measured) <= _SHORT_RUN else 5
         low, high = min(*in_view, *(bulk := bulk_of(measured[is_finite]))), max(*in_view, *bulk)
         is_near = (low <= measured) & (measured <= high)
-        axes.scatter(counts[is_near], measured[is_near], size, "0.45", alpha=0.7, linewidths=0, label="measured")
+        for label, shade, is_drawn in (("measured", "0.45", ~is_outside), ("outside the bounds", "C4", is_outside)):
+            if len(rows := np.flatnonzero(is_near & is_drawn)):
+                axes.scatter(counts[rows], measured[rows], size, shade, alpha=0.7, linewidths=0, label=label)
         for is_off, edge, marker in ((measured < low, 0.01, "v"), (measured > high, 0.99, "^")):
             _draw_on_edge(axes, counts[is_off & is_finite], edge, marker=marker, color="0.45")
     _draw_on_edge(axes, counts[~is_finite], 0.01, marker="x", color="crimson", label="failed")

@@ -1,13 +1,24 @@
 """The one record of what the user asked for."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from rmpss._spaces.blocks import Space
 from rmpss._spaces.labels import Labels
+
+SubjectTo = Mapping[str, tuple[float | None, float | None]]
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    """The arguments that only `frontier` has."""
+
+    minimize: Sequence[str]
+    maximize: Sequence[str]
+    count: int
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,6 +41,8 @@ class Options:
     batch_size: int | None = None
     earlier: Any = None
     objective: Hashable = None
+    subject_to: SubjectTo | None = None
+    frontier: TradeOff | None = None
     server: str | None = None
     token: str | None = None
     ca_file: str | os.PathLike[str] | None = None

@@ -1,20 +1,25 @@
 """The options as the contract's requests."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rmpss._convert import describe, floats, number, optional_number, whole
 from rmpss._errors import InvalidProblem
+from rmpss._outputs.demands import Demands
+from rmpss._problem.goal import encode_goal
 from rmpss._problem.options import Options
 from rmpss._problem.space import encode_space, encode_start
 from rmpss._problem.table import TableEncoder
-from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Noise, Problem
+from rmpss._tables.cells import text_of
+from rmpss.v1.solver_pb2 import Noise, Problem
 from rmpss.v1.suggest_pb2 import SuggestRequest
 
 
-def encode_problem(given: Options) -> Problem:
+def encode_problem(given: Options, column: str = "") -> Problem:
+    """`column` names the values in `earlier`, for a problem without outputs."""
     space, x0 = given.labels.space, given.labels.x0
     if not isinstance(given.method, str):
         raise InvalidProblem(f"method must be a name, not {describe(given.method)}.")
@@ -22,7 +27,6 @@ def encode_problem(given: Options) -> Problem:
         raise InvalidProblem(f"options must be a dict, not {describe(given.options)}.")
     problem = Problem(
         space=encode_space(space),
-        goal=GOAL_MAXIMIZE if given.maximize else GOAL_MINIMIZE,
         method=given.method,
         options={str(key): number(value, f"The option {key!r}") for key, value in (given.options or {}).items()},
         max_evals=None if given.max_evals is None else whole(given.max_evals, "max_evals", 64),
@@ -32,8 +36,9 @@ def encode_problem(given: Options) -> Problem:
         noise=_noise(given.noise),
         batch_size=None if given.batch_size is None else whole(given.batch_size, "batch_size", 32),
     )
+    problem.MergeFrom(encode_goal(given))
     if given.earlier is not None:
-        if table := TableEncoder(given.labels, problem.space).earlier(given.earlier, given.objective):
+        if table := TableEncoder(given.labels, problem.space).earlier(given.earlier, column, Demands.of(problem)):
             problem.earlier.CopyFrom(table)
     if isinstance(space, Mapping) and isinstance(x0, Mapping):
         for name, start in x0.items():
@@ -45,7 +50,11 @@ def encode_problem(given: Options) -> Problem:
 
 
 def encode_request(given: Options, count: int, pending: Any, remaining: int | None) -> SuggestRequest:
-    problem = encode_problem(given)
+    column = "" if given.objective is None else text_of(given.objective)
+    if encode_goal(replace(given, objective=None)).subject_to:
+        problem = encode_problem(replace(given, objective=column or None))
+    else:  # One column is all that matters, and an older server can read that.
+        problem = encode_problem(replace(given, objective=None), column)
     return SuggestRequest(
         problem=problem,
         count=whole(count, "count", 32),

@@ -1,14 +1,16 @@
 """The user's tables as the contract's."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from rmpss._convert import describe
 from rmpss._errors import InvalidProblem
+from rmpss._outputs.demands import Demands
 from rmpss._spaces.blocks import blocks_of, names_of
 from rmpss._spaces.labels import Labels
 from rmpss._spaces.layout import Layout
-from rmpss._tables.cells import is_cell, read_cells, text_of
-from rmpss._tables.columns import Column, ColumnFinder, cells_of, is_pair
+from rmpss._tables.cells import is_cell, read_cells
+from rmpss._tables.columns import Column, ColumnFinder, cells_of, is_pair, output_columns
 from rmpss._tables.evaluations import Evaluations, columns_of
 from rmpss._tables.frames import FORECASTS, apart_from
 from rmpss.v1 import solver_pb2, space_pb2
@@ -34,41 +36,66 @@ class TableEncoder:
         sent = map(str, layout.headings(known if layout.has_blocks else known[""]))
         self._renamed = {ours: theirs for ours, theirs in zip(self._names, sent) if ours != theirs}
 
-    def earlier(self, given: Any, objective: Any) -> solver_pb2.Table | None:
-        finder = ColumnFinder("earlier", self._names, self._blocks)
+    def earlier(self, given: Any, column: str, demands: Demands | None) -> solver_pb2.Table | None:
+        """`column` names the values when there are no demands on outputs, and may be empty."""
+        finder, objective = ColumnFinder("earlier", self._names, self._blocks), demands.objective if demands else column
         if isinstance(given, Evaluations):
-            given = columns_of(given, by_name=self._has_names), given.values
+            given = columns_of(given, by_name=self._has_names), objective and given.outputs or given.values
         if is_pair(given):
-            columns = finder.points(given[0])
-            names = [name for name, _ in columns if name]
-            objective = apart_from([*names, *self._names], "value") if names else ""
-            return self._encode([*columns, Column(objective, cells_of(given[1]))], "earlier", objective)
+            points, outputs = finder.points(given[0]), output_columns(given[1], objective)
+            if demands:
+                return self._with_outputs(points, outputs or [Column(objective, cells_of(given[1]))])
+            return self._with_values(points, _values_among(outputs, column) if outputs else cells_of(given[1]))
         if is_cell(given):
             raise InvalidProblem(
                 "earlier must be a pair (points, values), a DataFrame, a dict of columns or a result's evaluations, "
                 f"not {describe(given)}."
             )
-        objective = "" if objective is None else text_of(objective)
+        if demands:
+            return self._encode(finder.columns(given), "earlier", "")
         # A plan's frame, once measured, has these beside its values, and they must not be taken for them.
         forecasts = {apart_from(self._names, name) for name in FORECASTS} - {objective}
-        columns = [column for column in finder.columns(given) if column.name not in forecasts]
+        columns = [each for each in finder.columns(given) if each.name not in forecasts]
         return self._encode(columns, "earlier", objective)
 
     def pending(self, given: Any) -> solver_pb2.Table | None:
         return self._encode(ColumnFinder("pending", self._names, self._blocks).points(given), "pending", "")
 
-    def _encode(self, columns: list[Column], what: str, objective: str) -> solver_pb2.Table | None:
-        if not any(len(cells) for _, cells in columns):
+    def _with_values(self, points: list[Column], values: Any) -> solver_pb2.Table | None:
+        names = [name for name, _ in points if name]
+        objective = apart_from([*names, *self._names], "value") if names else ""
+        return self._encode([*points, Column(objective, values)], "earlier", objective)
+
+    def _with_outputs(self, points: list[Column], outputs: list[Column]) -> solver_pb2.Table | None:
+        cells = dict(points)
+        shares_a_name = dict(outputs).keys() & {*cells, *self._renamed.values()}
+        if shares_a_name and cells.keys() >= {*self._names}:  # Then only position can tell them apart.
+            points = [Column("", cells[name]) for name in self._names]
+        return self._encode(points, "earlier", "", outputs)
+
+    def _encode(
+        self, columns: list[Column], what: str, objective: str, outputs: Sequence[Column] = ()
+    ) -> solver_pb2.Table | None:
+        if not any(len(cells) for _, cells in (*columns, *outputs)):
             return None
         names = {name for name, _ in columns}
         for ours, theirs in self._renamed.items():
             if any(names) and not names & {ours, theirs}:
                 raise InvalidProblem(f"{what} has no column {ours!r}. It has {describe(sorted(names))}.")
         table = solver_pb2.Table(objective=objective)
-        for name, cells in columns:
+        renamed = [Column(self._renamed.get(name, name), cells) for name, cells in columns]
+        for name, cells in (*renamed, *outputs):
             numbers, texts = read_cells(cells)
-            table.columns.add(name=self._renamed.get(name, name), numbers=numbers.tolist(), texts=texts)
+            table.columns.add(name=name, numbers=numbers.tolist(), texts=texts)
         return table
+
+
+def _values_among(outputs: list[Column], objective: str) -> Any:
+    columns = dict(outputs)
+    if objective not in columns:
+        fault = f"no output {objective!r}" if objective else "named outputs, so `objective` must name one"
+        raise InvalidProblem(f"earlier has {fault}. It has {', '.join(map(repr, columns))}.")
+    return columns[objective]
 
 
 def _size(block: space_pb2.Block) -> int:

@@ -66,6 +66,8 @@ class Model:
         whole = self.problem
         noise = whole.noise if whole.HasField("noise") else None
         problem = Problem(space=whole.space, goal=whole.goal, seed=whole.seed, noise=noise, earlier=table)
+        if table is not None and any(column.name for column in table.columns):  # The user's, and not one made here.
+            problem.objective = whole.objective
         request = SuggestRequest(problem=problem, probes=None if probes is None else _table_of(probes))
         return call_suggest(self.endpoint or Endpoint(Options(space=0)), request)
 

@@ -1,14 +1,14 @@
 """What `suggest` returns."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from rmpss._convert import Array
 from rmpss._result.answer import Answer, by_name
 from rmpss._result.text import MOST_SHOWN, as_lines, show, with_error
-from rmpss._tables.frames import FORECASTS, frame_of
+from rmpss._tables.frames import FORECASTS, apart_from, frame_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +24,8 @@ class Plan(Answer):
         fun: The value at `x`, or under noise the estimate of it; NaN if there is no `x`.
         fun_error: The standard error of `fun`; 0 without noise, and NaN while there are too few rows to say.
         names: The weights' names, or None; a dict of those for a dict of blocks.
+        outputs: With `subject_to`, the objective and the bounded outputs at `x`, by name.
+        expected_outputs: The model's value of each of those at each suggestion.
     """
 
     points: Any
@@ -33,15 +35,21 @@ class Plan(Answer):
     fun: float
     fun_error: float
     names: Any
+    outputs: Mapping[str, float] = field(default_factory=dict)
+    expected_outputs: Mapping[str, Array] = field(default_factory=dict)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a column for each weight, and then "expected" and "expected_error".
 
-        It can be given back as `pending` or, with a column of values, as `earlier`.
+        A bounded output such as "cost" adds "expected_cost". The frame can be given back as `pending` or, with the
+        measurements added, as `earlier`.
         """
-        layout = self._known_model().layout
+        model = self._known_model()
         forecasts = dict(zip(FORECASTS, (self.expected, self.expected_error)))
-        return frame_of(layout.flatten(self.points), layout.headings(self.names), **forecasts)
+        for name, column in self.expected_outputs.items():
+            if name != model.problem.objective:
+                forecasts[apart_from(forecasts, f"expected_{name}")] = column
+        return frame_of(model.layout.flatten(self.points), model.layout.headings(self.names), forecasts)
 
     def __repr__(self) -> str:
         rows = [
@@ -50,7 +58,8 @@ class Plan(Answer):
         ]
         rest = [f"and {len(self.points) - MOST_SHOWN} more"] if len(self.points) > MOST_SHOWN else []
         best = {} if self.x is None else {"fun": with_error(self.fun, self.fun_error), "x": show(self.named)}
-        return as_lines({**best, "points": ("\n" + " " * 10).join(rows + rest) or "none"})
+        outputs = {"outputs": show(dict(self.outputs))} if self.outputs else {}
+        return as_lines({**best, **outputs, "points": ("\n" + " " * 10).join(rows + rest) or "none"})
 
     def _suggested(self) -> Sequence[Any]:
         return list(self.points)

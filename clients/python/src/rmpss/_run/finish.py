@@ -4,6 +4,7 @@ import math
 import sys
 import time
 
+from rmpss._outputs.reading import counts
 from rmpss.v1 import solver_pb2
 
 
@@ -39,7 +40,7 @@ class Finish:
         self._has_value = True
         if self.goal is not None:
             least, greatest = self.goal
-            self._reached_target = self._reached_target or any(least <= value <= greatest for value in values)
+            self._reached_target |= any(least <= value <= greatest and counts(value) for value in values)
 
     def run_out_of_time(self) -> None:
         self.deadline = -math.inf

@@ -11,6 +11,7 @@ import numpy as np
 from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.session import Session
 from rmpss._errors import ResumeWarning, StartWarning, warn
+from rmpss._outputs.demands import Demands
 from rmpss._problem.options import Options
 from rmpss._problem.problem import encode_problem
 from rmpss._result.model import Model
@@ -39,11 +40,14 @@ class Run:
         size: The number of points in the current batch.
         missing: How many of those have no value yet.
         seconds_to_hold: How long values may wait to be sent together.
+        demands: None if the function returns one number.
         result: None until the run has ended.
+        ending: The result as the server sent it; empty until then.
     """
 
     def __init__(self, endpoint: Endpoint, options: Options) -> None:
         self.problem = encode_problem(options)
+        self.demands = Demands.of(self.problem)
         self._session = Session(endpoint, self.problem, options.run_id)
         self._close = weakref.finalize(self, self._session.close)  # A run that is dropped must not hold the server.
         started = self._session.opening.started
@@ -54,6 +58,7 @@ class Run:
         self.is_named = options.run_id is not None
         self.seconds_to_hold = _SECONDS_TO_HOLD_JOURNALLED if started.run_id else _SECONDS_TO_HOLD
         self.result: Result | None = None
+        self.ending = solver_pb2.Result()
         self.batch_id = self.size = self.missing = self._unread = 0
         self._chunks: deque[Iterator[Part]] = deque()
         self._untaken: list[Part] = []
@@ -227,6 +232,7 @@ class Run:
         self._chunks.append(parts)
 
     def _end(self, result: solver_pb2.Result) -> None:
+        self.ending = result
         if result.status == solver_pb2.STATUS_CANCELLED and self.batch_id:
             self.result = self.record.so_far("cancelled", result.message)  # With the values that came too late.
         else:

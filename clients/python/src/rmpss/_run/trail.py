@@ -1,10 +1,12 @@
 """The evaluations of a run, with their points as they came."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from rmpss._convert import Array
+from rmpss._outputs.reading import as_columns, outputs_of
 from rmpss._run.chunks import Rows
 
 _MOST_ROWS, _MOST_NUMBERS = 100_000, 1 << 21
@@ -30,10 +32,13 @@ class Trail(NamedTuple):
             return self
         return Trail(self, rows, start, kept, self.room - len(kept), self.size + len(kept))
 
-    def expand(self) -> tuple[Array, Array]:
+    def expand(self, named: Collection[str]) -> tuple[Array, Array, dict[str, Array]]:
+        """The points, values and outputs. `named` are the outputs that the problem names, if it has any."""
         links = [self]
         while (before := links[-1].before) is not None:
             links.append(before)
         links.reverse()
         points = np.concatenate([link.rows(link.start, link.start + len(link.values)) for link in links])
-        return points, np.array([value for link in links for value in link.values], dtype=float)
+        values = [value for link in links for value in link.values]
+        outputs = as_columns([outputs_of(value) for value in values], named) if named else {}
+        return points, np.array(values, dtype=float), outputs

@@ -38,8 +38,9 @@ def scipy_method(
 ) -> Any:
     """Pass this as `method` to `scipy.optimize.minimize`, in place of "SLSQP".
 
-    Constraints must be linear, and must keep every variable finite. One given as a function is probed to find its
-    coefficients, and is checked again before each evaluation.
+    The bounds and the linear constraints hold at every evaluation, and must keep every variable finite. A constraint
+    that is given as a function is probed to find its linear rows. Its other rows are bounded outputs, as in
+    `subject_to`: they hold at the answer, and may be broken on the way.
     An iteration improves the best point, and takes more evaluations than there are variables.
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
     workers, progress, server, token, ca_file, run_id, noise, batch_size and earlier.
@@ -53,7 +54,7 @@ def scipy_method(
     """
     from scipy.optimize import OptimizeResult
 
-    from rmpss._scipy.constraints import read_bounds, read_constraints
+    from rmpss._scipy.constraints import read_bounds, read_constraints, subject_to_of
     from rmpss._scipy.space import space_of
 
     if unknown := sorted(options.keys() - {*_PASSED_ON, *_NOT_NEEDED}):
@@ -61,16 +62,18 @@ def scipy_method(
         raise InvalidProblem(f"scipy_method cannot honour the option {unknown[0]!r}. It has {known}.")
     start = np.atleast_1d(array_of(x0, "x0"))
     lower, upper = read_bounds(bounds, len(start))
-    linear = read_constraints(constraints, start, lower, upper)
+    rules = read_constraints(constraints, start, lower, upper)
+    subject_to = subject_to_of(rules)
 
     def checked(x: Array, *extra: Any) -> Any:
-        for constraint in linear:
-            constraint.check(x)
-        return fun(x, *extra)
+        outputs = {name: value for rule in rules for name, value in rule.outputs(x).items()}
+        return {"fun": fun(x, *extra), **outputs} if subject_to else fun(x, *extra)
 
     steps = _Iterations(callback, maxiter)
     settings = {name: options[name] for name in _PASSED_ON if name in options}
-    result = minimize(checked, space_of(linear, lower, upper), start, args=args, callback=steps.follow, **settings)
+    if subject_to:
+        settings.update(objective="fun", subject_to=subject_to)
+    result = minimize(checked, space_of(rules, lower, upper), start, args=args, callback=steps.follow, **settings)
     status, message = steps.ending or (_status_of(result), result.message)
     if disp:
         print(result)
@@ -96,15 +99,18 @@ class _Iterations:
 
     def __init__(self, callback: Callable[..., object] | None, most: int | None) -> None:
         self._callback = callback
-        self._improvements = self._nfev = 0
+        self._best: object = 0
+        self._nfev = 0
         self._most = None if most is None else whole(most, "maxiter", 64)
         self.count = 0
         self.ending: tuple[int, str] | None = None
 
     def follow(self, so_far: Result) -> bool:
         is_due = so_far.nfev - self._nfev > len(so_far.x) or so_far.status != "running"
-        if is_due and len(so_far.history) > self._improvements:
-            self._improvements, self._nfev, self.count = len(so_far.history), so_far.nfev, self.count + 1
+        # Moves towards the nonlinear constraints count too, and the history has none of those.
+        best = so_far.x.tobytes() if so_far.outputs else len(so_far.history)
+        if is_due and best != self._best:
+            self._best, self._nfev, self.count = best, so_far.nfev, self.count + 1
             try:
                 self._report(so_far)
             except StopIteration:

@@ -1,18 +1,21 @@
-"""Finds the coefficients of a function that is linear, by calling it."""
+"""Finds which of a function's rows are linear, and their coefficients, by calling it."""
 
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmpss._convert import Array
+
+Mask = NDArray[np.bool_]
 
 _TRIALS = 24
 _ROUNDING = 4 * np.finfo(float).eps
 _TOLERANCE = 1e-10
 
 
-def probe(fun: Callable[[Array], Array], start: Array, lower: Array, upper: Array) -> tuple[Array, Array] | None:
-    """The matrix and offset with `fun(x) == matrix @ x + offset` within the bounds, or None if there are none."""
+def probe(fun: Callable[[Array], Array], start: Array, lower: Array, upper: Array) -> tuple[Array, Array, Mask]:
+    """A matrix and an offset, and the rows in which `fun(x) == matrix @ x + offset` within the bounds."""
     # Near zero the least is lost to rounding. Far from it, steps are as long as the problem's own numbers.
     base = np.clip(0.0, lower, upper)
     with np.errstate(all="ignore"):
@@ -22,8 +25,8 @@ def probe(fun: Callable[[Array], Array], start: Array, lower: Array, upper: Arra
         steps = np.where(high - base >= base - low, high, low) - base
         steps[steps == 0] = reach  # A fixed variable needs a coefficient too, to count in a total.
         moved = np.array([fun(np.where(np.arange(len(base)) == k, base + steps, base)) for k in range(len(base))]).T
-        if not (np.isfinite(moved).all() and np.isfinite(at_base).all()):
-            return None
+        is_linear = np.isfinite(moved).all(axis=1) & np.isfinite(at_base)
+        moved, at_base = np.where(is_linear[:, None], moved, 0), np.where(is_linear, at_base, 0)
         slopes = (moved - at_base[:, None]) / steps
         noise = _ROUNDING * (np.abs(at_base) + np.abs(slopes) @ np.abs(base))
         matrix = _tidy(slopes, noise[:, None] / np.abs(steps) + _ROUNDING * np.abs(slopes))
@@ -32,13 +35,16 @@ def probe(fun: Callable[[Array], Array], start: Array, lower: Array, upper: Arra
         shares = rng.random((_TRIALS, len(base)))
         shares[::2] = shares[::2].round()  # Corners, where a bend shows most.
         trials = [np.clip(start, lower, upper), *(low + shares * (high - low))]
-        is_linear = all(agree(fun(x), matrix, offset, x) for x in trials if np.isfinite(x).all())
-    return (matrix, offset) if is_linear else None
+        for x in trials:
+            if is_linear.any() and np.isfinite(x).all():
+                is_linear &= agree(fun(x), matrix, offset, x)
+    return matrix, offset, is_linear
 
 
-def agree(values: Array, matrix: Array, offset: Array, x: Array) -> bool:
+def agree(values: Array, matrix: Array, offset: Array, x: Array) -> Mask:
     scale = np.abs(matrix).max(axis=1) * np.abs(x).sum() + np.abs(offset)
-    return bool((np.abs(values - matrix @ x - offset) <= _TOLERANCE * scale).all())
+    is_close: Mask = np.abs(values - matrix @ x - offset) <= _TOLERANCE * scale
+    return is_close
 
 
 def _tidy(numbers: Array, errors: Array) -> Array:

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from rmpss._convert import Array
 from rmpss._errors import InvalidProblem
-from rmpss._scipy.constraints import Linear
+from rmpss._scipy.constraints import Constraint
 from rmpss._spaces.blocks import Box, Limit, Simplex
 
 _INFEASIBLE = 2
@@ -24,7 +24,7 @@ class _Row(NamedTuple):
         return Limit(self.coefficients, lower=lower, upper=upper, name=self.name)
 
 
-def space_of(constraints: list[Linear], lower: Array, upper: Array) -> Box | Simplex:
+def space_of(constraints: list[Constraint], lower: Array, upper: Array) -> Box | Simplex:
     lower, upper, rows = lower.copy(), upper.copy(), []
     for row in (row for constraint in constraints for row in _rows(constraint)):
         if np.count_nonzero(row.coefficients) == 1:  # A bound is met exactly, and a limit only to rounding.
@@ -52,15 +52,15 @@ def space_of(constraints: list[Linear], lower: Array, upper: Array) -> Box | Sim
     )
 
 
-def _rows(constraint: Linear) -> list[_Row]:
-    """Each is turned, if need be, to have a positive coefficient."""
+def _rows(constraint: Constraint) -> list[_Row]:
+    """The linear ones. Each is turned, if need be, to have a positive coefficient."""
     rows = []
     sides = zip(constraint.matrix, constraint.lower - constraint.offset, constraint.upper - constraint.offset)
     for k, (coefficients, least, most) in enumerate(sides):
-        name = constraint.name if len(constraint.matrix) == 1 else f"{constraint.name}[{k}]"
         if not (coefficients > 0).any():
             coefficients, least, most = 0.0 - coefficients, 0.0 - most, 0.0 - least  # Plain minus would leave -0.
-        rows.append(_Row(name, coefficients, least, most))
+        if constraint.is_linear[k]:
+            rows.append(_Row(constraint.name_of(k), coefficients, least, most))
     return rows
 
 

@@ -1,12 +1,11 @@
 """A column's cells as numbers and text. Whether text will do is for the server to say."""
 
-import sys
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from rmpss._convert import Array, floats
+from rmpss._convert import Array, floats, is_blank
 
 
 def is_cell(given: object) -> bool:
@@ -22,7 +21,7 @@ def read_cells(cells: Any) -> tuple[Array, dict[int, str]]:
     for row, cell in enumerate(cells):
         if not isinstance(cell, str) and (number := floats(cell)) is not None and number.size == 1:
             numbers[row] = number.item()
-        elif not _is_empty(cell):
+        elif not is_blank(cell):
             texts[row] = text_of(cell)
     return numbers, texts
 
@@ -30,8 +29,3 @@ def read_cells(cells: Any) -> tuple[Array, dict[int, str]]:
 def text_of(given: object) -> str:
     """A file that was read in the wrong encoding leaves characters that the contract cannot carry."""
     return str(given).encode(errors="replace").decode()
-
-
-def _is_empty(cell: object) -> bool:
-    pandas = sys.modules.get("pandas")
-    return cell is None or pandas is not None and (cell is pandas.NA or cell is pandas.NaT)

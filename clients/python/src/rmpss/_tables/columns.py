@@ -8,6 +8,7 @@ import numpy as np
 
 from rmpss._convert import describe, is_a
 from rmpss._errors import InvalidProblem
+from rmpss._outputs.returned import named_items
 from rmpss._tables.cells import is_cell, text_of
 
 
@@ -37,6 +38,17 @@ def cells_of(column: Any) -> Any:
     if is_a(column, "pandas.Series") or is_a(column, "pandas.DataFrame"):
         return column.to_numpy()
     return column if isinstance(column, np.ndarray) else list(column)
+
+
+def output_columns(given: Any, objective: str) -> list[Column] | None:
+    """The second of (points, values), if it has named outputs: a table of them, or a mapping for each point."""
+    if isinstance(given, Mapping) and (objective in given or not all(map(is_cell, given.values()))):
+        return [Column(text_of(name), cells_of(column)) for name, column in given.items()]
+    if is_a(given, "pandas.DataFrame") and (objective in given or given.shape[1] > 1):
+        return [Column(text_of(name), cells_of(column)) for name, column in given.items()]
+    rows = [dict(named_items(row) or ()) for row in given] if isinstance(given, list | tuple) else []
+    names = dict.fromkeys(name for row in rows for name in row)
+    return [Column(text_of(name), [row.get(name) for row in rows]) for name in names] or None
 
 
 class ColumnFinder:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,33 +11,39 @@ from rmpss._spaces.layout import Layout
 from rmpss._tables.frames import frame_of
 
 
+class _Arrays(NamedTuple):
+    points: Array
+    values: Array
+    outputs: Mapping[str, Array] = {}
+
+
 class Evaluations:
     """A run's evaluations in order: the first 100,000, or as many as have 2**21 numbers in their points.
 
     They can be given to another run, or to `suggest`, as `earlier`.
     """
 
-    def __init__(self, count: int, expand: Callable[[], tuple[Array, Array]], layout: Layout, names: Any) -> None:
+    def __init__(self, count: int, expand: Callable[[], tuple[Any, ...]], layout: Layout, names: Any) -> None:
         self._count, self._expand, self._layout, self._names = count, expand, layout, names
 
     @cached_property
     def points(self) -> Any:
         """An array with one row per point; for a dict of blocks, a list of dicts of arrays."""
-        return self._layout.listed(self._arrays[0])
+        return self._layout.listed(self._arrays.points)
 
     @property
     def values(self) -> Array:
-        """As the function gave them."""
-        return self._arrays[1]
+        """As the function gave them; with `objective`, those of that output."""
+        return self._arrays.values
 
     @property
     def outputs(self) -> Mapping[str, Array]:
-        """A function's further outputs, by name. It is empty, since a function returns one number."""
-        return {}
+        """With `objective`, a column for each output, which is NaN where a point has none. Otherwise it is empty."""
+        return dict(self._arrays.outputs)
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a column for each weight, and then "value"."""
-        return frame_of(self._arrays[0], self._layout.headings(self._names), value=self.values)
+        """A pandas DataFrame with a column for each weight, and then "value" or a column for each output."""
+        return frame_of(self._arrays.points, self._layout.headings(self._names), self.outputs or {"value": self.values})
 
     def __len__(self) -> int:
         return self._count
@@ -46,17 +52,17 @@ class Evaluations:
         return f"<{self._count} evaluations of {self._layout.width} weights>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Evaluations, (self._count, partial(tuple, self._arrays), self._layout, self._names)
+        return Evaluations, (self._count, partial(tuple, tuple(self._arrays)), self._layout, self._names)
 
     @cached_property
-    def _arrays(self) -> tuple[Array, Array]:
+    def _arrays(self) -> _Arrays:
         """Most runs never read these, and expanding their points would double the client's work."""
-        return self._expand()
+        return _Arrays(*self._expand())
 
 
 def columns_of(evaluations: Evaluations, by_name: bool) -> Any:
     """The points: a dict of columns if they have names and those are wanted, and otherwise an array."""
-    points, names = evaluations._arrays[0], evaluations._names
+    points, names = evaluations._arrays.points, evaluations._names
     return dict(zip(evaluations._layout.headings(names), points.T)) if by_name and names is not None else points
 
 

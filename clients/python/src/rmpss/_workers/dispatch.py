@@ -5,6 +5,7 @@ import queue
 import time
 from concurrent.futures import Future, wait
 
+from rmpss._errors import warn
 from rmpss._run.chunks import Part
 from rmpss._run.run import Run
 from rmpss._workers.job import Job
@@ -16,6 +17,8 @@ from rmpss._workers.task import Outcome, Task
 # A shorter task is not worth sending. A longer one gains nothing, and keeps finished values out of reach.
 _SHORTEST_TASK, _LONGEST_TASK = 0.01, 0.1
 _SECONDS_AFTER_CTRL_C = 1.0
+# Any search asks for a single point now and then. One that begins with this many will go on so.
+_LONE_POINTS_BEFORE_WARNING = 10
 
 
 class Dispatcher:
@@ -29,12 +32,14 @@ class Dispatcher:
         self._errors: dict[float, BaseException] = {}
         self._seconds_per_point = 0.0  # Not known yet.
         self._workers_lacking_job = 0
+        self._lone_points = math.inf if run.problem.HasField("batch_size") else 0
         pool.install(self._job)
 
     def evaluate_batch(self) -> None:
         """Sees every evaluation that has started to its end, even after an error, unless Ctrl-C is pressed."""
         try:
             width = self._pool.width()
+            self._warn_if_idle(width)
             while self._fill(width):
                 self._collect(self._done.get())
         except BaseException:
@@ -42,6 +47,13 @@ class Dispatcher:
             raise
         if self._errors:
             raise self._errors[min(self._errors)]  # The one that a serial run would have met first.
+
+    def _warn_if_idle(self, width: int) -> None:
+        """Points must not depend on the workers, so only the user may ask for larger batches."""
+        self._lone_points += 1 if self._run.size == 1 else math.inf
+        if self._lone_points == _LONE_POINTS_BEFORE_WARNING and width > 1:
+            fault = "The search is asking for one point at a time, so all workers but one are idle."
+            warn([f"{fault} To keep them busy, set batch_size to their number."], UserWarning)
 
     def _fill(self, width: int) -> bool:
         """Returns whether any task is out."""

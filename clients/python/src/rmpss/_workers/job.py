@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 
 from rmpss._convert import Array, describe, floats
+from rmpss._outputs.demands import Demands
+from rmpss._outputs.reading import counts
+from rmpss._outputs.returned import advice_about, read_many, read_one
 from rmpss._spaces.layout import Layout
 
 # Until glibc has seen a larger block freed, it hands each big array back to the kernel, and the next one faults in
@@ -24,6 +27,7 @@ class Job:
     args: tuple[Any, ...]
     vectorized: bool
     layout: Layout
+    demands: Demands | None
 
     def evaluate(
         self,
@@ -38,15 +42,19 @@ class Job:
         Ends early at a value within `goal`. Once `time.monotonic` passes `until`, it goes on only if `pause` gives
         a later time. A function may take a microsecond, so nothing else is done for each point.
         """
-        fun, args, clock = self.fun, self.args, time.monotonic
+        fun, args, demands, clock = self.fun, self.args, self.demands, time.monotonic
         if self.vectorized:
-            values.extend(_many_values(fun(self.layout.shape(points), *args), len(points)))
+            many = fun(self.layout.shape(points), *args)
+            values.extend(_many_readings(many, len(points), demands) if demands else _many_values(many, len(points)))
             return
         for point in self.layout.each(points):
             value = fun(point, *args) if args else fun(point)
-            value = float(value) if isinstance(value, float) else _one_value(value)
+            if demands is None:
+                value = float(value) if isinstance(value, float) else _one_value(value)
+            else:
+                value = read_one(value, demands)
             values.append(value)
-            if goal and goal[0] <= value <= goal[1]:
+            if goal and goal[0] <= value <= goal[1] and counts(value):
                 return
             if clock() >= until and (until := pause()) <= clock():
                 return
@@ -58,20 +66,29 @@ def _one_value(value: object) -> float:
     array = floats(value)
     if array is not None and array.size == 1:
         return float(array.flat[0])
-    hint = ""
+    hint = advice_about(value)
     if value is None:
         hint = " Is a return statement missing? To mark a failed point, return NaN."
-    elif array is not None:
-        hint = " To evaluate a whole batch in one call, pass vectorized=True."
     raise TypeError(f"The function must return one real number, not {describe(value)}.{hint}")
 
 
 def _many_values(values: object, count: int) -> list[float]:
     array = floats(values)
     if array is None or array.size != count or array.squeeze().ndim > 1:
+        hint = advice_about(values) if array is None or array.size > count else ""
         raise TypeError(
             f"With vectorized=True the function must return one real number per row. "
-            f"It got {count} rows and returned {describe(values)}."
+            f"It got {count} rows and returned {describe(values)}.{hint}"
         )
     result: list[float] = array.ravel().tolist()
     return result
+
+
+def _many_readings(given: object, count: int, demands: Demands) -> list[float]:
+    readings: list[float] = list(read_many(given, demands))
+    if len(readings) != count:
+        raise TypeError(
+            "With vectorized=True the function must return each output for each row. "
+            f"It got {count} rows and returned outputs for {len(readings)}."
+        )
+    return readings
