@@ -54,7 +54,7 @@ test_that("workers give the serial result", {
 
 test_that("NA fails a point, unless it is in an output that nothing mentions", {
   patchy <- function(w) {
-    outputs <- c(portfolio(w), note = NA, if (w[2] > 0.25) c(rare = 1))
+    outputs <- c(portfolio(w), note = NA, if (w[1] < 0.5) c(rare = 1))
     if (w[3] > 0.25) NA else if (w[4] > 0.15) replace(outputs, "risk", NA) else outputs
   }
   result <- capped(patchy, x0 = c(0.5, 0.2, 0.2, 0.1), max_evals = 300)
@@ -62,7 +62,7 @@ test_that("NA fails a point, unless it is in an output that nothing mentions", {
   tried <- result$evaluations
   expect_identical(is.na(tried$gain), tried$w3 > 0.25)
   expect_identical(is.na(tried$risk), tried$w3 > 0.25 | tried$w4 > 0.15)
-  expect_identical(is.na(tried$rare), tried$w3 > 0.25 | tried$w2 <= 0.25)
+  expect_identical(is.na(tried$rare), tried$w3 > 0.25 | tried$w1 >= 0.5)
 
   all_fail <- capped(function(w) rep(NA, nrow(w)), vectorized = TRUE, max_evals = 9)
   expect_identical(all_fail$status, "no_finite_value")
