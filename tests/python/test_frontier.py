@@ -33,6 +33,7 @@ def test_each_point_comes_with_its_outputs(front):
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(front)).to_frame(), frame)
 
 
+@pytest.mark.filterwarnings("ignore:The search is asking for one point")
 def test_workers_a_vectorized_function_and_bare_names_change_nothing(front, thread_executor):
     settings = {**TWO, "minimize": "risk", "maximize": "gain", "workers": thread_executor, "vectorized": True}
     again = rmpss.frontier(lambda rows: [outputs(w) for w in rows], SPACE, **settings)

@@ -24,7 +24,7 @@ def draw_front(
     axes.set(xlabel=labels[across], ylabel=labels[up], title=title, axisbelow=True)
 
     # No line joins the points, since a frontier may have gaps.
-    colour = {"c": front[third[0]]} if third else {"color": "C0"}
+    colour: dict[str, Any] = {"c": front[third[0]]} if third else {"color": "C0"}
     dots = axes.scatter(front[across], front[up], 26, linewidths=0, zorder=3, label="frontier", **colour)
     if third and count:
         axes.figure.colorbar(dots, ax=axes, label=labels[third[0]])

@@ -27,11 +27,13 @@ def encode_goal(given: Options) -> Problem:
 
 
 def _subject_to(given: object) -> dict[str, Bounds]:
-    if not isinstance(given, Mapping | None):
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
         raise InvalidProblem(
             f"subject_to must be a dict from an output's name to (lower, upper), not {describe(given)}."
         )
-    return {_name(name, "A key of subject_to"): _bounds(pair, name) for name, pair in (given or {}).items()}
+    return {_name(name, "A key of subject_to"): _bounds(pair, name) for name, pair in given.items()}
 
 
 def _bounds(pair: Any, name: str) -> Bounds:
@@ -49,9 +51,11 @@ def _bounds(pair: Any, name: str) -> Bounds:
 def _names(given: object, what: str) -> list[str]:
     if isinstance(given, str):
         return [_name(given, what)]
-    if not isinstance(given, Iterable | None):
+    if given is None:
+        return []
+    if not isinstance(given, Iterable):
         raise InvalidProblem(f"{what} must be a list of the names of outputs, not {describe(given)}.")
-    return [_name(name, f"An item of {what}") for name in (() if given is None else given)]
+    return [_name(name, f"An item of {what}") for name in given]
 
 
 def _name(given: object, what: str) -> str:

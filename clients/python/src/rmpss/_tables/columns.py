@@ -42,10 +42,10 @@ def cells_of(column: Any) -> Any:
 
 def output_columns(given: Any, objective: str) -> list[Column] | None:
     """The second of (points, values), if it has named outputs: a table of them, or a mapping for each point."""
-    if isinstance(given, Mapping) and (objective in given or not all(map(is_cell, given.values()))):
-        return [Column(text_of(name), cells_of(column)) for name, column in given.items()]
-    if is_a(given, "pandas.DataFrame") and (objective in given or given.shape[1] > 1):
-        return [Column(text_of(name), cells_of(column)) for name, column in given.items()]
+    if isinstance(given, Mapping) or is_a(given, "pandas.DataFrame"):  # Either may also be a plain column of values.
+        is_table = not all(map(is_cell, given.values())) if isinstance(given, Mapping) else given.shape[1] > 1
+        if is_table or objective in given:
+            return [Column(text_of(name), cells_of(column)) for name, column in given.items()]
     rows = [dict(named_items(row) or ()) for row in given] if isinstance(given, list | tuple) else []
     names = dict.fromkeys(name for row in rows for name in row)
     return [Column(text_of(name), [row.get(name) for row in rows]) for name in names] or None
