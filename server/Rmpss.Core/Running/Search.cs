@@ -2,6 +2,7 @@ using Rmpss.Searches;
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Discrete;
 using Rmpss.Searches.Adaptive.Landscape;
+using Rmpss.Searches.Constrained;
 using Rmpss.Searches.Modelled;
 using Rmpss.Searches.Published;
 
@@ -28,6 +29,7 @@ internal static class Search
             { Noise: not null } => new NoisySearch(context),
             _ when !domain.IsDiscrete && domain.ListPoints(MostListed) is { } points => new Enumeration(points, oracle),
             _ when published is not null => published,
+            _ when context.Demands is { HasBounds: true } => new ConstrainedSearch(context),
             _ when domain.IsDiscrete => new ScarceSearch(context, new DiscreteSearch(domain, terrain, context.Budget)),
             _ => new ScarceSearch(context, new AdaptiveSearch(terrain, context.Budget)),
         };

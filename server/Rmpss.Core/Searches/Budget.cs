@@ -8,6 +8,9 @@ namespace Rmpss.Searches;
 /// </summary>
 internal sealed class Budget(Problem problem, EvaluationTable table, IReadOnlyList<PastBudget> past)
 {
+    /// <summary>For a search within a search, which is to end by itself.</summary>
+    public static Budget None => new(new(1), new(1), []);
+
     /// <summary>For the whole run: null if the search is to end by itself, and the largest number if only time ends it.</summary>
     public long? Total
     {

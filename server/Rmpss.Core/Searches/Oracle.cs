@@ -5,7 +5,7 @@ using Rmpss.Numerics;
 namespace Rmpss.Searches;
 
 /// <summary>The function as a search sees it. Awaiting it suspends the search until the values are in.</summary>
-internal sealed class Oracle(EvaluationTable table, Incumbent incumbent)
+internal class Oracle(EvaluationTable table, Incumbent incumbent)
 {
     private Routine<double[]>? waiting;
 
@@ -17,17 +17,17 @@ internal sealed class Oracle(EvaluationTable table, Incumbent incumbent)
     /// <summary>The evaluations paid for so far. Known points are free.</summary>
     public long Spent => table.Count;
 
-    public Trial Best => incumbent.Trial;
+    public virtual Trial Best => incumbent.Trial;
 
     /// <summary>Puts questions down to a strategy until the result is disposed. The innermost name holds.</summary>
-    public Credit As(string strategy)
+    public virtual Credit As(string strategy)
     {
         var credit = new Credit(this, Strategy);
         Strategy = strategy;
         return credit;
     }
 
-    public Routine<double[]> Evaluate(Points points)
+    public virtual Routine<double[]> Evaluate(Points points)
     {
         Question = points;
         return waiting = new();

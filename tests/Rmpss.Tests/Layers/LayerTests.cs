@@ -21,6 +21,7 @@ public class LayerTests
         new("Searches/Adaptive/Global"),
         new("Searches/Adaptive/Discrete"),
         new("Searches/Adaptive"),
+        new("Searches/Constrained"),
         new("Searches/Modelled"),
         new("Running"),
     ];

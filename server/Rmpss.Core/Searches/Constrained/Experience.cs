@@ -1,0 +1,74 @@
+using Rmpss.Numerics;
+
+namespace Rmpss.Searches.Constrained;
+
+/// <summary>
+/// The latest tangents. They are of the outputs themselves, so they serve any aim: as cutting planes, and as the
+/// curvature of any weighted sum.
+/// </summary>
+internal sealed class Experience(int[] free)
+{
+    /// <summary>Enough planes for a few corners. Tuned.</summary>
+    private const int PerDirection = 3,
+        Base = 10;
+
+    /// <summary>The steps that curvature is learned from. Older ones cost time, and have been overwritten.</summary>
+    private const int MostLessons = 60;
+
+    /// <summary>Powell's damping: a step leaves at least this share of the curvature that was believed along it.</summary>
+    private static double Damping => Knob.Of("damp", 0.2);
+
+    private readonly List<Tangent> tangents = [];
+    private int forgotten;
+
+    public IReadOnlyList<Tangent> Tangents => tangents;
+
+    public void Add(Tangent tangent)
+    {
+        tangents.Add(tangent);
+        if (tangents.Count > Base + PerDirection * free.Length)
+        {
+            tangents.RemoveAt(0);
+            forgotten = Math.Max(0, forgotten - 1);
+        }
+    }
+
+    /// <summary>Keeps the tangents as planes only.</summary>
+    public void ForgetCurvature() => forgotten = tangents.Count;
+
+    /// <summary>
+    /// The BFGS Hessian of a sum over the free coordinates, plus a stiffness. It is built afresh, since the weights are
+    /// multipliers that change from step to step.
+    /// </summary>
+    public double[][] Curvature(Term sum, double stiffness)
+    {
+        var latest = tangents.Skip(forgotten).TakeLast(MostLessons + 1).Select(tangent => (tangent.At.Point, Slope: tangent.SlopeOf(sum))).ToList();
+        var lessons = latest
+            .Zip(latest.Skip(1), (a, b) => (Step: Vec.Pick(Vec.Minus(b.Point, a.Point), free), Change: Vec.Pick(Vec.Minus(b.Slope, a.Slope), free)))
+            .Where(lesson => Vec.Norm(lesson.Step) > Knob.Of("least", 1e-6))
+            .ToList();
+        var bends = lessons.Select(lesson => Math.Pow(Vec.Norm(lesson.Change) / Vec.Norm(lesson.Step), Knob.Of("gp", 1)) * Math.Pow(Math.Max(0, Vec.Dot(lesson.Step, lesson.Change)) / Vec.Dot(lesson.Step, lesson.Step), 1 - Knob.Of("gp", 1))).ToList();
+        var typical = stiffness + (bends.Count > 0 ? Knob.Of("gm", 1) * Vec.Median(bends) : 0);
+        double[][] matrix = [.. free.Select((_, i) => Vec.Times(typical, Vec.Unit(free.Length, i)))];
+        for (var pass = 0; pass < Knob.Of("passes", 1); pass++)
+        foreach (var (step, change) in lessons)
+        {
+            Learn(matrix, step, Vec.Step(change, stiffness, step));
+        }
+
+        return matrix;
+    }
+
+    private static void Learn(double[][] matrix, double[] step, double[] change)
+    {
+        var believed = Matrix.Times(matrix, step);
+        var (before, seen) = (Vec.Dot(step, believed), Vec.Dot(step, change));
+        change = seen >= Damping * before ? change : Vec.Between(believed, change, (1 - Damping) * before / (before - seen));
+        var after = Vec.Dot(step, change);
+        for (var i = 0; i < matrix.Length; i++)
+        {
+            Vec.AddTo(matrix[i], change[i] / after, change);
+            Vec.AddTo(matrix[i], -believed[i] / before, believed);
+        }
+    }
+}

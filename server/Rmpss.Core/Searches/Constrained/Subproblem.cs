@@ -1,0 +1,116 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Searches.Constrained;
+
+/// <summary>A step, and what its subproblem expects of each term there: the goals, and then the sides.</summary>
+/// <param name="Move">From the present point.</param>
+/// <param name="Expected">The terms by their planes.</param>
+/// <param name="Multipliers">How much of each term is in the Lagrangian.</param>
+/// <param name="IsOnKink">Whether it ends where two planes of one term meet.</param>
+internal sealed record Proposal(double[] Move, double[] Expected, double[] Multipliers, bool IsOnKink);
+
+/// <summary>
+/// The quadratic program for a step: each term is the highest of its planes, and a side that cannot be met is paid for
+/// (the Sl1QP of Fletcher, 1985).
+/// </summary>
+internal sealed class Subproblem
+{
+    /// <summary>
+    /// The solver finds nearest points, so a linear cost is the distance from a point this far away. That distorts it by
+    /// about one part in the square of this.
+    /// </summary>
+    private const double Far = 30;
+
+    /// <summary>A plane that passes above the point by this share of the rise between the two is not a cut.</summary>
+    private const double Above = 1e-4;
+
+    /// <summary>A plane with less than this share of its term's multiplier makes no kink.</summary>
+    private const double Idle = 1e-3;
+
+    private readonly List<(int Term, double Level, double[] Slope, double[] Whitened)> planes = [];
+    private readonly List<Row> walls;
+    private readonly Cholesky factor;
+    private readonly int[] free;
+    private readonly int goals, terms, size;
+
+    /// <param name="region">Where the step may lead.</param>
+    /// <param name="here">Where it starts.</param>
+    /// <param name="aim">In units in which slopes are about 1.</param>
+    /// <param name="tangents">The last is the nearest.</param>
+    /// <param name="factor">Of the Lagrangian's curvature.</param>
+    public Subproblem(Region region, Reading here, Aim aim, IReadOnlyList<Tangent> tangents, Cholesky factor)
+    {
+        (this.factor, free, size, goals, terms) = (factor, region.Free, region.Size, aim.Goals.Length, aim.Goals.Length + aim.Sides.Length);
+        walls = [.. region.RowsOnStep(here.Point, free).Select(row => row with { Normal = factor.Forward(row.Normal) })];
+        foreach (var (k, term) in aim.Goals.Concat(aim.Sides).Index())
+        {
+            foreach (var tangent in tangents.TakeLast(term.IsEquality ? 1 : tangents.Count))
+            {
+                var (slope, offset, level) = (tangent.SlopeOf(term), Vec.Minus(here.Point, tangent.At.Point), term.At(here.Values));
+                var slack = level - term.At(tangent.At.Values) - Vec.Dot(slope, offset);
+                if (slack >= -Above * Vec.Norm(slope) * Vec.Norm(offset) || ReferenceEquals(tangent, tangents[^1]))
+                {
+                    planes.Add((k, level - (term.IsEquality ? 0 : Math.Abs(slack)), slope, factor.Forward(Vec.Pick(slope, free))));
+                }
+            }
+        }
+    }
+
+    /// <summary>Null if rounding defeats the solver.</summary>
+    /// <param name="share">Shortens the step to about this share of the whole.</param>
+    /// <param name="shifts">Added to each term, for the curvature that its planes miss.</param>
+    /// <param name="price">What a unit of excess costs.</param>
+    public Proposal? Solve(double share, double[] shifts, double price)
+    {
+        var levels = Vec.Of(terms, k => planes.Where(plane => plane.Term == k).Max(plane => plane.Level));
+        var top = levels[..goals].Max();
+
+        // A short step removes only its share of the excess, and of the differences between the goals.
+        var offsets = Vec.Of(terms, k => shifts[k] - (k < goals ? top + (1 - share) * (levels[k] - top) * Knob.Of("gs", 0) : (1 - share) * Math.Max(0, levels[k])));
+        var root = Math.Sqrt(share);
+        var unit = planes.Max(plane =>
+            Vec.Norm(plane.Whitened) * root is var pull && plane.Term < goals ? pull
+            : Math.Min(price * pull, Math.Max(0, plane.Level + offsets[plane.Term]) / (pull + double.Epsilon))
+        );
+        unit = double.IsNormal(unit * unit) ? unit : 1;
+
+        // The unknowns are the whitened step, the height of the goals, and each side's excess.
+        var (count, extras) = (free.Length, 1 + terms - goals);
+        var lengths = new double[planes.Count];
+        Row[] rows =
+        [
+            .. planes.Select(
+                (plane, j) =>
+                {
+                    double[] normal = [.. Vec.Times(root * unit, plane.Whitened), .. new double[extras]];
+                    normal[count + Math.Max(0, plane.Term - goals + 1)] = -Far * unit * unit / (plane.Term < goals ? 1 : price);
+                    lengths[j] = Vec.Norm(normal);
+                    return Row.Normalised(normal, double.NegativeInfinity, -plane.Level - offsets[plane.Term]);
+                }
+            ),
+            .. walls.Select(wall => Row.Normalised([.. Vec.Times(root * unit, wall.Normal), .. new double[extras]], wall.Lower, wall.Upper)),
+        ];
+        var solved = NearestPoint.Find(
+            [.. new double[count], .. Vec.Filled(extras, -Far)],
+            Vec.Of(count + extras, i => i > count ? 0 : double.NegativeInfinity),
+            Vec.Filled(count + extras, double.PositiveInfinity),
+            rows
+        );
+        if (solved.Point is not { } nearest)
+        {
+            return null;
+        }
+
+        var (move, multipliers) = (new double[size], new double[terms]);
+        new Sparse(free, factor.Backward(nearest.AsSpan(0, count))).AddTo(move, root * unit);
+        var pressed = solved.Forces.Where(force => force.Row < planes.Count).Select(force => (planes[force.Row].Term, Part: force.Force * unit * unit / lengths[force.Row])).ToList();
+        pressed.ForEach(plane => multipliers[plane.Term] += plane.Part);
+        return new(
+            move,
+            Vec.Of(terms, k => planes.Where(plane => plane.Term == k).Max(plane => plane.Level + Vec.Dot(plane.Slope, move))),
+            multipliers,
+            pressed.Exists(plane => plane.Part > Idle * multipliers[plane.Term] && plane.Part < (1 - Idle) * multipliers[plane.Term])
+        );
+    }
+}
