@@ -1,5 +1,4 @@
 using Rmpss.Evaluations;
-using Rmpss.Goals;
 using Rmpss.Numerics;
 
 namespace Rmpss.Models;
@@ -16,14 +15,14 @@ internal sealed class Dataset
     private readonly Dictionary<UInt128, Site> byPoint = [];
     private readonly List<Site> sites = [];
     private readonly EvaluationTable table;
-    private readonly Ranking ranking;
+    private readonly Func<Evaluation, double> rankOf;
 
-    public Dataset(EvaluationTable table, Ranking ranking)
+    public Dataset(EvaluationTable table, Func<Evaluation, double> rankOf)
     {
-        (this.table, this.ranking) = (table, ranking);
+        (this.table, this.rankOf) = (table, rankOf);
         foreach (var row in table.Earlier)
         {
-            Add(row.Exact ?? row.Given.X, row.Given.Value, row.Feasible);
+            Add(row.Exact ?? row.Given.X, rankOf(row.Given), row.Feasible);
         }
 
         foreach (var row in table.Kept)
@@ -56,16 +55,16 @@ internal sealed class Dataset
 
     public void Close() => table.Added -= Add;
 
-    private void Add(Evaluation row) => Add(row.X, row.Value, row.X);
+    private void Add(Evaluation row) => Add(row.X, rankOf(row), row.X);
 
-    private void Add(double[] x, double value, double[]? feasible)
+    private void Add(double[] x, double rank, double[]? feasible)
     {
         if (At(x) is not { } site)
         {
             sites.Add(byPoint[PointKeys.Digest(x)] = site = new(x, feasible));
         }
 
-        site.Add(ranking.RankOf(value));
+        site.Add(rank);
         Rows++;
     }
 }

@@ -1,4 +1,6 @@
+using Rmpss.Goals;
 using Rmpss.Models;
+using Rmpss.Numerics;
 using Rmpss.Searches;
 using Rmpss.Searches.Modelled;
 using Rmpss.Spaces;
@@ -41,21 +43,31 @@ public static class Planner
         var advisor = new Advisor(context, MostSites);
         advisor.Learn();
         var (estimate, forecast) = (advisor.Estimate, new Forecast(advisor.Process, ranking));
-        if (campaign.Noise is null)
-        {
-            var best = earlier
-                .Where(row => row.Feasible is not null && double.IsFinite(row.Given.Value))
-                .MinBy(row => ranking.RankOf(row.Given.Value));
-            estimate = best is null ? null : new(best.Feasible!, ranking.RankOf(best.Given.Value), 0);
-        }
-
+        estimate = campaign.Noise is null ? BestRow(context) : estimate;
+        var outputs =
+            estimate is null ? Evaluation.NoOutputs
+            : estimate.Outputs.Count > 0 ? estimate.Outputs
+            : OutputsAt(estimate.X);
         var round = new Round(advisor, pending, campaign.Remaining - campaign.Count);
         var points = Each(
             Enumerable.Range(0, campaign.Count).Select(_ => round.Next()).TakeWhile(next => next is not null),
             next => next!.X
         );
-        var shortfall =
-            $"Only {points.Count} of the {campaign.Count} points could be suggested: no other was found that is not taken.";
+        List<string> warnings = [.. context.Warnings];
+        if (points.Count < campaign.Count)
+        {
+            warnings.Add(
+                $"Only {points.Count} of the {campaign.Count} points could be suggested: no other was found that is not taken."
+            );
+        }
+
+        if (context.Demands?.Read(outputs) is { } readings && context.Compliance!.Excess(readings) > 0)
+        {
+            warnings.Add(
+                $"No point is known yet that meets subject_to. At the nearest, {context.Compliance.Misses(readings)}."
+            );
+        }
+
         return new()
         {
             Points = points,
@@ -66,8 +78,17 @@ public static class Planner
             Probed = Each(probes, forecast.At),
             Measured = [.. earlier.Select(row => row.Given)],
             HeldOut = Each(earlier, row => forecast.Without(advisor.Data.At(row.Exact ?? row.Given.X)!)),
-            Warnings = [.. context.Warnings, .. points.Count < campaign.Count ? (string[])[shortfall] : []],
+            Outputs = outputs,
+            ExpectedOutputs = context.Demands is null ? [] : Each(points, OutputsAt),
+            Warnings = warnings,
         };
+
+        IReadOnlyDictionary<string, double> OutputsAt(double[] x) =>
+            context.Demands?.Named(
+                advisor.Outlook?.At(x)
+                    ?? Vec.Of(context.Demands.Names.Count, k => k == 0 ? forecast.At(x).Value : double.NaN)
+            )
+            ?? Evaluation.NoOutputs;
 
         List<TResult> Each<T, TResult>(IEnumerable<T> items, Func<T, TResult> of) =>
             [
@@ -77,5 +98,19 @@ public static class Planner
                     return of(item);
                 }),
             ];
+    }
+
+    /// <summary>Nothing can be measured again here, so a row that misses its total by rounding counts as mended.</summary>
+    private static Estimate? BestRow(SearchContext context)
+    {
+        var best = new Incumbent(context.Ranking, context.Domain, context.Compliance);
+        foreach (var row in context.Table.Earlier.Where(row => row.Feasible is not null))
+        {
+            best.Consider(row.Given with { X = row.Feasible! });
+        }
+
+        return double.IsNaN(best.Value)
+            ? null
+            : new(best.X, context.Ranking.RankOf(best.Value), 0) { Outputs = best.Outputs };
     }
 }

@@ -27,9 +27,10 @@ internal static class Search
         return problem switch
         {
             { Noise: not null } => new NoisySearch(context),
+            { Frontier: not null } => new FrontierSearch(context),
             _ when !domain.IsDiscrete && domain.ListPoints(MostListed) is { } points => new Enumeration(points, oracle),
             _ when published is not null => published,
-            _ when context.Demands is { HasBounds: true } => new ConstrainedSearch(context),
+            _ when context.Demands is { HasBounds: true } => new ScarceSearch(context, new ConstrainedSearch(context)),
             _ when domain.IsDiscrete => new ScarceSearch(context, new DiscreteSearch(domain, terrain, context.Budget)),
             _ => new ScarceSearch(context, new AdaptiveSearch(terrain, context.Budget)),
         };

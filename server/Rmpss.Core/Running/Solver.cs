@@ -242,7 +242,10 @@ public sealed class Solver
         table.Batches = batch;
     }
 
-    private IReadOnlyDictionary<string, double> AnswersOutputs => search.Estimate?.Outputs ?? incumbent.Outputs;
+    private IReadOnlyDictionary<string, double> AnswersOutputs =>
+        search.Estimate is not { } estimate || problem.Objective is null ? incumbent.Outputs
+        : estimate.Outputs.Count > 0 ? estimate.Outputs
+        : new Dictionary<string, double> { [problem.Objective] = ranking.ValueOf(estimate.Rank) };
 
     /// <summary>The bounds on outputs that the answer breaks; null if there are none.</summary>
     private string? Misses =>
@@ -340,6 +343,17 @@ public sealed class Solver
                     Value = ranking.ValueOf(last.Value),
                 }
             );
+        }
+
+        if (problem is { Noise: not null, Objective: not null })
+        {
+            // No model follows the outputs that the problem does not mention.
+            var measured = table.Kept.Where(row => row.X.SequenceEqual(result.X)).SelectMany(row => row.Outputs);
+            var means = measured.GroupBy(
+                output => output.Key,
+                (name, own) => KeyValuePair.Create(name, own.Average(output => output.Value))
+            );
+            result = result with { Outputs = result.Outputs.UnionBy(means, output => output.Key).ToDictionary() };
         }
 
         var hint = problem.Noise is null ? NoiseHint.Of(table, domain.Relaxation) : null;

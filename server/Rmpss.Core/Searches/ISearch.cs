@@ -14,7 +14,7 @@ internal interface ISearch
     /// <summary>Under noise, the answer by the values that the search has seen.</summary>
     Estimate? Estimate => null;
 
-    /// <summary>The points of a frontier so far.</summary>
+    /// <summary>The points of a frontier, once the run has ended.</summary>
     IReadOnlyList<Evaluation> Front => [];
 
     /// <summary>At the end of a run, takes in the rows that the search has not seen.</summary>

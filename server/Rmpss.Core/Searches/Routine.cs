@@ -17,6 +17,8 @@ internal sealed class Routine<T> : INotifyCompletion
 
     public bool IsCompleted { get; private set; }
 
+    public static Routine<T> Done(T value) => new() { result = value, IsCompleted = true };
+
     public Routine<T> GetAwaiter() => this;
 
     public void OnCompleted(Action continuation) => this.continuation = continuation;

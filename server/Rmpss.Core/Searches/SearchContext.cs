@@ -95,7 +95,7 @@ internal sealed class SearchContext
     {
         if (Demands?.Read(outputs) is { } readings)
         {
-            Table.Readings.Add(Domain.KeyOf(x), readings);
+            Table.Readings.Add(Domain.KeyOf(x), new(readings, outputs));
         }
     }
 }

@@ -11,7 +11,12 @@ internal sealed record Term(double[] Weights, double Level)
 
     public double At(double[] readings) => Vec.Dot(Weights, readings) - Level;
 
-    public Term Over(double scale) => this with { Weights = Vec.Of(Weights.Length, k => Weights[k] / scale), Level = Level / scale };
+    public Term Over(double scale) =>
+        this with
+        {
+            Weights = Vec.Of(Weights.Length, k => Weights[k] / scale),
+            Level = Level / scale,
+        };
 }
 
 /// <summary>What one constrained search is for: the least of the largest of its goals, with no side above zero.</summary>
@@ -28,7 +33,8 @@ internal sealed record Aim(Term[] Goals, Term[] Sides)
         );
         return new([Of(0, ranking.RankOf(1), 0)], [.. sides]);
 
-        Term Of(int output, double sign, double bound) => new(Vec.Times(sign, Vec.Unit(demands.Names.Count, output)), sign * bound);
+        Term Of(int output, double sign, double bound) =>
+            new(Vec.Times(sign, Vec.Unit(demands.Names.Count, output)), sign * bound);
     }
 
     public double ValueAt(double[] readings) => Goals.Max(goal => goal.At(readings));
@@ -39,7 +45,10 @@ internal sealed record Aim(Term[] Goals, Term[] Sides)
     public Aim Over(Func<Term, double> sizeOf)
     {
         var shared = Goals.Max(sizeOf);
-        return new([.. Goals.Select(goal => goal.Over(Usable(shared)))], [.. Sides.Select(side => side.Over(Usable(sizeOf(side))))]);
+        return new(
+            [.. Goals.Select(goal => goal.Over(Usable(shared)))],
+            [.. Sides.Select(side => side.Over(Usable(sizeOf(side))))]
+        );
 
         static double Usable(double size) => double.IsNormal(size) ? size : 1;
     }

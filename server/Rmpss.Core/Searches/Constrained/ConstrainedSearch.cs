@@ -1,5 +1,4 @@
 using Rmpss.Geometry;
-using Rmpss.Numerics;
 
 namespace Rmpss.Searches.Constrained;
 
@@ -16,7 +15,7 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
     /// <summary>One search in this many is a wide one.</summary>
     private const int RoamEvery = 4;
 
-    /// <summary>A wide search takes up to so many evaluations per direction, or as many as the run has so far.</summary>
+    /// <summary>A wide search takes up to so many evaluations per direction, or with a budget as many as the run has so far.</summary>
     private const int RoamPerDirection = 100;
 
     /// <summary>Ends that differ by less than this share of the outputs' ranges are one optimum.</summary>
@@ -46,7 +45,11 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
     {
         var (idle, barren, doAgree) = (0, 0, pursuit.CanDescend);
         var everything = context.Domain.ListPoints((int)Math.Min(context.Budget.Total ?? MostListed, MostListed));
-        for (var turn = 0; barren < BarrenTurns && (context.Budget.Total is not null || idle < (doAgree ? IdleIfAgreed : IdleIfNot)); turn++)
+        for (
+            var turn = 0;
+            barren < BarrenTurns && (context.Budget.Total is not null || idle < (doAgree ? IdleIfAgreed : IdleIfNot));
+            turn++
+        )
         {
             var (spent, before) = (oracle.Spent, Best);
             var isWide = !pursuit.CanDescend || turn % RoamEvery == RoamEvery - 1 || turn == 1 && settled is null;
@@ -56,11 +59,16 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
                 return await new Enumeration(everything, oracle).Run(start);
             }
 
-            var isBest = found is not null && AreAlike((context.Compliance!.Excess(found.Values), context.Ranking.RankOf(found.Values[0])), Best);
+            var isBest =
+                found is not null
+                && AreAlike((context.Compliance!.Excess(found.Values), context.Ranking.RankOf(found.Values[0])), Best);
             settled = isBest && pursuit.HasSettled ? Best : settled;
             var isGain = !oracle.Best.Failed && !AreAlike(before, Best);
             doAgree &= isBest && pursuit.HasSettled && (turn == 0 || !isGain);
-            (idle, barren) = (isGain ? 0 : idle + (pursuit.CanDescend ? 1 : RoamEvery), spent == oracle.Spent ? barren + 1 : 0);
+            (idle, barren) = (
+                isGain ? 0 : idle + (pursuit.CanDescend ? 1 : RoamEvery),
+                spent == oracle.Spent ? barren + 1 : 0
+            );
         }
 
         return new(
@@ -72,7 +80,10 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
     }
 
     private bool AreAlike((double Excess, double Rank) a, (double Excess, double Rank) b) =>
-        Math.Abs(a.Excess - b.Excess) <= Alike && (Math.Min(a.Excess, b.Excess) > Alike || Math.Abs(a.Rank - b.Rank) <= Alike * context.Compliance!.RangeOf(0));
+        Math.Abs(a.Excess - b.Excess) <= Alike
+        && (
+            Math.Min(a.Excess, b.Excess) > Alike || Math.Abs(a.Rank - b.Rank) <= Alike * context.Compliance!.RangeOf(0)
+        );
 
     private async Routine<Reading?> Descend(double[]? start)
     {
@@ -92,8 +103,15 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
     private async Routine<Reading?> Roam(double[]? start)
     {
         using var credit = oracle.As("multistart");
-        await oracle.Evaluate([start ?? oracle.Best.Point, .. Enumerable.Range(0, PointsForRanges).Select(_ => RandomPoint())]);
-        return await pursuit.Roam(oracle.Best.Point, aim, Math.Max(RoamPerDirection * (region.Freedom + 1), oracle.Spent));
+        await oracle.Evaluate([
+            start ?? oracle.Best.Point,
+            .. Enumerable.Range(0, PointsForRanges).Select(_ => RandomPoint()),
+        ]);
+        return await pursuit.Roam(
+            oracle.Best.Point,
+            aim,
+            Math.Max(RoamPerDirection * (region.Freedom + 1), context.Budget.Total is null ? 0 : oracle.Spent)
+        );
     }
 
     private double[] RandomPoint() => region.Sample(context.Rng, context.Rng.Pick([Moves.Even, Moves.Sparse]));

@@ -16,7 +16,13 @@ internal sealed class Experience(int[] free)
     private const int MostLessons = 60;
 
     /// <summary>Powell's damping: a step leaves at least this share of the curvature that was believed along it.</summary>
-    private static double Damping => Knob.Of("damp", 0.2);
+    private const double Damping = 0.2;
+
+    /// <summary>Each update spoils the earlier ones a little, so all are made again. Tuned.</summary>
+    private const int Passes = 2;
+
+    /// <summary>Over a shorter step, slopes differ mostly by their errors.</summary>
+    private const double ShortestLesson = 1e-6;
 
     private readonly List<Tangent> tangents = [];
     private int forgotten;
@@ -42,16 +48,34 @@ internal sealed class Experience(int[] free)
     /// </summary>
     public double[][] Curvature(Term sum, double stiffness)
     {
-        var latest = tangents.Skip(forgotten).TakeLast(MostLessons + 1).Select(tangent => (tangent.At.Point, Slope: tangent.SlopeOf(sum))).ToList();
-        var lessons = latest
-            .Zip(latest.Skip(1), (a, b) => (Step: Vec.Pick(Vec.Minus(b.Point, a.Point), free), Change: Vec.Pick(Vec.Minus(b.Slope, a.Slope), free)))
-            .Where(lesson => Vec.Norm(lesson.Step) > Knob.Of("least", 1e-6))
+        var latest = tangents
+            .Skip(forgotten)
+            .TakeLast(MostLessons + 1)
+            .Select(tangent => (tangent.At.Point, Slope: tangent.SlopeOf(sum)))
             .ToList();
-        var bends = lessons.Select(lesson => Math.Pow(Vec.Norm(lesson.Change) / Vec.Norm(lesson.Step), Knob.Of("gp", 1)) * Math.Pow(Math.Max(0, Vec.Dot(lesson.Step, lesson.Change)) / Vec.Dot(lesson.Step, lesson.Step), 1 - Knob.Of("gp", 1))).ToList();
-        var typical = stiffness + (bends.Count > 0 ? Knob.Of("gm", 1) * Vec.Median(bends) : 0);
+        var lessons = latest
+            .Zip(
+                latest.Skip(1),
+                (a, b) =>
+                    (
+                        Step: Vec.Pick(Vec.Minus(b.Point, a.Point), free),
+                        Change: Vec.Pick(Vec.Minus(b.Slope, a.Slope), free)
+                    )
+            )
+            .Where(lesson => Vec.Norm(lesson.Step) > ShortestLesson)
+            .ToList();
+
+        // Directions that no step has tried get a typical curvature, between that along a step and the size of its change.
+        var bends = lessons.Select(lesson =>
+            Math.Sqrt(
+                Vec.Norm(lesson.Change)
+                    * Math.Max(0, Vec.Dot(lesson.Step, lesson.Change))
+                    / Math.Pow(Vec.Norm(lesson.Step), 3)
+            )
+        );
+        var typical = stiffness + Vec.Median(bends.DefaultIfEmpty());
         double[][] matrix = [.. free.Select((_, i) => Vec.Times(typical, Vec.Unit(free.Length, i)))];
-        for (var pass = 0; pass < Knob.Of("passes", 1); pass++)
-        foreach (var (step, change) in lessons)
+        foreach (var (step, change) in Enumerable.Repeat(lessons, Passes).SelectMany(all => all))
         {
             Learn(matrix, step, Vec.Step(change, stiffness, step));
         }
@@ -63,7 +87,8 @@ internal sealed class Experience(int[] free)
     {
         var believed = Matrix.Times(matrix, step);
         var (before, seen) = (Vec.Dot(step, believed), Vec.Dot(step, change));
-        change = seen >= Damping * before ? change : Vec.Between(believed, change, (1 - Damping) * before / (before - seen));
+        change =
+            seen >= Damping * before ? change : Vec.Between(believed, change, (1 - Damping) * before / (before - seen));
         var after = Vec.Dot(step, change);
         for (var i = 0; i < matrix.Length; i++)
         {

@@ -4,7 +4,8 @@ using Rmpss.Numerics;
 namespace Rmpss.Searches.Constrained;
 
 /// <summary>Shows the outputs as one number, so that any search for one number can be used on them.</summary>
-internal sealed class Lens(SearchContext context, Func<double[], double> valueOf) : Oracle(context.Table, context.Incumbent)
+internal sealed class Lens(SearchContext context, Func<double[], double> valueOf)
+    : Oracle(context.Table, context.Incumbent)
 {
     private Trial best = new(context.Domain.Start, double.PositiveInfinity);
 
@@ -16,7 +17,7 @@ internal sealed class Lens(SearchContext context, Func<double[], double> valueOf
     public static double[]? ReadingsAt(SearchContext context, double[] point)
     {
         var x = new double[context.Domain.Width];
-        return context.Domain.TryPlace(point, x) ? context.Table.Readings[context.Domain.KeyOf(x)] : null;
+        return context.Domain.TryPlace(point, x) ? context.Table.Readings[context.Domain.KeyOf(x)]?.Readings : null;
     }
 
     public override Credit As(string strategy) => context.Oracle.As(strategy);
@@ -34,7 +35,10 @@ internal sealed class Lens(SearchContext context, Func<double[], double> valueOf
             i =>
             {
                 var point = points.Get(i, context.Domain.Region.Size);
-                var value = ReadingsAt(context, point) is { } readings && valueOf(readings) is var own && double.IsFinite(own) ? own : double.PositiveInfinity;
+                var value =
+                    ReadingsAt(context, point) is { } readings && valueOf(readings) is var own && double.IsFinite(own)
+                        ? own
+                        : double.PositiveInfinity;
                 best = best.Or(new(point, value));
                 return value;
             }

@@ -15,7 +15,7 @@ internal sealed class Pursuit(SearchContext context)
     private const double Price = 4,
         MostPrice = 1e9;
 
-    private readonly Differences gauge = new(context);
+    private readonly ExactGauge gauge = new(context);
     private Sqp? sqp;
     private bool isCalibrated;
     private double price = Price;
@@ -35,7 +35,9 @@ internal sealed class Pursuit(SearchContext context)
     public async Routine<Reading> Descend(Reading start, Aim aim, double enough = 0)
     {
         using var credit = context.Oracle.As("sqp");
-        var region = context.Domain.IsDiscrete ? context.Domain.Piece(start.Point, acrossLots: false) : context.Domain.Region;
+        var region = context.Domain.IsDiscrete
+            ? context.Domain.Piece(start.Point, acrossLots: false)
+            : context.Domain.Region;
         if (region.Size > Terrain.MostForPlanes)
         {
             return start;
@@ -45,7 +47,9 @@ internal sealed class Pursuit(SearchContext context)
         HasSettled = sqp!.HasSettled;
 
         // Coarse outputs look flat or jagged to narrow probes. Few are, so this waits until the first search has ended.
-        if (!isCalibrated && region.Freedom > 0 && (isCalibrated = true) && await gauge.Calibrate(found, region))
+        var isFirst = !isCalibrated && region.Freedom > 0;
+        isCalibrated |= isFirst;
+        if (isFirst && await gauge.Calibrate(found, region))
         {
             Forget();
             return await Descend(found, aim, enough);
@@ -61,10 +65,17 @@ internal sealed class Pursuit(SearchContext context)
     /// <param name="enough">As for a descent.</param>
     public async Routine<Reading?> Roam(double[] start, Aim aim, long most, double enough = 0)
     {
-        var scaled = aim.Over(term => term.Weights.Select((weight, k) => Math.Abs(weight) * context.Compliance!.RangeOf(k)).Sum());
-        var lens = new Lens(context, readings => scaled.ValueAt(readings) + price * scaled.ExcessAt(readings)) { Until = context.Oracle.Spent + most };
+        var scaled = aim.Over(term =>
+            term.Weights.Select((weight, k) => Math.Abs(weight) * context.Compliance!.RangeOf(k)).Sum()
+        );
+        var lens = new Lens(context, readings => scaled.ValueAt(readings) + price * scaled.ExcessAt(readings))
+        {
+            Until = context.Oracle.Spent + most,
+        };
         var (terrain, hasEnded) = (new Terrain(context.Domain.Region, lens, context.Rng, new()), true);
-        ISearch search = context.Domain.IsDiscrete ? new DiscreteSearch(context.Domain, terrain, Budget.None) : new AdaptiveSearch(terrain, Budget.None);
+        ISearch search = context.Domain.IsDiscrete
+            ? new DiscreteSearch(context.Domain, terrain, Budget.None)
+            : new AdaptiveSearch(terrain, Budget.None);
         try
         {
             await search.Run(start);

@@ -16,12 +16,13 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
     /// <summary>A gain that is lost in rounding, in units in which slopes are about 1.</summary>
     public const double Finest = 1e-12;
 
-    /// <summary>Curvature that is added to what has been learned: at first, and at least. Tuned.</summary>
-    private static double FirstStiffness => Knob.Of("stiff", 3);
-    private const double LeastStiffness = 1e-4;
+    /// <summary>Curvature that is added to what has been learned: at first, in later searches, and at least. Tuned.</summary>
+    private const double FirstStiffness = 2,
+        LaterStiffness = 0.1,
+        LeastStiffness = 1e-4;
 
     /// <summary>It falls by this factor after a whole step, and so lets the next be longer. Tuned.</summary>
-    private static double Softening => Knob.Of("soft", 5);
+    private const double Softening = 5;
 
     /// <summary>The price of excess starts at this, and rises by the same factor while the search settles outside.</summary>
     private const double Price = 100,
@@ -58,20 +59,26 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
         var first = experience.Tangents[^1];
         var tolerance = double.MaxNumber(Finest, enough / aim.Goals.Max(goal => Vec.Norm(first.SlopeOf(goal))));
         aim = aim.Over(term => Vec.Norm(first.SlopeOf(term)));
-        var (stepper, stiffness, idle) = (new Stepper(region, gauge, aim) { Price = Price }, FirstStiffness, 0);
-        stiffness = experience.Tangents.Count > region.Freedom ? Knob.Of("later", 0.1) : stiffness;
-        var (wasOnKink, fresh) = (false, false);
-        for (var turn = 0; turn < Math.Min(mostTurns, BaseTurns + TurnsPerDirection * region.Freedom) && idle < IdleTurns + region.Freedom; turn++)
+        var (stepper, idle) = (new Stepper(region, gauge, aim) { Price = Price }, 0);
+        var stiffness = experience.Tangents.Count > region.Freedom ? LaterStiffness : FirstStiffness;
+        for (
+            var turn = 0;
+            turn < Math.Min(mostTurns, BaseTurns + TurnsPerDirection * region.Freedom)
+                && idle < IdleTurns + region.Freedom;
+            turn++
+        )
         {
-            if (await stepper.From(here, experience, stiffness, tolerance) is not { } step)
+            if (await stepper.From(here, experience, stiffness) is not { } step)
             {
-                break;
+                // Many steps over ground that bends down leave a curvature that is nearly singular.
+                experience.ForgetCurvature();
+                (stiffness, idle) = (FirstStiffness, idle + 1);
+                continue;
             }
 
-            if (Knob.Of("log", 0) > 0) File.AppendAllText("/tmp/sqp.log", $"{turn} f={aim.ValueAt(step.Best.Values):g10} ex={aim.ExcessAt(step.Best.Values):e1} prom={step.Promised:e1} gain={step.Gain:e1} share={step.Share:g2} stiff={stiffness:e1} kink={step.IsOnKink} tries={step.Tries} len={Vec.Distance(here.Point, step.Last):e1}\n");
             var (before, hasMoved) = (here, step.Gain > 0);
-            (here, idle, wasOnKink) = (step.Best, step.Gain > tolerance ? 0 : idle + 1, wasOnKink || step.IsOnKink);
-            stiffness = Math.Max(LeastStiffness, !hasMoved ? stiffness : step.Share == 1 ? stiffness / Softening : stiffness * Knob.Of("hard", 1));
+            (here, idle) = (step.Best, step.Gain > tolerance ? 0 : idle + 1);
+            stiffness = hasMoved && step.IsWhole ? Math.Max(LeastStiffness, stiffness / Softening) : stiffness;
             if (step.Promised <= tolerance)
             {
                 if (!gauge.Admits(here) && stepper.Price < MostPrice)
@@ -86,7 +93,9 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
 
             var site = hasMoved ? here.Point : step.Last;
             var inside = region.Sample(rng);
-            var aside = step.IsOnKink ? Math.Min(0.5, Aside * Vec.Distance(before.Point, site) / Vec.Distance(site, inside)) : 0;
+            var aside = step.IsOnKink
+                ? Math.Min(0.5, Aside * Vec.Distance(before.Point, site) / Vec.Distance(site, inside))
+                : 0;
             if (gauge.CanAfford(region))
             {
                 await Learn(aside > 0 ? Vec.Between(site, inside, aside) : site);

@@ -8,9 +8,9 @@ namespace Rmpss.Searches.Constrained;
 /// <param name="Last">The last point tried.</param>
 /// <param name="Gain">How much better the best is, with excess at a fair price.</param>
 /// <param name="Promised">The same, as the model expected it of the whole step.</param>
-/// <param name="Share">How much of the whole step the last try took.</param>
-/// <param name="IsOnKink">Whether that ended where two planes meet.</param>
-internal sealed record Stride(Reading Best, double[] Last, double Gain, double Promised, double Share, bool IsOnKink, int Tries);
+/// <param name="IsWhole">Whether it was not cut short.</param>
+/// <param name="IsOnKink">Whether it ended where two planes meet.</param>
+internal sealed record Stride(Reading Best, double[] Last, double Gain, double Promised, bool IsWhole, bool IsOnKink);
 
 /// <summary>
 /// Takes the steps of one <see cref="Sqp"/> search. Each try shows how far each term curves away from its planes, and the
@@ -18,22 +18,26 @@ internal sealed record Stride(Reading Best, double[] Last, double Gain, double P
 /// </summary>
 internal sealed class Stepper(Region region, IGauge gauge, Aim aim)
 {
-    private static int MostTries => (int)Knob.Of("tries", 5);
+    private const int MostTries = 5;
 
     /// <summary>A try that gains less than this share of what was expected is too long.</summary>
-    private static double Sufficient => Knob.Of("suff", 0.1);
+    private const double Sufficient = 0.1;
 
-    /// <summary>It is then cut to the bottom of a parabola, within these shares of itself.</summary>
+    /// <summary>It is then cut to the bottom of a parabola, within these shares of itself; or by a set share if it failed.</summary>
     private const double LeastCut = 0.1,
-        MostCut = 0.6;
+        MostCut = 0.6,
+        CutOnFailure = 0.3;
 
     /// <summary>Excess is priced at this many times its multiplier, and never below the least.</summary>
     private const double Markup = 2,
         LeastPrice = 1e-3;
 
-    /// <summary>A correction aims inside a side by this share of the excess, and by at least some last digits.</summary>
-    private static double Overshoot => Knob.Of("over", 0.3);
-    private const double LeastMargin = 1e-14;
+    /// <summary>A price keeps at least this share from one step to the next, so that steps cannot cycle.</summary>
+    private const double PriceMemory = 0.5;
+
+    /// <summary>A correction aims inside a side by this share of the excess, more on later tries, and by at least some last digits.</summary>
+    private const double Overshoot = 0.3,
+        LeastMargin = 1e-14;
 
     private readonly Term[] terms = [.. aim.Goals, .. aim.Sides];
     private readonly double[] prices = new double[aim.Sides.Length];
@@ -43,41 +47,48 @@ internal sealed class Stepper(Region region, IGauge gauge, Aim aim)
     public required double Price { get; set; }
 
     /// <summary>Null if no step can be found.</summary>
-    public async Routine<Stride?> From(Reading here, Experience experience, double stiffness, double tolerance)
+    public async Routine<Stride?> From(Reading here, Experience experience, double stiffness)
     {
         // The curvature depends on the multipliers, and they on it, so the first solution only updates them.
         var (shifts, share) = (new double[terms.Length], 1.0);
         multipliers = Pose(here, experience, stiffness)?.Solve(share, shifts, Price)?.Multipliers ?? multipliers;
-        if (Pose(here, experience, stiffness) is not { } subproblem || subproblem.Solve(share, shifts, Price) is not { } proposal)
+        if (
+            Pose(here, experience, stiffness) is not { } subproblem
+            || subproblem.Solve(share, shifts, Price) is not { } proposal
+        )
         {
             return null;
         }
 
         multipliers = proposal.Multipliers;
-        Reprice(multipliers, keeping: 0.5);
+        Reprice(multipliers, PriceMemory);
         var (start, tried, last) = (TermsAt(here), new List<Reading> { here }, here.Point);
         var promised = Merit(start) - Merit(proposal.Expected);
-        var tries = 0;
-        for (; tries < MostTries && (promised > tolerance || !gauge.Admits(tried[^1])); tries++)
+        for (var tries = 0; tries < MostTries && (promised > Sqp.Finest || !gauge.Admits(tried[^1])); tries++)
         {
             last = region.Project(Vec.Step(here.Point, 1, proposal.Move));
-            var cut = MostCut / 2;
+            var cut = CutOnFailure;
             if (await gauge.Read(last) is { } there)
             {
                 tried.Add(there);
-                var (found, expected) = (TermsAt(there), Merit(start) - Merit(proposal.Expected));
+                var found = TermsAt(there);
                 var errors = Vec.Minus(found, proposal.Expected);
 
                 // What correcting the sides would leave of the gain.
-                var gain = share * promised - Vec.Dot(proposal.Multipliers, errors);
-                if (tries > 0 && shifts.Any(s => s != 0)) gain = Math.Max(gain, Merit(start) - Merit(found));
-                cut = gain >= Sufficient * share * promised || promised <= tolerance ? 1 : Math.Clamp(share * promised / (2 * (share * promised - gain)), LeastCut, MostCut);
+                var gain = Math.Max(
+                    share * promised - Vec.Dot(proposal.Multipliers, errors),
+                    Merit(start) - Merit(found)
+                );
+                cut = promised <= Sqp.Finest ? 1 : CutFor(gain / (share * promised));
                 if (cut == 1 && Merit(found) < Merit(start) && (gauge.Admits(there) || !IsInReach(proposal, shifts)))
                 {
                     break;
                 }
 
-                shifts = Vec.Of(terms.Length, k => cut < 1 ? cut * cut * errors[k] : errors[k] + Margin(k, found[k], tries));
+                shifts = Vec.Of(
+                    terms.Length,
+                    k => cut < 1 ? cut * cut * errors[k] : errors[k] + Margin(k, found[k], tries)
+                );
             }
 
             share *= cut;
@@ -90,19 +101,27 @@ internal sealed class Stepper(Region region, IGauge gauge, Aim aim)
         }
 
         var best = tried.MinBy(reading => Merit(TermsAt(reading)))!;
-        return new(best, last, Merit(start) - Merit(TermsAt(best)), promised, share, proposal.IsOnKink, tries + 1);
+        return new(best, last, Merit(start) - Merit(TermsAt(best)), promised, share == 1, proposal.IsOnKink);
     }
+
+    private static double CutFor(double gainedShare) =>
+        gainedShare >= Sufficient ? 1 : Math.Clamp(0.5 / (1 - gainedShare), LeastCut, MostCut);
 
     private double[] TermsAt(Reading reading) => Array.ConvertAll(terms, term => term.At(reading.Values));
 
     private double Merit(double[] values) =>
-        values[..aim.Goals.Length].Max() + prices.Select((price, k) => price * Math.Max(0, values[aim.Goals.Length + k])).Sum();
+        values[..aim.Goals.Length].Max()
+        + prices.Select((price, k) => price * Math.Max(0, values[aim.Goals.Length + k])).Sum();
 
     private void Reprice(double[] latest, double keeping)
     {
         for (var k = 0; k < prices.Length; k++)
         {
-            prices[k] = Math.Clamp(Math.Max(Markup * latest[aim.Goals.Length + k], keeping * prices[k]), LeastPrice, Price);
+            prices[k] = Math.Clamp(
+                Math.Max(Markup * latest[aim.Goals.Length + k], keeping * prices[k]),
+                LeastPrice,
+                Price
+            );
         }
     }
 
@@ -111,7 +130,9 @@ internal sealed class Stepper(Region region, IGauge gauge, Aim aim)
         proposal.Expected.Zip(shifts).Skip(aim.Goals.Length).All(side => side.First + side.Second <= Sqp.Finest);
 
     private double Margin(int k, double excess, int tries) =>
-        k < aim.Goals.Length || terms[k].IsEquality || excess <= 0 ? 0 : (tries == 0 ? Knob.Of("over0", 0.1) : Overshoot * tries) * excess + LeastMargin * (1 + Math.Abs(terms[k].Level));
+        k < aim.Goals.Length || terms[k].IsEquality || excess <= 0
+            ? 0
+            : Overshoot * Math.Max(1, tries) * excess + LeastMargin * (1 + Math.Abs(terms[k].Level));
 
     private Subproblem? Pose(Reading here, Experience experience, double stiffness)
     {

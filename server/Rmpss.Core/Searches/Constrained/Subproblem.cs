@@ -22,8 +22,12 @@ internal sealed class Subproblem
     /// </summary>
     private const double Far = 30;
 
-    /// <summary>A plane that passes above the point by this share of the rise between the two is not a cut.</summary>
-    private const double Above = 1e-4;
+    /// <summary>A term bends down if a plane passes above it by this share of its rise, at least this far away.</summary>
+    private const double Above = 1e-4,
+        Telling = 1e-6;
+
+    /// <summary>Old planes are lowered by this many times that bend. Tuned.</summary>
+    private const double Lowering = 4;
 
     /// <summary>A plane with less than this share of its term's multiplier makes no kink.</summary>
     private const double Idle = 1e-3;
@@ -32,7 +36,9 @@ internal sealed class Subproblem
     private readonly List<Row> walls;
     private readonly Cholesky factor;
     private readonly int[] free;
-    private readonly int goals, terms, size;
+    private readonly int goals,
+        terms,
+        size;
 
     /// <param name="region">Where the step may lead.</param>
     /// <param name="here">Where it starts.</param>
@@ -41,19 +47,21 @@ internal sealed class Subproblem
     /// <param name="factor">Of the Lagrangian's curvature.</param>
     public Subproblem(Region region, Reading here, Aim aim, IReadOnlyList<Tangent> tangents, Cholesky factor)
     {
-        (this.factor, free, size, goals, terms) = (factor, region.Free, region.Size, aim.Goals.Length, aim.Goals.Length + aim.Sides.Length);
-        walls = [.. region.RowsOnStep(here.Point, free).Select(row => row with { Normal = factor.Forward(row.Normal) })];
+        (this.factor, free, size, goals, terms) = (
+            factor,
+            region.Free,
+            region.Size,
+            aim.Goals.Length,
+            aim.Goals.Length + aim.Sides.Length
+        );
+        walls =
+        [
+            .. region.RowsOnStep(here.Point, free).Select(row => row with { Normal = factor.Forward(row.Normal) }),
+        ];
         foreach (var (k, term) in aim.Goals.Concat(aim.Sides).Index())
         {
-            foreach (var tangent in tangents.TakeLast(term.IsEquality ? 1 : tangents.Count))
-            {
-                var (slope, offset, level) = (tangent.SlopeOf(term), Vec.Minus(here.Point, tangent.At.Point), term.At(here.Values));
-                var slack = level - term.At(tangent.At.Values) - Vec.Dot(slope, offset);
-                if (slack >= -Above * Vec.Norm(slope) * Vec.Norm(offset) || ReferenceEquals(tangent, tangents[^1]))
-                {
-                    planes.Add((k, level - (term.IsEquality ? 0 : Math.Abs(slack)), slope, factor.Forward(Vec.Pick(slope, free))));
-                }
-            }
+            var cuts = CutsOf(term, here, [.. tangents.TakeLast(term.IsEquality ? 1 : tangents.Count)]);
+            planes.AddRange(cuts.Select(cut => (k, cut.Level, cut.Slope, factor.Forward(Vec.Pick(cut.Slope, free)))));
         }
     }
 
@@ -66,12 +74,13 @@ internal sealed class Subproblem
         var levels = Vec.Of(terms, k => planes.Where(plane => plane.Term == k).Max(plane => plane.Level));
         var top = levels[..goals].Max();
 
-        // A short step removes only its share of the excess, and of the differences between the goals.
-        var offsets = Vec.Of(terms, k => shifts[k] - (k < goals ? top + (1 - share) * (levels[k] - top) * Knob.Of("gs", 0) : (1 - share) * Math.Max(0, levels[k])));
+        // A short step removes only its share of the excess.
+        var offsets = Vec.Of(terms, k => shifts[k] - (k < goals ? top : (1 - share) * Math.Max(0, levels[k])));
         var root = Math.Sqrt(share);
         var unit = planes.Max(plane =>
-            Vec.Norm(plane.Whitened) * root is var pull && plane.Term < goals ? pull
-            : Math.Min(price * pull, Math.Max(0, plane.Level + offsets[plane.Term]) / (pull + double.Epsilon))
+            Vec.Norm(plane.Whitened) * root is var pull && plane.Term < goals
+                ? pull
+                : Math.Min(price * pull, Math.Max(0, plane.Level + offsets[plane.Term]) / (pull + double.Epsilon))
         );
         unit = double.IsNormal(unit * unit) ? unit : 1;
 
@@ -84,12 +93,15 @@ internal sealed class Subproblem
                 (plane, j) =>
                 {
                     double[] normal = [.. Vec.Times(root * unit, plane.Whitened), .. new double[extras]];
-                    normal[count + Math.Max(0, plane.Term - goals + 1)] = -Far * unit * unit / (plane.Term < goals ? 1 : price);
+                    normal[count + Math.Max(0, plane.Term - goals + 1)] =
+                        -Far * unit * unit / (plane.Term < goals ? 1 : price);
                     lengths[j] = Vec.Norm(normal);
                     return Row.Normalised(normal, double.NegativeInfinity, -plane.Level - offsets[plane.Term]);
                 }
             ),
-            .. walls.Select(wall => Row.Normalised([.. Vec.Times(root * unit, wall.Normal), .. new double[extras]], wall.Lower, wall.Upper)),
+            .. walls.Select(wall =>
+                Row.Normalised([.. Vec.Times(root * unit, wall.Normal), .. new double[extras]], wall.Lower, wall.Upper)
+            ),
         ];
         var solved = NearestPoint.Find(
             [.. new double[count], .. Vec.Filled(extras, -Far)],
@@ -104,13 +116,53 @@ internal sealed class Subproblem
 
         var (move, multipliers) = (new double[size], new double[terms]);
         new Sparse(free, factor.Backward(nearest.AsSpan(0, count))).AddTo(move, root * unit);
-        var pressed = solved.Forces.Where(force => force.Row < planes.Count).Select(force => (planes[force.Row].Term, Part: force.Force * unit * unit / lengths[force.Row])).ToList();
+        var pressed = solved
+            .Forces.Where(force => force.Row < planes.Count)
+            .Select(force => (planes[force.Row].Term, Part: force.Force * unit * unit / lengths[force.Row]))
+            .ToList();
         pressed.ForEach(plane => multipliers[plane.Term] += plane.Part);
         return new(
             move,
-            Vec.Of(terms, k => planes.Where(plane => plane.Term == k).Max(plane => plane.Level + Vec.Dot(plane.Slope, move))),
+            Vec.Of(
+                terms,
+                k => planes.Where(plane => plane.Term == k).Max(plane => plane.Level + Vec.Dot(plane.Slope, move))
+            ),
             multipliers,
-            pressed.Exists(plane => plane.Part > Idle * multipliers[plane.Term] && plane.Part < (1 - Idle) * multipliers[plane.Term])
+            pressed.Exists(plane =>
+                plane.Part > Idle * multipliers[plane.Term] && plane.Part < (1 - Idle) * multipliers[plane.Term]
+            )
         );
+    }
+
+    /// <summary>
+    /// Tangent planes, with their levels at the present point. Where the term bends down, old ones would block the way, so
+    /// they are lowered by as much as it has been seen to bend (compare Hare and Sagastizábal, 2010).
+    /// </summary>
+    private static IEnumerable<(double Level, double[] Slope)> CutsOf(Term term, Reading here, Tangent[] tangents)
+    {
+        var (slopes, level) = (Array.ConvertAll(tangents, tangent => tangent.SlopeOf(term)), term.At(here.Values));
+        var bend = tangents.Select((old, j) => Math.Max(Bend(j, here), Bend(tangents.Length - 1, old.At))).Max();
+        return slopes.Select(
+            (slope, j) =>
+                Gap(j, here) is var (slack, distance) && j < tangents.Length - 1
+                    ? (level - Math.Abs(slack) - Lowering * bend * distance * distance, slope)
+                    : (term.IsEquality ? level : level - Math.Abs(slack), slope)
+        );
+
+        (double Slack, double Distance) Gap(int plane, Reading at)
+        {
+            var offset = Vec.Minus(at.Point, tangents[plane].At.Point);
+            return (
+                term.At(at.Values) - term.At(tangents[plane].At.Values) - Vec.Dot(slopes[plane], offset),
+                Vec.Norm(offset)
+            );
+        }
+
+        double Bend(int plane, Reading at) =>
+            Gap(plane, at) is var (slack, distance)
+            && distance > Telling
+            && -slack > Above * distance * Vec.Norm(slopes[plane])
+                ? -slack / (distance * distance)
+                : 0;
     }
 }

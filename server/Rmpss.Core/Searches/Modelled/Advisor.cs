@@ -1,5 +1,6 @@
 using Rmpss.Goals;
 using Rmpss.Models;
+using Rmpss.Searches.Constrained;
 
 namespace Rmpss.Searches.Modelled;
 
@@ -23,13 +24,21 @@ internal sealed class Advisor
     private Failures failures;
     private long rowsSeen;
 
-    /// <param name="context">The table, which the advisor follows until its <see cref="Data"/> is closed.</param>
+    /// <param name="context">The table, which the advisor follows until it is closed.</param>
     /// <param name="mostSites">How many sites the model may hold.</param>
     public Advisor(SearchContext context, int mostSites = MostSitesInRun)
     {
-        (Context, Data, Candidates) = (context, new(context.Table, context.Ranking), new(context.Domain, context.Rng));
+        (Context, Data, Candidates) = (
+            context,
+            new(context.Table, row => context.Ranking.RankOf(row.Value)),
+            new(context.Domain, context.Rng)
+        );
         surrogate = new(Data, context.Domain.Relaxation, context.Problem.Noise, mostSites);
         failures = new(([], []), context.Domain.Relaxation);
+        Models =
+            context.Demands is { HasBounds: true } || context.Problem.Frontier is not null
+                ? new(context, Candidates, mostSites)
+                : null;
     }
 
     public SearchContext Context { get; }
@@ -37,6 +46,12 @@ internal sealed class Advisor
     public Dataset Data { get; }
 
     public Candidates Candidates { get; }
+
+    /// <summary>Null unless outputs have bounds or make a frontier.</summary>
+    public OutputModels? Models { get; }
+
+    /// <summary>What those models say; null until a row has a value.</summary>
+    public Outlook? Outlook { get; private set; }
 
     public bool IsNoisy => Context.Problem.Noise is not null;
 
@@ -63,8 +78,15 @@ internal sealed class Advisor
             return;
         }
 
-        (rowsSeen, Process) = (Data.Rows, surrogate.Update(IsNoisy ? Leader?.X : null));
+        var focus = (IsNoisy ? Leader?.X : null) ?? (Models is null ? null : Context.Incumbent.X);
+        (rowsSeen, Process) = (Data.Rows, surrogate.Update(focus));
         failures = new(Data.Split(), Context.Domain.Relaxation);
+        if ((Outlook = Models?.Update(Data, Process, focus!, failures)) is not null)
+        {
+            LeadWithinBounds(Models!, Outlook);
+            return;
+        }
+
         if (Process is null)
         {
             (Leader, Estimate) = (null, Best.FirstOrDefault()?.Estimate(Context.Problem.Noise));
@@ -90,4 +112,55 @@ internal sealed class Advisor
     }
 
     public Climber ClimberOn(GaussianProcess process) => new(Context.Domain, Candidates, process, failures);
+
+    public void Close()
+    {
+        Data.Close();
+        Models?.Close();
+    }
+
+    /// <summary>The frontier by the models, with up to so many points.</summary>
+    public Sweep Trace(int count)
+    {
+        var (outlook, tradeoff) = (
+            Outlook!.Hoping(-Caution),
+            new Tradeoff(Context.Problem.Frontier!, Context.Demands!)
+        );
+        var sweep = new Sweep(tradeoff, Models!.Aim, (start, aim, _) => Routine<Reading?>.Done(Best(start, aim)));
+        sweep.FindEnds([Leader!.Inner]).GetResult();
+        sweep.Fill(count).GetResult();
+        return sweep;
+
+        Reading? Best(double[] start, Aim aim) =>
+            Models.Rank(outlook, aim, [.. Candidates.Of([start]), Leader!]).Select(Outlook.Look).FirstOrDefault()
+                is { } best
+            && Outlook.Admits(best)
+                ? best
+                : null;
+    }
+
+    private void LeadWithinBounds(OutputModels models, Outlook outlook)
+    {
+        var incumbent = new Candidate(Context.Incumbent.Trial.Point, Context.Incumbent.X);
+        var latest = Data
+            .Sites.Select(site => site.Feasible)
+            .OfType<double[]>()
+            .TakeLast(Contenders)
+            .Select(x => new Candidate(Context.Domain.Locate(x), x));
+        Leader = IsNoisy
+            ? models
+                .Rank(outlook.Hoping(-Caution), models.Aim, [Leader ?? incumbent, incumbent, .. latest])
+                .FirstOrDefault()
+                ?? incumbent
+            : incumbent;
+        if (IsNoisy)
+        {
+            var readings = outlook.At(Leader.X);
+            var error = Process?.EstimateAt(Leader.X).Error ?? double.NaN;
+            Estimate = new(Leader.X, Context.Ranking.RankOf(readings[0]), error)
+            {
+                Outputs = Context.Demands!.Named(readings),
+            };
+        }
+    }
 }

@@ -14,6 +14,9 @@ internal sealed class HandOver(SearchContext context)
     private const int Scarce = 250,
         ScarcePerDirection = 12;
 
+    /// <summary>Within bounds on outputs, differences gain sooner: from a budget of this many per direction.</summary>
+    private const int ScarceWithinBounds = 8;
+
     /// <summary>After this many evaluations per direction, a model has found what it will.</summary>
     private const int AmplePerDirection = 20;
 
@@ -42,6 +45,21 @@ internal sealed class HandOver(SearchContext context)
         }
 
         if (total <= FewBatches * batch)
+        {
+            return true;
+        }
+
+        if (context.Demands is { HasBounds: true } && batch == 1 && !context.Domain.IsDiscrete)
+        {
+            return total < Math.Min(ScarceWithinBounds * directions, Scarce);
+        }
+
+        // Holdings and lots leave a bound nothing to slide along, and a model is far better at finding the corner.
+        if (
+            context.Demands is { HasBounds: true }
+            && context.Domain.IsDiscrete
+            && spent < Math.Min(AmplePerDirection * directions, Scarce)
+        )
         {
             return true;
         }

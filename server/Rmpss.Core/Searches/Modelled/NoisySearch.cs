@@ -42,6 +42,8 @@ internal sealed class NoisySearch(SearchContext context) : ISearch
 
     public Estimate? Estimate => confirmation?.Estimate ?? advisor.Estimate;
 
+    public IReadOnlyList<Evaluation> Front { get; private set; } = [];
+
     private bool IsSettled => calm >= CalmRounds && oracle.Spent >= Fewest * size;
 
     public bool HasSettledAt(double value) => IsSettled;
@@ -51,6 +53,18 @@ internal sealed class NoisySearch(SearchContext context) : ISearch
         if (confirmation is null)
         {
             advisor.Learn();
+        }
+
+        if (context.Problem.Frontier is { } frontier && advisor.Outlook is not null)
+        {
+            var rows = advisor
+                .Trace(frontier.Count)
+                .Found.Select(point => new Evaluation(context.Domain.Place(point.Point), point.Values[0])
+                {
+                    Outputs = context.Demands!.Named(point.Values),
+                });
+            var tradeoff = new Tradeoff(frontier, context.Demands!);
+            Front = tradeoff.Spread(tradeoff.Unbeaten(rows));
         }
     }
 
@@ -86,7 +100,8 @@ internal sealed class NoisySearch(SearchContext context) : ISearch
             );
     }
 
-    private static long Reserve(long total) => (long)Math.Round(Confirming * total);
+    /// <summary>An answer on a bound must be free to move with the last values, or they could put it outside.</summary>
+    private long Reserve(long total) => advisor.Models is null ? (long)Math.Round(Confirming * total) : 0;
 
     private async Routine<double[]> Explore(List<Candidate> chosen, long most, double[] start)
     {

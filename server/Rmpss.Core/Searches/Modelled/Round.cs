@@ -51,6 +51,8 @@ internal sealed class Round
     private readonly Candidates candidates;
     private readonly Spreader spreader;
     private readonly GaussianProcess? process;
+    private readonly Venture? venture;
+    private readonly int repeats;
     private readonly List<double[]> taken = [];
     private readonly double noise,
         boldness;
@@ -65,7 +67,12 @@ internal sealed class Round
     public Round(Advisor advisor, IEnumerable<double[]> pending, long? later, int repeats = 1)
     {
         advisor.Learn();
-        (this.advisor, domain, candidates) = (advisor, advisor.Context.Domain, advisor.Candidates);
+        (this.advisor, this.repeats, domain, candidates) = (
+            advisor,
+            repeats,
+            advisor.Context.Domain,
+            advisor.Candidates
+        );
         clearance =
             domain.IsDiscrete ? Same
             : advisor.IsNoisy ? Weighable
@@ -77,6 +84,10 @@ internal sealed class Round
         var shareAhead = later is { } left ? left / (left + advisor.Data.Rows + 1.0) : 0.5;
         boldness = (advisor.IsNoisy ? NoisyBoldness : ExactBoldness) * Math.Pow(EarlyBoldness, shareAhead);
         process = advisor.Data.Sites.Count < FewestSites ? null : advisor.Process?.Copy();
+        venture =
+            advisor.Data.Sites.Count >= FewestSites && advisor.Outlook is { } outlook
+                ? new(advisor, outlook, later)
+                : null;
         spreader = new(domain, candidates, advisor.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X));
         if (process is not null)
         {
@@ -103,7 +114,9 @@ internal sealed class Round
     {
         var next =
             (
-                process is null ? null
+                process is not null && advisor.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
+                : venture is not null ? venture.Choices().FirstOrDefault(IsClear)
+                : process is null ? null
                 : advisor.IsNoisy ? MostTelling(process)
                 : Search(process, Merits.Improvement(toBeat, process.Heights.Grain.Near, boldness)).Candidate
             ) ?? spreader.Choices().Concat(candidates.All()).FirstOrDefault(candidate => IsClear(candidate, Same));
@@ -119,6 +132,7 @@ internal sealed class Round
     {
         taken.Add(x);
         spreader.Avoid(x);
+        venture?.Suppose(x, repeats);
 
         // One point of a round may test the model's last digits. More would be the same recipe.
         clearance = domain.IsDiscrete ? Same : Weighable;
@@ -135,23 +149,24 @@ internal sealed class Round
         taken.TrueForAll(x => domain.Relaxation.Distance(x, candidate.X) > by)
         && (advisor.IsNoisy || advisor.Data.Sites.All(site => domain.Relaxation.Distance(site.X, candidate.X) > by));
 
-    private Candidate? MostTelling(GaussianProcess model)
+    private Candidate? Perturbed(GaussianProcess model)
     {
-        var inquiry = new Inquiry(advisor, model);
         if (
             perturbations.Count == 0
+            && advisor.Context.Problem.Frontier is null
             && advisor.RowsPerDirection >= RowsToPerturb
             && advisor.Context.Rng.Uniform() < Perturbing
         )
         {
-            perturbations = new(inquiry.Perturbations());
+            perturbations = new(new Inquiry(advisor, model).Perturbations());
         }
 
-        if (perturbations.TryDequeue(out var perturbed) && IsClear(perturbed))
-        {
-            return perturbed;
-        }
+        return perturbations.TryDequeue(out var perturbed) && IsClear(perturbed) ? perturbed : null;
+    }
 
+    private Candidate? MostTelling(GaussianProcess model)
+    {
+        var inquiry = new Inquiry(advisor, model);
         var (rival, logHope) = Search(model, Merits.Improvement(inquiry.Leader, boldness));
         if (rival is null)
         {

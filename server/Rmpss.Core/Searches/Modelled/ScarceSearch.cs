@@ -50,7 +50,7 @@ internal sealed class ScarceSearch(SearchContext context, ISearch successor) : I
             await oracle.Evaluate(chosen.ConvertAll(candidate => candidate.Inner));
         }
 
-        advisor.Data.Close();
+        advisor.Close();
         return true;
     }
 
@@ -60,7 +60,8 @@ internal sealed class ScarceSearch(SearchContext context, ISearch successor) : I
         var (domain, ranking) = (context.Domain, context.Ranking);
         var best = context
             .Table.Earlier.Where(row => row is { IsMended: true, Feasible: not null })
-            .Where(row => ranking.IsBetter(row.Given.Value, context.Incumbent.Value))
+            .Where(row => context.Demands?.Admits(row.Given.Outputs) != false)
+            .Where(row => context.Incumbent.Excess > 0 || ranking.IsBetter(row.Given.Value, context.Incumbent.Value))
             .MinBy(row => ranking.RankOf(row.Given.Value));
         if (best?.Feasible is not { } x)
         {

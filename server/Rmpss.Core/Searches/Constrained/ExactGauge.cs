@@ -5,11 +5,8 @@ using Rmpss.Searches.Adaptive.Landscape;
 namespace Rmpss.Searches.Constrained;
 
 /// <summary>The function itself as a gauge. One stencil of probes gives the gradients of all its outputs.</summary>
-internal sealed class Differences(SearchContext context) : IGauge
+internal sealed class ExactGauge(SearchContext context) : IGauge
 {
-    /// <summary>About the root of the precision of a double, where rounding and curvature do equal harm.</summary>
-    private double spacing = 3e-8;
-
     /// <summary>A step and its corrections take about this many evaluations.</summary>
     private const int PerStep = 2;
 
@@ -18,6 +15,9 @@ internal sealed class Differences(SearchContext context) : IGauge
 
     /// <summary>A spacing within this factor of the best one does no harm.</summary>
     private const double Leeway = 10;
+
+    /// <summary>At first about the root of the precision of a double, where rounding and curvature do equal harm.</summary>
+    private double spacing = 3e-8;
 
     private IEnumerable<int> Outputs => Enumerable.Range(0, context.Demands!.Names.Count);
 
