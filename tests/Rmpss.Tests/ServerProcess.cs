@@ -54,6 +54,13 @@ public sealed class ServerProcess : IDisposable
 
     public static Process Start(params string[] arguments) => Start(arguments, new() { ["RMPSS_STORE"] = "none" });
 
+    /// <summary>The status page, once, of a server that was given <c>--http</c>.</summary>
+    public async Task<string> ReadPage()
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        return await http.GetStringAsync(new Uri((await process.StandardOutput.ReadLineAsync())!.Split(' ')[^1]));
+    }
+
     /// <summary>Kills the server, and starts another on the same port and store.</summary>
     public void Restart()
     {

@@ -11,6 +11,13 @@ public class OutputTests(ServerProcess server) : IClassFixture<ServerProcess>
     /// <summary>Its one batch is answered with made-up outputs.</summary>
     private static readonly Problem Plate = Capped with { BatchSize = 4, MaxEvals = 4 };
 
+    private static readonly Problem TradeOff = new(4)
+    {
+        Objective = "cost",
+        Frontier = new() { Minimize = ["cost", "last"] },
+        MaxEvals = 100,
+    };
+
     private readonly string name = Guid.NewGuid().ToString();
     private readonly V1.RunService.RunServiceClient runs = new(server.Channel);
 
@@ -225,15 +232,40 @@ public class OutputTests(ServerProcess server) : IClassFixture<ServerProcess>
     }
 
     [Fact]
+    public async Task The_status_page_marks_an_infeasible_run_and_keeps_names_as_text()
+    {
+        using var watched = ServerProcess.With(["--http", "127.0.0.1:0"]);
+        var problem = Plate with { SubjectTo = new Dictionary<string, Bounds> { ["<b>"] = (2, null) } };
+        using var call = await Call.Begin(watched, problem, name);
+        await call.AnswerOutputs(w => new(Recipe(w)) { ["<b>"] = 0.5 });
+
+        Assert.Matches(
+            @"(?s)infeasible"">infeasible<.*Nearest value.*&lt;b&gt;<dd>0\.5.*No point within subject_to",
+            await watched.ReadPage()
+        );
+    }
+
+    [Fact]
+    public async Task A_smaller_budget_keeps_what_an_interrupted_frontier_had_found()
+    {
+        using (var first = await Call.Begin(server, TradeOff, name))
+        {
+            await first.AnswerOutputs(w => Recipe(w), 60);
+        }
+
+        var look = await Solve(TradeOff with { MaxEvals = 10 }, name);
+        var last = look.Received[^1];
+        Assert.Equal(
+            (V1.Status.MaxEvals, 60, 0),
+            (last.Result.Status, last.Progress.Evaluations, look.Evaluated.Count)
+        );
+        Assert.NotEmpty(last.Result.FrontPoints);
+    }
+
+    [Fact]
     public async Task A_frontier_is_exported_as_plain_numbers()
     {
-        var problem = new Problem(4)
-        {
-            Objective = "cost",
-            Frontier = new() { Minimize = ["cost", "last"] },
-            MaxEvals = 100,
-        };
-        var result = (await Solve(problem, name)).Received[^1].Result;
+        var result = (await Solve(TradeOff, name)).Received[^1].Result;
 
         var front = JsonNode.Parse(await Command("export", "--format", "json"))!["frontier"]!.AsArray();
         Assert.NotEmpty(front);
