@@ -3,9 +3,9 @@
 EXAMPLE_TOOLS := python3-matplotlib python3-pandas r-cran-mass
 EXTRA_TEST_TOOLS += $(EXAMPLE_TOOLS) python3-distributed
 
-.PHONY: bench-examples bench-lab
+.PHONY: bench-examples bench-lab bench-frontier
 
-bench: bench-examples bench-lab
+bench: bench-examples bench-lab bench-frontier
 
 bench-examples: build install-r
 	@scripts/install-tools $(CLIENT_TOOLS) $(EXAMPLE_TOOLS)
@@ -17,3 +17,7 @@ bench-examples: build install-r
 bench-lab: build
 	@scripts/install-tools $(CLIENT_TOOLS) $(EXAMPLE_TOOLS)
 	cd artifacts && $(WITH_PACKAGE) $(PYTHON) ../examples/lab_campaign.py --figure ../docs/lab.png
+
+bench-frontier: build
+	@scripts/install-tools $(CLIENT_TOOLS) $(EXAMPLE_TOOLS)
+	$(WITH_PACKAGE) $(PYTHON) examples/efficient_frontier.py --figure docs/frontier.png

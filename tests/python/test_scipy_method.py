@@ -81,7 +81,7 @@ def test_what_cannot_be_honoured_is_refused_before_any_evaluation(settings, word
 def test_nonlinear_rows_become_outputs_and_linear_ones_always_hold(constraints, names):
     fun = Watched()
     ours = solve(fun, constraints=constraints)
-    theirs = minimize(bowl, START, method="SLSQP", bounds=UNIT, constraints=constraints, options={"ftol": 1e-14})
+    theirs = minimize(bowl, CENTRE, method="SLSQP", bounds=UNIT, constraints=constraints, options={"ftol": 1e-14})
     assert list(ours.rmpss_result.outputs) == ["fun", *names] and np.abs(np.sum(fun.points, axis=1) - 1).max() < 1e-12
     assert (ours.success, ours.status, theirs.success) == (True, 0, True) and ours.nit > 0
     assert ours.x == pytest.approx(theirs.x, abs=1e-4)
