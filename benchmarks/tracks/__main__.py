@@ -3,16 +3,21 @@
 import argparse
 import multiprocessing
 import os
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
 
 from problems import Array
+from tracks.constrained import constrained
 from tracks.contenders import SOLVERS
-from tracks.tasks import TRACKS, Task
+from tracks.tasks import Task, costly, lab, noisy
 from tracks.trial import measure
 
+TRACKS: dict[str, Callable[[int], Iterator[Task]]] = {
+    "costly": costly, "noisy": noisy, "lab": lab, "constrained": constrained,
+}
 TASKS: list[Task] = []  # Workers inherit these, since closures cannot be sent to them.
 
 

@@ -21,10 +21,13 @@ def space_of(trial: Trial) -> rmpss.Simplex:
 
 
 def adaptive(trial: Trial) -> None:
-    """The default search, told what a user would know: the budget, and that values are noisy."""
-    space = space_of(trial)
-    result = rmpss.minimize(trial, space, trial.start, max_evals=trial.budget, noise=trial.is_noisy, seed=trial.seed)
-    trial.answer = result.x
+    """The default search, told what a user would know: the budget, that values are noisy, and the constraints."""
+    solve = partial(rmpss.minimize, space=space_of(trial), x0=trial.start, max_evals=trial.budget, seed=trial.seed)
+    if names := [f"excess {k}" for k in range(trial.constraint_count)]:
+        trial.answer = solve(lambda x: {"value": trial(x), **dict(zip(names, trial.excesses[-1]))},
+                             objective="value", subject_to=dict.fromkeys(names, (None, 0))).x
+    else:
+        trial.answer = solve(trial, noise=trial.is_noisy).x
 
 
 def plates(trial: Trial) -> None:
@@ -49,19 +52,19 @@ def onto(trial: Trial, z: Array) -> Array:
     return np.asarray(x if trial.grid is None else trial.grid[np.argmin(np.sum((trial.grid - x) ** 2, axis=1))])
 
 
-def rescaled(trial: Trial) -> Callable[[Array], float]:
-    """The value, near 1 and finite. Asking again for an exact point costs nothing."""
-    seen: dict[bytes, float] = {}
+def rescaled(trial: Trial) -> Callable[[Array], Array]:
+    """The value, near 1 and finite, then the constraints. Asking again for an exact point costs nothing."""
+    seen: dict[bytes, Array] = {}
     calls = iter(range(100 * trial.budget))
 
-    def at(z: Array) -> float:
+    def at(z: Array) -> Array:
         x = onto(trial, z)
         if next(calls, None) is None:
             raise Spent
         if trial.is_noisy or x.tobytes() not in seen:
             value = trial(x)
             scale = next((abs(v) for v in trial.values if np.isfinite(v) and v), 1.0)
-            seen[x.tobytes()] = value / scale if np.isfinite(value) else 1e6
+            seen[x.tobytes()] = np.r_[value / scale if np.isfinite(value) else 1e6, trial.excesses[-1]]
         return seen[x.tobytes()]
 
     return at
@@ -74,10 +77,11 @@ def random_search(trial: Trial) -> None:
 
 def slsqp(trial: Trial) -> None:
     at, m = rescaled(trial), len(trial.start)
-    total = {"type": "eq", "fun": lambda x: x.sum() - 1, "jac": lambda x: np.ones(m)}
+    rules = [{"type": "eq", "fun": lambda x: x.sum() - 1, "jac": lambda x: np.ones(m)}]
+    rules += [{"type": "ineq", "fun": lambda x: -at(x)[1:]}] * (trial.constraint_count > 0)
     options = {"ftol": 1e-14, "maxiter": 1000}
     for x in starts(trial):
-        minimize(at, x, method="SLSQP", bounds=[(0, 1)] * m, constraints=total, options=options)
+        minimize(lambda x: at(x)[0], x, method="SLSQP", bounds=[(0, 1)] * m, constraints=rules, options=options)
 
 
 def with_nlopt(algorithm: str, trial: Trial) -> None:
@@ -91,14 +95,16 @@ def with_nlopt(algorithm: str, trial: Trial) -> None:
         search.set_xtol_abs(1e-9)
         search.set_initial_step(0.5 / m)
 
-        def output(z: Array, _: object, search: nlopt.opt = search) -> float:
+        def output(k: int, z: Array, _: object, search: nlopt.opt = search) -> float:
             try:
-                return at(z)
+                return float(at(z)[k])
             except Spent:  # an exception cannot cross NLopt's C code
                 search.force_stop()
                 return 0.0
 
-        search.set_min_objective(output)
+        search.set_min_objective(partial(output, 0))
+        for k in range(trial.constraint_count):
+            search.add_inequality_constraint(partial(output, k + 1))
         try:
             search.optimize(x)
         except nlopt.ForcedStop:
@@ -117,7 +123,9 @@ def cma_es(trial: Trial) -> None:
         search = CMA(np.sqrt(x), 0.3 / np.sqrt(m), seed=trial.seed + restart, population_size=size)
         while not search.should_stop():
             points = [search.ask() for _ in range(size)]
-            search.tell([(z, at(z * z)) for z in points])
+            rows = [at(z * z) for z in points]
+            ranks = [row[0] if row[1:].max() <= 0 else 1e3 + row[1:].max() for row in rows]
+            search.tell(list(zip(points, ranks)))
             trial.answer = onto(trial, search._mean**2) if trial.is_noisy else None
 
 
@@ -131,7 +139,7 @@ def tpe(trial: Trial) -> None:
     at(trial.start)
     for _ in range(3 * trial.budget):
         asked = study.ask()
-        study.tell(asked, at(-np.log([asked.suggest_float(str(i), 1e-9, 1) for i in range(m)])))
+        study.tell(asked, at(-np.log([asked.suggest_float(str(i), 1e-9, 1) for i in range(m)]))[0])
 
 
 SOLVERS: dict[str, Solver] = {
@@ -140,6 +148,7 @@ SOLVERS: dict[str, Solver] = {
     "random": random_search,
     "slsqp": slsqp,
     "bobyqa": partial(with_nlopt, "LN_BOBYQA"),
+    "cobyla": partial(with_nlopt, "LN_COBYLA"),
     "cma-es": cma_es,
     "tpe": tpe,
     "bayesian": bayesian,

@@ -11,6 +11,7 @@ from scipy.interpolate import RBFInterpolator
 import problems
 from problems import Array, Family, Objective
 
+Constraints = Callable[[Array], Array]
 Families = dict[str, list[Family]]
 
 SIZES = (4, 10, 25)
@@ -29,6 +30,7 @@ class Task:
     seed: int
     noise: float = 0.0  # the standard deviation that is added afresh to every value
     grid: Array | None = None  # every point, if the space has steps of 0.1 and at most four holdings
+    constraints: Constraints | None = None
 
 
 def levels(at_start: float, minimum: float) -> Array:
@@ -86,6 +88,3 @@ def smoothed(points: Array, values: Array) -> tuple[Objective, Array, Array | No
     surface = RBFInterpolator(points[:, 1:], values, kernel="linear", smoothing=0.02)
     sample = np.random.default_rng(0).dirichlet(np.full(points.shape[1], 0.5), 5000)
     return lambda x: float(surface(x[None, 1:])[0]), surface(sample[:, 1:]), None
-
-
-TRACKS: dict[str, Callable[[int], Iterator[Task]]] = {"costly": costly, "noisy": noisy, "lab": lab}

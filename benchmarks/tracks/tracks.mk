@@ -10,4 +10,6 @@ bench-tracks: build
 	$(TRACK) costly adaptive bayesian bobyqa slsqp cma-es random
 	$(TRACK) noisy adaptive cma-es random
 	$(if $(RMPSS_TEST_DATA),$(TRACK) lab adaptive plates bayesian tpe cma-es random,@echo "The lab track is skipped: RMPSS_TEST_DATA is not set.")
+	$(TRACK) constrained adaptive cobyla slsqp
 	$(TRACK).calibration
+	$(if $(RMPSS_TEST_DATA),$(TRACK).frontiers)

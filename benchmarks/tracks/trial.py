@@ -7,6 +7,8 @@ import numpy as np
 from problems import Array
 from tracks.tasks import Task
 
+SLACK = 1e-6  # What the peers' own tolerances may leave of a constraint.
+
 
 class Spent(Exception):
     """The budget is used up."""
@@ -18,9 +20,11 @@ class Trial:
     def __init__(self, task: Task, budget: int) -> None:
         self.start, self.budget, self.seed, self.grid = task.start.copy(), budget, task.seed, task.grid
         self.is_noisy = task.noise > 0
+        self.constraint_count = len(task.constraints(task.start)) if task.constraints else 0
         self.points: list[Array] = []
         self.values: list[float] = []
-        self.answer: Array | None = None  # unless a solver sets this, the point with the least value seen
+        self.excesses: list[Array] = []  # the constraints at each point; 0 if there are none
+        self.answer: Array | None = None  # unless a solver sets this, the best usable point
         self._task, self._rng = task, np.random.default_rng([task.seed, budget])
 
     def __call__(self, x: Array) -> float:
@@ -29,14 +33,20 @@ class Trial:
         self._check(x)
         self.points.append(np.array(x))
         self.values.append(self._task.truth(x) + self._task.noise * self._rng.normal())
+        self.excesses.append(self._excess(x))
         return self.values[-1]
 
     def score(self) -> float:
         """The percentage of targets that the answer reaches."""
-        least = np.argmin(np.where(np.isfinite(self.values), self.values, np.inf))
+        is_usable = np.isfinite(self.values) & (np.max(self.excesses, axis=1) <= SLACK)
+        least = np.argmin(np.where(is_usable, self.values, np.inf))
         answer = self.points[least] if self.answer is None else self.answer
         self._check(answer)
-        return 100 * float(np.mean(self._task.truth(answer) <= self._task.levels))
+        is_feasible = self._excess(answer).max() <= SLACK
+        return 100 * float(is_feasible * np.mean(self._task.truth(answer) <= self._task.levels))
+
+    def _excess(self, x: Array) -> Array:
+        return self._task.constraints(x) if self._task.constraints else np.zeros(1)
 
     def _check(self, x: Array) -> None:
         assert x.min() >= 0 and abs(x.sum() - 1) <= 1e-12, f"outside the simplex: {x}"

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from tracks import tasks
 from tracks.calibration import misses
+from tracks.constrained import constrained
 from tracks.contenders import SOLVERS
 from tracks.trial import measure
 
@@ -20,6 +21,11 @@ def test_costly():
 def test_noisy():
     found = scores("adaptive", tasks.noisy(7, sizes=(4,)), (0, 1))
     assert all(found >= [42, 54]), found
+
+
+def test_constrained():
+    found = scores("adaptive", constrained(7, sizes=(4, 10)), (0, 1))
+    assert all(found >= [60, 95]), found
 
 
 @pytest.mark.parametrize("solver, floors", [("adaptive", [52, 75]), ("plates", [45, 72])])

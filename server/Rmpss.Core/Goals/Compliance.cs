@@ -27,6 +27,9 @@ internal sealed class Compliance(Demands demands)
         : Math.Abs(most[output]) is > 0 and < double.PositiveInfinity and var size ? size * Vec.Epsilon
         : 1;
 
+    /// <summary>The most that a weighted sum of the outputs can have varied.</summary>
+    public double RangeOf(double[] weights) => weights.Select((weight, k) => Math.Abs(weight) * RangeOf(k)).Sum();
+
     /// <summary>The sum of the misses; 0 just if every bound holds.</summary>
     public double Excess(double[] readings) =>
         Broken(readings).Sum(k => Math.Max(double.Epsilon, demands.Bounds[k].Miss(readings[k]) / RangeOf(k)));

@@ -12,6 +12,9 @@ internal sealed class Experience(int[] free)
     private const int PerDirection = 3,
         Base = 10;
 
+    /// <summary>In all their gradients, which bounds the memory and the time of a step.</summary>
+    private const int MostNumbers = 400_000;
+
     /// <summary>The steps that curvature is learned from. Older ones cost time, and have been overwritten.</summary>
     private const int MostLessons = 60;
 
@@ -32,7 +35,13 @@ internal sealed class Experience(int[] free)
     public void Add(Tangent tangent)
     {
         tangents.Add(tangent);
-        if (tangents.Count > Base + PerDirection * free.Length)
+        if (
+            tangents.Count
+            > Math.Min(
+                Base + PerDirection * free.Length,
+                MostNumbers / (tangent.Gradients.Length * tangent.At.Point.Length)
+            )
+        )
         {
             tangents.RemoveAt(0);
             forgotten = Math.Max(0, forgotten - 1);

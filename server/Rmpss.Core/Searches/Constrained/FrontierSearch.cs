@@ -11,7 +11,7 @@ internal sealed class FrontierSearch : ISearch
 
     /// <summary>The ends decide all the rest, so they are also sought from so many random starts, if the budget is ample.</summary>
     private const int MoreStarts = 1,
-        AmplePerDirection = 400;
+        AmplePerDirection = 100;
 
     /// <summary>Points are sought again from random starts, until this many in a row have not been beaten.</summary>
     private const int Challenges = 3;
@@ -32,7 +32,7 @@ internal sealed class FrontierSearch : ISearch
     public FrontierSearch(SearchContext context)
     {
         (this.context, pursuit, tradeoff) = (context, new(context), new(context.Problem.Frontier!, context.Demands!));
-        sweep = new(tradeoff, Aim.Of(context.Demands!, context.Ranking), Pursue);
+        sweep = new(tradeoff, Aim.Of(context.Demands!, context.Ranking), context.Compliance!, Pursue);
     }
 
     public IReadOnlyList<Evaluation> Front { get; private set; } = [];

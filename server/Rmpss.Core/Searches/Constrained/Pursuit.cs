@@ -15,13 +15,16 @@ internal sealed class Pursuit(SearchContext context)
     private const double Price = 4,
         MostPrice = 1e9;
 
+    /// <summary>A step's cost is cubic in the coordinates, and about a second with this many.</summary>
+    private const int MostToDescend = 500;
+
     private readonly ExactGauge gauge = new(context);
     private Sqp? sqp;
     private bool isCalibrated;
     private double price = Price;
 
     /// <summary>Whether tangents can be taken and used. Otherwise only wide searches move.</summary>
-    public bool CanDescend => !context.Domain.IsDiscrete && context.Domain.Region.Size <= Terrain.MostForPlanes;
+    public bool CanDescend => !context.Domain.IsDiscrete && context.Domain.Region.Size <= MostToDescend;
 
     /// <summary>Whether the last search came to rest.</summary>
     public bool HasSettled { get; private set; }
@@ -38,7 +41,7 @@ internal sealed class Pursuit(SearchContext context)
         var region = context.Domain.IsDiscrete
             ? context.Domain.Piece(start.Point, acrossLots: false)
             : context.Domain.Region;
-        if (region.Size > Terrain.MostForPlanes)
+        if (region.Size > MostToDescend)
         {
             return start;
         }
@@ -65,9 +68,7 @@ internal sealed class Pursuit(SearchContext context)
     /// <param name="enough">As for a descent.</param>
     public async Routine<Reading?> Roam(double[] start, Aim aim, long most, double enough = 0)
     {
-        var scaled = aim.Over(term =>
-            term.Weights.Select((weight, k) => Math.Abs(weight) * context.Compliance!.RangeOf(k)).Sum()
-        );
+        var scaled = aim.Over(term => context.Compliance!.RangeOf(term.Weights));
         var lens = new Lens(context, readings => scaled.ValueAt(readings) + price * scaled.ExcessAt(readings))
         {
             Until = context.Oracle.Spent + most,

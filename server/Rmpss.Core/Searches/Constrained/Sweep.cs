@@ -11,13 +11,16 @@ internal delegate Routine<Reading?> Pursue(double[] start, Aim aim, double enoug
 /// is cut short. Each point is the least of the largest cost above a reference (Pascoletti and Serafini, 1984), which
 /// reaches concave parts too.
 /// </summary>
-internal sealed class Sweep(Tradeoff tradeoff, Aim bounds, Pursue pursue)
+internal sealed class Sweep(Tradeoff tradeoff, Aim bounds, Compliance compliance, Pursue pursue)
 {
     /// <summary>A point's last step gains less than this share of the frontier's extent, and so leaves far less.</summary>
     private const double Enough = 3e-5;
 
     /// <summary>Points that are closer than this share are one.</summary>
     private const double Same = 1e-4;
+
+    /// <summary>An extent counts as at least this share of its output's range.</summary>
+    private const double Negligible = 1e-6;
 
     /// <summary>Every goal has this much of the other costs, so that a tie in one is broken by the rest.</summary>
     private const double TieBreak = 1e-5;
@@ -53,20 +56,12 @@ internal sealed class Sweep(Tradeoff tradeoff, Aim bounds, Pursue pursue)
             return false;
         }
 
-        var ends = Enumerable.Range(0, costs).Select(k => found.MinBy(end => CostsOf(end)[k])!).ToList();
-        extents = Vec.Of(
-            costs,
-            k =>
-                ends.Max(end => CostsOf(end)[k]) - CostsOf(ends[k])[k] is var extent && double.IsNormal(extent)
-                    ? extent
-                    : 1
-        );
-        found.RemoveAll(point => !ends.Contains(point));
-        foreach (var (k, end) in ends.Index())
+        foreach (var (k, end) in KeepEnds().Index())
         {
             Admit(await pursue(end.Point, EndAim(k), Enough * TieBreak));
         }
 
+        KeepEnds();
         found.ForEach(point => Mark(PlaceOf(point)));
         found.ForEach(point => Link(point, found));
         return true;
@@ -118,6 +113,18 @@ internal sealed class Sweep(Tradeoff tradeoff, Aim bounds, Pursue pursue)
     {
         var gap = Vec.Minus(a, b);
         return Vec.Norm(Vec.Minus(gap, Vec.Filled(gap.Length, gap.Average())));
+    }
+
+    /// <summary>Drops all but the best in each cost, and measures the extents between those.</summary>
+    private List<Reading> KeepEnds()
+    {
+        var ends = Enumerable.Range(0, costs).Select(k => found.MinBy(end => CostsOf(end)[k])!).ToList();
+        extents = Vec.Of(costs, k => ends.Max(end => CostsOf(end)[k]) - CostsOf(ends[k])[k]);
+
+        // Outputs that agree differ between their ends by rounding alone, which must not be magnified.
+        extents = Vec.Of(costs, k => Math.Max(extents[k], Negligible * compliance.RangeOf(tradeoff.Weights[k])));
+        found.RemoveAll(point => !ends.Contains(point));
+        return ends;
     }
 
     private double[] CostsOf(Reading reading) => tradeoff.CostsOf(reading.Values);

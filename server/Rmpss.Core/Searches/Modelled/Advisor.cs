@@ -126,7 +126,12 @@ internal sealed class Advisor
             Outlook!.Hoping(-Caution),
             new Tradeoff(Context.Problem.Frontier!, Context.Demands!)
         );
-        var sweep = new Sweep(tradeoff, Models!.Aim, (start, aim, _) => Routine<Reading?>.Done(Best(start, aim)));
+        var sweep = new Sweep(
+            tradeoff,
+            Models!.Aim,
+            Context.Compliance!,
+            (start, aim, _) => Routine<Reading?>.Done(Best(start, aim))
+        );
         sweep.FindEnds([Leader!.Inner]).GetResult();
         sweep.Fill(count).GetResult();
         return sweep;
