@@ -44,8 +44,18 @@ def answer(folder: str, problem: str) -> float:
     return rows[folder, problem]
 
 
+def index_numbers(name: str) -> Any:
+    """The number of stocks, each one's mean and deviation, and then a row, a column and a correlation in turn."""
+    return np.array(data_file("orlib_portfolio", f"{name}.txt").read_text().split(), dtype=float)
+
+
+def means(name: str) -> Any:
+    numbers = index_numbers(name)
+    return numbers[1:1 + 2 * int(numbers[0]):2]
+
+
 def covariance(name: str) -> Any:
-    numbers = np.array(data_file("orlib_portfolio", f"{name}.txt").read_text().split(), dtype=float)
+    numbers = index_numbers(name)
     m = int(numbers[0])
     deviations = numbers[2:1 + 2 * m:2]
     rows, columns, correlations = numbers[1 + 2 * m:].reshape(-1, 3).T

@@ -25,7 +25,8 @@ def solved(fun: Objective, constraints: Constraints, m: int) -> float:
 def volatility_cap(rng: Generator, m: int) -> tuple[Objective, Constraints, float]:
     """The best return with less volatility than equal weights have."""
     covariance, gains = np.cov(problems.factor_returns(rng, 10 * m, m).T), rng.uniform(0, 1, m)
-    cap = 0.98 * np.sqrt(covariance.mean())
+    least = solved(lambda x: float(x @ covariance @ x / covariance.mean()), lambda x: -np.ones(1), m)
+    cap = max(0.98, (1 + np.sqrt(least)) / 2) * np.sqrt(covariance.mean())  # so that some point is within it
 
     def constraints(x: Array) -> Array:
         return np.array([np.sqrt(x @ covariance @ x) / cap - 1])

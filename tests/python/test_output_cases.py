@@ -90,8 +90,7 @@ def test_impossible_specification_is_named() -> None:
 
 def test_published_frontier(real_data: Any) -> None:
     """OR-Library's efficient frontier of 31 Hang Seng stocks."""
-    numbers = np.array(real_data.data_file("orlib_portfolio", "port1.txt").read_text().split(), dtype=float)
-    means, cov = numbers[1:63:2], real_data.covariance("port1")
+    means, cov = real_data.means("port1"), real_data.covariance("port1")
     known_gain, known_risk = np.loadtxt(real_data.data_file("orlib_portfolio", "portef1.txt"))[::-1].T
     front = rmpss.frontier(lambda w: {"gain": means @ w, "risk": w @ cov @ w}, 31, minimize=["risk"], maximize=["gain"],
                            count=50, max_evals=200 * 31)

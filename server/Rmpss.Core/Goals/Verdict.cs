@@ -5,9 +5,9 @@ internal static class Verdict
 {
     /// <param name="result">With the reason why the run ended.</param>
     /// <param name="settled">Whether the search had come to rest at the answer.</param>
-    /// <param name="isNoisy">Whether that is by a model.</param>
+    /// <param name="problem">What it was for.</param>
     /// <param name="misses">The bounds on outputs that the answer breaks, if any.</param>
-    public static Result On(Result result, bool settled, bool isNoisy, string? misses) =>
+    public static Result On(Result result, bool settled, Problem problem, string? misses) =>
         result.Status switch
         {
             Status.Stopped or Status.Cancelled => result,
@@ -25,25 +25,28 @@ internal static class Verdict
                     $"No point was found that meets subject_to. At the nearest, {misses}. "
                     + (
                         result.Status is Status.MaxEvals or Status.MaxSeconds && !settled
-                            ? "The budget ran out while the search was still getting closer."
+                            ? "The budget ran out before a local search had settled there, so a larger one may find such a point."
                             : "Relax a bound, or give a start (x0) that meets them."
                     ),
             },
             Status.MaxEvals or Status.MaxSeconds or Status.MaxPasses => result with
             {
                 Success = settled,
-                Message =
-                    result.Message
-                    + (
-                        isNoisy
-                            ? settled
-                                ? " The model expected little gain from other points."
-                                : " The model still expected gains from other points, so a larger budget may well find a better one."
-                            : settled
-                                ? " A local search had settled at this point, though a better one may lie elsewhere."
-                                : " No local search had settled at this point, so a larger budget may well find a better one."
-                    ),
+                Message = $"{result.Message} {Progress(problem, settled)}",
             },
             _ => result with { Success = result.Status != Status.NoMove },
+        };
+
+    private static string Progress(Problem problem, bool settled) =>
+        (problem, settled) switch
+        {
+            ({ Frontier: not null, Noise: null }, true) =>
+                "Each point is the end of a local search, though better ones may lie elsewhere.",
+            ({ Frontier: not null }, _) => "The frontier is unfinished, so a larger budget may well find more or better points.",
+            ({ Noise: not null }, true) => "The model expected little gain from other points.",
+            ({ Noise: not null }, false) =>
+                "The model still expected gains from other points, so a larger budget may well find a better one.",
+            (_, true) => "A local search had settled at this point, though a better one may lie elsewhere.",
+            _ => "No local search had settled at this point, so a larger budget may well find a better one.",
         };
 }

@@ -357,7 +357,7 @@ public sealed class Solver
         }
 
         var hint = problem.Noise is null ? NoiseHint.Of(table, domain.Relaxation) : null;
-        final = Verdict.On(result, search.HasSettledAt(rank), isNoisy: problem.Noise is not null, Misses);
+        final = Verdict.On(result, search.HasSettledAt(rank), problem, Misses);
         final = hint is null ? final : final with { Message = $"{final.Message} {hint}" };
     }
 }

@@ -69,3 +69,13 @@ test_that("after an error, values are ranked here only if there is no estimate a
   expect_equal(result[c("par", "value", "fun_error")], list(par = centre, value = -1, fun_error = 0))
   expect_identical(min(result$history$value), min(seen$values))
 })
+
+test_that("bounds on a noisy output hold for its estimate", {
+  withr::local_seed(1)
+  noisy <- function(w) portfolio(w)[c("gain", "risk")] + stats::rnorm(2, sd = 0.003)
+  bounds <- list(risk = c(NA, 0.12))
+  result <- maximize(noisy, 4, objective = "gain", subject_to = bounds, noise = TRUE, batch_size = 8, max_evals = 48)
+  expect_lte(result$outputs[["risk"]], 0.12)
+  expect_gt(result$value, 0.055)
+  expect_lt(max(abs(result$outputs - outputs_at(result$par)[1:2])), 0.005)
+})

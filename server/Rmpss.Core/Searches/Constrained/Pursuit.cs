@@ -93,8 +93,9 @@ internal sealed class Pursuit(SearchContext context)
 
         price = gauge.Admits(found) ? price : Math.Min(MostPrice, Price * price);
         Forget();
+        HasSettled = false;
         found = await Descend(found, aim, enough);
-        HasSettled = CanDescend ? HasSettled || hasEnded : hasEnded;
+        HasSettled = hasEnded || HasSettled && (CanDescend || search.HasSettledAt(lens.Best.Value));
         return found;
     }
 

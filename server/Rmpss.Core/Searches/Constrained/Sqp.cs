@@ -38,6 +38,13 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
     /// <summary>On a kink, a tangent is taken this share of the step aside, or its probes would mix two planes.</summary>
     private const double Aside = 0.01;
 
+    /// <summary>
+    /// A step of the right length gains half of what its planes promise. One that gains more than this share was too
+    /// short, and so shows that little is left only if it promised this small a share of what is enough.
+    /// </summary>
+    private const double TooShort = 0.8,
+        EnoughIfShort = 0.03;
+
     private readonly Experience experience = new(region.Free);
 
     /// <summary>Whether the last search ended because its model promised no more.</summary>
@@ -79,7 +86,8 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
             var (before, hasMoved) = (here, step.Gain > 0);
             (here, idle) = (step.Best, step.Gain > tolerance ? 0 : idle + 1);
             stiffness = hasMoved && step.IsWhole ? Math.Max(LeastStiffness, stiffness / Softening) : stiffness;
-            if (step.Promised <= tolerance)
+            var isShort = step.Gain > TooShort * step.Promised;
+            if (step.Promised <= Math.Max(Finest, isShort ? EnoughIfShort * tolerance : tolerance))
             {
                 if (!gauge.Admits(here) && stepper.Price < MostPrice)
                 {
