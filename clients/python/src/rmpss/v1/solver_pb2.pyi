@@ -476,7 +476,7 @@ class Outputs(google.protobuf.message.Message):
     NUMBERS_FIELD_NUMBER: builtins.int
     @property
     def names(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """Up to 100 different names, of 1 to 200 characters."""
+        """Different names of 1 to 200 characters. All the messages of a run have at most 100 between them."""
         pass
     @property
     def numbers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
