@@ -118,6 +118,11 @@ internal sealed class Region
                 ),
             ];
 
+    /// <summary>The totals and limits as constraints on a step from a point, in which only some coordinates change.</summary>
+    public IEnumerable<Row> LimitsOnStep(double[] point, int[] moving) =>
+        Rows.Select(row => (row.From(point) with { Normal = Vec.Pick(row.Normal, moving) }).Normalised())
+            .Where(row => Vec.MaxNorm(row.Normal) > 0);
+
     /// <summary>
     /// The totals, limits and bounds as constraints on a step from a point, in which only some coordinates change.
     /// </summary>
@@ -127,16 +132,18 @@ internal sealed class Region
             (i, k) =>
                 new Row(Vec.Unit(moving.Length, k), Math.Min(0, Lower[i] - point[i]), Math.Max(0, Upper[i] - point[i]))
         );
-        return Rows.Select(row => (row.From(point) with { Normal = Vec.Pick(row.Normal, moving) }).Normalised())
-            .Where(row => Vec.MaxNorm(row.Normal) > 0)
-            .Concat(bounds);
+        return LimitsOnStep(point, moving).Concat(bounds);
     }
 
-    /// <summary>
-    /// The part of the region that meets one more limit, given a point that is clear of all its sides.
-    /// </summary>
-    public Region Within(Row limit, double[] centre) =>
-        new([new Polytope(Lower, Upper, hasTotal: false, [.. Rows, limit], centre)]);
+    /// <summary>The part of the region within narrower bounds, given a point of it.</summary>
+    public Region Narrowed(double[] lower, double[] upper, double[] feasible) =>
+        new(
+            Parts.Select(part =>
+                (lower[part.Range], upper[part.Range]) is var (low, high) && part.Polytope.HasTotal
+                    ? Interior.Of(low, high, part.Polytope.Limits, feasible[part.Range])
+                    : new(low, high, hasTotal: false, [], Vec.Between(low, high, 0.5))
+            )
+        );
 
     /// <summary>A point made block by block.</summary>
     public double[] Join(Func<Polytope, Range, double[]> part)

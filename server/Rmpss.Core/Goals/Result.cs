@@ -102,4 +102,7 @@ public enum Status
 
     /// <summary>No point was found within <see cref="Problem.SubjectTo"/>. The answer is the one that came nearest.</summary>
     Infeasible,
+
+    /// <summary>The search ended by itself, but could not show that no direction from the answer helps.</summary>
+    Stalled,
 }

@@ -34,7 +34,7 @@ internal static class Verdict
                 Success = settled,
                 Message = $"{result.Message} {Progress(problem, settled)}",
             },
-            _ => result with { Success = result.Status != Status.NoMove },
+            _ => result with { Success = result.Status is not (Status.NoMove or Status.Stalled) },
         };
 
     private static string Progress(Problem problem, bool settled) =>

@@ -4,8 +4,14 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Searches;
 
+/// <summary>Anything whose slopes can be measured.</summary>
+internal interface IMeasurable
+{
+    Routine<double[]> Evaluate(Points points);
+}
+
 /// <summary>The function as a search sees it. Awaiting it suspends the search until the values are in.</summary>
-internal class Oracle(EvaluationTable table, Incumbent incumbent)
+internal class Oracle(EvaluationTable table, Incumbent incumbent) : IMeasurable
 {
     private Routine<double[]>? waiting;
 

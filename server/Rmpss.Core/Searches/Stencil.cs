@@ -73,7 +73,7 @@ internal sealed class Stencil
     /// <param name="guess">Supplies the slopes that are not measured; they are zero without it.</param>
     /// <param name="twice">Whether to probe each edge twice, which cancels the error from curvature.</param>
     public async Routine<Slopes> Measure(
-        Oracle oracle,
+        IMeasurable oracle,
         double ceiling = double.MaxValue,
         double[]? guess = null,
         bool twice = false
@@ -144,7 +144,7 @@ internal sealed class Stencil
     }
 
     private async Routine<(Trial At, Trial Best)> Probe(
-        Oracle oracle,
+        IMeasurable oracle,
         double ceiling,
         List<(int Edge, double Length)> probes,
         Samples[] samples

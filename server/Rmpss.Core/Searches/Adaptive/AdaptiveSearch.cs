@@ -9,17 +9,29 @@ namespace Rmpss.Searches.Adaptive;
 /// The default search on a continuous space: learn what kind of function this is, descend to a first
 /// minimum, then look for better basins with whichever strategies pay. docs/methods.md describes it.
 /// </summary>
-internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
+internal sealed class AdaptiveSearch : ISearch
 {
     /// <summary>
     /// With fewer directions than this, a whole descent costs less than the survey, and so goes first.
     /// </summary>
     private const int FewDirections = 4;
 
-    private readonly LocalSearch local = new(terrain);
-    private readonly Oracle oracle = terrain.Oracle;
+    private readonly Terrain terrain;
+    private readonly Budget budget;
+    private readonly Oracle oracle;
+    private readonly Anchor anchor;
+    private readonly LocalSearch local;
 
-    public bool HasSettledAt(double value) => local.HasSettledAt(value) && terrain.Traits.Obstacle != Obstacle.Kink;
+    /// <param name="terrain">The function and its region.</param>
+    /// <param name="budget">The evaluations that are to be used up, if any.</param>
+    /// <param name="origin">The user's own start, wherever this search begins.</param>
+    public AdaptiveSearch(Terrain terrain, Budget budget, double[] origin)
+    {
+        (this.terrain, this.budget, oracle, anchor) = (terrain, budget, terrain.Oracle, new(terrain, origin));
+        local = new(terrain, anchor);
+    }
+
+    public bool HasSettledAt(double value) => local.HasSettledAt(value);
 
     public async Routine<Ending> Run(double[] start)
     {
@@ -28,7 +40,7 @@ internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
         {
             if (patience.IsOverWithoutAClue())
             {
-                return patience.Ending;
+                return patience.Ending(null);
             }
         }
 
@@ -45,8 +57,14 @@ internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
         }
 
         await SettleBest();
+        if (await anchor.LookForJumps())
+        {
+            await local.Settle(oracle.Best, double.PositiveInfinity);
+        }
+
         var scheduler = new Scheduler(
             terrain,
+            new Trading(terrain, anchor),
             new ResponseSurface(terrain),
             filtering,
             new Multistart(terrain),
@@ -60,9 +78,13 @@ internal sealed class AdaptiveSearch(Terrain terrain, Budget budget) : ISearch
             await SettleBest();
         }
 
-        return patience.Ending;
+        return patience.Ending(
+            HasSettledAt(oracle.Best.Value)
+                ? $"no direction from here helps. Of {local.Searches} local searches, {local.Agreeing} ended here or were heading here."
+                : null
+        );
     }
 
     private async Routine<Trial> SettleBest() =>
-        local.HasSettledAt(oracle.Best.Value) ? oracle.Best : await local.Settle(oracle.Best, double.PositiveInfinity);
+        local.HasEndedAt(oracle.Best.Value) ? oracle.Best : await local.Settle(oracle.Best, double.PositiveInfinity);
 }

@@ -1,4 +1,5 @@
 using Rmpss.Geometry;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Constrained;
 
@@ -68,6 +69,14 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
             (idle, barren) = (
                 isGain ? 0 : idle + (pursuit.CanDescend ? 1 : RoamEvery),
                 spent == oracle.Spent ? barren + 1 : 0
+            );
+        }
+
+        if (!HasSettledAt(Best.Rank))
+        {
+            return new(
+                Status.Stalled,
+                "Stalled: further searches found nothing better, but none could show that no direction from here helps. A better point may well exist."
             );
         }
 

@@ -1,6 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Searches.Adaptive.Landscape;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Constrained;
 

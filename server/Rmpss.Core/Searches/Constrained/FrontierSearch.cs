@@ -1,5 +1,6 @@
 using Rmpss.Geometry;
 using Rmpss.Goals;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Constrained;
 

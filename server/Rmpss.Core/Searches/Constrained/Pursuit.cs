@@ -2,6 +2,7 @@ using Rmpss.Geometry;
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Discrete;
 using Rmpss.Searches.Adaptive.Landscape;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Constrained;
 
@@ -76,7 +77,7 @@ internal sealed class Pursuit(SearchContext context)
         var (terrain, hasEnded) = (new Terrain(context.Domain.Region, lens, context.Rng, new()), true);
         ISearch search = context.Domain.IsDiscrete
             ? new DiscreteSearch(context.Domain, terrain, Budget.None)
-            : new AdaptiveSearch(terrain, Budget.None);
+            : new AdaptiveSearch(terrain, Budget.None, context.Domain.Start);
         try
         {
             await search.Run(start);

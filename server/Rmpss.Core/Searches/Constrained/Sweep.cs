@@ -1,5 +1,6 @@
 using Rmpss.Goals;
 using Rmpss.Numerics;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Constrained;
 

@@ -1,5 +1,6 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Modelled;
 

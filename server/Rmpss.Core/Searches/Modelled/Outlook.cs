@@ -2,6 +2,7 @@ using Rmpss.Geometry;
 using Rmpss.Models;
 using Rmpss.Numerics;
 using Rmpss.Searches.Constrained;
+using Rmpss.Searches.Sequential;
 using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Modelled;

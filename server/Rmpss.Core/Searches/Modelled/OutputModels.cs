@@ -1,6 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Models;
 using Rmpss.Searches.Constrained;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Modelled;
 

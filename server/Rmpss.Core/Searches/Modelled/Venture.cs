@@ -1,4 +1,5 @@
 using Rmpss.Searches.Constrained;
+using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Modelled;
 

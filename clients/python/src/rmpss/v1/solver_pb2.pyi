@@ -84,6 +84,9 @@ class _StatusEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     STATUS_INFEASIBLE: _Status.ValueType  # 11
     """No point was found within `Problem.subject_to`. The answer is the one that came nearest."""
 
+    STATUS_STALLED: _Status.ValueType  # 12
+    """The search ended by itself, but could not show that no direction from the answer helps."""
+
 class Status(_Status, metaclass=_StatusEnumTypeWrapper):
     """Why a run ended. Values may be added; `Result.success` and `Result.message` hold for all."""
     pass
@@ -123,6 +126,9 @@ STATUS_NO_FINITE_VALUE: Status.ValueType  # 10
 
 STATUS_INFEASIBLE: Status.ValueType  # 11
 """No point was found within `Problem.subject_to`. The answer is the one that came nearest."""
+
+STATUS_STALLED: Status.ValueType  # 12
+"""The search ended by itself, but could not show that no direction from the answer helps."""
 
 global___Status = Status
 

@@ -50,9 +50,10 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
     private readonly Refiner refiner = new(domain, terrain);
     private readonly OpenList unrefined = new(domain),
         unexplored = new(domain);
-    private double settledValue = double.PositiveInfinity;
+    private double endedValue = double.PositiveInfinity,
+        settledValue = double.PositiveInfinity;
 
-    public bool HasSettledAt(double value) => value >= settledValue - terrain.Traits.Tolerance(value);
+    public bool HasSettledAt(double value) => value >= settledValue - terrain.Traits.Polish(value);
 
     public async Routine<Ending> Run(double[] start)
     {
@@ -71,13 +72,15 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         while (hasClue && !IsWorthListing() && !patience.IsOver())
         {
             await (
-                HasSettledAt(oracle.Best.Value)
+                oracle.Best.Value >= endedValue - terrain.Traits.Tolerance(oracle.Best.Value)
                     ? scheduler.Turn((found, _) => oracle.Try(found.Point))
                     : Walk(oracle.Best)
             );
         }
 
-        return everything is null ? patience.Ending : await new Enumeration(everything, oracle).Run(start);
+        return everything is null
+            ? patience.Ending(HasSettledAt(oracle.Best.Value) ? "no direction from here helps, and no exchange of holdings or lots." : null)
+            : await new Enumeration(everything, oracle).Run(start);
 
         // Searching first finds the best point early, in case the run is cut short or has a target.
         bool IsWorthListing() => everything?.Count <= ListedAtOnce + ListedPerSpent * oracle.Spent;
@@ -93,7 +96,8 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
             here = await refiner.Refine(await Extend(here, better), double.PositiveInfinity);
         }
 
-        settledValue = Math.Min(settledValue, here.Value);
+        endedValue = Math.Min(endedValue, here.Value);
+        settledValue = refiner.HasSettled ? Math.Min(settledValue, here.Value) : settledValue;
         return here;
     }
 

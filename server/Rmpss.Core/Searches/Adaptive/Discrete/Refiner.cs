@@ -17,12 +17,16 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
 
     private bool hasStudied;
 
+    /// <summary>Whether the last refinement showed that no direction helps.</summary>
+    public bool HasSettled { get; private set; }
+
     /// <summary>Moves all that is continuous. A hopeless set of holdings is dropped after a few steps.</summary>
     public async Routine<Trial> Refine(Trial start, double toBeat)
     {
         start = start with { Point = domain.Snap(start.Point) ?? start.Point };
         var piece = terrain with { Region = domain.Piece(start.Point, acrossLots: false) };
-        if (piece.Region.Freedom == 0)
+        HasSettled = piece.Region.Freedom == 0;
+        if (HasSettled)
         {
             return start;
         }
@@ -35,7 +39,10 @@ internal sealed class Refiner(Domain domain, Terrain terrain)
             await new Survey(piece).Study();
         }
 
-        return start.Or(await new LocalSearch(piece).Settle(start, toBeat));
+        var local = new LocalSearch(piece);
+        var found = start.Or(await local.Settle(start, toBeat));
+        HasSettled = local.HasSettledAt(found.Value);
+        return found;
     }
 
     /// <summary>Descends over a fine grid as over a smooth function, with the rounding to lots as its noise.</summary>

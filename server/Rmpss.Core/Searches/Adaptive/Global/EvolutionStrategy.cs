@@ -19,7 +19,7 @@ internal sealed class EvolutionStrategy(Terrain terrain) : IStrategy
     private const int MostShaped = 150;
 
     /// <summary>Where differences fail, little else makes progress. Tuned.</summary>
-    private const double CoarseShare = 8;
+    private const double CoarseShare = 20;
 
     /// <summary>The evaluations in one turn, per weight: about what a descent costs. Tuned.</summary>
     private const int TurnPerWeight = 40;
@@ -106,7 +106,9 @@ internal sealed class EvolutionStrategy(Terrain terrain) : IStrategy
         var (region, n) = (terrain.Region, terrain.Region.Size);
 
         // Before doubling, this is CMA-ES's default of 4 + 3 ln n, made even for the mirrored pairs.
-        var count = 2 * (2 + (int)(1.5 * Math.Log(n))) << Math.Min(++clouds, MostDoublings);
+        // Where descent works, clouds are for the large scale alone, and start at twice that.
+        var doublings = ++clouds - (terrain.Traits.IsCoarse ? 1 : 0);
+        var count = 2 * (2 + (int)(1.5 * Math.Log(n))) << Math.Min(doublings, MostDoublings);
         firstWidth =
             terrain.Rng.Uniform(Narrowest, clouds == 1 ? WidestFirst : Widest)
             * Vec.Norm(region.Unfold(region.Centre))

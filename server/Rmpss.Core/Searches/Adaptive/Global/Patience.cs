@@ -42,45 +42,41 @@ internal sealed class Patience(Terrain terrain, Budget budget)
     /// <summary>Whether the space itself has many basins, whatever the function.</summary>
     public bool IsDiscrete { get; init; }
 
-    public Ending Ending
-    {
-        get
-        {
-            var tried = Text.Count(oracle.Spent, "point");
-            if (IsDiscrete && barrenTurns >= BarrenTurns)
-            {
-                return new(
-                    Status.NoMove,
-                    $"After {tried}, no further feasible one was found, though others may exist. "
-                        + "Whole lots rarely meet a total or a limit exactly: at_most, or a wider limit, leaves more room."
-                );
-            }
-
-            var effort = $"{idleTurns} further searches with {Text.Count(oracle.Spent - spentAtRecord, "evaluation")}";
-            return new(
-                Status.Converged,
-                traits.Relief == 0
-                    ? $"The function had the same value at all {tried} tried. Check that it uses its argument."
-                    : $"Converged: a local search settled here, and {effort} found nothing better. {Trust}"
-            );
-        }
-    }
+    private string Idle => $"The last {Text.Count(oracle.Spent - spentAtRecord, "evaluation")} found nothing better.";
 
     private string Trust =>
         traits switch
         {
-            { Obstacle: Obstacle.Kink } =>
-                "It stalled at a kink, which it cannot follow with this many weights, so a better point may well exist.",
-            { Obstacle: Obstacle.Cliff } =>
-                "It lies against points where the function fails; if that edge is curved, a slightly better one may exist.",
             _ when IsDiscrete =>
                 "Not every choice of holdings or lots was tried, so a better one may exist; set max_evals to search longer.",
             { MayHaveBasins: true } =>
                 "The function may have several local optima, so a better one may exist; set max_evals to search longer.",
             { IsCoarse: true } =>
                 $"Its values move in steps, or by chance, of about {Text.Number(traits.Noise, 1)}, which limits the answer's precision.",
-            _ => "There was no sign of a second optimum, so this is probably the global one.",
+            _ => "No second optimum was seen, but no search can rule out a narrow one.",
         };
+
+    /// <summary>Why the run ends. It claims no more than was seen.</summary>
+    /// <param name="evidence">What showed the best point to be a minimum; null if nothing did.</param>
+    public Ending Ending(string? evidence)
+    {
+        var tried = Text.Count(oracle.Spent, "point");
+        return IsDiscrete && barrenTurns >= BarrenTurns
+                ? new(
+                    Status.NoMove,
+                    $"After {tried}, no further feasible one was found, though others may exist. "
+                        + "Whole lots rarely meet a total or a limit exactly: at_most, or a wider limit, leaves more room."
+                )
+            : traits.Relief == 0
+                ? new(Status.Converged, $"The function had the same value at all {tried} tried. Check that it uses its argument.")
+            : evidence is null
+                ? new(
+                    Status.Stalled,
+                    "Stalled: the search jammed, as it can at a kink or where the function fails, and could not show that no direction helps. "
+                        + $"{Idle} A better point may well exist."
+                )
+            : new(Status.Converged, $"Converged: {evidence} {Idle} {Trust}");
+    }
 
     /// <summary>To be asked once before each turn.</summary>
     public bool IsOver()

@@ -87,6 +87,7 @@ internal sealed class Survey(Terrain terrain)
             return false;
         }
 
+        traits.NoteStart(values[0]);
         traits.NoteRelief(await ReliefAbove(oracle.Best, values));
         traits.NoteNoise(await NoiseEstimate.At(oracle.Best, terrain));
         return true;

@@ -7,7 +7,7 @@ namespace Rmpss.Searches.Adaptive.Landscape;
 internal sealed record Terrain(Region Region, Oracle Oracle, Rng Rng, Traits Traits)
 {
     /// <summary>With more coordinates, the cutting planes that a kink needs take too long to solve for.</summary>
-    public const int MostForPlanes = 300;
+    public const int MostForPlanes = 600;
 
     public double[] Sample(double sparsity = 1) => Region.Sample(Rng, sparsity);
 }

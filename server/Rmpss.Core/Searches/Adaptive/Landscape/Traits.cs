@@ -50,6 +50,14 @@ internal sealed class Traits
     private const double SameDepth = 1e-6,
         NearDepth = 0.02;
 
+    /// <summary>From a start that is all but the best, progress counts as this share of the relief.</summary>
+    private const double LeastProgress = 1e-4;
+
+    /// <summary>Minima whose values differ by less than this share of the progress are one, and share a proof.</summary>
+    private const double PolishShare = 1e-5;
+
+    private double first = double.PositiveInfinity;
+
     /// <summary>How much the values vary across the region.</summary>
     public double Relief { get; private set; }
 
@@ -85,8 +93,11 @@ internal sealed class Traits
     /// </summary>
     public bool IsCoarse => Noise > CoarseShare * Relief;
 
-    /// <summary>Why the best minimum may be no true minimum, if there is a reason to think so.</summary>
-    public Obstacle Obstacle { get; private set; }
+    /// <summary>What reaching a value has gained. A penalty can make the relief far larger than any gain.</summary>
+    public double Progress(double value) => Math.Clamp(first - value, LeastProgress * Relief, Relief);
+
+    /// <summary>What polishing a minimum may still gain.</summary>
+    public double Polish(double value) => PolishShare * Progress(value) + Tolerance(value);
 
     /// <summary>
     /// What gains near a value are measured against. Under very wide bounds the relief dwarfs everything near
@@ -114,6 +125,8 @@ internal sealed class Traits
     /// </summary>
     public void NoteDrop(double from, double to) =>
         (Relief, Noise) = (Math.Max(Relief, from - to), Math.Max(Noise, Vec.Epsilon * Math.Abs(to) / 2));
+
+    public void NoteStart(double value) => first = value;
 
     public void NoteRelief(double relief) => Relief = relief;
 
@@ -146,24 +159,4 @@ internal sealed class Traits
         HasBasins |= IsNonconvex && gain > OtherBasin;
         HasNearEquals |= !IsCoarse && Math.Abs(gain) is > SameDepth and < NearDepth;
     }
-
-    /// <summary>What a local search came to rest against, at a value, and the lowest at which one had before.</summary>
-    public void NoteObstacle(Obstacle met, double value, double? lowest)
-    {
-        // A minimum that was only polished is still against whatever stopped it before.
-        var isNew = lowest is null || value < lowest - OtherBasin * Relief;
-        Obstacle = isNew || met != Obstacle.None && value <= lowest ? met : Obstacle;
-    }
-}
-
-/// <summary>What a local search came to rest against.</summary>
-internal enum Obstacle
-{
-    None,
-
-    /// <summary>A kink, with too many weights for cutting planes.</summary>
-    Kink,
-
-    /// <summary>The edge of a region where the function fails.</summary>
-    Cliff,
 }

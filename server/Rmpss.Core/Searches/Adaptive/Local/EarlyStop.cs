@@ -25,21 +25,21 @@ internal sealed class EarlyStop(double value, IReadOnlyList<Trial> minima, doubl
     /// <summary>Whether the search was given up.</summary>
     public bool HasFired { get; private set; }
 
-    /// <summary>Whether that was because it had come most of the way to a known minimum.</summary>
-    public bool WasRevisit { get; private set; }
+    /// <summary>The value of the known minimum that it had come most of the way to, if that is why.</summary>
+    public double? Revisited { get; private set; }
 
     /// <summary>
     /// Whether to give up at this point, after a step that gained or promised <paramref name="pace"/>.
     /// </summary>
     public bool FiresAt(Trial here, double pace, int turn)
     {
-        WasRevisit =
-            here.Value >= value
-            && minima.Any(minimum =>
-                here.Value >= minimum.Value
+        Revisited = minima
+            .Where(minimum =>
+                here.Value >= Math.Max(value, minimum.Value)
                 && Vec.Distance(here.Point, minimum.Point) <= Arrived * Vec.Distance(start, minimum.Point)
-            );
-        return HasFired = WasRevisit || turn >= GraceTurns && here.Value - value > Hope * pace;
+            )
+            .Min(minimum => (double?)minimum.Value);
+        return HasFired = Revisited is not null || turn >= GraceTurns && here.Value - value > Hope * pace;
     }
 
     /// <summary>Whether to give up, knowing that the search cannot get below <paramref name="floor"/>.</summary>

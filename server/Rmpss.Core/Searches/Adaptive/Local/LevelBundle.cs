@@ -13,7 +13,7 @@ namespace Rmpss.Searches.Adaptive.Local;
 /// Departs by doubling and halving the drop in place of solving for a lower bound, by keeping a trust radius, by
 /// measuring distance with <see cref="SpaceDilation"/>, and by taking its planes from differences.
 /// </remarks>
-internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slopes> tangents, EarlyStop stop)
+internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plane> tangents, EarlyStop stop)
 {
     /// <summary>The first drop is this share of what the latest plane promises within the radius. Tuned.</summary>
     private const double FirstDrop = 0.3;
@@ -34,6 +34,9 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
 
     /// <summary>A corner can take a plane for each direction, so only this many idle turns more mean a stall.</summary>
     private const int IdleTurns = 10;
+
+    /// <summary>Planes per direction that a proof may take. On curved ground they must surround the point. Tuned.</summary>
+    private const int ProofPlanes = 3;
 
     /// <summary>A backstop against creeping on for ever.</summary>
     private const int BaseTurns = 1000,
@@ -74,11 +77,21 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
     private const int PlanesPerDirection = 6,
         BasePlanes = 10;
 
+    /// <summary>With a metric, a step costs the cube of the coordinates.</summary>
+    private const int MostDilated = 150;
+
     private readonly int[] free = terrain.Region.Free;
     private readonly Traits traits = terrain.Traits;
-    private readonly List<Slopes> planes = [.. tangents.Where(IsUsable)];
-    private readonly SpaceDilation metric = new(terrain.Region.Free.Length);
+    private readonly List<Plane> planes = [.. tangents];
+    private readonly SpaceDilation? dilation = terrain.Region.Free.Length <= MostDilated ? new(terrain.Region.Free.Length) : null;
     private Trial here = start;
+    private bool goesInwards;
+
+    /// <summary>The best point so far.</summary>
+    public Trial Here => here;
+
+    /// <summary>The last step that went over a cliff, if any did.</summary>
+    public double[]? Blocked { get; private set; }
 
     /// <param name="radius">How far the planes are first trusted.</param>
     public async Routine<Trial> Run(double radius)
@@ -93,7 +106,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
         var (drop, idle, turn, hasStalled) = (FirstDrop * radius * steepness, 0, 0, false);
         while (drop > Math.Max(traits.NoiseBand, Stencil.FinestSpacing * steepness) && !hasStalled)
         {
-            var step = StepFor(drop, radius);
+            var step = StepFor(drop, radius, dilation);
             if (step is null && stop.FiresAbove(here.Value - drop))
             {
                 break;
@@ -117,7 +130,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
 
             if (there.Value > traits.Ceiling(here.Value))
             {
-                radius = length / 2;
+                (radius, Blocked) = (length / 2, step);
             }
             else
             {
@@ -136,8 +149,38 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
         return here;
     }
 
-    private static bool IsUsable(Slopes plane) =>
-        plane.Measured.Count > 0 && Vec.Norm(plane.Gradient) is > 0 and < double.PositiveInfinity;
+    /// <summary>
+    /// Takes planes until they show that no step within a radius gains this much, and returns whether they do. It gives
+    /// up at a step that does gain, which may be worth following, and at one that fails.
+    /// </summary>
+    public async Routine<bool> RuleOut(double drop, double radius)
+    {
+        using var credit = terrain.Oracle.As("cutting-planes");
+        var wanted = here.Value - Kept * drop;
+        for (var turn = 0; turn < IdleTurns + ProofPlanes * terrain.Region.Freedom && here.Value > wanted; turn++)
+        {
+            if (StepFor(drop, radius, metric: null) is not { } step || Vec.Norm(step) > radius)
+            {
+                return true;
+            }
+
+            var there = await terrain.Oracle.Try(terrain.Region.Project(Vec.Step(here.Point, 1, step)));
+            here = here.Or(there);
+            if (there.Value > traits.Ceiling(here.Value))
+            {
+                Blocked = step;
+                return false;
+            }
+
+            if (!await Cut(there.Point, Vec.Norm(step)))
+            {
+                // Level ground beside the point, which a convex function has only at its bottom.
+                return there.Value == here.Value;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>
     /// When planes are dear, two tries along a step that disappointed put the next plane closer to the best point.
@@ -171,19 +214,23 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
             terrain.Sample()
         );
         var beside = Vec.Between(point, inner, Math.Min(0.5, aside / Vec.Distance(point, inner)));
-        var plane = await new Stencil(terrain.Region, beside, _ => spacing).Measure(
+
+        // From a face, the way inwards may always lead to the same side of a kink, so every other plane goes the other way.
+        var opposite = terrain.Region.Project(Vec.Between(beside, point, 2));
+        beside = (goesInwards = !goesInwards) || Vec.Distance(point, opposite) < LeastAside * aside ? beside : opposite;
+        var slopes = await new Stencil(terrain.Region, beside, _ => spacing).Measure(
             terrain.Oracle,
             traits.Ceiling(here.Value)
         );
-        here = here.Or(plane.Best);
-        if (!IsUsable(plane))
+        here = here.Or(slopes.Best);
+        if (Plane.Of(slopes) is not { } plane)
         {
             return false;
         }
 
         if (planes.Count > 0)
         {
-            metric.DilateAlong(Array.ConvertAll(free, i => plane.Gradient[i] - planes[^1].Gradient[i]));
+            dilation?.DilateAlong(Array.ConvertAll(free, i => plane.Gradient[i] - planes[^1].Gradient[i]));
         }
 
         planes.Add(plane);
@@ -192,32 +239,51 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Slop
     }
 
     /// <summary>The shortest feasible step that every plane says will gain this much; null if there is none.</summary>
-    private double[]? StepFor(double drop, double unit)
+    private double[]? StepFor(double drop, double unit, SpaceDilation? metric)
     {
-        var offset = new double[here.Point.Length];
+        var (region, offset) = (terrain.Region, new double[here.Point.Length]);
         var promises = planes.Select(plane =>
         {
             // A plane above the point shows that the function is not convex. Mirrored, it cannot block the way.
             TensorPrimitives.Subtract(here.Point, plane.At.Point, offset);
             var slack = Math.Abs(here.Value - plane.At.Value - Vec.Dot(plane.Gradient, offset));
-            var error = traits.Noise * Vec.Norm(offset) / Math.Abs(plane.Measured[0].Length);
+            var error = traits.Noise * Vec.Norm(offset) / plane.Spacing;
             var normal = free.Length == offset.Length ? plane.Gradient : Vec.Pick(plane.Gradient, free);
             return new Row(normal, double.NegativeInfinity, slack + error - drop);
         });
-        Row[] rows =
-        [
-            .. terrain
-                .Region.RowsOnStep(here.Point, free)
-                .Concat(promises)
-                .Select(row => Row.Normalised(metric.NormalOf(row.Normal), row.Lower / unit, row.Upper / unit)),
-        ];
-        if (NearestPoint.Find(new double[free.Length], rows).Point is not { } nearest)
+        var nearest = metric is null
+            // Unless a metric mixes the coordinates, bounds cost the solver next to nothing.
+            ? NearestPoint.Find(
+                new double[free.Length],
+                Array.ConvertAll(free, i => Math.Min(0, region.Lower[i] - here.Point[i]) / unit),
+                Array.ConvertAll(free, i => Math.Max(0, region.Upper[i] - here.Point[i]) / unit),
+                Scaled(region.LimitsOnStep(here.Point, free))
+            )
+            : NearestPoint.Find(new double[free.Length], Scaled(region.RowsOnStep(here.Point, free)));
+        if (nearest.Point is not { } found)
         {
             return null;
         }
 
         var step = new double[here.Point.Length];
-        new Sparse(free, metric.StepOf(nearest)).AddTo(step, unit);
+        new Sparse(free, metric?.StepOf(found) ?? found).AddTo(step, unit);
         return step;
+
+        Row[] Scaled(IEnumerable<Row> walls) =>
+            [
+                .. walls
+                    .Concat(promises)
+                    .Select(row => Row.Normalised(metric?.NormalOf(row.Normal) ?? [.. row.Normal], row.Lower / unit, row.Upper / unit)),
+            ];
     }
+}
+
+/// <summary>A tangent plane, and the spacing of the differences that it comes from.</summary>
+internal sealed record Plane(Trial At, double[] Gradient, double Spacing)
+{
+    /// <summary>Null if the slopes say nothing.</summary>
+    public static Plane? Of(Slopes slopes) =>
+        slopes.Measured.Count > 0 && Vec.Norm(slopes.Gradient) is > 0 and < double.PositiveInfinity
+            ? new(slopes.At, slopes.Gradient, Math.Abs(slopes.Measured[0].Length))
+            : null;
 }

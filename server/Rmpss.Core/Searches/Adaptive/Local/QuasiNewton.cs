@@ -81,7 +81,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     public Slopes Slopes { get; private set; } = null!;
 
     /// <summary>The gradients that were measured in full. At a kink they are the first cutting planes.</summary>
-    public List<Slopes> Tangents { get; } = [];
+    public List<Plane> Tangents { get; } = [];
 
     /// <summary>Whether it ended because its steps kept being cut short, as they are at a kink or a cliff.</summary>
     public bool IsJammed { get; private set; }
@@ -204,9 +204,9 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
         var stencil = new Stencil(region, here.Point, edge => Spacing(edge, twice), edge => !active.Contains(edge));
         Slopes = await stencil.Measure(terrain.Oracle, traits.Ceiling(here.Value), guess, twice);
         active.Note(Slopes);
-        if (isFull && region.Size <= Terrain.MostForPlanes)
+        if (isFull && region.Size <= Terrain.MostForPlanes && Plane.Of(Slopes) is { } plane)
         {
-            Tangents.Add(Slopes);
+            Tangents.Add(plane);
         }
 
         return Slopes;

@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Constrained;
+namespace Rmpss.Searches.Sequential;
 
 /// <summary>A point of the region and its readings.</summary>
 internal sealed record Reading(double[] Point, double[] Values);

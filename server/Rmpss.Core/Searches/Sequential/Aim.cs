@@ -1,7 +1,7 @@
 using Rmpss.Goals;
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Constrained;
+namespace Rmpss.Searches.Sequential;
 
 /// <summary>A weighted sum of a point's readings, less a level.</summary>
 internal sealed record Term(double[] Weights, double Level)

@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Constrained;
+namespace Rmpss.Searches.Sequential;
 
 /// <summary>
 /// A local search within bounds on outputs: sequential quadratic programming with second-order corrections (Fletcher,
@@ -45,6 +45,10 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
     private const double TooShort = 0.8,
         EnoughIfShort = 0.03;
 
+    /// <summary>After so many steps in a row have gained nothing, a promise this much larger is the planes' own error.</summary>
+    private const int Disappointments = 2,
+        EnoughIfIdle = 100;
+
     private readonly Experience experience = new(region.Free);
 
     /// <summary>Whether the last search ended because its model promised no more.</summary>
@@ -87,7 +91,8 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
             (here, idle) = (step.Best, step.Gain > tolerance ? 0 : idle + 1);
             stiffness = hasMoved && step.IsWhole ? Math.Max(LeastStiffness, stiffness / Softening) : stiffness;
             var isShort = step.Gain > TooShort * step.Promised;
-            if (step.Promised <= Math.Max(Finest, isShort ? EnoughIfShort * tolerance : tolerance))
+            var allowed = idle >= Disappointments ? EnoughIfIdle : isShort ? EnoughIfShort : 1;
+            if (step.Promised <= Math.Max(Finest, allowed * tolerance))
             {
                 if (!gauge.Admits(here) && stepper.Price < MostPrice)
                 {
@@ -107,6 +112,9 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
             if (gauge.CanAfford(region))
             {
                 await Learn(aside > 0 ? Vec.Between(site, inside, aside) : site);
+
+                // A reading that comes from the tangents has changed with them. Others are known, and cost nothing.
+                here = await gauge.Read(here.Point) ?? here;
             }
         }
 

@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Constrained;
+namespace Rmpss.Searches.Sequential;
 
 /// <summary>A step, and what its subproblem expects of each term there: the goals, and then the sides.</summary>
 /// <param name="Move">From the present point.</param>

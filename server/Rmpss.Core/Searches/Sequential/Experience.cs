@@ -1,6 +1,6 @@
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Constrained;
+namespace Rmpss.Searches.Sequential;
 
 /// <summary>
 /// The latest tangents. They are of the outputs themselves, so they serve any aim: as cutting planes, and as the

@@ -1,7 +1,7 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
-namespace Rmpss.Searches.Constrained;
+namespace Rmpss.Searches.Sequential;
 
 /// <summary>How one step went.</summary>
 /// <param name="Best">The best point tried, or the one that it began at.</param>
