@@ -34,6 +34,9 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierRow>? earl
 
     public ReadingCache Readings { get; } = new();
 
+    /// <summary>Lets go of the models of a search that is given up.</summary>
+    public void DropFollowers() => Added = null;
+
     /// <param name="source">Must give the same point for as long as the table lives, if the row is kept.</param>
     /// <param name="index">Which of its points this is.</param>
     /// <param name="value">As the function gave it.</param>

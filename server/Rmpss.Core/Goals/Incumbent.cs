@@ -13,6 +13,7 @@ internal sealed class Incumbent(Ranking ranking, Domain domain, Compliance? comp
     /// </summary>
     private const int NumbersPerThinning = 1 << 20;
 
+    private Domain domain = domain;
     private double[]? inner = domain.Start;
     private double[]? readings;
     private long numbersKept;
@@ -39,6 +40,9 @@ internal sealed class Incumbent(Ranking ranking, Domain domain, Compliance? comp
     public ImmutableList<Improvement> History { get; private set; } = [];
 
     private bool KeepsNext => History.Count % (1L << (int)(numbersKept / NumbersPerThinning)) == 0;
+
+    /// <summary>From now on, searches see the best row in another window on the space.</summary>
+    public void Enter(Domain next) => (domain, inner) = (next, null);
 
     /// <summary>Looks at a feasible row from before the run, which the history leaves out.</summary>
     public void Consider(Evaluation row) => Weigh(row, null);

@@ -11,6 +11,9 @@ public sealed class Space
     /// <summary>The blocks, in order.</summary>
     public IReadOnlyList<(string Name, Block Block)> Blocks { get; }
 
+    /// <summary>The length of a point.</summary>
+    internal int Width => Blocks.Sum(entry => entry.Block.Count);
+
     /// <summary>A name for each coordinate, as in an export or a table: "bonds" or "w3", after "block." if that has a name.</summary>
     internal IEnumerable<string> Labels =>
         from entry in Blocks

@@ -1,3 +1,4 @@
+using Rmpss.Running.Windowed;
 using Rmpss.Searches;
 using Rmpss.Searches.Adaptive;
 using Rmpss.Searches.Adaptive.Discrete;
@@ -17,7 +18,10 @@ internal static class Search
     /// <exception cref="InvalidProblemException">
     /// The method's settings are bad, or it cannot search this space.
     /// </exception>
-    public static ISearch For(SearchContext context)
+    public static ISearch For(SearchContext context) =>
+        context.Window is { } window ? new WindowedSearch(context, window, ForBounded) : ForBounded(context);
+
+    private static ISearch ForBounded(SearchContext context)
     {
         var (problem, domain, oracle) = (context.Problem, context.Domain, context.Oracle);
         var terrain = new Terrain(domain.Region, oracle, context.Rng, new());

@@ -21,7 +21,6 @@ public sealed class Solver
 {
     private readonly SearchContext context;
     private readonly Problem problem;
-    private readonly Domain domain;
     private readonly Ranking ranking;
     private readonly EvaluationTable table;
     private readonly Incumbent incumbent;
@@ -47,7 +46,7 @@ public sealed class Solver
 
     internal Solver(SearchContext context, TimeProvider? clock, Func<SearchContext, ISearch> choose)
     {
-        (this.context, problem, domain, ranking) = (context, context.Problem, context.Domain, context.Ranking);
+        (this.context, problem, ranking) = (context, context.Problem, context.Ranking);
         (table, incumbent, oracle) = (context.Table, context.Incumbent, context.Oracle);
         Require.That(
             problem.MaxSeconds is null || clock is not null,
@@ -57,7 +56,7 @@ public sealed class Solver
         isOutOfTime = () => problem.MaxSeconds is { } most && clock!.GetElapsedTime(began).TotalSeconds >= most;
 
         search = choose(context);
-        course = search.Run(domain.Start);
+        course = search.Run(context.Domain.Start);
     }
 
     /// <summary>The result, or the result up to the last complete batch.</summary>
@@ -238,7 +237,7 @@ public sealed class Solver
             table.Add((_, into) => copy.CopyTo(into), 0, value);
         }
 
-        table.Cache.Add(domain.KeyOf(point), ranking.RankOf(value));
+        table.Cache.Add(context.Domain.KeyOf(point), ranking.RankOf(value));
         table.Batches = batch;
     }
 
@@ -279,10 +278,11 @@ public sealed class Solver
 
         // Filling a plate draws random numbers, so it must not be interrupted and done again.
         cancellationToken = CancellationToken.None;
-        return Sort(plates.Next(fillers ??= new(domain, context.Rng)));
+        fillers = fillers?.Domain == context.Domain ? fillers : new(context.Domain, context.Rng);
+        return Sort(plates.Next(fillers));
 
         Question Sort(Points points) =>
-            new(points, domain, problem.Noise is null ? table.Cache : null, cancellationToken);
+            new(points, context.Domain, problem.Noise is null ? table.Cache : null, cancellationToken);
     }
 
     /// <summary>Hands the search the ranks that it waits for, once they are all in.</summary>
@@ -308,7 +308,7 @@ public sealed class Solver
         }
         else
         {
-            pending = new Batch(table.Batches + 1, affordable, domain.Width, question, oracle.Strategy);
+            pending = new Batch(table.Batches + 1, affordable, context.Domain.Width, question, oracle.Strategy);
         }
     }
 
@@ -339,7 +339,7 @@ public sealed class Solver
                 last.Value,
                 result with
                 {
-                    X = domain.Place(last.Point),
+                    X = context.Domain.Place(last.Point),
                     Value = ranking.ValueOf(last.Value),
                 }
             );
@@ -356,7 +356,7 @@ public sealed class Solver
             result = result with { Outputs = result.Outputs.UnionBy(means, output => output.Key).ToDictionary() };
         }
 
-        var hint = problem.Noise is null ? NoiseHint.Of(table, domain.Relaxation) : null;
+        var hint = problem.Noise is null ? NoiseHint.Of(table, context.Domain.Relaxation) : null;
         final = Verdict.On(result, search.HasSettledAt(rank), problem, Misses);
         final = hint is null ? final : final with { Message = $"{final.Message} {hint}" };
     }

@@ -2,22 +2,24 @@ using Rmpss.Evaluations;
 using Rmpss.Goals;
 using Rmpss.Numerics;
 using Rmpss.Spaces;
+using Rmpss.Spaces.Windows;
 
 namespace Rmpss.Searches;
 
 /// <summary>All that a search may know. The solver fills the table and the incumbent; a search only reads them.</summary>
-internal sealed class SearchContext
+internal sealed record SearchContext
 {
     public SearchContext(Problem problem, Goal goal, IReadOnlyList<PastBudget>? pastBudgets = null)
     {
         problem.Check();
-        (Problem, Domain, Ranking, Rng) = (problem, new(problem), new(goal), new(problem.Seed));
+        Outline.Check(problem);
+        (Problem, Ranking, Rng) = (problem, new(goal), new(problem.Seed));
         Demands = Demands.Of(problem);
         Compliance = Demands is null ? null : new(Demands);
         if (problem.Frontier is { } frontier)
         {
             Require.AtMost(
-                (double)frontier.Count * Domain.Width,
+                (double)frontier.Count * problem.Space.Width,
                 Capacity.PlanNumbers,
                 $"numbers in the frontier (count times weights)"
             );
@@ -27,9 +29,11 @@ internal sealed class SearchContext
             );
         }
 
-        var earlier = TableReader
-            .Evaluations(problem.Earlier, problem.Space, "earlier", Demands?.Names)
-            .ConvertAll(row => EarlierRow.Of(row, Domain));
+        var rows = TableReader.Evaluations(problem.Earlier, problem.Space, "earlier", Demands?.Names);
+        var bestFirst = rows.OrderBy(row => (Demands?.Admits(row.Outputs) == false, Ranking.RankOf(row.Value)));
+        Window = Window.First(problem, [.. bestFirst.Select(row => row.X)]);
+        Domain = Window?.Open() ?? new(problem);
+        var earlier = rows.ConvertAll(row => EarlierRow.Of(row, Domain));
         (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain, Compliance));
         foreach (var row in earlier.Where(row => row.Exact is not null))
         {
@@ -61,7 +65,10 @@ internal sealed class SearchContext
     /// <summary>Its budgets may not be those to plan by: see <see cref="Budget"/>.</summary>
     public Problem Problem { get; }
 
-    public Domain Domain { get; }
+    public Domain Domain { get; private set; }
+
+    /// <summary>The first window on the space, if that is too wide to search as it stands.</summary>
+    public Window? Window { get; }
 
     public IReadOnlyList<string> Warnings { get; }
 
@@ -76,12 +83,21 @@ internal sealed class SearchContext
 
     public Incumbent Incumbent { get; }
 
-    public Oracle Oracle { get; }
+    public Oracle Oracle { get; init; }
 
-    public Budget Budget { get; }
+    public Budget Budget { get; init; }
 
     /// <summary>The only source of random numbers.</summary>
     public Rng Rng { get; }
+
+    /// <summary>For the solver: from now on, points are asked for in another window.</summary>
+    public void Enter(Domain next)
+    {
+        if (next != Domain)
+        {
+            Incumbent.Enter(Domain = next);
+        }
+    }
 
     /// <summary>For the solver: adds a row that has outputs.</summary>
     public void Book(Evaluation row, double[]? inner)

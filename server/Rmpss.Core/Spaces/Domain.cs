@@ -12,41 +12,32 @@ internal sealed class Domain
     private readonly List<ChartedBlock> blocks = [];
     private readonly List<string> warnings = [];
 
-    public Domain(Problem problem)
+    /// <summary>The blocks by which points are named for the cache.</summary>
+    private readonly List<ChartedBlock> keyed;
+
+    /// <param name="problem">Its space is bounded, and has passed <see cref="Outline.Check"/>.</param>
+    /// <param name="before">Another window on the same space, with which a point is to have the same key.</param>
+    public Domain(Problem problem, Domain? before = null)
     {
-        Outline.Check(problem);
-        var space = problem.Space;
-        Width = space.Blocks.Sum(entry => entry.Block.Count);
-        var flat =
-            space.Blocks.Count > 1 && problem.Start is not null
-                ? new Labels(Width, "coordinate").Expand(problem.Start, "The start (x0)", null)
-                : null;
-        foreach (var (name, block) in space.Blocks)
-        {
-            var given = flat is null
-                ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name)
-                : flat[space[name]];
-            var context = name == "" ? "" : $"In block {Text.Quote(name)}: ";
-            try
+        (Width, keyed) = (problem.Space.Width, before?.keyed ?? blocks);
+        Outline.ForEachBlock(
+            problem,
+            (name, block, given) =>
             {
                 var chart = ChartOf(block);
                 var start = chart.StartNear(
                     given is null ? null : chart.Labels.ExpandFinite(given, "The start (x0)", null)
                 );
                 var first = blocks.Count == 0 ? 0 : blocks[^1].Inner.End.Value;
-                blocks.Add(new(chart, start, first..(first + chart.Polytope.Size), space[name]));
+                blocks.Add(new(chart, start, first..(first + chart.Polytope.Size), problem.Space[name]));
                 if (start.Complaint is not null)
                 {
                     warnings.Add(
-                        $"{context}The start (x0) was moved to a feasible point nearby, because {start.Complaint}."
+                        $"{Outline.Heading(name)}The start (x0) was moved to a feasible point nearby, because {start.Complaint}."
                     );
                 }
             }
-            catch (InvalidProblemException refusal) when (context != "")
-            {
-                throw new InvalidProblemException(refusal.Reason, context + refusal.Message);
-            }
-        }
+        );
 
         Keys = new(Width);
         IsDiscrete = blocks.Exists(block => block.Chart.IsDiscrete);
@@ -95,7 +86,7 @@ internal sealed class Domain
         }
 
         var blurred = outer.ToArray();
-        foreach (var block in blocks)
+        foreach (var block in keyed)
         {
             block.Chart.Blur(blurred.AsSpan(block.Outer));
         }

@@ -1,8 +1,34 @@
+using Rmpss.Spaces.Charts;
+
 namespace Rmpss.Spaces;
 
-/// <summary>The checks on a problem's sizes and its blocks' names.</summary>
+/// <summary>A problem's blocks and their starts, with the checks on their sizes and names.</summary>
 internal static class Outline
 {
+    /// <summary>Visits each block with its name and start. A refusal then says which block it is about.</summary>
+    public static void ForEachBlock(Problem problem, Action<string, Block, PerWeight?> visit)
+    {
+        var space = problem.Space;
+        var flat =
+            space.Blocks.Count > 1 && problem.Start is not null
+                ? new Labels(space.Width, "coordinate").Expand(problem.Start, "The start (x0)", null)
+                : null;
+        foreach (var (name, block) in space.Blocks)
+        {
+            try
+            {
+                visit(name, block, flat is null ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name) : flat[space[name]]);
+            }
+            catch (InvalidProblemException refusal) when (name != "")
+            {
+                throw new InvalidProblemException(refusal.Reason, Heading(name) + refusal.Message);
+            }
+        }
+    }
+
+    /// <summary>What begins a message about a block.</summary>
+    public static string Heading(string name) => name == "" ? "" : $"In block {Text.Quote(name)}: ";
+
     /// <summary>Sizes come first, so that an oversized problem is refused before anything is built for it.</summary>
     public static void Check(Problem problem)
     {

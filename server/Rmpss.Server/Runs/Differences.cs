@@ -2,6 +2,7 @@ using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Rmpss.Goals;
 using Rmpss.Protocol;
+using Rmpss.Searches;
 using Rmpss.Spaces;
 using Rmpss.Spaces.Charts;
 
@@ -84,7 +85,7 @@ internal static class Differences
 
     private static double[] StartOf(Problem problem)
     {
-        var domain = new Domain(problem);
+        var domain = new SearchContext(problem with { Frontier = null }, Goal.Minimize).Domain;
         return domain.Place(domain.Start);
     }
 

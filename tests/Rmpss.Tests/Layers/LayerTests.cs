@@ -11,6 +11,7 @@ public class LayerTests
         new("Spaces/Charts"),
         new("Spaces/Discrete"),
         new("Spaces"),
+        new("Spaces/Windows"),
         new("Evaluations"),
         new("Goals"),
         new("Models"),
@@ -23,6 +24,7 @@ public class LayerTests
         new("Searches/Adaptive"),
         new("Searches/Constrained"),
         new("Searches/Modelled"),
+        new("Running/Windowed"),
         new("Running"),
     ];
 

@@ -17,6 +17,8 @@ internal sealed class Candidates(Domain domain, Rng rng)
     private readonly Region region = domain.Region;
     private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
 
+    public Domain Domain => domain;
+
     /// <summary>The feasible point that one of the region stands for, if one is found.</summary>
     public Candidate? Of(double[] inner, bool hastily = false)
     {

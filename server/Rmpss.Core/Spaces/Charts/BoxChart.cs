@@ -11,19 +11,8 @@ internal sealed class BoxChart : AxisChart
 
     public BoxChart(Box box)
     {
-        Require.That(box.Count >= 1, $"A box needs at least one coordinate.");
-        Labels = new(box.Count, "coordinate");
-        (lower, upper) = (Labels.Expand([.. box.Lower], "lower", null), Labels.Expand([.. box.Upper], "upper", null));
-        Labels.CheckOrder(lower, upper);
+        (Labels, lower, upper) = Read(box);
         Units = Vec.Minus(upper, lower);
-        if (Array.FindIndex(Units, width => !double.IsFinite(width)) is >= 0 and var open)
-        {
-            throw Require.Refusal(
-                ProblemFault.UnboundedSpace,
-                $"The box is unbounded: {Labels[open]} runs from {lower[open]} to {upper[open]}. Give it finite bounds."
-            );
-        }
-
         var widths = Vec.Of(box.Count, i => lower[i] < upper[i] ? 1 : 0);
         Polytope = new(new double[box.Count], widths, hasTotal: false, [], Vec.Times(0.5, widths));
     }
@@ -35,6 +24,18 @@ internal sealed class BoxChart : AxisChart
     public override double[] Floors => lower;
 
     public override double[] Units { get; }
+
+    /// <summary>A box's bounds, checked. They may be infinite, but a chart needs finite ones.</summary>
+    public static (Labels Labels, double[] Lower, double[] Upper) Read(Box box)
+    {
+        Require.That(box.Count >= 1, $"A box needs at least one coordinate.");
+        var labels = new Labels(box.Count, "coordinate");
+        var (lower, upper) = (labels.Expand([.. box.Lower], "lower", null), labels.Expand([.. box.Upper], "upper", null));
+        labels.CheckOrder(lower, upper);
+        labels.Check(lower, "lower", "below infinity", bound => bound < double.PositiveInfinity);
+        labels.Check(upper, "upper", "above -infinity", bound => bound > double.NegativeInfinity);
+        return (labels, lower, upper);
+    }
 
     public override double Place(int index, double inner) =>
         (inner >= 1 ? upper[index] : Math.Clamp(lower[index] + inner * Units[index], lower[index], upper[index])) + 0.0;

@@ -23,8 +23,10 @@ internal sealed class Feasibility
     private readonly double size,
         deepest;
 
+    /// <param name="weights">The block.</param>
+    /// <param name="isSizedByTotal">False if a total that need not be used may dwarf the limits.</param>
     /// <exception cref="InvalidProblemException">No point is feasible.</exception>
-    public Feasibility(Weights weights)
+    public Feasibility(Weights weights, bool isSizedByTotal = true)
     {
         this.weights = weights;
         CheckSum(weights.Lower, 1, "lower", "more", "Lower a bound or raise the total.");
@@ -48,7 +50,7 @@ internal sealed class Feasibility
 
         // Only what holds a point away from zero sets the size, so a bound of 1e20 that means "none" does not.
         var least = Vec.Of(count, i => Math.Clamp(0, weights.Lower[i], weights.Upper[i]));
-        size = Math.Max(weights.ScaleOf(least), unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper))));
+        size = Math.Max(isSizedByTotal ? weights.ScaleOf(least) : weights.SizeOf(least), unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper))));
         (size, deepest) = size > 0 ? (size, -Bottomless * size) : (1, double.MinValue);
         (lower, upper) = (Shares(weights.Lower), Shares(weights.Upper));
         rows = [.. unscaled.Select(row => new Row(row.Normal, row.Lower / size, row.Upper / size))];
@@ -62,10 +64,12 @@ internal sealed class Feasibility
     /// <summary>A feasible point, in the user's units.</summary>
     public double[] Point { get; }
 
-    /// <summary>Finite lower bounds: the user's own, raised where the other constraints imply more.</summary>
-    /// <exception cref="InvalidProblemException">A weight can fall for ever.</exception>
-    public double[] Floors()
+    /// <summary>The user's lower bounds, raised where the other constraints imply more.</summary>
+    /// <param name="bottomless">The first weight that counts as unbounded. Limits raise no floor after it.</param>
+    public double[] Floors(out int? bottomless)
     {
+        bottomless = null;
+
         // Sums from both ends, since taking one bound out of a grand total would lose the small ones.
         var (before, after) = (0.0, new double[weights.Count + 1]);
         for (var i = weights.Count - 1; i >= 0; i--)
@@ -82,7 +86,11 @@ internal sealed class Feasibility
             before += weights.Prices[i] * weights.Upper[i];
             floors[i] =
                 (implied - floors[i]) * weights.Prices[i] > 1e-13 * size ? Math.Min(implied, Point[i]) : floors[i];
-            floors[i] = floors[i] * weights.Prices[i] >= deepest ? floors[i] : FloorFromLimits(i);
+            if (bottomless is null && !(floors[i] * weights.Prices[i] >= deepest))
+            {
+                var floor = FloorFromLimits(i);
+                (floors[i], bottomless) = (floor ?? floors[i], floor is null ? i : null);
+            }
         }
 
         return floors;
@@ -90,7 +98,7 @@ internal sealed class Feasibility
 
     private double[] Shares(double[] point) => Vec.Of(point.Length, i => point[i] * weights.Prices[i] / size);
 
-    private double FloorFromLimits(int index)
+    private double? FloorFromLimits(int index)
     {
         var (share, capped) = (Shares(Point)[index], (double[])upper.Clone());
         for (var depth = 1.0; depth < Bottomless; depth *= 2)
@@ -102,10 +110,7 @@ internal sealed class Feasibility
             }
         }
 
-        throw Require.Refusal(
-            ProblemFault.UnboundedSpace,
-            $"The space is unbounded: {weights.Labels[index]} can fall to more than 1e7 times the total below zero. Give it a nearer lower bound."
-        );
+        return null;
     }
 
     private void CheckSum(double[] bounds, int sign, string side, string comparison, string remedy)

@@ -24,7 +24,7 @@ internal sealed class SimplexChart : AxisChart
     {
         this.weights = weights;
         var feasibility = new Feasibility(weights);
-        floors = feasibility.Floors();
+        floors = feasibility.Floors(out _);
         var spare = weights.Total - Vec.Dot(weights.Prices, floors);
         if (weights.AtMost)
         {

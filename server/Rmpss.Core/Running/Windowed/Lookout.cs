@@ -1,0 +1,47 @@
+using Rmpss.Evaluations;
+using Rmpss.Geometry;
+using Rmpss.Searches;
+using Rmpss.Spaces;
+using Rmpss.Spaces.Windows;
+
+namespace Rmpss.Running.Windowed;
+
+/// <summary>
+/// Moves each number of the best point out to its walls, and ever further while that is no worse. A window that is far
+/// too small for one number makes it look as if that number did not matter.
+/// </summary>
+internal static class Lookout
+{
+    /// <summary>Each look goes this many times as far as the last. From far off, any point on a bowl's side is a gain.</summary>
+    private const double Further = 1e3;
+
+    public static async Routine<bool> Look(SearchContext context, Window window)
+    {
+        using var credit = context.Oracle.As("lookout");
+        var (best, standing, walls) = (context.Incumbent.X, Standing.Of(context), window.Walls.ToList());
+
+        // Far points would swell the outputs' ranges, by which equalities are judged.
+        var most = context.Demands is { HasBounds: true } ? 1 : double.PositiveInfinity;
+        for (var factor = 1.0; walls.Count > 0 && factor <= most; factor *= Further)
+        {
+            var (domain, open) = (window.Stretched(walls.Select(wall => wall.Index), factor).Open(best, context.Domain), walls);
+            context.Enter(domain);
+            var ranks = await context.Oracle.Evaluate(new Points(open.Count, (k, into) => At(domain, open[k]).CopyTo(into)));
+            if (Standing.Of(context) is var now && now.Excess == 0 && now.Beats(standing))
+            {
+                return true;
+            }
+
+            walls = [.. open.Where((wall, k) => standing.IsMatchedBy(ranks[k]) && factor < window.SightOf(wall.Index))];
+        }
+
+        return false;
+    }
+
+    private static double[] At(Domain domain, (int Index, int Sign) wall)
+    {
+        var block = domain.Blocks.First(block => wall.Index < block.Outer.End.Value);
+        var (region, coordinate) = (domain.Region, wall.Index - block.Outer.Start.Value + block.Inner.Start.Value);
+        return region.With(domain.Start, coordinate, (wall.Sign < 0 ? region.Lower : region.Upper)[coordinate]);
+    }
+}

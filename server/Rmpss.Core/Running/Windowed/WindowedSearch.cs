@@ -1,0 +1,189 @@
+using Rmpss.Goals;
+using Rmpss.Searches;
+using Rmpss.Spaces.Windows;
+
+namespace Rmpss.Running.Windowed;
+
+/// <summary>
+/// Searches a wide or unbounded space through a window, which grows while the answer presses on a wall. An exact answer
+/// that has come to rest is then reviewed: from beyond the walls, and from closer up.
+/// </summary>
+internal sealed class WindowedSearch : ISearch
+{
+    /// <summary>
+    /// A wall moves once the answer has been at it for this many evaluations per direction. That lets other numbers
+    /// reach theirs, and a step that overshot come back. Tuned.
+    /// </summary>
+    private const int PressPerDirection = 2;
+
+    /// <summary>A number that is really zero would look better from ever closer.</summary>
+    private const int MostCloserLooks = 2;
+
+    /// <summary>Ranks below this are about to overflow, which would pass for the edge of a region that fails.</summary>
+    private const double Abyss = -1e290;
+
+    private readonly SearchContext context;
+    private readonly Func<SearchContext, ISearch> choose;
+    private Stage stage;
+    private Stage? paused;
+    private Standing widenedAt = Standing.None,
+        reviewedAt = Standing.None;
+    private double lastGain;
+    private bool hasSeenWhole;
+
+    /// <param name="context">The run's, in its first window.</param>
+    /// <param name="first">That window.</param>
+    /// <param name="choose">Makes the search for a bounded space.</param>
+    public WindowedSearch(SearchContext context, Window first, Func<SearchContext, ISearch> choose)
+    {
+        (this.context, this.choose) = (context, choose);
+        stage = new(context, first, context.Domain, context.Budget, choose);
+    }
+
+    public Estimate? Estimate => stage.Search.Estimate;
+
+    public IReadOnlyList<Evaluation> Front => stage.Search.Front;
+
+    private double[] Best => Estimate?.X ?? context.Incumbent.X;
+
+    private IEnumerable<double[]> Answers => Front.Select(row => row.X).Append(Best);
+
+    private Standing Now => Standing.Of(context, Estimate);
+
+    private bool IsReviewed => context.Problem is { Noise: null, Frontier: null };
+
+    /// <summary>Where the last move of a wall gained nothing, the answer lies at one by chance.</summary>
+    private bool IsPressing =>
+        Front.Any(row => stage.Window.IsAtWall(row.X))
+        || stage.Window.IsAtWall(Best) && (Now.Beats(widenedAt, lastGain) || !stage.Window.Holds(Best));
+
+    private string? Runaway =>
+        Now.Rank < Abyss
+            ? $"the value reached {Text.Number(context.Ranking.ValueOf(Now.Rank), 3)}"
+            : Answers.Select(stage.Window.Runaway).FirstOrDefault(sign => sign is not null);
+
+    public bool HasSettledAt(double value) =>
+        paused?.Search.HasSettledAt(value) == true || stage.Search.HasSettledAt(value) && !IsPressing && Runaway is null;
+
+    public void Conclude() => stage.Search.Conclude();
+
+    public async Routine<Ending> Run(double[] start)
+    {
+        while (true)
+        {
+            var ending = await Follow(reviewedAt);
+            if (IsReviewed && Runaway is null && Now.Beats(reviewedAt))
+            {
+                if (await LookBeyond())
+                {
+                    Begin(stage.Window.Widened([Best]), context.Budget);
+                    continue;
+                }
+
+                var closer = await LookCloser();
+                (ending, reviewedAt) = (ending is null ? null : closer ?? ending, Now);
+            }
+
+            if (Runaway is { } sign)
+            {
+                return new(
+                    Status.NoMove,
+                    $"The function seems to improve without end: {sign}. Check its sign, or give bounds. If the answer is really that large, give a start (x0) of its size."
+                );
+            }
+
+            if (ending is not null)
+            {
+                return ending.Status == Status.Exhausted && stage.Window.Walls.Any()
+                    ? new(Status.Converged, "Converged: no point near this one is better, but the space is too wide to try them all.")
+                    : ending;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Searches on, moving walls, until the search ends or runs away. One that would use up a budget is paused instead,
+    /// once it rests on something better than a standing.
+    /// </summary>
+    private async Routine<Ending?> Follow(Standing toBeat)
+    {
+        for (var freeAt = context.Oracle.Spent; ; )
+        {
+            if (stage.Ending is null)
+            {
+                await stage.Step();
+            }
+
+            if (stage.Ending is not null && context.Problem.Frontier is not null)
+            {
+                Conclude();
+            }
+
+            var isAtRest = stage.Ending is not null || IsReviewed && Now.Beats(toBeat) && stage.CanPause;
+            freeAt = IsPressing ? freeAt : context.Oracle.Spent;
+            if (isAtRest || context.Oracle.Spent - freeAt >= PressPerDirection * stage.Directions || Now.Rank < Abyss)
+            {
+                if (!IsPressing || Runaway is not null)
+                {
+                    return stage.Ending;
+                }
+
+                lastGain = double.IsFinite(widenedAt.Rank) ? Math.Abs(widenedAt.Rank - Now.Rank) : 0;
+                (widenedAt, freeAt) = (Now, context.Oracle.Spent);
+                Begin(stage.Window.Widened(Answers), stage.Budget);
+            }
+        }
+    }
+
+    /// <summary>Returns whether it found something better, or anything outside the window.</summary>
+    private async Routine<bool> LookBeyond()
+    {
+        var (before, window) = (Now, stage.Window);
+        if (await Lookout.Look(context, window))
+        {
+            return true;
+        }
+
+        // The user may mean finite bounds, with better basins far from the start.
+        if (!hasSeenWhole && context.Demands is not { HasBounds: true } && window.Whole() is { } whole)
+        {
+            hasSeenWhole = true;
+            await Detour(whole, Budget.None);
+            return Now.Beats(before) || !window.Holds(Best);
+        }
+
+        return !window.Holds(Best);
+    }
+
+    /// <summary>Returns the ending of the last search that gained, if one did and it ended.</summary>
+    private async Routine<Ending?> LookCloser()
+    {
+        var (window, last) = (stage.Window, (Ending?)null);
+        for (var look = 0; look < MostCloserLooks && Now.Excess == 0 && window.CloserTo(Best) is { } closer; look++)
+        {
+            var before = Now;
+            (var ending, window) = await Detour(closer, context.Budget);
+            if (!Now.Beats(before))
+            {
+                break;
+            }
+
+            last = ending;
+        }
+
+        return last;
+    }
+
+    /// <summary>Pauses the main search for one in another window, and returns how and where that ended.</summary>
+    private async Routine<(Ending?, Window)> Detour(Window window, Budget budget)
+    {
+        paused = stage;
+        Begin(window, budget);
+        var found = (await Follow(Standing.None), stage.Window);
+        (stage, paused) = (paused, null);
+        return found;
+    }
+
+    private void Begin(Window window, Budget budget) =>
+        stage = new(context, window, window.Open(Best, context.Domain), budget, choose);
+}

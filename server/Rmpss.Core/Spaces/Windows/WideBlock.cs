@@ -1,0 +1,54 @@
+using Rmpss.Spaces.Charts;
+
+namespace Rmpss.Spaces.Windows;
+
+/// <summary>A block whose bounds are missing, or so far apart that they may say nothing of the answer's size.</summary>
+internal abstract class WideBlock
+{
+    /// <summary>Nearer bounds are taken at their word: a search resolves them to 1e-7 of a unit.</summary>
+    protected const double Wide = 1e6;
+
+    /// <summary>Without a start, the middle of a range that reaches this far is a worse guess than a number near zero.</summary>
+    protected const double Immense = 1e12;
+
+    public abstract Labels Labels { get; }
+
+    public abstract double[] Lower { get; }
+
+    public abstract double[] Upper { get; }
+
+    /// <summary>How far each number can move, about.</summary>
+    public abstract double[] Spans { get; }
+
+    /// <summary>Why the block cannot be searched as a whole, if it cannot.</summary>
+    public abstract string? Unbounded { get; }
+
+    /// <summary>The point whose size stands in for that of a start.</summary>
+    public abstract double[] Guess { get; }
+
+    /// <summary>A number that has grown to this many times its first window is taken to grow for ever.</summary>
+    public abstract double Horizon { get; }
+
+    /// <summary>How many times as far as a wall it is worth looking, where the function is flat up to there.</summary>
+    public abstract double Sight { get; }
+
+    /// <summary>Null for a block that is searched as it stands.</summary>
+    public static WideBlock? Of(Block block) =>
+        block switch
+        {
+            Box box => WideBox.Of(box),
+            Simplex simplex => WideSimplex.Of(simplex),
+            _ => null,
+        };
+
+    /// <summary>The scale of each number of a point: positive, no less than its size, and infinite if it needs no window.</summary>
+    public abstract double[] ScalesAt(double[] point);
+
+    /// <summary>The part of the block in which no number is further from zero than its radius.</summary>
+    public abstract Block Within(double[] radii);
+
+    public double[] Clamped(double[] point) => [.. point.Select((x, i) => Math.Clamp(x, Lower[i], Upper[i]))];
+
+    protected (double[] Lower, double[] Upper) BoundsWithin(double[] radii) =>
+        ([.. Lower.Zip(radii, (bound, radius) => Math.Max(bound, -radius))], [.. Upper.Zip(radii, Math.Min)]);
+}

@@ -1,0 +1,69 @@
+using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
+
+namespace Rmpss.Spaces.Windows;
+
+/// <summary>A box with some wide ranges. Its coordinates may be in different units, so each has a scale of its own.</summary>
+internal sealed class WideBox : WideBlock
+{
+    /// <summary>
+    /// Sizes within this factor of a larger one share its scale. They may differ by chance, and a window that followed
+    /// them would stretch a round bowl.
+    /// </summary>
+    private const double Kin = 1e3;
+
+    private WideBox(Box box)
+    {
+        (Labels, Lower, Upper) = BoxChart.Read(box);
+        Spans = Vec.Minus(Upper, Lower);
+    }
+
+    public override Labels Labels { get; }
+
+    public override double[] Lower { get; }
+
+    public override double[] Upper { get; }
+
+    public override double[] Spans { get; }
+
+    public override string? Unbounded =>
+        Array.FindIndex(Spans, double.IsInfinity) is >= 0 and var open
+            ? $"{Labels[open]} runs from {Text.Number(Lower[open])} to {Text.Number(Upper[open])}"
+            : null;
+
+    public override double[] Guess =>
+        [.. Lower.Zip(Upper, (low, high) => Math.Max(-low, high) < Immense ? (low + high) / 2 : 0)];
+
+    /// <summary>As far as the widest spelling of "no bound".</summary>
+    public override double Horizon => 1e30;
+
+    /// <summary>Enough for a start of 1 and any usual unit.</summary>
+    public override double Sight => 1e12;
+
+    public static WideBox? Of(Box box) => new WideBox(box) is var wide && wide.Spans.Max() >= Wide ? wide : null;
+
+    public override double[] ScalesAt(double[] point)
+    {
+        var sizes = Array.ConvertAll(Clamped(point), Math.Abs);
+        var wide = Enumerable.Range(0, sizes.Length).Where(i => Spans[i] >= Wide).ToList();
+
+        // Zero has no size. It counts as 1, unless all the others are larger, or all are smaller.
+        var known = wide.Select(i => sizes[i]).Where(size => size > 0).DefaultIfEmpty(1).ToList();
+        var blank = Math.Clamp(1, known.Min(), known.Max());
+        sizes = Array.ConvertAll(sizes, size => size > 0 ? size : blank);
+
+        var (scales, scale) = (Vec.Filled(sizes.Length, double.PositiveInfinity), double.PositiveInfinity);
+        foreach (var i in wide.OrderByDescending(i => sizes[i]))
+        {
+            scales[i] = scale = sizes[i] < scale / Kin ? sizes[i] : scale;
+        }
+
+        return scales;
+    }
+
+    public override Block Within(double[] radii)
+    {
+        var (lower, upper) = BoundsWithin(radii);
+        return new Box(lower, upper);
+    }
+}

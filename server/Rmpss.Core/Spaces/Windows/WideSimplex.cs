@@ -1,0 +1,90 @@
+using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
+
+namespace Rmpss.Spaces.Windows;
+
+/// <summary>
+/// Weights that can go far below zero, or that need not use a vast total. They trade with each other at their prices,
+/// so they have one scale, which is a cost.
+/// </summary>
+internal sealed class WideSimplex : WideBlock
+{
+    /// <summary>A scale is at least this many lots, so that the last lot of a window is close to its wall.</summary>
+    private const double FewestLots = 3;
+
+    private readonly Simplex simplex;
+    private readonly Weights weights;
+
+    /// <summary>A window of this scale has room for a feasible point.</summary>
+    private readonly double leastScale;
+
+    private WideSimplex(Simplex simplex, Weights weights, double span, int? bottomless)
+    {
+        (this.simplex, this.weights) = (simplex, weights);
+        Spans = Amounts(bottomless is null ? span : double.PositiveInfinity);
+        Unbounded = bottomless is { } open
+            ? $"{Labels[open]} can fall to more than 1e7 times the total below zero"
+            : null;
+        Guess = Amounts(weights is { AtMost: true, Total: > 0 and < Immense } ? weights.Total / weights.Count : 0);
+
+        var lot = double.MaxNumber(FewestLots * simplex.Step ?? 0, simplex.SmallestNonzero ?? 0);
+        var mustHold = simplex.MaxNonzero is null || weights is { AtMost: true, Total: > 0 } ? 0 : weights.Total;
+        leastScale = double.MaxNumber(
+            Math.Max(DearestOf(new Feasibility(weights, isSizedByTotal: false).Point), Math.Abs(mustHold)),
+            double.IsFinite(lot) ? lot * weights.Prices.Max() : 0
+        );
+    }
+
+    public override Labels Labels => weights.Labels;
+
+    public override double[] Lower => weights.Lower;
+
+    public override double[] Upper => weights.Upper;
+
+    public override double[] Spans { get; }
+
+    public override string? Unbounded { get; }
+
+    public override double[] Guess { get; }
+
+    /// <summary>Further out, the total is lost in the rounding of the weights.</summary>
+    public override double Horizon => 1e12;
+
+    /// <summary>Further out, a point could gain by the mere rounding of its total and limits.</summary>
+    public override double Sight => 1e3;
+
+    public static WideSimplex? Of(Simplex simplex)
+    {
+        // The floors can take long to find, and most blocks are plainly narrow without them.
+        var weights = new Weights(simplex);
+        var wide = Wide * (weights.Total == 0 ? 1 : Math.Min(1, Math.Abs(weights.Total)));
+        if (SpanAbove(weights.Lower) < wide)
+        {
+            return null;
+        }
+
+        var span = SpanAbove(new Feasibility(weights).Floors(out var bottomless));
+        return span < wide ? null : new(simplex, weights, span, bottomless);
+
+        double SpanAbove(double[] floors) =>
+            Math.Max(
+                -2 * floors.Zip(weights.Prices, (floor, price) => floor * price).Min(),
+                weights.AtMost ? Math.Min(weights.Total, Vec.Dot(weights.Prices, weights.Upper)) : 0
+            );
+    }
+
+    public override double[] ScalesAt(double[] point) =>
+        Amounts(Math.Max(leastScale, DearestOf(Clamped(point))) is > 0 and var cost ? cost : weights.Prices.Max());
+
+    public override Block Within(double[] radii)
+    {
+        // Tolerances are shares of the total, so one that is far out of reach is brought near.
+        var (lower, upper) = BoundsWithin(radii);
+        var total = weights.AtMost ? Math.Min(weights.Total, Vec.Dot(weights.Prices, radii)) : weights.Total;
+        return simplex with { Lower = lower, Upper = upper, Total = total };
+    }
+
+    private double DearestOf(double[] point) => point.Zip(weights.Prices, (x, price) => Math.Abs(x * price)).Max();
+
+    private double[] Amounts(double cost) => Array.ConvertAll(weights.Prices, price => cost / price);
+}

@@ -1,0 +1,203 @@
+using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
+
+namespace Rmpss.Spaces.Windows;
+
+/// <summary>
+/// The part of a wide space in which no number is further from zero than its radius. It is a bounded space like any
+/// other, so every search can work in it. Where it ends short of the user's bounds, it has walls.
+/// </summary>
+internal sealed record Window
+{
+    /// <summary>A radius is this many times the scale of the point that it is made for. Tuned.</summary>
+    private const double Room = 4;
+
+    /// <summary>Bounds that span fewer radii than this are searched whole from the start.</summary>
+    private const double Loose = 2.5e4;
+
+    /// <summary>A number beyond this share of its radius is at the wall. Lots and models seldom touch one exactly.</summary>
+    private const double AtWall = 0.9;
+
+    /// <summary>A wall moves out by this factor, or by the cube root of its growth so far, so that 1e30 is a dozen moves away.</summary>
+    private const double Growth = 10;
+
+    /// <summary>A closer look is worth a search if it magnifies some number by this factor.</summary>
+    private const double Closer = 1e3;
+
+    /// <summary>Modelling languages write bounds from this size up to mean none.</summary>
+    private const double None = 1e20;
+
+    /// <summary>Ranges and sums must stay finite.</summary>
+    private const double Largest = 1e300;
+
+    /// <summary>Far more than the rounding of a price or a share.</summary>
+    private const double Hair = 1e-9;
+
+    private readonly Problem problem;
+    private readonly List<(string Name, WideBlock Block, Range Range)> wide;
+    private readonly double[] lower,
+        upper,
+        spans,
+        sights;
+
+    private Window(Problem problem, List<(string, WideBlock, Range)> wide)
+    {
+        (this.problem, this.wide) = (problem, wide);
+        (lower, upper) = (Join((block, _) => block.Lower), Join((block, _) => block.Upper));
+        spans = Join((block, _) => block.Spans);
+        sights = Join((block, _) => Vec.Filled(block.Labels.Count, block.Sight));
+    }
+
+    /// <summary>Every side of a number that ends at a wall, by the number's index and the side's sign.</summary>
+    public IEnumerable<(int Index, int Sign)> Walls =>
+        from index in Enumerable.Range(0, Radii.Length)
+        from sign in (int[])[-1, 1]
+        where HasWall(index, sign)
+        select (index, sign);
+
+    private double[] Radii { get; init; } = [];
+
+    private double[] FirstRadii { get; init; } = [];
+
+    /// <summary>A run's first window; null if the space is to be searched as it stands.</summary>
+    /// <param name="problem">Its start sets the scale.</param>
+    /// <param name="earlier">Points from before the run, best first. The best sets the scale too, and all are taken in.</param>
+    /// <exception cref="InvalidProblemException">The space is unbounded, and nothing sets the scale.</exception>
+    public static Window? First(Problem problem, IReadOnlyList<double[]> earlier)
+    {
+        List<(string, WideBlock, Range)> wide = [];
+        Dictionary<WideBlock, double[]> anchors = [];
+        Outline.ForEachBlock(
+            problem,
+            (name, given, start) =>
+            {
+                if (WideBlock.Of(given) is { } block)
+                {
+                    var range = problem.Space[name];
+                    wide.Add((name, block, range));
+                    anchors[block] = AnchorOf(block, problem.Method, start, earlier is [var best, ..] ? best[range] : null);
+                }
+            }
+        );
+        if (wide is [] || problem.Method is RmpssMethod)
+        {
+            return null;
+        }
+
+        var window = new Window(problem, wide);
+        var radii = window.Join(
+            (block, range) =>
+            {
+                var around = Vec.Times(Room, block.ScalesAt(anchors[block]));
+                var reach = earlier.Select(row => Vec.Times(1 + Hair, block.Clamped(row[range]))).Aggregate(around, Farther);
+                return [.. reach.Zip(block.Spans, (radius, span) => RadiusFor(Math.Abs(radius), span))];
+            }
+        );
+        return window with { Radii = radii, FirstRadii = radii };
+
+        static double RadiusFor(double reach, double span) =>
+            span < Loose * reach ? double.PositiveInfinity : Math.Min(reach, Largest);
+    }
+
+    /// <summary>The window as a space to search, from the problem's own start.</summary>
+    public Domain Open() => new(problem with { Space = Cut() });
+
+    /// <summary>The same from another start, for a run that has been in another window.</summary>
+    public Domain Open(double[] start, Domain before) =>
+        new(problem with { Space = Cut(), Start = start, BlockStarts = null }, before);
+
+    public bool IsAtWall(double[] x) => Enumerable.Range(0, x.Length).Any(i => IsAtWall(i, x[i]));
+
+    public bool Holds(double[] x) => Enumerable.Range(0, x.Length).All(i => Math.Abs(x[i]) <= Radii[i]);
+
+    /// <inheritdoc cref="WideBlock.Sight"/>
+    public double SightOf(int index) => sights[index];
+
+    /// <summary>With room around some points, and far more where one is at a wall.</summary>
+    public Window Widened(IEnumerable<double[]> points)
+    {
+        var radii = points
+            .Select(x => RadiiAround(Vec.Of(x.Length, i => IsAtWall(i, x[i]) ? x[i] * GrowthOf(i) / Room : x[i])))
+            .Aggregate(Radii, Farther);
+        return this with { Radii = radii };
+
+        double GrowthOf(int index) => double.MaxNumber(Growth, Math.Cbrt(Radii[index] / FirstRadii[index]));
+    }
+
+    /// <summary>With some walls moved out by a factor.</summary>
+    public Window Stretched(IEnumerable<int> indices, double factor)
+    {
+        var radii = (double[])Radii.Clone();
+        foreach (var index in indices)
+        {
+            radii[index] = Math.Min(factor * Radii[index], Largest);
+        }
+
+        return this with { Radii = radii };
+    }
+
+    /// <summary>A window that resolves a point far better than this one, if there is one.</summary>
+    public Window? CloserTo(double[] x)
+    {
+        var radii = RadiiAround(x);
+        return Enumerable.Range(0, x.Length).Any(i => Closer * radii[i] < Math.Min(Radii[i], spans[i]))
+            ? this with { Radii = radii }
+            : null;
+    }
+
+    /// <summary>Without the walls that stand in for bounds that the user may well mean; null if it has none.</summary>
+    public Window? Whole() =>
+        Walls.Any(wall => spans[wall.Index] < None)
+            ? this with { Radii = Vec.Of(Radii.Length, i => spans[i] < None ? double.PositiveInfinity : Radii[i]) }
+            : null;
+
+    /// <summary>Names a number that has passed the horizon, or reached a bound that means none. Null if there is none.</summary>
+    public string? Runaway(double[] x) =>
+        (
+            from part in wide
+            from own in Enumerable.Range(0, part.Block.Labels.Count)
+            let i = part.Range.Start.Value + own
+            let bound = Math.Abs(x[i] < 0 ? lower[i] : upper[i])
+            where Math.Abs(x[i]) >= part.Block.Horizon * Math.Max(1, FirstRadii[i])
+                || double.IsFinite(FirstRadii[i]) && bound >= None && Math.Abs(x[i]) >= bound * (1 - Hair)
+            select $"{part.Block.Labels[own]}{(part.Name == "" ? "" : $" of {Text.Quote(part.Name)}")} reached {Text.Number(x[i], 3)}"
+        ).FirstOrDefault();
+
+    private static double[] AnchorOf(WideBlock block, Method method, PerWeight? start, double[]? best)
+    {
+        if (block.Unbounded is { } cause && (method is RmpssMethod || start is null && best is null))
+        {
+            var remedy = method is RmpssMethod
+                ? "Method 'rmpss' cannot search it: use method 'adaptive'"
+                : "Give a start (x0) or a row of earlier to set the scale";
+            throw Require.Refusal(ProblemFault.UnboundedSpace, $"The space is unbounded: {cause}. {remedy}, or give nearer bounds.");
+        }
+
+        var given = start is null ? null : block.Labels.ExpandFinite(start, "The start (x0)", null);
+        return given is not null && best is not null ? Farther(given, best) : given ?? best ?? block.Guess;
+    }
+
+    private static double[] Farther(double[] a, double[] b) => [.. a.Zip(b, Math.MaxMagnitude)];
+
+    private Space Cut()
+    {
+        var cut = wide.ToDictionary(part => part.Name, part => part.Block.Within(Radii[part.Range]));
+        return new(problem.Space.Blocks.Select(entry => (entry.Name, cut.GetValueOrDefault(entry.Name, entry.Block))));
+    }
+
+    private bool HasWall(int index, int sign) => Radii[index] < (sign < 0 ? -lower[index] : upper[index]);
+
+    private bool IsAtWall(int index, double number) =>
+        Math.Abs(number) >= AtWall * Radii[index] && HasWall(index, Math.Sign(number));
+
+    private double[] RadiiAround(double[] x) =>
+        Join((block, range) => Array.ConvertAll(block.ScalesAt(x[range]), scale => double.IsFinite(scale) ? Math.Min(Room * scale, Largest) : scale));
+
+    /// <summary>A number for each of a point's, from the wide blocks. Those of other blocks are infinite.</summary>
+    private double[] Join(Func<WideBlock, Range, double[]> of)
+    {
+        var all = Vec.Filled(problem.Space.Width, double.PositiveInfinity);
+        wide.ForEach(part => of(part.Block, part.Range).CopyTo(all.AsSpan(part.Range)));
+        return all;
+    }
+}
