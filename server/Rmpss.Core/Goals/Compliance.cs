@@ -3,10 +3,12 @@ using Rmpss.Numerics;
 namespace Rmpss.Goals;
 
 /// <summary>How far points are from the bounds on outputs, as shares of the range that each output has shown.</summary>
-internal sealed class Compliance(Demands demands)
+/// <param name="demands">The bounds.</param>
+/// <param name="hasWalls">Whether the space is a window, whose ranges are wider than a user would have made them.</param>
+internal sealed class Compliance(Demands demands, bool hasWalls = false)
 {
     /// <summary>An equality may be missed by this share, since rounding seldom lets one hold exactly.</summary>
-    public const double Equality = 1e-8;
+    private readonly double equality = hasWalls ? 1e-10 : 1e-8;
 
     private readonly double[] least = Vec.Filled(demands.Names.Count, double.PositiveInfinity),
         most = Vec.Filled(demands.Names.Count, double.NegativeInfinity);
@@ -51,6 +53,6 @@ internal sealed class Compliance(Demands demands)
             .Where(k =>
                 demands.Bounds[k] is var bounds
                 && bounds.Miss(readings[k])
-                    > (bounds.Low == bounds.High && most[k] > least[k] ? Equality * RangeOf(k) : 0)
+                    > (bounds.Low == bounds.High && most[k] > least[k] ? equality * RangeOf(k) : 0)
             );
 }

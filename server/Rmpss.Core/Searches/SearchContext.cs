@@ -15,7 +15,6 @@ internal sealed record SearchContext
         Outline.Check(problem);
         (Problem, Ranking, Rng) = (problem, new(goal), new(problem.Seed));
         Demands = Demands.Of(problem);
-        Compliance = Demands is null ? null : new(Demands);
         if (problem.Frontier is { } frontier)
         {
             Require.AtMost(
@@ -33,6 +32,7 @@ internal sealed record SearchContext
         var bestFirst = rows.OrderBy(row => (Demands?.Admits(row.Outputs) == false, Ranking.RankOf(row.Value)));
         Window = Window.First(problem, [.. bestFirst.Select(row => row.X)]);
         Domain = Window?.Open() ?? new(problem);
+        Compliance = Demands is null ? null : new(Demands, Window?.Walls.Any() == true);
         var earlier = rows.ConvertAll(row => EarlierRow.Of(row, Domain));
         (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain, Compliance));
         foreach (var row in earlier.Where(row => row.Exact is not null))

@@ -57,6 +57,8 @@ internal sealed class WindowedSearch : ISearch
         Front.Any(row => stage.Window.IsAtWall(row.X))
         || stage.Window.IsAtWall(Best) && (Now.Beats(widenedAt, lastGain) || !stage.Window.Holds(Best));
 
+    private bool IsLost => Now.Rank < Abyss || Answers.Any(stage.Window.IsPastHorizon);
+
     private string? Runaway =>
         Now.Rank < Abyss
             ? $"the value reached {Text.Number(context.Ranking.ValueOf(Now.Rank), 3)}"
@@ -72,7 +74,7 @@ internal sealed class WindowedSearch : ISearch
         while (true)
         {
             var ending = await Follow(reviewedAt);
-            if (IsReviewed && Runaway is null && Now.Beats(reviewedAt))
+            if (IsReviewed && !IsLost && Now.Beats(reviewedAt))
             {
                 if (await LookBeyond())
                 {
@@ -84,7 +86,7 @@ internal sealed class WindowedSearch : ISearch
                 (ending, reviewedAt) = (ending is null ? null : closer ?? ending, Now);
             }
 
-            if (Runaway is { } sign)
+            if (Runaway is { } sign && (IsLost || ending is not null))
             {
                 return new(
                     Status.NoMove,
@@ -123,7 +125,7 @@ internal sealed class WindowedSearch : ISearch
             freeAt = IsPressing ? freeAt : context.Oracle.Spent;
             if (isAtRest || context.Oracle.Spent - freeAt >= PressPerDirection * stage.Directions || Now.Rank < Abyss)
             {
-                if (!IsPressing || Runaway is not null)
+                if (!IsPressing || IsLost)
                 {
                     return stage.Ending;
                 }

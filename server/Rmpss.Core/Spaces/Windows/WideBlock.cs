@@ -8,7 +8,7 @@ internal abstract class WideBlock
     /// <summary>Nearer bounds are taken at their word: a search resolves them to 1e-7 of a unit.</summary>
     protected const double Wide = 1e6;
 
-    /// <summary>Without a start, the middle of a range that reaches this far is a worse guess than a number near zero.</summary>
+    /// <summary>A bound or a total of this size is hardly meant, so its middle is no guess at the answer.</summary>
     protected const double Immense = 1e12;
 
     public abstract Labels Labels { get; }
@@ -26,7 +26,7 @@ internal abstract class WideBlock
     /// <summary>The point whose size stands in for that of a start.</summary>
     public abstract double[] Guess { get; }
 
-    /// <summary>A number that has grown to this many times its first window is taken to grow for ever.</summary>
+    /// <summary>A number is followed until it has grown to this many times its first window.</summary>
     public abstract double Horizon { get; }
 
     /// <summary>How many times as far as a wall it is worth looking, where the function is flat up to there.</summary>

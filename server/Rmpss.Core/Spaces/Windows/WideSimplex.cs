@@ -58,13 +58,14 @@ internal sealed class WideSimplex : WideBlock
         // The floors can take long to find, and most blocks are plainly narrow without them.
         var weights = new Weights(simplex);
         var wide = Wide * (weights.Total == 0 ? 1 : Math.Min(1, Math.Abs(weights.Total)));
-        if (SpanAbove(weights.Lower) < wide)
+        var isImmense = weights is { AtMost: true, Total: >= Immense };
+        if (SpanAbove(weights.Lower) < wide && !isImmense)
         {
             return null;
         }
 
         var span = SpanAbove(new Feasibility(weights).Floors(out var bottomless));
-        return span < wide ? null : new(simplex, weights, span, bottomless);
+        return span < wide && !isImmense ? null : new(simplex, weights, span, bottomless);
 
         double SpanAbove(double[] floors) =>
             Math.Max(
@@ -80,7 +81,7 @@ internal sealed class WideSimplex : WideBlock
     {
         // Tolerances are shares of the total, so one that is far out of reach is brought near.
         var (lower, upper) = BoundsWithin(radii);
-        var total = weights.AtMost ? Math.Min(weights.Total, Vec.Dot(weights.Prices, radii)) : weights.Total;
+        var total = weights.AtMost ? Math.Min(weights.Total, weights.SizeOf([.. lower.Zip(upper, Math.MaxMagnitude)])) : weights.Total;
         return simplex with { Lower = lower, Upper = upper, Total = total };
     }
 

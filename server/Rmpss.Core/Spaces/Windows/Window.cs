@@ -19,13 +19,16 @@ internal sealed record Window
     private const double AtWall = 0.9;
 
     /// <summary>A wall moves out by this factor, or by the cube root of its growth so far, so that 1e30 is a dozen moves away.</summary>
-    private const double Growth = 10;
+    private const double Widening = 10;
 
     /// <summary>A closer look is worth a search if it magnifies some number by this factor.</summary>
     private const double Closer = 1e3;
 
     /// <summary>Modelling languages write bounds from this size up to mean none.</summary>
     private const double None = 1e20;
+
+    /// <summary>After growing by this factor, a search may have been stopped by mere rounding on its way down a valley.</summary>
+    private const double Suspicious = 1e12;
 
     /// <summary>Ranges and sums must stay finite.</summary>
     private const double Largest = 1e300;
@@ -117,11 +120,11 @@ internal sealed record Window
     public Window Widened(IEnumerable<double[]> points)
     {
         var radii = points
-            .Select(x => RadiiAround(Vec.Of(x.Length, i => IsAtWall(i, x[i]) ? x[i] * GrowthOf(i) / Room : x[i])))
+            .Select(x => RadiiAround(Vec.Of(x.Length, i => IsAtWall(i, x[i]) ? x[i] * FactorOf(i) / Room : x[i])))
             .Aggregate(Radii, Farther);
         return this with { Radii = radii };
 
-        double GrowthOf(int index) => double.MaxNumber(Growth, Math.Cbrt(Radii[index] / FirstRadii[index]));
+        double FactorOf(int index) => double.MaxNumber(Widening, Math.Cbrt(Radii[index] / FirstRadii[index]));
     }
 
     /// <summary>With some walls moved out by a factor.</summary>
@@ -151,17 +154,25 @@ internal sealed record Window
             ? this with { Radii = Vec.Of(Radii.Length, i => spans[i] < None ? double.PositiveInfinity : Radii[i]) }
             : null;
 
-    /// <summary>Names a number that has passed the horizon, or reached a bound that means none. Null if there is none.</summary>
+    /// <inheritdoc cref="WideBlock.Horizon"/>
+    public bool IsPastHorizon(double[] x) =>
+        wide.Exists(part => x[part.Range].Zip(FirstRadii[part.Range], Growth).Max() >= part.Block.Horizon);
+
+    /// <summary>Names a number that has grown suspiciously far, or up to a bound that means none. Null if none has.</summary>
     public string? Runaway(double[] x) =>
         (
             from part in wide
             from own in Enumerable.Range(0, part.Block.Labels.Count)
             let i = part.Range.Start.Value + own
             let bound = Math.Abs(x[i] < 0 ? lower[i] : upper[i])
-            where Math.Abs(x[i]) >= part.Block.Horizon * Math.Max(1, FirstRadii[i])
-                || double.IsFinite(FirstRadii[i]) && bound >= None && Math.Abs(x[i]) >= bound * (1 - Hair)
+            let growth = Growth(x[i], FirstRadii[i])
+            let isAtBound = Math.Abs(x[i]) >= bound * (1 - Hair)
+            where growth >= part.Block.Horizon || bound >= None && (growth >= Suspicious || growth > 0 && isAtBound)
             select $"{part.Block.Labels[own]}{(part.Name == "" ? "" : $" of {Text.Quote(part.Name)}")} reached {Text.Number(x[i], 3)}"
         ).FirstOrDefault();
+
+    /// <summary>0 for a number that began without a window.</summary>
+    private static double Growth(double number, double firstRadius) => Math.Abs(number) / Math.Max(1, firstRadius);
 
     private static double[] AnchorOf(WideBlock block, Method method, PerWeight? start, double[]? best)
     {

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -105,9 +105,7 @@ def _read(given: Any, name: str, start: Array, lower: Array, upper: Array) -> Co
             f"or a dict with a 'type' of 'eq' or 'ineq' and a 'fun', not {describe(given)}."
         )
 
-    def values(x: Array) -> Array:
-        return np.asarray(fun(x.copy(), *args), dtype=float).ravel()
-
+    values = partial(_values, fun, args)  # Unlike a closure, it can go to the processes behind a plain map.
     with np.errstate(all="ignore"):
         rows = len(values(np.clip(start, lower, upper)))
     try:
@@ -115,6 +113,10 @@ def _read(given: Any, name: str, start: Array, lower: Array, upper: Array) -> Co
     except Exception:  # A linear function is defined everywhere. A fault of any other kind will show in the run.
         found = np.zeros((rows, len(start))), np.zeros(rows), np.full(rows, False)
     return Constraint(name, *found, *_sides(least, most, rows, name), values)
+
+
+def _values(fun: Callable[..., Any], args: tuple[Any, ...], x: Array) -> Array:
+    return np.asarray(fun(x.copy(), *args), dtype=float).ravel()
 
 
 def _sides(lower: Any, upper: Any, rows: int, name: str) -> tuple[Array, Array]:

@@ -1,7 +1,9 @@
 """`scipy_method`."""
 
 import inspect
+import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -38,16 +40,18 @@ def scipy_method(
 ) -> Any:
     """Pass this as `method` to `scipy.optimize.minimize`, in place of "SLSQP".
 
-    The bounds and the linear constraints hold at every evaluation, and must keep every variable finite. A constraint
+    The bounds and the linear constraints hold at every evaluation. Variables may be unbounded. A constraint
     that is given as a function is probed to find its linear rows. Its other rows are bounded outputs, as in
     `subject_to`: they hold at the answer, and may be broken on the way.
     An iteration improves the best point, and takes more evaluations than there are variables.
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
     workers, progress, server, token, ca_file, run_id, noise, batch_size and earlier.
+    `workers` may also be -1, for every core, or a callable like `map`.
     Derivatives, tol, ftol, eps, finite_diff_rel_step and iprint are not needed.
 
     Returns:
-        An OptimizeResult, whose `rmpss_result` is the whole Result.
+        An OptimizeResult, whose `rmpss_result` is the whole Result. Its `jac` is that given, or else is estimated from
+        the run's evaluations, along the directions that the linear equalities allow.
 
     Raises:
         InvalidProblem: A constraint or an option cannot be honoured.
@@ -55,6 +59,7 @@ def scipy_method(
     from scipy.optimize import OptimizeResult
 
     from rmpss._scipy.constraints import read_bounds, read_constraints, subject_to_of
+    from rmpss._scipy.objective import Objective
     from rmpss._scipy.space import space_of
 
     if unknown := sorted(options.keys() - {*_PASSED_ON, *_NOT_NEEDED}):
@@ -64,30 +69,41 @@ def scipy_method(
     lower, upper = read_bounds(bounds, len(start))
     rules = read_constraints(constraints, start, lower, upper)
     subject_to = subject_to_of(rules)
+    objective, steps = Objective(fun, args, jac, rules), _Iterations(callback, maxiter)
 
-    def checked(x: Array, *extra: Any) -> Any:
-        outputs = {name: value for rule in rules for name, value in rule.outputs(x).items()}
-        return {"fun": fun(x, *extra), **outputs} if subject_to else fun(x, *extra)
+    def follow(so_far: Result) -> bool:
+        objective.keep_only(so_far.x)
+        return steps.follow(so_far)
 
-    steps = _Iterations(callback, maxiter)
     settings = {name: options[name] for name in _PASSED_ON if name in options}
     if subject_to:
         settings.update(objective="fun", subject_to=subject_to)
-    result = minimize(checked, space_of(rules, lower, upper), start, args=args, callback=steps.follow, **settings)
+    evaluate: Callable[[Array], Any] = objective
+    if callable(workers := settings.get("workers")):
+        evaluate = partial(_mapped, workers, objective)
+        settings.update(workers=None, vectorized=True)
+    elif workers == -1:
+        settings.update(workers=os.cpu_count())
+    result = minimize(evaluate, space_of(rules, lower, upper), start, callback=follow, **settings)
     status, message = steps.ending or (_status_of(result), result.message)
     if disp:
         print(result)
     return OptimizeResult(
         x=result.x,
         fun=result.fun,
+        jac=objective.gradient_at(result),
         success=status == _SUCCESS,
         status=status,
         message=message,
         nfev=result.nfev,
-        njev=0,
+        njev=int(objective.has_gradient),
         nit=steps.count,
         rmpss_result=result,
     )
+
+
+def _mapped(workers: Callable[..., Any], fun: Callable[[Array], Any], points: Array) -> list[Any]:
+    return list(workers(fun, list(points)))
 
 
 def _status_of(result: Result) -> int:

@@ -43,7 +43,8 @@ class Simplex:
         total: What `prices @ x` equals.
         at_most: Lets part of the total go unused.
         prices: Positive numbers; 1 by default.
-        lower: One number, one per weight, or a mapping by name with 0 for the rest. May be negative.
+        lower: One number, one per weight, or a mapping by name with 0 for the rest. May be negative, or with an
+            x0, -inf.
         upper: The same, with no bound for the rest.
         limits: Linear limits, which may overlap or be redundant.
         max_nonzero: At most this many weights differ from zero.
@@ -95,7 +96,7 @@ class Simplex:
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Coordinates that each lie in a finite range. One side may be a single number for all."""
+    """Coordinates that each lie in a range. One side may be a single number for all. Infinite bounds need an x0."""
 
     lower: ArrayLike
     upper: ArrayLike

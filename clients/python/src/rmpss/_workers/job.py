@@ -42,6 +42,20 @@ class Job:
         Ends early at a value within `goal`. Once `time.monotonic` passes `until`, it goes on only if `pause` gives
         a later time. A function may take a microsecond, so nothing else is done for each point.
         """
+        try:
+            self._evaluate(points, values, until, pause, goal)
+        except IndexError as error:
+            _explain_names(error, self.vectorized)
+            raise
+
+    def _evaluate(
+        self,
+        points: Array,
+        values: list[float],
+        until: float,
+        pause: Callable[[], float],
+        goal: tuple[float, float] | None,
+    ) -> None:
         fun, args, demands, clock = self.fun, self.args, self.demands, time.monotonic
         if self.vectorized:
             many = fun(self.layout.shape(points), *args)
@@ -58,6 +72,15 @@ class Job:
                 return
             if clock() >= until and (until := pause()) <= clock():
                 return
+
+
+def _explain_names(error: IndexError, vectorized: bool) -> None:
+    """Adds to NumPy's message for an index that is no number. Python 3.10 would not show a note."""
+    if (message := str(error)).startswith("only integers, slices") and "\n" not in message:
+        error.args = (
+            f"{message}\nThe function gets NumPy arrays, in the order of the weights. To index by name, "
+            f"begin it with x = dict(zip(names, {'x.T' if vectorized else 'x'})).",
+        )
 
 
 def _one_value(value: object) -> float:
