@@ -27,7 +27,7 @@ internal static class Lookout
             var (domain, open) = (window.Stretched(walls.Select(wall => wall.Index), factor).Open(best, context.Domain), walls);
             context.Enter(domain);
             var ranks = await context.Oracle.Evaluate(new Points(open.Count, (k, into) => At(domain, open[k]).CopyTo(into)));
-            if (Standing.Of(context) is var now && now.Excess == 0 && now.Beats(standing))
+            if (Standing.Of(context) is { Excess: 0 } now && now.Doubted(context, window).Beats(standing))
             {
                 return true;
             }

@@ -14,7 +14,7 @@ internal sealed class Stage
     private readonly Domain domain;
     private readonly Oracle relay;
     private readonly Routine<Ending> course;
-    private (Standing Standing, long Spent) record = (Standing.None, 0);
+    private (double Rank, long Spent) record = (double.NaN, 0);
 
     /// <param name="context">The run's.</param>
     /// <param name="window">Where to search.</param>
@@ -45,14 +45,15 @@ internal sealed class Stage
     /// <summary>Whether the search is at rest, and goes on only to use up its budget.</summary>
     public bool CanPause =>
         Budget.Total is not null
-        && (Search.HasSettledAt(Standing.Of(context).Rank) || relay.Spent - record.Spent >= IdlePerDirection * Directions);
+        && (Search.HasSettledAt(record.Rank) || relay.Spent - record.Spent >= IdlePerDirection * Directions);
 
     public async Routine<bool> Step()
     {
         context.Enter(domain);
         using var credit = context.Oracle.As(relay.Strategy);
         relay.Answer(await context.Oracle.Evaluate(relay.Question));
-        record = Standing.Of(context) is var now && now.Beats(record.Standing) ? (now, relay.Spent) : record;
+        var rank = context.Ranking.RankOf(context.Incumbent.Value);
+        record = rank == record.Rank ? record : (rank, relay.Spent);
         return true;
     }
 }

@@ -28,7 +28,6 @@ internal sealed class WindowedSearch : ISearch
     private Stage? paused;
     private Standing widenedAt = Standing.None,
         reviewedAt = Standing.None;
-    private double lastGain;
     private bool hasSeenWhole;
 
     /// <param name="context">The run's, in its first window.</param>
@@ -52,24 +51,38 @@ internal sealed class WindowedSearch : ISearch
 
     private bool IsReviewed => context.Problem is { Noise: null, Frontier: null };
 
-    /// <summary>Where the last move of a wall gained nothing, the answer lies at one by chance.</summary>
+    /// <summary>Where the last move of a wall gained only by rounding, the answer is one of many that are as good.</summary>
     private bool IsPressing =>
         Front.Any(row => stage.Window.IsAtWall(row.X))
-        || stage.Window.IsAtWall(Best) && (Now.Beats(widenedAt, lastGain) || !stage.Window.Holds(Best));
+        || stage.Window.IsAtWall(Best) && (Now.Doubted(context, stage.Window).Beats(widenedAt) || !stage.Window.Holds(Best));
 
-    private bool IsLost => Now.Rank < Abyss || Answers.Any(stage.Window.IsPastHorizon);
+    private bool IsOverflowing => Now.Rank < Abyss && stage.Window.IsOpen;
+
+    private bool IsLost => IsOverflowing || Answers.Any(stage.Window.IsPastHorizon);
 
     private string? Runaway =>
-        Now.Rank < Abyss
+        IsOverflowing
             ? $"the value reached {Text.Number(context.Ranking.ValueOf(Now.Rank), 3)}"
             : Answers.Select(stage.Window.Runaway).FirstOrDefault(sign => sign is not null);
 
     public bool HasSettledAt(double value) =>
-        paused?.Search.HasSettledAt(value) == true || stage.Search.HasSettledAt(value) && !IsPressing && Runaway is null;
+        Runaway is null && (paused?.Search.HasSettledAt(value) == true || stage.Search.HasSettledAt(value) && !IsPressing);
 
     public void Conclude() => stage.Search.Conclude();
 
     public async Routine<Ending> Run(double[] start)
+    {
+        try
+        {
+            return await SearchAndReview();
+        }
+        catch (InvalidProblemException refusal)
+        {
+            return new(Status.NoMove, $"The search could not go on at the scale of this point. {refusal.Message}");
+        }
+    }
+
+    private async Routine<Ending> SearchAndReview()
     {
         while (true)
         {
@@ -122,18 +135,19 @@ internal sealed class WindowedSearch : ISearch
             }
 
             var isAtRest = stage.Ending is not null || IsReviewed && Now.Beats(toBeat) && stage.CanPause;
-            freeAt = IsPressing ? freeAt : context.Oracle.Spent;
-            if (isAtRest || context.Oracle.Spent - freeAt >= PressPerDirection * stage.Directions || Now.Rank < Abyss)
+            var isDue = context.Oracle.Spent - freeAt >= PressPerDirection * stage.Directions;
+            if (IsLost || isAtRest && !IsPressing)
             {
-                if (!IsPressing || IsLost)
-                {
-                    return stage.Ending;
-                }
+                return stage.Ending;
+            }
 
-                lastGain = double.IsFinite(widenedAt.Rank) ? Math.Abs(widenedAt.Rank - Now.Rank) : 0;
-                (widenedAt, freeAt) = (Now, context.Oracle.Spent);
+            if (isAtRest || isDue && IsPressing)
+            {
+                widenedAt = Now;
                 Begin(stage.Window.Widened(Answers), stage.Budget);
             }
+
+            freeAt = isDue || !stage.Window.IsAtWall(Best) ? context.Oracle.Spent : freeAt;
         }
     }
 
@@ -161,7 +175,7 @@ internal sealed class WindowedSearch : ISearch
     private async Routine<Ending?> LookCloser()
     {
         var (window, last) = (stage.Window, (Ending?)null);
-        for (var look = 0; look < MostCloserLooks && Now.Excess == 0 && window.CloserTo(Best) is { } closer; look++)
+        for (var look = 0; look < MostCloserLooks && window.CloserTo(Best) is { } closer; look++)
         {
             var before = Now;
             (var ending, window) = await Detour(closer, context.Budget);

@@ -47,11 +47,11 @@ internal sealed class WideSimplex : WideBlock
 
     public override double[] Guess { get; }
 
-    /// <summary>Further out, the total is lost in the rounding of the weights.</summary>
-    public override double Horizon => 1e12;
+    /// <summary>Further out, a slow gain cannot be told from one that comes of rounding.</summary>
+    public override double Horizon => 1e10;
 
-    /// <summary>Further out, a point could gain by the mere rounding of its total and limits.</summary>
-    public override double Sight => 1e3;
+    /// <summary>The weights share a scale, and further out a point could gain by the mere rounding of its limits.</summary>
+    public override double Sight => 1;
 
     public static WideSimplex? Of(Simplex simplex)
     {

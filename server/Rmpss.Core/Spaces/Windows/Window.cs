@@ -41,7 +41,8 @@ internal sealed record Window
     private readonly double[] lower,
         upper,
         spans,
-        sights;
+        sights,
+        horizons;
 
     private Window(Problem problem, List<(string, WideBlock, Range)> wide)
     {
@@ -49,6 +50,7 @@ internal sealed record Window
         (lower, upper) = (Join((block, _) => block.Lower), Join((block, _) => block.Upper));
         spans = Join((block, _) => block.Spans);
         sights = Join((block, _) => Vec.Filled(block.Labels.Count, block.Sight));
+        horizons = Join((block, _) => Vec.Filled(block.Labels.Count, block.Horizon));
     }
 
     /// <summary>Every side of a number that ends at a wall, by the number's index and the side's sign.</summary>
@@ -57,6 +59,9 @@ internal sealed record Window
         from sign in (int[])[-1, 1]
         where HasWall(index, sign)
         select (index, sign);
+
+    /// <summary>Whether some wall stands where the user means no bound.</summary>
+    public bool IsOpen => Walls.Any(wall => spans[wall.Index] >= None);
 
     private double[] Radii { get; init; } = [];
 
@@ -109,6 +114,10 @@ internal sealed record Window
     public Domain Open(double[] start, Domain before) =>
         new(problem with { Space = Cut(), Start = start, BlockStarts = null }, before);
 
+    /// <summary>The largest of a point's numbers that are tied to others by a total.</summary>
+    public double LargestWeight(double[] x) =>
+        wide.Max(part => part.Block is WideSimplex ? Vec.MaxNorm(x.AsSpan(part.Range)) : 0);
+
     public bool IsAtWall(double[] x) => Enumerable.Range(0, x.Length).Any(i => IsAtWall(i, x[i]));
 
     public bool Holds(double[] x) => Enumerable.Range(0, x.Length).All(i => Math.Abs(x[i]) <= Radii[i]);
@@ -156,7 +165,7 @@ internal sealed record Window
 
     /// <inheritdoc cref="WideBlock.Horizon"/>
     public bool IsPastHorizon(double[] x) =>
-        wide.Exists(part => x[part.Range].Zip(FirstRadii[part.Range], Growth).Max() >= part.Block.Horizon);
+        Enumerable.Range(0, x.Length).Any(i => Growth(x[i], FirstRadii[i]) >= horizons[i]);
 
     /// <summary>Names a number that has grown suspiciously far, or up to a bound that means none. Null if none has.</summary>
     public string? Runaway(double[] x) =>
@@ -167,7 +176,7 @@ internal sealed record Window
             let bound = Math.Abs(x[i] < 0 ? lower[i] : upper[i])
             let growth = Growth(x[i], FirstRadii[i])
             let isAtBound = Math.Abs(x[i]) >= bound * (1 - Hair)
-            where growth >= part.Block.Horizon || bound >= None && (growth >= Suspicious || growth > 0 && isAtBound)
+            where growth >= horizons[i] || bound >= None && (growth >= Suspicious || growth > 0 && isAtBound)
             select $"{part.Block.Labels[own]}{(part.Name == "" ? "" : $" of {Text.Quote(part.Name)}")} reached {Text.Number(x[i], 3)}"
         ).FirstOrDefault();
 
@@ -184,8 +193,10 @@ internal sealed record Window
             throw Require.Refusal(ProblemFault.UnboundedSpace, $"The space is unbounded: {cause}. {remedy}, or give nearer bounds.");
         }
 
-        var given = start is null ? null : block.Labels.ExpandFinite(start, "The start (x0)", null);
-        return given is not null && best is not null ? Farther(given, best) : given ?? best ?? block.Guess;
+        // All zeros say nothing of the scale.
+        var given = block.Labels.ExpandFinite(start ?? 0, "The start (x0)", null);
+        var anchor = Farther(given, best ?? given);
+        return Vec.MaxNorm(anchor) > 0 ? anchor : block.Guess;
     }
 
     private static double[] Farther(double[] a, double[] b) => [.. a.Zip(b, Math.MaxMagnitude)];

@@ -1,17 +1,14 @@
 """Bounds and linear constraints as a space."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
 
 from rmpss._convert import Array
-from rmpss._errors import InvalidProblem
 from rmpss._scipy.constraints import Constraint
 from rmpss._spaces.blocks import Box, Limit, Simplex
 
-_INFEASIBLE = 2
 # A total must be finite. No search goes this far.
 _NO_TOTAL = 1e100
 
@@ -78,9 +75,6 @@ def _implied_total(rows: list[_Row], lower: Array, upper: Array) -> _Row:
     matrix = np.array([row.coefficients for row in rows] + [-row.coefficients for row in rows])
     caps = np.array([row.upper for row in rows] + [-row.lower for row in rows])
     ones, binds = np.ones(len(lower)), np.isfinite(caps)
-    least = partial(linprog, A_ub=matrix[binds], b_ub=caps[binds], bounds=np.column_stack([lower, upper]))
-    if (largest := least(-ones)).success:
-        return _Row("", ones, -np.inf, -largest.fun + (np.abs(largest.x).sum() or 1.0))
-    if least(0 * ones).status == _INFEASIBLE:  # With a goal, linprog cannot always tell empty from unbounded.
-        raise InvalidProblem("No point can meet all of the bounds and constraints. Relax one of them.", "empty_space")
-    return _Row("", ones, -np.inf, _NO_TOTAL)
+    largest = linprog(-ones, A_ub=matrix[binds], b_ub=caps[binds], bounds=np.column_stack([lower, upper]))
+    # If that failed because no point is feasible, the server will name the constraints that conflict.
+    return _Row("", ones, -np.inf, -largest.fun + (np.abs(largest.x).sum() or 1.0) if largest.success else _NO_TOTAL)
