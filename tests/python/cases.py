@@ -96,6 +96,13 @@ GENERAL = [
     for k, space in enumerate([
         rmpss.Simplex(4, max_nonzero=3, smallest_nonzero=0.1), rmpss.Simplex(4, step=0.01), rmpss.Sphere(4),
     ])
+] + [
+    Case(
+        {"weights": rmpss.Simplex(2, lower=-np.inf), "means": rmpss.Box([-np.inf, 0], [np.inf, 1e30])},
+        {"weights": [1, 0], "means": [0, 1]},
+        [[centre, 1.0, 0.0, 0.0] for centre in (30.0, -20.0, -5000.0, 0.001)],
+        {"method": "adaptive", "max_evals": 400},
+    ),
 ]
 
 

@@ -127,7 +127,24 @@ def test_empty_spaces(space, message):
 ])
 def test_unbounded_spaces(space, words):
     error = refusal(space)
-    assert words in str(error) and error.reason == "unbounded_space"
+    assert words in str(error) and "Give a start (x0)" in str(error) and error.reason == "unbounded_space"
+
+
+@pytest.mark.parametrize("space", [Simplex(2, lower=-INF), Box([0, 0], [1, INF])])
+def test_the_published_method_refuses_an_unbounded_space_even_with_a_start(space):
+    with pytest.raises(rmpss.InvalidProblem, match="Method 'rmpss' cannot"):
+        rmpss.minimize(bowl, space, [0.5, 0.5], method="rmpss")
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_function_that_indexes_its_point_by_name_is_told_how(workers):
+    with pytest.raises(IndexError, match=r"(?s)only integers.*dict\(zip\(names, x\)\)"):
+        rmpss.minimize(lambda w: w["a"], Simplex(ABC), workers=workers)
+
+
+def test_other_index_errors_get_no_advice():
+    with pytest.raises(IndexError, match="size 3$"):
+        rmpss.minimize(lambda w: w[3], Simplex(ABC))
 
 
 @pytest.mark.parametrize("space", [

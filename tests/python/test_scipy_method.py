@@ -1,6 +1,8 @@
 """Code written for SLSQP, with only its method changed."""
 
 import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, Optimi
 from scipy.sparse import csr_matrix
 
 import rmpss
+from scipy_suite import constrained, slsqp
 from support import CENTRE, Watched, bowl
 
 START, UNIT, POSITIVE = np.full(4, 0.25), [(0, 1)] * 4, [(0, None)] * 4
@@ -35,6 +38,10 @@ def solve(fun=bowl, start=START, **settings):
     (POSITIVE, {"type": "eq", "fun": lambda w: HALVES @ w - 0.5}),
     (UNIT, {"type": "eq", "fun": lambda w: w[0] - w[3]}),
     ([(0.2, 0.3)] * 4, ()),
+    (None, ()),
+    (None, {"type": "eq", "fun": lambda w: w @ [1, 2, 3, 4] - 2.5}),
+    (POSITIVE, {"type": "eq", "fun": lambda w: w[0] - w[3]}),
+    (Bounds(-1e30, 1e30), LinearConstraint([2, -1, 0, 0], 0.2, np.inf)),
 ])
 def test_it_agrees_with_slsqp(bounds, constraints):
     settings = {"bounds": bounds, "constraints": constraints, "options": {"ftol": 1e-14, "maxiter": 1000}}
@@ -59,8 +66,7 @@ def test_probing_finds_the_very_space_that_was_meant(total, least):
     ({"constraints": LinearConstraint([1, 1], 1, 1)}, "has 2 columns"),
     ({"constraints": [SUM, LinearConstraint(HALVES, 0.6, 1)]}, r"No point can meet.*constraints\[1\]\[0\]"),
     ({"constraints": LinearConstraint([1, -1, 0, 0], 2, 3)}, "No point can meet"),
-    ({"constraints": LinearConstraint([1, -1, 0, 0], 0, 0), "bounds": POSITIVE}, "without end"),
-    ({"bounds": None}, r"x\[\d\]"),
+    ({"constraints": LinearConstraint([[1, -1, 0, 0]] * 2, [2, 0], [3, 1]), "bounds": None}, "No point can meet"),
     ({"bounds": UNIT[:3]}, "pair for each of the 4"),
     ({"options": {"xtol": 1e-3}}, "cannot honour the option 'xtol'"),
 ])
@@ -103,6 +109,43 @@ def test_a_bend_that_probing_missed_stops_the_run_before_the_objective_sees_it()
 def test_args_a_gradient_and_workers():
     result = solve(lambda w, c: ((w - c) @ (w - c), 2 * (w - c)), args=(CENTRE,), jac=True, options={"workers": 2})
     assert result.x == pytest.approx(CENTRE, abs=1e-5) and result.nfev == result.rmpss_result.nfev
+
+
+def slope(w):
+    return 2 * (w - CENTRE)
+
+
+def test_a_gradient_that_comes_with_the_value_is_kept_and_not_asked_for_again():
+    fun = Watched(lambda w: (bowl(w), slope(w)))
+    with ThreadPoolExecutor(2) as threads:
+        result = solve(fun, jac=True, bounds=[(0.2, None)] * 4, options={"workers": threads})
+    assert result.jac.tolist() == slope(result.x).tolist() and (len(fun.points), fun.repeats) == (result.nfev, 0)
+
+
+@pytest.mark.parametrize("jac", [None, slope])
+def test_the_result_has_the_gradient_at_no_cost_in_evaluations(jac):
+    fun = Watched()
+    result = solve(fun, np.ones(4), jac=jac, bounds=[(0.25, None)] * 4, constraints=())
+    assert result.jac == pytest.approx([0.3, 0.1, 0, 0], abs=1e-5) and len(fun.points) == result.nfev
+
+
+def test_workers_as_scipy_spells_them():
+    sizes = []
+
+    def sent_away(fun, points):
+        sizes.append(len(points))
+        return map(pickle.loads(pickle.dumps(fun)), points)
+
+    cap = NonlinearConstraint(np.linalg.norm, 0, 0.52)
+    results = [solve(constraints=cap, options={"workers": each, "max_evals": 60}) for each in (1, -1, sent_away)]
+    assert len({result.x.tobytes() for result in results}) == 1 and sum(sizes) == 60 and max(sizes) > 1
+
+
+@pytest.mark.filterwarnings("ignore::rmpss.StartWarning")
+def test_scipys_own_tests_and_problems():
+    faults = dict(slsqp.outcomes())
+    assert {name for name, fault in faults.items() if fault} == slsqp.CANNOT_PASS and len(faults) >= 25
+    assert [name for name, miss, found in constrained.misses() if miss > constrained.TOLERANCE] == []
 
 
 def test_maxiter_counts_the_calls_of_the_callback():

@@ -13,7 +13,8 @@
 #' @param prices Positive numbers; 1 by default.
 #' @param lower,upper For `Simplex()`, the bounds of each weight; `lower` may be negative. A weight that a named
 #'   vector leaves out has a lower bound of 0 and no upper bound. For `Limit()`, the least and greatest value of
-#'   `sum(coefficients * x)`; equal values make an equality. `NULL` is no bound.
+#'   `sum(coefficients * x)`; equal values make an equality. `NULL` is no bound. If a weight can then fall without
+#'   end, the search needs a start (`x0`), which sets the scale.
 #' @param limits A `Limit()` or a list of them. They may overlap or be redundant.
 #' @param max_nonzero At most this many weights differ from zero.
 #' @param smallest_nonzero Each weight is zero or at least this far from zero.
@@ -79,7 +80,7 @@ Limit <- function(coefficients, ..., lower = NULL, upper = NULL, name = NULL) {
 #' Ranges, convex hulls and directions
 #'
 #' @description
-#' * `Box()`: coordinates that each lie in a finite range.
+#' * `Box()`: coordinates that each lie in a range. `-Inf` and `Inf` need a start (`x0`), which sets the scale.
 #' * `Hull()`: the points inside the convex hull of the rows of `vertices`.
 #' * `Sphere()`: the points of `m` coordinates with Euclidean norm 1.
 #'

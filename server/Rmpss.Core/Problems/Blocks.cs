@@ -32,7 +32,7 @@ public sealed record Simplex : Block
     /// <summary>What a unit of each weight takes from the total; 1 by default.</summary>
     public PerWeight? Prices { get; init; }
 
-    /// <summary>The least value of each weight; 0 by default.</summary>
+    /// <summary>The least value of each weight; 0 by default. With a <see cref="Problem.Start"/> it may be -infinity.</summary>
     public PerWeight? Lower { get; init; }
 
     /// <summary>The greatest value of each weight; none by default.</summary>
@@ -65,7 +65,7 @@ public sealed record Limit(PerWeight Coefficients)
     public string? Name { get; init; }
 }
 
-/// <summary>Coordinates that each lie in a finite range.</summary>
+/// <summary>Coordinates that each lie in a range. An infinite one needs a <see cref="Problem.Start"/>.</summary>
 public sealed record Box : Block
 {
     /// <summary>The ranges from <paramref name="lower"/> to <paramref name="upper"/>.</summary>

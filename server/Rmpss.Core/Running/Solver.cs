@@ -3,7 +3,6 @@ using Rmpss.Goals;
 using Rmpss.Running;
 using Rmpss.Searches;
 using Rmpss.Searches.Modelled;
-using Rmpss.Spaces;
 
 namespace Rmpss;
 

@@ -17,7 +17,11 @@ internal static class Outline
         {
             try
             {
-                visit(name, block, flat is null ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name) : flat[space[name]]);
+                visit(
+                    name,
+                    block,
+                    flat is null ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name) : flat[space[name]]
+                );
             }
             catch (InvalidProblemException refusal) when (name != "")
             {

@@ -21,7 +21,13 @@ internal sealed class Stage
     /// <param name="domain">That window, with the start.</param>
     /// <param name="budget">What the search is to plan by.</param>
     /// <param name="choose">Makes the search.</param>
-    public Stage(SearchContext context, Window window, Domain domain, Budget budget, Func<SearchContext, ISearch> choose)
+    public Stage(
+        SearchContext context,
+        Window window,
+        Domain domain,
+        Budget budget,
+        Func<SearchContext, ISearch> choose
+    )
     {
         (this.context, Window, this.domain, Budget) = (context, window, domain, budget);
         relay = new(context.Table, context.Incumbent);

@@ -46,11 +46,15 @@ internal readonly record struct Standing(double Excess, double Rank, double Marg
             .Where(double.IsFinite)
             .Take(2 * best.Length);
         return window.LargestWeight(best) is > 0 and var size
-            ? this with { Margin = Margin + Slack * size * slopes.DefaultIfEmpty().Average() }
+            ? this with
+            {
+                Margin = Margin + Slack * size * slopes.DefaultIfEmpty().Average(),
+            }
             : this;
     }
 
-    public bool Beats(Standing before) => Excess == before.Excess ? Rank + Margin < before.Rank : !(Excess > before.Excess);
+    public bool Beats(Standing before) =>
+        Excess == before.Excess ? Rank + Margin < before.Rank : !(Excess > before.Excess);
 
     public bool IsMatchedBy(double rank) => double.IsFinite(rank) && rank <= Rank + Margin;
 }

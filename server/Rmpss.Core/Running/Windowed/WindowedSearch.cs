@@ -12,7 +12,7 @@ internal sealed class WindowedSearch : ISearch
 {
     /// <summary>
     /// A wall moves once the answer has been at it for this many evaluations per direction. That lets other numbers
-    /// reach theirs, and a step that overshot come back. Tuned.
+    /// reach theirs, and a step that overshot come back.
     /// </summary>
     private const int PressPerDirection = 2;
 
@@ -54,7 +54,8 @@ internal sealed class WindowedSearch : ISearch
     /// <summary>Where the last move of a wall gained only by rounding, the answer is one of many that are as good.</summary>
     private bool IsPressing =>
         Front.Any(row => stage.Window.IsAtWall(row.X))
-        || stage.Window.IsAtWall(Best) && (Now.Doubted(context, stage.Window).Beats(widenedAt) || !stage.Window.Holds(Best));
+        || stage.Window.IsAtWall(Best)
+            && (Now.Doubted(context, stage.Window).Beats(widenedAt) || !stage.Window.Holds(Best));
 
     private bool IsOverflowing => Now.Rank < Abyss && stage.Window.IsOpen;
 
@@ -66,7 +67,8 @@ internal sealed class WindowedSearch : ISearch
             : Answers.Select(stage.Window.Runaway).FirstOrDefault(sign => sign is not null);
 
     public bool HasSettledAt(double value) =>
-        Runaway is null && (paused?.Search.HasSettledAt(value) == true || stage.Search.HasSettledAt(value) && !IsPressing);
+        Runaway is null
+        && (paused?.Search.HasSettledAt(value) == true || stage.Search.HasSettledAt(value) && !IsPressing);
 
     public void Conclude() => stage.Search.Conclude();
 
@@ -110,7 +112,10 @@ internal sealed class WindowedSearch : ISearch
             if (ending is not null)
             {
                 return ending.Status == Status.Exhausted && stage.Window.Walls.Any()
-                    ? new(Status.Converged, "Converged: no point near this one is better, but the space is too wide to try them all.")
+                    ? new(
+                        Status.Converged,
+                        "Converged: no point near this one is better, but the space is too wide to try them all."
+                    )
                     : ending;
             }
         }
@@ -155,7 +160,7 @@ internal sealed class WindowedSearch : ISearch
     private async Routine<bool> LookBeyond()
     {
         var (before, window) = (Now, stage.Window);
-        if (await Lookout.Look(context, window))
+        if (await Lookout.Inwards(context, window) || await Lookout.Outwards(context, window))
         {
             return true;
         }

@@ -30,7 +30,10 @@ internal sealed class BoxChart : AxisChart
     {
         Require.That(box.Count >= 1, $"A box needs at least one coordinate.");
         var labels = new Labels(box.Count, "coordinate");
-        var (lower, upper) = (labels.Expand([.. box.Lower], "lower", null), labels.Expand([.. box.Upper], "upper", null));
+        var (lower, upper) = (
+            labels.Expand([.. box.Lower], "lower", null),
+            labels.Expand([.. box.Upper], "upper", null)
+        );
         labels.CheckOrder(lower, upper);
         labels.Check(lower, "lower", "below infinity", bound => bound < double.PositiveInfinity);
         labels.Check(upper, "upper", "above -infinity", bound => bound > double.NegativeInfinity);

@@ -50,7 +50,10 @@ internal sealed class Feasibility
 
         // Only what holds a point away from zero sets the size, so a bound of 1e20 that means "none" does not.
         var least = Vec.Of(count, i => Math.Clamp(0, weights.Lower[i], weights.Upper[i]));
-        size = Math.Max(isSizedByTotal ? weights.ScaleOf(least) : weights.SizeOf(least), unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper))));
+        size = Math.Max(
+            isSizedByTotal ? weights.ScaleOf(least) : weights.SizeOf(least),
+            unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper)))
+        );
         (size, deepest) = size > 0 ? (size, -Bottomless * size) : (1, double.MinValue);
         (lower, upper) = (Shares(weights.Lower), Shares(weights.Upper));
         rows = [.. unscaled.Select(row => new Row(row.Normal, row.Lower / size, row.Upper / size))];

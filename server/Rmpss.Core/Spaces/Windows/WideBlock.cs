@@ -1,3 +1,4 @@
+using Rmpss.Numerics;
 using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Windows;
@@ -21,10 +22,10 @@ internal abstract class WideBlock
     public abstract double[] Spans { get; }
 
     /// <summary>Why the block cannot be searched as a whole, if it cannot.</summary>
-    public abstract string? Unbounded { get; }
+    protected abstract string? Unbounded { get; }
 
     /// <summary>The point whose size stands in for that of a start.</summary>
-    public abstract double[] Guess { get; }
+    protected abstract double[] Guess { get; }
 
     /// <summary>A number is followed until it has grown to this many times its first window.</summary>
     public abstract double Horizon { get; }
@@ -46,6 +47,28 @@ internal abstract class WideBlock
 
     /// <summary>The part of the block in which no number is further from zero than its radius.</summary>
     public abstract Block Within(double[] radii);
+
+    /// <summary>The point that sets the first scale, from the block's part of the start and of the best earlier row.</summary>
+    public double[] Anchor(Problem problem, PerWeight? start, double[]? best)
+    {
+        if (Unbounded is { } cause && (problem.Method is RmpssMethod || start is null && best is null))
+        {
+            var remedy =
+                problem.Method is RmpssMethod
+                    ? "Method 'rmpss' cannot search it: use method 'adaptive'"
+                    : "Give a start (x0) or a row of earlier to set the scale";
+            throw Require.Refusal(
+                ProblemFault.UnboundedSpace,
+                $"The space is unbounded: {cause}. {remedy}, or give nearer bounds."
+            );
+        }
+
+        // All zeros say nothing of the scale. But equalities are judged by the ranges seen, so with one it must start small.
+        var hasEquality = problem.SubjectTo?.Values.Any(bounds => bounds.Low == bounds.High) == true;
+        var given = Labels.ExpandFinite(start ?? 0, "The start (x0)", null);
+        double[] anchor = [.. given.Zip(best ?? given, Math.MaxMagnitude)];
+        return Vec.MaxNorm(anchor) > 0 || hasEquality ? anchor : Guess;
+    }
 
     public double[] Clamped(double[] point) => [.. point.Select((x, i) => Math.Clamp(x, Lower[i], Upper[i]))];
 

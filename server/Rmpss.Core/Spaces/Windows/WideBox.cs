@@ -26,12 +26,12 @@ internal sealed class WideBox : WideBlock
 
     public override double[] Spans { get; }
 
-    public override string? Unbounded =>
+    protected override string? Unbounded =>
         Array.FindIndex(Spans, double.IsInfinity) is >= 0 and var open
             ? $"{Labels[open]} runs from {Text.Number(Lower[open])} to {Text.Number(Upper[open])}"
             : null;
 
-    public override double[] Guess =>
+    protected override double[] Guess =>
         [.. Lower.Zip(Upper, (low, high) => Math.Max(-low, high) < Immense ? (low + high) / 2 : 0)];
 
     /// <summary>As far as the widest spelling of "no bound".</summary>

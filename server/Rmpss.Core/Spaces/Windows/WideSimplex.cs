@@ -43,9 +43,9 @@ internal sealed class WideSimplex : WideBlock
 
     public override double[] Spans { get; }
 
-    public override string? Unbounded { get; }
+    protected override string? Unbounded { get; }
 
-    public override double[] Guess { get; }
+    protected override double[] Guess { get; }
 
     /// <summary>Further out, a slow gain cannot be told from one that comes of rounding.</summary>
     public override double Horizon => 1e10;
@@ -81,7 +81,9 @@ internal sealed class WideSimplex : WideBlock
     {
         // Tolerances are shares of the total, so one that is far out of reach is brought near.
         var (lower, upper) = BoundsWithin(radii);
-        var total = weights.AtMost ? Math.Min(weights.Total, weights.SizeOf([.. lower.Zip(upper, Math.MaxMagnitude)])) : weights.Total;
+        var total = weights.AtMost
+            ? Math.Min(weights.Total, weights.SizeOf([.. lower.Zip(upper, Math.MaxMagnitude)]))
+            : weights.Total;
         return simplex with { Lower = lower, Upper = upper, Total = total };
     }
 

@@ -1,5 +1,4 @@
 using Rmpss.Numerics;
-using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Windows;
 
@@ -9,7 +8,7 @@ namespace Rmpss.Spaces.Windows;
 /// </summary>
 internal sealed record Window
 {
-    /// <summary>A radius is this many times the scale of the point that it is made for. Tuned.</summary>
+    /// <summary>A radius is this many times its point's scale: room for a fair start's answer, and little to waste a model on.</summary>
     private const double Room = 4;
 
     /// <summary>Bounds that span fewer radii than this are searched whole from the start.</summary>
@@ -83,7 +82,7 @@ internal sealed record Window
                 {
                     var range = problem.Space[name];
                     wide.Add((name, block, range));
-                    anchors[block] = AnchorOf(block, problem.Method, start, earlier is [var best, ..] ? best[range] : null);
+                    anchors[block] = block.Anchor(problem, start, earlier is [var best, ..] ? best[range] : null);
                 }
             }
         );
@@ -97,7 +96,9 @@ internal sealed record Window
             (block, range) =>
             {
                 var around = Vec.Times(Room, block.ScalesAt(anchors[block]));
-                var reach = earlier.Select(row => Vec.Times(1 + Hair, block.Clamped(row[range]))).Aggregate(around, Farther);
+                var reach = earlier
+                    .Select(row => Vec.Times(1 + Hair, block.Clamped(row[range])))
+                    .Aggregate(around, Farther);
                 return [.. reach.Zip(block.Spans, (radius, span) => RadiusFor(Math.Abs(radius), span))];
             }
         );
@@ -131,7 +132,7 @@ internal sealed record Window
         var radii = points
             .Select(x => RadiiAround(Vec.Of(x.Length, i => IsAtWall(i, x[i]) ? x[i] * FactorOf(i) / Room : x[i])))
             .Aggregate(Radii, Farther);
-        return this with { Radii = radii };
+        return With(radii);
 
         double FactorOf(int index) => double.MaxNumber(Widening, Math.Cbrt(Radii[index] / FirstRadii[index]));
     }
@@ -139,13 +140,8 @@ internal sealed record Window
     /// <summary>With some walls moved out by a factor.</summary>
     public Window Stretched(IEnumerable<int> indices, double factor)
     {
-        var radii = (double[])Radii.Clone();
-        foreach (var index in indices)
-        {
-            radii[index] = Math.Min(factor * Radii[index], Largest);
-        }
-
-        return this with { Radii = radii };
+        var moved = indices.ToHashSet();
+        return With(Vec.Of(Radii.Length, i => moved.Contains(i) ? Math.Min(factor * Radii[i], Largest) : Radii[i]));
     }
 
     /// <summary>A window that resolves a point far better than this one, if there is one.</summary>
@@ -153,14 +149,30 @@ internal sealed record Window
     {
         var radii = RadiiAround(x);
         return Enumerable.Range(0, x.Length).Any(i => Closer * radii[i] < Math.Min(Radii[i], spans[i]))
-            ? this with { Radii = radii }
+            ? With(radii)
             : null;
+    }
+
+    /// <summary>A point with its wide coordinates that have no window brought ever nearer to zero, down to a size of 1.</summary>
+    public IEnumerable<double[]> Inwards(double[] x)
+    {
+        var scales = Join((block, range) => block is WideBox ? block.ScalesAt(x[range]) : []);
+        var whole = Enumerable
+            .Range(0, x.Length)
+            .Where(i => double.IsFinite(scales[i]) && double.IsInfinity(Radii[i]))
+            .ToList();
+        while (whole.Exists(i => Math.Abs(x[i]) > 1))
+        {
+            x = [.. x];
+            whole.ForEach(i => x[i] /= Widening);
+            yield return x;
+        }
     }
 
     /// <summary>Without the walls that stand in for bounds that the user may well mean; null if it has none.</summary>
     public Window? Whole() =>
         Walls.Any(wall => spans[wall.Index] < None)
-            ? this with { Radii = Vec.Of(Radii.Length, i => spans[i] < None ? double.PositiveInfinity : Radii[i]) }
+            ? With(Vec.Of(Radii.Length, i => spans[i] < None ? double.PositiveInfinity : Radii[i]))
             : null;
 
     /// <inheritdoc cref="WideBlock.Horizon"/>
@@ -183,23 +195,9 @@ internal sealed record Window
     /// <summary>0 for a number that began without a window.</summary>
     private static double Growth(double number, double firstRadius) => Math.Abs(number) / Math.Max(1, firstRadius);
 
-    private static double[] AnchorOf(WideBlock block, Method method, PerWeight? start, double[]? best)
-    {
-        if (block.Unbounded is { } cause && (method is RmpssMethod || start is null && best is null))
-        {
-            var remedy = method is RmpssMethod
-                ? "Method 'rmpss' cannot search it: use method 'adaptive'"
-                : "Give a start (x0) or a row of earlier to set the scale";
-            throw Require.Refusal(ProblemFault.UnboundedSpace, $"The space is unbounded: {cause}. {remedy}, or give nearer bounds.");
-        }
-
-        // All zeros say nothing of the scale.
-        var given = block.Labels.ExpandFinite(start ?? 0, "The start (x0)", null);
-        var anchor = Farther(given, best ?? given);
-        return Vec.MaxNorm(anchor) > 0 ? anchor : block.Guess;
-    }
-
     private static double[] Farther(double[] a, double[] b) => [.. a.Zip(b, Math.MaxMagnitude)];
+
+    private Window With(double[] radii) => this with { Radii = radii };
 
     private Space Cut()
     {
@@ -213,7 +211,13 @@ internal sealed record Window
         Math.Abs(number) >= AtWall * Radii[index] && HasWall(index, Math.Sign(number));
 
     private double[] RadiiAround(double[] x) =>
-        Join((block, range) => Array.ConvertAll(block.ScalesAt(x[range]), scale => double.IsFinite(scale) ? Math.Min(Room * scale, Largest) : scale));
+        Join(
+            (block, range) =>
+                Array.ConvertAll(
+                    block.ScalesAt(x[range]),
+                    scale => double.IsFinite(scale) ? Math.Min(Room * scale, Largest) : scale
+                )
+        );
 
     /// <summary>A number for each of a point's, from the wide blocks. Those of other blocks are infinite.</summary>
     private double[] Join(Func<WideBlock, Range, double[]> of)
