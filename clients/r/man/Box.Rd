@@ -25,7 +25,7 @@ A block, to be the \code{space} of \code{\link[=minimize]{minimize()}} or a part
 }
 \description{
 \itemize{
-\item \code{Box()}: coordinates that each lie in a finite range.
+\item \code{Box()}: coordinates that each lie in a range. \code{-Inf} and \code{Inf} need a start (\code{x0}), which sets the scale.
 \item \code{Hull()}: the points inside the convex hull of the rows of \code{vertices}.
 \item \code{Sphere()}: the points of \code{m} coordinates with Euclidean norm 1.
 }

@@ -34,7 +34,8 @@ Limit(coefficients, ..., lower = NULL, upper = NULL, name = NULL)
 
 \item{lower, upper}{For \code{Simplex()}, the bounds of each weight; \code{lower} may be negative. A weight that a named
 vector leaves out has a lower bound of 0 and no upper bound. For \code{Limit()}, the least and greatest value of
-\code{sum(coefficients * x)}; equal values make an equality. \code{NULL} is no bound.}
+\code{sum(coefficients * x)}; equal values make an equality. \code{NULL} is no bound. If a weight can then fall without
+end, the search needs a start (\code{x0}), which sets the scale.}
 
 \item{limits}{A \code{Limit()} or a list of them. They may overlap or be redundant.}
 

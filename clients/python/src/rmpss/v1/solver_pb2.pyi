@@ -148,7 +148,9 @@ class _ErrorReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._En
     """INVALID_ARGUMENT: no point meets the constraints."""
 
     ERROR_REASON_UNBOUNDED_SPACE: _ErrorReason.ValueType  # 3
-    """INVALID_ARGUMENT: the constraints let a weight run off to infinity."""
+    """INVALID_ARGUMENT: the constraints let a weight run off to infinity, and nothing sets the scale or the
+    method is "rmpss".
+    """
 
     ERROR_REASON_NO_POINT_FOUND: _ErrorReason.ValueType  # 4
     """INVALID_ARGUMENT: a bounded effort found no feasible point, though one may exist. Send a start."""
@@ -215,7 +217,9 @@ ERROR_REASON_EMPTY_SPACE: ErrorReason.ValueType  # 2
 """INVALID_ARGUMENT: no point meets the constraints."""
 
 ERROR_REASON_UNBOUNDED_SPACE: ErrorReason.ValueType  # 3
-"""INVALID_ARGUMENT: the constraints let a weight run off to infinity."""
+"""INVALID_ARGUMENT: the constraints let a weight run off to infinity, and nothing sets the scale or the
+method is "rmpss".
+"""
 
 ERROR_REASON_NO_POINT_FOUND: ErrorReason.ValueType  # 4
 """INVALID_ARGUMENT: a bounded effort found no feasible point, though one may exist. Send a start."""
@@ -576,7 +580,9 @@ class Problem(google.protobuf.message.Message):
 
     @property
     def start(self) -> rmpss.v1.space_pb2.PerWeight:
-        """Optional. The first point, across all blocks. An infeasible one is moved to a feasible one nearby."""
+        """Optional. The first point, across all blocks. An infeasible one is moved to a feasible one nearby.
+        Where bounds are infinite or very wide, it also sets the scale.
+        """
         pass
     @property
     def block_starts(self) -> google.protobuf.internal.containers.MessageMap[typing.Text, rmpss.v1.space_pb2.PerWeight]:

@@ -107,7 +107,7 @@ class Simplex(google.protobuf.message.Message):
     @property
     def lower(self) -> global___PerWeight:
         """The least value of each weight. 0 when unset or not named. May be negative; may be -infinity when
-        the other constraints keep the weight finite.
+        the other constraints keep the weight finite, or a start or a row of `earlier` sets the scale.
         """
         pass
     @property
@@ -189,7 +189,7 @@ class Limit(google.protobuf.message.Message):
 global___Limit = Limit
 
 class Box(google.protobuf.message.Message):
-    """Coordinates that each lie in a finite range."""
+    """Coordinates that each lie in a range. It may be infinite when a start or a row of `earlier` sets the scale."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     LOWER_FIELD_NUMBER: builtins.int
     UPPER_FIELD_NUMBER: builtins.int
