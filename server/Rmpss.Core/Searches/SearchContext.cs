@@ -28,12 +28,14 @@ internal sealed record SearchContext
             );
         }
 
-        var rows = TableReader.Evaluations(problem.Earlier, problem.Space, "earlier", Demands?.Names);
-        var bestFirst = rows.OrderBy(row => (Demands?.Admits(row.Outputs) == false, Ranking.RankOf(row.Value)));
-        Window = Window.First(problem, [.. bestFirst.Select(row => row.X)]);
+        // The table is read as late as can be, since a bad space would make it look bad too.
+        var rows = new Lazy<List<Evaluation>>(() =>
+            TableReader.Evaluations(problem.Earlier, problem.Space, "earlier", Demands?.Names)
+        );
+        Window = Window.First(problem, new(() => [.. rows.Value.OrderBy(StandingOf).Select(row => row.X)]));
         Domain = Window?.Open() ?? new(problem);
         Compliance = Demands is null ? null : new(Demands, Window?.Walls.Any() == true);
-        var earlier = rows.ConvertAll(row => EarlierRow.Of(row, Domain));
+        var earlier = rows.Value.ConvertAll(row => EarlierRow.Of(row, Domain));
         (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain, Compliance));
         foreach (var row in earlier.Where(row => row.Exact is not null))
         {
@@ -106,6 +108,9 @@ internal sealed record SearchContext
         Table.Add((_, into) => row.X.CopyTo(into), 0, row.Value, row.Outputs);
         Remember(row.X, row.Outputs);
     }
+
+    private (bool, double) StandingOf(Evaluation row) =>
+        (Demands?.Admits(row.Outputs) == false, Ranking.RankOf(row.Value));
 
     private void Remember(double[] x, IReadOnlyDictionary<string, double> outputs)
     {

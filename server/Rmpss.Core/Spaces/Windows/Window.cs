@@ -70,7 +70,7 @@ internal sealed record Window
     /// <param name="problem">Its start sets the scale.</param>
     /// <param name="earlier">Points from before the run, best first. The best sets the scale too, and all are taken in.</param>
     /// <exception cref="InvalidProblemException">The space is unbounded, and nothing sets the scale.</exception>
-    public static Window? First(Problem problem, IReadOnlyList<double[]> earlier)
+    public static Window? First(Problem problem, Lazy<List<double[]>> earlier)
     {
         List<(string, WideBlock, Range)> wide = [];
         Dictionary<WideBlock, double[]> anchors = [];
@@ -82,7 +82,7 @@ internal sealed record Window
                 {
                     var range = problem.Space[name];
                     wide.Add((name, block, range));
-                    anchors[block] = block.Anchor(problem, start, earlier is [var best, ..] ? best[range] : null);
+                    anchors[block] = block.Anchor(problem, start, earlier.Value.FirstOrDefault()?[range]);
                 }
             }
         );
@@ -97,7 +97,7 @@ internal sealed record Window
             {
                 var around = Vec.Times(Room, block.ScalesAt(anchors[block]));
                 var reach = earlier
-                    .Select(row => Vec.Times(1 + Hair, block.Clamped(row[range])))
+                    .Value.Select(row => Vec.Times(1 + Hair, block.Clamped(row[range])))
                     .Aggregate(around, Farther);
                 return [.. reach.Zip(block.Spans, (radius, span) => RadiusFor(Math.Abs(radius), span))];
             }
