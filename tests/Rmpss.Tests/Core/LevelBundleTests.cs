@@ -64,7 +64,7 @@ public class LevelBundleTests
         rig.Run<(Trial, EarlyStop)>(async terrain =>
         {
             var start = await terrain.Oracle.Try(terrain.Region.Centre);
-            var stop = new EarlyStop(toBeat, [], start.Point, hope: double.PositiveInfinity);
+            var stop = new EarlyStop(toBeat, [], start.Point);
             return (await new LevelBundle(terrain, start, [], stop).Run(radius: 0.05), stop);
         });
 }
