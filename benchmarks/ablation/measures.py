@@ -11,6 +11,8 @@ import more_problems
 import problems
 import rmpss
 from compare import SUITES
+from convex.families import suite as convex_suite
+from convex.outcome import SOLVED, solve
 from meter import TARGETS, measure
 from solvers import SOLVERS
 
@@ -49,6 +51,12 @@ def stopping() -> Finding:
     return means(runs, "Targets reached, %", "Evaluations per weight")
 
 
+def convex() -> Finding:
+    outcomes = {name: solve(problem) for _, name, problem in convex_suite(1, {10: 2, 30: 2})}
+    runs = {name: [100 * (own.left <= SOLVED and own.success), own.per_weight] for name, own in outcomes.items()}
+    return means(runs, "Solved with `success`, %", "Evaluations per weight")
+
+
 def enumerable() -> Finding:
     results = {str(seed): discrete.problem(seed).solve() for seed in range(64)}
     runs = {seed: [100 * (result.status == "target"), result.nfev / len(result.x)] for seed, result in results.items()}
@@ -71,6 +79,8 @@ def means(runs: dict[str, list[float]], *names: str) -> Finding:
     return Finding(dict(zip(names, np.mean(list(runs.values()), axis=0).tolist())), runs)
 
 
-MEASURES: dict[str, Callable[[], Finding]] = {"suites": suites, "stopping": stopping, "discrete": enumerable}
+MEASURES: dict[str, Callable[[], Finding]] = {
+    "suites": suites, "stopping": stopping, "convex": convex, "discrete": enumerable,
+}
 if "RMPSS_TEST_DATA" in os.environ:
     MEASURES["hurricanes"] = hurricanes

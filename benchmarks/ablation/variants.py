@@ -42,8 +42,8 @@ def reseeded(name: str, draws: int, measures: tuple[str, ...]) -> Variant:
                    "var (oracle, rng) = (terrain.Oracle, terrain.Rng);" + "rng.Uniform();" * draws, measures)
 
 
-STOPPING, DISCRETE, HURRICANES = ("stopping",), ("discrete",), ("hurricanes",)
-EVERY = ("suites", *STOPPING, *DISCRETE, *HURRICANES)
+STOPPING, CONVEX, DISCRETE, HURRICANES = ("stopping",), ("convex",), ("discrete",), ("hurricanes",)
+EVERY = ("suites", *STOPPING, *CONVEX, *DISCRETE, *HURRICANES)
 
 VARIANTS = [
     reseeded("chance-1", 1, EVERY),
@@ -65,11 +65,13 @@ VARIANTS = [
     Variant("negative-weights", "MaEs", "* signedWeights[rank]", "* weights[rank]"),
 
     Variant("cutting-planes", "LevelBundle", "!await Cut(here.Point, radius) && planes.Count == 0", "true"),
-    Variant("space-dilation", "SpaceDilation", "Dilation = 2", "Dilation = 1"),
+    Variant("space-dilation", "SpaceDilation", "Dilation = 2", "Dilation = 1", ("suites", *CONVEX)),
     rule("flat-pieces", "Survey", "!traits.IsCoarse"),
-    Variant("kink-probe", "LocalSearch", "|| await IsAtKink(within, descent.Slopes)", ""),
+    Variant("kink-probe", "Descent", "&& !await IsAtKink(descent.Slopes)", ""),
+    Variant("either-side", "LevelBundle", "(goesInwards = !goesInwards)", "true", CONVEX),
+    rule("orthants", "Descent", "anchor is not null &&", CONVEX),
     Variant("backtracking", "LevelBundle", "terrain.Region.Freedom < DearDirections", "true"),
-    Variant("cliff", "LocalSearch", "MostFences = 6", "MostFences = 0"),
+    rule("cliff", "Descent", "here.Value <= stop.ToBeat ?", ("suites", *CONVEX)),
     Variant("active-set", "QuasiNewton", "active.Note(Slopes);", ""),
     rule("second-derivatives", "QuasiNewton", "turn >= nextBendsTurn"),
     Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0"),

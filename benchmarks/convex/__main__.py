@@ -2,29 +2,11 @@
 
 import argparse
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
-import rmpss
-from convex.families import COUNTS, Convex, suite
-
-SOLVED, WRONG = 1e-6, 1e-4  # shares of the gap at the start
-
-
-@dataclass(frozen=True)
-class Outcome:
-    left: float  # of the gap at the start
-    success: bool
-    per_weight: float
-
-
-def solve(problem: Convex) -> Outcome:
-    result = rmpss.minimize(problem.fun, problem.rules.space, problem.start, vectorized=True)
-    at_start, least = problem.fun(problem.start), problem.fun(problem.best)
-    left = float((result.fun - least) / (at_start - least))
-    assert left > -SOLVED, "the search beat the known answer, so that is wrong"
-    return Outcome(left, result.success, result.nfev / len(problem.start))
+from convex.families import COUNTS, suite
+from convex.outcome import SOLVED, WRONG, Outcome, solve
 
 
 def row(name: str, outcomes: list[Outcome]) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -10,7 +11,7 @@ from scipy.optimize import linprog
 import rmpss
 from problems import Array, factor_returns, inner_point
 
-Values = Callable[[Array], Array]  # of one point, or of a row for each
+Values = Callable[[Array], Any]  # a number for one point, or one for each row
 
 
 @dataclass(frozen=True)
@@ -95,15 +96,16 @@ def absolute_error(rng: Generator, m: int) -> Convex:
     n, rules = 150, Rules(m)
     forecasts = rng.normal(size=(n, 1)) + rng.normal(size=(n, m))
     wanted = forecasts[:, :4].mean(axis=1) + rng.laplace(size=n)
-    best = rules.solve(np.r_[np.zeros(m), np.ones(n)], np.c_[np.r_[forecasts, -forecasts], -np.r_[np.eye(n), np.eye(n)]],
-                       np.r_[wanted, -wanted], 0)
+    rows = np.c_[np.r_[forecasts, -forecasts], -np.r_[np.eye(n), np.eye(n)]]
+    best = rules.solve(np.r_[np.zeros(m), np.ones(n)], rows, np.r_[wanted, -wanted], 0)
     return Convex(lambda x: np.abs(x @ forecasts.T - wanted).mean(axis=-1), rules, even(m), best)
 
 
 def tail_loss_within_limits(rng: Generator, m: int) -> Convex:
     n, rules = 200, sectors(rng, m)
     losses = -factor_returns(rng, n, m)
-    best = rules.solve(np.r_[np.zeros(m), 1, np.full(n, 1 / 20)], np.c_[losses, -np.ones(n), -np.eye(n)], np.zeros(n), 1)
+    rows = np.c_[losses, -np.ones(n), -np.eye(n)]
+    best = rules.solve(np.r_[np.zeros(m), 1, np.full(n, 1 / 20)], rows, np.zeros(n), 1)
     return Convex(lambda x: np.sort(x @ losses.T)[..., -20:].mean(axis=-1), rules, even(m), best)
 
 
@@ -149,7 +151,8 @@ def flat_edges(rng: Generator, m: int) -> Convex:
     best, start = sparse_point(rng, m), inner_point(rng, m)
     walls = np.array([row * np.sign(row @ (best - start)) for row in rng.normal(size=(2, m))])
     bowl = bowl_around(rng, best, -0.2 * walls.sum(axis=0))
-    return Convex(lambda x: np.where(np.max((x - best) @ walls.T, axis=-1) > 1e-15, np.nan, bowl(x)), Rules(m), start, best)
+    return Convex(lambda x: np.where(np.max((x - best) @ walls.T, axis=-1) > 1e-15, np.nan, bowl(x)),
+                  Rules(m), start, best)
 
 
 def curved_edge(rng: Generator, m: int) -> Convex:
@@ -157,7 +160,8 @@ def curved_edge(rng: Generator, m: int) -> Convex:
     best, risk, centre = sparse_point(rng, m), risk_model(rng, m), inner_point(rng, m)
     most = (1 + 1e-14) * risk(best - centre)
     costs = -slope_at(risk, best - centre) + rng.uniform(0.1, 1, m) * (best == 0)
-    return Convex(lambda x: np.where(risk(x - centre) > most, np.nan, x @ costs), Rules(m), (3 * centre + best) / 4, best)
+    start = (3 * centre + best) / 4
+    return Convex(lambda x: np.where(risk(x - centre) > most, np.nan, x @ costs), Rules(m), start, best)
 
 
 FAMILIES: dict[str, list[Callable[[Generator, int], Convex]]] = {

@@ -75,7 +75,7 @@ def narrow_specification(rng: Generator, m: int) -> tuple[Objective, Constraints
     allowed = 3 * distances(known)
 
     def constraints(x: Array) -> Array:
-        return distances(x) / allowed - 1
+        return np.asarray(distances(x) / allowed - 1)
 
     return lambda x: float(cost @ x), constraints, solved(lambda x: float(cost @ x), constraints, m)
 

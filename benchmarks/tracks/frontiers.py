@@ -47,7 +47,8 @@ def shared(index: Market) -> tuple[int, list[Array]]:
 
 def separate(index: Market, *, is_told_when_to_stop: bool) -> tuple[int, list[Array]]:
     """The least variance for each of evenly spaced returns. Each run starts at the answer of the last."""
-    spent, points = 0, []
+    spent = 0
+    points: list[Array] = []
     for gain in np.linspace(index.known_gains[0], index.known_gains[-1], POINTS):
         target = (1 + ACCURACY) * index.least_risk(gain) if is_told_when_to_stop else None
         result = rmpss.minimize(index.outputs, len(index.means), points[-1] if points else None, objective="risk",
@@ -61,11 +62,10 @@ def nsga2(index: Market, budget: int) -> tuple[int, list[Array]]:
     """Optuna's default for several objectives, with the map onto the simplex that its manual gives."""
     optuna.logging.disable_default_handler()
     study = optuna.create_study(directions=["minimize", "maximize"], sampler=optuna.samplers.NSGAIISampler(seed=1))
-    spaces = {str(i): optuna.distributions.FloatDistribution(1e-9, 1) for i in range(len(index.means))}
     seen = []
     for _ in range(budget):
-        asked = study.ask(spaces)
-        z = -np.log([asked.params[name] for name in spaces])
+        asked = study.ask()
+        z = -np.log([asked.suggest_float(str(i), 1e-9, 1) for i in range(len(index.means))])
         outputs = index.outputs(z / z.sum())
         study.tell(asked, [outputs["risk"], outputs["gain"]])
         seen.append((outputs["risk"], outputs["gain"], z / z.sum()))

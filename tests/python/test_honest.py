@@ -8,7 +8,7 @@ from scipy.optimize import nnls
 
 import rmpss
 from convex import families
-from convex.__main__ import SOLVED, solve
+from convex.outcome import SOLVED, solve
 from user_cases import covariance
 
 
@@ -38,7 +38,8 @@ def rebalance(seed, m, fee):
 
 
 @pytest.mark.parametrize("seed, m, fee, unnoticed", [
-    (0, 10, 0.03, 1e-9), (1, 10, 0.1, 0), (2, 12, 0.003, 1e-9), (3, 6, 0.02, 1e-7), (4, 8, 0.7, 1e-9), (5, 14, 0.05, 1e-12),
+    (0, 10, 0.03, 1e-9), (1, 10, 0.1, 0), (2, 12, 0.003, 1e-9), (3, 6, 0.02, 1e-7), (4, 8, 0.7, 1e-9),
+    (5, 14, 0.05, 1e-12), (6, 10, 0.003, 1e-6),
 ])
 def test_a_fee_per_trade_finds_the_best_set_of_trades(seed, m, fee, unnoticed):
     error, held, best = rebalance(seed, m, fee)
@@ -50,7 +51,8 @@ def test_fees_in_money_with_caps_beside_another_block():
     error, held, best = rebalance(6, 8, 0.04)
 
     def cost(x):
-        return 1e4 * (error(x["money"] / 5e5) + 0.04 * np.sum(np.abs(x["money"] - 5e5 * held) > 0.01)) + (x["dial"][0] - 2) ** 2
+        trades = np.sum(np.abs(x["money"] - 5e5 * held) > 0.01)
+        return 1e4 * error(x["money"] / 5e5) + 400 * trades + (x["dial"][0] - 2) ** 2
 
     space = {"money": rmpss.Simplex(8, total=5e5, upper=4.5e5), "dial": rmpss.Box([0], [5])}
     assert rmpss.minimize(cost, space, {"money": 5e5 * held, "dial": [4]}).fun == pytest.approx(1e4 * best, abs=0.05)
@@ -58,7 +60,8 @@ def test_fees_in_money_with_caps_beside_another_block():
 
 def test_a_fee_for_each_dial_that_is_turned():
     now, wanted = np.linspace(0.2, 0.8, 12), np.random.default_rng(0).uniform(0, 1, 12)
-    result = rmpss.minimize(lambda x: np.sum((x - wanted) ** 2 + 0.1 * (np.abs(x - now) > 1e-9)), rmpss.Box([0] * 12, [1] * 12), now)
+    box = rmpss.Box([0] * 12, [1] * 12)
+    result = rmpss.minimize(lambda x: np.sum((x - wanted) ** 2 + 0.1 * (np.abs(x - now) > 1e-9)), box, now)
     assert result.fun == pytest.approx(np.minimum((now - wanted) ** 2, 0.1).sum(), abs=1e-8)
 
 
@@ -78,21 +81,25 @@ def test_kinks_among_four_hundred_weights():
     assert rmpss.minimize(problem.fun, 400, vectorized=True, max_evals=100 * 400, target=target).status == "target"
 
 
+def cube(size):
+    return rmpss.Box([-2] * size, [2] * size)
+
+
 @pytest.mark.parametrize("failure", [np.nan, np.inf, 1e10])
 def test_a_ball_of_safe_ground_in_a_box(failure):
     slope = np.arange(1.0, 7)
-    result = rmpss.minimize(lambda x: slope @ x if x @ x <= 1 else failure, rmpss.Box([-2] * 6, [2] * 6), np.zeros(6))
+    result = rmpss.minimize(lambda x: slope @ x if x @ x <= 1 else failure, cube(6), np.zeros(6))
     assert result.success and result.fun == pytest.approx(-np.linalg.norm(slope), abs=1e-6)
 
 
 def test_an_edge_that_bends_away():
     scales, wanted = np.array([1.0, 2, 3, 4]), np.array([0.1, 0, 0, 0])
-    result = rmpss.minimize(lambda x: scales @ (x - wanted) ** 2 if x @ x >= 1 else np.nan, rmpss.Box([-2] * 4, [2] * 4), [1] * 4)
+    result = rmpss.minimize(lambda x: scales @ (x - wanted) ** 2 if x @ x >= 1 else np.nan, cube(4), [1] * 4)
     assert result.success and result.fun == pytest.approx(0.81, abs=1e-6)
 
 
 def test_a_kink_on_a_curved_edge():
-    result = rmpss.minimize(lambda x: np.max(x) if x @ x <= 1 else np.nan, rmpss.Box([-2] * 5, [2] * 5), [0.1, 0.2, 0, 0, 0.3])
+    result = rmpss.minimize(lambda x: np.max(x) if x @ x <= 1 else np.nan, cube(5), [0.1, 0.2, 0, 0, 0.3])
     assert result.success and result.fun == pytest.approx(-np.sqrt(0.2), abs=1e-6)
 
 

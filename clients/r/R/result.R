@@ -13,7 +13,7 @@
 #' * `convergence`: 0 if the search had settled at `par`, reached the target or tried every point; else 1.
 #' * `message`: why the run ended and how far to trust the answer.
 #' * `status`: `"converged"`, `"target"`, `"exhausted"`, `"max_evals"`, `"max_seconds"`, `"max_passes"`,
-#'   `"stopped"`, `"cancelled"`, `"no_move"`, `"no_finite_value"` or `"infeasible"`; for a callback, also
+#'   `"stopped"`, `"cancelled"`, `"no_move"`, `"no_finite_value"`, `"infeasible"` or `"stalled"`; for a callback, also
 #'   `"running"`. If it is `"infeasible"`, no point was found within `subject_to`: `par` came nearest, and `message`
 #'   says which outputs miss, and by how much.
 #' * `nit`: the number of batches.

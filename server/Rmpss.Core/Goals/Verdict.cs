@@ -42,7 +42,8 @@ internal static class Verdict
         {
             ({ Frontier: not null, Noise: null }, true) =>
                 "Each point is the end of a local search, though better ones may lie elsewhere.",
-            ({ Frontier: not null }, _) => "The frontier is unfinished, so a larger budget may well find more or better points.",
+            ({ Frontier: not null }, _) =>
+                "The frontier is unfinished, so a larger budget may well find more or better points.",
             ({ Noise: not null }, true) => "The model expected little gain from other points.",
             ({ Noise: not null }, false) =>
                 "The model still expected gains from other points, so a larger budget may well find a better one.",

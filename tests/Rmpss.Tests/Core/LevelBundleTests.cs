@@ -50,6 +50,23 @@ public class LevelBundleTests
         Assert.True(hopeless.Evaluations < whole.Evaluations);
     }
 
+    [Theory]
+    [InlineData(0.2, 0.7, true)]
+    [InlineData(0.3, 0.7, false)]
+    public void It_rules_out_a_gain_at_the_bottom_and_not_on_a_ridge(double a, double b, bool isRuledOut)
+    {
+        var rig = new Rig(Rig.UnitBox(2), x => 1e-2 * Math.Abs(x[0] - 0.2) + Math.Abs(x[1] - 0.7));
+
+        Assert.Equal(
+            isRuledOut,
+            rig.Run<bool>(async terrain =>
+            {
+                var start = await terrain.Oracle.Try([a, b]);
+                return await new LevelBundle(terrain, start, [], new(start.Value, [], start.Point)).RuleOut(1e-6, 1e-2);
+            })
+        );
+    }
+
     [Fact]
     public void Dilation_halves_steps_across_a_kink_and_keeps_those_along_it()
     {

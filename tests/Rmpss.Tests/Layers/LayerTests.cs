@@ -17,6 +17,7 @@ public class LayerTests
         new("Models"),
         new("Searches"),
         new("Searches/Published"),
+        new("Searches/Sequential"),
         new("Searches/Adaptive/Landscape"),
         new("Searches/Adaptive/Local"),
         new("Searches/Adaptive/Global"),

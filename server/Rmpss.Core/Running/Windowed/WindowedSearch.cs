@@ -80,7 +80,7 @@ internal sealed class WindowedSearch : ISearch
         }
         catch (InvalidProblemException refusal)
         {
-            return new(Status.NoMove, $"The search could not go on at the scale of this point. {refusal.Message}");
+            return new(Status.Stalled, $"The search could not go on at the scale of this point. {refusal.Message}");
         }
     }
 
@@ -104,7 +104,7 @@ internal sealed class WindowedSearch : ISearch
             if (Runaway is { } sign && (IsLost || ending is not null))
             {
                 return new(
-                    Status.NoMove,
+                    Status.Stalled,
                     $"The function seems to improve without end: {sign}. Check its sign, or give bounds. If the answer is really that large, give a start (x0) of its size."
                 );
             }

@@ -72,7 +72,7 @@ internal sealed class AdaptiveSearch : ISearch
             new CoordinateSearch(terrain),
             new EvolutionStrategy(terrain)
         );
-        while (!patience.IsOver())
+        while (!patience.IsOver(HasSettledAt(oracle.Best.Value)))
         {
             await scheduler.Turn(local.Settle);
             await SettleBest();

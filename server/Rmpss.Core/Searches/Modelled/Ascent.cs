@@ -1,6 +1,5 @@
 using Rmpss.Geometry;
 using Rmpss.Numerics;
-using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Modelled;
 

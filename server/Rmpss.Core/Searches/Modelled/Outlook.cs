@@ -1,7 +1,6 @@
 using Rmpss.Geometry;
 using Rmpss.Models;
 using Rmpss.Numerics;
-using Rmpss.Searches.Constrained;
 using Rmpss.Searches.Sequential;
 using Rmpss.Spaces;
 

@@ -1,6 +1,5 @@
 using Rmpss.Geometry;
 using Rmpss.Models;
-using Rmpss.Searches.Constrained;
 using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Modelled;

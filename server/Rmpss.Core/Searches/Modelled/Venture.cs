@@ -1,5 +1,4 @@
 using Rmpss.Searches.Constrained;
-using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Modelled;
 

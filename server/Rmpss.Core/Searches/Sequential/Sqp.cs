@@ -91,7 +91,10 @@ internal sealed class Sqp(Region region, IGauge gauge, Rng rng)
             (here, idle) = (step.Best, step.Gain > tolerance ? 0 : idle + 1);
             stiffness = hasMoved && step.IsWhole ? Math.Max(LeastStiffness, stiffness / Softening) : stiffness;
             var isShort = step.Gain > TooShort * step.Promised;
-            var allowed = idle >= Disappointments ? EnoughIfIdle : isShort ? EnoughIfShort : 1;
+            var allowed =
+                idle >= Disappointments ? EnoughIfIdle
+                : isShort ? EnoughIfShort
+                : 1;
             if (step.Promised <= Math.Max(Finest, allowed * tolerance))
             {
                 if (!gauge.Admits(here) && stepper.Price < MostPrice)

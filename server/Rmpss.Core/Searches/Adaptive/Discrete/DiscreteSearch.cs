@@ -69,7 +69,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
             new Turn("best-first", PassedShare, ExploreNext),
             new Turn("multistart", RestartShare, Restart)
         );
-        while (hasClue && !IsWorthListing() && !patience.IsOver())
+        while (hasClue && !IsWorthListing() && !patience.IsOver(isSettled: true))
         {
             await (
                 oracle.Best.Value >= endedValue - terrain.Traits.Tolerance(oracle.Best.Value)
@@ -79,7 +79,11 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         }
 
         return everything is null
-            ? patience.Ending(HasSettledAt(oracle.Best.Value) ? "no direction from here helps, and no exchange of holdings or lots." : null)
+            ? patience.Ending(
+                HasSettledAt(oracle.Best.Value)
+                    ? "no direction from here helps, and no exchange of holdings or lots."
+                    : null
+            )
             : await new Enumeration(everything, oracle).Run(start);
 
         // Searching first finds the best point early, in case the run is cut short or has a target.

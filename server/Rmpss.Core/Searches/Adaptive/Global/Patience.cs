@@ -31,6 +31,9 @@ internal sealed class Patience(Terrain terrain, Budget budget)
     private const long CluelessBase = 500,
         CluelessPerWeight = 50;
 
+    /// <summary>A jammed search can creep on for ever, so its gains count only from this share of the progress.</summary>
+    private const double Creeping = 3e-3;
+
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Traits traits = terrain.Traits;
     private double record = double.PositiveInfinity;
@@ -68,7 +71,10 @@ internal sealed class Patience(Terrain terrain, Budget budget)
                         + "Whole lots rarely meet a total or a limit exactly: at_most, or a wider limit, leaves more room."
                 )
             : traits.Relief == 0
-                ? new(Status.Converged, $"The function had the same value at all {tried} tried. Check that it uses its argument.")
+                ? new(
+                    Status.Converged,
+                    $"The function had the same value at all {tried} tried. Check that it uses its argument."
+                )
             : evidence is null
                 ? new(
                     Status.Stalled,
@@ -79,9 +85,11 @@ internal sealed class Patience(Terrain terrain, Budget budget)
     }
 
     /// <summary>To be asked once before each turn.</summary>
-    public bool IsOver()
+    /// <param name="isSettled">Whether the best point has been shown to be a minimum.</param>
+    public bool IsOver(bool isSettled)
     {
-        if (traits.IsGain(record, oracle.Best.Value))
+        var least = isSettled ? 0 : Creeping * traits.Progress(oracle.Best.Value);
+        if (traits.IsGain(record - least, oracle.Best.Value))
         {
             (record, spentAtRecord, idleTurns) = (oracle.Best.Value, oracle.Spent, -1);
         }

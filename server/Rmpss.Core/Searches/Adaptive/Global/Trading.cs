@@ -1,5 +1,4 @@
 using Rmpss.Evaluations;
-using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Searches.Adaptive.Local;
@@ -39,7 +38,9 @@ internal sealed class Trading(Terrain terrain, Anchor anchor) : IStrategy
 
     public async Routine<Trial?> Propose(Trial best)
     {
-        var here = await (tried.Count == 0 ? PutBackInTurn() : Refine(Toggled(best), best.Point, double.PositiveInfinity));
+        var here = await (
+            tried.Count == 0 ? PutBackInTurn() : Refine(Toggled(best), best.Point, double.PositiveInfinity)
+        );
         while (!here.Failed && await BetterNeighbour(here) is { } better)
         {
             here = better;
@@ -66,7 +67,9 @@ internal sealed class Trading(Terrain terrain, Anchor anchor) : IStrategy
     private int[] Toggled(Trial best)
     {
         var moved = anchor.Moved(best.Point).ToHashSet();
-        moved.SymmetricExceptWith(terrain.Rng.Shuffled(terrain.Region.Free).Take(2 + terrain.Rng.Below(MostToggled - 1)));
+        moved.SymmetricExceptWith(
+            terrain.Rng.Shuffled(terrain.Region.Free).Take(2 + terrain.Rng.Below(MostToggled - 1))
+        );
         return [.. moved];
     }
 
@@ -84,7 +87,10 @@ internal sealed class Trading(Terrain terrain, Anchor anchor) : IStrategy
             select moved.Append(add.Item1).Where(i => i >= 0 && i != drop.Item1).ToArray();
         foreach (var set in moves.Take(Likeliest).Where(set => !tried.Contains(KeyOf(set))))
         {
-            if (await Refine(set, here.Point, here.Value) is var found && terrain.Traits.IsGain(here.Value, found.Value))
+            if (
+                await Refine(set, here.Point, here.Value) is var found
+                && terrain.Traits.IsGain(here.Value, found.Value)
+            )
             {
                 return found;
             }
@@ -107,7 +113,12 @@ internal sealed class Trading(Terrain terrain, Anchor anchor) : IStrategy
         ]);
 
         // A trade that a bound forbids is no trade.
-        return [.. values.Chunk(Sizes.Length).Select(own => own.Min(value => value == here.Value ? double.MaxValue : value))];
+        return
+        [
+            .. values
+                .Chunk(Sizes.Length)
+                .Select(own => own.Min(value => value == here.Value ? double.MaxValue : value)),
+        ];
     }
 
     /// <summary>The best point at which these weights leave the start, and no others.</summary>
@@ -116,9 +127,14 @@ internal sealed class Trading(Terrain terrain, Anchor anchor) : IStrategy
         tried.Add(KeyOf(moved));
 
         // Each has paid its fee before the first slope is taken.
-        var within = terrain with { Region = anchor.Moving(moved) };
+        var within = terrain with
+        {
+            Region = anchor.Moving(moved),
+        };
         var start = await oracle.Try(Vec.Between(within.Region.Project(near), within.Sample(), Aside));
-        return start.Failed ? start : (await new Descent(within, new(toBeat, [], start.Point), anchor).From(start)).Trial;
+        return start.Failed
+            ? start
+            : (await new Descent(within, new(toBeat, [], start.Point), anchor).From(start)).Trial;
     }
 
     private static UInt128 KeyOf(int[] moved) => PointKeys.Digest([.. moved.Order().Select(i => (double)i)]);

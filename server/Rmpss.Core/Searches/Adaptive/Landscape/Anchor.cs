@@ -16,9 +16,8 @@ internal sealed class Anchor(Terrain terrain, double[] start)
     /// <summary>Either bends the line by this many times as much as it bends close by.</summary>
     private const double Sharper = 10;
 
-    /// <summary>A kink also bends it by this share of its rise, and a jump by this.</summary>
-    private const double KinkShare = 1e-3,
-        JumpShare = 0.1;
+    /// <summary>And by this share of its rise.</summary>
+    private const double LeastShare = 1e-3;
 
     /// <summary>A jump must show on this many lines, since noise and steps can fake one.</summary>
     private const int JumpLines = 3;
@@ -75,9 +74,12 @@ internal sealed class Anchor(Terrain terrain, double[] start)
             var inner = Array.FindAll(region.Free, i => start[i] > region.Lower[i] && start[i] < region.Upper[i]);
             var back = inner.OrderBy(i => Math.Abs(jam[i] - start[i])).Take(1 + inner.Length / PutBackEvery);
             var (on, other) = (Moving(region.Free.Except(back)).Project(far), terrain.Sample());
-            var (there, beside) = (await Across(on, other), await Across(Vec.Between(on, other, Math.Sqrt(KinkLine)), other));
+            var (there, beside) = (
+                await Across(on, other),
+                await Across(Vec.Between(on, other, Math.Sqrt(KinkLine)), other)
+            );
             var doubt = Sharper * (Bend(beside) + terrain.Traits.Tolerance(there[1]));
-            hasKinks = Bend(there) > doubt + KinkShare * (there.Max() - there.Min());
+            hasKinks = Bend(there) > doubt + LeastShare * (there.Max() - there.Min());
         }
 
         return hasKinks ?? false;
@@ -90,15 +92,14 @@ internal sealed class Anchor(Terrain terrain, double[] start)
         for (var line = 0; line < JumpLines; line++)
         {
             // All coordinates move about alike, so that each has paid after the first step.
-            var signs = Vec.Of(start.Length, _ => terrain.Rng.Pick([-1.0, 1]));
+            double[] signs = [.. terrain.Rng.Shuffled(Vec.Of(start.Length, i => 1 - i % 2 * 2))];
             var other = region.Project(Vec.Step(start, 1.0 / start.Length, signs));
             var values = await terrain.Oracle.Evaluate([
                 start,
-                .. Enumerable.Range(1, 3).Select(steps => Vec.Between(start, other, steps * JumpLine)),
+                .. Enumerable.Range(1, 4).Select(steps => Vec.Between(start, other, steps * JumpLine)),
             ]);
-            var (leaving, next) = (values[1] - values[0], values[2] - values[1]);
-            var doubt = Sharper * (Bend(values[1..]) + terrain.Traits.Rounding(values[1]));
-            if (!(leaving - next > doubt + JumpShare * Math.Abs(next)))
+            var doubt = Sharper * (Math.Abs(Shortfall(values[1..])) + terrain.Traits.Rounding(values[1]));
+            if (!(Shortfall(values) > doubt + LeastShare * Math.Abs(values[2] - values[1])))
             {
                 return false;
             }
@@ -109,6 +110,9 @@ internal sealed class Anchor(Terrain terrain, double[] start)
         terrain.Traits.NoteNoise(await NoiseEstimate.At(await terrain.Oracle.Try(terrain.Sample()), terrain));
         return HasJumps = true;
     }
+
+    /// <summary>How far the first value lies below the parabola through the next three.</summary>
+    private static double Shortfall(double[] values) => 3 * (values[1] - values[2]) + values[3] - values[0];
 
     private static double Bend(double[] values) => Math.Abs(values[0] - 2 * values[1] + values[2]);
 

@@ -43,9 +43,18 @@ internal static class Cliff
             return new(here, IsProven: false);
         }
 
-        var gauge = new CliffGauge(terrain, here, direction, new(oracle, Vec.Between(here.Point, behind[safe - 1], 0.5), ceiling));
+        var gauge = new CliffGauge(
+            terrain,
+            here,
+            direction,
+            new(oracle, Vec.Between(here.Point, behind[safe - 1], 0.5), ceiling)
+        );
         var sqp = new Sqp(region, gauge, terrain.Rng);
-        await sqp.Run(new(here.Point, [here.Value, 0]), CliffGauge.Aim, Enough * terrain.Traits.Progress(here.Value) + terrain.Traits.NoiseBand);
+        await sqp.Run(
+            new(here.Point, [here.Value, 0]),
+            CliffGauge.Aim,
+            Enough * terrain.Traits.Progress(here.Value) + terrain.Traits.NoiseBand
+        );
         return new(gauge.Best, sqp.HasSettled);
 
         double[] Ahead(double distance) => region.Project(Vec.Step(here.Point, distance / length, direction));

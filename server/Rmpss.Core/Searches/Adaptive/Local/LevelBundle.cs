@@ -83,9 +83,11 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
     private readonly int[] free = terrain.Region.Free;
     private readonly Traits traits = terrain.Traits;
     private readonly List<Plane> planes = [.. tangents];
-    private readonly SpaceDilation? dilation = terrain.Region.Free.Length <= MostDilated ? new(terrain.Region.Free.Length) : null;
+    private readonly SpaceDilation? dilation =
+        terrain.Region.Free.Length <= MostDilated ? new(terrain.Region.Free.Length) : null;
     private Trial here = start;
-    private bool goesInwards;
+    private bool goesInwards,
+        wasLevel;
 
     /// <summary>The best point so far.</summary>
     public Trial Here => here;
@@ -106,7 +108,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
         var (drop, idle, turn, hasStalled) = (FirstDrop * radius * steepness, 0, 0, false);
         while (drop > Math.Max(traits.NoiseBand, Stencil.FinestSpacing * steepness) && !hasStalled)
         {
-            var step = StepFor(drop, radius, dilation);
+            var (step, _) = StepFor(drop, radius, dilation);
             if (step is null && stop.FiresAbove(here.Value - drop))
             {
                 break;
@@ -159,9 +161,10 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
         var wanted = here.Value - Kept * drop;
         for (var turn = 0; turn < IdleTurns + ProofPlanes * terrain.Region.Freedom && here.Value > wanted; turn++)
         {
-            if (StepFor(drop, radius, metric: null) is not { } step || Vec.Norm(step) > radius)
+            var (step, isImpossible) = StepFor(drop, radius, metric: null);
+            if (step is null || Vec.Norm(step) > radius)
             {
-                return true;
+                return step is not null || isImpossible;
             }
 
             var there = await terrain.Oracle.Try(terrain.Region.Project(Vec.Step(here.Point, 1, step)));
@@ -175,7 +178,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
             if (!await Cut(there.Point, Vec.Norm(step)))
             {
                 // Level ground beside the point, which a convex function has only at its bottom.
-                return there.Value == here.Value;
+                return wasLevel && there.Value == here.Value;
             }
         }
 
@@ -223,6 +226,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
             traits.Ceiling(here.Value)
         );
         here = here.Or(slopes.Best);
+        wasLevel = slopes.Measured.Count > 0 && Vec.MaxNorm(slopes.Gradient) == 0;
         if (Plane.Of(slopes) is not { } plane)
         {
             return false;
@@ -238,8 +242,8 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
         return true;
     }
 
-    /// <summary>The shortest feasible step that every plane says will gain this much; null if there is none.</summary>
-    private double[]? StepFor(double drop, double unit, SpaceDilation? metric)
+    /// <summary>The shortest feasible step that every plane says will gain this much; null if it is impossible, or hidden by rounding.</summary>
+    private (double[]? Step, bool IsImpossible) StepFor(double drop, double unit, SpaceDilation? metric)
     {
         var (region, offset) = (terrain.Region, new double[here.Point.Length]);
         var promises = planes.Select(plane =>
@@ -262,18 +266,24 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
             : NearestPoint.Find(new double[free.Length], Scaled(region.RowsOnStep(here.Point, free)));
         if (nearest.Point is not { } found)
         {
-            return null;
+            return (null, nearest.Conflict.Count > 0);
         }
 
         var step = new double[here.Point.Length];
         new Sparse(free, metric?.StepOf(found) ?? found).AddTo(step, unit);
-        return step;
+        return (step, false);
 
         Row[] Scaled(IEnumerable<Row> walls) =>
             [
                 .. walls
                     .Concat(promises)
-                    .Select(row => Row.Normalised(metric?.NormalOf(row.Normal) ?? [.. row.Normal], row.Lower / unit, row.Upper / unit)),
+                    .Select(row =>
+                        Row.Normalised(
+                            metric?.NormalOf(row.Normal) ?? [.. row.Normal],
+                            row.Lower / unit,
+                            row.Upper / unit
+                        )
+                    ),
             ];
     }
 }

@@ -25,8 +25,7 @@ internal sealed class LocalSearch(Terrain terrain, Anchor? anchor = null)
     public bool HasEndedAt(double value) => lowest is { } minimum && value >= minimum.Value - traits.Tolerance(value);
 
     /// <summary>Whether one has also shown that no direction from there helps.</summary>
-    public bool HasSettledAt(double value) =>
-        HasEndedAt(value) && value >= proven - traits.Polish(value);
+    public bool HasSettledAt(double value) => HasEndedAt(value) && value >= proven - traits.Polish(value);
 
     /// <summary>Gives up early once it seems unlikely to get below <paramref name="toBeat"/>.</summary>
     public async Routine<Trial> Settle(Trial start, double toBeat)
@@ -40,7 +39,12 @@ internal sealed class LocalSearch(Terrain terrain, Anchor? anchor = null)
         var stop = new EarlyStop(toBeat, minima, start.Point);
 
         // A weight that would pay a fee to leave the start stays there.
-        var within = anchor is { HasJumps: true } ? terrain with { Region = anchor.Moving(anchor.Moved(start.Point), start.Point) } : terrain;
+        var within = anchor is { HasJumps: true }
+            ? terrain with
+            {
+                Region = anchor.Moving(anchor.Moved(start.Point), start.Point),
+            }
+            : terrain;
         var (found, isProven) = await new Descent(within, stop, anchor).From(start);
         if (stop.Revisited is null)
         {

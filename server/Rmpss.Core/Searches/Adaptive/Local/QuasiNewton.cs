@@ -83,15 +83,17 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     /// <summary>The gradients that were measured in full. At a kink they are the first cutting planes.</summary>
     public List<Plane> Tangents { get; } = [];
 
-    /// <summary>Whether it ended because its steps kept being cut short, as they are at a kink or a cliff.</summary>
+    /// <summary>Whether it ended because its steps kept being cut short, as they are at a kink or a cliff, or ran out.</summary>
     public bool IsJammed { get; private set; }
+
+    private int MostTurns => BaseTurns + TurnsPerDirection * region.Freedom;
 
     public async Routine<Trial> Run()
     {
         await Measure(guess: null);
 
         curvature.Rescale(FirstStiffness * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size));
-        for (var shortSteps = 0.0; turn < BaseTurns + TurnsPerDirection * region.Freedom; turn++)
+        for (var shortSteps = 0.0; turn < MostTurns; turn++)
         {
             var (before, step) = (here, NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, active.Others));
             var promise = -Vec.Dot(Slopes.Gradient, step);
@@ -121,6 +123,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
             }
         }
 
+        IsJammed |= turn == MostTurns;
         return best.Or(Slopes.Best);
     }
 

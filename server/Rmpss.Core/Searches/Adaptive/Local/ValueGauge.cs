@@ -1,6 +1,5 @@
 using Rmpss.Evaluations;
 using Rmpss.Geometry;
-using Rmpss.Numerics;
 using Rmpss.Searches.Adaptive.Landscape;
 using Rmpss.Searches.Sequential;
 
