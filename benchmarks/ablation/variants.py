@@ -77,7 +77,7 @@ VARIANTS = [
     Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0"),
     Variant("sharpening", "QuasiNewton", "|| await Sharpen()", ""),
     rule("wide-line-search", "LineSearch", "cost >= DearDirection"),
-    rule("known-minima", "EarlyStop", "here.Value >= value"),
+    rule("known-minima", "EarlyStop", "here.Value >= Math.Max(value, minimum.Value)"),
     rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),
 
     Variant("patience-doubtful", "Patience", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),

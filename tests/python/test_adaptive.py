@@ -82,10 +82,10 @@ def test_a_penalty_is_no_worse_than_a_failure(penalty):
 
 
 @pytest.mark.parametrize("fun, words", [
-    (bowl, "probably the global one"),
+    (bowl, "No second optimum was seen"),
     (lambda w: bowl(w) - np.cos(40 * w).sum(), "several local optima"),
     (lambda w: round(bowl(w) + 1, 4), "move in steps"),
-    (lambda w: math.nan if w[0] + w[1] ** 2 > 0.1 else bowl(w), "against points where the function fails"),
+    (lambda w: math.nan if w[0] + w[1] ** 2 > 0.1 else bowl(w), "no direction from here helps"),
     (lambda w: 1.0, "the same value at all"),
 ])
 def test_without_a_budget_it_stops_and_says_how_far_to_trust_the_answer(fun, words):

@@ -16,6 +16,9 @@ internal sealed class AdaptiveSearch : ISearch
     /// </summary>
     private const int FewDirections = 4;
 
+    /// <summary>The look for jumps takes four evaluations, which is a hundredth of this.</summary>
+    private const int JumpsAfter = 400;
+
     private readonly Terrain terrain;
     private readonly Budget budget;
     private readonly Oracle oracle;
@@ -57,11 +60,6 @@ internal sealed class AdaptiveSearch : ISearch
         }
 
         await SettleBest();
-        if (await anchor.LookForJumps())
-        {
-            await local.Settle(oracle.Best, double.PositiveInfinity);
-        }
-
         var scheduler = new Scheduler(
             terrain,
             new Trading(terrain, anchor),
@@ -72,7 +70,7 @@ internal sealed class AdaptiveSearch : ISearch
             new CoordinateSearch(terrain),
             new EvolutionStrategy(terrain)
         );
-        while (!patience.IsOver(HasSettledAt(oracle.Best.Value)))
+        while (await GoesOn(patience))
         {
             await scheduler.Turn(local.Settle);
             await SettleBest();
@@ -83,6 +81,19 @@ internal sealed class AdaptiveSearch : ISearch
                 ? $"no direction from here helps. Of {local.Searches} local searches, {local.Agreeing} ended here or were heading here."
                 : null
         );
+    }
+
+    /// <summary>No run ends without a look for fees at the start, and none spends on that while evaluations are few.</summary>
+    private async Routine<bool> GoesOn(Patience patience)
+    {
+        var isOver = patience.IsOver(HasSettledAt(oracle.Best.Value));
+        if (anchor.HasJumps is null && (isOver || oracle.Spent >= JumpsAfter) && await anchor.LookForJumps())
+        {
+            await local.Settle(oracle.Best, double.PositiveInfinity);
+            return true;
+        }
+
+        return !isOver;
     }
 
     private async Routine<Trial> SettleBest() =>

@@ -39,6 +39,9 @@ internal sealed class Stepper(Region region, IGauge gauge, Aim aim)
     private const double Overshoot = 0.3,
         LeastMargin = 1e-14;
 
+    /// <summary>Staying put loses nothing, so a step that expects to lose this much was spoilt by rounding.</summary>
+    private const double Spoilt = 1e-8;
+
     private readonly Term[] terms = [.. aim.Goals, .. aim.Sides];
     private readonly double[] prices = new double[aim.Sides.Length];
     private double[] multipliers = [.. aim.Goals.Select(_ => 1.0 / aim.Goals.Length), .. new double[aim.Sides.Length]];
@@ -64,6 +67,11 @@ internal sealed class Stepper(Region region, IGauge gauge, Aim aim)
         Reprice(multipliers, PriceMemory);
         var (start, tried, last) = (TermsAt(here), new List<Reading> { here }, here.Point);
         var promised = Merit(start) - Merit(proposal.Expected);
+        if (promised < -Spoilt && gauge.Admits(here))
+        {
+            return null;
+        }
+
         for (var tries = 0; tries < MostTries && (promised > Sqp.Finest || !gauge.Admits(tried[^1])); tries++)
         {
             last = region.Project(Vec.Step(here.Point, 1, proposal.Move));

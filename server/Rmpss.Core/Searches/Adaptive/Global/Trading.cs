@@ -34,7 +34,7 @@ internal sealed class Trading(Terrain terrain, Anchor anchor) : IStrategy
 
     public string Name => "trading";
 
-    public double Share => anchor.HasJumps ? JumpsShare : 0;
+    public double Share => anchor.HasJumps is true ? JumpsShare : 0;
 
     public async Routine<Trial?> Propose(Trial best)
     {

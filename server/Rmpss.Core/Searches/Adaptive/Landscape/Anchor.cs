@@ -32,12 +32,15 @@ internal sealed class Anchor(Terrain terrain, double[] start)
     private const int PutBackEvery = 3;
 
     private readonly Region region = terrain.Region;
+
+    // These probes need no luck, and with numbers of their own they leave the rest of a run as it would be.
+    private readonly Rng rng = new(0);
     private bool? hasKinks;
 
     public double[] Point => start;
 
-    /// <summary>False until <see cref="LookForJumps"/> has found one.</summary>
-    public bool HasJumps { get; private set; }
+    /// <summary>Null until <see cref="LookForJumps"/> has found out.</summary>
+    public bool? HasJumps { get; private set; }
 
     /// <summary>The coordinates in which a point has left the start.</summary>
     public int[] Moved(double[] point) =>
@@ -73,7 +76,7 @@ internal sealed class Anchor(Terrain terrain, double[] start)
             var far = region.Project(Vec.Between(start, jam, Beyond));
             var inner = Array.FindAll(region.Free, i => start[i] > region.Lower[i] && start[i] < region.Upper[i]);
             var back = inner.OrderBy(i => Math.Abs(jam[i] - start[i])).Take(1 + inner.Length / PutBackEvery);
-            var (on, other) = (Moving(region.Free.Except(back)).Project(far), terrain.Sample());
+            var (on, other) = (Moving(region.Free.Except(back)).Project(far), region.Sample(rng));
             var (there, beside) = (
                 await Across(on, other),
                 await Across(Vec.Between(on, other, Math.Sqrt(KinkLine)), other)
@@ -89,10 +92,11 @@ internal sealed class Anchor(Terrain terrain, double[] start)
     public async Routine<bool> LookForJumps()
     {
         using var credit = terrain.Oracle.As("survey");
+        HasJumps = false;
         for (var line = 0; line < JumpLines; line++)
         {
             // All coordinates move about alike, so that each has paid after the first step.
-            double[] signs = [.. terrain.Rng.Shuffled(Vec.Of(start.Length, i => 1 - i % 2 * 2))];
+            double[] signs = [.. rng.Shuffled(Vec.Of(start.Length, i => 1 - i % 2 * 2))];
             var other = region.Project(Vec.Step(start, 1.0 / start.Length, signs));
             var values = await terrain.Oracle.Evaluate([
                 start,
@@ -107,8 +111,9 @@ internal sealed class Anchor(Terrain terrain, double[] start)
 
         // Near the start, the jumps may have passed for noise.
         terrain.Traits.NoteGaps();
-        terrain.Traits.NoteNoise(await NoiseEstimate.At(await terrain.Oracle.Try(terrain.Sample()), terrain));
-        return HasJumps = true;
+        terrain.Traits.NoteNoise(await NoiseEstimate.At(await terrain.Oracle.Try(region.Sample(rng)), terrain));
+        HasJumps = true;
+        return true;
     }
 
     /// <summary>How far the first value lies below the parabola through the next three.</summary>

@@ -220,7 +220,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
 
         // From a face, the way inwards may always lead to the same side of a kink, so every other plane goes the other way.
         var opposite = terrain.Region.Project(Vec.Between(beside, point, 2));
-        beside = (goesInwards = !goesInwards) || Vec.Distance(point, opposite) < LeastAside * aside ? beside : opposite;
+        beside = (goesInwards = !goesInwards) || Vec.Distance(point, opposite) < MostAside * aside ? beside : opposite;
         var slopes = await new Stencil(terrain.Region, beside, _ => spacing).Measure(
             terrain.Oracle,
             traits.Ceiling(here.Value)
