@@ -61,7 +61,7 @@ value there, free of the luck that made it the best.
 \item \code{convergence}: 0 if the search had settled at \code{par}, reached the target or tried every point; else 1.
 \item \code{message}: why the run ended and how far to trust the answer.
 \item \code{status}: \code{"converged"}, \code{"target"}, \code{"exhausted"}, \code{"max_evals"}, \code{"max_seconds"}, \code{"max_passes"},
-\code{"stopped"}, \code{"cancelled"}, \code{"no_move"}, \code{"no_finite_value"} or \code{"infeasible"}; for a callback, also
+\code{"stopped"}, \code{"cancelled"}, \code{"no_move"}, \code{"no_finite_value"}, \code{"infeasible"} or \code{"stalled"}; for a callback, also
 \code{"running"}. If it is \code{"infeasible"}, no point was found within \code{subject_to}: \code{par} came nearest, and \code{message}
 says which outputs miss, and by how much.
 \item \code{nit}: the number of batches.
