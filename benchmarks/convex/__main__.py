@@ -17,7 +17,7 @@ def row(name: str, outcomes: list[Outcome]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m convex", description=__doc__)
-    parser.add_argument("--seed", type=int, default=101, help="tune on those below 100")
+    parser.add_argument("--seed", type=int, default=102, help="tune on those below 100")
     parser.add_argument("--sizes", nargs="+", type=int, choices=COUNTS, default=list(COUNTS))
     parser.add_argument("--only", default="", metavar="TEXT", help="only the problems whose names have this")
     parser.add_argument("--each", action="store_true", help="also print every problem")

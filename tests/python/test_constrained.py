@@ -72,6 +72,13 @@ def test_two_curved_equalities_on_a_box():
     assert result.fun == pytest.approx(-1, abs=1e-5) and max(abs(result.outputs[k]) for k in "ab") <= 1e-6
 
 
+@pytest.mark.parametrize("bound, start", [(20, None), (np.inf, [10, 10])])
+def test_huge_values_far_away_do_not_loosen_an_equality(bound, start):
+    result = rmpss.minimize(lambda x: {"f": x @ x, "c": np.exp(min(x[0], 500)) + x[1]}, rmpss.Box([-bound] * 2, bound),
+                            start, objective="f", subject_to={"c": (5, 5)})
+    assert result.outputs["c"] == pytest.approx(5, abs=1e-3) and result.fun == pytest.approx(2.484, abs=1e-3)
+
+
 def test_a_product_and_a_sphere():
     """Their problem 71."""
     def outputs(x):

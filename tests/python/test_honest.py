@@ -65,6 +65,27 @@ def test_a_fee_for_each_dial_that_is_turned():
     assert result.fun == pytest.approx(np.minimum((now - wanted) ** 2, 0.1).sum(), abs=1e-8)
 
 
+@pytest.mark.parametrize("far, bound, budget", [(5, np.inf, None), (50, 1e4, None), (3, 4, 350)])
+def test_fees_are_found_whatever_the_bounds_and_the_budget(far, bound, budget):
+    wanted = np.array([far, 1.1, 0.9, 1.2, -0.4 * far, 1.05])
+    result = rmpss.minimize(lambda x: np.sum((x - wanted) ** 2 + 0.1 * (np.abs(x - 1) > 1e-9)),
+                            rmpss.Box([-bound] * 6, bound), np.ones(6), max_evals=budget)
+    assert result.fun == pytest.approx(np.minimum((1 - wanted) ** 2, 0.1).sum(), abs=1e-6)
+
+
+def test_a_plane_taken_on_a_kink_proves_nothing():
+    outcome = solve(families.turnover_penalty(np.random.default_rng([101, 50, 1, *b"turnover_penalty"]), 50))
+    assert outcome.left <= SOLVED
+
+
+@pytest.mark.parametrize("coarsen", [lambda value: round(value, 6), np.float32])
+def test_a_kink_in_coarse_values_is_followed(coarsen):
+    rng = np.random.default_rng(2)
+    rows, best = rng.normal(size=(60, 20)), rng.dirichlet(np.ones(20))
+    result = rmpss.minimize(lambda w: coarsen(1 + np.abs(rows @ (w - best)).max()), 20)
+    assert result.fun < 1.001 and "at a kink, to a thousand such steps" in result.message
+
+
 @pytest.mark.parametrize("family, m", [
     *((family, 8) for members in families.FAMILIES.values() for family in members),
     (families.turnover_penalty, 60), (families.trading_costs, 200), (families.curved_edge, 15),

@@ -13,6 +13,8 @@ internal sealed class Compliance(Demands demands, bool hasWalls = false)
     private readonly double[] least = Vec.Filled(demands.Names.Count, double.PositiveInfinity),
         most = Vec.Filled(demands.Names.Count, double.NegativeInfinity);
 
+    private readonly double?[] sizes = new double?[demands.Names.Count];
+
     public Demands Demands => demands;
 
     public void Note(double[] readings)
@@ -22,6 +24,13 @@ internal sealed class Compliance(Demands demands, bool hasWalls = false)
             (least[k], most[k]) = (Math.Min(least[k], reading), Math.Max(most[k], reading));
         }
     }
+
+    /// <summary>
+    /// Takes an output's size from the first slope that is measured. One far point can widen its range without limit, which
+    /// must not loosen an equality.
+    /// </summary>
+    public void NoteSlope(int output, double reading, double slope) =>
+        sizes[output] ??= Math.Max(slope, Math.Max(Math.Abs(reading), Math.Abs(demands.Bounds[output].Low)));
 
     /// <summary>The range of an output so far, or a stand-in while it has none.</summary>
     public double RangeOf(int output) =>
@@ -52,7 +61,9 @@ internal sealed class Compliance(Demands demands, bool hasWalls = false)
             .Range(0, readings.Length)
             .Where(k =>
                 demands.Bounds[k] is var bounds
-                && bounds.Miss(readings[k])
-                    > (bounds.Low == bounds.High && most[k] > least[k] ? equality * RangeOf(k) : 0)
+                && bounds.Miss(readings[k]) > (bounds.Low == bounds.High && most[k] > least[k] ? Leeway(k) : 0)
             );
+
+    private double Leeway(int output) =>
+        equality * (sizes[output] is > 0 and var size ? Math.Min(size, RangeOf(output)) : RangeOf(output));
 }

@@ -36,7 +36,7 @@ internal static class Search
             _ when published is not null => published,
             _ when context.Demands is { HasBounds: true } => new ScarceSearch(context, new ConstrainedSearch(context)),
             _ when domain.IsDiscrete => new ScarceSearch(context, new DiscreteSearch(domain, terrain, context.Budget)),
-            _ => new ScarceSearch(context, new AdaptiveSearch(terrain, context.Budget, domain.Start)),
+            _ => new ScarceSearch(context, new AdaptiveSearch(terrain, context.Budget, context.Origin)),
         };
     }
 }

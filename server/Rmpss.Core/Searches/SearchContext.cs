@@ -9,6 +9,8 @@ namespace Rmpss.Searches;
 /// <summary>All that a search may know. The solver fills the table and the incumbent; a search only reads them.</summary>
 internal sealed record SearchContext
 {
+    private readonly double[] userStart;
+
     public SearchContext(Problem problem, Goal goal, IReadOnlyList<PastBudget>? pastBudgets = null)
     {
         problem.Check();
@@ -34,6 +36,7 @@ internal sealed record SearchContext
         );
         Window = Window.First(problem, new(() => [.. rows.Value.OrderBy(StandingOf).Select(row => row.X)]));
         Domain = Window?.Open() ?? new(problem);
+        userStart = Domain.Place(Domain.Start);
         Compliance = Demands is null ? null : new(Demands, Window?.Walls.Any() == true);
         var earlier = rows.Value.ConvertAll(row => EarlierRow.Of(row, Domain));
         (Table, Incumbent) = (new(Domain.Width, earlier), new(Ranking, Domain, Compliance));
@@ -68,6 +71,9 @@ internal sealed record SearchContext
     public Problem Problem { get; }
 
     public Domain Domain { get; private set; }
+
+    /// <summary>The user's own start, in this window. A later window's search starts elsewhere.</summary>
+    public double[] Origin => Window is null ? Domain.Start : Domain.Locate(userStart);
 
     /// <summary>The first window on the space, if that is too wide to search as it stands.</summary>
     public Window? Window { get; }

@@ -127,7 +127,8 @@ internal sealed class WindowedSearch : ISearch
     /// </summary>
     private async Routine<Ending?> Follow(Standing toBeat)
     {
-        for (var freeAt = context.Oracle.Spent; ; )
+        var freeAt = context.Oracle.Spent;
+        while (true)
         {
             if (stage.Ending is null)
             {

@@ -83,11 +83,12 @@ internal sealed class AdaptiveSearch : ISearch
         );
     }
 
-    /// <summary>No run ends without a look for fees at the start, and none spends on that while evaluations are few.</summary>
+    /// <summary>The look for fees at the start waits until it costs little, or half the budget is gone, or the run would end.</summary>
     private async Routine<bool> GoesOn(Patience patience)
     {
         var isOver = patience.IsOver(HasSettledAt(oracle.Best.Value));
-        if (anchor.HasJumps is null && (isOver || oracle.Spent >= JumpsAfter) && await anchor.LookForJumps())
+        var isDue = isOver || oracle.Spent >= JumpsAfter || budget.Left < oracle.Spent;
+        if (anchor.HasJumps is null && isDue && await anchor.LookForJumps())
         {
             await local.Settle(oracle.Best, double.PositiveInfinity);
             return true;

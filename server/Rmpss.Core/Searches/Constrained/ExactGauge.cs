@@ -37,9 +37,17 @@ internal sealed class ExactGauge(SearchContext context) : IGauge
             found.Add(await stencil.Measure(new Lens(context, readings => readings[output])));
         }
 
-        return found.TrueForAll(slopes => Vec.IsFinite(slopes.Gradient)) && await Read(found[0].At.Point) is { } at
-            ? new(at, [.. found.Select(slopes => slopes.Gradient)])
-            : null;
+        if (!found.TrueForAll(slopes => Vec.IsFinite(slopes.Gradient)) || await Read(found[0].At.Point) is not { } at)
+        {
+            return null;
+        }
+
+        foreach (var output in Outputs)
+        {
+            context.Compliance!.NoteSlope(output, at.Values[output], Vec.Norm(found[output].Gradient));
+        }
+
+        return new(at, [.. found.Select(slopes => slopes.Gradient)]);
     }
 
     public bool Admits(Reading reading) => context.Compliance!.Excess(reading.Values) == 0;

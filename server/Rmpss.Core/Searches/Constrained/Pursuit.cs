@@ -77,7 +77,7 @@ internal sealed class Pursuit(SearchContext context)
         var (terrain, hasEnded) = (new Terrain(context.Domain.Region, lens, context.Rng, new()), true);
         ISearch search = context.Domain.IsDiscrete
             ? new DiscreteSearch(context.Domain, terrain, Budget.None)
-            : new AdaptiveSearch(terrain, Budget.None, context.Domain.Start);
+            : new AdaptiveSearch(terrain, Budget.None, context.Origin);
         try
         {
             await search.Run(start);

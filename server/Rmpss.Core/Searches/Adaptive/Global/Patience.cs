@@ -55,7 +55,7 @@ internal sealed class Patience(Terrain terrain, Budget budget)
             { MayHaveBasins: true } =>
                 "The function may have several local optima, so a better one may exist; set max_evals to search longer.",
             { IsCoarse: true } =>
-                $"Its values move in steps, or by chance, of about {Text.Number(traits.Noise, 1)}, which limits the answer's precision.",
+                $"Its values move in steps, or by chance, of about {Text.Number(traits.Noise, 1)}, which limits the answer's precision: at a kink, to a thousand such steps or more.",
             _ => "No second optimum was seen, but no search can rule out a narrow one.",
         };
 

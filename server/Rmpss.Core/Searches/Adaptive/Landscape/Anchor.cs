@@ -16,14 +16,18 @@ internal sealed class Anchor(Terrain terrain, double[] start)
     /// <summary>Either bends the line by this many times as much as it bends close by.</summary>
     private const double Sharper = 10;
 
-    /// <summary>And by this share of its rise.</summary>
+    /// <summary>A kink also bends it by this share of its rise.</summary>
     private const double LeastShare = 1e-3;
 
     /// <summary>A jump must show on this many lines, since noise and steps can fake one.</summary>
     private const int JumpLines = 3;
 
-    /// <summary>Fees often spare a tiny change, and none pays to make one under this share of an even weight.</summary>
-    private const double Unnoticed = 3e-3;
+    /// <summary>
+    /// A change is none below this share of an even weight and of the largest change, or below the least. Fees often spare
+    /// such a change, and searches stop short by it.
+    /// </summary>
+    private const double Unnoticed = 3e-3,
+        LeastMove = 1e-7;
 
     /// <summary>Kinks are sought this many times as far out as a descent jammed, since a penalty may begin there.</summary>
     private const double Beyond = 3;
@@ -43,8 +47,12 @@ internal sealed class Anchor(Terrain terrain, double[] start)
     public bool? HasJumps { get; private set; }
 
     /// <summary>The coordinates in which a point has left the start.</summary>
-    public int[] Moved(double[] point) =>
-        Array.FindAll(region.Free, i => Math.Abs(point[i] - start[i]) > Unnoticed / point.Length);
+    public int[] Moved(double[] point)
+    {
+        var gaps = Vec.Minus(point, start);
+        var least = Math.Max(LeastMove, Unnoticed * Math.Min(1.0 / point.Length, Vec.MaxNorm(gaps)));
+        return Array.FindAll(region.Free, i => Math.Abs(gaps[i]) > least);
+    }
 
     /// <summary>The part of the region in which only these coordinates leave the start, or another point.</summary>
     public Region Moving(IEnumerable<int> coordinates, double[]? from = null)
@@ -103,7 +111,7 @@ internal sealed class Anchor(Terrain terrain, double[] start)
                 .. Enumerable.Range(1, 4).Select(steps => Vec.Between(start, other, steps * JumpLine)),
             ]);
             var doubt = Sharper * (Math.Abs(Shortfall(values[1..])) + terrain.Traits.Rounding(values[1]));
-            if (!(Shortfall(values) > doubt + LeastShare * Math.Abs(values[2] - values[1])))
+            if (!(Shortfall(values) > doubt))
             {
                 return false;
             }

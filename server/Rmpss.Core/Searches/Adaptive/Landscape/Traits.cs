@@ -17,6 +17,9 @@ internal sealed class Traits
     /// </summary>
     private const double CoarseShare = 1e-9;
 
+    /// <summary>Noise of this share leaves them about two.</summary>
+    private const double BlurredShare = 1e-5;
+
     /// <summary>
     /// A size is at most this many times the value, and at least this share of the relief, so that a minimum of 0 still
     /// has one. Tuned.
@@ -92,6 +95,9 @@ internal sealed class Traits
     /// The values are too noisy, or come in steps too large, for differences to get close to a minimum.
     /// </summary>
     public bool IsCoarse => Noise > CoarseShare * Relief;
+
+    /// <summary>They are so coarse that differences cannot even show a kink.</summary>
+    public bool IsBlurred => Noise > BlurredShare * Relief;
 
     /// <summary>What reaching a value has gained. A penalty can make the relief far larger than any gain.</summary>
     public double Progress(double value) => Math.Clamp(first - value, LeastProgress * Relief, Relief);

@@ -19,13 +19,6 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
         FirstRadius = 0.05;
 
     /// <summary>
-    /// The probe for a kink is about 5e-6 long for exact values, the usual step of a second-order difference, and grows
-    /// slowly with the noise. Tuned.
-    /// </summary>
-    private const double KinkProbe = 1e-3,
-        KinkProbePower = 0.15;
-
-    /// <summary>
     /// At a kink its slope is off by more than this share, and by five times what the noise can do to it.
     /// </summary>
     private const double KinkMismatch = 1e-4,
@@ -38,11 +31,11 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
     private const double ProofRadius = 1e-2,
         ProofShare = 1e-6;
 
+    /// <summary>Nor is a proof asked to rule out a gain of fewer tolerances than this.</summary>
+    private const double ProofTolerances = 10;
+
     /// <summary>A backstop against creeping on for ever.</summary>
     private const int MostRounds = 20;
-
-    /// <summary>A coordinate within this share of an even weight from the start is there.</summary>
-    private const double AtAnchor = 1e-5;
 
     private readonly Traits traits = terrain.Traits;
 
@@ -67,6 +60,17 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
         if (stop.HasFired)
         {
             return new(found, IsProven: false);
+        }
+
+        // A fee for leaving the start makes it a minimum, and planes would take long to find that out.
+        if (
+            descent.IsJammed
+            && anchor is { HasJumps: null }
+            && anchor.Moved(found.Point) is []
+            && await anchor.LookForJumps()
+        )
+        {
+            return new(found, IsProven: true);
         }
 
         var downhill = Vec.Times(-1, descent.Slopes.Gradient);
@@ -104,9 +108,12 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
                 return slid;
             }
 
-            // Coarse values give planes too rough for a proof, and the strategies that sample must do.
-            var drop = Math.Max(ProofShare * traits.Progress(here.Value), traits.Tolerance(here.Value));
-            if (traits.IsCoarse || await bundle.RuleOut(drop, ProofRadius))
+            // Blurred values give planes too rough for a proof, and the strategies that sample must do.
+            var drop = Math.Max(
+                ProofShare * traits.Progress(here.Value),
+                ProofTolerances * traits.Tolerance(here.Value)
+            );
+            if (traits.IsBlurred || await bundle.RuleOut(drop, ProofRadius))
             {
                 return new(bundle.Here, IsProven: true);
             }
@@ -134,9 +141,10 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
         var (isAbove, isProven) = (Array.ConvertAll(downhill, rate => rate <= 0), false);
         for (var (round, idle) = (0, 0); idle < 2 && !stop.HasFired; round++)
         {
-            foreach (var (i, gap) in Vec.Minus(here.Point, anchor.Point).Index())
+            isAbove = Array.ConvertAll(isAbove, side => !side);
+            foreach (var i in anchor.Moved(here.Point))
             {
-                isAbove[i] = Math.Abs(gap) < AtAnchor / isAbove.Length ? !isAbove[i] : gap > 0;
+                isAbove[i] = here.Point[i] > anchor.Point[i];
             }
 
             var orthant = terrain with { Region = anchor.Orthant(terrain.Region, isAbove) };
@@ -157,22 +165,24 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
     /// <summary>At a kink, the slopes along the edges do not add up to the slope in another direction.</summary>
     private async Routine<bool> IsAtKink(Slopes slopes)
     {
-        if (traits.IsCoarse)
+        if (traits.IsBlurred)
         {
             return false;
         }
 
+        // The usual step of a second-order difference.
         var (at, other) = (slopes.At, terrain.Sample());
-        var share = KinkProbe * Math.Pow(traits.Noise / traits.Relief + Vec.Epsilon, KinkProbePower);
+        var share = Math.Cbrt(traits.Noise / traits.Relief + Vec.Epsilon);
         var values = await terrain.Oracle.Evaluate([
             Vec.Between(at.Point, other, share),
             Vec.Between(at.Point, other, 2 * share),
         ]);
         var seen = (4 * (values[0] - at.Value) - (values[1] - at.Value)) / (2 * share);
         var foreseen = Vec.Dot(slopes.Gradient, Vec.Minus(other, at.Point));
-        return !(
-            Math.Abs(seen - foreseen)
-            <= KinkMismatch * (traits.Relief + Math.Abs(foreseen)) + KinkNoises * traits.Noise / share
-        );
+
+        // Noise spoils both slopes, and most the one that was taken over the shorter way.
+        var spacing = Vec.Median(slopes.Measured.Select(slope => Math.Abs(slope.Length)).DefaultIfEmpty(1));
+        var blur = KinkNoises * traits.Noise / Math.Min(share, spacing / Vec.Distance(at.Point, other));
+        return !(Math.Abs(seen - foreseen) <= KinkMismatch * (traits.Relief + Math.Abs(foreseen)) + blur);
     }
 }

@@ -38,6 +38,9 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
     /// <summary>Planes per direction that a proof may take. On curved ground they must surround the point. Tuned.</summary>
     private const int ProofPlanes = 3;
 
+    /// <summary>A plane whose slope is off by this share of the steepest straddled a kink.</summary>
+    private const double Straddled = 1e-3;
+
     /// <summary>A backstop against creeping on for ever.</summary>
     private const int BaseTurns = 1000,
         TurnsPerDirection = 100;
@@ -164,6 +167,11 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
             var (step, isImpossible) = StepFor(drop, radius, metric: null);
             if (step is null || Vec.Norm(step) > radius)
             {
+                if (await DropFalsePlanes())
+                {
+                    continue;
+                }
+
                 return step is not null || isImpossible;
             }
 
@@ -175,7 +183,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
                 return false;
             }
 
-            if (!await Cut(there.Point, Vec.Norm(step)))
+            if (!await Cut(there.Point, planes is [] ? radius : Vec.Norm(step)))
             {
                 // Level ground beside the point, which a convex function has only at its bottom.
                 return wasLevel && there.Value == here.Value;
@@ -183,6 +191,34 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
         }
 
         return false;
+    }
+
+    /// <summary>
+    /// Probes that straddled a kink give a plane that is no tangent, and that can rule out a real gain. One more probe in
+    /// a random direction shows it. Returns whether there was any.
+    /// </summary>
+    private async Routine<bool> DropFalsePlanes()
+    {
+        var (doubted, steepest) = (
+            planes.FindAll(plane => !plane.IsChecked),
+            planes.Max(plane => (double?)Vec.Norm(plane.Gradient))
+        );
+        var probes = doubted.ConvertAll(plane =>
+            terrain.Sample() is var other
+            && Vec.Distance(plane.At.Point, other) is var distance
+            && distance > plane.Spacing
+                ? Vec.Between(plane.At.Point, other, plane.Spacing / distance)
+                : other
+        );
+        foreach (var (plane, probe, value) in doubted.Zip(probes, await terrain.Oracle.Evaluate(probes)))
+        {
+            var error = value - plane.At.Value - Vec.Dot(plane.Gradient, Vec.Minus(probe, plane.At.Point));
+            plane.IsChecked =
+                !(Math.Abs(error) > Straddled * steepest * plane.Spacing + traits.NoiseBand * Math.Sqrt(probe.Length))
+                || double.IsInfinity(value);
+        }
+
+        return planes.RemoveAll(plane => !plane.IsChecked) > 0;
     }
 
     /// <summary>
@@ -286,14 +322,4 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
                     ),
             ];
     }
-}
-
-/// <summary>A tangent plane, and the spacing of the differences that it comes from.</summary>
-internal sealed record Plane(Trial At, double[] Gradient, double Spacing)
-{
-    /// <summary>Null if the slopes say nothing.</summary>
-    public static Plane? Of(Slopes slopes) =>
-        slopes.Measured.Count > 0 && Vec.Norm(slopes.Gradient) is > 0 and < double.PositiveInfinity
-            ? new(slopes.At, slopes.Gradient, Math.Abs(slopes.Measured[0].Length))
-            : null;
 }
