@@ -68,6 +68,8 @@ bench: build
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive --seeds 101 102 103 104
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive slsqp cma-es --suite more --save artifacts/bench/more
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/report.py artifacts/bench/more artifacts/bench/more.png
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive cma-es --only misranked --seeds $$(seq 101 110)
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive cma-es --suite more --only misclassified --seeds $$(seq 101 110)
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/discrete.py
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/parallel.py
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/load.py

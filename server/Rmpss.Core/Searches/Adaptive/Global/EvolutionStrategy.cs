@@ -18,8 +18,9 @@ internal sealed class EvolutionStrategy(Terrain terrain) : IStrategy
     /// <summary>Above this many coordinates, a full shape would take too long to learn.</summary>
     private const int MostShaped = 150;
 
-    /// <summary>Where differences fail, little else makes progress. Tuned.</summary>
-    private const double CoarseShare = 20;
+    /// <summary>Where differences are poor, and where they fail, little else makes progress. Tuned.</summary>
+    private const double CoarseShare = 8,
+        BlurredShare = 100;
 
     /// <summary>The evaluations in one turn, per weight: about what a descent costs. Tuned.</summary>
     private const int TurnPerWeight = 40;
@@ -62,7 +63,10 @@ internal sealed class EvolutionStrategy(Terrain terrain) : IStrategy
 
     public string Name => "evolution";
 
-    public double Share => terrain.Traits.IsCoarse ? CoarseShare : 1;
+    public double Share =>
+        terrain.Traits.IsBlurred ? BlurredShare
+        : terrain.Traits.IsCoarse ? CoarseShare
+        : 1;
 
     /// <summary>A cloud takes long to shrink, so it pauses to let the other strategies have their turns.</summary>
     public async Routine<Trial?> Propose(Trial best)
@@ -72,7 +76,12 @@ internal sealed class EvolutionStrategy(Terrain terrain) : IStrategy
         for (var drawn = 0; drawn < TurnPerWeight * n; drawn += cloud.Count)
         {
             var points = cloud.Draw(terrain.Rng).ConvertAll(terrain.Region.Fold);
-            var values = await terrain.Oracle.Evaluate(points);
+
+            // The mean is usually better than any sample, and among steps no descent will find it.
+            List<double[]> mean = terrain.Traits.IsCoarse ? [terrain.Region.Fold(cloud.Mean)] : [];
+            var all = await terrain.Oracle.Evaluate([.. points, .. mean]);
+            var values = all[..points.Count];
+            found = mean is [var point] ? found.Or(new(point, all[^1])) : found;
 
             // On a plateau, ties taken in order would pick mirrored pairs, which cancel and shrink the cloud.
             int[] order = [.. terrain.Rng.Shuffled(Enumerable.Range(0, values.Length)).OrderBy(k => values[k])];

@@ -46,6 +46,8 @@ internal sealed class MaEs
         sampleRate = Math.Min(MostSampleRate, 2 * (mass - 2 + 1 / mass) / (Math.Pow(n + 2, 2) + mass));
     }
 
+    public double[] Mean => mean;
+
     public int Count => weights.Length;
 
     /// <summary>The typical size of a coordinate's deviation.</summary>
