@@ -83,11 +83,11 @@ internal sealed class AdaptiveSearch : ISearch
         );
     }
 
-    /// <summary>The look for fees at the start waits until it costs little, or half the budget is gone, or the run would end.</summary>
+    /// <summary>The look for fees at the start waits until it costs little, or the run would end.</summary>
     private async Routine<bool> GoesOn(Patience patience)
     {
         var isOver = patience.IsOver(HasSettledAt(oracle.Best.Value));
-        var isDue = isOver || oracle.Spent >= JumpsAfter || budget.Left < oracle.Spent;
+        var isDue = isOver || oracle.Spent >= JumpsAfter;
         if (anchor.HasJumps is null && isDue && await anchor.LookForJumps())
         {
             await local.Settle(oracle.Best, double.PositiveInfinity);

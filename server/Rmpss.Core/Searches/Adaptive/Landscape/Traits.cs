@@ -119,7 +119,9 @@ internal sealed class Traits
         NoiseBand + ToleranceShare * SizeNear(value) + Margin * Vec.Epsilon * Math.Abs(value);
 
     /// <summary>Whether one value is clearly better than another, and not just the same minimum found again.</summary>
-    public bool IsGain(double from, double to) => to < from - 2 * Tolerance(to) - GainShare * SizeNear(to);
+    public bool IsGain(double from, double to) => to < from - LeastGain(to);
+
+    public double LeastGain(double value) => 2 * Tolerance(value) + GainShare * SizeNear(value);
 
     /// <summary>
     /// A value this far above its neighbour's is a penalty, and says no more about slopes than a failure.

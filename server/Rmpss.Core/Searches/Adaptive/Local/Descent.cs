@@ -31,8 +31,8 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
     private const double ProofRadius = 1e-2,
         ProofShare = 1e-6;
 
-    /// <summary>Nor is a proof asked to rule out a gain of fewer tolerances than this.</summary>
-    private const double ProofTolerances = 10;
+    /// <summary>Nor is a proof asked to rule out less than this many times the least gain that counts.</summary>
+    private const double ProofGains = 5;
 
     /// <summary>A backstop against creeping on for ever.</summary>
     private const int MostRounds = 20;
@@ -109,10 +109,7 @@ internal sealed class Descent(Terrain terrain, EarlyStop stop, Anchor? anchor)
             }
 
             // Blurred values give planes too rough for a proof, and the strategies that sample must do.
-            var drop = Math.Max(
-                ProofShare * traits.Progress(here.Value),
-                ProofTolerances * traits.Tolerance(here.Value)
-            );
+            var drop = Math.Max(ProofShare * traits.Progress(here.Value), ProofGains * traits.LeastGain(here.Value));
             if (traits.IsBlurred || await bundle.RuleOut(drop, ProofRadius))
             {
                 return new(bundle.Here, IsProven: true);

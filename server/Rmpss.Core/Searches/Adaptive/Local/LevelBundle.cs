@@ -161,7 +161,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
     public async Routine<bool> RuleOut(double drop, double radius)
     {
         using var credit = terrain.Oracle.As("cutting-planes");
-        var wanted = here.Value - Kept * drop;
+        var (wanted, last, scale) = (here.Value - Kept * drop, double.NaN, radius);
         for (var turn = 0; turn < IdleTurns + ProofPlanes * terrain.Region.Freedom && here.Value > wanted; turn++)
         {
             var (step, isImpossible) = StepFor(drop, radius, metric: null);
@@ -183,7 +183,10 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
                 return false;
             }
 
-            if (!await Cut(there.Point, planes is [] ? radius : Vec.Norm(step)))
+            // A step that is no longer than the last was not cut off, since its plane was taken too far aside.
+            var length = planes is [] ? radius : Vec.Norm(step);
+            (scale, last) = (Math.Abs(length - last) < Progress * length ? LeastAside * scale : length, length);
+            if (!await Cut(there.Point, scale))
             {
                 // Level ground beside the point, which a convex function has only at its bottom.
                 return wasLevel && there.Value == here.Value;
