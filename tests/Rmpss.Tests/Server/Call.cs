@@ -34,9 +34,17 @@ internal sealed class Call(ServerProcess server, Metadata? headers = null) : IDi
     public static async Task<Call> Begin(ServerProcess server, Problem problem, V1.Session session)
     {
         var call = new Call(server);
-        await call.Send(
-            new V1.SolveRequest { Problem = ProblemEncoder.Encode(problem, Goal.Minimize), Session = session }
-        );
+        try
+        {
+            await call.Send(
+                new V1.SolveRequest { Problem = ProblemEncoder.Encode(problem, Goal.Minimize), Session = session }
+            );
+        }
+        catch (RpcException)
+        {
+            // A refusal can come before the problem is written. The next read reports it.
+        }
+
         return call;
     }
 
