@@ -11,8 +11,17 @@ internal static class Features
         ("objective", problem => problem.Objective != ""),
         ("subject_to", problem => problem.SubjectTo.Count > 0),
         ("frontier", problem => problem.Frontier is not null),
+        (
+            "space_rules",
+            problem => problem.Space is { } space && (space.Limits.Count > 0 || space.Blocks.Any(HasRules))
+        ),
     ];
 
     public static IEnumerable<string> SetIn(V1.Problem problem) =>
         All.Where(feature => feature.IsSet(problem)).Select(feature => feature.Name);
+
+    private static bool HasRules(V1.Block block) =>
+        block.Box is { Step: not null } or { Log.Count: > 0 } or { Limits.Count: > 0 }
+        || block.Simplex is { Steps: not null } or { SmallestNonzeros: not null }
+        || block.Simplex?.Limits.Any(limit => limit.Measure != V1.Measure.Unspecified) == true;
 }

@@ -7,10 +7,13 @@ internal static class ProblemEncoder
     {
         var message = new V1.Problem
         {
-            Space = new() { Blocks = { problem.Space.Blocks.Select(entry => Encode(entry.Name, entry.Block)) } },
+            Space = SpaceEncoder.Encode(problem.Space),
             Goal = goal == Goal.Maximize ? V1.Goal.Maximize : V1.Goal.Minimize,
-            Start = Encode(problem.Start),
-            BlockStarts = { problem.BlockStarts?.ToDictionary(entry => entry.Key, entry => Encode(entry.Value)) ?? [] },
+            Start = SpaceEncoder.Encode(problem.Start),
+            BlockStarts =
+            {
+                problem.BlockStarts?.ToDictionary(entry => entry.Key, entry => SpaceEncoder.Encode(entry.Value)) ?? [],
+            },
             Method = problem.Method.Name,
             Options = { problem.Method.ToOptions().ToDictionary() },
             Seed = problem.Seed,
@@ -45,54 +48,6 @@ internal static class ProblemEncoder
         return message;
     }
 
-    private static V1.Block Encode(string name, Block block) =>
-        block switch
-        {
-            Simplex simplex => new() { Name = name, Simplex = Encode(simplex) },
-            Box box => new()
-            {
-                Name = name,
-                Box = new() { Lower = { box.Lower }, Upper = { box.Upper } },
-            },
-            Hull hull => new()
-            {
-                Name = name,
-                Hull = new() { Vertices = { hull.Vertices.Select(Encode) } },
-            },
-            _ => new()
-            {
-                Name = name,
-                Sphere = new() { Count = block.Count },
-            },
-        };
-
-    private static V1.Simplex Encode(Simplex simplex)
-    {
-        var message = new V1.Simplex
-        {
-            Count = simplex.Count,
-            Names = { simplex.Names ?? [] },
-            Total = simplex.Total,
-            AtMost = simplex.AtMost,
-            Prices = Encode(simplex.Prices),
-            Lower = Encode(simplex.Lower),
-            Upper = Encode(simplex.Upper),
-            Limits = { simplex.Limits.Select(Encode) },
-        };
-        Set(simplex.MaxNonzero, value => message.MaxNonzero = value);
-        Set(simplex.SmallestNonzero, value => message.SmallestNonzero = value);
-        Set(simplex.Step, value => message.Step = value);
-        return message;
-    }
-
-    private static V1.Limit Encode(Limit limit)
-    {
-        var message = new V1.Limit { Coefficients = Encode(limit.Coefficients), Name = limit.Name ?? "" };
-        Set(limit.Lower, value => message.Lower = value);
-        Set(limit.Upper, value => message.Upper = value);
-        return message;
-    }
-
     private static V1.Bounds Encode(Bounds bounds)
     {
         var message = new V1.Bounds();
@@ -101,18 +56,7 @@ internal static class ProblemEncoder
         return message;
     }
 
-    private static V1.PerWeight? Encode(PerWeight? numbers) =>
-        numbers switch
-        {
-            { All: { } all } => new() { All = all },
-            { Each: { } each } => new() { Each = Encode(each) },
-            { Named: { } named } => new() { Named = new() { Values = { named.ToDictionary() } } },
-            _ => null,
-        };
-
-    private static V1.Numbers Encode(IReadOnlyList<double> numbers) => new() { Values = { numbers } };
-
-    private static void Set<T>(T? optional, Action<T> set)
+    public static void Set<T>(T? optional, Action<T> set)
         where T : struct
     {
         if (optional is { } value)

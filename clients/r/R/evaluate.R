@@ -12,7 +12,7 @@ new_job <- function(fn, args, layout, vectorized, sign, target, demands) {
 bind_job <- function(job) {
   fn <- job$fn
   layout <- job$layout
-  is_flat <- is.null(names(layout)) && is.null(layout[[1]]$names)
+  is_flat <- is.null(names(layout)) && is.null(layout[[1]]$names) && is.null(layout[[1]]$options)
   bind <- function(...) if (is_flat) function(point) fn(point, ...) else function(point) fn(shape(point, layout), ...)
   job$objective <- if (is_flat && length(job$args) == 0) fn else do.call(bind, job$args, quote = TRUE)
   job

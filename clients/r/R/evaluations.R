@@ -65,7 +65,7 @@ cells_of <- function(rows, last) {
 
 # The columns of a result's evaluations that follow the point: the value, or the outputs with the objective first.
 measurements_of <- function(result) {
-  result$evaluations[-seq_along(unlist(result$par))]
+  result$evaluations[-seq_along(flat_par(result))]
 }
 
 # data.frame() would read every column, and change names that are not syntactic.

@@ -37,7 +37,7 @@ new_frontier <- function(result, ending, run) {
 #' @rdname rmpss_frontier
 #' @export
 as.data.frame.rmpss_frontier <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
-  frame <- data.frame(flat_points(x), x$outputs, row.names = row.names, check.names = FALSE)
+  frame <- data.frame(points_frame(x), x$outputs, row.names = row.names, check.names = FALSE)
   set_names(frame, make.unique(names(frame)))
 }
 

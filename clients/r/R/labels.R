@@ -6,16 +6,24 @@ most_labels <- 2^17
 # A name for each coordinate: "bonds" or "w3", after "block." if the block has a name.
 labels_of <- function(blocks) {
   label_block <- function(block, name) {
-    is_usable <- !is.null(block$names) && !anyDuplicated(block$names) && all(nzchar(block$names))
-    own <- if (is_usable) block$names else sprintf("w%d", seq_len(max(0, min(block_size(block), most_labels))))
+    if (block$kind == "choice") {
+      return(if (nzchar(name)) name else "choice")
+    }
+    count <- max(0, min(block_size(block), most_labels))
+    own <- if (has_usable_names(block)) block$names else sprintf("w%d", seq_len(count))
     if (nzchar(name)) sprintf("%s.%s", name, own) else own
   }
   as.character(unlist(Map(label_block, blocks, names2(blocks)), use.names = FALSE))
 }
 
-# The server knows the names of weights only.
+has_usable_names <- function(block) {
+  !is.null(block$names) && !anyDuplicated(block$names) && all(nzchar(block$names))
+}
+
+# The server knows the names in a simplex and a box only.
 server_labels_of <- function(blocks) {
-  labels_of(lapply(blocks, function(block) if (block$kind == "simplex") block else replace(block, "names", list(NULL))))
+  is_known <- function(block) block$kind %in% c("simplex", "box")
+  labels_of(lapply(blocks, function(block) if (is_known(block)) block else replace(block, "names", list(NULL))))
 }
 
 # A column may also be named as read.csv() would have it: "corn.starch" for "corn starch".

@@ -22,9 +22,10 @@ model_of_result <- function(result, endpoint, call) {
   if (is.null(campaign)) {
     abort_rmpss("This result is from a version that did not keep its evaluations.", NULL, call = call)
   }
-  best <- unlist(result$par, use.names = FALSE)
+  best <- unname(flat_par(result))
   none <- matrix(0, 0, length(best))
-  rows <- cbind(as.matrix(result$evaluations[seq_along(best)]), measurements_of(result)[[1]])
+  points <- with_indices(result$evaluations[seq_along(best)], campaign$blocks)
+  rows <- cbind(as.matrix(points), measurements_of(result)[[1]])
   campaign$problem$frontier <- NULL
   if (!is.null(campaign$problem$earlier)) {
     earlier <- new_model(campaign, best, none, endpoint, call)

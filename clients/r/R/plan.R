@@ -60,8 +60,11 @@ decode_rows <- function(bytes, width) {
 
 # The blocks side by side.
 flat_points <- function(plan) {
-  points <- if (is.list(plan$points)) do.call(cbind, plan$points) else plan$points
-  label(points, labels_of(attr(plan, "campaign")$blocks))
+  flatten_points(plan$points, attr(plan, "campaign")$blocks, are_many = TRUE)
+}
+
+points_frame <- function(plan) {
+  with_options(data.frame(flat_points(plan), check.names = FALSE), attr(plan, "campaign")$blocks)
 }
 
 #' @param row.names,optional As in [as.data.frame()].
@@ -70,7 +73,7 @@ flat_points <- function(plan) {
 as.data.frame.rmpss_plan <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
   bounded <- as.list(x$expected_outputs)[-1]
   expected <- c(x[c("expected", "expected_error")], set_names(bounded, sprintf("expected_%s", names(bounded))))
-  data.frame(flat_points(x), expected, row.names = row.names, check.names = FALSE)
+  data.frame(points_frame(x), expected, row.names = row.names, check.names = FALSE)
 }
 
 #' @param digits The number of significant digits to show.
@@ -89,7 +92,8 @@ print.rmpss_plan <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   }
   if (!is.null(x$par)) {
     cat(sprintf("\nThe best so far has the value %s:\n", format_value(x, digits)))
-    cat_par(set_names(unlist(x$par), colnames(points)), digits)
+    cat_par(without_choices(set_names(flat_par(x), colnames(points)), x), digits)
+    cat_choices(chosen_texts(x))
     cat_outputs(x, digits)
   }
   invisible(x)

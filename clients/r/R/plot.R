@@ -40,7 +40,7 @@ plot.rmpss_plan <- function(x, which = c("ternary", "fit"), ..., weights = NULL,
   is_default <- missing(which)
   which <- arg_match(which, multiple = TRUE)
   endpoint <- new_endpoint(server, token, ca_file, call)
-  model <- new_model(attr(x, "campaign"), unlist(x$par, use.names = FALSE), flat_points(x), endpoint, call)
+  model <- new_model(attr(x, "campaign"), unname(flat_par(x)), flat_points(x), endpoint, call)
   is_possible <- c(any(vapply(model$blocks, is_mixture, logical(1))), any(is.finite(model$held_out)))
   draw_panels(if (is_default && any(is_possible)) which[is_possible] else which, list(
     ternary = function() plot_ternary(model, weights, call, ...),

@@ -7,16 +7,21 @@ print.rmpss_result <- function(x, digits = getOption("digits"), ...) {
   cat_outcome(x, x$counts[["function"]], digits)
   cat("\n")
   cat_par(labelled_par(x), digits)
+  cat_choices(chosen_texts(x))
   cat_outputs(x, digits)
   invisible(x)
 }
 
 cat_par <- function(par, digits) {
   shown <- largest(par)
-  print(shown, digits = digits)
+  if (length(shown) > 0) print(shown, digits = digits)
   if (length(shown) < length(par)) {
     cat(sprintf("These are the largest %d of %d; `$par` has them all.\n", length(shown), length(par)))
   }
+}
+
+cat_choices <- function(texts) {
+  writeLines(sprintf("%s: %s", names(texts), texts))
 }
 
 # Each has its own format, since their units differ.
@@ -37,6 +42,7 @@ summary.rmpss_result <- function(object, ...) {
     evaluations = evaluations,
     milestones = data.frame(evaluations = marks, best = best),
     par = labelled_par(object),
+    choices = chosen_texts(object),
     fun_error = object$fun_error %||% 0,
     outputs = object$outputs %||% numeric()
   )
@@ -50,6 +56,7 @@ print.summary.rmpss_result <- function(x, digits = getOption("digits"), ...) {
   print(x$milestones, digits = digits, row.names = FALSE)
   cat(sprintf("\nPoint, with %d of %d non-zero:\n", sum(x$par != 0), length(x$par)))
   print(x$par, digits = digits)
+  cat_choices(x$choices)
   cat_outputs(x, digits)
   invisible(x)
 }
@@ -75,10 +82,10 @@ is_estimate <- function(x) {
   !identical(x$fun_error %||% 0, 0)
 }
 
-# The point as one vector in which every number has a name.
+# The point's numbers, but for its choices, as one vector in which each has a name.
 labelled_par <- function(result) {
-  par <- unlist(result$par)
-  set_names(par, names(par) %||% sprintf("[%d]", seq_along(par)))
+  par <- flat_par(result)
+  without_choices(set_names(par, names(par) %||% sprintf("[%d]", seq_along(par))), result)
 }
 
 # They stay in their own order.

@@ -5,7 +5,7 @@
 new_campaign <- function(blocks, goal, seed, noise, earlier, demands, call, value_column = NULL) {
   check_whole(seed, bits = 64, call = call)
   problem <- list(
-    space = list(blocks = unname(Map(encode_block, blocks, names2(blocks), list(call)))),
+    space = encode_space(blocks, call),
     goal = paste0("GOAL_", toupper(goal)),
     seed = seed,
     noise = encode_noise(noise, call),
@@ -49,55 +49,6 @@ encode_search <- function(blocks, x0, method, options, max_evals, max_seconds, t
   )
 }
 
-encode_block <- function(block, name, call) {
-  message <- list(name = name)
-  message[[block$kind]] <- switch(block$kind,
-    simplex = encode_simplex(block, call),
-    box = list(lower = block$lower, upper = block$upper),
-    hull = list(vertices = lapply(asplit(block$vertices, 1), encode_numbers)),
-    sphere = list(count = block$count)
-  )
-  message
-}
-
-encode_simplex <- function(block, call) {
-  encode_limit <- function(limit) {
-    list(
-      coefficients = encode_per_weight(limit$coefficients, block, "coefficients", call),
-      lower = limit$lower,
-      upper = limit$upper,
-      name = limit$name %||% ""
-    )
-  }
-  list(
-    count = block$count,
-    names = as.character(block$names),
-    total = block$total,
-    at_most = block$at_most,
-    prices = encode_per_weight(block$prices, block, "prices", call),
-    lower = encode_per_weight(block$lower, block, "lower", call),
-    upper = encode_per_weight(block$upper, block, "upper", call),
-    limits = lapply(block$limits, encode_limit),
-    max_nonzero = block$max_nonzero,
-    smallest_nonzero = block$smallest_nonzero,
-    step = block$step
-  )
-}
-
-encode_per_weight <- function(numbers, block, arg, call) {
-  # Names that came along with a full vector, as from colMeans(), mean nothing to weights that have none.
-  is_by_position <- is.null(names(numbers)) || is.null(block$names) && length(numbers) == block$count
-  if (is.null(numbers)) {
-    NULL
-  } else if (!is_by_position) {
-    encode_named(numbers, arg, call)
-  } else if (length(numbers) == 1) {
-    list(all = numbers)
-  } else {
-    list(each = encode_numbers(numbers))
-  }
-}
-
 encode_block_starts <- function(x0, blocks, call) {
   check_names(x0, call = call)
   x0 <- Filter(Negate(is.null), x0)
@@ -106,6 +57,7 @@ encode_block_starts <- function(x0, blocks, call) {
 }
 
 encode_start <- function(start, block, arg, call) {
+  if (identical(block$kind, "choice") && !is.null(start)) start <- option_index(start, block, arg, call)
   start <- as_numbers(start, optional = TRUE, arg = arg, call = call)
   if (is.null(start)) {
     NULL
@@ -114,15 +66,6 @@ encode_start <- function(start, block, arg, call) {
   } else {
     list(each = encode_numbers(in_order(start, block$names, arg, call)))
   }
-}
-
-encode_named <- function(numbers, arg, call) {
-  check_names(numbers, arg, call)
-  list(named = list(values = encode_map(numbers)))
-}
-
-encode_numbers <- function(numbers) {
-  list(values = as.double(numbers))
 }
 
 encode_map <- function(values) {

@@ -67,8 +67,8 @@ new_result <- function(run, status, message, success = FALSE, tally = tally_so_f
     message = message,
     status = status,
     nit = tally$nit,
-    history = new_history(steps_of(tally), unlist(par)),
-    evaluations = new_evaluations(run$record$rows, run$record$sheet, run$labels),
+    history = new_history(steps_of(tally), flatten_points(par, run$link$blocks)),
+    evaluations = with_options(new_evaluations(run$record$rows, run$record$sheet, run$labels), run$link$blocks),
     fun_error = tally$error,
     outputs = tally$outputs
   )

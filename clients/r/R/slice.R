@@ -83,13 +83,14 @@ nearness_to <- function(slice, points) {
   1 - sqrt(colMeans((gaps / pmax(apply(abs(gaps), 1, max), 1e-300))^2))
 }
 
-# The corners, as shares, of the part of the slice that is within the block's bounds and limits.
+# The corners, as shares, of the part of the slice that is within the block's bounds and linear limits.
 outline_of <- function(slice) {
   block <- slice$block
   tips <- points_at(slice, diag(3))[, slice$index]
   own <- match(slice$corners, slice$index)
-  sums <- lapply(block$limits, function(limit) tips %*% per_weight(limit$coefficients, block, 0))
-  side <- function(name, none) vapply(block$limits, function(limit) limit[[name]] %||% none, numeric(1))
+  limits <- Filter(function(limit) is.null(limit$measure), block$limits)
+  sums <- lapply(limits, function(limit) tips %*% per_weight(limit$coefficients, block, 0))
+  side <- function(name, none) vapply(limits, function(limit) limit[[name]] %||% none, numeric(1))
   levels <- cbind(tips[, own], do.call(cbind, sums))
   lower <- c(per_weight(block$lower, block, 0)[own], side("lower", -Inf))
   upper <- c(per_weight(block$upper, block, Inf)[own], side("upper", Inf))

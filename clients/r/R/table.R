@@ -102,6 +102,10 @@ point_columns <- function(points, blocks, arg, call) {
 }
 
 block_columns <- function(points, block) {
+  if (block$kind == "choice" && !is.data.frame(points)) {
+    options <- if (is.atomic(points) || is_bare_list(points)) points else list(points)
+    return(list(choice = block$texts[vapply(options, option_index, numeric(1), block, "option", NULL) + 1]))
+  }
   columns <- if (block_size(block) == 1 && is.atomic(points) && !is.matrix(points)) list(points) else columns_of(points)
   # Names that came along with whole points mean nothing to a block that has none.
   is_by_position <- is.null(block$names) && length(columns) == block_size(block) &&
@@ -111,6 +115,9 @@ block_columns <- function(points, block) {
 
 labelled_columns <- function(points, name, blocks, arg, call) {
   columns <- block_columns(points, blocks[[name]])
+  if (blocks[[name]]$kind == "choice") {
+    return(set_names(columns, name))
+  }
   if (!is.null(names(columns))) {
     return(set_names(columns, paste0(name, ".", names(columns))))
   }

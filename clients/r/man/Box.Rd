@@ -2,11 +2,14 @@
 % Please edit documentation in R/spaces.R
 \name{Box}
 \alias{Box}
+\alias{Choice}
 \alias{Hull}
 \alias{Sphere}
-\title{Ranges, convex hulls and directions}
+\title{Ranges, choices, convex hulls and directions}
 \usage{
-Box(lower, upper)
+Box(lower, upper, ..., step = NULL, log = FALSE, limits = list())
+
+Choice(options)
 
 Hull(vertices)
 
@@ -15,6 +18,16 @@ Sphere(m)
 \arguments{
 \item{lower, upper}{The bounds of each coordinate. One of them may be a single number for all. Their names name
 the coordinates.}
+
+\item{...}{These dots are for future extensions and must be empty.}
+
+\item{step}{Each coordinate is a whole multiple of its step: one for all, one each, or by name. 0 is continuous.}
+
+\item{log}{Whether to search on a logarithmic scale, given in the same ways.}
+
+\item{limits}{As for \code{\link[=Simplex]{Simplex()}}.}
+
+\item{options}{A vector, or a named list of anything. Tables know an option of a list by its name.}
 
 \item{vertices}{A numeric matrix or data frame with one row per vertex. Its column names name the coordinates.}
 
@@ -26,6 +39,7 @@ A block, to be the \code{space} of \code{\link[=minimize]{minimize()}} or a part
 \description{
 \itemize{
 \item \code{Box()}: coordinates that each lie in a range. \code{-Inf} and \code{Inf} need a start (\code{x0}), which sets the scale.
+\item \code{Choice()}: one of several options, which have no order. The function gets the option itself.
 \item \code{Hull()}: the points inside the convex hull of the rows of \code{vertices}.
 \item \code{Sphere()}: the points of \code{m} coordinates with Euclidean norm 1.
 }

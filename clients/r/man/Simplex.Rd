@@ -2,7 +2,6 @@
 % Please edit documentation in R/spaces.R
 \name{Simplex}
 \alias{Simplex}
-\alias{Limit}
 \title{Weights with a total}
 \usage{
 Simplex(
@@ -18,8 +17,6 @@ Simplex(
   smallest_nonzero = NULL,
   step = NULL
 )
-
-Limit(coefficients, ..., lower = NULL, upper = NULL, name = NULL)
 }
 \arguments{
 \item{weights}{How many weights there are, or their names.}
@@ -32,34 +29,28 @@ Limit(coefficients, ..., lower = NULL, upper = NULL, name = NULL)
 
 \item{prices}{Positive numbers; 1 by default.}
 
-\item{lower, upper}{For \code{Simplex()}, the bounds of each weight; \code{lower} may be negative. A weight that a named
-vector leaves out has a lower bound of 0 and no upper bound. For \code{Limit()}, the least and greatest value of
-\code{sum(coefficients * x)}; equal values make an equality. \code{NULL} is no bound. If a weight can then fall without
-end, the search needs a start (\code{x0}), which sets the scale.}
+\item{lower, upper}{The bounds of each weight; \code{lower} may be negative. A weight that a named vector leaves out has
+a lower bound of 0 and no upper bound. \code{NULL} is no bound. If a weight can then fall without end, the search needs
+a start (\code{x0}), which sets the scale.}
 
-\item{limits}{A \code{Limit()} or a list of them. They may overlap or be redundant.}
+\item{limits}{A \code{\link[=Limit]{Limit()}}, \code{\link[=Turnover]{Turnover()}}, \code{\link[=Gross]{Gross()}} or \code{\link[=Count]{Count()}}, or a list of them. They may overlap or be redundant.}
 
 \item{max_nonzero}{At most this many weights differ from zero.}
 
 \item{smallest_nonzero}{Each weight is zero or at least this far from zero.}
 
-\item{step}{Each weight is a whole multiple of this.}
-
-\item{coefficients}{The factor of each weight; 0 for one that a named vector leaves out.}
-
-\item{name}{Names the limit in messages.}
+\item{step}{Each weight is a whole multiple of this. A step of 0 is continuous.}
 }
 \value{
-\code{Simplex()} returns a block, to be the \code{space} of \code{\link[=minimize]{minimize()}} or a part of it. \code{Limit()} returns a
-limit for \code{Simplex()}.
+A block, to be the \code{space} of \code{\link[=minimize]{minimize()}} or a part of it.
 }
 \description{
 By default the weights are non-negative and sum to 1. The server checks the constraints when a run starts, and
 refuses impossible ones before any evaluation.
 }
 \details{
-\code{prices}, \code{lower}, \code{upper} and \code{coefficients} each take one number for all weights, or one per weight. When the
-weights have names, a named vector is matched by name, and may leave some out.
+\code{prices}, \code{lower}, \code{upper}, \code{smallest_nonzero} and \code{step} each take one number for all weights, or one per weight.
+When the weights have names, a named vector is matched by name, and may leave some out.
 }
 \examples{
 \dontshow{if (has_server()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -74,5 +65,5 @@ maximize(reach, budget)$par
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=Box]{Box()}}, \code{\link[=Hull]{Hull()}} and \code{\link[=Sphere]{Sphere()}} for the other blocks.
+\code{\link[=Box]{Box()}}, \code{\link[=Choice]{Choice()}}, \code{\link[=Hull]{Hull()}} and \code{\link[=Sphere]{Sphere()}} for the other blocks.
 }

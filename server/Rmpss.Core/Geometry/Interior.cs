@@ -19,11 +19,75 @@ internal static class Interior
     /// <summary>A backstop. Each turn narrows the margins of one conflict enough to end it.</summary>
     private const int TurnsPerRange = 10;
 
-    /// <summary>The polytope of coordinates that sum to 1 within these bounds and limits.</summary>
-    public static Polytope Of(double[] lower, double[] upper, IReadOnlyList<Row> limits, double[] feasible)
+    /// <summary>The polytope within some bounds, limits and balls, given a point of it.</summary>
+    public static Polytope Of(
+        double[] lower,
+        double[] upper,
+        bool hasTotal,
+        IReadOnlyList<Row> limits,
+        IReadOnlyList<Ball> balls,
+        double[] feasible
+    )
+    {
+        var even = hasTotal ? WaterFilling.Project(lower, lower, upper) : Vec.Between(lower, upper, 0.5);
+        return balls.Count > 0 ? WithBalls(new(lower, upper, hasTotal, limits, even) { Balls = balls }, feasible)
+            : hasTotal || limits.Count > 0 ? Flat(lower, upper, hasTotal, limits, even, feasible)
+            : new(lower, upper, hasTotal, limits, even);
+    }
+
+    /// <summary>The part of a polytope within narrower bounds, given a point of it.</summary>
+    public static Polytope Narrowed(this Polytope polytope, double[] lower, double[] upper, double[] feasible) =>
+        Of(lower, upper, polytope.HasTotal, polytope.Limits, polytope.Balls, feasible);
+
+    /// <summary>A ball that is left with no kink becomes a limit.</summary>
+    private static Polytope WithBalls(Polytope rough, double[] feasible)
+    {
+        var segments = new Segments(rough.Lower, rough.Upper, rough.Balls);
+        var split = Flat(
+            segments.Lower,
+            segments.Upper,
+            hasTotal: false,
+            [
+                .. rough.Balls.Select(segments.RowOf),
+                .. rough.Limits.Select(segments.RowOf),
+                .. rough.Rows.SkipLast(rough.Limits.Count).Select(segments.RowOf),
+            ],
+            segments.Split(rough.Centre),
+            segments.Split(feasible)
+        );
+        var ((lower, upper), centre) = (segments.BoundsWithin(split.Lower, split.Upper), segments.Join(split.Centre));
+        List<Row> limits = [.. rough.Limits.Select((limit, k) => AsFound(limit, rough.Balls.Count + k))];
+        List<Ball> balls = [];
+        foreach (var (k, ball) in rough.Balls.Index())
+        {
+            if (Enumerable.Range(0, rough.Size).Any(i => ball.HasKinkBetween(i, lower[i], upper[i])))
+            {
+                balls.Add(ball);
+            }
+            else
+            {
+                limits.Add(AsFound(ball.SideFacing(Vec.Between(lower, upper, 0.5)), k));
+            }
+        }
+
+        return new(lower, upper, rough.HasTotal, limits, centre) { Balls = balls };
+
+        Row AsFound(Row row, int k) =>
+            split.Limits[k].IsEquality && Vec.Dot(row.Normal, centre) is var level
+                ? new(row.Normal, level, level)
+                : row;
+    }
+
+    private static Polytope Flat(
+        double[] lower,
+        double[] upper,
+        bool hasTotal,
+        IReadOnlyList<Row> limits,
+        double[] even,
+        double[] feasible
+    )
     {
         var size = feasible.Length;
-        var even = WaterFilling.Project(lower, lower, upper);
 
         // Coordinates come first and limits after them, in one table of ranges with the margin wanted on each side.
         double[] levels = [.. feasible, .. limits.Select(limit => Vec.Dot(limit.Normal, feasible))];
@@ -41,7 +105,7 @@ internal static class Interior
                 Vec.Of(size, i => ranges[i].InnerLow),
                 Vec.Of(size, i => ranges[i].InnerHigh),
                 [
-                    Polytope.TotalRow(size),
+                    hasTotal ? Polytope.TotalRow(size) : new(new double[size], 0, 0),
                     .. limits.Select(
                         (limit, k) => new Row(limit.Normal, ranges[size + k].InnerLow, ranges[size + k].InnerHigh)
                     ),
@@ -79,7 +143,7 @@ internal static class Interior
             new(
                 Vec.Of(size, i => ranges[i].Low),
                 Vec.Of(size, i => ranges[i].High),
-                hasTotal: true,
+                hasTotal,
                 [.. limits.Select((limit, k) => new Row(limit.Normal, ranges[size + k].Low, ranges[size + k].High))],
                 centre
             );

@@ -30,14 +30,9 @@ internal static class Moves
         region.Join(
             (polytope, _) =>
             {
-                if (!polytope.HasTotal)
-                {
-                    return polytope.Project(
-                        Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]))
-                    );
-                }
-
-                var free = polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)));
+                var free = polytope.HasTotal
+                    ? polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)))
+                    : Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]));
 
                 // Projection alone would put nearly every point of a small polytope on its sides.
                 return polytope.MeetsSides(free)

@@ -5,7 +5,7 @@ using Rmpss.Numerics;
 namespace Rmpss.Geometry;
 
 /// <summary>
-/// One block as searches see it: coordinates between 0 and 1 that may have to sum to 1, and limits with
+/// One block as searches see it: coordinates between 0 and 1 that may have to sum to 1, and limits and balls with
 /// normals of length 1. Whatever cannot move is stated as an equality, so there is room around the centre.
 /// </summary>
 internal sealed class Polytope
@@ -56,6 +56,11 @@ internal sealed class Polytope
 
     public IReadOnlyList<Row> Limits { get; }
 
+    public IReadOnlyList<Ball> Balls { get; init; } = [];
+
+    /// <summary>Whether there are sides other than the bounds.</summary>
+    public bool IsLimited => Limits.Count + Balls.Count > 0;
+
     /// <summary>The total, if there is one, and the limits.</summary>
     public IReadOnlyList<Row> Rows { get; }
 
@@ -66,7 +71,7 @@ internal sealed class Polytope
 
     /// <summary>Whether the total and the bounds at 0 are all that confines a point.</summary>
     public bool IsUnitSimplex =>
-        HasTotal && Limits.Count == 0 && !Lower.AsSpan().ContainsAnyExcept(0) && !Upper.AsSpan().ContainsAnyExcept(1);
+        HasTotal && !IsLimited && !Lower.AsSpan().ContainsAnyExcept(0) && !Upper.AsSpan().ContainsAnyExcept(1);
 
     public static Row TotalRow(int size) => new Row(Vec.Filled(size, 1), 1, 1).Normalised();
 
@@ -111,6 +116,14 @@ internal sealed class Polytope
             }
         }
 
+        for (var k = 0; k < Balls.Count; k++)
+        {
+            if (Balls[k].LevelAt(point) > Balls[k].Radius + tolerance)
+            {
+                return false;
+            }
+        }
+
         return true;
     }
 
@@ -126,6 +139,11 @@ internal sealed class Polytope
         foreach (var limit in Limits)
         {
             Meet(Vec.Dot(limit.Normal, point), Vec.Dot(limit.Normal, direction), limit.Lower, limit.Upper);
+        }
+
+        for (var k = 0; k < Balls.Count; k++)
+        {
+            reach = Balls[k].Reach(point, direction.ToArray(), reach);
         }
 
         return reach;
@@ -162,7 +180,7 @@ internal sealed class Polytope
             point.CopyTo(into);
         }
 
-        if (Limits.Count > 0 && !MeetsSides(into, NearestPoint.Tolerance))
+        if (IsLimited && !MeetsSides(into, NearestPoint.Tolerance))
         {
             NearestWithinLimits(point)?.CopyTo(into);
         }
@@ -184,11 +202,18 @@ internal sealed class Polytope
         [
             .. Rows.Select(row => (row with { Normal = Vec.Of(Size, i => row.Normal[i] / scales[i]) }).Normalised()),
         ];
-        var nearest = NearestPoint.Find(
+        var nearest = Segments.Nearest(
             Scaled(point.ToArray()),
             Scaled(Lower),
             Scaled(Upper),
             rows,
+            [
+                .. Balls.Select(ball => new Ball(
+                    Vec.Of(Size, i => ball.Costs[i] / scales[i]),
+                    Scaled(ball.Centre),
+                    ball.Radius
+                )),
+            ],
             NearestPoint.Tolerance * scales.Max()
         );
 
@@ -204,6 +229,37 @@ internal sealed class Polytope
         : value >= Upper[coordinate] - Touching ? Upper[coordinate]
         : value;
 
+    /// <summary>Puts the coordinates of a point that are within a hair of a ball's kink exactly on it.</summary>
+    public void SnapToKinks(Span<double> point, double hair)
+    {
+        for (var k = 0; k < Balls.Count; k++)
+        {
+            var ball = Balls[k];
+            for (var i = 0; i < Size; i++)
+            {
+                var isOn = Math.Abs(point[i] - ball.Centre[i]) <= hair && ball.HasKinkBetween(i, Lower[i], Upper[i]);
+                point[i] = isOn ? ball.Centre[i] : point[i];
+            }
+        }
+    }
+
+    /// <summary>The part around a point in which some of the balls are flat, with their sides as limits and no other ball.</summary>
+    public Polytope FlatAround(double[] point, List<Ball> balls)
+    {
+        double[] lower = [.. Lower],
+            upper = [.. Upper];
+        foreach (var ball in balls)
+        {
+            foreach (var i in Enumerable.Range(0, Size).Where(i => ball.HasKinkBetween(i, lower[i], upper[i])))
+            {
+                (point[i] < ball.Centre[i] ? upper : lower)[i] = ball.Centre[i];
+            }
+        }
+
+        var middle = Vec.Between(lower, upper, 0.5);
+        return new(lower, upper, HasTotal, [.. Limits, .. balls.Select(ball => ball.SideFacing(middle))], point);
+    }
+
     /// <summary>
     /// Limits that agree to about eleven digits look parallel to the solver, which may then see a conflict where
     /// they cross. The conflict is as small as their difference, so a looser tolerance passes over it.
@@ -212,7 +268,7 @@ internal sealed class Polytope
     {
         foreach (var tolerance in Tolerances)
         {
-            if (NearestPoint.Find(point, Lower, Upper, Rows, tolerance).Point is { } nearest)
+            if (Segments.Nearest(point, Lower, Upper, Rows, Balls, tolerance).Point is { } nearest)
             {
                 return nearest;
             }
@@ -239,12 +295,19 @@ internal sealed class Polytope
             point[i] = Snap(i, point[i]);
         }
 
+        SnapToKinks(point, Touching);
         if (HasTotal && Vec.Sum(point) - 1 is var excess && Math.Abs(excess) > Touching)
         {
             var (roomiest, most) = (0, 0.0);
             for (var k = 0; k < point.Length; k++)
             {
-                if (double.MinNative(point[k] - Lower[k], Upper[k] - point[k]) is var room && room > most)
+                var room = double.MinNative(point[k] - Lower[k], Upper[k] - point[k]);
+                for (var b = 0; b < Balls.Count; b++)
+                {
+                    room = Balls[b].Costs[k] > 0 ? Math.Min(room, Math.Abs(point[k] - Balls[b].Centre[k])) : room;
+                }
+
+                if (room > most)
                 {
                     (roomiest, most) = (k, room);
                 }

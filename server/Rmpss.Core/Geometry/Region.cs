@@ -44,17 +44,7 @@ internal sealed class Region
     private IEnumerable<Row> Rows =>
         Parts.SelectMany(part =>
             part.Polytope.Rows.Select(row =>
-                Parts.Length == 1
-                    ? row
-                    : row with
-                    {
-                        Normal =
-                        [
-                            .. new double[part.Range.Start.Value],
-                            .. row.Normal,
-                            .. new double[Size - part.Range.End.Value],
-                        ],
-                    }
+                Parts.Length == 1 ? row : row with { Normal = Padded(row.Normal, part.Range) }
             )
         );
 
@@ -135,15 +125,33 @@ internal sealed class Region
         return LimitsOnStep(point, moving).Concat(bounds);
     }
 
+    /// <summary>
+    /// The balls as constraints on such a step, which are too many to list: for any step, the side that it breaks most.
+    /// Null if there is no ball.
+    /// </summary>
+    public Func<double[], Row>? CutsOnStep(double[] point, int[] moving)
+    {
+        var balls = Parts.SelectMany(part => part.Polytope.Balls.Select(ball => (Ball: ball, part.Range))).ToList();
+        return balls is [] ? null : Cut;
+
+        Row Cut(double[] changes)
+        {
+            var step = new double[Size];
+            new Sparse(moving, changes).AddTo(step, 1);
+            return (
+                from own in balls
+                let side = own.Ball.SideOnStep(point.AsSpan(own.Range), step.AsSpan(own.Range))
+                select side with
+                {
+                    Normal = Vec.Pick(Padded(side.Normal, own.Range), moving),
+                }
+            ).MaxBy(side => Vec.Dot(side.Normal, changes) - side.Upper)!;
+        }
+    }
+
     /// <summary>The part of the region within narrower bounds, given a point of it.</summary>
     public Region Narrowed(double[] lower, double[] upper, double[] feasible) =>
-        new(
-            Parts.Select(part =>
-                (lower[part.Range], upper[part.Range]) is var (low, high) && part.Polytope.HasTotal
-                    ? Interior.Of(low, high, part.Polytope.Limits, feasible[part.Range])
-                    : new(low, high, hasTotal: false, [], Vec.Between(low, high, 0.5))
-            )
-        );
+        new(Parts.Select(part => part.Polytope.Narrowed(lower[part.Range], upper[part.Range], feasible[part.Range])));
 
     /// <summary>A point made block by block.</summary>
     public double[] Join(Func<Polytope, Range, double[]> part)
@@ -161,4 +169,7 @@ internal sealed class Region
 
         return result;
     }
+
+    private double[] Padded(double[] part, Range range) =>
+        [.. new double[range.Start.Value], .. part, .. new double[Size - range.End.Value]];
 }

@@ -27,6 +27,9 @@ internal sealed class Tableau
     /// </summary>
     private const double LeastRate = 1e-14;
 
+    /// <summary>A ball is near only within this share of its radius. At its centre, no one side leaves any room.</summary>
+    private const double NearShare = 0.25;
+
     private readonly Polytope polytope;
     private readonly double[] levels,
         lows,
@@ -64,6 +67,11 @@ internal sealed class Tableau
     /// <param name="ties">Varies the choice among variables that have no room, if given.</param>
     public static List<Edge> Edges(Polytope polytope, ReadOnlySpan<double> point, double near, Rng? ties = null)
     {
+        if (polytope.Balls.Count > 0)
+        {
+            return EdgesAmongBalls(polytope, point.ToArray(), near, ties);
+        }
+
         var tableau = new Tableau(polytope, point);
         tableau.Solve(near, ties);
         var (follows, edges) = (new bool[tableau.levels.Length], new List<Edge>(polytope.Freedom));
@@ -74,6 +82,32 @@ internal sealed class Tableau
             {
                 edges.Add(tableau.EdgeOf(v));
             }
+        }
+
+        return edges;
+    }
+
+    /// <summary>
+    /// A near ball counts as the one side that faces the point. So a coordinate on a kink leads one edge and not two,
+    /// which is all that a gradient needs. A far ball only cuts the edges short.
+    /// </summary>
+    private static List<Edge> EdgesAmongBalls(Polytope polytope, double[] point, double near, Rng? ties)
+    {
+        var byNearness = polytope.Balls.ToLookup(ball =>
+            ball.Radius - ball.LevelAt(point) <= Math.Min(near, NearShare * ball.Radius)
+        );
+        var edges = Edges(polytope.FlatAround(point, [.. byNearness[true]]), point, near, ties);
+        foreach (var ball in byNearness[false])
+        {
+            var slack = ball.Radius - ball.LevelAt(point);
+            edges = edges.ConvertAll(edge =>
+            {
+                var room =
+                    slack
+                    / edge.Changes.Indices.Zip(edge.Changes.Values, (i, change) => ball.Costs[i] * Math.Abs(change))
+                        .Sum();
+                return edge with { Ahead = Math.Min(edge.Ahead, room), Behind = Math.Min(edge.Behind, room) };
+            });
         }
 
         return edges;

@@ -36,7 +36,7 @@ internal static class NoiseHint
         // Neighbours in this order are close if any points are, and it spares comparing all with all.
         var rng = new Rng(0);
         var axis = Array.ConvertAll(relaxation.Scales, scale => scale * rng.Normal());
-        var ordered = rows.OrderBy(row => Vec.Dot(axis, row.X)).ToList();
+        var ordered = rows.OrderBy(row => Vec.Dot(axis, relaxation.Features(row.X))).ToList();
         var closest = Enumerable
             .Range(1, 3)
             .SelectMany(gap => ordered.Zip(ordered.Skip(gap), Between))

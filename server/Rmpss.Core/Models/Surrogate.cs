@@ -48,10 +48,10 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
         // The sites get fewer when some turn out to be penalties.
         if (valued.Count >= Refit * fittedAt || valued.Count < fittedAt)
         {
-            Fit(new(Thinned(sites, fitted), centre, relaxation.Scales, noise), valued.Count);
+            Fit(new(Thinned(sites, fitted), centre, relaxation, noise), valued.Count);
         }
 
-        return GaussianProcess.Of(new(sites, centre, relaxation.Scales, noise), prior.ThetaOf(scores!));
+        return GaussianProcess.Of(new(sites, centre, relaxation, noise), prior.ThetaOf(scores!));
     }
 
     private void Fit(TrainingSet sample, int siteCount)

@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Rmpss.Numerics;
+using Rmpss.Spaces;
 
 namespace Rmpss.Models;
 
@@ -27,17 +28,19 @@ internal sealed class TrainingSet
 
     private readonly double[] origin,
         units;
+    private readonly Relaxation relaxation;
     private readonly Warp plain;
     private readonly double floor;
     private readonly Noise? noise;
 
     /// <param name="sites">They do not all have one value.</param>
     /// <param name="centre">The point near which the model is to be most precise.</param>
-    /// <param name="scales">What brings each coordinate's range to 1.</param>
+    /// <param name="relaxation">Gives the features of a point, and their ranges.</param>
     /// <param name="noise">What the user said of the noise.</param>
-    public TrainingSet(IReadOnlyList<Site> sites, double[] centre, double[] scales, Noise? noise)
+    public TrainingSet(IReadOnlyList<Site> sites, double[] centre, Relaxation relaxation, Noise? noise)
     {
-        (Sites, origin, this.noise) = (sites, centre, noise);
+        (Sites, origin, this.relaxation, this.noise) = (sites, relaxation.Features(centre), relaxation, noise);
+        var scales = relaxation.Scales;
         var radius = Math.Sqrt(sites.Average(site => Math.Pow(Vec.Norm(Place(site.X, scales)), 2)));
         units = Vec.Times(radius > 0 ? 1 / radius : 1, scales);
 
@@ -57,7 +60,7 @@ internal sealed class TrainingSet
     /// <summary>A user's point as the kernel sees it.</summary>
     public double[] Place(double[] x, double[] scales)
     {
-        var offset = Vec.Minus(x, origin);
+        var offset = Vec.Minus(relaxation.Features(x), origin);
         TensorPrimitives.Multiply(offset, scales, offset);
         return offset;
     }

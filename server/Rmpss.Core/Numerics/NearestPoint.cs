@@ -36,9 +36,10 @@ internal sealed class NearestPoint
         direction,
         boundRates;
     private readonly int[] boundSign;
-    private readonly IReadOnlyList<Row> rows;
-    private readonly bool[] skipRow,
-        skipBound;
+    private readonly Func<double[], Row>? cuts;
+    private readonly bool[] skipBound;
+    private IReadOnlyList<Row> rows;
+    private bool[] skipRow;
     private readonly List<Side> active = [];
     private readonly List<double> rowForce = [];
     private readonly ThinQr factors;
@@ -49,14 +50,15 @@ internal sealed class NearestPoint
         double[] lower,
         double[] upper,
         IReadOnlyList<Row> rows,
-        double tolerance
+        double tolerance,
+        Func<double[], Row>? cuts
     )
     {
-        (this.lower, this.upper, this.rows, this.tolerance) = (lower, upper, rows, tolerance);
+        (this.lower, this.upper, this.rows, this.tolerance, this.cuts) = (lower, upper, rows, tolerance, cuts);
         (x, boundForce, boundSign) = (from.ToArray(), new double[from.Length], new int[from.Length]);
         (normal, direction, boundRates) = (new double[x.Length], new double[x.Length], new double[x.Length]);
         (skipRow, skipBound) = (new bool[rows.Count], new bool[x.Length]);
-        factors = new(x.Length, Math.Min(rows.Count, x.Length) + 1);
+        factors = new(x.Length, (cuts is null ? Math.Min(rows.Count, x.Length) : x.Length) + 1);
         for (var j = 0; j < x.Length; j++)
         {
             x[j] = Math.Clamp(from[j], lower[j], upper[j]);
@@ -80,35 +82,46 @@ internal sealed class NearestPoint
     /// <summary>The active rows and their Lagrange multipliers.</summary>
     public IEnumerable<(int Row, double Force)> Forces => active.Select((side, k) => (side.Index, rowForce[k]));
 
-    /// <summary>The rows' normals must have length 1 or 0.</summary>
+    /// <summary>
+    /// The rows' normals must have length 1 or 0. Where rows with only an upper side are too many to list,
+    /// <paramref name="cuts"/> gives the one that a point breaks most, or any if it breaks none.
+    /// </summary>
     public static NearestPoint Find(
         ReadOnlySpan<double> from,
         double[] lower,
         double[] upper,
         IReadOnlyList<Row> rows,
-        double tolerance = Tolerance
+        double tolerance = Tolerance,
+        Func<double[], Row>? cuts = null
     )
     {
-        var search = new NearestPoint(from, lower, upper, rows, tolerance);
+        var search = new NearestPoint(from, lower, upper, rows, tolerance, cuts);
         search.Run();
         return search;
     }
 
-    /// <inheritdoc cref="Find(ReadOnlySpan{double}, double[], double[], IReadOnlyList{Row}, double)"/>
-    public static NearestPoint Find(ReadOnlySpan<double> from, IReadOnlyList<Row> rows, double tolerance = Tolerance) =>
+    /// <inheritdoc cref="Find(ReadOnlySpan{double}, double[], double[], IReadOnlyList{Row}, double, Func{double[], Row})"/>
+    public static NearestPoint Find(
+        ReadOnlySpan<double> from,
+        IReadOnlyList<Row> rows,
+        double tolerance = Tolerance,
+        Func<double[], Row>? cuts = null
+    ) =>
         Find(
             from,
             Vec.Filled(from.Length, double.NegativeInfinity),
             Vec.Filled(from.Length, double.PositiveInfinity),
             rows,
-            tolerance
+            tolerance,
+            cuts
         );
 
     private void Run()
     {
-        for (var turn = 0; turn < BaseTurns + TurnsPerSide * (x.Length + rows.Count); turn++)
+        var mostTurns = BaseTurns + TurnsPerSide * (x.Length + rows.Count + (cuts is null ? 0 : x.Length));
+        for (var turn = 0; turn < mostTurns; turn++)
         {
-            if ((WorstSide() ?? WorstSideAfterRefining()) is not { } side)
+            if ((WorstSide() ?? WorstSideAfterRefining() ?? NextCut()) is not { } side)
             {
                 Point = Array.TrueForAll(x, double.IsFinite)
                     ? Vec.Of(x.Length, j => Math.Clamp(x[j], lower[j], upper[j]))
@@ -158,6 +171,17 @@ internal sealed class NearestPoint
     {
         factors.Correct(x, [.. active.Select(Violation)]);
         return WorstSide();
+    }
+
+    private Side? NextCut()
+    {
+        if (cuts?.Invoke(x) is not { } cut || Vec.Dot(cut.Normal, x) - cut.Upper <= Forgiven * tolerance)
+        {
+            return null;
+        }
+
+        (rows, skipRow) = ([.. rows, cut], [.. skipRow, false]);
+        return new(true, rows.Count - 1, -1);
     }
 
     private double Violation(Side side)

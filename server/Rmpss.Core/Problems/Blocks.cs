@@ -7,6 +7,11 @@ public abstract record Block
 
     /// <summary>How many numbers of a point belong to this block.</summary>
     public int Count { get; }
+
+    /// <summary>The names of the block's numbers, if they have any.</summary>
+    internal virtual IReadOnlyList<string>? GivenNames => null;
+
+    internal virtual IReadOnlyList<Limit> OwnLimits => [];
 }
 
 /// <summary>Weights with a total. By default they are non-negative and sum to 1.</summary>
@@ -38,7 +43,7 @@ public sealed record Simplex : Block
     /// <summary>The greatest value of each weight; none by default.</summary>
     public PerWeight? Upper { get; init; }
 
-    /// <summary>Linear limits, which may overlap or be redundant.</summary>
+    /// <summary>Limits of any kind, which may overlap or be redundant.</summary>
     public IReadOnlyList<Limit> Limits { get; init; } = [];
 
     /// <summary>At most this many weights differ from zero.</summary>
@@ -49,20 +54,16 @@ public sealed record Simplex : Block
 
     /// <summary>Each weight is a whole multiple of this.</summary>
     public double? Step { get; init; }
-}
 
-/// <summary>Keeps a weighted sum of the weights between two values. Equal values make an equality.</summary>
-/// <param name="Coefficients">What each weight adds to the sum; 0 for one that is not named.</param>
-public sealed record Limit(PerWeight Coefficients)
-{
-    /// <summary>The least allowed sum.</summary>
-    public double? Lower { get; init; }
+    /// <summary>In place of <see cref="SmallestNonzero"/>, one for each weight; 0 for one that is not named.</summary>
+    public PerWeight? SmallestNonzeros { get; init; }
 
-    /// <summary>The greatest allowed sum.</summary>
-    public double? Upper { get; init; }
+    /// <summary>In place of <see cref="Step"/>, one for each weight. One with 0, or that is not named, is continuous.</summary>
+    public PerWeight? Steps { get; init; }
 
-    /// <summary>Names the limit in messages.</summary>
-    public string? Name { get; init; }
+    internal override IReadOnlyList<string>? GivenNames => Names;
+
+    internal override IReadOnlyList<Limit> OwnLimits => Limits;
 }
 
 /// <summary>Coordinates that each lie in a range. An infinite one needs a <see cref="Problem.Start"/>.</summary>
@@ -73,10 +74,40 @@ public sealed record Box : Block
         : base(lower.Count) => (Lower, Upper) = (lower, upper);
 
     /// <summary>The least value of each coordinate.</summary>
-    public IReadOnlyList<double> Lower { get; }
+    public IReadOnlyList<double> Lower { get; internal init; }
 
     /// <summary>The greatest value of each coordinate.</summary>
-    public IReadOnlyList<double> Upper { get; }
+    public IReadOnlyList<double> Upper { get; internal init; }
+
+    /// <summary>The coordinates' names, if they have any.</summary>
+    public IReadOnlyList<string>? Names { get; init; }
+
+    /// <summary>Each coordinate is a whole multiple of its step. One with 0, or that is not named, is continuous.</summary>
+    public PerWeight? Step { get; init; }
+
+    /// <summary>Whether to search on a logarithmic scale: one value for all coordinates, or one for each.</summary>
+    public IReadOnlyList<bool> Log { get; init; } = [];
+
+    /// <summary>Limits of any kind among the coordinates.</summary>
+    public IReadOnlyList<Limit> Limits { get; init; } = [];
+
+    internal override IReadOnlyList<string>? GivenNames => Names;
+
+    internal override IReadOnlyList<Limit> OwnLimits => Limits;
+}
+
+/// <summary>One of several options, which have no order. Its one number in a point is the option's index.</summary>
+public sealed record Choice : Block
+{
+    /// <summary>A choice among distinct texts.</summary>
+    public Choice(params IReadOnlyList<string> options)
+        : base(1) => Options = options;
+
+    /// <summary>The options, as tables and exports show them.</summary>
+    public IReadOnlyList<string> Options { get; }
+
+    /// <summary>The option that a number of a point stands for.</summary>
+    public string this[double index] => Options[(int)index];
 }
 
 /// <summary>The convex hull of some points. The function gets a point inside it.</summary>

@@ -8,6 +8,12 @@ internal static class Capacity
     public const int Blocks = 1000;
     public const int LimitsPerBlock = 1000;
 
+    /// <summary>Limits on turnover and gross in a block. Each cuts every weight's range once more.</summary>
+    public const int BallsPerBlock = 10;
+
+    /// <summary>Options in a choice.</summary>
+    public const int Options = 1000;
+
     /// <summary>Limits times weights over all blocks, since a limit given by name is stored in full.</summary>
     public const int Coefficients = 4_000_000;
 

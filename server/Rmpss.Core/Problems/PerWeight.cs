@@ -18,6 +18,9 @@ public sealed class PerWeight : IEnumerable<double>
     /// <summary>The numbers by the name of the weight, if given in that form.</summary>
     public IReadOnlyDictionary<string, double>? Named { get; private init; }
 
+    /// <summary>The numbers by the name of the block, if given in that form. Only for <see cref="Space.Limits"/>.</summary>
+    public IReadOnlyDictionary<string, PerWeight>? ByBlock { get; private init; }
+
     /// <summary>The same number for every weight.</summary>
     public static implicit operator PerWeight(double all) => new() { All = all };
 
@@ -28,11 +31,16 @@ public sealed class PerWeight : IEnumerable<double>
     public static implicit operator PerWeight(Dictionary<string, double> named) =>
         new() { Named = named.ToDictionary() };
 
+    /// <summary>Numbers for the weights of some blocks, by the name of the block.</summary>
+    public static implicit operator PerWeight(Dictionary<string, PerWeight> byBlock) =>
+        new() { ByBlock = byBlock.ToDictionary() };
+
     /// <summary>One number per weight, in order.</summary>
     public static PerWeight FromList(ReadOnlySpan<double> each) => new() { Each = each.ToArray() };
 
     /// <summary>The numbers that were given.</summary>
-    public IEnumerator<double> GetEnumerator() => (Each ?? Named?.Values ?? [All!.Value]).GetEnumerator();
+    public IEnumerator<double> GetEnumerator() =>
+        (Each ?? Named?.Values ?? ByBlock?.Values.SelectMany(part => part) ?? [All!.Value]).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

@@ -55,7 +55,9 @@ internal sealed class CompactPlacement
         }
 
         var (moving, placedBase) = (MovingBlocks(asked, domain), new double[domain.Width]);
-        return moving.TrueForAll(k => domain.Blocks[k].Chart is AxisChart) && domain.TryPlace(asked.Base, placedBase)
+        return
+            moving.TrueForAll(k => domain.Blocks[k].Chart is AxisChart { IsPlain: true })
+            && domain.TryPlace(asked.Base, placedBase)
             ? new CompactPlacement(domain, asked, moving, placedBase).PlaceAll(keys, cancellationToken)
             : null;
     }
@@ -88,7 +90,7 @@ internal sealed class CompactPlacement
             var chart = (AxisChart)block.Chart;
             for (var i = 0; i < chart.Units.Length; i++)
             {
-                var (from, to) = (block.Inner.Start.Value + i, block.Outer.Start.Value + i);
+                var (from, to) = (block.Inner.Start.Value + i, block.Places[0] + i);
                 if (asked.Direction[from] != 0)
                 {
                     (@base[to], direction[to]) = (asked.Base[from], asked.Direction[from]);
@@ -137,7 +139,7 @@ internal sealed class CompactPlacement
         foreach (var k in moving)
         {
             var block = domain.Blocks[k];
-            ((AxisChart)block.Chart).Place(point.AsSpan(block.Inner), outer.AsSpan(block.Outer));
+            ((AxisChart)block.Chart).Place(point.AsSpan(block.Inner), outer.AsSpan(block.Outer!.Value));
         }
     }
 
@@ -160,7 +162,7 @@ internal sealed class CompactPlacement
         {
             var block = domain.Blocks[k];
             var levels = ((AxisChart)block.Chart).Weights is { } weights
-                ? new Levels(weights, outer.AsSpan(block.Outer))
+                ? new Levels(weights, outer.AsSpan(block.Outer!.Value))
                 : null;
             var offStart = block.CoordinatesOffStart(inner.AsSpan(block.Inner));
             var isClear = offStart > 0 && (levels?.ClearlyHoldAfter([]) ?? true);
@@ -221,7 +223,7 @@ internal sealed class CompactPlacement
             stem.DoubtfulParts == (isClear ? 0 : 1)
             && offStart > 0
             && (levels?.ClearlyHoldAfter(CollectionsMarshal.AsSpan(changes)) ?? true)
-            ? WriteChanges(stem, block.Outer.Start.Value)
+            ? WriteChanges(stem, block.Places[0])
             : null;
     }
 

@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Spaces.Charts;
-using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces;
 
@@ -20,25 +19,39 @@ internal sealed class Domain
     public Domain(Problem problem, Domain? before = null)
     {
         (Width, keyed) = (problem.Space.Width, before?.keyed ?? blocks);
+        var (space, mandates) = (problem.Space, new List<Mandate>());
+        Dictionary<string, (Chart Chart, Start Start, bool IsGiven)> opened = [];
         Outline.ForEachBlock(
             problem,
             (name, block, given) =>
             {
-                var chart = ChartOf(block);
-                var start = chart.StartNear(
-                    given is null ? null : chart.Labels.ExpandFinite(given, "The start (x0)", null)
-                );
-                var first = blocks.Count == 0 ? 0 : blocks[^1].Inner.End.Value;
-                blocks.Add(new(chart, start, first..(first + chart.Polytope.Size), problem.Space[name]));
-                if (start.Complaint is not null)
-                {
-                    warnings.Add(
-                        $"{Outline.Heading(name)}The start (x0) was moved to a feasible point nearby, because {start.Complaint}."
-                    );
-                }
+                mandates.Add(Mandate.Of(name, block));
+                var (chart, start) = mandates[^1]
+                    .Open(labels => given is null ? null : labels.ExpandFinite(given, "The start (x0)", null));
+                opened[name] = (chart, start, given is not null);
+                Warn(Outline.Heading(name), start);
             }
         );
 
+        var tie = SharedLimits.Of(space);
+        foreach (var (name, _) in space.Blocks)
+        {
+            if (tie?.Blocks.Any(entry => entry.Name == name) != true)
+            {
+                Add(opened[name].Chart, opened[name].Start, [name]);
+            }
+            else if (name == tie.Blocks[0].Name)
+            {
+                var names = tie.Blocks.Select(entry => entry.Name).ToList();
+                var (chart, start) = tie.Open(_ => TiedStart(tie, opened));
+                start = names.Exists(member => opened[member].IsGiven) ? start : start with { Complaint = null };
+                Add(chart, start, names);
+                mandates.Add(tie);
+                Warn("", start);
+            }
+        }
+
+        AdaptiveOnly = [.. mandates.SelectMany(mandate => mandate.AdaptiveOnly).Distinct()];
         Keys = new(Width);
         IsDiscrete = blocks.Exists(block => block.Chart.IsDiscrete);
         Region = new(blocks.Select(block => block.Chart.Polytope));
@@ -47,6 +60,15 @@ internal sealed class Domain
             TryPlace(Start, new double[Width]),
             $"The space's numbers differ so much in size that its constraints cannot be met in double precision. Tighten the bounds, or change the units."
         );
+
+        void Add(Chart chart, Start start, List<string> names)
+        {
+            var first = blocks.Count == 0 ? 0 : blocks[^1].Inner.End.Value;
+            var places = names
+                .Select(name => space[name])
+                .SelectMany(range => Enumerable.Range(range.Start.Value, range.End.Value - range.Start.Value));
+            blocks.Add(new(chart, start, first..(first + chart.Polytope.Size), [.. places]));
+        }
     }
 
     public Region Region { get; }
@@ -64,9 +86,8 @@ internal sealed class Domain
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    /// <inheritdoc cref="Chart.AdaptiveOnly"/>
-    public string? AdaptiveOnly =>
-        blocks.Select(block => block.Chart.AdaptiveOnly).FirstOrDefault(feature => feature is not null);
+    /// <inheritdoc cref="Mandate.AdaptiveOnly"/>
+    public IReadOnlyList<string> AdaptiveOnly { get; }
 
     public bool IsDiscrete { get; }
 
@@ -88,7 +109,9 @@ internal sealed class Domain
         var blurred = outer.ToArray();
         foreach (var block in keyed)
         {
-            block.Chart.Blur(blurred.AsSpan(block.Outer));
+            var own = block.Pick(blurred);
+            block.Chart.Blur(own);
+            block.Put(own, blurred);
         }
 
         return Keys.Of(blurred);
@@ -138,14 +161,9 @@ internal sealed class Domain
     /// <inheritdoc cref="Chart.TryPlace"/>
     public bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {
-        foreach (var (chart, start, own, range) in blocks)
+        foreach (var block in blocks)
         {
-            var part = inner[own];
-            if (start.Exact is not null && part.SequenceEqual(start.Inner))
-            {
-                start.Exact.CopyTo(outer[range]);
-            }
-            else if (!chart.TryPlace(part, outer[range]))
+            if (!block.TryPlace(inner, outer))
             {
                 return false;
             }
@@ -168,35 +186,64 @@ internal sealed class Domain
     public double[] Locate(double[] outer) =>
         [
             .. blocks.SelectMany(block =>
-                outer.AsSpan(block.Outer).SequenceEqual(block.Start.Exact)
+                block.Pick(outer).AsSpan().SequenceEqual(block.Start.Exact)
                     ? block.Start.Inner
-                    : block.Chart.StartNear(outer[block.Outer]).Inner
+                    : block.Chart.StartNear(block.Pick(outer)).Inner
             ),
         ];
 
     /// <inheritdoc cref="Chart.Admit"/>
     public double[]? Admit(double[] given)
     {
-        var parts = blocks.ConvertAll(block => block.Chart.Admit(given[block.Outer]));
-        return parts.Contains(null) ? null : [.. parts.SelectMany(part => part!).Select(number => number + 0.0)];
+        var parts = blocks.ConvertAll(block => block.Chart.Admit(block.Pick(given)));
+        return parts.Contains(null) ? null : Array.ConvertAll(Joined(parts!), number => number + 0.0);
     }
 
     /// <inheritdoc cref="Chart.Mend"/>
     public double[] Mend(double[] given) =>
-        [.. blocks.SelectMany(block => block.Chart.Admit(given[block.Outer]) ?? block.Chart.Mend(given[block.Outer]))];
+        Joined(blocks.ConvertAll(block => block.Chart.Admit(block.Pick(given)) ?? block.Chart.Mend(block.Pick(given))));
 
-    private static Chart ChartOf(Block block) =>
-        block switch
+    /// <summary>Each block's own start, or where a shared limit says that it is held if the user gave none.</summary>
+    private static double[] TiedStart(Mandate tie, Dictionary<string, (Chart Chart, Start Start, bool IsGiven)> opened)
+    {
+        var (turnover, space) = (tie.Shared.OfType<Turnover>().FirstOrDefault(), new Space(tie.Blocks));
+        var point = new double[space.Width];
+        foreach (var (name, _) in tie.Blocks)
         {
-            Simplex { MaxNonzero: null, SmallestNonzero: null, Step: null } simplex => new SimplexChart(
-                new Weights(simplex)
-            ),
-            Simplex simplex => new DiscreteChart(simplex),
-            Sphere sphere => new SphereChart(sphere),
-            Box box => new BoxChart(box),
-            Hull hull => new HullChart(hull),
-            _ => throw Require.Malformed($"A block must be a simplex, a box, a hull or a sphere."),
-        };
+            var ((chart, start, isGiven), range) = (opened[name], space[name]);
+            var isHeld =
+                !isGiven && turnover is not null && turnover.Coefficients.ToArray()[range].Any(cost => cost != 0);
+            if ((isHeld ? turnover!.Held.ToArray()[range] : start.Exact) is { } own)
+            {
+                own.CopyTo(point.AsSpan(range));
+            }
+            else
+            {
+                chart.TryPlace(start.Inner, point.AsSpan(range));
+            }
+        }
+
+        return point;
+    }
+
+    private void Warn(string heading, Start start)
+    {
+        if (start.Complaint is not null)
+        {
+            warnings.Add($"{heading}The start (x0) was moved to a feasible point nearby, because {start.Complaint}.");
+        }
+    }
+
+    private double[] Joined(List<double[]> parts)
+    {
+        var point = new double[Width];
+        foreach (var (block, part) in blocks.Zip(parts))
+        {
+            block.Put(part, point);
+        }
+
+        return point;
+    }
 
     private IEnumerable<T> Each<T>(double[] inner, Func<Chart, double[], T> of) =>
         blocks.Select(block => of(block.Chart, inner[block.Inner]));

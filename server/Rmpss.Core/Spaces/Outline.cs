@@ -46,7 +46,12 @@ internal static class Outline
         Require.AtMost(blocks.Sum(entry => (double)entry.Block.Count), Capacity.Weights, $"weights");
         Require.AtMost(blocks.Sum(entry => (entry.Block as Hull)?.Vertices.Count ?? 0), Capacity.Weights, $"vertices");
         Require.AtMost(
-            blocks.Sum(entry => entry.Block.Count * ((entry.Block as Simplex)?.Limits.Count ?? 0)),
+            blocks.Sum(entry => (double)((entry.Block as Choice)?.Options.Count ?? 0)),
+            Capacity.Weights,
+            $"options in all choices"
+        );
+        Require.AtMost(
+            blocks.Sum(entry => (double)entry.Block.Count * (entry.Block.OwnLimits.Count + problem.Space.Limits.Count)),
             Capacity.Coefficients,
             $"coefficients (limits times weights)"
         );

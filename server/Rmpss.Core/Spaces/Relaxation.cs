@@ -4,33 +4,53 @@ using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces;
 
-/// <summary>The smooth map from a domain's region to the user's units, without the gaps of holdings and lots.</summary>
+/// <summary>
+/// A domain as models see it: the smooth map from its region to the user's units, without the gaps of holdings and lots,
+/// and from there to features.
+/// </summary>
 internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
 {
-    /// <summary>What turns each of the user's numbers into a share of its extent; 0 for one that cannot move.</summary>
+    private readonly int width = blocks.Sum(block => block.Places.Length);
+    private readonly bool hasFeatures = blocks.Any(block => block.Chart.HasFeatures || block.Outer is null);
+
+    /// <summary>What turns each feature into a share of its extent; 0 for one that cannot move.</summary>
     public double[] Scales { get; } =
     [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
 
     public double[] Place(double[] inner)
     {
-        var outer = new double[Scales.Length];
+        var outer = new double[width];
         foreach (var block in blocks)
         {
-            block.Chart.Relaxed.TryPlace(inner.AsSpan(block.Inner), outer.AsSpan(block.Outer));
+            var own = new double[block.Places.Length];
+            block.Chart.Relaxed.TryPlace(inner.AsSpan(block.Inner), own);
+            block.Put(own, outer);
         }
 
         return outer;
     }
 
-    /// <inheritdoc cref="Chart.PullBack"/>
-    public double[] PullBack(double[] inner, double[] gradient) =>
-        [.. blocks.SelectMany(block => block.Chart.PullBack(inner[block.Inner], gradient[block.Outer]))];
+    /// <inheritdoc cref="Chart.Features"/>
+    public double[] Features(double[] outer) =>
+        hasFeatures ? [.. blocks.SelectMany(block => block.Chart.Features(block.Pick(outer)))] : outer;
 
-    /// <summary>The distance between two of the user's points, with each coordinate as a share of its extent.</summary>
+    /// <inheritdoc cref="Chart.PullBack"/>
+    public double[] PullBack(double[] inner, double[] gradient)
+    {
+        var first = 0;
+        return
+        [
+            .. blocks.SelectMany(block =>
+                block.Chart.PullBack(inner[block.Inner], gradient[first..(first += block.FeatureCount)])
+            ),
+        ];
+    }
+
+    /// <summary>The distance between two of the user's points, with each feature as a share of its extent.</summary>
     public double Distance(double[] a, double[] b)
     {
-        var gaps = a.Length <= 256 ? stackalloc double[a.Length] : new double[a.Length];
-        TensorPrimitives.Subtract(a, b, gaps);
+        var gaps = Scales.Length <= 256 ? stackalloc double[Scales.Length] : new double[Scales.Length];
+        TensorPrimitives.Subtract(Features(a), Features(b), gaps);
         TensorPrimitives.Multiply(gaps, Scales, gaps);
         return Math.Sqrt(Vec.Dot(gaps, gaps));
     }

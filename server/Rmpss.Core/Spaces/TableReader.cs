@@ -21,15 +21,14 @@ internal sealed class TableReader(Table table, string what)
         Space space,
         string what,
         IReadOnlyList<string>? outputs = null
-    ) => table is null ? [] : new TableReader(table, what).Read([.. space.Labels], hasValues: true, outputs);
+    ) => table is null ? [] : new TableReader(table, what).Read(space, hasValues: true, outputs);
 
     public static List<double[]> Points(Table? table, Space space, string what) =>
-        table is null
-            ? []
-            : new TableReader(table, what).Read([.. space.Labels], hasValues: false).ConvertAll(row => row.X);
+        table is null ? [] : new TableReader(table, what).Read(space, hasValues: false).ConvertAll(row => row.X);
 
-    private List<Evaluation> Read(string[] labels, bool hasValues, IReadOnlyList<string>? outputs = null)
+    private List<Evaluation> Read(Space space, bool hasValues, IReadOnlyList<string>? outputs = null)
     {
+        string[] labels = [.. space.Labels];
         var count = columns.Select(column => column.Numbers.Count).DefaultIfEmpty(0).Max();
         Require.AtMost(count, Capacity.TableRows, $"rows in {what}");
         Require.AtMost((double)count * columns.Count, Capacity.TableCells, $"cells in {what}");
@@ -50,14 +49,20 @@ internal sealed class TableReader(Table table, string what)
             );
         }
 
-        var places = used[..labels.Length];
+        var places = used.Zip(space.Choices).ToArray();
         return
         [
             .. Enumerable
                 .Range(0, columns[used[0]].Numbers.Count)
                 .Select(row =>
                     Row(
-                        Array.ConvertAll(places, k => Coordinate(row, k)),
+                        Array.ConvertAll(
+                            places,
+                            place =>
+                                place.Second is { } choice
+                                    ? Option(row, place.First, choice)
+                                    : Coordinate(row, place.First)
+                        ),
                         Array.ConvertAll(used[labels.Length..], k => Cell(row, k))
                     )
                 ),
@@ -164,6 +169,35 @@ internal sealed class TableReader(Table table, string what)
             : throw Require.Malformed(
                 $"In {what}, row {row + 1} of {NameOf(column)} {(double.IsNaN(number) ? "is empty or NaN" : "is infinite")}, but a point needs a finite number there."
             );
+
+    /// <summary>A named column holds options, as text or as the numbers that they spell. One without a name holds indices.</summary>
+    private double Option(int row, int column, Choice choice)
+    {
+        var (name, number) = (columns[column].Name, columns[column].Numbers[row]);
+        var text = columns[column].Texts.GetValueOrDefault(row);
+        Func<string, int, bool>[] tests =
+        [
+            (option, k) => text is null ? name == "" && k == number : option == text,
+            // An export puts an apostrophe before what a spreadsheet would take for a formula.
+            (option, _) => $"'{option}" == text,
+            (option, _) => string.Equals(option.Trim(), text?.Trim(), StringComparison.OrdinalIgnoreCase),
+            (option, _) =>
+                name != "" && (Parse(option) ?? Truth(option)) == (text is null ? number : Parse(text) ?? double.NaN),
+        ];
+        foreach (var test in tests)
+        {
+            if (choice.Options.Index().Where(option => test(option.Item, option.Index)).ToList() is [var only])
+            {
+                return only.Index;
+            }
+        }
+
+        throw Require.Malformed(
+            $"In {what}, row {row + 1} of {NameOf(column)} is {(text is not null ? Text.Quote(text) : double.IsNaN(number) ? "empty" : Text.Number(number))}, but must be one of {Text.List(choice.Options.Select(Text.Quote))}."
+        );
+
+        static double? Truth(string option) => bool.TryParse(option, out var truth) ? Convert.ToDouble(truth) : null;
+    }
 
     private double Cell(int row, int column) =>
         !columns[column].Texts.TryGetValue(row, out var text)

@@ -118,6 +118,7 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         {
             Run = Describe(run),
             Labels = { LabelsOf(problem) },
+            Choices = { PointText.ChoicesOf(problem) },
             BestPoint = { summary.Best?.X ?? [] },
             Curve = { summary.Curve },
             Result = summary.Result,

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using Rmpss.Protocol;
 
 namespace Rmpss.Server.Admin;
@@ -16,11 +17,12 @@ internal static class CsvExport
 
     public static async Task Write(IAsyncEnumerable<V1.ExportRunResponse> pieces, TextWriter writer, bool withTrace)
     {
-        var number = 0L;
+        var (number, overview) = (0L, new V1.GetRunResponse());
         await foreach (var piece in pieces)
         {
-            if (piece.Overview is { } overview)
+            if (piece.Overview is not null)
             {
+                overview = piece.Overview;
                 var names = Header([
                     .. FirstColumns,
                     .. overview.Labels,
@@ -32,23 +34,21 @@ internal static class CsvExport
 
             foreach (var evaluation in piece.Evaluations)
             {
-                var numbers = string.Join(',', Wire.Unpack(evaluation.Point).ToArray().Concat(evaluation.Outputs));
+                var point = overview.Cells(Wire.Unpack(evaluation.Point).ToArray(), x => $"{x}", OptionCell);
+                var numbers = string.Join(',', point.Concat(evaluation.Outputs.Select(output => $"{output}")));
                 var trace = withTrace ? $",{Quoted(evaluation.Strategy)},{evaluation.Gain}" : "";
                 writer.Write($"{++number},{evaluation.Batch},{evaluation.Value},{numbers}{trace}\n");
             }
         }
     }
 
-    /// <summary>An apostrophe keeps a spreadsheet from taking a name for a formula, and no name comes twice.</summary>
+    /// <summary>No name comes twice.</summary>
     private static IEnumerable<string> Header(IEnumerable<string> labels)
     {
         HashSet<string> taken = [];
         foreach (var label in labels)
         {
-            var name =
-                label.TrimStart() is ['=' or '+' or '-' or '@', ..] || label is ['\t' or '\r', ..]
-                    ? $"'{label}"
-                    : label;
+            var name = Inert(label);
             while (!taken.Add(name))
             {
                 name += "_";
@@ -57,6 +57,13 @@ internal static class CsvExport
             yield return name;
         }
     }
+
+    private static string OptionCell(string option) =>
+        Quoted(double.TryParse(option, CultureInfo.InvariantCulture, out _) ? option : Inert(option));
+
+    /// <summary>An apostrophe keeps a spreadsheet from taking a text for a formula.</summary>
+    private static string Inert(string text) =>
+        text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..] ? $"'{text}" : text;
 
     private static string Quoted(string cell) =>
         cell.AsSpan().ContainsAny(Separators) ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;

@@ -28,7 +28,7 @@ internal static class JsonExport
 
             foreach (var evaluation in piece.Evaluations)
             {
-                var point = Point(Wire.Unpack(evaluation.Point).ToArray());
+                var point = Point(overview, Wire.Unpack(evaluation.Point).ToArray());
                 writer.Write(number++ == 0 ? "\n" : ",\n");
                 writer.Write(
                     $$"""{"evaluation": {{number}}, "batch": {{evaluation.Batch}}, "value": {{Number(evaluation.Value)}}, {{point}}"""
@@ -49,10 +49,11 @@ internal static class JsonExport
         string.Join(
             ',',
             from row in Endings.FrontOf(overview.Result ?? new(), overview.Run.Objective)
-            select $"\n{{{Point(row.X)}, {Outputs(row.Outputs.Keys, row.Outputs.Values)}}}"
+            select $"\n{{{Point(overview, row.X)}, {Outputs(row.Outputs.Keys, row.Outputs.Values)}}}"
         );
 
-    private static string Point(double[] point) => $"\"point\": [{string.Join(", ", point.Select(Number))}]";
+    private static string Point(V1.GetRunResponse overview, double[] point) =>
+        $"\"point\": [{string.Join(", ", overview.Cells(point, Number, option => $"\"{JsonEncodedText.Encode(option)}\""))}]";
 
     private static string Outputs(IEnumerable<string> names, IEnumerable<double> numbers)
     {

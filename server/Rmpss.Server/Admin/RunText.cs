@@ -57,8 +57,8 @@ internal static class RunText
         string[] parts =
         [
             Aligned(facts),
-            Named(outputs.Names, outputs.Numbers),
-            Named(overview.Labels, overview.BestPoint),
+            Named(outputs.Names, outputs.Numbers.Select(number => $"{number}")),
+            Named(overview.Labels, overview.Cells(overview.BestPoint, number => $"{number}", option => option)),
         ];
         return string.Join("\n\n", parts.Where(part => part != ""));
     }
@@ -76,8 +76,8 @@ internal static class RunText
 
     private static string CaveatOf(V1.Run run) => run.BestIsInfeasible ? " (infeasible)" : "";
 
-    private static string Named(IEnumerable<string> names, IEnumerable<double> numbers) =>
-        Aligned([.. names.Zip(numbers, (name, number) => new[] { name, $"{number}" })]);
+    private static string Named(IEnumerable<string> names, IEnumerable<string> cells) =>
+        Aligned([.. names.Zip(cells, (name, cell) => new[] { name, cell })]);
 
     private static string Aligned(List<string[]> rows)
     {

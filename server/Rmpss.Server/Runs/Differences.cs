@@ -4,7 +4,6 @@ using Rmpss.Goals;
 using Rmpss.Protocol;
 using Rmpss.Searches;
 using Rmpss.Spaces;
-using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Server.Runs;
 
@@ -99,23 +98,5 @@ internal static class Differences
     private static IEnumerable<(string, double, double)> BoundsOf(Problem problem) =>
         problem.SubjectTo?.Select(entry => (entry.Key, entry.Value.Low, entry.Value.High)) ?? [];
 
-    private static V1.Space SpeltOut(Space space)
-    {
-        var blocks = space.Blocks.Select(entry =>
-            (entry.Name, entry.Block is Simplex simplex ? SpeltOut(simplex) : entry.Block)
-        );
-        return ProblemEncoder.Encode(new(new Space(blocks)), Goal.Minimize).Space;
-    }
-
-    private static Simplex SpeltOut(Simplex simplex)
-    {
-        var weights = new Weights(simplex);
-        return simplex with
-        {
-            Prices = weights.Prices,
-            Lower = weights.Lower,
-            Upper = weights.Upper,
-            Limits = [.. weights.Limits.Select(row => new Limit(row.Normal) { Lower = row.Lower, Upper = row.Upper })],
-        };
-    }
+    private static V1.Space SpeltOut(Space space) => SpaceEncoder.Encode(Spelling.Of(space));
 }

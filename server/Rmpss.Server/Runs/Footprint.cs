@@ -45,8 +45,12 @@ internal static class Footprint
     private static double MegabytesOf(Problem problem)
     {
         var blocks = problem.Space.Blocks.Select(entry => entry.Block).ToList();
-        var size = blocks.Sum(block => Math.Max(block.Count, (block as Hull)?.Vertices.Count ?? 0));
-        var rows = blocks.Sum(block => (double)((block as Simplex)?.Limits.Count ?? 0));
+        var size = blocks.Sum(block =>
+            Math.Max(block.Count, (block as Hull)?.Vertices.Count ?? (block as Choice)?.Options.Count ?? 0)
+        );
+        var rows =
+            blocks.Sum(block => (double)block.OwnLimits.Count)
+            + (problem.Space.Limits.Count > 0 ? problem.Space.Limits.Count + blocks.Count : 0);
         var vertices = blocks.Sum(block => (double)block.Count * ((block as Hull)?.Vertices.Count ?? 0));
         var evaluations = (double)(problem.MaxEvals ?? long.MaxValue);
 

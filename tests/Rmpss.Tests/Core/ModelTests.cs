@@ -1,6 +1,7 @@
 using Rmpss.Models;
 using Rmpss.Numerics;
 using Rmpss.Searches.Modelled;
+using Rmpss.Spaces;
 
 namespace Rmpss.Tests.Core;
 
@@ -132,7 +133,8 @@ public sealed class ModelTests
             site.Add(Hill(site.X) + (noise is null ? 0 : 0.05 * rng.Normal()));
         }
 
-        return new(sites, sites[0].X, Vec.Filled(Width, 1), noise);
+        var cube = new Domain(new(new Box(new double[Width], Vec.Filled(Width, 1))));
+        return new(sites, sites[0].X, cube.Relaxation, noise);
     }
 
     private static GaussianProcess Process(Noise? noise)

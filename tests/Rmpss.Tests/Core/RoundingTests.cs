@@ -60,6 +60,6 @@ public class RoundingTests
     {
         var weights = new Weights(simplex);
         var chart = new SimplexChart(weights);
-        return new Rounding(new(simplex, weights), chart).Near(chart.SharesOf(point), mostNodes);
+        return new Rounding(new(Gaps.Of(simplex, weights), chart)).Near(chart.CoordinatesOf(point), mostNodes);
     }
 }

@@ -9,13 +9,17 @@ from rmpss._result.front import Front
 from rmpss._result.plan import Plan
 from rmpss._result.result import Improvement, Result
 from rmpss._scipy.method import scipy_method
-from rmpss._spaces.blocks import Box, Hull, Limit, Simplex, Sphere
+from rmpss._spaces.blocks import Box, Choice, Hull, Simplex, Space, Sphere
+from rmpss._spaces.limits import Count, Gross, Limit, Turnover
 from rmpss._tables.evaluations import Evaluations
 
 __all__ = [
     "Box",
+    "Choice",
+    "Count",
     "Evaluations",
     "Front",
+    "Gross",
     "Hull",
     "Improvement",
     "InvalidProblem",
@@ -26,8 +30,10 @@ __all__ = [
     "ServerError",
     "Simplex",
     "Solver",
+    "Space",
     "Sphere",
     "StartWarning",
+    "Turnover",
     "frontier",
     "maximize",
     "minimize",

@@ -55,8 +55,8 @@ internal static class Lookout
 
     private static double[] At(Domain domain, (int Index, int Sign) wall)
     {
-        var block = domain.Blocks.First(block => wall.Index < block.Outer.End.Value);
-        var (region, coordinate) = (domain.Region, wall.Index - block.Outer.Start.Value + block.Inner.Start.Value);
+        var block = domain.Blocks.First(block => block.Places.Contains(wall.Index));
+        var (region, coordinate) = (domain.Region, Array.IndexOf(block.Places, wall.Index) + block.Inner.Start.Value);
         return region.With(domain.Start, coordinate, (wall.Sign < 0 ? region.Lower : region.Upper)[coordinate]);
     }
 }

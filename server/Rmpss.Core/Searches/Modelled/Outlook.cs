@@ -64,7 +64,7 @@ internal sealed class Outlook(SearchContext context, OutputModel[] models, Failu
     {
         if (model.Process is not { } process)
         {
-            return (model.Sign * model.Constant, () => new double[x.Length]);
+            return (model.Sign * model.Constant, () => new double[relaxation.Scales.Length]);
         }
 
         var (depth, gradient) = (hope == 0 || model.IsTwoSided ? Merits.Depth : Merits.CautiousDepth(-hope))(

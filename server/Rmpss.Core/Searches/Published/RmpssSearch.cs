@@ -25,8 +25,8 @@ internal sealed class RmpssSearch : ISearch
     {
         settings.Check();
         Require.That(
-            domain.AdaptiveOnly is null,
-            $"Method 'rmpss' cannot search a space with {domain.AdaptiveOnly}. Use method 'adaptive'."
+            domain.AdaptiveOnly.Count == 0,
+            $"Method 'rmpss' cannot search a space with {Text.List(domain.AdaptiveOnly)}. Use method 'adaptive'."
         );
         (this.settings, region, this.oracle) = (settings, domain.Region, oracle);
         movableParts = [.. region.Parts.Where(part => part.Polytope.Freedom > 0)];

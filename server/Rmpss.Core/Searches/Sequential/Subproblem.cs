@@ -34,6 +34,7 @@ internal sealed class Subproblem
 
     private readonly List<(int Term, double Level, double[] Slope, double[] Whitened)> planes = [];
     private readonly List<Row> walls;
+    private readonly Func<double[], Row>? nextWall;
     private readonly Cholesky factor;
     private readonly int[] free;
     private readonly int goals,
@@ -54,15 +55,17 @@ internal sealed class Subproblem
             aim.Goals.Length,
             aim.Goals.Length + aim.Sides.Length
         );
-        walls =
-        [
-            .. region.RowsOnStep(here.Point, free).Select(row => row with { Normal = factor.Forward(row.Normal) }),
-        ];
+        walls = [.. region.RowsOnStep(here.Point, free).Select(Whitened)];
+        nextWall = region.CutsOnStep(here.Point, free) is { } cutAt
+            ? step => Whitened(cutAt(factor.Backward(step)))
+            : null;
         foreach (var (k, term) in aim.Goals.Concat(aim.Sides).Index())
         {
             var cuts = CutsOf(term, here, [.. tangents.TakeLast(term.IsEquality ? 1 : tangents.Count)]);
             planes.AddRange(cuts.Select(cut => (k, cut.Level, cut.Slope, factor.Forward(Vec.Pick(cut.Slope, free)))));
         }
+
+        Row Whitened(Row row) => row with { Normal = factor.Forward(row.Normal) };
     }
 
     /// <summary>Null if rounding defeats the solver.</summary>
@@ -99,15 +102,14 @@ internal sealed class Subproblem
                     return Row.Normalised(normal, double.NegativeInfinity, -plane.Level - offsets[plane.Term]);
                 }
             ),
-            .. walls.Select(wall =>
-                Row.Normalised([.. Vec.Times(root * unit, wall.Normal), .. new double[extras]], wall.Lower, wall.Upper)
-            ),
+            .. walls.Select(Scaled),
         ];
         var solved = NearestPoint.Find(
             [.. new double[count], .. Vec.Filled(extras, -Far)],
             Vec.Of(count + extras, i => i > count ? 0 : double.NegativeInfinity),
             Vec.Filled(count + extras, double.PositiveInfinity),
-            rows
+            rows,
+            cuts: nextWall is null ? null : at => Scaled(nextWall(Vec.Times(root * unit, at.AsSpan(0, count))))
         );
         if (solved.Point is not { } nearest)
         {
@@ -132,6 +134,9 @@ internal sealed class Subproblem
                 plane.Part > Idle * multipliers[plane.Term] && plane.Part < (1 - Idle) * multipliers[plane.Term]
             )
         );
+
+        Row Scaled(Row wall) =>
+            Row.Normalised([.. Vec.Times(root * unit, wall.Normal), .. new double[extras]], wall.Lower, wall.Upper);
     }
 
     /// <summary>

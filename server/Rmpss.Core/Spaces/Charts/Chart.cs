@@ -10,17 +10,20 @@ internal abstract class Chart
     /// <summary>How the user refers to the block's numbers.</summary>
     public abstract Labels Labels { get; }
 
-    /// <summary>What the block has that the published method cannot search, if anything.</summary>
-    public virtual string? AdaptiveOnly => null;
-
     /// <summary>Whether the block has gaps, so that many points of the polytope stand for one feasible point.</summary>
     public virtual bool IsDiscrete => false;
 
     /// <summary>The same block without its gaps.</summary>
     public virtual Chart Relaxed => this;
 
-    /// <summary>How far each of the user's numbers can move, about.</summary>
+    /// <summary>Whether <see cref="Features"/> differ from the user's numbers.</summary>
+    public virtual bool HasFeatures => false;
+
+    /// <summary>How far each feature can move, about.</summary>
     public abstract double[] Extents { get; }
+
+    /// <summary>A user's point as models see it: logarithms for a log scale, and a 0 or 1 for each option of a choice.</summary>
+    public virtual double[] Features(double[] outer) => outer;
 
     /// <summary>
     /// Writes the user's point for one of the polytope. False if it would break a promise of feasibility.
@@ -30,7 +33,7 @@ internal abstract class Chart
     /// <summary>The start nearest to what the user gave, or a central one if they gave none.</summary>
     public abstract Start StartNear(double[]? given);
 
-    /// <summary>A gradient by the user's numbers as one by the coordinates, at a point of the polytope.</summary>
+    /// <summary>A gradient by the features as one by the coordinates, at a point of the polytope.</summary>
     public abstract double[] PullBack(double[] inner, double[] gradient);
 
     /// <summary>A user's point as a search would have placed it, or null if it is not feasible.</summary>

@@ -43,7 +43,7 @@ internal sealed class Feasibility
                 weights.AtMost ? double.NegativeInfinity : weights.Total,
                 weights.Total
             ).Normalised(),
-            .. weights.Limits.Select(limit =>
+            .. weights.Limits.Rows.Select(limit =>
                 (limit with { Normal = Vec.Of(count, i => limit.Normal[i] / weights.Prices[i]) }).Normalised()
             ),
         ];
@@ -80,7 +80,7 @@ internal sealed class Feasibility
             after[i] = after[i + 1] + weights.Prices[i] * weights.Upper[i];
         }
 
-        var floors = (double[])weights.Lower.Clone();
+        var floors = Vec.Of(weights.Count, FloorFromBalls);
         for (var i = 0; i < floors.Length; i++)
         {
             var implied = weights.AtMost
@@ -100,6 +100,14 @@ internal sealed class Feasibility
     }
 
     private double[] Shares(double[] point) => Vec.Of(point.Length, i => point[i] * weights.Prices[i] / size);
+
+    /// <summary>Twice as far down as a ball reaches, so that no point is both on this floor and on the ball.</summary>
+    private double FloorFromBalls(int index) =>
+        weights
+            .Limits.Balls.Where(ball => ball.Costs[index] > 0)
+            .Select(ball => Math.Min(ball.Centre[index] - 2 * ball.Radius / ball.Costs[index], weights.Upper[index]))
+            .Append(weights.Lower[index])
+            .Max();
 
     private double? FloorFromLimits(int index)
     {
@@ -138,10 +146,7 @@ internal sealed class Feasibility
     {
         if (conflict.Count == 0)
         {
-            return Require.Refusal(
-                ProblemFault.NoPointFound,
-                $"No feasible point was found: the limits are too nearly parallel for double precision."
-            );
+            return Refusals.TooParallel();
         }
 
         // The total is always in force, and with it some of the other sides may be spare.
@@ -201,9 +206,9 @@ internal sealed class Feasibility
     {
         var (label, low, high) = side.IsRow
             ? (
-                weights.LimitLabels[side.Index - 1],
-                weights.Limits[side.Index - 1].Lower,
-                weights.Limits[side.Index - 1].Upper
+                weights.Limits.LabelOfRow(side.Index - 1),
+                weights.Limits.Rows[side.Index - 1].Lower,
+                weights.Limits.Rows[side.Index - 1].Upper
             )
             : (weights.Labels[side.Index], weights.Lower[side.Index], weights.Upper[side.Index]);
         return $"{label} {(low == high ? "=" : side.Sign > 0 ? ">=" : "<=")} {Text.Number(side.Sign > 0 ? low : high)}";

@@ -33,6 +33,7 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
     /// <param name="fallback">The number for a position that is left out; null if none may be.</param>
     public double[] Expand(PerWeight? given, string what, double? fallback)
     {
+        Require.That(given?.ByBlock is null, $"{what} is given by block, which only the limits of a space can be.");
         var numbers = given?.Each is { } each ? [.. each] : Vec.Filled(count, given?.All ?? fallback ?? double.NaN);
         Require.That(
             numbers.Length == count,

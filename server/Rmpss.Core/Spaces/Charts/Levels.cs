@@ -19,10 +19,10 @@ internal sealed class Levels
     public Levels(Weights weights, ReadOnlySpan<double> point)
     {
         (this.weights, cost, size) = (weights, Vec.Dot(weights.Prices, point), weights.SizeOf(point));
-        limits = weights.Limits.Length == 0 ? [] : new double[weights.Limits.Length];
+        limits = weights.Limits.Rows.Count == 0 ? [] : new double[weights.Limits.Rows.Count];
         for (var k = 0; k < limits.Length; k++)
         {
-            limits[k] = Vec.Dot(weights.Limits[k].Normal, point);
+            limits[k] = Vec.Dot(weights.Limits.Rows[k].Normal, point);
         }
     }
 
@@ -53,10 +53,10 @@ internal sealed class Levels
             var level = limits[k];
             foreach (var (i, from, to) in changes)
             {
-                level += weights.Limits[k].Normal[i] * (to - from);
+                level += weights.Limits.Rows[k].Normal[i] * (to - from);
             }
 
-            if (!weights.MeetsLimit(k, level, Clear * scale))
+            if (!weights.Limits.MeetsRow(k, level, Clear * scale))
             {
                 return false;
             }

@@ -38,24 +38,34 @@ internal sealed class SimplexChart : AxisChart
         {
             (units, caps) = (new double[weights.Count], Vec.Filled(weights.Count, double.PositiveInfinity));
             Polytope = new(new double[size], new double[size], hasTotal: false, [], new double[size]);
+            if (Balls.Count > 0 && !TryPlace(Polytope.Centre, new double[weights.Count]))
+            {
+                throw Refusals.Unexplained();
+            }
+
             return;
         }
 
         units = Vec.Of(weights.Count, i => spare / weights.Prices[i]);
         caps = Vec.Of(weights.Count, i => (weights.Upper[i] - floors[i]) / units[i]);
         var upper = Vec.Of(size, i => i < weights.Count && caps[i] < 1 - 1e-15 ? caps[i] : 1);
-        Row[] limits =
-        [
-            .. weights.Limits.Select(limit => InShares(limit, size)).Where(limit => Vec.MaxNorm(limit.Normal) > 0),
-        ];
+        var limits = Array.FindAll(InCoordinates(weights.Limits.Rows, size), limit => Vec.MaxNorm(limit.Normal) > 0);
+        if (limits.Length + Balls.Count == 0 && upper.Min() == 1)
+        {
+            Polytope = Polytope.UnitSimplex(size);
+            return;
+        }
+
+        // So far, the point is known to meet all but the balls.
+        var point = WaterFilling.Project(CoordinatesOf(feasibility.Point), new double[size], Slackened(upper));
         Polytope =
-            limits.Length == 0 && upper.Min() == 1
-                ? Polytope.UnitSimplex(size)
-                : Interior.Of(
-                    new double[size],
-                    upper,
-                    limits,
-                    WaterFilling.Project(SharesOf(feasibility.Point), new double[size], Slackened(upper))
+            Balls.Count == 0
+                ? Interior.Of(new double[size], upper, hasTotal: true, limits, [], point)
+                : PolytopeOf(
+                    new(new double[size], upper, hasTotal: true, InCoordinates(weights.Limits.Rows, size), point)
+                    {
+                        Balls = InCoordinates(Balls, size),
+                    }
                 );
     }
 
@@ -67,13 +77,22 @@ internal sealed class SimplexChart : AxisChart
 
     public override double[] Units => units;
 
+    public override double[] Lower => weights.Lower;
+
+    public override double[] Upper => weights.Upper;
+
     public override Weights Weights => weights;
 
-    public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
-    {
-        Place(inner, outer);
-        return MeetsTotalAndLimits(outer);
-    }
+    public override IReadOnlyList<Pool> Pools => [new(weights, 0, weights.AtMost ? weights.Count : null)];
+
+    public override IEnumerable<Row> Sums =>
+        weights.Limits.Rows.Prepend(
+            new(weights.Prices, weights.AtMost ? double.NegativeInfinity : weights.Total, weights.Total)
+        );
+
+    public override IReadOnlyList<Ball> Balls => weights.Limits.Balls;
+
+    public override bool IsPlain => Balls.Count == 0;
 
     public override double Place(int index, double inner)
     {
@@ -97,40 +116,16 @@ internal sealed class SimplexChart : AxisChart
         {
             outer[i] = Place(i, inner[i]);
         }
+
+        KeepHeld(inner, outer);
     }
 
-    /// <summary>The weights of some shares, within their bounds but otherwise unchecked.</summary>
-    public double[] Placed(double[] inner)
-    {
-        var outer = new double[weights.Count];
-        Place(inner, outer);
-        return outer;
-    }
+    public override bool MeetsTotalAndLimits(Span<double> point) =>
+        MeetTotal(point) && weights.BrokenLimit(point) is null;
 
-    /// <summary>Puts right a total that is off by rounding, and checks the rest.</summary>
-    public bool MeetsTotalAndLimits(Span<double> point) => MeetTotal(point) && weights.BrokenLimit(point) < 0;
+    public override string? FaultOf(double[] point) => weights.FaultOf(point);
 
-    /// <summary>The polytope's bounds, narrowed to some on the weights. Null if they cannot make the total.</summary>
-    public (double[] Lower, double[] Upper)? BoundsWithin(double[] lower, double[] upper)
-    {
-        double[] low = [.. Polytope.Lower],
-            high = [.. Polytope.Upper];
-        for (var i = 0; i < weights.Count; i++)
-        {
-            var (from, to) =
-                units[i] > 0
-                    ? ((lower[i] - floors[i]) / units[i], (upper[i] - floors[i]) / units[i])
-                    : (lower[i] - floors[i], upper[i] - floors[i]);
-            if (from > high[i] + 1e-13 || to < low[i] - 1e-13)
-            {
-                return null;
-            }
-
-            (low[i], high[i]) = (Math.Clamp(from, low[i], high[i]), Math.Clamp(to, low[i], high[i]));
-        }
-
-        return !Polytope.HasTotal || Vec.Sum(low) <= 1 + 1e-13 && Vec.Sum(high) >= 1 - 1e-13 ? (low, high) : null;
-    }
+    public override bool AreApart(double[] a, double[] b) => weights.AreApart(a, b);
 
     public override Start StartNear(double[]? given)
     {
@@ -141,15 +136,15 @@ internal sealed class SimplexChart : AxisChart
 
         if (weights.FaultOf(given) is null)
         {
-            var shares = SharesOf(given);
-            return new(Polytope.Contains(shares, 1e-12) ? shares : Polytope.Project(shares), given);
+            var shares = CoordinatesOf(given);
+            return new(Polytope.Contains(shares, StartRepair.Inside) ? shares : Polytope.Project(shares), given);
         }
 
         var inner =
             Polytope.Freedom == 0
                 ? Polytope.Centre
                 : Polytope.Project(
-                    Array.ConvertAll(SharesOf(weights.Rescaled(given)), share => Math.Clamp(share, -1e3, 1e3))
+                    Array.ConvertAll(CoordinatesOf(weights.Rescaled(given)), share => Math.Clamp(share, -1e3, 1e3))
                 );
         return new(inner, null, weights.Complaint(given, Placed(inner)));
     }
@@ -165,20 +160,10 @@ internal sealed class SimplexChart : AxisChart
     /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>
     private static double[] Slackened(double[] upper) => Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);
 
-    public double[] SharesOf(double[] point)
+    public override double[] CoordinatesOf(double[] point)
     {
-        var shares = Vec.Of(point.Length, i => (point[i] - floors[i]) / units[i]);
+        var shares = Vec.Of(point.Length, i => CoordinateOf(i, point[i]));
         return weights.AtMost ? [.. shares, Math.Max(0, 1 - Vec.Sum(shares))] : shares;
-    }
-
-    private Row InShares(Row limit, int size)
-    {
-        var offset = Vec.Dot(limit.Normal, floors);
-        return new Row(
-            Vec.Of(size, i => i < units.Length ? limit.Normal[i] * units[i] : 0),
-            limit.Lower - offset,
-            limit.Upper - offset
-        ).Normalised();
     }
 
     /// <summary>
@@ -205,6 +190,11 @@ internal sealed class SimplexChart : AxisChart
             {
                 var room =
                     prices[i] * Math.Min(Math.Abs(point[i]), excess > 0 ? point[i] - lower[i] : upper[i] - point[i]);
+                foreach (var ball in Balls)
+                {
+                    room = Math.Min(room, prices[i] * Math.Abs(point[i] - ball.Centre[i]));
+                }
+
                 (roomiest, most) = room > most ? (i, room) : (roomiest, most);
             }
 

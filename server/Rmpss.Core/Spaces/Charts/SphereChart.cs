@@ -26,8 +26,6 @@ internal sealed class SphereChart : Chart
 
     public override Labels Labels { get; }
 
-    public override string AdaptiveOnly => "a sphere";
-
     public override List<double[]>? ListPoints(int most) =>
         Labels.Count == 1
             ?

@@ -11,6 +11,9 @@ internal static class StartRepair
     /// <summary>So was a number that had to move by no more than this share of its block's size.</summary>
     public const double RoundedNumber = 0.005;
 
+    /// <summary>A point that is feasible for the user lies within this of its polytope, unless it uses a limit's tolerance.</summary>
+    public const double Inside = 1e-12;
+
     /// <summary>Whether a number is outside its bounds by more than rounding, in a block of this size.</summary>
     public static bool IsFarOutside(double number, double lower, double upper, double size)
     {

@@ -5,7 +5,7 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Spaces.Discrete;
 
 /// <summary>
-/// Weights with few holdings or whole lots. Its polytope is that of the same weights without those rules,
+/// Numbers with few holdings or whole lots. Its polytope is that of the same numbers without those rules,
 /// and each point of it stands for a feasible one nearby, so any move of a search is safe to make.
 /// </summary>
 internal sealed class DiscreteChart : Chart
@@ -15,6 +15,9 @@ internal sealed class DiscreteChart : Chart
 
     /// <summary>With this many lots to a holding, a grid is fine enough for differences. Tuned.</summary>
     private const int FineLots = 10;
+
+    /// <summary>A number with no total has no other to pay for it, and needs the lots of so many holdings.</summary>
+    private const int LoneHoldings = 3;
 
     /// <summary>A point further outside the polytope than this is not off by mere rounding.</summary>
     private const double Inside = 1e-9;
@@ -45,45 +48,58 @@ internal sealed class DiscreteChart : Chart
     /// <summary>They start from points that range from even to having very few weights.</summary>
     private const double Sparsest = 10;
 
-    /// <summary>
-    /// Naming a conflict takes a search for each limit, so only so many are tried, each for part of a deep search.
-    /// </summary>
-    private const int MostLimitsCut = 20,
-        ProofsPerDeep = 4;
+    /// <summary>Naming a conflict takes a search for each rule, so each gets only part of a deep one.</summary>
+    private const int ProofsPerDeep = 4;
 
-    private readonly Simplex simplex;
     private readonly Holdings rules;
-    private readonly SimplexChart relaxed;
+    private readonly AxisChart relaxed;
     private readonly Rounding rounding;
 
-    public DiscreteChart(Simplex simplex)
+    /// <summary>The numbers whose grids are fine enough for differences. Others are better searched lot by lot.</summary>
+    private readonly bool[] isFine;
+
+    public DiscreteChart(Holdings rules)
     {
-        var weights = new Weights(simplex);
-        (this.simplex, rules, relaxed) = (simplex, new(simplex, weights), new(weights));
-        rounding = new(rules, relaxed);
+        (this.rules, relaxed, rounding) = (rules, rules.Chart, new(rules));
         if (Impossibility.Of(rules) is { } reason)
         {
             throw Require.Empty($"{reason}");
         }
+
+        var lengths = Vec.Times(1.0 / LoneHoldings, relaxed.Units);
+        foreach (var pool in relaxed.Pools)
+        {
+            lengths
+                .AsSpan(pool.Range)
+                .Fill(Vec.Median(relaxed.Units[pool.Range]) / Math.Min(rules.Most, pool.Weights.Count));
+        }
+
+        isFine = [.. rules.Grids.Select((grid, i) => grid.Step > 0 && lengths[i] >= FineLots * grid.Step)];
     }
 
     public override Polytope Polytope => relaxed.Polytope;
 
     public override Labels Labels => relaxed.Labels;
 
-    public override string AdaptiveOnly => Text.List(Holdings.RulesOf(simplex));
-
-    public override bool IsDiscrete => (rules.IsSparse || rules.Step > 0) && Polytope.Freedom > 0;
+    public override bool IsDiscrete => (rules.HasSparse || rules.HasGrid) && Polytope.Freedom > 0;
 
     public override Chart Relaxed => relaxed;
 
+    public override bool HasFeatures => relaxed.HasFeatures;
+
     public override double[] Extents => relaxed.Extents;
+
+    /// <summary>Whether a short search shows that there is no point.</summary>
+    public bool IsProvedEmpty =>
+        rounding.Near(Polytope.Centre, DeepSearch / ProofsPerDeep).IsProvedEmpty || ListPoints(0) is [];
+
+    public override double[] Features(double[] outer) => relaxed.Features(outer);
 
     public override double[] PullBack(double[] inner, double[] gradient) => relaxed.PullBack(inner, gradient);
 
     public override double[]? Admit(double[] given) =>
         relaxed.Admit(given) is null || rules.FaultOf(given) is not null ? null
-        : rules.Step > 0 ? rounding.Finish([.. given]) ?? given
+        : rules.HasGrid ? rounding.Finish([.. given]) ?? given
         : given;
 
     public override double[] Mend(double[] given) => relaxed.Mend(given);
@@ -98,15 +114,18 @@ internal sealed class DiscreteChart : Chart
     /// <summary>Exchanges reach one corner by many ways, each with its own rounding.</summary>
     public override void Blur(Span<double> outer)
     {
-        for (var i = 0; IsDiscrete && rules.Step == 0 && i < outer.Length; i++)
+        for (var i = 0; IsDiscrete && i < outer.Length; i++)
         {
-            outer[i] = Math.Round(Math.ScaleB(outer[i] / relaxed.Units[i], BlurBits)) + 0.0;
+            outer[i] =
+                rules.Grids[i].Step > 0
+                    ? outer[i]
+                    : Math.Round(Math.ScaleB(relaxed.CoordinateOf(i, outer[i]), BlurBits)) + 0.0;
         }
     }
 
     public override double[]? Snap(double[] inner, bool hastily) =>
         !IsDiscrete ? inner
-        : Round(inner, hastily) is { } point ? relaxed.SharesOf(point)
+        : Round(inner, hastily) is { } point ? relaxed.CoordinatesOf(point)
         : null;
 
     public override Start StartNear(double[]? given)
@@ -115,23 +134,23 @@ internal sealed class DiscreteChart : Chart
         if (start.Exact is { } exact && rules.FaultOf(exact) is null)
         {
             // On a grid, 0.1 + 0.2 and 0.3 must be one point, or it would be evaluated twice.
-            return rules.Step > 0 ? start with { Exact = rounding.Finish([.. exact]) ?? exact } : start;
+            return rules.HasGrid ? start with { Exact = rounding.Finish([.. exact]) ?? exact } : start;
         }
 
         var point = FindPoint(start.Inner);
         var isNear =
             given is null
-            || !rules.Weights.AreApart(given, point)
-            || start.Exact is null && !rules.Weights.AreApart(relaxed.Placed(start.Inner), point);
+            || !relaxed.AreApart(given, point)
+            || start.Exact is null && !relaxed.AreApart(relaxed.Placed(start.Inner), point);
         return new(
-            Polytope.Freedom == 0 ? start.Inner : relaxed.SharesOf(point),
+            Polytope.Freedom == 0 ? start.Inner : relaxed.CoordinatesOf(point),
             point,
-            start.Complaint ?? (isNear ? null : rules.FaultOf(given!) ?? rules.Weights.FaultOf(given!))
+            start.Complaint ?? (isNear ? null : rules.FaultOf(given!) ?? relaxed.FaultOf(given!))
         );
     }
 
     public override List<double[]>? ListPoints(int most) =>
-        Listing.Of(rules, relaxed.Floors, rounding.Finish, most)?.ConvertAll(relaxed.SharesOf);
+        Listing.Of(rules, rounding.Finish, most)?.ConvertAll(relaxed.CoordinatesOf);
 
     public override Polytope Piece(double[] inner, bool acrossLots)
     {
@@ -140,17 +159,21 @@ internal sealed class DiscreteChart : Chart
             return acrossLots ? Polytope.Pinned(inner) : Polytope;
         }
 
-        // A grid with few lots to a holding is better searched lot by lot.
-        var isFineGrid = rules.Step > 0 && Vec.Median(relaxed.Units) >= FineLots * rules.Step * rules.Most;
-        var moves = acrossLots ? isFineGrid : rules.Step == 0;
-        if (!moves || Round(inner) is not { } point)
+        if ((acrossLots ? !isFine.Contains(true) : rules.IsAllGrid) || Round(inner) is not { } point)
         {
             return Polytope.Pinned(inner);
         }
 
-        var ranges = point.Select((weight, i) => rules.RangeAround(i, weight)).ToList();
+        var ranges = point
+            .Select(
+                (number, i) =>
+                    rules.Grids[i].Step == 0 || acrossLots && isFine[i]
+                        ? rules.RangeAround(i, number)
+                        : (Low: number, High: number)
+            )
+            .ToList();
         var bounds = relaxed.BoundsWithin([.. ranges.Select(ends => ends.Low)], [.. ranges.Select(ends => ends.High)]);
-        return bounds is var (low, high) ? Interior.Of(low, high, Polytope.Limits, inner) : Polytope.Pinned(inner);
+        return bounds is var (low, high) ? Polytope.Narrowed(low, high, inner) : Polytope.Pinned(inner);
     }
 
     public override double[] Choices(double[] inner)
@@ -158,13 +181,17 @@ internal sealed class DiscreteChart : Chart
         var point = (IsDiscrete ? Round(inner) : null) ?? [];
 
         // Without a smallest size, a holding can pass from long to short within one piece.
-        return rules.Step > 0
-            ? point
-            : Vec.Of(point.Length, i => Math.Sign(rules.Smallest > 0 ? point[i] : Math.Abs(point[i])));
+        return Vec.Of(
+            point.Length,
+            i =>
+                rules.Grids[i].Step > 0 ? point[i]
+                : !rules.IsSparse[i] ? 0
+                : Math.Sign(rules.Smallest[i] > 0 ? point[i] : Math.Abs(point[i]))
+        );
     }
 
     public override IEnumerable<Transfer> Neighbours(double[] inner) =>
-        IsDiscrete && Round(inner) is { } point ? Exchanges.From(point, inner, rules, relaxed.Units) : [];
+        IsDiscrete && Round(inner) is { } point ? new Exchanges(point, inner, rules).All() : [];
 
     private double[]? Round(double[] inner, bool hastily = false) =>
         rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, Inside)
@@ -183,13 +210,16 @@ internal sealed class DiscreteChart : Chart
                 .Point;
         }
 
+        // Where branching runs out of nodes, listing may still get through.
+        var (first, isListed) = point is null && !isProvedEmpty ? Listing.First(rules, rounding.Finish) : default;
         return point
+            ?? first
             ?? throw (
-                isProvedEmpty
-                    ? Conflict()
+                isProvedEmpty || isListed
+                    ? Refusals.Unexplained()
                     : Require.Refusal(
                         ProblemFault.NoPointFound,
-                        $"No point with {AdaptiveOnly} was found in a bounded search, though one may exist. Give a feasible start (x0)."
+                        $"No point that keeps the rules on holdings and steps was found in a bounded search, though one may exist. Give a feasible start (x0)."
                     )
             );
     }
@@ -202,53 +232,4 @@ internal sealed class DiscreteChart : Chart
             DeepNodesPerWeight * Polytope.Size,
             Math.Min(MostDeepNodes, DeepWork / (Polytope.Size + WorkPerLimit * Polytope.Limits.Count))
         );
-
-    /// <summary>
-    /// Leaves out each limit and each rule in turn, for as long as the rest can still be shown to conflict.
-    /// </summary>
-    private InvalidProblemException Conflict()
-    {
-        var limits = simplex.Limits.Zip(rules.Weights.LimitLabels).ToList();
-        var cuts = new List<Func<Simplex, Simplex>>(
-            simplex
-                .Limits.Take(MostLimitsCut)
-                .Select(limit =>
-                    (Func<Simplex, Simplex>)(
-                        rest => rest with { Limits = [.. rest.Limits.Where(other => !ReferenceEquals(other, limit))] }
-                    )
-                )
-        )
-        {
-            rest => rest with { Step = null },
-            rest => rest with { SmallestNonzero = null },
-            rest => rest with { MaxNonzero = null },
-            rest => rest with { Upper = null },
-            rest => rules.Weights.Lower.Min() < 0 ? rest : rest with { Lower = null },
-        };
-        var core = cuts.Aggregate(simplex, (rest, cut) => IsProvedEmpty(cut(rest)) ? cut(rest) : rest);
-        string[] parts =
-        [
-            .. Holdings.RulesOf(core),
-            .. limits
-                .Where(limit => core.Limits.Any(kept => ReferenceEquals(kept, limit.First)))
-                .Select(limit => limit.Second),
-            .. core.Upper is null ? [] : (string[])["the upper bounds"],
-            .. core.Lower?.Any(bound => bound != 0) == true ? ["the lower bounds"] : (string[])[],
-            Text.Total(core.Total, core.AtMost),
-        ];
-        return Require.Conflict(parts);
-    }
-
-    private static bool IsProvedEmpty(Simplex simplex)
-    {
-        try
-        {
-            var chart = new DiscreteChart(simplex);
-            return chart.rounding.Near(chart.Polytope.Centre, chart.DeepSearch / ProofsPerDeep).IsProvedEmpty;
-        }
-        catch (InvalidProblemException refusal)
-        {
-            return refusal.Reason == ProblemFault.EmptySpace;
-        }
-    }
 }

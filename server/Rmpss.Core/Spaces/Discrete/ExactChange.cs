@@ -17,16 +17,17 @@ internal static class ExactChange
     /// <summary>Points on the grid and within the bounds that meet the total, nearest first.</summary>
     public static IEnumerable<double[]> Near(double[] point, Holdings rules)
     {
-        var (prices, centre) = (rules.Weights.Prices, Array.ConvertAll(point, rules.Down));
+        var weights = rules.Chart.Weights!;
+        var (prices, centre) = (weights.Prices, Vec.Of(point.Length, i => rules.Grids[i].Down(point[i])));
         var movable = Enumerable
             .Range(0, point.Length)
-            .Where(i => rules.Lower[i] < rules.Upper[i] && (point[i] != 0 || !rules.IsSparse))
+            .Where(i => rules.Lower[i] < rules.Upper[i] && (point[i] != 0 || !rules.IsSparse[i]))
             .OrderByDescending(i => Math.Abs(point[i]))
             .Take(MostChanged)
             .ToArray();
         var (first, second) = (Changes(movable[..(movable.Length / 2)]), Changes(movable[(movable.Length / 2)..]));
-        var left = rules.Weights.Total - Vec.Dot(prices, centre);
-        var slack = Holdings.Rounding * rules.Weights.ScaleOf(point);
+        var left = weights.Total - Vec.Dot(prices, centre);
+        var slack = Holdings.Rounding * weights.ScaleOf(point);
 
         var matches = new List<(Change First, Change Second)>();
         var k = second.Count - 1;
@@ -57,7 +58,7 @@ internal static class ExactChange
                 var (low, high) = rules.RangeAround(i, point[i]);
                 var options = Enumerable
                     .Range(-reach, 2 * reach + 1)
-                    .Select(lots => rules.Down(centre[i] + lots * rules.Step))
+                    .Select(lots => rules.Grids[i].Down(centre[i] + lots * rules.Grids[i].Step))
                     .Where(weight => weight >= low && weight <= high)
                     .ToList();
                 changes =

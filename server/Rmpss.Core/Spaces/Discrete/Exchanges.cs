@@ -2,8 +2,11 @@ using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 
-/// <summary>The moves that add, drop and swap holdings, and those that pass one lot.</summary>
-internal static class Exchanges
+/// <summary>The moves from a feasible point that add, drop and swap holdings, and those of one lot.</summary>
+/// <param name="point">In the user's units.</param>
+/// <param name="shares">The same in coordinates.</param>
+/// <param name="rules">Its rules.</param>
+internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
 {
     /// <summary>Beyond this many weights, each giver meets only some of the takers, spread evenly.</summary>
     private const int MostPairs = 40_000;
@@ -13,54 +16,80 @@ internal static class Exchanges
     /// </summary>
     private const double Toehold = 1e-4;
 
-    /// <param name="point">A feasible point in the user's units.</param>
-    /// <param name="shares">The same in shares, with one more for an unused total.</param>
-    /// <param name="rules">Its rules.</param>
-    /// <param name="units">The weight that a whole share buys.</param>
-    public static IEnumerable<Transfer> From(double[] point, double[] shares, Holdings rules, double[] units)
+    private readonly AxisChart chart = rules.Chart;
+
+    /// <summary>The numbers of which no more can be held.</summary>
+    private readonly HashSet<int> crowded =
+    [
+        .. rules.Tallies.Where(tally => tally.In(point) >= tally.Most).SelectMany(tally => tally.Members),
+    ];
+
+    public IEnumerable<Transfer> All() =>
+        chart
+            .Pools.SelectMany(Within)
+            .Concat(rules.Indices.Except(chart.Pools.SelectMany(pool => pool.Members)).SelectMany(Alone));
+
+    private IEnumerable<Transfer> Within(Pool pool)
     {
-        var hasRoom = point.Count(weight => weight != 0) < rules.Most;
-        var givers = Enumerable
-            .Range(0, shares.Length)
-            .Where(i => IsUnused(i) || point[i] != 0 || !rules.IsSparse && shares[i] > 0)
-            .ToList();
-        var stride = 1 + (int)((long)givers.Count * shares.Length / MostPairs);
+        int[] members = pool.Unused is { } unused ? [.. pool.Members, unused] : [.. pool.Members];
+        var givers = Array.FindAll(members, i => IsUnused(i) || point[i] != 0 || !rules.IsSparse[i] && shares[i] > 0);
+        var stride = 1 + (int)((long)givers.Length * members.Length / MostPairs);
+        var hasSparse = pool.Members.Any(i => rules.IsSparse[i]);
         foreach (var giver in givers)
         {
-            for (var taker = giver % stride; taker < shares.Length; taker += stride)
+            for (var k = giver % stride; k < members.Length; k += stride)
             {
-                foreach (var amount in taker == giver ? [] : Amounts(giver, taker))
+                foreach (var amount in members[k] == giver ? [] : Amounts(giver, members[k], hasSparse))
                 {
-                    yield return new(giver, taker, amount);
+                    yield return new(giver, members[k], amount);
                 }
             }
         }
+    }
 
-        IEnumerable<double> Amounts(int giver, int taker)
+    private IEnumerable<double> Amounts(int giver, int taker, bool hasSparse)
+    {
+        var isNew = !IsUnused(taker) && point[taker] == 0 && rules.IsSparse[taker];
+        var hasRoom = isNew && !crowded.Contains(taker);
+        var whole = IsUnused(giver) ? shares[giver] : point[giver] / chart.Units[giver];
+        var lot = Math.Max(LotOf(giver), LotOf(taker));
+        if (hasSparse && (!IsUnused(giver) || hasRoom))
         {
-            var isNew = !IsUnused(taker) && point[taker] == 0;
-            var whole = IsUnused(giver) ? shares[giver] : point[giver] / units[giver];
-            var lot = Math.Max(InShares(rules.Step, giver), InShares(rules.Step, taker));
-            if (rules.IsSparse && (!IsUnused(giver) || hasRoom && isNew))
-            {
-                yield return whole;
-            }
-
-            if (rules.IsSparse && isNew && hasRoom)
-            {
-                var least = Math.Max(Math.Max(lot, InShares(rules.Smallest, taker)), Toehold * Math.Abs(whole));
-                yield return least;
-                yield return whole / 2;
-                yield return rules.Lower[taker] < 0 ? -least : least;
-            }
-            else if (lot > 0 && !(rules.IsSparse && isNew))
-            {
-                yield return lot;
-            }
+            yield return whole;
         }
 
-        bool IsUnused(int i) => i == point.Length;
-
-        double InShares(double weight, int i) => IsUnused(i) ? 0 : weight / units[i];
+        if (hasRoom)
+        {
+            var least = Math.Max(Math.Max(lot, rules.Smallest[taker] / chart.Units[taker]), Toehold * Math.Abs(whole));
+            yield return least;
+            yield return whole / 2;
+            yield return rules.Lower[taker] < 0 ? -least : least;
+        }
+        else if (lot > 0 && !isNew)
+        {
+            yield return lot;
+        }
     }
+
+    /// <summary>A number with no total moves by itself. One that comes in where there is no room pushes another out.</summary>
+    private IEnumerable<Transfer> Alone(int i)
+    {
+        var (step, isHeld) = (rules.Grids[i].Step, point[i] != 0);
+        var least = Math.Max(step, Toehold * chart.Units[i]);
+        double[] targets =
+            !rules.IsSparse[i] ? [point[i] - step, point[i] + step]
+            : isHeld ? [point[i] - step, point[i] + step, 0]
+            : [-least, least, rules.Lower[i] / 2, rules.Upper[i] / 2, rules.Lower[i], rules.Upper[i]];
+        return from target in targets.Select(rules.Grids[i].Nearest).Distinct()
+            where target != point[i] && target >= rules.Lower[i] && target <= rules.Upper[i]
+            from ousted in isHeld || !crowded.Contains(i) ? [i] : crowded.Where(other => point[other] != 0)
+            select new Transfer(ousted, i, chart.CoordinateOf(i, target) - shares[i])
+            {
+                Given = ousted == i ? 0 : shares[ousted] - chart.CoordinateOf(ousted, 0),
+            };
+    }
+
+    private bool IsUnused(int i) => i >= point.Length;
+
+    private double LotOf(int i) => IsUnused(i) ? 0 : rules.Grids[i].Step / chart.Units[i];
 }

@@ -3,142 +3,140 @@ using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 
-/// <summary>
-/// The rules that leave gaps in a simplex: few holdings, a smallest holding, and whole lots. In the user's units.
-/// </summary>
+/// <summary>The values that gaps leave to a chart's numbers: few holdings, a smallest holding, and whole lots.</summary>
 internal sealed class Holdings
 {
-    /// <summary>A number this close to a multiple of the step, in steps, is one.</summary>
-    private const double OnGrid = 1e-10;
-
-    /// <summary>The most steps in a weight for which doubles can still tell the multiples apart with ease.</summary>
-    private const double MostSteps = 1e12;
-
     /// <summary>
     /// A weight or a sum that is off by this share of its scale is off by rounding: a tenth of what totals are promised
     /// to.
     /// </summary>
     public const double Rounding = 1e-13;
 
-    /// <summary>A step within a few last digits of one over a whole number is meant to be that.</summary>
-    private const double Reciprocal = 1e-15;
+    /// <summary>The least holding that a lower count takes, as a share of its range, if no rule sets one.</summary>
+    private const double Token = 1e-7;
 
-    private readonly double lotsPerUnit;
-
-    public Holdings(Simplex simplex, Weights weights)
+    public Holdings(Gaps gaps, AxisChart chart)
     {
-        Require.That(
-            simplex.MaxNonzero is null or >= 0,
-            $"max_nonzero must not be negative, but is {simplex.MaxNonzero}."
-        );
-        Require.That(
-            simplex.SmallestNonzero is null or >= 0 and < double.PositiveInfinity,
-            $"smallest_nonzero must be finite and at least 0, not {simplex.SmallestNonzero}."
-        );
-        Require.Positive(simplex.Step ?? 1, "step");
+        (Chart, Count, Grids) = (chart, gaps.Steps.Length, Array.ConvertAll(gaps.Steps, step => new Grid(step)));
+        Tallies = [.. gaps.Tallies.Where(tally => tally.Least > 0 || tally.Most < tally.Members.Length)];
+        Most = Tallies.Select(tally => Count - tally.Members.Length + tally.Most).Append(Count).Min();
 
-        (Weights, Most, Step) = (
-            weights,
-            Math.Min(simplex.MaxNonzero ?? weights.Count, weights.Count),
-            simplex.Step ?? 0
-        );
-        Require.That(
-            Step == 0 || Math.Abs(weights.Total) / weights.Prices.Min() / Step <= MostSteps,
-            $"step, {Step}, is too fine for a total of {weights.Total}. Leave it out, or use at least 1e-12 of the total."
-        );
-        lotsPerUnit =
-            Step is > 0 and < 1 && Math.Round(1 / Step) is var whole && Math.Abs(whole * Step - 1) < Reciprocal
-                ? whole
-                : 0;
-        var least = Up(simplex.SmallestNonzero ?? 0);
-        (Smallest, IsSparse) = (Math.Max(least, simplex.SmallestNonzero ?? 0), Most < weights.Count || least > Step);
-        Lower = Array.ConvertAll(weights.Lower, bound => bound > 0 ? Math.Max(Up(bound), Smallest) : -Reach(-bound));
-        Upper = Array.ConvertAll(weights.Upper, bound => bound < 0 ? Math.Min(Down(bound), -Smallest) : Reach(bound));
+        var least = Vec.Of(Count, i => Grids[i].Up(gaps.Smallest[i]));
+        IsSparse = [.. least.Select((size, i) => size > Grids[i].Step)];
+        foreach (var (tally, i) in Tallies.SelectMany(tally => tally.Members.Select(i => (tally, i))))
+        {
+            IsSparse[i] = true;
+            least[i] =
+                tally.Least == 0 || least[i] > 0 ? least[i]
+                : Grids[i].Step > 0 ? Grids[i].Lots(1)
+                : Token * chart.Units[i];
+        }
 
-        double Reach(double bound) => Down(bound) < least ? 0 : Math.Max(Down(bound), Smallest);
+        Smallest = Vec.Of(Count, i => Math.Max(least[i], gaps.Smallest[i]));
+        Lower = Vec.Of(
+            Count,
+            i => chart.Lower[i] > 0 ? Math.Max(Grids[i].Up(chart.Lower[i]), Smallest[i]) : -Reach(i, -chart.Lower[i])
+        );
+        Upper = Vec.Of(
+            Count,
+            i => chart.Upper[i] < 0 ? Math.Min(Grids[i].Down(chart.Upper[i]), -Smallest[i]) : Reach(i, chart.Upper[i])
+        );
+        (HasSparse, HasGrid, IsAllGrid) = (IsSparse.Contains(true), gaps.Steps.Max() > 0, gaps.Steps.Min() > 0);
+
+        double Reach(int i, double bound) =>
+            Grids[i].Down(bound) < least[i] ? 0 : Math.Max(Grids[i].Down(bound), Smallest[i]);
     }
 
-    public Weights Weights { get; }
+    /// <summary>The same numbers without the gaps.</summary>
+    public AxisChart Chart { get; }
 
-    /// <summary>How many weights may differ from zero.</summary>
+    public int Count { get; }
+
+    public Grid[] Grids { get; }
+
+    /// <summary>The counts that some point could break.</summary>
+    public Tally[] Tallies { get; }
+
+    /// <summary>No more numbers than this can differ from zero.</summary>
     public int Most { get; }
 
-    /// <summary>The least size of a weight that is not zero, on the grid if there is one; 0 for no such rule.</summary>
-    public double Smallest { get; }
+    /// <summary>The least size of each number that is not zero, on its grid if it has one; 0 for no such rule.</summary>
+    public double[] Smallest { get; }
 
-    /// <summary>0 for no grid.</summary>
-    public double Step { get; }
+    /// <summary>For each number, whether it matters if it is zero.</summary>
+    public bool[] IsSparse { get; }
 
-    /// <summary>Whether it matters which weights are zero.</summary>
-    public bool IsSparse { get; }
+    public bool HasSparse { get; }
 
-    /// <summary>The least value that each weight can take under these rules.</summary>
+    public bool HasGrid { get; }
+
+    public bool IsAllGrid { get; }
+
+    /// <summary>The least value that each number can take under these rules.</summary>
     public double[] Lower { get; }
 
     /// <summary>The greatest.</summary>
     public double[] Upper { get; }
 
-    /// <summary>The rules that a simplex has, as the user wrote them.</summary>
-    public static IEnumerable<string> RulesOf(Simplex simplex) =>
-        from rule in new (string Name, double? Value)[]
+    public IEnumerable<int> Indices => Enumerable.Range(0, Count);
+
+    public bool IsTooSmall(int index, double number) => number != 0 && Math.Abs(number) < Smallest[index];
+
+    /// <summary>The values that a number can pass through from this one without being added or dropped.</summary>
+    public (double Low, double High) RangeAround(int index, double number) =>
+        number switch
         {
-            ("max_nonzero", simplex.MaxNonzero),
-            ("smallest_nonzero", simplex.SmallestNonzero),
-            ("step", simplex.Step),
-        }
-        where rule.Value is not null
-        select $"{rule.Name} = {Text.Number(rule.Value!.Value)}";
-
-    /// <summary>Dividing where possible gives 0.15 for three steps of 0.05, and not 0.15000000000000002.</summary>
-    public double Lots(double count) => lotsPerUnit > 0 ? count / lotsPerUnit : count * Step;
-
-    public double Up(double weight) => Step == 0 ? weight : Lots(Math.Ceiling(weight / Step - Slack(weight)));
-
-    public double Down(double weight) => Step == 0 ? weight : Lots(Math.Floor(weight / Step + Slack(weight)));
-
-    public bool IsOnGrid(double weight) => Up(weight) == Down(weight);
-
-    public bool IsTooSmall(double weight) => weight != 0 && Math.Abs(weight) < Smallest;
-
-    /// <summary>The values that a weight can pass through from this one without being added or dropped.</summary>
-    public (double Low, double High) RangeAround(int index, double weight) =>
-        weight switch
-        {
-            0 when IsSparse => (0, 0),
-            > 0 when IsSparse && Smallest > 0 => (Math.Max(Lower[index], Smallest), Upper[index]),
-            < 0 when IsSparse && Smallest > 0 => (Lower[index], Math.Min(Upper[index], -Smallest)),
+            0 when IsSparse[index] => (0, 0),
+            > 0 when IsSparse[index] && Smallest[index] > 0 => (Math.Max(Lower[index], Smallest[index]), Upper[index]),
+            < 0 when IsSparse[index] && Smallest[index] > 0 => (Lower[index], Math.Min(Upper[index], -Smallest[index])),
             _ => (Lower[index], Upper[index]),
         };
 
     /// <summary>
-    /// Makes exact the weights that are within rounding of the grid, zero, the smallest holding or a bound.
+    /// Makes exact the numbers that are within rounding of the grid, zero, the smallest holding, a bound or what was held.
     /// </summary>
-    public void Tidy(Span<double> point, double[] units)
+    public void Tidy(Span<double> point)
     {
+        var balls = Chart.Balls;
         for (var i = 0; i < point.Length; i++)
         {
-            var weight = IsOnGrid(point[i]) ? Down(point[i]) : point[i];
-            foreach (var exact in (ReadOnlySpan<double>)[Lower[i], Upper[i], 0, Smallest, -Smallest])
+            var number = Grids[i].Has(point[i]) ? Grids[i].Down(point[i]) : point[i];
+            var hair = Rounding * Chart.UnitAt(i, number);
+            foreach (var exact in (ReadOnlySpan<double>)[Lower[i], Upper[i], 0, Smallest[i], -Smallest[i]])
             {
-                weight = Math.Abs(weight - exact) <= Rounding * units[i] ? exact : weight;
+                number = Math.Abs(number - exact) <= hair ? exact : number;
             }
 
-            point[i] = Math.Clamp(weight, Weights.Lower[i], Weights.Upper[i]);
+            for (var k = 0; k < balls.Count; k++)
+            {
+                var held = balls[k].Centre[i];
+                number =
+                    balls[k].Costs[i] > 0 && Math.Abs(number - held) <= hair && !IsTooSmall(i, held) ? held : number;
+            }
+
+            point[i] = Math.Clamp(number, Chart.Lower[i], Chart.Upper[i]);
         }
     }
 
     /// <summary>Which of these rules a point breaks, or null.</summary>
     public string? FaultOf(double[] point)
     {
-        var held = point.Length - point.AsSpan().Count(0.0);
-        return held > Most ? $"it has {held} nonzero weights"
-            : Array.FindIndex(point, IsTooSmall) is >= 0 and var small
-                ? $"{Weights.Labels[small]} is below smallest_nonzero"
-            : Array.FindIndex(point, weight => !IsOnGrid(weight)) is >= 0 and var off
-                ? $"{Weights.Labels[off]} is no multiple of the step"
-            : null;
-    }
+        foreach (var tally in Tallies)
+        {
+            if (tally.In(point) is var held && (held > tally.Most || held < tally.Least))
+            {
+                return $"it has {Text.Count(held, "nonzero weight")}, which breaks {tally.Label}";
+            }
+        }
 
-    private double Slack(double weight) =>
-        double.IsFinite(weight) ? OnGrid + 2 * Vec.Epsilon * Math.Abs(weight / Step) : 0;
+        for (var i = 0; i < Count; i++)
+        {
+            if (IsTooSmall(i, point[i]) || !Grids[i].Has(point[i]))
+            {
+                return $"{Chart.Labels[i]} is {(IsTooSmall(i, point[i]) ? "below smallest_nonzero" : "no multiple of the step")}";
+            }
+        }
+
+        return null;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 
@@ -10,25 +11,27 @@ internal static class Impossibility
 {
     /// <summary>The reason, or null if none is plain.</summary>
     public static string? Of(Holdings rules) =>
-        NoValue(rules) ?? TooManyForced(rules) ?? NoMultiple(rules) ?? NoCount(rules);
+        NoValue(rules)
+        ?? (
+            rules.Chart.Weights is { } weights
+                ? TooManyForced(rules) ?? NoMultiple(rules, weights) ?? NoCount(rules, weights)
+                : null
+        );
 
     /// <summary>The weights whose bounds keep them from zero.</summary>
     private static List<int> Forced(Holdings rules) =>
-        [.. Enumerable.Range(0, rules.Weights.Count).Where(i => rules.Lower[i] > 0 || rules.Upper[i] < 0)];
+        [.. rules.Indices.Where(i => rules.Lower[i] > 0 || rules.Upper[i] < 0)];
 
     private static string? NoValue(Holdings rules)
     {
-        var (weights, i) = (
-            rules.Weights,
-            Enumerable.Range(0, rules.Weights.Count).FirstOrDefault(i => rules.Lower[i] > rules.Upper[i], -1)
-        );
+        var (chart, i) = (rules.Chart, rules.Indices.FirstOrDefault(i => rules.Lower[i] > rules.Upper[i], -1));
         return i < 0
             ? null
-            : $"No value of {weights.Labels[i]} from {Text.Number(weights.Lower[i])} to {Text.Number(weights.Upper[i])} "
+            : $"No value of {chart.Labels[i]} from {Text.Number(chart.Lower[i])} to {Text.Number(chart.Upper[i])} "
                 + (
-                    rules.Up(weights.Lower[i]) > rules.Down(weights.Upper[i])
-                        ? $"is a multiple of the step, {Text.Number(rules.Step)}."
-                        : $"reaches smallest_nonzero, {Text.Number(rules.Smallest)}."
+                    rules.Grids[i].Up(chart.Lower[i]) > rules.Grids[i].Down(chart.Upper[i])
+                        ? $"is a multiple of the step, {Text.Number(rules.Grids[i].Step)}."
+                        : $"reaches smallest_nonzero, {Text.Number(rules.Smallest[i])}."
                 );
     }
 
@@ -37,15 +40,17 @@ internal static class Impossibility
         var forced = Forced(rules);
         return forced.Count <= rules.Most
             ? null
-            : $"max_nonzero is {rules.Most}, but the bounds keep {forced.Count} weights from zero: {Text.List(forced.Select(i => rules.Weights.Labels[i]))}.";
+            : $"max_nonzero is {rules.Most}, but the bounds keep {forced.Count} weights from zero: {Text.List(forced.Select(i => rules.Chart.Labels[i]))}.";
     }
 
     /// <summary>
     /// Whole lots can only add up to multiples of the prices' greatest common divisor times the step.
     /// </summary>
-    private static string? NoMultiple(Holdings rules)
+    private static string? NoMultiple(Holdings rules, Weights weights)
     {
-        var (weights, prices) = (rules.Weights, rules.Weights.Prices);
+        // Steps that are all multiples of the finest can make no total that it cannot.
+        var (finest, prices) = (rules.Grids.MinBy(grid => grid.Step), weights.Prices);
+        var step = Array.TrueForAll(rules.Grids, grid => finest.Has(grid.Step)) ? finest.Step : 0;
         var divisor =
             prices.Min() == prices.Max() ? prices[0]
             : Array.TrueForAll(prices, double.IsInteger)
@@ -55,34 +60,34 @@ internal static class Impossibility
                         (soFar, price) => BigInteger.GreatestCommonDivisor(soFar, new(price))
                     )
             : 0;
-        var lots = weights.Total / (divisor * rules.Step);
+        var lots = weights.Total / (divisor * step);
         return
             weights.AtMost
             || !double.IsFinite(lots)
             || Math.Abs(lots - Math.Round(lots)) <= Holdings.Rounding * Math.Abs(lots)
             ? null
-            : $"The total, {Text.Number(weights.Total)}, is no multiple of the step, {Text.Number(rules.Step)}"
+            : $"The total, {Text.Number(weights.Total)}, is no multiple of the step, {Text.Number(step)}"
                 + (divisor == 1 ? "" : $", times the prices' common divisor, {Text.Number(divisor)}")
                 + ". Change one of them, or set at_most.";
     }
 
     /// <summary>Each number of holdings can reach only a known range of totals.</summary>
-    private static string? NoCount(Holdings rules)
+    private static string? NoCount(Holdings rules, Weights weights)
     {
-        var weights = rules.Weights;
         var forced = Forced(rules);
         var optional = Enumerable.Range(0, weights.Count).Except(forced).Where(i => rules.Upper[i] > 0).ToList();
-        var floors = optional.Select(i => weights.Prices[i] * rules.Smallest).Order().ToList();
+        var floors = optional.Select(i => weights.Prices[i] * rules.Smallest[i]).Order().ToList();
         var caps = optional.Select(i => weights.Prices[i] * rules.Upper[i]).OrderDescending().ToList();
         var (least, most) = (Vec.Dot(weights.Prices, rules.Lower), forced.Sum(i => weights.Prices[i] * rules.Upper[i]));
         var (slack, tooFew) = (Holdings.Rounding * Math.Abs(weights.Total), "");
         var rule =
-            rules.Step == 0 ? "smallest_nonzero"
-            : rules.Smallest > rules.Step ? "smallest_nonzero and the step"
+            !rules.HasGrid ? "smallest_nonzero"
+            : rules.Indices.Any(i => rules.Smallest[i] > rules.Grids[i].Step) ? "smallest_nonzero and the step"
             : "the step";
 
         // Short positions can offset any floor, and then only the caps prove anything.
-        least = rules.Lower.Min() < 0 ? double.NegativeInfinity : least;
+        var fewest = rules.Tallies.Select(tally => tally.Least).DefaultIfEmpty().Max();
+        (least, fewest) = rules.Lower.Min() < 0 ? (double.NegativeInfinity, 0) : (least, fewest);
         for (var extra = 0; ; extra++)
         {
             var count = forced.Count + extra;
@@ -92,7 +97,7 @@ internal static class Impossibility
                     + $"size that the bounds and {rule} allow would take {Text.Number(least)}.";
             }
 
-            if (weights.AtMost || most >= weights.Total - slack)
+            if ((weights.AtMost || most >= weights.Total - slack) && (count >= fewest || extra == optional.Count))
             {
                 return null;
             }

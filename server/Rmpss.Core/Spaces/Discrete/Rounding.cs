@@ -8,7 +8,7 @@ namespace Rmpss.Spaces.Discrete;
 /// Finds a point near a given one that meets the rules on holdings, by depth-first branch and bound on
 /// its projection. That can take exponential time, so the work is bounded. Thread-safe.
 /// </summary>
-internal sealed class Rounding(Holdings rules, SimplexChart chart)
+internal sealed class Rounding(Holdings rules)
 {
     /// <summary>
     /// Making exact change costs as much as many nodes, so it is tried once, and once more for each this many.
@@ -21,15 +21,23 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
     /// <summary>With more holdings than this to drop, one at a time would use up the nodes. Tuned.</summary>
     private const int ManyTooMany = 8;
 
-    private readonly Weights weights = rules.Weights;
+    private readonly AxisChart chart = rules.Chart;
+
+    /// <summary>What a unit of each number is worth beside the others.</summary>
+    private readonly double[] worths =
+        rules.Chart.Weights?.Prices ?? Array.ConvertAll(rules.Chart.Units, unit => unit > 0 ? 1 / unit : 0);
 
     /// <summary>A feasible point in the user's units; or null, and whether every branch was ruled out.</summary>
     public (double[]? Point, bool IsProvedEmpty) Near(double[] shares, int mostNodes)
     {
-        var open = new Stack<Node>([new(rules.Lower, rules.Upper, new bool[weights.Count])]);
+        var open = new Stack<Node>([new(rules.Lower, rules.Upper, new bool[rules.Count])]);
         var (isSure, exactChanges) = (
             true,
-            rules.Step > 0 && weights.IsPriced && !weights.AtMost ? 1 + mostNodes / NodesPerExactChange : 0
+            rules.IsAllGrid
+            && chart.Weights is { AtMost: false } weights
+            && (weights.IsPriced || rules.Grids.Distinct().Count() > 1)
+                ? 1 + mostNodes / NodesPerExactChange
+                : 0
         );
         for (var visited = 0; visited < mostNodes && open.TryPop(out var node); visited++)
         {
@@ -38,8 +46,8 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
                 continue;
             }
 
-            var branches = TooMany(point, node) ?? TooSmall(point, node);
-            if (branches is null && Finish(rules.Step > 0 ? ToGrid(point, node) : point) is { } feasible)
+            var branches = TooMany(point, node) ?? TooSmall(point, node) ?? TooFew(point, node, shares);
+            if (branches is null && Finish(rules.HasGrid ? ToGrid(point, node) : point) is { } feasible)
             {
                 return (feasible, false);
             }
@@ -72,7 +80,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
     /// <summary>The point with its rounding put right, if it is feasible.</summary>
     public double[]? Finish(double[] point)
     {
-        rules.Tidy(point, chart.Units);
+        rules.Tidy(point);
         return chart.MeetsTotalAndLimits(point) && rules.FaultOf(point) is null ? point : null;
     }
 
@@ -85,12 +93,13 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
             return null;
         }
 
-        var nearest = polytope.HasTotal ? WaterFilling.Project(shares, lower, upper) : lower;
+        var nearest = polytope.HasTotal
+            ? WaterFilling.Project(shares, lower, upper)
+            : Vec.Of(lower.Length, i => Math.Clamp(shares[i], lower[i], upper[i]));
         if (!polytope.MeetsSides(nearest, NearestPoint.Tolerance))
         {
-            var search = NearestPoint.Find(shares, lower, upper, polytope.Rows);
-            isSure &= search.Point is not null || search.Conflict.Count > 0;
-            nearest = search.Point;
+            (nearest, var isEmpty) = Segments.Nearest(shares, lower, upper, polytope.Rows, polytope.Balls);
+            isSure &= nearest is not null || isEmpty;
         }
 
         if (nearest is null)
@@ -100,7 +109,7 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
 
         var point = chart.Placed(nearest);
         point = Vec.Of(point.Length, i => Math.Clamp(point[i], node.Lower[i], node.Upper[i]));
-        rules.Tidy(point, chart.Units);
+        rules.Tidy(point);
         return point;
     }
 
@@ -109,17 +118,16 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
     /// </summary>
     private List<Node>? TooMany(double[] point, Node node)
     {
-        if (point.Count(weight => weight != 0) <= rules.Most)
+        if (Array.Find(rules.Tallies, tally => tally.In(point) > tally.Most) is not { } crowd)
         {
             return null;
         }
 
-        var optional = Enumerable
-            .Range(0, point.Length)
-            .Where(i => !node.MustHold(i))
-            .OrderBy(i => Math.Abs(weights.Prices[i] * point[i]))
+        var optional = crowd
+            .Members.Where(i => !node.MustHold(i))
+            .OrderBy(i => Math.Abs(worths[i] * point[i]))
             .ToList();
-        var room = rules.Most - (point.Length - optional.Count);
+        var room = crowd.Most - (crowd.Members.Length - optional.Count);
         if (room <= 0)
         {
             return room < 0 ? [] : [node.Zeroing(optional)];
@@ -133,58 +141,96 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
             branches.Insert(0, node.Zeroing([.. optional[..^(room + (held.Count - room) / 2)]]));
         }
 
-        return node.Lower == rules.Lower && !node.Kept.Contains(true)
+        return crowd.Members.All(i =>
+            node.Lower[i] == rules.Lower[i] && node.Upper[i] == rules.Upper[i] && !node.Kept[i]
+        )
             ? [node.Zeroing(optional[..^room]), .. branches]
             : branches;
     }
 
     private List<Node>? TooSmall(double[] point, Node node)
     {
-        if (!Array.Exists(point, rules.IsTooSmall))
+        var i = rules
+            .Indices.Where(i => rules.IsTooSmall(i, point[i]))
+            .OrderBy(i => Math.Abs(point[i]))
+            .FirstOrDefault(-1);
+        return i < 0 ? null
+            : point[i] > 0 ? node.Split(i, point[i], 0, rules.Smallest[i])
+            : node.Split(i, point[i], -rules.Smallest[i], 0);
+    }
+
+    /// <summary>The missing holding that is least out of the way comes in, long or short, or else stays out.</summary>
+    private List<Node>? TooFew(double[] point, Node node, double[] shares)
+    {
+        if (Array.Find(rules.Tallies, tally => tally.In(point) < tally.Least) is not { } few)
         {
             return null;
         }
 
-        var least = Enumerable
-            .Range(0, point.Length)
-            .Where(i => rules.IsTooSmall(point[i]))
-            .MinBy(i => Math.Abs(point[i]));
-        return point[least] > 0
-            ? node.Split(least, point[least], 0, rules.Smallest)
-            : node.Split(least, point[least], -rules.Smallest, 0);
-    }
+        var missing = Array.FindAll(few.Members, i => point[i] == 0 && node.Lower[i] < node.Upper[i]);
+        if (few.In(point) + missing.Length < few.Least)
+        {
+            return [];
+        }
 
-    /// <summary>The dearest lots are fixed first, which leaves the cheap ones to make up the total.</summary>
-    private List<Node>? OffGrid(double[] point, Node node)
-    {
-        var off = Enumerable
-            .Range(0, point.Length)
-            .Where(i => !rules.IsOnGrid(point[i]))
-            .OrderByDescending(i => weights.Prices[i])
-            .FirstOrDefault(-1);
-        return off < 0 ? null : node.Split(off, point[off], rules.Down(point[off]), rules.Up(point[off]));
+        var next = missing.MinBy(i => Math.Min(Way(i, 1), Way(i, -1)));
+        var lean = Way(next, 1) <= Way(next, -1) ? 1 : -1;
+        return [.. node.Split(next, lean, -rules.Smallest[next], rules.Smallest[next]), node.Zeroing([next])];
+
+        double Way(int i, int sign) =>
+            sign * (sign > 0 ? node.Upper : node.Lower)[i] > 0
+                ? sign * (chart.CoordinateOf(i, sign * rules.Smallest[i]) - shares[i])
+                : double.PositiveInfinity;
     }
 
     /// <summary>
-    /// The method of largest remainders, which is the nearest grid point when there are no prices or limits.
+    /// The dearest lots are fixed first, which leaves the cheap ones to make up the total. Where continuous weights can
+    /// do that, all lots are first fixed at once.
+    /// </summary>
+    private List<Node>? OffGrid(double[] point, Node node)
+    {
+        var off = rules
+            .Indices.Where(i => !rules.Grids[i].Has(point[i]))
+            .OrderByDescending(i => worths[i] * rules.Grids[i].Step)
+            .ToList();
+        if (off is not [var dearest, ..])
+        {
+            return null;
+        }
+
+        var sides = node.Split(
+            dearest,
+            point[dearest],
+            rules.Grids[dearest].Down(point[dearest]),
+            rules.Grids[dearest].Up(point[dearest])
+        );
+        return rules.IsAllGrid
+            ? sides
+            : [node.Fixing(rules.Indices.Where(i => rules.Grids[i].Step > 0), ToGrid(point, node)), .. sides];
+    }
+
+    /// <summary>
+    /// Each total goes by the method of largest remainders, which gives the nearest grid point when there are no prices
+    /// or limits.
     /// </summary>
     private double[] ToGrid(double[] point, Node node)
     {
-        var rounded = Array.ConvertAll(point, rules.Down);
-        var left = weights.Total - Vec.Dot(weights.Prices, rounded) + Holdings.Rounding * weights.ScaleOf(point);
-        foreach (
-            var i in Enumerable
-                .Range(0, point.Length)
-                .Where(i => !rules.IsOnGrid(point[i]))
-                .OrderBy(i => rounded[i] - point[i])
-        )
+        var (grids, rounded) = (rules.Grids, Vec.Of(point.Length, i => rules.Grids[i].Nearest(point[i])));
+        foreach (var pool in chart.Pools.Where(pool => pool.Members.All(i => grids[i].Step > 0)))
         {
-            if (weights.Prices[i] * rules.Step <= left && (!weights.AtMost || point[i] - rounded[i] >= rules.Step / 2))
+            var weights = pool.Weights;
+            Vec.Of(weights.Count, k => grids[pool.First + k].Down(point[pool.First + k])).CopyTo(rounded, pool.First);
+            var left =
+                weights.Total
+                - Vec.Dot(weights.Prices, rounded.AsSpan(pool.Range))
+                + Holdings.Rounding * weights.ScaleOf(point.AsSpan(pool.Range));
+            foreach (var i in pool.Members.Where(i => !grids[i].Has(point[i])).OrderBy(i => rounded[i] - point[i]))
             {
-                (rounded[i], left) = (
-                    Math.Min(rules.Up(point[i]), node.Upper[i]),
-                    left - weights.Prices[i] * rules.Step
-                );
+                var cost = weights.Prices[i - pool.First] * grids[i].Step;
+                if (cost <= left && (!weights.AtMost || point[i] - rounded[i] >= grids[i].Step / 2))
+                {
+                    (rounded[i], left) = (Math.Min(grids[i].Up(point[i]), node.Upper[i]), left - cost);
+                }
             }
         }
 
@@ -198,11 +244,17 @@ internal sealed class Rounding(Holdings rules, SimplexChart chart)
 
         public Node Keeping(int i) => this with { Kept = With(Kept, i, true) };
 
-        public Node Zeroing(List<int> indices)
+        public Node Zeroing(IEnumerable<int> indices) => Fixing(indices, new double[Lower.Length]);
+
+        public Node Fixing(IEnumerable<int> indices, double[] values)
         {
-            var zeroed = this with { Lower = [.. Lower], Upper = [.. Upper] };
-            indices.ForEach(i => zeroed.Lower[i] = zeroed.Upper[i] = 0);
-            return zeroed;
+            var narrowed = this with { Lower = [.. Lower], Upper = [.. Upper] };
+            foreach (var i in indices)
+            {
+                narrowed.Lower[i] = narrowed.Upper[i] = values[i];
+            }
+
+            return narrowed;
         }
 
         /// <summary>The two sides of a gap that a weight lies in, the nearer first.</summary>

@@ -12,6 +12,9 @@ internal abstract class WideBlock
     /// <summary>A bound or a total of this size is hardly meant, so its middle is no guess at the answer.</summary>
     protected const double Immense = 1e12;
 
+    /// <summary>A scale is at least this many lots, so that the last lot of a window is close to its wall.</summary>
+    protected const double FewestLots = 3;
+
     public abstract Labels Labels { get; }
 
     public abstract double[] Lower { get; }

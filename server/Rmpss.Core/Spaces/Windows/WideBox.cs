@@ -12,10 +12,16 @@ internal sealed class WideBox : WideBlock
     /// </summary>
     private const double Kin = 1e3;
 
+    private readonly Box box;
+    private readonly double[] steps;
+
     private WideBox(Box box)
     {
-        (Labels, Lower, Upper) = BoxChart.Read(box);
-        Spans = Vec.Minus(Upper, Lower);
+        (Labels, Lower, Upper, var isLog) = BoxChart.Read(box);
+
+        // A log scale resolves its whole range.
+        (this.box, Spans) = (box, Vec.Of(box.Count, i => isLog[i] ? 1 : Upper[i] - Lower[i]));
+        steps = Labels.ExpandFinite(box.Step, "step", 0);
     }
 
     public override Labels Labels { get; }
@@ -50,7 +56,7 @@ internal sealed class WideBox : WideBlock
         // Zero has no size. It counts as 1, unless all the others are larger, or all are smaller.
         var known = wide.Select(i => sizes[i]).Where(size => size > 0).DefaultIfEmpty(1).ToList();
         var blank = Math.Clamp(1, known.Min(), known.Max());
-        sizes = Array.ConvertAll(sizes, size => size > 0 ? size : blank);
+        sizes = Vec.Of(sizes.Length, i => Math.Max(sizes[i] > 0 ? sizes[i] : blank, FewestLots * steps[i]));
 
         var (scales, scale) = (Vec.Filled(sizes.Length, double.PositiveInfinity), double.PositiveInfinity);
         foreach (var i in wide.OrderByDescending(i => sizes[i]))
@@ -64,6 +70,6 @@ internal sealed class WideBox : WideBlock
     public override Block Within(double[] radii)
     {
         var (lower, upper) = BoundsWithin(radii);
-        return new Box(lower, upper);
+        return box with { Lower = lower, Upper = upper };
     }
 }

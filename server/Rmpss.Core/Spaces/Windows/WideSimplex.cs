@@ -1,5 +1,6 @@
 using Rmpss.Numerics;
 using Rmpss.Spaces.Charts;
+using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces.Windows;
 
@@ -9,9 +10,6 @@ namespace Rmpss.Spaces.Windows;
 /// </summary>
 internal sealed class WideSimplex : WideBlock
 {
-    /// <summary>A scale is at least this many lots, so that the last lot of a window is close to its wall.</summary>
-    private const double FewestLots = 3;
-
     private readonly Simplex simplex;
     private readonly Weights weights;
 
@@ -27,11 +25,12 @@ internal sealed class WideSimplex : WideBlock
             : null;
         Guess = Amounts(weights is { AtMost: true, Total: > 0 and < Immense } ? weights.Total / weights.Count : 0);
 
-        var lot = double.MaxNumber(FewestLots * simplex.Step ?? 0, simplex.SmallestNonzero ?? 0);
-        var mustHold = simplex.MaxNonzero is null || weights is { AtMost: true, Total: > 0 } ? 0 : weights.Total;
+        var gaps = Gaps.Of(simplex, weights);
+        var lot = Math.Max(FewestLots * gaps.Steps.Max(), gaps.Smallest.Max());
+        var mustHold = gaps.Tallies.Count == 0 || weights is { AtMost: true, Total: > 0 } ? 0 : weights.Total;
         leastScale = double.MaxNumber(
             Math.Max(DearestOf(new Feasibility(weights, isSizedByTotal: false).Point), Math.Abs(mustHold)),
-            double.IsFinite(lot) ? lot * weights.Prices.Max() : 0
+            lot * weights.Prices.Max()
         );
     }
 

@@ -102,7 +102,7 @@ internal sealed record Window
                 return [.. reach.Zip(block.Spans, (radius, span) => RadiusFor(Math.Abs(radius), span))];
             }
         );
-        return window with { Radii = radii, FirstRadii = radii };
+        return (window with { Radii = radii, FirstRadii = radii }).Inhabited();
 
         static double RadiusFor(double reach, double span) =>
             span < Loose * reach ? double.PositiveInfinity : Math.Min(reach, Largest);
@@ -199,10 +199,42 @@ internal sealed record Window
 
     private Window With(double[] radii) => this with { Radii = radii };
 
+    /// <summary>Limits may leave no point near the start, though there are some further out.</summary>
+    private Window Inhabited()
+    {
+        var window = this;
+        for (var growth = 1.0; growth < Suspicious && Walls.Any() && window.IsEmpty(); growth *= Widening)
+        {
+            var radii = Array.ConvertAll(
+                window.Radii,
+                radius => double.IsFinite(radius) ? Math.Min(Widening * radius, Largest) : radius
+            );
+            window = window with { Radii = radii, FirstRadii = radii };
+        }
+
+        return window;
+    }
+
+    private bool IsEmpty()
+    {
+        try
+        {
+            Open();
+            return false;
+        }
+        catch (InvalidProblemException refusal) when (refusal.Reason == ProblemFault.EmptySpace)
+        {
+            return true;
+        }
+    }
+
     private Space Cut()
     {
         var cut = wide.ToDictionary(part => part.Name, part => part.Block.Within(Radii[part.Range]));
-        return new(problem.Space.Blocks.Select(entry => (entry.Name, cut.GetValueOrDefault(entry.Name, entry.Block))));
+        return new(problem.Space.Blocks.Select(entry => (entry.Name, cut.GetValueOrDefault(entry.Name, entry.Block))))
+        {
+            Limits = problem.Space.Limits,
+        };
     }
 
     private bool HasWall(int index, int sign) => Radii[index] < (sign < 0 ? -lower[index] : upper[index]);

@@ -7,12 +7,12 @@ from typing import Any
 from rmpss._api.optimize import Callback, optimize
 from rmpss._problem.options import Options, SubjectTo, TradeOff
 from rmpss._result.front import Front
-from rmpss._spaces.blocks import Space
+from rmpss._spaces.blocks import SpaceLike
 
 
 def frontier(
     fun: Callable[..., Any],
-    space: Space,
+    space: SpaceLike,
     x0: Any = None,
     *,
     minimize: Sequence[str] = (),

@@ -9,7 +9,7 @@ from rmpss._connection.endpoint import Endpoint
 from rmpss._convert import describe
 from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.result import Result
-from rmpss._spaces.blocks import Space
+from rmpss._spaces.blocks import SpaceLike
 
 if TYPE_CHECKING:
     from rmpss._run.run import Run
@@ -19,7 +19,7 @@ Callback = Callable[[Result], object]
 
 def minimize(
     fun: Callable[..., Any],
-    space: Space,
+    space: SpaceLike,
     x0: Any = None,
     *,
     args: Any = (),
@@ -50,7 +50,7 @@ def minimize(
 
     Args:
         fun: Called as `fun(x, *args)`. `x` is an array, or a dict of arrays if `space` is a dict.
-        space: A number of weights that sum to 1; a Simplex, Box, Hull or Sphere; or a dict of those.
+        space: A number of weights that sum to 1; a Simplex, Box, Choice, Hull or Sphere; or a dict or Space of those.
         x0: The first point. An infeasible one is moved, with a StartWarning unless it was off by rounding.
         args: Further arguments for `fun`.
         method: "adaptive", or "rmpss" for the published algorithm.
@@ -91,7 +91,7 @@ def minimize(
 
 def maximize(
     fun: Callable[..., Any],
-    space: Space,
+    space: SpaceLike,
     x0: Any = None,
     *,
     args: Any = (),

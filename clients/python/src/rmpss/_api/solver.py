@@ -13,7 +13,7 @@ from rmpss._convert import describe, floats
 from rmpss._outputs.returned import advice_about, read_many
 from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.result import Result
-from rmpss._spaces.blocks import Space
+from rmpss._spaces.blocks import SpaceLike
 
 if TYPE_CHECKING:
     from rmpss._run.chunks import Part
@@ -35,7 +35,7 @@ class Solver:
 
     def __init__(
         self,
-        space: Space,
+        space: SpaceLike,
         x0: Any = None,
         *,
         maximize: bool = False,

@@ -11,12 +11,12 @@ from rmpss._convert import unpack
 from rmpss._errors import warn
 from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.plan import Plan
-from rmpss._spaces.blocks import Space
+from rmpss._spaces.blocks import SpaceLike
 from rmpss._spaces.layout import Layout
 
 
 def suggest(
-    space: Space,
+    space: SpaceLike,
     earlier: Any = None,
     count: int = 1,
     *,

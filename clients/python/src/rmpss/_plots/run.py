@@ -1,13 +1,14 @@
 """How a run went, and the weights that it found."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
 
 from rmpss._convert import Array
 from rmpss._plots.canvas import bulk_of, literal
+from rmpss._spaces.options import option_text
 
 _MOST_BARS = 20
 # In a longer exact run, most of the gain comes early, and would hide against the axis on a linear scale.
@@ -69,15 +70,18 @@ def _draw_on_edge(axes: Any, counts: Any, height: float, **look: Any) -> None:
         axes.plot(counts, np.full(len(counts), height), linestyle="", markersize=4, transform=place, **look)
 
 
-def draw_weights(axes: Any, x: Any, names: Any) -> None:
-    has_blocks = isinstance(x, dict)
-    blocks, names = (x, names) if has_blocks else ({"x": x}, {"x": names})
+def draw_weights(axes: Any, x: Any, names: Any, choices: Collection[str]) -> None:
+    has_blocks = isinstance(names, dict)
+    blocks, names = (x, names) if has_blocks else ({"": x}, {"": names})
     bars = [
         (_label(block, index, names[block], has_blocks), float(weight), f"C{colour}")
-        for colour, (block, weights) in enumerate(blocks.items())
+        for colour, (block, weights) in enumerate(blocks.items()) if block not in choices
         for index, weight in enumerate(np.asarray(weights))
     ]
     axes.set_title("weights")
+    axes.set_xlabel(literal(", ".join(f"{block or 'choice'}: {option_text(blocks[block])}" for block in choices)))
+    if not bars:
+        return
     if len(bars) > _MOST_BARS:
         axes.set_title(f"the {_MOST_BARS} largest of {len(bars)} weights")
         bars = sorted(bars, key=lambda bar: -abs(bar[1]))[:_MOST_BARS]
@@ -88,5 +92,7 @@ def draw_weights(axes: Any, x: Any, names: Any) -> None:
 
 
 def _label(block: str, index: int, names: Any, has_blocks: bool) -> str:
-    label = f"{block}[{index}]" if names is None else f"{block}: {names[index]}" if has_blocks else str(names[index])
+    if names is None:
+        return literal(f"{block or 'x'}[{index}]")
+    label = f"{block}: {names[index]}" if has_blocks else str(names[index])
     return literal(label)

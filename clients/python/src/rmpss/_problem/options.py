@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from rmpss._spaces.blocks import Space
+from rmpss._spaces.blocks import SpaceLike
 from rmpss._spaces.labels import Labels
 
 SubjectTo = Mapping[str, tuple[float | None, float | None]]
@@ -28,7 +28,7 @@ class Options:
     A new one takes a field here, a line in `encode_problem`, and its place in the public signatures.
     """
 
-    space: Space
+    space: SpaceLike
     x0: Any = None
     maximize: bool = False
     method: str = "adaptive"

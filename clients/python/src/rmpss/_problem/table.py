@@ -9,6 +9,7 @@ from rmpss._outputs.demands import Demands
 from rmpss._spaces.blocks import blocks_of, names_of
 from rmpss._spaces.labels import Labels
 from rmpss._spaces.layout import Layout
+from rmpss._spaces.options import index_among, option_text
 from rmpss._tables.cells import is_cell, read_cells
 from rmpss._tables.columns import Column, ColumnFinder, cells_of, is_pair, output_columns
 from rmpss._tables.evaluations import Evaluations, columns_of
@@ -24,14 +25,15 @@ class TableEncoder:
 
     def __init__(self, labels: Labels, space: space_pb2.Space) -> None:
         layout = Layout(labels.space, [min(max(_size(block), 0), _LARGEST_BLOCK) for block in space.blocks])
-        self._has_names = labels.names is not None
+        self._has_names = labels.names is not None or bool(layout.options)
         self._names = [str(name) for name in layout.headings(labels.names)]
         self._blocks = {
             str(block): [name.removeprefix(f"{block}.") for name in self._names[part]]
             for block, part in layout.slices.items()
-            if block != ""
+            if block != "" and block not in layout.options
         }
-        # The contract has names for a simplex alone. Another block's pandas labels go as "w1", "w2" and so on.
+        self._options = {self._names[layout.slices[block].start]: options for block, options in layout.options.items()}
+        # The contract has no names for a hull or a sphere. Their pandas labels go as "w1", "w2" and so on.
         known = {key: names_of(block) for key, block in blocks_of(labels.space).items()}
         sent = map(str, layout.headings(known if layout.has_blocks else known[""]))
         self._renamed = {ours: theirs for ours, theirs in zip(self._names, sent) if ours != theirs}
@@ -70,8 +72,12 @@ class TableEncoder:
         cells = dict(points)
         shares_a_name = dict(outputs).keys() & {*cells, *self._renamed.values()}
         if shares_a_name and cells.keys() >= {*self._names}:  # Then only position can tell them apart.
-            points = [Column("", cells[name]) for name in self._names]
+            points = [Column("", self._by_position(name, cells[name])) for name in self._names]
         return self._encode(points, "earlier", "", outputs)
+
+    def _by_position(self, name: str, cells: Any) -> Any:
+        """A column without a name holds a choice's indices."""
+        return [index_among(self._options[name], cell, name) for cell in cells] if name in self._options else cells
 
     def _encode(
         self, columns: list[Column], what: str, objective: str, outputs: Sequence[Column] = ()
@@ -85,6 +91,8 @@ class TableEncoder:
         table = solver_pb2.Table(objective=objective)
         renamed = [Column(self._renamed.get(name, name), cells) for name, cells in columns]
         for name, cells in (*renamed, *outputs):
+            if name in self._options:
+                cells = [cell if isinstance(cell, float) else option_text(cell) for cell in cells]
             numbers, texts = read_cells(cells)
             table.columns.add(name=name, numbers=numbers.tolist(), texts=texts)
         return table
@@ -101,4 +109,4 @@ def _values_among(outputs: list[Column], objective: str) -> Any:
 def _size(block: space_pb2.Block) -> int:
     """Only one kind is set, and the others count for nothing."""
     in_hull = len(block.hull.vertices[0].values) if block.hull.vertices else 0
-    return block.simplex.count + len(block.box.lower) + in_hull + block.sphere.count
+    return block.simplex.count + len(block.box.lower) + in_hull + block.sphere.count + block.HasField("choice")

@@ -56,6 +56,6 @@ class Answer:
 
 
 def by_name(names: Any, point: Any) -> Any:
-    if isinstance(point, dict):
+    if isinstance(names, dict):
         return {block: by_name(names[block], weights) for block, weights in point.items()}
     return point if names is None else dict(zip(names, point.tolist()))

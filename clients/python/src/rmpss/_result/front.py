@@ -42,7 +42,7 @@ class Front:
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each point, and a column for each weight and then each output."""
-        return frame_of(self._layout.flatten(self.points), self._layout.headings(self.names), self.outputs)
+        return frame_of(self._layout.flatten(self.points), self._layout, self.names, self.outputs)
 
     def plot(self, axes: Any = None) -> Any:
         """Draws the outputs against each other, over the run's evaluations, and returns the matplotlib Axes.

@@ -49,7 +49,7 @@ class Plan(Answer):
         for name, column in self.expected_outputs.items():
             if name != model.problem.objective:
                 forecasts[apart_from(forecasts, f"expected_{name}")] = column
-        return frame_of(model.layout.flatten(self.points), model.layout.headings(self.names), forecasts)
+        return frame_of(model.layout.flatten(self.points), model.layout, self.names, forecasts)
 
     def __repr__(self) -> str:
         rows = [

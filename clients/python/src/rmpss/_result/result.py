@@ -71,7 +71,7 @@ class Result(Answer):
         if math.isfinite(self.fun):
             value = with_error(self.fun, self.fun_error) if self.fun_error else f"{self.fun:.8g}"
             left.set_title(f"{value} ({self.status})")
-        draw_weights(right, self.x, self.names)
+        draw_weights(right, self.x, self.names, self._model.layout.options if self._model else ())
         return axes
 
     def _own(self) -> Evaluations:

@@ -82,8 +82,9 @@ class Section:
         """Negative where a probe breaks an upper bound or a limit. An equality would leave nothing to look at."""
         simplex, points = self._simplex, self.probes[:, self._part]
         sides = [(row, bound) for row, bound in zip(points.T, self._bounds()[2]) if np.isfinite(bound)]
-        for limit in simplex.limits:
-            sums = points @ _numbers(limit.coefficients, simplex, 0)
+        for limit in (limit for limit in simplex.limits if limit.measure != space_pb2.MEASURE_COUNT):
+            terms = np.abs(points - _numbers(limit.held, simplex, 0)) if limit.measure else points
+            sums = terms @ _numbers(limit.coefficients, simplex, 0 if limit.HasField("coefficients") else 1)
             if not (limit.HasField("lower") and limit.HasField("upper") and limit.lower == limit.upper):
                 sides += [(sums, limit.upper)] * limit.HasField("upper")
                 sides += [(-sums, -limit.lower)] * limit.HasField("lower")

@@ -7,7 +7,8 @@ from scipy.optimize import linprog
 
 from rmpss._convert import Array
 from rmpss._scipy.constraints import Constraint
-from rmpss._spaces.blocks import Box, Limit, Simplex
+from rmpss._spaces.blocks import Box, Simplex
+from rmpss._spaces.limits import Limit
 
 # A total must be finite. No search goes this far.
 _NO_TOTAL = 1e100

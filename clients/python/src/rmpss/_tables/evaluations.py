@@ -43,7 +43,7 @@ class Evaluations:
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a column for each weight, and then "value" or a column for each output."""
-        return frame_of(self._arrays.points, self._layout.headings(self._names), self.outputs or {"value": self.values})
+        return frame_of(self._arrays.points, self._layout, self._names, self.outputs or {"value": self.values})
 
     def __len__(self) -> int:
         return self._count
@@ -62,8 +62,10 @@ class Evaluations:
 
 def columns_of(evaluations: Evaluations, by_name: bool) -> Any:
     """The points: a dict of columns if they have names and those are wanted, and otherwise an array."""
-    points, names = evaluations._arrays.points, evaluations._names
-    return dict(zip(evaluations._layout.headings(names), points.T)) if by_name and names is not None else points
+    points, layout, names = evaluations._arrays.points, evaluations._layout, evaluations._names
+    if not by_name or names is None and not layout.options:
+        return points
+    return dict(zip(layout.headings(names), {**dict(enumerate(points.T)), **layout.option_columns(points)}.values()))
 
 
 NO_EVALUATIONS = Evaluations(0, lambda: (np.empty((0, 0)), np.empty(0)), Layout(0, [0]), None)

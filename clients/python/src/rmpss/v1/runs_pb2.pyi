@@ -9,6 +9,7 @@ import google.protobuf.internal.enum_type_wrapper
 import google.protobuf.message
 import google.protobuf.timestamp_pb2
 import rmpss.v1.solver_pb2
+import rmpss.v1.space_pb2
 import typing
 import typing_extensions
 
@@ -199,6 +200,21 @@ global___GetRunRequest = GetRunRequest
 class GetRunResponse(google.protobuf.message.Message):
     """One run."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class ChoicesEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: builtins.int
+        @property
+        def value(self) -> rmpss.v1.space_pb2.Choice: ...
+        def __init__(self,
+            *,
+            key: builtins.int = ...,
+            value: typing.Optional[rmpss.v1.space_pb2.Choice] = ...,
+            ) -> None: ...
+        def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     RUN_FIELD_NUMBER: builtins.int
     LABELS_FIELD_NUMBER: builtins.int
     BEST_POINT_FIELD_NUMBER: builtins.int
@@ -206,6 +222,7 @@ class GetRunResponse(google.protobuf.message.Message):
     RESULT_FIELD_NUMBER: builtins.int
     OUTPUT_NAMES_FIELD_NUMBER: builtins.int
     BEST_OUTPUTS_FIELD_NUMBER: builtins.int
+    CHOICES_FIELD_NUMBER: builtins.int
     @property
     def run(self) -> global___Run:
         """The run."""
@@ -236,6 +253,10 @@ class GetRunResponse(google.protobuf.message.Message):
     def best_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
         """Those at `best_point`, as in `Result.outputs`."""
         pass
+    @property
+    def choices(self) -> google.protobuf.internal.containers.MessageMap[builtins.int, rmpss.v1.space_pb2.Choice]:
+        """For each coordinate that is the index of an option, by its place in a point from 0, the options."""
+        pass
     def __init__(self,
         *,
         run: typing.Optional[global___Run] = ...,
@@ -245,9 +266,10 @@ class GetRunResponse(google.protobuf.message.Message):
         result: typing.Optional[rmpss.v1.solver_pb2.Result] = ...,
         output_names: typing.Optional[typing.Iterable[typing.Text]] = ...,
         best_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
+        choices: typing.Optional[typing.Mapping[builtins.int, rmpss.v1.space_pb2.Choice]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","result",b"result","run",b"run"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","best_point",b"best_point","curve",b"curve","labels",b"labels","output_names",b"output_names","result",b"result","run",b"run"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","best_point",b"best_point","choices",b"choices","curve",b"curve","labels",b"labels","output_names",b"output_names","result",b"result","run",b"run"]) -> None: ...
 global___GetRunResponse = GetRunResponse
 
 class ExportRunRequest(google.protobuf.message.Message):

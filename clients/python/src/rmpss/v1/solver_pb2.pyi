@@ -839,7 +839,9 @@ class Started(google.protobuf.message.Message):
     def features(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
         """Which of the fields "noise", "batch_size", "earlier", "objective", "subject_to" and "frontier" of the
         problem were set and applied. An older server ignores a field that it does not know, so a client must not
-        go on unless each of these that it set is listed. Names will be added along with the fields that need them.
+        go on unless each of these that it set is listed. "space_rules" stands for `Space.limits`, `Limit.measure`,
+        `Simplex.steps` and `smallest_nonzeros`, and `Box.step`, `log` and `limits`. Names will be added along with the
+        fields that need them.
         """
         pass
     def __init__(self,

@@ -5,11 +5,48 @@ isort:skip_file
 import builtins
 import google.protobuf.descriptor
 import google.protobuf.internal.containers
+import google.protobuf.internal.enum_type_wrapper
 import google.protobuf.message
 import typing
 import typing_extensions
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
+
+class _Measure:
+    ValueType = typing.NewType('ValueType', builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+class _MeasureEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Measure.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    MEASURE_UNSPECIFIED: _Measure.ValueType  # 0
+    """The weights themselves: a linear limit."""
+
+    MEASURE_TURNOVER: _Measure.ValueType  # 1
+    """|weight - held|, with an upper value only and no negative coefficient. An untraded weight is exactly as held."""
+
+    MEASURE_GROSS: _Measure.ValueType  # 2
+    """|weight|, with an upper value only and no negative coefficient."""
+
+    MEASURE_COUNT: _Measure.ValueType  # 3
+    """1 for a weight that is not zero. Coefficients are 0 or 1. A lower value needs a step or a smallest size."""
+
+class Measure(_Measure, metaclass=_MeasureEnumTypeWrapper):
+    """What a limit adds up. All but the first are for method "adaptive" only. Measures may be added."""
+    pass
+
+MEASURE_UNSPECIFIED: Measure.ValueType  # 0
+"""The weights themselves: a linear limit."""
+
+MEASURE_TURNOVER: Measure.ValueType  # 1
+"""|weight - held|, with an upper value only and no negative coefficient. An untraded weight is exactly as held."""
+
+MEASURE_GROSS: Measure.ValueType  # 2
+"""|weight|, with an upper value only and no negative coefficient."""
+
+MEASURE_COUNT: Measure.ValueType  # 3
+"""1 for a weight that is not zero. Coefficients are 0 or 1. A lower value needs a step or a smallest size."""
+
+global___Measure = Measure
+
 
 class Space(google.protobuf.message.Message):
     """The points at which the function may be evaluated.
@@ -18,15 +55,24 @@ class Space(google.protobuf.message.Message):
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     BLOCKS_FIELD_NUMBER: builtins.int
+    LIMITS_FIELD_NUMBER: builtins.int
     @property
     def blocks(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Block]:
         """Required. One block, or several with distinct names."""
         pass
+    @property
+    def limits(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Limit]:
+        """Optional. Limits across simplex and box blocks, with numbers given `by_block`. Coefficients given as `all`
+        are for the blocks that `held` names, or else for every simplex. Each limit holds to 1e-9 of its largest
+        coefficient times the sum of its blocks' sizes s. Method "adaptive" only.
+        """
+        pass
     def __init__(self,
         *,
         blocks: typing.Optional[typing.Iterable[global___Block]] = ...,
+        limits: typing.Optional[typing.Iterable[global___Limit]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["blocks",b"blocks"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["blocks",b"blocks","limits",b"limits"]) -> None: ...
 global___Space = Space
 
 class Block(google.protobuf.message.Message):
@@ -37,6 +83,7 @@ class Block(google.protobuf.message.Message):
     BOX_FIELD_NUMBER: builtins.int
     HULL_FIELD_NUMBER: builtins.int
     SPHERE_FIELD_NUMBER: builtins.int
+    CHOICE_FIELD_NUMBER: builtins.int
     name: typing.Text
     """Names the block in messages and in `Problem.block_starts`. May be empty when it is the only block."""
 
@@ -56,6 +103,10 @@ class Block(google.protobuf.message.Message):
     def sphere(self) -> global___Sphere:
         """Directions."""
         pass
+    @property
+    def choice(self) -> global___Choice:
+        """One of several options."""
+        pass
     def __init__(self,
         *,
         name: typing.Text = ...,
@@ -63,10 +114,11 @@ class Block(google.protobuf.message.Message):
         box: typing.Optional[global___Box] = ...,
         hull: typing.Optional[global___Hull] = ...,
         sphere: typing.Optional[global___Sphere] = ...,
+        choice: typing.Optional[global___Choice] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["box",b"box","hull",b"hull","kind",b"kind","simplex",b"simplex","sphere",b"sphere"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","hull",b"hull","kind",b"kind","name",b"name","simplex",b"simplex","sphere",b"sphere"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["simplex","box","hull","sphere"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["box",b"box","choice",b"choice","hull",b"hull","kind",b"kind","simplex",b"simplex","sphere",b"sphere"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["box",b"box","choice",b"choice","hull",b"hull","kind",b"kind","name",b"name","simplex",b"simplex","sphere",b"sphere"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["simplex","box","hull","sphere","choice"]]: ...
 global___Block = Block
 
 class Simplex(google.protobuf.message.Message):
@@ -87,6 +139,8 @@ class Simplex(google.protobuf.message.Message):
     MAX_NONZERO_FIELD_NUMBER: builtins.int
     SMALLEST_NONZERO_FIELD_NUMBER: builtins.int
     STEP_FIELD_NUMBER: builtins.int
+    SMALLEST_NONZEROS_FIELD_NUMBER: builtins.int
+    STEPS_FIELD_NUMBER: builtins.int
     count: builtins.int
     """Required. The number of weights."""
 
@@ -116,7 +170,7 @@ class Simplex(google.protobuf.message.Message):
         pass
     @property
     def limits(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Limit]:
-        """Optional. Linear limits, which may overlap or be redundant."""
+        """Optional. Limits, which may overlap or be redundant."""
         pass
     max_nonzero: builtins.int
     """Optional. At most this many weights differ from zero. Method "adaptive" only."""
@@ -127,6 +181,14 @@ class Simplex(google.protobuf.message.Message):
     step: builtins.float
     """Optional. Each weight is a whole multiple of this. Method "adaptive" only."""
 
+    @property
+    def smallest_nonzeros(self) -> global___PerWeight:
+        """Optional. In place of `smallest_nonzero`, one for each weight. 0 for a weight that is not named."""
+        pass
+    @property
+    def steps(self) -> global___PerWeight:
+        """Optional. In place of `step`, one for each weight. A weight with 0, or that is not named, is continuous."""
+        pass
     def __init__(self,
         *,
         count: builtins.int = ...,
@@ -140,9 +202,11 @@ class Simplex(google.protobuf.message.Message):
         max_nonzero: typing.Optional[builtins.int] = ...,
         smallest_nonzero: typing.Optional[builtins.float] = ...,
         step: typing.Optional[builtins.float] = ...,
+        smallest_nonzeros: typing.Optional[global___PerWeight] = ...,
+        steps: typing.Optional[global___PerWeight] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_max_nonzero",b"_max_nonzero","_smallest_nonzero",b"_smallest_nonzero","_step",b"_step","_total",b"_total","lower",b"lower","max_nonzero",b"max_nonzero","prices",b"prices","smallest_nonzero",b"smallest_nonzero","step",b"step","total",b"total","upper",b"upper"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_max_nonzero",b"_max_nonzero","_smallest_nonzero",b"_smallest_nonzero","_step",b"_step","_total",b"_total","at_most",b"at_most","count",b"count","limits",b"limits","lower",b"lower","max_nonzero",b"max_nonzero","names",b"names","prices",b"prices","smallest_nonzero",b"smallest_nonzero","step",b"step","total",b"total","upper",b"upper"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_max_nonzero",b"_max_nonzero","_smallest_nonzero",b"_smallest_nonzero","_step",b"_step","_total",b"_total","lower",b"lower","max_nonzero",b"max_nonzero","prices",b"prices","smallest_nonzero",b"smallest_nonzero","smallest_nonzeros",b"smallest_nonzeros","step",b"step","steps",b"steps","total",b"total","upper",b"upper"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_max_nonzero",b"_max_nonzero","_smallest_nonzero",b"_smallest_nonzero","_step",b"_step","_total",b"_total","at_most",b"at_most","count",b"count","limits",b"limits","lower",b"lower","max_nonzero",b"max_nonzero","names",b"names","prices",b"prices","smallest_nonzero",b"smallest_nonzero","smallest_nonzeros",b"smallest_nonzeros","step",b"step","steps",b"steps","total",b"total","upper",b"upper"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_nonzero",b"_max_nonzero"]) -> typing.Optional[typing_extensions.Literal["max_nonzero"]]: ...
     @typing.overload
@@ -154,15 +218,19 @@ class Simplex(google.protobuf.message.Message):
 global___Simplex = Simplex
 
 class Limit(google.protobuf.message.Message):
-    """lower <= coefficients . x <= upper. At least one side is required; equal sides make an equality."""
+    """lower <= the sum of coefficient * measure(weight) <= upper. At least one side is required; equal sides make
+    an equality.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     COEFFICIENTS_FIELD_NUMBER: builtins.int
     LOWER_FIELD_NUMBER: builtins.int
     UPPER_FIELD_NUMBER: builtins.int
     NAME_FIELD_NUMBER: builtins.int
+    MEASURE_FIELD_NUMBER: builtins.int
+    HELD_FIELD_NUMBER: builtins.int
     @property
     def coefficients(self) -> global___PerWeight:
-        """Required. 0 for a weight that is not named."""
+        """Required for a linear limit, and otherwise 1 when unset. 0 for a weight that is not named."""
         pass
     lower: builtins.float
     """Optional. The least allowed value."""
@@ -173,15 +241,24 @@ class Limit(google.protobuf.message.Message):
     name: typing.Text
     """Optional. Names the limit in messages."""
 
+    measure: global___Measure.ValueType
+    """What is added up."""
+
+    @property
+    def held(self) -> global___PerWeight:
+        """Required for MEASURE_TURNOVER: the weights before trading. 0 for a weight that is not named."""
+        pass
     def __init__(self,
         *,
         coefficients: typing.Optional[global___PerWeight] = ...,
         lower: typing.Optional[builtins.float] = ...,
         upper: typing.Optional[builtins.float] = ...,
         name: typing.Text = ...,
+        measure: global___Measure.ValueType = ...,
+        held: typing.Optional[global___PerWeight] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_lower",b"_lower","_upper",b"_upper","coefficients",b"coefficients","lower",b"lower","upper",b"upper"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_lower",b"_lower","_upper",b"_upper","coefficients",b"coefficients","lower",b"lower","name",b"name","upper",b"upper"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_lower",b"_lower","_upper",b"_upper","coefficients",b"coefficients","held",b"held","lower",b"lower","upper",b"upper"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_lower",b"_lower","_upper",b"_upper","coefficients",b"coefficients","held",b"held","lower",b"lower","measure",b"measure","name",b"name","upper",b"upper"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_lower",b"_lower"]) -> typing.Optional[typing_extensions.Literal["lower"]]: ...
     @typing.overload
@@ -193,6 +270,10 @@ class Box(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     LOWER_FIELD_NUMBER: builtins.int
     UPPER_FIELD_NUMBER: builtins.int
+    NAMES_FIELD_NUMBER: builtins.int
+    STEP_FIELD_NUMBER: builtins.int
+    LOG_FIELD_NUMBER: builtins.int
+    LIMITS_FIELD_NUMBER: builtins.int
     @property
     def lower(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """Required. The least value of each coordinate."""
@@ -201,13 +282,55 @@ class Box(google.protobuf.message.Message):
     def upper(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """Required. The greatest value of each coordinate."""
         pass
+    @property
+    def names(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Optional. One distinct name per coordinate, for messages, tables and `PerWeight.named`."""
+        pass
+    @property
+    def step(self) -> global___PerWeight:
+        """Optional. Each coordinate is a whole multiple of its step; 0 is continuous. Method "adaptive" only."""
+        pass
+    @property
+    def log(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.bool]:
+        """Optional. Whether to search on a logarithmic scale: one value for all, or one per coordinate. Such a
+        coordinate has finite, positive bounds. Method "adaptive" only.
+        """
+        pass
+    @property
+    def limits(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Limit]:
+        """Optional. Limits, each kept to 1e-9 of its largest |coefficient| * s, where a coordinate's s is the
+        greater size of its bounds. Method "adaptive" only.
+        """
+        pass
     def __init__(self,
         *,
         lower: typing.Optional[typing.Iterable[builtins.float]] = ...,
         upper: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        names: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        step: typing.Optional[global___PerWeight] = ...,
+        log: typing.Optional[typing.Iterable[builtins.bool]] = ...,
+        limits: typing.Optional[typing.Iterable[global___Limit]] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["lower",b"lower","upper",b"upper"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["step",b"step"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["limits",b"limits","log",b"log","lower",b"lower","names",b"names","step",b"step","upper",b"upper"]) -> None: ...
 global___Box = Box
+
+class Choice(google.protobuf.message.Message):
+    """One of several options, which have no order. Its one number in a point is the option's index, from 0.
+    Method "adaptive" only.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    OPTIONS_FIELD_NUMBER: builtins.int
+    @property
+    def options(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Required. Distinct texts, by which tables and exports refer to the options."""
+        pass
+    def __init__(self,
+        *,
+        options: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["options",b"options"]) -> None: ...
+global___Choice = Choice
 
 class Hull(google.protobuf.message.Message):
     """The convex hull of some points. The function gets a point inside it, not the weights of the vertices."""
@@ -244,6 +367,7 @@ class PerWeight(google.protobuf.message.Message):
     ALL_FIELD_NUMBER: builtins.int
     EACH_FIELD_NUMBER: builtins.int
     NAMED_FIELD_NUMBER: builtins.int
+    BY_BLOCK_FIELD_NUMBER: builtins.int
     all: builtins.float
     """The same number for every weight."""
 
@@ -255,15 +379,20 @@ class PerWeight(google.protobuf.message.Message):
     def named(self) -> global___NamedNumbers:
         """Numbers by the name of the weight."""
         pass
+    @property
+    def by_block(self) -> global___BlockNumbers:
+        """Numbers for the weights of some blocks. Only in `Space.limits`."""
+        pass
     def __init__(self,
         *,
         all: builtins.float = ...,
         each: typing.Optional[global___Numbers] = ...,
         named: typing.Optional[global___NamedNumbers] = ...,
+        by_block: typing.Optional[global___BlockNumbers] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["all",b"all","each",b"each","form",b"form","named",b"named"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["all",b"all","each",b"each","form",b"form","named",b"named"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["form",b"form"]) -> typing.Optional[typing_extensions.Literal["all","each","named"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["all",b"all","by_block",b"by_block","each",b"each","form",b"form","named",b"named"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["all",b"all","by_block",b"by_block","each",b"each","form",b"form","named",b"named"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["form",b"form"]) -> typing.Optional[typing_extensions.Literal["all","each","named","by_block"]]: ...
 global___PerWeight = PerWeight
 
 class Numbers(google.protobuf.message.Message):
@@ -300,7 +429,7 @@ class NamedNumbers(google.protobuf.message.Message):
     VALUES_FIELD_NUMBER: builtins.int
     @property
     def values(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, builtins.float]:
-        """Each key is one of `Simplex.names`."""
+        """Each key is one of the block's names."""
         pass
     def __init__(self,
         *,
@@ -308,3 +437,33 @@ class NamedNumbers(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["values",b"values"]) -> None: ...
 global___NamedNumbers = NamedNumbers
+
+class BlockNumbers(google.protobuf.message.Message):
+    """Numbers by block."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class BlocksEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        @property
+        def value(self) -> global___PerWeight: ...
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Optional[global___PerWeight] = ...,
+            ) -> None: ...
+        def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    BLOCKS_FIELD_NUMBER: builtins.int
+    @property
+    def blocks(self) -> google.protobuf.internal.containers.MessageMap[typing.Text, global___PerWeight]:
+        """Each key is the name of a block."""
+        pass
+    def __init__(self,
+        *,
+        blocks: typing.Optional[typing.Mapping[typing.Text, global___PerWeight]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["blocks",b"blocks"]) -> None: ...
+global___BlockNumbers = BlockNumbers

@@ -294,15 +294,23 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
             var normal = free.Length == offset.Length ? plane.Gradient : Vec.Pick(plane.Gradient, free);
             return new Row(normal, double.NegativeInfinity, slack + error - drop);
         });
+        Func<double[], Row>? cuts = region.CutsOnStep(here.Point, free) is { } cut
+            ? at => Scaled(cut(Vec.Times(unit, metric?.StepOf(at) ?? at)))
+            : null;
         var nearest = metric is null
             // Unless a metric mixes the coordinates, bounds cost the solver next to nothing.
             ? NearestPoint.Find(
                 new double[free.Length],
                 Array.ConvertAll(free, i => Math.Min(0, region.Lower[i] - here.Point[i]) / unit),
                 Array.ConvertAll(free, i => Math.Max(0, region.Upper[i] - here.Point[i]) / unit),
-                Scaled(region.LimitsOnStep(here.Point, free))
+                [.. region.LimitsOnStep(here.Point, free).Concat(promises).Select(Scaled)],
+                cuts: cuts
             )
-            : NearestPoint.Find(new double[free.Length], Scaled(region.RowsOnStep(here.Point, free)));
+            : NearestPoint.Find(
+                new double[free.Length],
+                [.. region.RowsOnStep(here.Point, free).Concat(promises).Select(Scaled)],
+                cuts: cuts
+            );
         if (nearest.Point is not { } found)
         {
             return (null, nearest.Conflict.Count > 0);
@@ -312,17 +320,7 @@ internal sealed class LevelBundle(Terrain terrain, Trial start, IEnumerable<Plan
         new Sparse(free, metric?.StepOf(found) ?? found).AddTo(step, unit);
         return (step, false);
 
-        Row[] Scaled(IEnumerable<Row> walls) =>
-            [
-                .. walls
-                    .Concat(promises)
-                    .Select(row =>
-                        Row.Normalised(
-                            metric?.NormalOf(row.Normal) ?? [.. row.Normal],
-                            row.Lower / unit,
-                            row.Upper / unit
-                        )
-                    ),
-            ];
+        Row Scaled(Row row) =>
+            Row.Normalised(metric?.NormalOf(row.Normal) ?? [.. row.Normal], row.Lower / unit, row.Upper / unit);
     }
 }

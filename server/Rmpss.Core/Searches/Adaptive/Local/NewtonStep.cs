@@ -65,13 +65,11 @@ internal static class NewtonStep
             return new double[point.Length];
         }
 
-        Row[] rows =
-        [
-            .. region
-                .RowsOnStep(point, moving)
-                .Select(row => Row.Normalised(factor.Forward(row.Normal), row.Lower / unit, row.Upper / unit)),
-        ];
-        if (NearestPoint.Find(Vec.Times(1 / unit, pull), rows, NearestPoint.Tightest).Point is not { } nearest)
+        Row[] rows = [.. region.RowsOnStep(point, moving).Select(Whitened)];
+        Func<double[], Row>? cuts = region.CutsOnStep(point, moving) is { } cut
+            ? whitened => Whitened(cut(Vec.Times(unit, factor.Backward(whitened))))
+            : null;
+        if (NearestPoint.Find(Vec.Times(1 / unit, pull), rows, NearestPoint.Tightest, cuts).Point is not { } nearest)
         {
             return null;
         }
@@ -90,6 +88,15 @@ internal static class NewtonStep
                 : step[i];
         }
 
+        if (cuts is not null)
+        {
+            var end = Vec.Step(point, 1, step);
+            Array.ForEach(region.Parts, part => part.Polytope.SnapToKinks(end.AsSpan(part.Range), hair));
+            step = Vec.Minus(end, point);
+        }
+
         return step;
+
+        Row Whitened(Row row) => Row.Normalised(factor.Forward(row.Normal), row.Lower / unit, row.Upper / unit);
     }
 }

@@ -1,0 +1,163 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+
+namespace Rmpss.Spaces.Charts;
+
+/// <summary>How many of some numbers may differ from zero.</summary>
+internal sealed record Tally(int[] Members, int Least, int Most, string Label)
+{
+    public int In(double[] point) => Members.Count(i => point[i] != 0);
+}
+
+/// <summary>Limits in the user's units, checked and sorted by kind: rows, balls for turnover and gross, and tallies.</summary>
+internal sealed class LimitSet
+{
+    /// <summary>Half of what is promised, so that the user's own rounding cannot tip a point over.</summary>
+    private const double Tolerance = 0.5e-9;
+
+    private readonly List<Row> rows = [];
+    private readonly List<Ball> balls = [];
+    private readonly List<Tally> tallies = [];
+    private readonly List<(string Label, double Largest)> ofRows = [],
+        ofBalls = [];
+
+    /// <param name="limits">As the user gave them.</param>
+    /// <param name="labels">Of the numbers that they are about.</param>
+    /// <param name="sizes">The size of each number, if they do not share one scale.</param>
+    /// <param name="areShared">Whether they are the space's own.</param>
+    public LimitSet(IReadOnlyList<Limit> limits, Labels labels, double[]? sizes = null, bool areShared = false)
+    {
+        Require.AtMost(limits.Count, Capacity.LimitsPerBlock, $"limits");
+        Require.AtMost(
+            limits.Count(limit => limit is Turnover or Gross),
+            Capacity.BallsPerBlock,
+            $"limits on turnover and gross"
+        );
+        Require.Distinct(limits.Select(limit => limit.Name ?? "").Where(name => name != ""), "limit");
+        foreach (var (k, limit) in limits.Index())
+        {
+            var label = LabelOf(limit, k, areShared);
+            var row = RowOf(limit, label, labels);
+            var largest = Vec.MaxNorm(sizes is null ? row.Normal : Vec.Of(sizes.Length, i => row.Normal[i] * sizes[i]));
+            if (limit is Count)
+            {
+                tallies.Add(TallyOf(row, label, labels));
+            }
+            else if (limit is not (Turnover or Gross))
+            {
+                rows.Add(row);
+                ofRows.Add((label, largest));
+            }
+            else if (BallOf(limit, row, label, labels) is { Radius: < double.PositiveInfinity } ball && largest > 0)
+            {
+                balls.Add(ball);
+                ofBalls.Add((label, largest));
+            }
+        }
+    }
+
+    public IReadOnlyList<Row> Rows => rows;
+
+    public IReadOnlyList<Ball> Balls => balls;
+
+    public IReadOnlyList<Tally> Tallies => tallies;
+
+    /// <summary>What a limit is called in a message.</summary>
+    public static string LabelOf(Limit limit, int index, bool isShared) =>
+        string.IsNullOrEmpty(limit.Name)
+            ? $"the {(isShared ? "space's " : "")}{Labels.Ordinal(index)} limit{(KindOf(limit) is { } kind ? $" ({kind})" : "")}"
+            : $"limit {Text.Quote(limit.Name)}";
+
+    /// <summary>Null for a linear limit.</summary>
+    public static string? KindOf(Limit limit) =>
+        limit switch
+        {
+            Turnover => nameof(Turnover),
+            Gross => nameof(Gross),
+            Count => nameof(Count),
+            _ => null,
+        };
+
+    public string LabelOfRow(int index) => ofRows[index].Label;
+
+    /// <summary>Whether a number is in a row or a ball.</summary>
+    public bool Involves(int index) =>
+        rows.Exists(row => row.Normal[index] != 0) || balls.Exists(ball => ball.Costs[index] != 0);
+
+    /// <summary>The label of a row or a ball that a point of this scale breaks, or null.</summary>
+    public string? Broken(ReadOnlySpan<double> point, double scale = 1)
+    {
+        for (var k = 0; k < rows.Count; k++)
+        {
+            if (!MeetsRow(k, Vec.Dot(rows[k].Normal, point), scale))
+            {
+                return ofRows[k].Label;
+            }
+        }
+
+        for (var k = 0; k < balls.Count; k++)
+        {
+            if (!(balls[k].LevelAt(point) <= balls[k].Radius + Tolerance * ofBalls[k].Largest * scale))
+            {
+                return ofBalls[k].Label;
+            }
+        }
+
+        return null;
+    }
+
+    public bool MeetsRow(int index, double level, double scale)
+    {
+        var slack = Tolerance * ofRows[index].Largest * scale;
+        return level >= rows[index].Lower - slack && level <= rows[index].Upper + slack;
+    }
+
+    private static Row RowOf(Limit limit, string label, Labels labels)
+    {
+        var (low, high) = (limit.Lower ?? double.NegativeInfinity, limit.Upper ?? double.PositiveInfinity);
+        Require.That(limit.Lower is not null || limit.Upper is not null, $"Give {label} a lower or an upper value.");
+        Require.That(
+            low < double.PositiveInfinity,
+            $"The lower value of {label} must be a number below infinity, not {low}."
+        );
+        Require.That(
+            high > double.NegativeInfinity,
+            $"The upper value of {label} must be a number above -infinity, not {high}."
+        );
+        var coefficients = labels.ExpandFinite(
+            limit.Coefficients,
+            $"{(limit is Count ? "members" : "coefficients")} of {label}",
+            0
+        );
+        return low <= high
+            ? new(coefficients, low, high)
+            : throw Require.Empty($"The lower value of {label}, {low}, is above its upper value, {high}.");
+    }
+
+    private static Ball BallOf(Limit limit, Row row, string label, Labels labels)
+    {
+        Require.That(limit.Lower is null, $"Only an upper value can be given for {label}.");
+        Require.That(row.Upper >= 0, $"The upper value of {label} must be at least 0, not {row.Upper}.");
+        labels.Check(row.Normal, $"coefficients of {label}", "at least 0", cost => cost >= 0);
+        return new(row.Normal, labels.ExpandFinite((limit as Turnover)?.Held, $"held of {label}", 0), row.Upper);
+    }
+
+    private static Tally TallyOf(Row row, string label, Labels labels)
+    {
+        labels.Check(row.Normal, $"members of {label}", "0 or 1", member => member is 0 or 1);
+        foreach (var side in (double[])[row.Lower, row.Upper])
+        {
+            Require.That(
+                double.IsInfinity(side) || side >= 0 && double.IsInteger(side),
+                $"The values of {label} must be whole numbers from 0 up, not {side}."
+            );
+        }
+
+        var members = Sparse.Of(row.Normal).Indices;
+        return row.Lower <= members.Length
+            ? new(members, (int)Math.Max(0, row.Lower), (int)Math.Min(members.Length, row.Upper), label)
+            : throw Require.Empty(
+                $"The lower value of {label} is {row.Lower}, but it has only {Text.Count(members.Length, "member")}."
+            );
+    }
+}
