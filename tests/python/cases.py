@@ -105,6 +105,18 @@ GENERAL = [
     ),
 ]
 
+# Options that are their own indices look the same to a function in any language.
+RULED = [
+    rmpss.Simplex(4, lower=-0.2, limits=[rmpss.Turnover([0.4, 0.3, 0.2, 0.1], 0.5), rmpss.Gross(1.1, name="cap")]),
+    rmpss.Simplex(list("abcd"), step={"a": 0.1}, smallest_nonzero=[0, 0.2, 0.1, 0], limits=rmpss.Count(["b", "c"], lower=2)),
+    {"knobs": rmpss.Box([0.01, 0, 0], [1, 4, 1], step=[0, 1, 0], log=[True, False, False]), "pick": rmpss.Choice([0, 1, 2])},
+    rmpss.Space({"a": 2, "b": rmpss.Box([0, 0], [1, 1])}, limits=rmpss.Limit({"a": [1, 0], "b": [1, 1]}, upper=0.4)),
+]
+GENERAL += [
+    Case(space, None, terms(np.random.default_rng(k + 1), 4), {"method": "adaptive", "max_evals": 300})
+    for k, space in enumerate(RULED)
+]
+
 
 def with_earlier(space, seed, points, **settings):
     """A case that starts from a table, whose values are off by chance and of which one has failed."""
@@ -127,6 +139,7 @@ SCARCE = [
 CAMPAIGNS = [
     with_earlier(CAPPED, 1, ROUNDED, count=4, remaining=20, pending=np.eye(4)[1:]),
     with_earlier(MIXED, 2, MIXED_ROWS, count=3, noise=False),
+    with_earlier(RULED[0], 4, ROUNDED, count=2),
 ]
 
 # Bowls and a kink about different centres, so that each output is at odds with the others.

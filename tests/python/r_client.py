@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 
 import numpy as np
 
@@ -30,7 +31,9 @@ def in_r(value):
             return str(value).upper()
         case str():
             return json.dumps(value)
-        case rmpss.Simplex() | rmpss.Limit() | rmpss.Box() | rmpss.Hull() | rmpss.Sphere():
+        case rmpss.Space():
+            return f"Space({call('list', **value)}, limits = {in_r(value.limits)})"
+        case _ if is_dataclass(value):
             return call(type(value).__name__, **vars(value))
         case Mapping():
             return call("c" if all(map(np.isscalar, value.values())) else "list", **value)
@@ -43,4 +46,4 @@ def in_r(value):
 
 def space_in_r(space):
     """A dict of blocks is a list even when every block is a number."""
-    return call("list", **space) if isinstance(space, Mapping) else in_r(space)
+    return call("list", **space) if isinstance(space, dict) else in_r(space)

@@ -21,7 +21,7 @@ def bowl(w):
 
 
 def flat(x):
-    return np.concatenate(list(x.values()), axis=-1) if isinstance(x, dict) else x
+    return np.concatenate([np.atleast_1d(part) for part in x.values()], axis=-1) if isinstance(x, dict) else x
 
 
 def summary(result):

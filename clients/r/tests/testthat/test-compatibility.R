@@ -24,7 +24,12 @@ promised_exports <- list(
     NULL
   },
   Limit = function(coefficients, ..., lower = NULL, upper = NULL, name = NULL) NULL,
-  Box = function(lower, upper) NULL,
+  Turnover = function(held, upper, ..., name = NULL) NULL,
+  Gross = function(upper, ..., name = NULL) NULL,
+  Count = function(members = NULL, ..., lower = NULL, upper = NULL, name = NULL) NULL,
+  Box = function(lower, upper, ..., step = NULL, log = FALSE, limits = list()) NULL,
+  Choice = function(options) NULL,
+  Space = function(blocks, ..., limits = list()) NULL,
   Hull = function(vertices) NULL,
   Sphere = function(m) NULL,
   has_server = function() NULL,

@@ -24,10 +24,25 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
         .. rules.Tallies.Where(tally => tally.In(point) >= tally.Most).SelectMany(tally => tally.Members),
     ];
 
-    public IEnumerable<Transfer> All() =>
-        chart
-            .Pools.SelectMany(Within)
-            .Concat(rules.Indices.Except(chart.Pools.SelectMany(pool => pool.Members)).SelectMany(Alone));
+    public IEnumerable<Transfer> All()
+    {
+        var singles = rules.Indices.Except(chart.Pools.SelectMany(pool => pool.Members)).SelectMany(Alone).ToList();
+        return chart.Pools.SelectMany(Within).Concat(singles).Concat(Swaps(singles.FindAll(move => move.Given == 0)));
+    }
+
+    /// <summary>A move that a limit blocks, with each other move that makes room for it.</summary>
+    private IEnumerable<Transfer> Swaps(List<Transfer> singles)
+    {
+        var byFit = singles.ToLookup(move => !chart.Polytope.IsLimited || Fits(move));
+        var swaps =
+            from blocked in byFit[false]
+            from other in singles
+            where other.Taker != blocked.Taker
+            select blocked with { Giver = other.Taker, Given = -other.Amount };
+        return swaps.Take(MostPairs).Where(Fits);
+
+        bool Fits(Transfer move) => chart.Polytope.MeetsSides(move.From(shares));
+    }
 
     private IEnumerable<Transfer> Within(Pool pool)
     {

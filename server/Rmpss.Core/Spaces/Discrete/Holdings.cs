@@ -15,6 +15,9 @@ internal sealed class Holdings
     /// <summary>The least holding that a lower count takes, as a share of its range, if no rule sets one.</summary>
     private const double Token = 1e-7;
 
+    /// <summary>A weight that alone makes up a total of whole lots is what they leave, to the last digit.</summary>
+    private readonly List<(Pool Pool, int Index)> fillers;
+
     public Holdings(Gaps gaps, AxisChart chart)
     {
         (Chart, Count, Grids) = (chart, gaps.Steps.Length, Array.ConvertAll(gaps.Steps, step => new Grid(step)));
@@ -42,6 +45,13 @@ internal sealed class Holdings
             i => chart.Upper[i] < 0 ? Math.Min(Grids[i].Down(chart.Upper[i]), -Smallest[i]) : Reach(i, chart.Upper[i])
         );
         (HasSparse, HasGrid, IsAllGrid) = (IsSparse.Contains(true), gaps.Steps.Max() > 0, gaps.Steps.Min() > 0);
+        fillers =
+        [
+            .. from pool in chart.Pools
+            let continuous = pool.Members.Where(i => gaps.Steps[i] == 0).ToList()
+            where continuous.Count == 1 && pool.Unused is null
+            select (pool, continuous[0]),
+        ];
 
         double Reach(int i, double bound) =>
             Grids[i].Down(bound) < least[i] ? 0 : Math.Max(Grids[i].Down(bound), Smallest[i]);
@@ -97,24 +107,17 @@ internal sealed class Holdings
     /// </summary>
     public void Tidy(Span<double> point)
     {
-        var balls = Chart.Balls;
         for (var i = 0; i < point.Length; i++)
         {
-            var number = Grids[i].Has(point[i]) ? Grids[i].Down(point[i]) : point[i];
-            var hair = Rounding * Chart.UnitAt(i, number);
-            foreach (var exact in (ReadOnlySpan<double>)[Lower[i], Upper[i], 0, Smallest[i], -Smallest[i]])
-            {
-                number = Math.Abs(number - exact) <= hair ? exact : number;
-            }
+            point[i] = Tidied(i, point[i]);
+        }
 
-            for (var k = 0; k < balls.Count; k++)
-            {
-                var held = balls[k].Centre[i];
-                number =
-                    balls[k].Costs[i] > 0 && Math.Abs(number - held) <= hair && !IsTooSmall(i, held) ? held : number;
-            }
-
-            point[i] = Math.Clamp(number, Chart.Lower[i], Chart.Upper[i]);
+        foreach (var (pool, i) in fillers)
+        {
+            var (weights, rough) = (pool.Weights, point[i]);
+            point[i] = 0;
+            var rest = (weights.Total - Vec.Dot(weights.Prices, point[pool.Range])) / weights.Prices[i - pool.First];
+            point[i] = Math.Abs(rest - rough) <= Rounding * Chart.Units[i] ? Tidied(i, rest) : rough;
         }
     }
 
@@ -138,5 +141,24 @@ internal sealed class Holdings
         }
 
         return null;
+    }
+
+    private double Tidied(int index, double number)
+    {
+        number = Grids[index].Has(number) ? Grids[index].Down(number) : number;
+        var hair = Rounding * Chart.UnitAt(index, number);
+        foreach (var exact in (ReadOnlySpan<double>)[Lower[index], Upper[index], 0, Smallest[index], -Smallest[index]])
+        {
+            number = Math.Abs(number - exact) <= hair ? exact : number;
+        }
+
+        for (var k = 0; k < Chart.Balls.Count; k++)
+        {
+            var (costs, held, _) = Chart.Balls[k];
+            var isHeld = costs[index] > 0 && Math.Abs(number - held[index]) <= hair && !IsTooSmall(index, held[index]);
+            number = isHeld ? held[index] : number;
+        }
+
+        return Math.Clamp(number, Chart.Lower[index], Chart.Upper[index]);
     }
 }
