@@ -3,16 +3,17 @@
 import argparse
 import itertools
 import os
+from dataclasses import astuple
 
 from mandates import trials
 from mandates.rebalance import Rebalance
 
 
-def feasible(first: int, evaluations: int = 1_000_000) -> None:
+def feasible(first: int) -> None:
     tallies: list[trials.Tally] = []
-    while sum(tally.evaluated for tally in tallies) < evaluations:
+    while sum(tally.evaluated for tally in tallies) < 1_000_000:
         tallies.append(trials.wander(first + len(tallies), max_evals=3000))
-    evaluated, infeasible, repeated = (sum(getattr(tally, name) for tally in tallies) for name in ("evaluated", "infeasible", "repeated"))
+    evaluated, infeasible, repeated, _ = map(sum, zip(*map(astuple, tallies)))
     print(f"Of {evaluated:,} points in {len(tallies)} spaces, {infeasible} were infeasible and {repeated} repeated.")
 
 
@@ -37,7 +38,8 @@ def rebalance(first: int) -> None:
         problem = Rebalance.of(index, rule)
         result, least = problem.solve(), problem.least()
         reached = [step.nfev / len(problem.held) for step in result.history if step.fun <= least * (1 + 1e-7)]
-        print(f"| {index} | {rule} | {f'{reached[0]:.0f}' if reached else '-'} | {result.fun / least - 1:.0e} |", flush=True)
+        first_there = f"{reached[0]:.0f}" if reached else "-"
+        print(f"| {index} | {rule} | {first_there} | {result.fun / least - 1:.0e} |", flush=True)
 
 
 def main() -> None:

@@ -25,7 +25,7 @@ def draw(rng: Generator, is_finite: bool, tightness: float = 0.0) -> tuple[Manda
 
 def bowl(rng: Generator, mandate: Mandate, inside: Array) -> Callable[[Array], Array]:
     """A tilted quadratic in the numbers, or their logarithms, whose centre and floor depend on each choice."""
-    lower, upper, log = (np.concatenate([getattr(part, name) for part in mandate.parts]) for name in ("lower", "upper", "log"))
+    lower, upper, log = map(np.concatenate, zip(*((part.lower, part.upper, part.log) for part in mandate.parts)))
     choices = [part for part in mandate.parts if part.options]
     free = np.setdiff1d(np.flatnonzero(lower < upper), [part.first for part in choices])
     root = np.eye(len(free)) + rng.normal(size=(len(free), len(free))) / (2 * np.sqrt(len(free)))
@@ -38,7 +38,8 @@ def bowl(rng: Generator, mandate: Mandate, inside: Array) -> Callable[[Array], A
     centre = scaled(inside) / width + rng.normal(0, 0.3, len(free))
 
     def fun(x: Array) -> Array:
-        shift = sum((own[x[:, part.first].astype(int)] for part, own in zip(choices, shifts)), np.zeros((1, len(free) + 1)))
+        chosen = [own[x[:, part.first].astype(int)] for part, own in zip(choices, shifts)]
+        shift = sum(chosen, np.zeros((1, len(free) + 1)))
         return np.asarray(np.sum(((scaled(x) / width - centre - shift[:, 1:]) @ root.T) ** 2, axis=1) + shift[:, 0])
 
     return fun
@@ -53,14 +54,13 @@ def _simplex(rng: Generator, name: str, first: int, most: int, is_finite: bool) 
     lots[0] = max(lots[0], 2)
     point = np.round(unit * sizes * lots * np.where(has_step, 1, rng.uniform(1, 1.2, count)), 12) + 0.0
     prices = rng.integers(1, 4, count) * 1.0 if rng.random() < 0.25 else np.ones(count)
-    at_most = rng.random() < 0.25
+    at_most, room = rng.random() < 0.25, np.where(point, np.abs(point), np.inf)
     part = Part(
         name, first,
         lower=np.minimum(point, np.round(-unit * sizes * shorts, 12)) + 0.0,
         upper=np.maximum(point, np.round(unit * sizes * rng.integers(4, 10, count), 12)),
         step=np.round(unit * sizes, 12) * has_step,
-        smallest=np.minimum(np.round(unit * sizes * rng.integers(3, size=count), 12), np.where(point, np.abs(point), np.inf))
-        * (rng.random() < 0.4),
+        smallest=np.minimum(np.round(unit * sizes * rng.integers(3, size=count), 12), room) * (rng.random() < 0.4),
         prices=prices, log=np.full(count, False), total=round(point @ prices + at_most * unit * rng.integers(4), 12),
         at_most=at_most, max_nonzero=np.count_nonzero(point) + int(rng.integers(2)) if rng.random() < 0.2 else None,
     )
@@ -90,12 +90,14 @@ def _rule(rng: Generator, name: str, parts: list[Part], inside: Array, tightness
     mask, held, grain = np.zeros((3, len(inside)))
     for part in own:
         mask[part.span], grain[part.span] = 1, np.where(part.step > 0, part.step, (part.upper - part.lower) / 7)
-        held[part.span] = np.clip(inside[part.span] + rng.integers(-2, 3) * grain[part.span] * rng.integers(-1, 2, len(part.step)), part.lower, part.upper)
+        traded = rng.integers(-2, 3) * grain[part.span] * rng.integers(-1, 2, len(part.step))
+        held[part.span] = np.clip(inside[part.span] + traded, part.lower, part.upper)
     coefficients = mask * {"Limit": rng.integers(-1, 3, len(mask)), "Count": rng.random(len(mask)) < 0.7}.get(kind, 1)
     rule = Rule(kind, name, tuple(own), is_shared, coefficients, np.round(held, 12) * (kind == "Turnover"), None, None)
 
     level, lot = rule.level(inside[None])[0], 1 if kind == "Count" else np.median(grain[mask > 0])
-    below, above = lot * (rng.integers(3 if kind == "Count" else 6, size=2) - (rng.random() < tightness) * rng.integers(1, 7))
+    slacks = rng.integers(3 if kind == "Count" else 6, size=2)
+    below, above = lot * (slacks - (rng.random() < tightness) * rng.integers(1, 7))
     has_sizes = all(((part.step > 0) | (part.smallest > 0) | (coefficients[part.span] == 0)).all() for part in own)
     can_be_lower = kind == "Limit" or kind == "Count" and has_sizes
     side = rng.choice(["lower", "upper", "both" if below + above >= 0 else "lower"]) if can_be_lower else "upper"

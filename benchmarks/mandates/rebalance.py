@@ -29,10 +29,15 @@ class Rebalance:
         return Rebalance(covariance, np.random.default_rng(0).dirichlet(np.full(len(covariance), 2.0)), 0.2, 0.0)
 
     def solve(self) -> rmpss.Result:
-        limit = rmpss.Turnover(self.held, self.most) if self.held.any() else rmpss.Gross(self.most)
-        space = rmpss.Simplex(len(self.held), lower=self.floor, limits=[limit])
-        budget = EVALUATIONS_PER_WEIGHT * len(self.held)
-        return rmpss.minimize(lambda w: np.sum(w @ self.covariance * w, axis=1), space, max_evals=budget, vectorized=True)
+        count = len(self.held)
+        space = rmpss.Simplex(
+            count, lower=self.floor,
+            limits=rmpss.Turnover(self.held, self.most) if self.held.any() else rmpss.Gross(self.most),
+        )
+        return rmpss.minimize(self.variance, space, max_evals=EVALUATIONS_PER_WEIGHT * count, vectorized=True)
+
+    def variance(self, points: Array) -> Array:
+        return np.asarray(np.sum(points @ self.covariance * points, axis=1))
 
     def least(self) -> float:
         """A lower bound, and all but the minimum: a tangent plane's least value, at the programme's answer."""
@@ -51,7 +56,8 @@ class Rebalance:
         count = len(self.held)
         root, eye, ones = np.linalg.cholesky(self.covariance / self.covariance.mean()).T, np.eye(count), np.ones(count)
         fit = np.c_[root, -root, np.zeros((count, count + 1))]
-        rows = np.r_[[np.r_[ones, -ones, 0 * ones, 0]], [np.r_[ones, ones, 0 * ones, 1]], np.c_[0 * eye, eye, eye, 0 * ones]]
+        total, traded = np.r_[ones, -ones, 0 * ones, 0], np.r_[ones, ones, 0 * ones, 1]
+        rows = np.r_[[total, traded], np.c_[0 * eye, eye, eye, 0 * ones]]
         ends, shift = np.r_[1 - self.held.sum(), self.most, self.held - self.floor], 0.0
         for _ in range(3):
             z = nnls(np.r_[fit, 1e3 * rows], np.r_[-root @ self.held, 1e3 * (ends + shift)], maxiter=100 * count)[0]

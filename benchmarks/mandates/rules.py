@@ -132,5 +132,6 @@ class Mandate:
             return rmpss.Box(part.lower, part.upper, step=part.step, log=part.log, limits=limits)
         return rmpss.Simplex(
             len(part.lower), total=part.total, at_most=part.at_most, prices=part.prices, lower=part.lower,
-            upper=part.upper, step=part.step, smallest_nonzero=part.smallest, max_nonzero=part.max_nonzero, limits=limits,
+            upper=part.upper, step=part.step, smallest_nonzero=part.smallest, max_nonzero=part.max_nonzero,
+            limits=limits,
         )

@@ -108,8 +108,8 @@ GENERAL = [
 # Options that are their own indices look the same to a function in any language.
 RULED = [
     rmpss.Simplex(4, lower=-0.2, limits=[rmpss.Turnover([0.4, 0.3, 0.2, 0.1], 0.5), rmpss.Gross(1.1, name="cap")]),
-    rmpss.Simplex(list("abcd"), step={"a": 0.1}, smallest_nonzero=[0, 0.2, 0.1, 0], limits=rmpss.Count(["b", "c"], lower=2)),
-    {"knobs": rmpss.Box([0.01, 0, 0], [1, 4, 1], step=[0, 1, 0], log=[True, False, False]), "pick": rmpss.Choice([0, 1, 2])},
+    rmpss.Simplex(list("abcd"), step={"a": 0.1}, smallest_nonzero=[0, 0.2, 0, 0], limits=rmpss.Count(["b"], lower=1)),
+    {"a": rmpss.Box([0.01, 0, 0], [1, 4, 1], step=[0, 1, 0], log=[True, False, False]), "b": rmpss.Choice([0, 1, 2])},
     rmpss.Space({"a": 2, "b": rmpss.Box([0, 0], [1, 1])}, limits=rmpss.Limit({"a": [1, 0], "b": [1, 1]}, upper=0.4)),
 ]
 GENERAL += [

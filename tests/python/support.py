@@ -8,6 +8,7 @@ from pathlib import Path
 
 import grpc
 import numpy as np
+import pytest
 
 from rmpss.v1.solver_pb2 import SolveRequest, SolveResponse
 
@@ -22,6 +23,11 @@ def bowl(w):
 
 def flat(x):
     return np.concatenate([np.atleast_1d(part) for part in x.values()], axis=-1) if isinstance(x, dict) else x
+
+
+def quick_and_slow(count, quick):
+    """Seeds for a test, of which only the first few run under `make test`."""
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(count)]
 
 
 def summary(result):

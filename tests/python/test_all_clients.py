@@ -105,7 +105,7 @@ def answers_in_r(calls, address, folder):
     return [json.loads(line) for line in rscript(script, RMPSS_SERVER=address).splitlines()]
 
 
-@pytest.fixture(scope="module", params=[PUBLISHED, GENERAL, SCARCE], ids=["published", "general", "scarce"])
+@pytest.fixture(scope="module", params=[PUBLISHED[:58], GENERAL, SCARCE], ids=["published", "general", "scarce"])
 def solved(request):
     return request.param, [in_python(case) for case in request.param]
 

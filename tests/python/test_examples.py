@@ -240,3 +240,11 @@ def readings(tmp_path_factory):
 def test_a_file_gives_its_table_or_the_cause(readings, language, name):
     found, expected = readings[language][name], FILES[name][1]
     assert expected in found if isinstance(expected, str) else found == expected
+
+
+def test_each_monthly_rebalance_keeps_the_mandate_and_the_tail_loss_falls(served):
+    table = np.array([line.split() for line in served(sys.executable, "examples/rebalance.py").splitlines()[1:]], float)
+    (_, before, after, traded), weights = table.T[:4], table[:, 4:]
+    assert len(table) == 12 and traded.max() == 0.2 and np.all(after < before)
+    assert np.isin(np.count_nonzero(weights.reshape(12, 3, 3), axis=2), [1, 2]).all()
+    assert 0.05 <= weights[weights > 0].min() and weights.max() <= 0.4

@@ -7,14 +7,15 @@ import pytest
 
 import rmpss
 from random_spaces import draw, inequalities, least_squares, shifted, violation
+from support import quick_and_slow
 
 FINEST = {"step_threshold": 1e-9, "sparsity_threshold": 1e-9, "move_tolerance": 1e-24}
 
 
 @pytest.mark.parametrize("method, evaluations", [("rmpss", 200_000), ("adaptive", 50_000)])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", quick_and_slow(4, quick=1))
 def test_no_point_is_infeasible(method, evaluations, seed):
-    """A million evaluations in all."""
+    """A million evaluations over all the seeds."""
     rng, count = np.random.default_rng([1, seed]), 0
     while count < evaluations:
         space, inside, unit = draw(rng)
@@ -34,7 +35,7 @@ def test_no_point_is_infeasible(method, evaluations, seed):
         count += result.nfev
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", quick_and_slow(60, quick=16))
 def test_convex_quadratics_are_solved(method, seed):
     rng = np.random.default_rng([2, seed])
     space, inside, unit = draw(rng, most_weights=60 if seed % 4 == 0 else 15)

@@ -80,7 +80,7 @@ def test_at_least_seven_are_held():
     loss = Watched(lambda w: w @ cov @ w - gains @ w)
     result = rmpss.minimize(loss, Simplex(9, smallest_nonzero=0.04, limits=[Count(lower=7)]), max_evals=3000)
     masks = [np.isin(range(9), kept) for kept in itertools.combinations(range(9), 7)]
-    best = min(least(cov, gains, 0.04 * mask, [(0, 1.0 * is_held) for is_held in mask] + [(0, 0)] * 9) for mask in masks)
+    best = min(least(cov, gains, 0.04 * mask, [(0, 1.0 * held) for held in mask] + [(0, 0)] * 9) for mask in masks)
 
     assert np.count_nonzero(loss.points, axis=1).min() >= 7
     assert result.fun == pytest.approx(best, abs=1e-8)
@@ -109,8 +109,8 @@ TRAINING = {
 
 
 def training_loss(x):
-    floor, mix = {"adam": (0.1, [0.6, 0.3, 0.1]), "sgd": (0.3, [0.2, 0.2, 0.6]), "lion": (0, [0.5, 0.5, 0])}[x["optimiser"]]
-    rate, layers = x["settings"]
+    ideals = {"adam": (0.1, [0.6, 0.3, 0.1]), "sgd": (0.3, [0.2, 0.2, 0.6]), "lion": (0, [0.5, 0.5, 0])}
+    (floor, mix), (rate, layers) = ideals[x["optimiser"]], x["settings"]
     assert layers == round(layers)
     return floor + np.sum((x["data"] - mix) ** 2) + 0.1 * np.log10(rate / 3e-5) ** 2 + 0.01 * (layers - 7) ** 2
 
@@ -138,8 +138,8 @@ def test_a_campaign_in_a_table_has_options_by_name_and_spreads_over_the_decades(
 
 @pytest.mark.parametrize("options", [[64, 1, 0], [0.5, 2.0], [True, False], [np.sin, np.cos], [None, (1, 2), "x"]])
 def test_the_function_gets_the_option_itself_and_its_rows_can_be_reused(options):
-    space = {"w": 2, "pick": Choice(options)}
-    first = rmpss.minimize(lambda x: x["w"][0] + (x["pick"] is not options[1]), space, {"pick": options[-1]}, max_evals=9)
+    space, x0 = {"w": 2, "pick": Choice(options)}, {"pick": options[-1]}
+    first = rmpss.minimize(lambda x: x["w"][0] + (x["pick"] is not options[1]), space, x0, max_evals=9)
     assert first.evaluations.points[0]["pick"] is options[-1] and first.x["pick"] is options[1]
     for earlier in (first.evaluations, first.evaluations.to_frame()):
         again = rmpss.minimize(lambda x: 9.0, space, earlier=earlier, max_evals=1)
@@ -163,7 +163,8 @@ def test_two_budgets_share_a_cap_whatever_lies_between_them():
 
 def test_a_turnover_across_accounts_starts_where_they_are_held():
     held = {"a": [0.7, 0.3], "b": [0.1, 0.2, 0.7]}
-    result = rmpss.maximize(lambda x: x["a"][1] + 3 * x["b"][0] + x["b"][1], Space({"a": 2, "b": 3}, limits=Turnover(held, 0.2)))
+    space = Space({"a": 2, "b": 3}, limits=Turnover(held, 0.2))
+    result = rmpss.maximize(lambda x: x["a"][1] + 3 * x["b"][0] + x["b"][1], space)
     assert result.x["a"].tolist() == held["a"] and result.x["b"] == pytest.approx([0.2, 0.2, 0.6])
     assert result.x["b"][1] == 0.2
 

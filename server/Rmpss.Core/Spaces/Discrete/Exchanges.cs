@@ -38,7 +38,11 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
             from blocked in byFit[false]
             from other in singles
             where other.Taker != blocked.Taker
-            select blocked with { Giver = other.Taker, Given = -other.Amount };
+            select blocked with
+            {
+                Giver = other.Taker,
+                Given = -other.Amount,
+            };
         return swaps.Take(MostPairs).Where(Fits);
 
         bool Fits(Transfer move) => chart.Polytope.MeetsSides(move.From(shares));

@@ -63,8 +63,8 @@ class Space(google.protobuf.message.Message):
     @property
     def limits(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Limit]:
         """Optional. Limits across simplex and box blocks, with numbers given `by_block`. Coefficients given as `all`
-        are for the blocks that `held` names, or else for every simplex. Each limit holds to 1e-9 of its largest
-        coefficient times the sum of its blocks' sizes s. Method "adaptive" only.
+        are for the blocks that `held` names, or else for every simplex. Each limit holds to 1e-9 of the
+        largest size that one of its terms can have. Method "adaptive" only.
         """
         pass
     def __init__(self,
@@ -298,9 +298,7 @@ class Box(google.protobuf.message.Message):
         pass
     @property
     def limits(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Limit]:
-        """Optional. Limits, each kept to 1e-9 of its largest |coefficient| * s, where a coordinate's s is the
-        greater size of its bounds. Method "adaptive" only.
-        """
+        """Optional. Limits, which hold as those of `Space` do. Method "adaptive" only."""
         pass
     def __init__(self,
         *,

@@ -35,12 +35,6 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
         RestartShare = 1.5;
 
     /// <summary>
-    /// The best of a batch of neighbours is taken: a mean between the first that helps and the best of all. Tuned.
-    /// </summary>
-    private const int LeastBatch = 24,
-        BatchPerWeight = 2;
-
-    /// <summary>
     /// A fresh walk starts at least this share of the way to a random point, or it would round back to the best one.
     /// Tuned.
     /// </summary>
@@ -48,6 +42,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
 
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Refiner refiner = new(domain, terrain);
+    private readonly Hunch hunch = new(domain.Region.Size);
     private readonly OpenList unrefined = new(domain),
         unexplored = new(domain);
     private double endedValue = double.PositiveInfinity,
@@ -127,11 +122,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
     private async Routine<Trial?> Explore(Trial here, double toBeat)
     {
         unexplored.Close(here.Point);
-        foreach (
-            var batch in terrain
-                .Rng.Shuffled(domain.Neighbours(here.Point))
-                .Chunk(Math.Max(LeastBatch, BatchPerWeight * terrain.Region.Size))
-        )
+        foreach (var batch in hunch.Batches([.. terrain.Rng.Shuffled(domain.Neighbours(here.Point))]))
         {
             var points = batch
                 .Select(move => domain.Snap(move.From(here.Point), hastily: true))
@@ -139,6 +130,7 @@ internal sealed class DiscreteSearch(Domain domain, Terrain terrain, Budget budg
                 .ToList();
             var trials = points.Zip(await oracle.Evaluate(points), (point, value) => new Trial(point, value)).ToList();
             trials.ForEach(unrefined.Add);
+            hunch.Learn(here, trials);
             if (
                 trials.Count > 0
                 && trials.MinBy(trial => trial.Value) is var best

@@ -1,0 +1,55 @@
+using Rmpss.Evaluations;
+using Rmpss.Numerics;
+using Rmpss.Spaces.Charts;
+
+namespace Rmpss.Searches.Adaptive.Discrete;
+
+/// <summary>
+/// A slope for each coordinate that fits the latest neighbours, by Kaczmarz's projections (1937). A few moves then say
+/// which of the many others to try first.
+/// </summary>
+internal sealed class Hunch(int size)
+{
+    /// <summary>Each batch is gone over this many times. Tuned.</summary>
+    private const int Sweeps = 5;
+
+    /// <summary>
+    /// The best of a batch of neighbours is taken: a mean between the first that helps and the best of all. Batches
+    /// grow while none helps. Tuned.
+    /// </summary>
+    private const int FirstBatch = 24,
+        MostPerCoordinate = 2;
+
+    private readonly double[] slopes = new double[size];
+
+    /// <summary>Half of each batch follows the slopes as they then are, and half keeps them informed.</summary>
+    public IEnumerable<List<Transfer>> Batches(List<Transfer> moves)
+    {
+        for (
+            var count = FirstBatch;
+            moves.Count > 0;
+            count = Math.Max(count, Math.Min(2 * count, MostPerCoordinate * size))
+        )
+        {
+            var hopeful = Enumerable.Range(0, moves.Count).OrderBy(k => ChangeOf(moves[k])).Take(count / 2).ToHashSet();
+            moves = [.. hopeful.Order().Select(k => moves[k]), .. moves.Where((_, k) => !hopeful.Contains(k))];
+            yield return [.. moves.Take(count)];
+            moves = [.. moves.Skip(count)];
+        }
+    }
+
+    public void Learn(Trial here, List<Trial> neighbours)
+    {
+        var moves = neighbours
+            .Select(there => (Step: Sparse.Of(Vec.Minus(there.Point, here.Point)), Change: there.Value - here.Value))
+            .Where(move => double.IsFinite(move.Change) && move.Step.Values.Length > 0)
+            .ToList();
+        foreach (var (step, change) in Enumerable.Repeat(moves, Sweeps).SelectMany(sweep => sweep))
+        {
+            var correction = (change - step.Dot(slopes)) / Vec.Dot(step.Values, step.Values);
+            step.AddTo(slopes, double.IsFinite(correction) ? correction : 0);
+        }
+    }
+
+    private double ChangeOf(Transfer move) => slopes[move.Taker] * move.Amount - slopes[move.Giver] * move.Given;
+}
