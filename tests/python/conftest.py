@@ -1,11 +1,13 @@
 import multiprocessing
 import os
 import tempfile
+import uuid
 from concurrent import futures
 
 import hypothesis
 import pytest
 
+from service import Postgres
 from support import Diary, Server
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=25)
@@ -37,6 +39,18 @@ def server(tmp_path_factory):
     """A server on TCP, and its journal, for this test alone."""
     with Server(store=tmp_path_factory.mktemp("store") / "runs.db") as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with Postgres() as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def database(postgres):
+    """The URL of an empty one."""
+    return postgres.new_store(f"store_{uuid.uuid4().hex}")
 
 
 @pytest.fixture(params=["rmpss", "adaptive"])

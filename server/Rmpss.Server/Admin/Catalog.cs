@@ -1,12 +1,11 @@
-using System.Globalization;
 using Google.Protobuf.WellKnownTypes;
 using Rmpss.Protocol;
 using Rmpss.Server.Storage;
 
 namespace Rmpss.Server.Admin;
 
-/// <summary>The runs in a store.</summary>
-internal sealed class Catalog(StoreSource stores) : IRuns
+/// <summary>The runs in a store, as one caller may see them.</summary>
+internal sealed class Catalog(StoreSource stores, Caller caller) : IRuns
 {
     private const int DefaultPageSize = 100,
         LargestPage = 1000;
@@ -22,7 +21,8 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         var summary = run.Summary ?? new();
         var message = new V1.Run
         {
-            RunId = run.Name,
+            RunId = run.Name.RunId,
+            Person = run.Name.Person,
             State =
                 run.IsInUse ? V1.RunState.Running
                 : run.Status == V1.Status.Unspecified ? V1.RunState.Interrupted
@@ -54,8 +54,7 @@ internal sealed class Catalog(StoreSource stores) : IRuns
 
     public Task<V1.ListRunsResponse> List(V1.ListRunsRequest request)
     {
-        var before = long.MaxValue;
-        if (request.PageSize < 0 || request.PageToken != "" && !long.TryParse(request.PageToken, out before))
+        if (request.PageSize < 0 || Bookmark.Parse(request.PageToken) is not { } after)
         {
             throw new Refusal(
                 V1.ErrorReason.MalformedRequest,
@@ -64,25 +63,25 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         }
 
         var size = request.PageSize == 0 ? DefaultPageSize : Math.Min(request.PageSize, LargestPage);
-        var runs = Store.Newest(size + 1, before);
+        var runs = Store.Newest(caller, size + 1, after);
         return Task.FromResult(
             new V1.ListRunsResponse
             {
                 Runs = { runs.Take(size).Select(Describe) },
-                NextPageToken = runs.Count > size ? runs[size - 1].Id.ToString(CultureInfo.InvariantCulture) : "",
+                NextPageToken = runs.Count > size ? Bookmark.At(runs[size - 1], caller).ToString() : "",
             }
         );
     }
 
-    public Task<V1.GetRunResponse> Get(string name)
+    public Task<V1.GetRunResponse> Get(RunName name)
     {
         var run = Find(name);
         return Task.FromResult(Overview(run, Store.PageOf(run, 0).Problem));
     }
 
-    public IAsyncEnumerable<V1.ExportRunResponse> Export(string name) => Pieces(name).ToAsyncEnumerable();
+    public IAsyncEnumerable<V1.ExportRunResponse> Export(RunName name) => Pieces(name).ToAsyncEnumerable();
 
-    public async Task<V1.Run> Cancel(string name)
+    public async Task<V1.Run> Cancel(RunName name)
     {
         var run = Find(name);
         await Store.Cancel(run);
@@ -100,16 +99,21 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         bool IsRecent() => DateTimeOffset.UtcNow - run.Updated < StoredRun.Lease;
     }
 
-    public async Task Delete(string name)
+    public async Task Delete(RunName name)
     {
         if (Find(name) is var run && (run.IsInUse || !await Store.Delete(run)))
         {
-            throw Refusal.InUse(name);
+            throw Refusal.InUse(run.Name);
         }
     }
 
-    private StoredRun Find(string name) =>
-        (name.Contains('\0') ? null : Store.Find(name)) ?? throw Refusal.NoSuchRun(name);
+    /// <summary>With no person, the caller's own. Another's is refused as a missing one is, without a look.</summary>
+    public StoredRun Find(RunName name)
+    {
+        name = name.Person == "" ? name with { Person = caller.Person } : name;
+        var mayExist = caller.MaySee(name.Person) && !name.Key.Contains('\0');
+        return (mayExist ? Store.Find(name) : null) ?? throw Refusal.NoSuchRun(name);
+    }
 
     private V1.GetRunResponse Overview(StoredRun run, V1.Problem problem)
     {
@@ -127,7 +131,7 @@ internal sealed class Catalog(StoreSource stores) : IRuns
         };
     }
 
-    private IEnumerable<V1.ExportRunResponse> Pieces(string name)
+    private IEnumerable<V1.ExportRunResponse> Pieces(RunName name)
     {
         var run = Find(name);
         var (summary, problem) = (Store.SummaryOf(run), Store.PageOf(run, 0).Problem);

@@ -5,11 +5,11 @@ internal interface IRuns
 {
     Task<V1.ListRunsResponse> List(V1.ListRunsRequest request);
 
-    Task<V1.GetRunResponse> Get(string name);
+    Task<V1.GetRunResponse> Get(RunName name);
 
-    IAsyncEnumerable<V1.ExportRunResponse> Export(string name);
+    IAsyncEnumerable<V1.ExportRunResponse> Export(RunName name);
 
-    Task<V1.Run> Cancel(string name);
+    Task<V1.Run> Cancel(RunName name);
 
-    Task Delete(string name);
+    Task Delete(RunName name);
 }

@@ -12,14 +12,14 @@ internal sealed class RemoteRuns(CallInvoker server) : IRuns
     public async Task<V1.ListRunsResponse> List(V1.ListRunsRequest request) =>
         await client.ListRunsAsync(request, deadline: Deadline);
 
-    public async Task<V1.GetRunResponse> Get(string name) =>
-        await client.GetRunAsync(new() { RunId = name }, deadline: Deadline);
+    public async Task<V1.GetRunResponse> Get(RunName name) =>
+        await client.GetRunAsync(new() { RunId = name.RunId, Person = name.Person }, deadline: Deadline);
 
-    public IAsyncEnumerable<V1.ExportRunResponse> Export(string name) =>
-        client.ExportRun(new() { RunId = name }).ResponseStream.ReadAllAsync();
+    public IAsyncEnumerable<V1.ExportRunResponse> Export(RunName name) =>
+        client.ExportRun(new() { RunId = name.RunId, Person = name.Person }).ResponseStream.ReadAllAsync();
 
-    public async Task<V1.Run> Cancel(string name) =>
-        (await client.CancelRunAsync(new() { RunId = name }, deadline: Deadline)).Run;
+    public async Task<V1.Run> Cancel(RunName name) =>
+        (await client.CancelRunAsync(new() { RunId = name.RunId, Person = name.Person }, deadline: Deadline)).Run;
 
-    public async Task Delete(string name) => await client.DeleteRunAsync(new() { RunId = name }, deadline: Deadline);
+    public async Task Delete(RunName name) => await client.DeleteRunAsync(new() { RunId = name.RunId, Person = name.Person }, deadline: Deadline);
 }

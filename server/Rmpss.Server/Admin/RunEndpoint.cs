@@ -1,16 +1,17 @@
 using Grpc.Core;
+using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
 
 namespace Rmpss.Server.Admin;
 
 /// <summary>The calls of <c>RunService</c>.</summary>
-internal sealed class RunEndpoint(Catalog catalog, Instruments instruments) : V1.RunService.RunServiceBase
+internal sealed class RunEndpoint(StoreSource stores, Instruments instruments) : V1.RunService.RunServiceBase
 {
     public override Task<V1.ListRunsResponse> ListRuns(V1.ListRunsRequest request, ServerCallContext context) =>
-        Answer(context, () => catalog.List(request));
+        Answer(context, catalog => catalog.List(request));
 
     public override Task<V1.GetRunResponse> GetRun(V1.GetRunRequest request, ServerCallContext context) =>
-        Answer(context, () => catalog.Get(request.RunId));
+        Answer(context, catalog => catalog.Get(new(request.Person, request.RunId)));
 
     public override Task ExportRun(
         V1.ExportRunRequest request,
@@ -19,9 +20,9 @@ internal sealed class RunEndpoint(Catalog catalog, Instruments instruments) : V1
     ) =>
         Answer<object>(
             context,
-            async () =>
+            async catalog =>
             {
-                await foreach (var piece in catalog.Export(request.RunId))
+                await foreach (var piece in catalog.Export(new(request.Person, request.RunId)))
                 {
                     await responseStream.WriteAsync(piece, context.CancellationToken);
                 }
@@ -31,24 +32,24 @@ internal sealed class RunEndpoint(Catalog catalog, Instruments instruments) : V1
         );
 
     public override Task<V1.CancelRunResponse> CancelRun(V1.CancelRunRequest request, ServerCallContext context) =>
-        Answer<V1.CancelRunResponse>(context, async () => new() { Run = await catalog.Cancel(request.RunId) });
+        Answer<V1.CancelRunResponse>(context, async catalog => new() { Run = await catalog.Cancel(new(request.Person, request.RunId)) });
 
     public override Task<V1.DeleteRunResponse> DeleteRun(V1.DeleteRunRequest request, ServerCallContext context) =>
         Answer<V1.DeleteRunResponse>(
             context,
-            async () =>
+            async catalog =>
             {
-                await catalog.Delete(request.RunId);
+                await catalog.Delete(new(request.Person, request.RunId));
                 return new();
             }
         );
 
-    private async Task<T> Answer<T>(ServerCallContext context, Func<Task<T>> work)
+    private async Task<T> Answer<T>(ServerCallContext context, Func<Catalog, Task<T>> work)
         where T : new()
     {
         try
         {
-            return await work();
+            return await work(new(stores, Caller.Of(context)));
         }
         catch (Refusal refusal)
         {

@@ -12,9 +12,9 @@ internal static class RunText
 
     public static string TimeOf(Timestamp time) => time.ToDateTime().ToString("u", CultureInfo.InvariantCulture);
 
-    public static string Table(IEnumerable<V1.Run> runs) =>
+    public static string Table(IReadOnlyList<V1.Run> runs) =>
         Aligned([
-            ["RUN", "STATE", "METHOD", "WIDTH", "EVALUATIONS", "BEST", "UPDATED"],
+            ["RUN", "STATE", "METHOD", "WIDTH", "EVALUATIONS", "BEST", "UPDATED", runs.Any(run => run.Person != "") ? "PERSON" : ""],
             .. runs.Select(run =>
                 new[]
                 {
@@ -25,6 +25,7 @@ internal static class RunText
                     $"{run.Evaluations}",
                     BestOf(run),
                     TimeOf(run.UpdateTime),
+                    run.Person,
                 }
             ),
         ]);
@@ -43,6 +44,11 @@ internal static class RunText
             ["updated", TimeOf(run.UpdateTime)],
             ["best value", run.HasBestValue ? $"{run.BestValue}{CaveatOf(run)}" : "-"],
         ];
+        if (run.Person != "")
+        {
+            facts.Insert(1, ["person", run.Person]);
+        }
+
         if (run.HasBestValueError)
         {
             facts.Add(["standard error", ErrorOf(run)]);

@@ -15,6 +15,11 @@ internal sealed class RunsCommand
         Recursive = true,
     };
     private readonly Argument<string> name = new("run_id") { Description = "The run's name." };
+    private readonly Option<string> person = new("--person")
+    {
+        Description = "Whose run it is, by the name in the server's --tokens. By default your own.",
+        HelpName = "NAME",
+    };
     private readonly Option<bool> json = new("--json") { Description = "Print JSON." };
     private readonly Option<string> format = new Option<string>("--format")
     {
@@ -39,12 +44,12 @@ internal sealed class RunsCommand
             link.CaFile,
             store,
             Doing(new("list", "List the runs, the newest first.") { json }, List),
-            Doing(new("show", "Print a run and its best point.") { name, json }, Show),
-            Doing(new("export", "Write every point and value of a run.") { name, format, trace, output }, Export),
-            Doing(new("cancel", "End a run. Its client gets the best point so far.") { name }, Cancel),
+            Doing(new("show", "Print a run and its best point.") { name, person, json }, Show),
+            Doing(new("export", "Write every point and value of a run.") { name, person, format, trace, output }, Export),
+            Doing(new("cancel", "End a run. Its client gets the best point so far.") { name, person }, Cancel),
             Doing(
-                new("delete", "Remove a run for good.") { name },
-                (runs, given) => runs.Delete(given.GetRequiredValue(name))
+                new("delete", "Remove a run for good.") { name, person },
+                (runs, given) => runs.Delete(NameIn(given))
             ),
         };
 
@@ -60,11 +65,13 @@ internal sealed class RunsCommand
                 }
 
                 using var stores = new StoreSource(Location(given));
-                await action(new Catalog(stores), given);
+                await action(new Catalog(stores, Caller.Operator), given);
             }
         );
         return command;
     }
+
+    private RunName NameIn(ParseResult given) => new(given.GetValue(person) ?? "", given.GetRequiredValue(name));
 
     private string Location(ParseResult given)
     {
@@ -91,12 +98,12 @@ internal sealed class RunsCommand
 
     private async Task Show(IRuns runs, ParseResult given)
     {
-        var overview = await runs.Get(given.GetRequiredValue(name));
+        var overview = await runs.Get(NameIn(given));
         Console.WriteLine(given.GetValue(json) ? JsonExport.Of(overview) : RunText.Details(overview));
     }
 
     private async Task Cancel(IRuns runs, ParseResult given) =>
-        Console.WriteLine(RunText.Table([await runs.Cancel(given.GetRequiredValue(name))]));
+        Console.WriteLine(RunText.Table([await runs.Cancel(NameIn(given))]));
 
     private async Task Export(IRuns runs, ParseResult given)
     {
@@ -109,7 +116,7 @@ internal sealed class RunsCommand
         async Task Write(Stream stream)
         {
             await using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16);
-            var pieces = runs.Export(given.GetRequiredValue(name));
+            var pieces = runs.Export(NameIn(given));
             await (isJson ? JsonExport.Write(pieces, writer) : CsvExport.Write(pieces, writer, given.GetValue(trace)));
         }
     }

@@ -23,4 +23,10 @@ internal static partial class Log
 
     [LoggerMessage(7, LogLevel.Information, "Call {Call} suggested {Count} points from {Rows} rows.")]
     public static partial void Suggested(ILogger logger, long call, int count, int rows);
+
+    [LoggerMessage(8, LogLevel.Information, "Read {Count} tokens.")]
+    public static partial void TokensRead(ILogger logger, int count);
+
+    [LoggerMessage(9, LogLevel.Error, "The tokens stay as they were: {Cause}")]
+    public static partial void TokensKept(ILogger logger, string cause);
 }

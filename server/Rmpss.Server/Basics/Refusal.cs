@@ -1,3 +1,4 @@
+using System.Globalization;
 using Grpc.Core;
 using Rmpss.Protocol;
 
@@ -31,13 +32,13 @@ internal sealed class Refusal(V1.ErrorReason reason, string message) : Exception
             _ => StatusCode.InvalidArgument,
         };
 
-    public static Refusal NoSuchRun(string name) =>
-        new(V1.ErrorReason.RunNotFound, $"The store has no run {Printable.Quote(name)}.");
+    public static Refusal NoSuchRun(RunName name) =>
+        new(V1.ErrorReason.RunNotFound, $"The store has no run {name}.");
 
-    public static Refusal InUse(string name) =>
+    public static Refusal InUse(RunName name) =>
         new(
             V1.ErrorReason.RunInUse,
-            $"Another client has run {Printable.Quote(name)}. Wait for it to end, or end it with `rmpss runs cancel`."
+            $"Another client has run {name}. Wait for it to end, or end it with `rmpss runs cancel`."
         );
 
     /// <summary>Ends a call without an exception, which gRPC would log.</summary>
@@ -45,6 +46,15 @@ internal sealed class Refusal(V1.ErrorReason reason, string message) : Exception
     {
         context.ResponseTrailers.Add(Wire.ReasonTrailer, Wire.NameOf(reason));
         context.Status = Status;
+    }
+
+    /// <summary>The same for a call that gRPC has not been given. The message must be plain ASCII.</summary>
+    public void End(HttpResponse response)
+    {
+        response.ContentType = "application/grpc";
+        response.Headers.GrpcStatus = ((int)Code).ToString(CultureInfo.InvariantCulture);
+        response.Headers.GrpcMessage = Message;
+        response.Headers[Wire.ReasonTrailer] = Wire.NameOf(reason);
     }
 
     private static string Shortened(string text)

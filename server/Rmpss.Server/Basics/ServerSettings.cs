@@ -14,11 +14,17 @@ internal sealed class ServerSettings
 
     public required string? Token { get; init; }
 
+    public required string? TokensFile { get; init; }
+
+    public bool NeedsToken => Token is not null || TokensFile is not null;
+
     public required bool AllowsAnonymous { get; init; }
 
     public required bool IsEmbedded { get; init; }
 
     public required int MaxRuns { get; init; }
+
+    public required int MaxRunsPerName { get; init; }
 
     public required int MaxRunMegabytes { get; init; }
 

@@ -15,7 +15,7 @@ internal sealed class StatusPage(StoreSource stores)
     /// <summary>Those of the runs last shown, since a problem can be too large to read at every refresh.</summary>
     private Dictionary<long, string[]> labels = [];
 
-    public string Render(long? before) =>
+    public string Render(Caller caller, Bookmark after) =>
         Html.Of(
                 $"""
                 <!doctype html>
@@ -27,7 +27,7 @@ internal sealed class StatusPage(StoreSource stores)
                 <link rel="stylesheet" href="status.css">
                 <script src="status.js" defer></script>
                 <header><h1>rmpss runs</h1><p id="link" role="status"></p></header>
-                <main>{Runs(before)}</main>
+                <main>{Runs(caller, after)}</main>
                 </html>
                 """
             )
@@ -108,15 +108,15 @@ internal sealed class StatusPage(StoreSource stores)
             _ => $"{seconds / 3600:F1} h",
         };
 
-    private Html Runs(long? before)
+    private Html Runs(Caller caller, Bookmark after)
     {
         try
         {
             var store = stores.Open();
-            var found = store.Newest(RunsPerPage + 1, before ?? long.MaxValue);
+            var found = store.Newest(caller, RunsPerPage + 1, after);
 
             // A week-long run would otherwise sink below every short one that began after it.
-            var running = before is null ? store.InUse(RunsPerPage) : [];
+            var running = after == Bookmark.Start ? store.InUse(caller, RunsPerPage) : [];
             var runs = running.UnionBy(found.Take(RunsPerPage), run => run.Id).ToList();
             var known = labels = runs.ToDictionary(
                 run => run.Id,
@@ -124,7 +124,7 @@ internal sealed class StatusPage(StoreSource stores)
             );
             var older =
                 found.Count > RunsPerPage
-                    ? Html.Of($"""<a href="?before={found[^2].Id}">Older runs</a>""")
+                    ? Html.Of($"""<a href="?before={Uri.EscapeDataString(Bookmark.At(found[^2], caller).ToString())}">Older runs</a>""")
                     : Html.Empty;
             return runs.Count == 0
                 ? Html.Of($"""<p class="notice">No runs yet.</p>""")

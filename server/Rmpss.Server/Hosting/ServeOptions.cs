@@ -37,6 +37,11 @@ internal sealed class ServeOptions
         Description = "The certificate's PEM key, unless it is in the same file.",
         HelpName = "FILE",
     };
+    private readonly Option<string> tokens = new("--tokens")
+    {
+        Description = "Lines of NAME:TOKEN, read again when they change. Each name sees only its own runs.",
+        HelpName = "FILE",
+    };
     private readonly Option<bool> anonymous = new("--allow-anonymous")
     {
         Description = "Listen beyond loopback without RMPSS_TOKEN, so that anyone can start, read and delete runs.",
@@ -47,6 +52,12 @@ internal sealed class ServeOptions
             "Serve the parent process alone: listen on a private Unix socket, and exit when standard input closes.",
     };
     private readonly Option<double?> maxRuns = Number("--max-runs", "The most runs at once.", 1000, least: 1);
+    private readonly Option<double?> maxRunsPerName = Number(
+        "--max-runs-per-name",
+        "The most runs at once for each name in --tokens.",
+        100,
+        least: 1
+    );
     private readonly Option<double?> maxMegabytes = Number(
         "--max-run-megabytes",
         "Refuse a run that could take more memory than this.",
@@ -85,9 +96,11 @@ internal sealed class ServeOptions
             store,
             certificate,
             key,
+            tokens,
             anonymous,
             embedded,
             maxRuns,
+            maxRunsPerName,
             maxMegabytes,
             maxGigabytes,
             firstMessage,
@@ -115,17 +128,24 @@ internal sealed class ServeOptions
             );
         }
 
+        if (isEmbedded && given.GetValue(tokens) is not null)
+        {
+            throw new UsageException("--embedded serves its parent alone, so it takes no --tokens.");
+        }
+
         var token = isEmbedded ? null : Token.FromEnvironment();
-        var isOpen = token is not null || given.GetValue(anonymous);
+        var isOpen = token is not null || given.GetValue(tokens) is not null || given.GetValue(anonymous);
         return new()
         {
             Listen = privateSocket ?? ListenAddress.Parse(Listen(given), isOpen),
             Http = Http(given) is { } page ? ListenAddress.Parse(page, isOpen) : null,
             Certificate = Load(given.GetValue(certificate), given.GetValue(key)),
             Token = token,
+            TokensFile = given.GetValue(tokens),
             AllowsAnonymous = given.GetValue(anonymous),
             IsEmbedded = isEmbedded,
             MaxRuns = (int)given.GetValue(maxRuns)!,
+            MaxRunsPerName = (int)given.GetValue(maxRunsPerName)!,
             MaxRunMegabytes = (int)given.GetValue(maxMegabytes)!,
             MaxStoredGigabytes = isEmbedded ? double.PositiveInfinity : given.GetValue(maxGigabytes)!.Value,
             FirstMessageTimeout = TimeSpan.FromSeconds(given.GetValue(firstMessage)!.Value),

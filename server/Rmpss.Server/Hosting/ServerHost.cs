@@ -66,9 +66,11 @@ internal static class ServerHost
         services
             .Configure<HostOptions>(host => host.ShutdownTimeout = Draining)
             .AddSingleton<Instruments>()
+            .AddSingleton<People>()
+            .AddHostedService(provider => provider.GetRequiredService<People>())
             .AddSingleton<TokenGuard>()
             .AddSingleton<Cores>()
-            .AddSingleton<Catalog>()
+            .AddSingleton<Seats>()
             .AddSingleton<Admission>()
             .AddSingleton<SolverEndpoint>()
             .AddSingleton<SuggestEndpoint>()

@@ -1,17 +1,13 @@
-using System.Globalization;
 using System.Net;
-using System.Security.Cryptography;
 using System.Text;
-using Rmpss.Protocol;
 using Rmpss.Server.Watching;
 
 namespace Rmpss.Server.Hosting;
 
-/// <summary>Turns away a request without the token, before any of its body is read.</summary>
-internal sealed class TokenGuard(ServerSettings settings, Instruments instruments)
+/// <summary>Gives each request its <see cref="Caller"/>, or turns it away before any of its body is read.</summary>
+internal sealed class TokenGuard(ServerSettings settings, People people, Instruments instruments)
 {
-    /// <summary>Hashes are compared, so that not even the token's length shows in the time taken.</summary>
-    private readonly byte[]? expected = settings.Token is null ? null : Hash(settings.Token);
+    private readonly string? operatorsDigest = settings.Token is null ? null : Token.Digest(settings.Token);
 
     public Task GuardCall(HttpContext context, RequestDelegate next)
     {
@@ -20,14 +16,10 @@ internal sealed class TokenGuard(ServerSettings settings, Instruments instrument
             return next(context);
         }
 
-        var status = new Refusal(
+        new Refusal(
             V1.ErrorReason.BadToken,
             "The server needs a token, and got none or the wrong one. Give it as the token argument, or in RMPSS_TOKEN."
-        ).Status;
-        context.Response.ContentType = "application/grpc";
-        context.Response.Headers.GrpcStatus = ((int)status.StatusCode).ToString(CultureInfo.InvariantCulture);
-        context.Response.Headers.GrpcMessage = status.Detail;
-        context.Response.Headers[Wire.ReasonTrailer] = Wire.NameOf(V1.ErrorReason.BadToken);
+        ).End(context.Response);
         return Task.CompletedTask;
     }
 
@@ -43,7 +35,7 @@ internal sealed class TokenGuard(ServerSettings settings, Instruments instrument
 
         // Any web site can point its own name at loopback, and then read what is served there.
         var host = context.Request.Host.Host;
-        if (expected is null && !settings.AllowsAnonymous && host != "localhost" && !IPAddress.TryParse(host, out _))
+        if (!settings.NeedsToken && !settings.AllowsAnonymous && host != "localhost" && !IPAddress.TryParse(host, out _))
         {
             context.Response.StatusCode = StatusCodes.Status403Forbidden;
             return context.Response.WriteAsync("Without a token, open this page as localhost or by its IP address.\n");
@@ -51,8 +43,6 @@ internal sealed class TokenGuard(ServerSettings settings, Instruments instrument
 
         return next(context);
     }
-
-    private static byte[] Hash(string token) => SHA256.HashData(Encoding.UTF8.GetBytes(token));
 
     /// <summary>A browser cannot send a bearer token, so it sends a password.</summary>
     private static string TokenIn(string header)
@@ -68,11 +58,17 @@ internal sealed class TokenGuard(ServerSettings settings, Instruments instrument
         };
     }
 
+    private Caller? HolderOf(HttpRequest request)
+    {
+        var digest = Token.Digest(TokenIn(request.Headers.Authorization.ToString()));
+        return digest == operatorsDigest ? Caller.Operator : people.Find(digest);
+    }
+
     private bool Admits(HttpContext context)
     {
-        var header = context.Request.Headers.Authorization.ToString();
-        if (expected is null || CryptographicOperations.FixedTimeEquals(expected, Hash(TokenIn(header))))
+        if ((settings.NeedsToken ? HolderOf(context.Request) : Caller.Operator) is { } caller)
         {
+            context.Features.Set(caller);
             return true;
         }
 

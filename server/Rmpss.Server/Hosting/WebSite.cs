@@ -1,4 +1,5 @@
 using Rmpss.Server.Dashboard;
+using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
 
 namespace Rmpss.Server.Hosting;
@@ -38,7 +39,7 @@ internal static class WebSite
         {
             case "/":
                 response.ContentType = "text/html; charset=utf-8";
-                return response.WriteAsync(page.Render(long.TryParse(request.Query["before"], out var id) ? id : null));
+                return response.WriteAsync(page.Render(Caller.Of(context), Bookmark.Parse($"{request.Query["before"]}") ?? Bookmark.Start));
             case "/status.css":
                 return SendResource(response, "status.css", "text/css");
             case "/status.js":

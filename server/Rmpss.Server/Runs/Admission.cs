@@ -6,7 +6,7 @@ namespace Rmpss.Server.Runs;
 
 /// <summary>Admits the calls that search, and turns each way in which one can fail into a status.</summary>
 internal sealed class Admission(
-    ServerSettings settings,
+    Seats seats,
     Cores cores,
     Instruments instruments,
     ILoggerFactory logs,
@@ -15,7 +15,6 @@ internal sealed class Admission(
 {
     /// <summary>The name that operators' filters know.</summary>
     private readonly ILogger logger = logs.CreateLogger("Rmpss.Server.Runs.SolverEndpoint");
-    private int callsOpen;
 
     public async Task Serve(
         string spanName,
@@ -23,21 +22,16 @@ internal sealed class Admission(
         Func<CallWatch, Cores.Share, CancellationToken, Task> work
     )
     {
+        var caller = Caller.Of(context);
         using var watch = new CallWatch(instruments, logger, spanName, context.RequestHeaders);
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(
             context.CancellationToken,
-            lifetime.ApplicationStopping
+            lifetime.ApplicationStopping,
+            caller.Revoked
         );
         try
         {
-            if (Interlocked.Increment(ref callsOpen) > settings.MaxRuns)
-            {
-                throw new Refusal(
-                    V1.ErrorReason.TooManyRuns,
-                    $"The server takes {Text.Count(settings.MaxRuns, "run")} at once (--max-runs), and has that many. Try again later."
-                );
-            }
-
+            using var seat = seats.Take(caller);
             await work(watch, cores.For(watch, ending.Token), ending.Token);
         }
         catch (InvalidProblemException error)
@@ -52,14 +46,14 @@ internal sealed class Admission(
         {
             Refuse(new(V1.ErrorReason.ShuttingDown, "The server is shutting down."));
         }
+        catch (OperationCanceledException) when (caller.Revoked.IsCancellationRequested)
+        {
+            Refuse(new(V1.ErrorReason.BadToken, "This call's token has been withdrawn."));
+        }
         catch (Exception error) when (error is IOException || context.CancellationToken.IsCancellationRequested)
         {
             watch.Abandoned();
             context.Status = Grpc.Core.Status.DefaultCancelled;
-        }
-        finally
-        {
-            Interlocked.Decrement(ref callsOpen);
         }
 
         void Refuse(Refusal refusal)

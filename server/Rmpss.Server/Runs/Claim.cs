@@ -5,7 +5,7 @@ using Rmpss.Server.Storage;
 namespace Rmpss.Server.Runs;
 
 /// <summary>Makes a call the one holder of its run: a new one, or the stored one of that name.</summary>
-internal sealed class Claim(Store store, Opening opening)
+internal sealed class Claim(Store store, Caller caller, Opening opening)
 {
     private static readonly TimeSpan Polling = TimeSpan.FromMilliseconds(100);
 
@@ -34,14 +34,14 @@ internal sealed class Claim(Store store, Opening opening)
 
     private async Task<StoredRun> Hold(int width, CancellationToken cancellationToken)
     {
-        var name = opening.Session.RunId;
+        var name = new RunName(caller.Person, opening.Session.RunId);
 
         // A client that has just been killed may still be letting go. Only a later heartbeat shows a live one.
         var grace = DateTimeOffset.UtcNow + StoredRun.Heartbeat / 2;
         var matched = -1L;
         while (true)
         {
-            if (name == "" || store.Find(name) is not { } run)
+            if (name.RunId == "" || store.Find(name) is not { } run)
             {
                 if (await Create(name, width) is { } created)
                 {
@@ -73,12 +73,12 @@ internal sealed class Claim(Store store, Opening opening)
         }
     }
 
-    private Task<StoredRun?> Create(string name, int width) =>
+    private Task<StoredRun?> Create(RunName name, int width) =>
         opening.IsReconnecting
             ? throw Refusal.NoSuchRun(name)
             : store.Create(
-                name == "" ? $"run-{RandomNumberGenerator.GetHexString(12, lowercase: true)}" : name,
-                isNamed: name != "",
+                name.RunId == "" ? name with { RunId = $"run-{RandomNumberGenerator.GetHexString(12, lowercase: true)}" } : name,
+                isNamed: name.RunId != "",
                 owner,
                 problem,
                 new()
@@ -116,7 +116,7 @@ internal sealed class Claim(Store store, Opening opening)
         {
             throw new Refusal(
                 V1.ErrorReason.DifferentProblem,
-                $"Run {Printable.Quote(run.Name)} is a different problem: it differs in its {Text.List(changed)}. "
+                $"Run {run.Name} is a different problem: it differs in its {Text.List(changed)}. "
                     + "Choose another run_id, or remove the stored run with `rmpss runs delete`."
             );
         }

@@ -21,12 +21,13 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
             "rmpss.run",
             context,
             async (watch, share, ending) =>
-                watch.Finished(await Serve(requestStream, responseStream, watch, share, ending))
+                watch.Finished(await Serve(requestStream, responseStream, Caller.Of(context), watch, share, ending))
         );
 
     private async Task<Result> Serve(
         IAsyncStreamReader<V1.SolveRequest> requests,
         IServerStreamWriter<V1.SolveResponse> responses,
+        Caller caller,
         CallWatch watch,
         Cores.Share share,
         CancellationToken cancellationToken
@@ -45,7 +46,7 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         await using var journal =
             opening.Session.RunId == "" && (stores.IsOff || settings.IsEmbedded)
                 ? null
-                : await new Claim(stores.Open(), opening).Make((int)width, clock, cancellationToken);
+                : await new Claim(stores.Open(), caller, opening).Make((int)width, clock, cancellationToken);
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);
         return await new Run(opening, journal, clock, share, watch, settings.MaxStoredGigabytes).Complete(
             solver,

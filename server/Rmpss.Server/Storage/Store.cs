@@ -11,24 +11,44 @@ internal sealed class Store(Database database) : IDisposable
 
     private static long LeaseStart => Now - (long)StoredRun.Lease.TotalMilliseconds;
 
-    public StoredRun? Find(string name) =>
-        database.Read(sql => sql.Query($"SELECT * FROM rmpss_runs WHERE name = {name}", RunOf)).SingleOrDefault();
+    public StoredRun? Find(RunName name) =>
+        database.Read(sql => sql.Query($"SELECT * FROM rmpss_runs WHERE name = {name.Key}", RunOf)).SingleOrDefault();
 
-    public List<StoredRun> Newest(int count, long beforeId) =>
-        database.Read(sql =>
+    /// <summary>Those that the caller may see, from after a bookmark.</summary>
+    public List<StoredRun> Newest(Caller caller, int count, Bookmark after)
+    {
+        var (prefix, key) = (PrefixOf(caller), new RunName(caller.Person, after.RunId).Key);
+        return database.Read(sql =>
+            caller.IsOperator
+                ? sql.Query(
+                    $"SELECT * FROM rmpss_runs WHERE id < {after.Number} AND updated <> 0 ORDER BY id DESC LIMIT {count}",
+                    RunOf
+                )
+                : sql.Query(
+                    $"""
+                    SELECT * FROM rmpss_runs
+                    WHERE substr(name, 1, length({prefix})) = {prefix} AND (created, name) < ({after.Number}, {key})
+                    ORDER BY created DESC, name DESC LIMIT {count}
+                    """,
+                    RunOf
+                )
+        );
+    }
+
+    public List<StoredRun> InUse(Caller caller, int count)
+    {
+        var prefix = PrefixOf(caller);
+        return database.Read(sql =>
             sql.Query(
-                $"SELECT * FROM rmpss_runs WHERE id < {beforeId} AND updated <> 0 ORDER BY id DESC LIMIT {count}",
+                $"""
+                SELECT * FROM rmpss_runs
+                WHERE is_held AND updated >= {LeaseStart} AND substr(name, 1, length({prefix})) = {prefix}
+                ORDER BY id LIMIT {count}
+                """,
                 RunOf
             )
         );
-
-    public List<StoredRun> InUse(int count) =>
-        database.Read(sql =>
-            sql.Query(
-                $"SELECT * FROM rmpss_runs WHERE is_held AND updated >= {LeaseStart} ORDER BY id LIMIT {count}",
-                RunOf
-            )
-        );
+    }
 
     public Summary SummaryOf(StoredRun run) => run.Summary ?? throw Damaged(run, "the summary");
 
@@ -46,7 +66,7 @@ internal sealed class Store(Database database) : IDisposable
     }
 
     /// <summary>A new run, held by its owner; null if the name is taken.</summary>
-    public Task<StoredRun?> Create(string name, bool isNamed, string owner, V1.Problem problem, Summary summary)
+    public Task<StoredRun?> Create(RunName name, bool isNamed, string owner, V1.Problem problem, Summary summary)
     {
         var (sealedSummary, page) = (Seal.Close(summary), Seal.Close(new Page { Problem = problem }));
         return writes.Write(sql =>
@@ -54,7 +74,7 @@ internal sealed class Store(Database database) : IDisposable
             var run = sql.Query(
                     $"""
                     INSERT INTO rmpss_runs (name, is_named, created, updated, owner, epoch, is_held, status, summary)
-                    VALUES ({name}, {isNamed}, {Now}, {Now}, {owner}, 1, TRUE, 0, {sealedSummary})
+                    VALUES ({name.Key}, {isNamed}, {Now}, {Now}, {owner}, 1, TRUE, 0, {sealedSummary})
                     ON CONFLICT DO NOTHING RETURNING *
                     """,
                     RunOf
@@ -163,12 +183,15 @@ internal sealed class Store(Database database) : IDisposable
         database.Dispose();
     }
 
+    /// <summary>How the keys of the runs that the caller may see begin.</summary>
+    private static string PrefixOf(Caller caller) => new RunName(caller.Person, "").Key;
+
     /// <summary>Whatever a damaged row holds, it can be listed and deleted.</summary>
     private static StoredRun RunOf(DbDataReader row)
     {
         return new(
             Number("id"),
-            $"{row["name"]}",
+            RunName.FromKey($"{row["name"]}"),
             Time("created"),
             Time("updated"),
             $"{row["owner"]}",
@@ -185,5 +208,5 @@ internal sealed class Store(Database database) : IDisposable
     }
 
     private Refusal Damaged(StoredRun run, string part) =>
-        database.Damaged($"{part} of run {Printable.Quote(run.Name)} is not what was written");
+        database.Damaged($"{part} of run {run.Name} is not what was written");
 }

@@ -2,7 +2,7 @@ namespace Rmpss.Server.Storage;
 
 /// <summary>A row of <c>rmpss_runs</c>.</summary>
 /// <param name="Id">What its pages refer to.</param>
-/// <param name="Name">The contract's <c>run_id</c>.</param>
+/// <param name="Name">Whose it is, and its <c>run_id</c>.</param>
 /// <param name="Created">When it began.</param>
 /// <param name="Updated">When its holder last wrote, which it does at every heartbeat.</param>
 /// <param name="Owner">The reconnect token of its latest client.</param>
@@ -12,7 +12,7 @@ namespace Rmpss.Server.Storage;
 /// <param name="Summary">The rest; null if that is damaged.</param>
 internal sealed record StoredRun(
     long Id,
-    string Name,
+    RunName Name,
     DateTimeOffset Created,
     DateTimeOffset Updated,
     string Owner,

@@ -30,12 +30,12 @@ internal sealed class CallWatch : IDisposable
         span = instruments.Spans.StartActivity(spanName, ActivityKind.Server, caller);
     }
 
-    public void Started(Method method, long width, string? runId, long stored)
+    public void Started(Method method, long width, RunName? run, long stored)
     {
         hasStarted = true;
         instruments.Active.Add(1);
-        span?.SetTag("rmpss.run_id", runId).SetTag("rmpss.method", method.Name).SetTag("rmpss.width", width);
-        var name = runId is null ? "(not stored)" : Printable.Quote(runId);
+        span?.SetTag("rmpss.run_id", run?.RunId).SetTag("rmpss.person", run?.Person is "" ? null : run?.Person).SetTag("rmpss.method", method.Name).SetTag("rmpss.width", width);
+        var name = run?.ToString() ?? "(not stored)";
         Log.Started(logger, call, name, stored);
     }
 
