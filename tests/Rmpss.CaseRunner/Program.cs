@@ -59,6 +59,7 @@ while (Console.ReadLine() is { } line)
             }
         }
 
+        Thread.Sleep(TimeSpan.FromSeconds((double?)given["seconds"] ?? 0));
         seen.AppendData(MemoryMarshal.AsBytes(point));
         var sum = 0.0;
         for (var i = 0; i < point.Length; i++)

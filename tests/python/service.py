@@ -1,5 +1,6 @@
 """What a deployed server works with: a real PostgreSQL, a browser and an OTLP viewer."""
 
+import contextlib
 import glob
 import os
 import shutil
@@ -29,6 +30,16 @@ def eventually(condition, seconds=120):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.05)
     return value
+
+
+@contextlib.contextmanager
+def running(command, folder, **environment):
+    with open(folder / "log", "a") as log:
+        with subprocess.Popen(command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log) as process:
+            try:
+                yield
+            finally:
+                process.kill()
 
 
 class Postgres:

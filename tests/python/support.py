@@ -77,7 +77,7 @@ class Watched:
 def stand_in(solve):
     """The address of a server whose Solve is `solve(requests, context)`, for what a real one cannot be made to do."""
     handler = grpc.stream_stream_rpc_method_handler(solve, SolveRequest.FromString, SolveResponse.SerializeToString)
-    with ThreadPoolExecutor(2) as executor:
+    with ThreadPoolExecutor(4) as executor:
         service = grpc.method_handlers_generic_handler("rmpss.v1.SolverService", {"Solve": handler})
         listener = grpc.server(executor, [service])
         port = listener.add_insecure_port("127.0.0.1:0")

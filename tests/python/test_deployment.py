@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -12,21 +11,11 @@ import numpy as np
 import yaml
 
 import rmpss
-from service import DIRECT, Postgres, chromium, eventually, free_port, viewer_executable
+from service import DIRECT, Postgres, chromium, eventually, free_port, running, viewer_executable
 from support import ROOT, Server, Watched, rmpss_command
 
 TRACE = "4bf92f3577b34da6a3ce929d0e0e4736"
 TOKEN = "a-token-for-the-stack"
-
-
-@contextlib.contextmanager
-def running(command, folder, **environment):
-    with open(folder / "log", "a") as log:
-        with subprocess.Popen(command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log) as process:
-            try:
-                yield
-            finally:
-                process.kill()
 
 
 def fetch(url):

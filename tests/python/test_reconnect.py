@@ -152,7 +152,7 @@ def test_which_failures_are_worth_another_call(code, reason, calls_again):
 
 
 def test_the_quick_way_through_grpcio_is_taken(monkeypatch):
-    monkeypatch.delattr("rmpss._connection.calls.QueuedCall")
+    monkeypatch.delattr("rmpss._connection.stream.QueuedCall")
     assert rmpss.minimize(bowl, 4, max_evals=3).nfev == 3
 
 

@@ -28,7 +28,7 @@ call_server <- function(link) {
 
   unsaved <- as_unsaved(link$backlog)
   session <- list(
-    run_id = link$run_id, reconnect_token = link$started$reconnect_token,
+    run_id = link$run_id, reconnect_token = link$started$reconnect_token, keep_alive = TRUE,
     unsaved_count = length(unsaved), compact_batches = TRUE, send_stored = link$is_fresh && nzchar(link$run_id)
   )
   write_request(link$stream, list(problem = link$problem, session = session), link$call)

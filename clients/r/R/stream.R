@@ -52,8 +52,19 @@ flush_stream <- function(stream) {
 
 # The next response or, if there are no more, one that holds the call's `ending`.
 read_response <- function(stream, limit, type = "rmpss.v1.SolveResponse") {
-  while (is.null(news <- .Call(c_stream_read, stream))) rest(0, limit)
-  if (is.raw(news)) .Call(c_response_decode, news, type) else list(ending = news)
+  repeat {
+    while (is.null(news <- .Call(c_stream_read, stream))) rest(0, limit)
+    response <- if (is.raw(news)) .Call(c_response_decode, news, type) else list(ending = news)
+    if (is.null(response$keep_alive)) {
+      return(response)
+    }
+    if (response$keep_alive$seconds > 0) keep_alive(stream, response$keep_alive$seconds)
+  }
+}
+
+keep_alive <- function(stream, seconds) {
+  beat <- .Call(c_request_encode, list(keep_alive = list()), "rmpss.v1.SolveRequest")
+  .Call(c_stream_keep_alive, stream, beat, seconds)
 }
 
 # Even a rest of no length looks for Ctrl-C.

@@ -8,7 +8,7 @@ extern "C" void R_init_rmpss(DllInfo* dll) {
       ROUTINE(stream_close, 1), ROUTINE(contract_load, 1), ROUTINE(request_encode, 2), ROUTINE(response_decode, 2),
       ROUTINE(chunk_count, 2), ROUTINE(chunk_points, 4), ROUTINE(chunk_evaluate, 6), ROUTINE(clock_seconds, 0),
       ROUTINE(child_start, 1), ROUTINE(child_read, 2), ROUTINE(child_end, 1), ROUTINE(columns_defer, 3),
-      {nullptr, nullptr, 0}};
+      ROUTINE(stream_keep_alive, 3), {nullptr, nullptr, 0}};
   R_registerRoutines(dll, nullptr, routines, nullptr, nullptr);
   register_columns(dll);
   R_useDynamicSymbols(dll, FALSE);

@@ -12,6 +12,7 @@ SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers, SEXP metho
 SEXP stream_write(SEXP handle, SEXP bytes, SEXP is_last);
 SEXP stream_flush(SEXP handle);
 SEXP stream_read(SEXP handle);
+SEXP stream_keep_alive(SEXP handle, SEXP bytes, SEXP seconds);
 SEXP stream_close(SEXP handle);
 
 SEXP contract_load(SEXP bytes);

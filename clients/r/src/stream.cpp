@@ -5,10 +5,14 @@
 #include <signal.h>
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
+#include <condition_variable>
 #include <deque>
 #include <memory>
+#include <mutex>
 #include <string>
+#include <thread>
 #include <vector>
 
 #include "rmpss.h"
@@ -30,7 +34,40 @@ class SignalsHeld {
   ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
 };
 
+using Clock = std::chrono::steady_clock;
+
+// Does something at intervals, on a thread that must never call R.
+class Ticker {
+  std::mutex mutex;
+  std::condition_variable stopping;
+  bool is_stopped = false;
+  std::thread thread;
+
+ public:
+  template <typename Action>
+  Ticker(Clock::duration interval, Action action)
+      : thread([this, interval, action] {
+          std::unique_lock<std::mutex> lock(mutex);
+          while (!stopping.wait_for(lock, interval, [this] { return is_stopped; })) {
+            lock.unlock();
+            action();
+            lock.lock();
+          }
+        }) {}
+
+  ~Ticker() {
+    {
+      const std::lock_guard<std::mutex> lock(mutex);
+      is_stopped = true;
+    }
+    stopping.notify_one();
+    thread.join();
+  }
+};
+
 // Each stream has a channel of its own, so gRPC shuts down between runs and R can fork.
+//
+// R's thread and the heart take turns by `mutex`. What a finished read leaves is R's alone, until it starts another.
 struct Stream {
   enum Inbox { kEmpty, kReading, kHasMessage, kFinishing, kEnded };
 
@@ -40,12 +77,17 @@ struct Stream {
   std::unique_ptr<grpc::GenericClientAsyncReaderWriter> call;
   std::deque<grpc::ByteBuffer> outbox;  // The first is being written.
   bool is_closing = false;              // Whether the last of them ends this side of the call.
-  bool is_broken = false;
-  Inbox inbox = kEmpty;
+  std::atomic<bool> is_broken = false;
+  std::atomic<Inbox> inbox = kEmpty;
   grpc::ByteBuffer message;
   std::vector<grpc::Slice> slices;
   grpc::Status status;
   std::string details;
+  std::mutex mutex;
+  std::unique_ptr<Ticker> heart;
+  grpc::ByteBuffer beat;
+  Clock::time_point next_beat = Clock::time_point::max();
+  Clock::duration interval{};
 
   Stream(std::shared_ptr<grpc::Channel> channel, SEXP headers, const char* method) : stub(std::move(channel)) {
     SEXP names = Rf_getAttrib(headers, R_NamesSymbol);
@@ -59,12 +101,76 @@ struct Stream {
   }
 
   ~Stream() {
+    heart.reset();
     context.TryCancel();
     queue.Shutdown();
     void* tag;
     bool ok;
     while (queue.Next(&tag, &ok)) {
     }
+  }
+
+  void write(grpc::ByteBuffer bytes, bool is_last) {
+    const std::lock_guard<std::mutex> lock(mutex);
+    is_closing = is_last;
+    enqueue(std::move(bytes));
+  }
+
+  // This and read() return whether they are done.
+  bool flush() {
+    const std::lock_guard<std::mutex> lock(mutex);
+    return drain();
+  }
+
+  bool read() {
+    const std::lock_guard<std::mutex> lock(mutex);
+    if (inbox == kEmpty) {
+      const SignalsHeld held;
+      inbox = kReading;
+      message.Clear();
+      call->Read(&message, &inbox);
+    }
+    while (inbox == kReading || inbox == kFinishing) {
+      beat_if_due();
+      if (!advance()) return false;
+    }
+    return true;
+  }
+
+  void keep_alive(grpc::ByteBuffer bytes, double seconds) {
+    const SignalsHeld held;
+    beat = std::move(bytes);
+    interval = std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+    next_beat = Clock::now() + interval;
+    heart = std::make_unique<Ticker>(interval / 4, [this] {
+      // While R has the stream, it beats for itself.
+      if (const std::unique_lock<std::mutex> lock(mutex, std::try_to_lock); lock) {
+        beat_if_due();
+        drain();
+      }
+    });
+  }
+
+ private:
+  void enqueue(grpc::ByteBuffer bytes) {
+    if (is_broken) return;
+    const SignalsHeld held;
+    outbox.push_back(std::move(bytes));
+    if (outbox.size() == 1) write_first();
+  }
+
+  void beat_if_due() {
+    if (Clock::now() >= next_beat && outbox.empty()) {
+      next_beat = Clock::now() + interval;
+      enqueue(beat);
+    }
+  }
+
+  bool drain() {
+    while (!outbox.empty()) {
+      if (!advance()) return false;
+    }
+    return true;
   }
 
   // Nothing drives gRPC while R evaluates, so a write is done only once it has reached the socket.
@@ -127,6 +233,11 @@ std::shared_ptr<grpc::Channel> open_channel(const char* target, SEXP roots, SEXP
   return grpc::CreateCustomChannel(target, credentials(roots), arguments);
 }
 
+grpc::ByteBuffer buffer_of(SEXP bytes) {
+  const grpc::Slice slice(RAW(bytes), Rf_xlength(bytes));
+  return grpc::ByteBuffer(&slice, 1);
+}
+
 SEXP utf8(grpc::string_ref text) {
   return Rf_ScalarString(Rf_mkCharLenCE(text.data(), static_cast<int>(text.size()), CE_UTF8));
 }
@@ -162,37 +273,20 @@ SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers, SEXP metho
 // Queues a message, without waiting.
 SEXP stream_write(SEXP handle, SEXP bytes, SEXP is_last) {
   Stream& stream = stream_of(handle);
-  stream.is_closing = Rf_asLogical(is_last);
-  if (!stream.is_broken) {
-    const SignalsHeld held;
-    const grpc::Slice slice(RAW(bytes), Rf_xlength(bytes));
-    stream.outbox.emplace_back(&slice, 1);
-    if (stream.outbox.size() == 1) stream.write_first();
-  }
+  stream.write(buffer_of(bytes), Rf_asLogical(is_last));
   return R_NilValue;
 }
 
 // Whether all that was queued has gone out. If not, reading on tells why.
 SEXP stream_flush(SEXP handle) {
   Stream& stream = stream_of(handle);
-  while (!stream.outbox.empty()) {
-    if (!stream.advance()) return R_NilValue;
-  }
-  return Rf_ScalarLogical(!stream.is_broken);
+  return stream.flush() ? Rf_ScalarLogical(!stream.is_broken) : R_NilValue;
 }
 
 // The bytes of the next message or, when there are no more, a list that tells how the call ended.
 SEXP stream_read(SEXP handle) {
   Stream& stream = stream_of(handle);
-  if (stream.inbox == Stream::kEmpty) {
-    const SignalsHeld held;
-    stream.inbox = Stream::kReading;
-    stream.message.Clear();
-    stream.call->Read(&stream.message, &stream.inbox);
-  }
-  while (stream.inbox == Stream::kReading || stream.inbox == Stream::kFinishing) {
-    if (!stream.advance()) return R_NilValue;
-  }
+  if (!stream.read()) return R_NilValue;
   if (stream.inbox == Stream::kEnded) return ending_of(stream);
 
   stream.inbox = Stream::kEmpty;
@@ -200,6 +294,13 @@ SEXP stream_read(SEXP handle) {
   Rbyte* next = RAW(bytes);
   for (const grpc::Slice& slice : stream.slices) next = std::copy(slice.begin(), slice.end(), next);
   return bytes;
+}
+
+// Sends a message every so many seconds from now on, even while R evaluates.
+SEXP stream_keep_alive(SEXP handle, SEXP bytes, SEXP seconds) {
+  Stream& stream = stream_of(handle);
+  if (!stream.heart) stream.keep_alive(buffer_of(bytes), Rf_asReal(seconds));
+  return R_NilValue;
 }
 
 SEXP stream_close(SEXP handle) {

@@ -32,6 +32,9 @@ internal sealed class ServerSettings
 
     public required TimeSpan FirstMessageTimeout { get; init; }
 
+    /// <summary>Null for a private server, which no proxy stands before.</summary>
+    public required TimeSpan? KeepAlive { get; init; }
+
     public required double? KeepUnnamedDays { get; init; }
 
     public required double? KeepNamedDays { get; init; }

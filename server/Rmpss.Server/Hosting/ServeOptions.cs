@@ -76,6 +76,12 @@ internal sealed class ServeOptions
         10,
         least: 0.1
     );
+    private readonly Option<double?> keepAlive = Number(
+        "--keep-alive-seconds",
+        "How often a silent run says something. Keep it under half of a proxy's idle time-out.",
+        2,
+        least: 0.001
+    );
     private readonly Option<double?> keepUnnamed = Number(
         "--keep-unnamed-days",
         "Remove a run that has no run_id once it has been idle this long.",
@@ -104,6 +110,7 @@ internal sealed class ServeOptions
             maxMegabytes,
             maxGigabytes,
             firstMessage,
+            keepAlive,
             keepUnnamed,
             keepNamed,
         ];
@@ -149,6 +156,7 @@ internal sealed class ServeOptions
             MaxRunMegabytes = (int)given.GetValue(maxMegabytes)!,
             MaxStoredGigabytes = isEmbedded ? double.PositiveInfinity : given.GetValue(maxGigabytes)!.Value,
             FirstMessageTimeout = TimeSpan.FromSeconds(given.GetValue(firstMessage)!.Value),
+            KeepAlive = isEmbedded ? null : TimeSpan.FromSeconds(given.GetValue(keepAlive)!.Value),
             KeepUnnamedDays = given.GetValue(keepUnnamed),
             KeepNamedDays = given.GetValue(keepNamed),
         };

@@ -154,6 +154,12 @@ internal static class ServerHost
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, 60);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, 10);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, 6);
+            if (OperatingSystem.IsLinux())
+            {
+                // No probe goes out while a KeepAlive awaits its acknowledgement, so that wait gets the same limit.
+                const int TcpUserTimeout = 18;
+                socket.SetRawSocketOption((int)SocketOptionLevel.Tcp, TcpUserTimeout, BitConverter.GetBytes(120_000));
+            }
         }
 
         return socket;

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Grpc.Core;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
 
@@ -11,7 +10,7 @@ internal sealed class Conversation
     /// <summary>A batch whose last value took this long is on disk before the next one goes out.</summary>
     private static readonly TimeSpan Slow = TimeSpan.FromMilliseconds(200);
 
-    private readonly IAsyncStreamReader<V1.SolveRequest> requests;
+    private readonly LiveStream stream;
     private readonly OutputReader reader;
     private readonly Journal? journal;
     private readonly CallWatch watch;
@@ -19,16 +18,15 @@ internal sealed class Conversation
     private TimeSpan lastWait;
 
     public Conversation(
-        IAsyncStreamReader<V1.SolveRequest> requests,
-        IServerStreamWriter<V1.SolveResponse> responses,
+        LiveStream stream,
         OutputReader reader,
         Journal? journal,
         CallWatch watch
     )
     {
-        (this.requests, this.reader, this.journal, this.watch) = (requests, reader, journal, watch);
+        (this.stream, this.reader, this.journal, this.watch) = (stream, reader, journal, watch);
         var earlier = journal?.Saved.Evaluations ?? 0;
-        Responder = new(responses, () => journal?.Saved.Evaluations - earlier ?? received);
+        Responder = new(stream, () => journal?.Saved.Evaluations - earlier ?? received);
     }
 
     public Responder Responder { get; }
@@ -106,10 +104,10 @@ internal sealed class Conversation
     private async ValueTask<V1.SolveRequest> Next(long id, int size, int missing, CancellationToken cancellationToken)
     {
         var began = Stopwatch.GetTimestamp();
-        var hasNext = await requests.MoveNext(cancellationToken);
+        var request = await stream.Read(cancellationToken);
         lastWait = Stopwatch.GetElapsedTime(began);
         watch.Waited(lastWait);
-        if (!hasNext)
+        if (request is null)
         {
             throw new Refusal(
                 V1.ErrorReason.MissingValues,
@@ -117,7 +115,7 @@ internal sealed class Conversation
             );
         }
 
-        return requests.Current switch
+        return request switch
         {
             { Stop: null, Values: null } => throw new Refusal(
                 V1.ErrorReason.UnexpectedMessage,
@@ -132,7 +130,7 @@ internal sealed class Conversation
                 V1.ErrorReason.InvalidValues,
                 $"Batch {id} has {Text.Count(size, "point")}, but got {Text.Count(count, "value")} from index {first}."
             ),
-            var request => request,
+            _ => request,
         };
     }
 

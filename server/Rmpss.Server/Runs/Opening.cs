@@ -1,4 +1,3 @@
-using Grpc.Core;
 using Rmpss.Protocol;
 using Rmpss.Running;
 using Rmpss.Searches;
@@ -20,7 +19,7 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
     public bool AllowsCheck => !IsReconnecting && Problem is { Noise: null, BatchSize: null };
 
     public static async Task<Opening> Read(
-        IAsyncStreamReader<V1.SolveRequest> requests,
+        LiveStream stream,
         TimeSpan patience,
         CancellationToken cancellationToken
     )
@@ -56,7 +55,7 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
             limit.CancelAfter(patience);
             try
             {
-                return await requests.MoveNext(limit.Token) ? requests.Current : null;
+                return await stream.Read(limit.Token);
             }
             catch (OperationCanceledException) when (limit.IsCancellationRequested)
             {

@@ -1,13 +1,12 @@
-using Grpc.Core;
 using Rmpss.Protocol;
 using Rmpss.Server.Storage;
 
 namespace Rmpss.Server.Runs;
 
 /// <summary>Writes a call's responses, in pieces that stay under every client's message limit.</summary>
-/// <param name="responses">The stream, which takes one writer at a time.</param>
+/// <param name="stream">The call's stream.</param>
 /// <param name="saved">How many of the call's values the client need keep no longer.</param>
-internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses, Func<long> saved)
+internal sealed class Responder(LiveStream stream, Func<long> saved)
 {
     private readonly List<string> warnings = [];
     private int improvementsSent;
@@ -88,9 +87,7 @@ internal sealed class Responder(IServerStreamWriter<V1.SolveResponse> responses,
         response.Saved = saved();
         response.Warnings.AddRange(warnings);
         warnings.Clear();
-
-        // Cancelling a write would abort the call, and lose the result or the reason that follows.
-        return responses.WriteAsync(response, CancellationToken.None);
+        return stream.Write(response);
     }
 
     /// <summary>Sends as much of the news as will not fit in one message, and returns the rest.</summary>

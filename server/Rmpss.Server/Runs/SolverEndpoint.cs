@@ -21,19 +21,26 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
             "rmpss.run",
             context,
             async (watch, share, ending) =>
-                watch.Finished(await Serve(requestStream, responseStream, Caller.Of(context), watch, share, ending))
+            {
+                await using var stream = new LiveStream(requestStream, responseStream, ending);
+                watch.Finished(await Serve(stream, Caller.Of(context), watch, share, ending));
+            }
         );
 
     private async Task<Result> Serve(
-        IAsyncStreamReader<V1.SolveRequest> requests,
-        IServerStreamWriter<V1.SolveResponse> responses,
+        LiveStream stream,
         Caller caller,
         CallWatch watch,
         Cores.Share share,
         CancellationToken cancellationToken
     )
     {
-        var opening = await Opening.Read(requests, settings.FirstMessageTimeout, cancellationToken);
+        var opening = await Opening.Read(stream, settings.FirstMessageTimeout, cancellationToken);
+        if (opening.Session.KeepAlive && settings.KeepAlive is { } interval)
+        {
+            await stream.KeepAlive(interval);
+        }
+
         var clock = new RunClock();
         var width = opening.Problem.Space.Blocks.Sum(entry => (long)entry.Block.Count);
         var solver = await share.Run(
@@ -50,7 +57,7 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);
         return await new Run(opening, journal, clock, share, watch, settings.MaxStoredGigabytes).Complete(
             solver,
-            reader => new(requests, responses, reader, journal, watch),
+            reader => new(stream, reader, journal, watch),
             cancellationToken
         );
     }

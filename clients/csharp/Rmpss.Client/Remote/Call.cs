@@ -11,6 +11,8 @@ internal sealed class Call(GrpcChannel channel, Metadata headers) : IDisposable
 {
     private readonly AsyncDuplexStreamingCall<V1.SolveRequest, V1.SolveResponse> stream =
         new V1.SolverService.SolverServiceClient(channel).Solve(headers);
+    private readonly Lock queueing = new();
+    private Timer? heart;
     private Task writing = Task.CompletedTask;
     private Task<V1.SolveResponse?>? reading;
     private volatile bool isBroken;
@@ -22,7 +24,13 @@ internal sealed class Call(GrpcChannel channel, Metadata headers) : IDisposable
     public RpcException? Failure { get; private set; }
 
     /// <summary>Sends a request after those before it, without waiting.</summary>
-    public void Send(V1.SolveRequest request) => writing = WriteAsync(writing, request);
+    public void Send(V1.SolveRequest request)
+    {
+        lock (queueing)
+        {
+            writing = WriteAsync(writing, request);
+        }
+    }
 
     /// <summary>The next response, or null if there is a <see cref="Failure"/>.</summary>
     public async ValueTask<V1.SolveResponse?> ReceiveAsync(CancellationToken cancellationToken)
@@ -37,8 +45,30 @@ internal sealed class Call(GrpcChannel channel, Metadata headers) : IDisposable
 
     public void Dispose()
     {
+        lock (queueing)
+        {
+            isBroken = true;
+            heart?.Dispose();
+        }
+
         stream.Dispose();
         channel.Dispose();
+    }
+
+    private void KeepAlive(TimeSpan interval)
+    {
+        lock (queueing)
+        {
+            heart ??= isBroken ? null : new(_ => Beat(), null, interval, interval);
+        }
+
+        void Beat()
+        {
+            if (writing.IsCompleted && !isBroken)
+            {
+                Send(new() { KeepAlive = new() });
+            }
+        }
     }
 
     private async Task WriteAsync(Task earlier, V1.SolveRequest request)
@@ -60,9 +90,17 @@ internal sealed class Call(GrpcChannel channel, Metadata headers) : IDisposable
     {
         try
         {
-            if (await stream.ResponseStream.MoveNext().ConfigureAwait(false))
+            while (await stream.ResponseStream.MoveNext().ConfigureAwait(false))
             {
-                return stream.ResponseStream.Current;
+                if (stream.ResponseStream.Current.KeepAlive is not { } keepAlive)
+                {
+                    return stream.ResponseStream.Current;
+                }
+
+                if (keepAlive.Seconds > 0)
+                {
+                    KeepAlive(TimeSpan.FromSeconds(keepAlive.Seconds));
+                }
             }
 
             Failure = new(new(StatusCode.Internal, "The server ended the run without a result."));

@@ -218,6 +218,7 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
             ReconnectToken = started.ReconnectToken,
             UnsavedCount = unsaved.Count,
             CompactBatches = true,
+            KeepAlive = true,
             SendStored = tally.IsFresh && runId != "",
         };
         call.Send(new() { Problem = problem, Session = session });

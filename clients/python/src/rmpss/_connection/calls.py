@@ -1,17 +1,15 @@
-"""Two ways to exchange bytes over a streaming gRPC call. Both read None once the call has ended."""
+"""A streaming gRPC call, as bytes in and bytes out."""
 
 import queue
 import threading
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import grpc
-from grpc._cython import cygrpc
 
 Headers = list[tuple[str, str]]
 
 _SECONDS_TO_FLUSH = 0.05
-_WRITE_THROUGH = 4  # Or a write is done once it is queued, and a process that is killed then loses it.
 
 
 class Ending(NamedTuple):
@@ -25,71 +23,20 @@ class Ending(NamedTuple):
         return Ending(call.code().name, call.details(), dict(call.trailing_metadata() or ()))
 
 
-def open_call(channel: Any, method: str, headers: Headers) -> "DirectCall | QueuedCall":
-    try:
-        return DirectCall(channel, method, headers)
-    except (AttributeError, TypeError):  # This grpcio is different inside, or the channel has interceptors.
-        return QueuedCall(channel, method, headers)
-
-
-class DirectCall:
-    """Works on the caller's thread, through the private layer that grpcio's own blocking calls use.
-
-    The public way passes each round trip between three threads, which more than doubles its cost.
-    """
-
-    def __init__(self, channel: Any, method: str, headers: Headers) -> None:
-        self._send, self._receive = cygrpc.SendMessageOperation, cygrpc.ReceiveMessageOperation
-        opening = {
-            "our headers": cygrpc.SendInitialMetadataOperation(tuple(headers), 0),
-            "their headers": cygrpc.ReceiveInitialMetadataOperation(0),
-            "status": cygrpc.ReceiveStatusOnClientOperation(0),
-        }
-        batches = [((operation,), tag) for tag, operation in opening.items()]
-        self._call = channel._channel.segregated_call(0, method.encode(), None, None, tuple(headers), None, batches)
-        self._due, self._status = set(opening), opening["status"]
-        self._was_interrupted = False
-        self._polling = threading.RLock()  # At exit, one thread may close what another is reading.
-
-    def write(self, message: bytes) -> None:
-        self._perform(self._send(message, _WRITE_THROUGH))
+class Call(Protocol):
+    def write(self, message: bytes) -> None: ...
 
     def flush(self) -> None:
-        """`write` has waited already."""
+        """Waits for what was written to leave this process."""
 
     def read(self) -> bytes | None:
-        operation = self._receive(0)
-        return operation.message() if self._perform(operation) else None
+        """None once the call has ended."""
 
-    def ending(self) -> Ending:
-        self._await("status")
-        if self._was_interrupted:
-            return Ending("CANCELLED", "Interrupted", {})
-        code = next((code.name for code in grpc.StatusCode if code.value[0] == self._status.code()), "UNKNOWN")
-        return Ending(code, self._status.details(), dict(self._status.trailing_metadata() or ()))
+    def ending(self) -> Ending: ...
 
-    def cancel(self) -> None:
-        self._call.cancel(grpc.StatusCode.CANCELLED.value[0], "Cancelled by the client")
+    def cancel(self) -> None: ...
 
-    def close(self) -> None:
-        self.cancel()
-        for tag in list(self._due):
-            self._await(tag)
-
-    def _perform(self, operation: Any) -> bool:
-        with self._polling:
-            if self._was_interrupted or not self._call.operate((operation,), "message"):
-                return False
-            self._due.add("message")
-            self._await("message")
-            return True
-
-    def _await(self, tag: str) -> None:
-        with self._polling:
-            while tag in self._due and not self._was_interrupted:
-                self._was_interrupted = True  # If Ctrl-C comes now, grpcio frees the queue of events.
-                self._due.discard(self._call.next_event().tag)
-                self._was_interrupted = False
+    def close(self) -> None: ...
 
 
 class QueuedCall:
@@ -97,13 +44,19 @@ class QueuedCall:
 
     def __init__(self, channel: Any, method: str, headers: Headers) -> None:
         self._outbox: queue.SimpleQueue[bytes | threading.Event | None] = queue.SimpleQueue()
+        self._beat = b""
+        self._seconds_to_beat: float | None = None
         self._call = channel.stream_stream(method)(self._messages(), metadata=headers)
+
+    def keep_alive(self, beat: bytes, seconds: float) -> None:
+        """Sends `beat` whenever nothing else was written for so long."""
+        self._beat, self._seconds_to_beat = beat, seconds
+        self._outbox.put(threading.Event())  # Ends the wait that has no limit.
 
     def write(self, message: bytes) -> None:
         self._outbox.put(message)
 
     def flush(self) -> None:
-        """Waits for what was written to leave this process, which takes the interpreter's lock."""
         is_out = threading.Event()
         self._outbox.put(is_out)
         is_out.wait(_SECONDS_TO_FLUSH)
@@ -127,8 +80,14 @@ class QueuedCall:
 
     def _messages(self) -> Iterator[bytes]:
         """grpcio asks for the next once it has written the last."""
-        while (item := self._outbox.get()) is not None:
+        while (item := self._next()) is not None:
             if isinstance(item, threading.Event):
                 item.set()
             else:
                 yield item
+
+    def _next(self) -> bytes | threading.Event | None:
+        try:
+            return self._outbox.get(timeout=self._seconds_to_beat)
+        except queue.Empty:
+            return self._beat

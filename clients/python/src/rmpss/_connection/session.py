@@ -47,7 +47,9 @@ class Session:
     def __init__(self, endpoint: Endpoint, problem: Problem, run_id: str | None) -> None:
         if run_id is not None and not _is_a_name(run_id):
             raise InvalidProblem(f"run_id must be text of at least one character, not {describe(run_id)}.")
-        session = solver_pb2.Session(run_id=run_id or "", compact_batches=True, send_stored=run_id is not None)
+        session = solver_pb2.Session(
+            run_id=run_id or "", compact_batches=True, send_stored=run_id is not None, keep_alive=True
+        )
         self._request = SolveRequest(problem=problem, session=session)
         check_size(self._request.ByteSize())
         self._endpoint, self._patience = endpoint, seconds_to_reconnect()

@@ -3,11 +3,17 @@
 import contextlib
 import threading
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rmpss._connection.calls import Ending, open_call
+import grpc
+
+from rmpss._connection.calls import Call, Ending, QueuedCall
 from rmpss._connection.endpoint import Endpoint
-from rmpss.v1.solver_pb2 import SolveRequest, SolveResponse
+from rmpss.v1.solver_pb2 import KeepAlive, SolveRequest, SolveResponse
+
+_SOLVE = "/rmpss.v1.SolverService/Solve"
+_BEAT = SolveRequest(keep_alive=KeepAlive()).SerializeToString()
+_TESTED_GRPCIO = "1.51."
 
 
 class Loss(NamedTuple):
@@ -42,7 +48,7 @@ class Stream:
 
     def __init__(self, endpoint: Endpoint) -> None:
         self._channel = endpoint.open_channel()
-        self._call = open_call(self._channel, "/rmpss.v1.SolverService/Solve", endpoint.headers)
+        self._call = _open_call(self._channel, endpoint)
         self.loss: Loss | None = None
 
     def send(self, request: SolveRequest) -> None:
@@ -61,10 +67,9 @@ class Stream:
         if self.loss is not None:
             return None
         self.loss = INTERRUPTED
-        if (message := self._call.read()) is None:
+        if (response := self._read()) is None:
             self.loss = Loss.of(self._call.ending())
             return None
-        response: SolveResponse = SolveResponse.FromString(message)
         if response.HasField("result"):
             self._call.ending()  # Waits for the trailers, so that the server sees a finished call.
         self.loss = None
@@ -86,3 +91,22 @@ class Stream:
     def close(self) -> None:
         self._call.close()
         self._channel.close()
+
+    def _read(self) -> SolveResponse | None:
+        while (message := self._call.read()) is not None:
+            response: SolveResponse = SolveResponse.FromString(message)
+            if not response.HasField("keep_alive"):
+                return response
+            if response.keep_alive.seconds and isinstance(self._call, QueuedCall):
+                self._call.keep_alive(_BEAT, response.keep_alive.seconds)
+        return None
+
+
+def _open_call(channel: Any, endpoint: Endpoint) -> Call:
+    """The direct way cannot keep a call alive, which only the private server can do without."""
+    if not endpoint.address and grpc.__version__.startswith(_TESTED_GRPCIO):
+        from rmpss._connection.direct import DirectCall
+
+        with contextlib.suppress(AttributeError):  # The channel has interceptors.
+            return DirectCall(channel, _SOLVE, endpoint.headers)
+    return QueuedCall(channel, _SOLVE, endpoint.headers)
