@@ -15,7 +15,7 @@ groups:
       - alert: RmpssFull
         expr: sum by (instance) (increase(rmpss_refusals_total{reason="too_many_runs"}[5m])) > 0
         annotations:
-          summary: Runs are being refused. Raise --max-runs, or add a replica.
+          summary: Runs are being refused. Raise --max-runs, give the server more memory, or add a replica.
 
       - alert: RmpssMostPointsFail
         expr: sum(rate(rmpss_failed_points_total[30m])) / sum(rate(rmpss_evaluations_total[30m])) > 0.5

@@ -97,7 +97,7 @@ public static class Optimizer
     ) =>
         await (
             Endpoint.For((options ?? new()) with { RunId = null }) is { } endpoint
-                ? RemotePlanner.SuggestAsync(endpoint, campaign, cancellationToken)
+                ? RemotePlanner.SuggestAsync(endpoint, campaign, new(options?.ReconnectTimeout), cancellationToken)
                 : Task.Run(() => Planner.Suggest(campaign, cancellationToken), cancellationToken)
         ).ConfigureAwait(false);
 

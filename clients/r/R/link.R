@@ -71,7 +71,8 @@ receive <- function(link) {
 }
 
 reconnect <- function(link, ending) {
-  pause <- if (is_journalled(link) && may_pass(ending)) next_pause(link$patience, ending)
+  may_call_again <- if (is.null(link$started)) lacks_room(ending) else is_journalled(link) && may_pass(ending)
+  pause <- if (may_call_again) next_pause(link$patience, ending)
   if (is.null(pause)) {
     link$has_ended <- TRUE
     if (is.null(link$started)) abort_at_start(link, ending)

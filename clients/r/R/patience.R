@@ -20,6 +20,10 @@ may_pass <- function(ending) {
   }
 }
 
+lacks_room <- function(ending) {
+  identical(reason_of(ending), "too_many_runs")
+}
+
 # The seconds to wait before another try, or NULL to give up.
 next_pause <- function(patience, ending) {
   # "The disk is full" says more than the refused connections that may follow it.

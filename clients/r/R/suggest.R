@@ -52,15 +52,28 @@ suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pen
 # One Suggest call, with the request's other fields in `...`.
 consult <- function(campaign, endpoint, call, ...) {
   request <- list(problem = campaign$problem, ...)
-  stream <- open_stream(endpoint, call, "/rmpss.v1.SuggestService/Suggest")
-  on.exit(close_stream(stream))
-  write_request(stream, request, call, "rmpss.v1.SuggestRequest", is_last = TRUE)
-  response <- read_response(stream, Inf, "rmpss.v1.SuggestResponse")
-  ending <- response$ending %||% read_response(stream, Inf)$ending
+  patience <- new_patience(call)
+  repeat {
+    response <- call_suggest(request, endpoint, call)
+    ending <- response$ending
+    pause <- if (lacks_room(ending)) next_pause(patience, ending)
+    if (is.null(pause)) break
+    rest(pause)
+  }
 
   link <- list(endpoint = endpoint, blocks = campaign$blocks, problem = campaign$problem, call = call)
   if (grpc_status(ending) == "UNIMPLEMENTED") abort_outdated(link, "suggest()")
   if (grpc_status(ending) != "OK") abort_at_start(link, ending)
   check_features(link, response$features)
+  response
+}
+
+# The response, if there is one, with the call's `ending`.
+call_suggest <- function(request, endpoint, call) {
+  stream <- open_stream(endpoint, call, "/rmpss.v1.SuggestService/Suggest")
+  on.exit(close_stream(stream))
+  write_request(stream, request, call, "rmpss.v1.SuggestRequest", is_last = TRUE)
+  response <- read_response(stream, Inf, "rmpss.v1.SuggestResponse")
+  response$ending <- response$ending %||% read_response(stream, Inf)$ending
   response
 }

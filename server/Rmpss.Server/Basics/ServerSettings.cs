@@ -28,6 +28,8 @@ internal sealed class ServerSettings
 
     public required int MaxRunMegabytes { get; init; }
 
+    public required double MaxTotalMegabytes { get; init; }
+
     public required double MaxStoredGigabytes { get; init; }
 
     public required TimeSpan FirstMessageTimeout { get; init; }

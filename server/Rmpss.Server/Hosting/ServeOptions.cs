@@ -64,6 +64,12 @@ internal sealed class ServeOptions
         4096,
         least: 1
     );
+    private readonly Option<double?> maxTotalMegabytes = Number(
+        "--max-total-megabytes",
+        "The memory that all runs share. By default about half of the machine's or the container's.",
+        null,
+        least: 1
+    );
     private readonly Option<double?> maxGigabytes = Number(
         "--max-stored-gigabytes",
         "End a call whose run takes more of the journal than this.",
@@ -108,12 +114,19 @@ internal sealed class ServeOptions
             maxRuns,
             maxRunsPerName,
             maxMegabytes,
+            maxTotalMegabytes,
             maxGigabytes,
             firstMessage,
             keepAlive,
             keepUnnamed,
             keepNamed,
         ];
+
+    /// <summary>
+    /// The heap may take all of a machine, or three quarters of a container. What runs do not get of it is for
+    /// garbage, and for the steps under way.
+    /// </summary>
+    private static double MegabytesForRuns => Math.Floor(0.6 * (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20));
 
     public bool IsEmbedded(ParseResult given) => given.GetValue(embedded);
 
@@ -154,6 +167,7 @@ internal sealed class ServeOptions
             MaxRuns = (int)given.GetValue(maxRuns)!,
             MaxRunsPerName = (int)given.GetValue(maxRunsPerName)!,
             MaxRunMegabytes = (int)given.GetValue(maxMegabytes)!,
+            MaxTotalMegabytes = given.GetValue(maxTotalMegabytes) ?? (isEmbedded ? double.PositiveInfinity : MegabytesForRuns),
             MaxStoredGigabytes = isEmbedded ? double.PositiveInfinity : given.GetValue(maxGigabytes)!.Value,
             FirstMessageTimeout = TimeSpan.FromSeconds(given.GetValue(firstMessage)!.Value),
             KeepAlive = isEmbedded ? null : TimeSpan.FromSeconds(given.GetValue(keepAlive)!.Value),

@@ -52,6 +52,7 @@ internal static class ServerHost
         }
 
         server.Use(server.Services.GetRequiredService<TokenGuard>().GuardCall);
+        server.Use(server.Services.GetRequiredService<MemoryGuard>().GuardCall);
         server.MapGrpcService<SolverEndpoint>();
         server.MapGrpcService<SuggestEndpoint>();
         server.MapGrpcService<RunEndpoint>();
@@ -69,6 +70,8 @@ internal static class ServerHost
             .AddSingleton<People>()
             .AddHostedService(provider => provider.GetRequiredService<People>())
             .AddSingleton<TokenGuard>()
+            .AddSingleton<MemoryBudget>()
+            .AddSingleton<MemoryGuard>()
             .AddSingleton<Cores>()
             .AddSingleton<Seats>()
             .AddSingleton<Admission>()

@@ -1,15 +1,23 @@
 using Rmpss.Goals;
+using Rmpss.Spaces;
 
 namespace Rmpss.Server.Runs;
 
-/// <summary>The limits on what one run takes of memory and of disk.</summary>
-internal static class Footprint
+/// <summary>What one run takes of memory and of disk, held to the limits on each.</summary>
+internal sealed class Footprint
 {
-    private const double Megabyte = 1 << 20;
+    public const double Megabyte = 1 << 20;
+
+    /// <summary>A call's buffers and its journal; and what a step takes besides, for a moment.</summary>
+    private const double CallBytes = 200_000,
+        StepMegabytes = 20;
 
     /// <summary>Models of a table that may grow large, and of the few evaluations that a small budget allows.</summary>
     private const double LargeModelsMegabytes = 150,
         SmallModelsMegabytes = 20;
+
+    /// <summary>Square matrices, with a row for each of the table's, in the model of an output.</summary>
+    private const int MatricesPerModel = 6;
 
     /// <summary>As it came, as it is stored and compared, and as rows in the user's units and in the search's.</summary>
     private const int CopiesOfEarlier = 6;
@@ -17,32 +25,57 @@ internal static class Footprint
     /// <summary>An entry in a dictionary. A function may return as many as are allowed, whatever its problem mentions.</summary>
     private const int BytesPerOutput = 32;
 
+    private const int FewestCovered = 32;
+
+    private readonly Problem problem;
+    private readonly ServerSettings settings;
+    private readonly MemoryBudget.Reservation memory;
+    private long covered;
+
     /// <summary>Nothing in a run grows without bound, so one that would not fit is refused before any evaluation.</summary>
-    public static void CheckMemory(Problem problem, int mostMegabytes)
+    public Footprint(Problem problem, ServerSettings settings, MemoryBudget.Reservation memory)
     {
-        if (MegabytesOf(problem) is var needed && needed > mostMegabytes)
+        (this.problem, this.settings, this.memory) = (problem, settings, memory);
+        Outline.Check(problem);
+        var most = Math.Ceiling(StepMegabytes + BytesAfter(long.MaxValue) / Megabyte);
+        if (most > settings.MaxRunMegabytes)
         {
             throw new Refusal(
                 V1.ErrorReason.ProblemTooLarge,
-                $"This run could take {needed:F0} MB, and the server allows {mostMegabytes} MB (--max-run-megabytes). "
+                $"This run could take {most:F0} MB, and the server allows {settings.MaxRunMegabytes} MB (--max-run-megabytes). "
                     + "Fewer weights, limits or earlier rows, or a lower max_evals, take less."
             );
         }
+
+        Cover(1);
     }
 
-    public static void CheckStored(long bytes, double mostGigabytes)
+    /// <summary>
+    /// Reserves for at least so many evaluations. Most runs end far short of their worst case, so reserving for that
+    /// from the start would leave a server idle.
+    /// </summary>
+    public void Cover(long evaluations)
     {
-        if (bytes > mostGigabytes * 1024 * Megabyte)
+        if (evaluations > covered)
+        {
+            covered = Math.Max(FewestCovered, 2 * evaluations);
+            memory.GrowTo(CallBytes + BytesAfter(covered));
+        }
+    }
+
+    public void CheckStored(long bytes)
+    {
+        if (bytes > settings.MaxStoredGigabytes * 1024 * Megabyte)
         {
             throw new Refusal(
                 V1.ErrorReason.RunTooLarge,
-                $"The run takes more than the {Text.Number(mostGigabytes)} GB of the journal that the server allows one "
+                $"The run takes more than the {Text.Number(settings.MaxStoredGigabytes)} GB of the journal that the server allows one "
                     + "(--max-stored-gigabytes). It can be resumed once that is raised."
             );
         }
     }
 
-    private static double MegabytesOf(Problem problem)
+    private double BytesAfter(long count)
     {
         var blocks = problem.Space.Blocks.Select(entry => entry.Block).ToList();
         var size = blocks.Sum(block =>
@@ -52,27 +85,27 @@ internal static class Footprint
             blocks.Sum(block => (double)block.OwnLimits.Count)
             + (problem.Space.Limits.Count > 0 ? problem.Space.Limits.Count + blocks.Count : 0);
         var vertices = blocks.Sum(block => (double)block.Count * ((block as Hull)?.Vertices.Count ?? 0));
-        var evaluations = (double)(problem.MaxEvals ?? long.MaxValue);
+        var evaluations = (double)Math.Clamp(problem.MaxEvals ?? count, 0, count);
+        var earlierRows = problem.Earlier?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0.0;
+        var demands = Demands.Of(problem);
 
         var cache = 64 * Math.Min(evaluations, 2 << 20);
         var history = Math.Min(evaluations * sizeof(double) * (size + 10), 100 * Megabyte);
         var search = sizeof(double) * (size * (2000 + 12 * rows) + 8 * vertices);
         var width = Math.Max(1, blocks.Sum(block => block.Count));
-        var table = Math.Min(evaluations, Capacity.EvaluationsKept(width)) * sizeof(double) * (width + 8);
-        var outputs = Demands.Of(problem) is { } demands
-            ? Math.Min(evaluations, Capacity.EvaluationsKept(width)) * Capacity.Outputs * BytesPerOutput
-                + (problem.Earlier?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0.0)
-                    * demands.Names.Count
-                    * BytesPerOutput
-            : 0;
+        var kept = Math.Min(evaluations, Capacity.EvaluationsKept(width));
+        var table = kept * sizeof(double) * (width + 8);
+        var outputs = demands is null ? 0 : (kept * Capacity.Outputs + earlierRows * demands.Names.Count) * BytesPerOutput;
         var earlier =
             CopiesOfEarlier
             * sizeof(double)
             * (problem.Earlier?.Columns.Sum(column => (double)column.Numbers.Count) ?? 0);
-        var models =
+        var matrices = MatricesPerModel * (demands?.Names.Count ?? 1);
+        var mostForModels =
             problem is not { Noise: null, BatchSize: null, Earlier: null, Objective: null } ? LargeModelsMegabytes
             : problem.MaxEvals is not null ? SmallModelsMegabytes
             : 0;
-        return Math.Ceiling(20 + models + (cache + history + search + table + outputs + earlier) / Megabyte);
+        var models = Math.Min(matrices * sizeof(double) * Math.Pow(evaluations + earlierRows, 2), mostForModels * Megabyte);
+        return models + cache + history + search + table + outputs + earlier;
     }
 }

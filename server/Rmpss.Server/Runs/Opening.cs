@@ -20,6 +20,7 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
 
     public static async Task<Opening> Read(
         LiveStream stream,
+        Doorway doorway,
         TimeSpan patience,
         CancellationToken cancellationToken
     )
@@ -55,6 +56,7 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
             limit.CancelAfter(patience);
             try
             {
+                await doorway.AwaitNext(limit.Token);
                 return await stream.Read(limit.Token);
             }
             catch (OperationCanceledException) when (limit.IsCancellationRequested)

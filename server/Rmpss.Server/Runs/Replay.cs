@@ -20,6 +20,9 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
 
     private bool IsBudgetSpent => journal.Saved.Evaluations >= opening.Problem.MaxEvals;
 
+    /// <summary>A run that was cancelled before this call is still followed, to put its late values in their places.</summary>
+    private CancellationToken Interrupted => journal.Run.Status == V1.Status.Cancelled ? default : journal.Interrupted;
+
     /// <param name="fresh">A solver of the problem that has not been used.</param>
     /// <param name="cancellationToken">Ends the call.</param>
     public async ValueTask<Solver> Run(Solver fresh, CancellationToken cancellationToken)
@@ -35,7 +38,8 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
         }
 
         var solver = SolverToFollow() ?? fresh;
-        var follows = await FollowJournal(solver, cancellationToken) && await FollowUnsaved(solver, cancellationToken);
+        using var ending = CancellationTokenSource.CreateLinkedTokenSource(cancellationToken, Interrupted);
+        var follows = await FollowJournal(solver, ending.Token) && await FollowUnsaved(solver, ending.Token);
         foreach (var stray in unsaved.Left)
         {
             journal.Draft.Add(stray);
@@ -45,6 +49,11 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
         if (follows)
         {
             return solver;
+        }
+
+        if (Interrupted.IsCancellationRequested)
+        {
+            return await Recall(opening.NewSolver(clock));
         }
 
         // A smaller budget or an easier target ends the search early. A later call can still follow it further.
@@ -106,6 +115,19 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
         return result with { Status = early.Status, Success = early.Success, Message = early.Message };
     }
 
+    /// <summary>Null also once the run is cancelled or lost, when there is no point in searching further.</summary>
+    private async ValueTask<Batch?> Ask(Solver solver, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await cores.Ask(solver, cancellationToken);
+        }
+        catch (OperationCanceledException) when (Interrupted.IsCancellationRequested)
+        {
+            return null;
+        }
+    }
+
     private async ValueTask<bool> FollowJournal(Solver solver, CancellationToken cancellationToken)
     {
         var (point, asked) = (new double[journal.Saved.Width], new double[journal.Saved.Width]);
@@ -119,7 +141,7 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
             {
                 solver.Recall(evaluation.Batch, point, evaluation.Value, evaluation.Outputs);
             }
-            else if (follows = follows && IsAskedFor(evaluation, await cores.Ask(solver, cancellationToken)))
+            else if (follows = follows && IsAskedFor(evaluation, await Ask(solver, cancellationToken)))
             {
                 evaluation.TellTo(solver, evaluation.Index);
             }
@@ -141,7 +163,7 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
 
     private async ValueTask<bool> FollowUnsaved(Solver solver, CancellationToken cancellationToken)
     {
-        while (!unsaved.IsEmpty && await cores.Ask(solver, cancellationToken) is { } batch)
+        while (!unsaved.IsEmpty && await Ask(solver, cancellationToken) is { } batch)
         {
             for (var i = 0; i < batch.Count && !unsaved.IsEmpty; i++)
             {

@@ -10,7 +10,7 @@ internal sealed class Run(
     RunClock clock,
     Cores.Share cores,
     CallWatch watch,
-    double mostGigabytes
+    Footprint footprint
 )
 {
     private const string RestartWarning =
@@ -117,8 +117,10 @@ internal sealed class Run(
         var ask = () => cores.Ask(solver, token);
         while (await cores.Run(ask) is { } batch)
         {
-            Footprint.CheckStored(journal?.Saved.StoredBytes ?? 0, mostGigabytes);
-            await conversation.Exchange(solver, new(batch), SoFar(solver), opening.Session.CompactBatches, token);
+            var soFar = SoFar(solver);
+            footprint.CheckStored(journal?.Saved.StoredBytes ?? 0);
+            footprint.Cover(soFar.Evaluations + batch.Missing);
+            await conversation.Exchange(solver, new(batch), soFar, opening.Session.CompactBatches, token);
         }
     }
 

@@ -23,39 +23,42 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
             async (watch, share, ending) =>
             {
                 await using var stream = new LiveStream(requestStream, responseStream, ending);
-                watch.Finished(await Serve(stream, Caller.Of(context), watch, share, ending));
+                watch.Finished(await Serve(stream, context, watch, share, ending));
             }
         );
 
     private async Task<Result> Serve(
         LiveStream stream,
-        Caller caller,
+        ServerCallContext context,
         CallWatch watch,
         Cores.Share share,
         CancellationToken cancellationToken
     )
     {
-        var opening = await Opening.Read(stream, settings.FirstMessageTimeout, cancellationToken);
+        var memory = MemoryBudget.Reservation.Of(context);
+        var doorway = new Doorway(context.GetHttpContext().Request.BodyReader, memory);
+        var opening = await Opening.Read(stream, doorway, settings.FirstMessageTimeout, cancellationToken);
+        var footprint = new Footprint(opening.Problem, settings, memory);
         if (opening.Session.KeepAlive && settings.KeepAlive is { } interval)
         {
             await stream.KeepAlive(interval);
         }
 
         var clock = new RunClock();
-        var width = opening.Problem.Space.Blocks.Sum(entry => (long)entry.Block.Count);
+        var width = opening.Problem.Space.Blocks.Sum(entry => entry.Block.Count);
         var solver = await share.Run(
             () => ValueTask.FromResult(opening.NewSolver(clock)),
-            isHeavy: width is > MostLightWeights and <= Capacity.Weights
+            isHeavy: width > MostLightWeights
                 || opening.Message.CalculateSize() > MostLightBytes
         );
-        Footprint.CheckMemory(opening.Problem, settings.MaxRunMegabytes);
 
         await using var journal =
             opening.Session.RunId == "" && (stores.IsOff || settings.IsEmbedded)
                 ? null
-                : await new Claim(stores.Open(), caller, opening).Make((int)width, clock, cancellationToken);
+                : await new Claim(stores.Open(), Caller.Of(context), opening).Make(width, clock, cancellationToken);
+        footprint.Cover(journal?.Saved.Evaluations ?? 0);
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);
-        return await new Run(opening, journal, clock, share, watch, settings.MaxStoredGigabytes).Complete(
+        return await new Run(opening, journal, clock, share, watch, footprint).Complete(
             solver,
             reader => new(stream, reader, journal, watch),
             cancellationToken

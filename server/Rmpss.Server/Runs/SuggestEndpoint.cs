@@ -1,6 +1,5 @@
 using Grpc.Core;
 using Rmpss.Protocol;
-using Rmpss.Spaces;
 
 namespace Rmpss.Server.Runs;
 
@@ -17,7 +16,7 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
             async (watch, share, ending) =>
             {
                 var campaign = Suggestions.Decode(request);
-                CheckMemory(campaign);
+                Reserve(campaign, MemoryBudget.Reservation.Of(context));
 
                 // Planning is one step, so it cannot wait to be found heavy.
                 var plan = await share.Run(
@@ -34,7 +33,7 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
     }
 
     /// <summary>As for a run that evaluates just the points wanted, with a model that may be large.</summary>
-    private void CheckMemory(Campaign campaign)
+    private void Reserve(Campaign campaign, MemoryBudget.Reservation memory)
     {
         var run = new Problem(campaign.Space)
         {
@@ -44,7 +43,6 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
             Noise = Noise.Unknown,
             MaxEvals = Math.Clamp(campaign.Count, 1, Capacity.BatchSize),
         };
-        Outline.Check(run);
-        Footprint.CheckMemory(run, settings.MaxRunMegabytes);
+        new Footprint(run, settings, memory).Cover(run.MaxEvals.Value);
     }
 }

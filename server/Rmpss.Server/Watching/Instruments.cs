@@ -44,6 +44,12 @@ internal sealed class Instruments : IDisposable
 
     public void Refused(V1.ErrorReason reason, int count = 1) => refusals.Add(count, [new("reason", Label(reason))]);
 
+    public void WatchMemory(Func<long> reserved, double limit)
+    {
+        meter.CreateObservableGauge("rmpss.memory.reserved", reserved, "By", "Memory that calls have reserved.");
+        meter.CreateObservableGauge("rmpss.memory.limit", () => limit, "By", "The most that they may reserve.");
+    }
+
     public void Ended(string status) => endings.Add(1, [new("status", status)]);
 
     /// <summary>An alert on a counter's increase misses its first count unless the series begins at zero.</summary>

@@ -44,6 +44,11 @@ internal sealed class Patience(TimeSpan? timeout)
         return null;
     }
 
+    /// <summary>Whether to make a first call again, after a pause. Only a full server is worth waiting for.</summary>
+    public async ValueTask<bool> WaitsForRoomAsync(RpcException failure, CancellationToken cancellationToken) =>
+        Wire.ReasonOf(failure) == V1.ErrorReason.TooManyRuns
+        && await WaitAsync(failure, cancellationToken).ConfigureAwait(false) is null;
+
     public void NoteConnection() => waited.Stop();
 
     /// <summary>A server that answers and then always fails must still be given up, so only a new value renews.</summary>

@@ -9,31 +9,37 @@ internal static class RemotePlanner
     public static async Task<Plan> SuggestAsync(
         Endpoint endpoint,
         Campaign campaign,
+        Patience patience,
         CancellationToken cancellationToken
     )
     {
         var request = Suggestions.Encode(campaign);
         using var channel = await endpoint.ConnectAsync(cancellationToken).ConfigureAwait(false);
-        using var call = new V1.SuggestService.SuggestServiceClient(channel).SuggestAsync(
-            request,
-            endpoint.Metadata,
-            cancellationToken: CancellationToken.None
-        );
-        V1.SuggestResponse response;
-        try
+        var client = new V1.SuggestService.SuggestServiceClient(channel);
+        while (true)
         {
-            // Given the token, gRPC would report a cancellation as an RpcException.
-            response = await call.ResponseAsync.WaitAsync(cancellationToken).ConfigureAwait(false);
-        }
-        catch (RpcException failure)
-        {
-            throw failure.StatusCode == StatusCode.Unimplemented
-                ? Failures.Outdated(endpoint, "suggestions")
-                : Failures.AtStart(failure, endpoint);
-        }
+            using var call = client.SuggestAsync(request, endpoint.Metadata, cancellationToken: CancellationToken.None);
+            V1.SuggestResponse response;
+            try
+            {
+                // Given the token, gRPC would report a cancellation as an RpcException.
+                response = await call.ResponseAsync.WaitAsync(cancellationToken).ConfigureAwait(false);
+            }
+            catch (RpcException failure)
+            {
+                if (await patience.WaitsForRoomAsync(failure, cancellationToken).ConfigureAwait(false))
+                {
+                    continue;
+                }
 
-        return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
-            ? throw outdated
-            : Suggestions.Decode(response);
+                throw failure.StatusCode == StatusCode.Unimplemented
+                    ? Failures.Outdated(endpoint, "suggestions")
+                    : Failures.AtStart(failure, endpoint);
+            }
+
+            return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
+                ? throw outdated
+                : Suggestions.Decode(response);
+        }
     }
 }

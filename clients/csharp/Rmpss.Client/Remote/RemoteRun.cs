@@ -135,12 +135,18 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
         SendProblem(runId);
         while (!isInTurn)
         {
-            if (!await ReadAsync(cancellationToken).ConfigureAwait(false))
+            if (await ReadAsync(cancellationToken).ConfigureAwait(false))
+            {
+                tally.Apply(inbox.Dequeue());
+            }
+            else if (await patience.WaitsForRoomAsync(call.Failure!, cancellationToken).ConfigureAwait(false))
+            {
+                await CallAgainAsync(runId, cancellationToken).ConfigureAwait(false);
+            }
+            else
             {
                 throw Failures.AtStart(call.Failure!, endpoint);
             }
-
-            tally.Apply(inbox.Dequeue());
         }
 
         SecondsUsed = started.SecondsUsed;
@@ -159,18 +165,22 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
             throw Failures.InRun(last, endpoint, started.RunId);
         }
 
+        await CallAgainAsync(started.RunId, cancellationToken).ConfigureAwait(false);
+    }
+
+    private async ValueTask CallAgainAsync(string runId, CancellationToken cancellationToken)
+    {
         call.Dispose();
         call = await endpoint.CallAsync(cancellationToken).ConfigureAwait(false);
-        SendProblem(started.RunId);
+        SendProblem(runId);
     }
 
     /// <summary>Makes one brief try to add to a cancelled run the values that were under way. It stays cancelled.</summary>
     private async Task HandInLateAsync()
     {
         using var limit = new CancellationTokenSource(TimeToLeave);
-        call.Dispose();
-        (call, stop) = (await endpoint.CallAsync(limit.Token).ConfigureAwait(false), new());
-        SendProblem(started.RunId);
+        stop = new();
+        await CallAgainAsync(started.RunId, limit.Token).ConfigureAwait(false);
         while (await ReadAsync(limit.Token).ConfigureAwait(false)) { }
 
         if (inbox.LastOrDefault()?.Result is not null)

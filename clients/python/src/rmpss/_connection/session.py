@@ -64,8 +64,12 @@ class Session:
         self.last_heard = self.last_exchange = 0.0
         self._stream = Stream(endpoint)
         try:
-            if isinstance(opening := self._start(), Loss):
-                raise refusal(opening, endpoint)
+            waits = Waits(self._patience)
+            while isinstance(opening := self._start(), Loss):
+                if not (opening.is_for_lack_of_room and waits.sleep()):
+                    raise refusal(opening, endpoint)
+                self._stream.close()
+                self._stream = Stream(endpoint)
         except BaseException:
             self.close()
             raise

@@ -6,20 +6,28 @@ from rmpss._connection.calls import Ending
 from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.failures import check_size, refusal
 from rmpss._connection.features import ignored_features, outdated
+from rmpss._connection.patience import Waits, seconds_to_reconnect
 from rmpss._connection.stream import Loss
 from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
 
 
 def call_suggest(endpoint: Endpoint, request: SuggestRequest) -> SuggestResponse:
     check_size(request.ByteSize())
-    with endpoint.open_channel() as channel:
-        call = channel.unary_unary("/rmpss.v1.SuggestService/Suggest")
-        try:
-            answer = call(request.SerializeToString(), metadata=endpoint.headers)
-        except grpc.RpcError as error:
-            loss = outdated("`suggest` or its model") if error.code().name == "UNIMPLEMENTED" else None
-            raise refusal(loss or Loss.of(Ending.of(error)), endpoint, "request") from None
+    waits = Waits(seconds_to_reconnect())
+    while isinstance(answer := _call(endpoint, request), Loss):
+        if not (answer.is_for_lack_of_room and waits.sleep()):
+            raise refusal(answer, endpoint, "request")
     response: SuggestResponse = SuggestResponse.FromString(answer)
     if ignored := ignored_features(request.problem, response.features):
         raise refusal(ignored, endpoint, "request")
     return response
+
+
+def _call(endpoint: Endpoint, request: SuggestRequest) -> bytes | Loss:
+    with endpoint.open_channel() as channel:
+        call = channel.unary_unary("/rmpss.v1.SuggestService/Suggest")
+        try:
+            return bytes(call(request.SerializeToString(), metadata=endpoint.headers))
+        except grpc.RpcError as error:
+            loss = outdated("`suggest` or its model") if error.code().name == "UNIMPLEMENTED" else None
+            return loss or Loss.of(Ending.of(error))
