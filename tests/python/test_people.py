@@ -19,7 +19,7 @@ from rmpss._problem.problem import encode_problem
 from rmpss.v1 import runs_pb2, solver_pb2
 
 TOKENS = "# The team\r\nana:of-ana\r\n\r\n José Núñez : of:jose \r\nan:of-an\r\n"
-PAGES = ["/"]
+PAGES = ["/", "/run", "/export.csv", "/export.json"]
 
 
 @pytest.fixture
@@ -89,7 +89,9 @@ def test_another_persons_runs_change_no_answer_to_any_call_or_page(team):
 
         solver.tell([bowl(x) for x in solver.ask()])
         assert solver.stop().status == "stopped"
-    assert b"secret" in page(team, "of-ana", "/")[1] and b"secret" in page(team, "of-operator", "/")[1]
+    for token in ["of-ana", "of-operator"]:
+        assert b"secret" in page(team, token, "/")[1]
+        assert {page(team, token, f"{path}?id=secret&person=ana")[0] for path in PAGES} == {200}
     assert listed(team, "of-ana") == [("ana", "live"), ("ana", "secret")]
 
 

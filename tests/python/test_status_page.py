@@ -1,14 +1,18 @@
 """What --http serves."""
 
+import collections
+import json
+import shutil
 import urllib.error
 import urllib.request
+import warnings
 
 import numpy as np
 import pytest
 
 import rmpss
 from service import DIRECT, chromium, eventually
-from support import Server
+from support import ROOT, Server, bowl
 
 NAME = "<img src=x onerror=\"document.title='owned'\">"
 WEIGHT = "</table><script>document.title='owned'</script>"
@@ -21,16 +25,36 @@ def status_of(url, method="GET", **headers):
         return error.code
 
 
-def test_the_page_follows_a_run_in_a_browser(tmp_path):
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def shown(browser):
+    browser.get("about:blank")
+    browser.get_log("browser")
+    return lambda selector, part="textContent": browser.execute_script(
+        f"return [...document.querySelectorAll('{selector}')].map(e => e.{part})"
+    )
+
+
+def rows(shown, table):
+    return shown(f"{table} tbody tr", "innerText.split('\\t').map(cell => cell.trim())")
+
+
+def click(browser, selector):
+    browser.execute_script("document.querySelector(arguments[0]).click()", selector)
+
+
+def test_the_page_follows_a_run_in_a_browser(browser, shown, tmp_path):
     def advance(batches):
         for _ in range(batches):
             solver.tell(np.sum((np.array(solver.ask()) - [0.7, 0.2, 0.1]) ** 2, axis=1))
 
-    def shown(selector, part="textContent"):
-        return browser.execute_script(f"return [...document.querySelectorAll('{selector}')].map(e => e.{part})")
-
     service = Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db", RMPSS_TOKEN="secret")
-    with service, chromium() as browser:
+    with service:
         browser.get(service.page.replace("//", "//anyone:secret@"))
         assert shown("main") == ["No runs yet."]
 
@@ -50,6 +74,53 @@ def test_the_page_follows_a_run_in_a_browser(tmp_path):
 
         service.kill()
         eventually(lambda: "not answering" in shown("#link")[0])
+
+
+@pytest.mark.parametrize("name", [NAME, "../..", "a&person=b#c %41+\r\nSet-Cookie: é🙂\";"])
+def test_a_run_has_a_page_and_exports_whatever_its_names(browser, shown, tmp_path, name):
+    def fun(w):
+        return {"cost": np.sum((w - [0.7, 0.2, 0.1]) ** 2), WEIGHT: w[1], "beyond": w[2], "note": 3}
+
+    (tmp_path / "tokens").write_text("O'Neil:secret")
+    flags = "--http", "127.0.0.1:0", "--tokens", tmp_path / "tokens"
+    with Server(*flags, store=tmp_path / "runs.db", RMPSS_TOKEN="operator") as service:
+        goal = dict(objective="cost", subject_to={WEIGHT: (None, 1), "beyond": (2, 3)}, max_evals=60, run_id=name)
+        result = rmpss.minimize(fun, rmpss.Simplex(["a", NAME, "c"]), **goal, server=service.address, token="secret")
+        browser.get(service.page.replace("//", "//anyone:operator@"))
+        click(browser, "h2 a")
+
+        printed = name.replace("\r\n", "\\u000d\\u000a")
+        eventually(lambda: browser.title == f"{printed} - rmpss")
+        assert (shown("h2"), shown(".person", "innerText"), shown(".message")) == ([printed], ["O'Neil"], [result.message])
+        assert {row[0]: float(row[1]) for row in rows(shown, ".weights")} == pytest.approx(result.named, abs=1e-3)
+        assert {row[0]: row[2:] for row in rows(shown, ".outputs")} == {
+            "cost": ["", "", ""], WEIGHT: ["", "1", "met"], "beyond": ["2", "3", "missed by 1"], "note": ["", "", ""],
+        }
+
+        browser.execute_cdp_cmd("Browser.setDownloadBehavior", dict(behavior="allow", downloadPath=str(tmp_path)))
+        for kind in ["csv", "json"]:
+            click(browser, f"a[href^='export.{kind}']")
+            (saved,) = eventually(lambda: list(tmp_path.glob(f"*.{kind}")))
+            assert saved.read_text() == service.runs("export", name, "--person", "O'Neil", "--trace", "--format", kind)
+        spent = collections.Counter(entry["strategy"] for entry in json.loads(saved.read_text())["evaluations"])
+        assert {row[0]: int(row[1]) for row in rows(shown, ".strategies")} == spent
+        assert browser.get_log("browser") == [] and not shown("img, main script")
+
+        service.runs("delete", name, "--person", "O'Neil")
+        eventually(lambda: "has no run" in shown("main")[0])
+
+
+def test_a_run_of_the_first_release_has_a_page_that_credits_only_what_came_since(browser, shown, tmp_path):
+    store = shutil.copy(ROOT / "tests/journals/format-1.db", tmp_path / "runs.db")
+    with Server("--http", "127.0.0.1:0", store=store) as service:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rmpss.ResumeWarning)
+            rmpss.minimize(bowl, 4, max_evals=90, run_id="finished", seed=5, server=service.address)
+        browser.get(service.page + "/run?id=finished")
+        *since, before = rows(shown, ".strategies")
+        assert before == ["not recorded", "30", "", ""] and sum(int(row[1]) for row in since) == 60
+        assert sum(float(row[3].rstrip("%")) for row in since) == pytest.approx(100, abs=0.3)
+        assert shown(".curve", "getBBox().height") == [128]
 
 
 def test_the_token_covers_the_page_but_not_health_or_metrics():

@@ -33,7 +33,7 @@ internal static class ServerHost
         Telemetry.AddOtlp(builder);
         if (settings.Http is not null)
         {
-            builder.Services.AddSingleton<StatusPage>();
+            builder.Services.AddSingleton<LabelCache>().AddSingleton<StatusPage>().AddSingleton<RunPage>();
         }
 
         if (settings.IsEmbedded)

@@ -1,3 +1,4 @@
+using Rmpss.Server.Admin;
 using Rmpss.Server.Dashboard;
 using Rmpss.Server.Storage;
 using Rmpss.Server.Watching;
@@ -19,11 +20,10 @@ internal static class WebSite
         site.Map("/healthz", health => health.Run(context => context.Response.WriteAsync("ok\n")));
         site.Use(services.GetRequiredService<TokenGuard>().GuardPage);
 
-        var page = services.GetRequiredService<StatusPage>();
-        site.Run(context => Serve(context, page));
+        site.Run(context => Serve(context, services));
     }
 
-    private static Task Serve(HttpContext context, StatusPage page)
+    private static async Task Serve(HttpContext context, IServiceProvider services)
     {
         var (request, response) = (context.Request, context.Response);
         response.Headers.ContentSecurityPolicy = Policy;
@@ -32,14 +32,42 @@ internal static class WebSite
         if (!HttpMethods.IsGet(request.Method) && !HttpMethods.IsHead(request.Method))
         {
             (response.StatusCode, response.Headers.Allow) = (StatusCodes.Status405MethodNotAllowed, "GET, HEAD");
-            return Task.CompletedTask;
+            return;
         }
 
+        try
+        {
+            await Route(context, services);
+        }
+        catch (Refusal) when (response.HasStarted)
+        {
+            // Half an export must not pass for a whole one.
+            context.Abort();
+        }
+        catch (Refusal refusal)
+        {
+            response.StatusCode = refusal.IsOfTheStore
+                ? StatusCodes.Status503ServiceUnavailable
+                : StatusCodes.Status404NotFound;
+            await Send(response, RunPage.Refused(refusal));
+        }
+    }
+
+    private static Task Route(HttpContext context, IServiceProvider services)
+    {
+        var (request, response, caller) = (context.Request, context.Response, Caller.Of(context));
+        var catalog = new Catalog(services.GetRequiredService<StoreSource>(), caller);
         switch (request.Path.Value)
         {
             case "/":
-                response.ContentType = "text/html; charset=utf-8";
-                return response.WriteAsync(page.Render(Caller.Of(context), Bookmark.Parse($"{request.Query["before"]}") ?? Bookmark.Start));
+                var after = Bookmark.Parse($"{request.Query["before"]}") ?? Bookmark.Start;
+                return Send(response, services.GetRequiredService<StatusPage>().Render(caller, after));
+            case "/run":
+                return Send(response, services.GetRequiredService<RunPage>().Render(catalog.Find(Frame.NameIn(request))));
+            case "/export.csv":
+                return Download.Send(context, catalog, Frame.NameIn(request), isJson: false);
+            case "/export.json":
+                return Download.Send(context, catalog, Frame.NameIn(request), isJson: true);
             case "/status.css":
                 return SendResource(response, "status.css", "text/css");
             case "/status.js":
@@ -48,6 +76,12 @@ internal static class WebSite
                 response.StatusCode = StatusCodes.Status404NotFound;
                 return Task.CompletedTask;
         }
+    }
+
+    private static Task Send(HttpResponse response, Html page)
+    {
+        response.ContentType = "text/html; charset=utf-8";
+        return response.WriteAsync(page.ToString());
     }
 
     private static async Task SendResource(HttpResponse response, string name, string type)

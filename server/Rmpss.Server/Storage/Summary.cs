@@ -77,6 +77,7 @@ internal sealed partial class Summary
     public void Count(Entry entry)
     {
         var (ranking, demands, record, best) = (Ranking, ProblemDecoder.DemandsOf(Demands), BestValue, -1);
+        var gain = 0.0;
         for (var k = 0; k < entry.Values.Count; k++)
         {
             var value = entry.Values[k];
@@ -87,11 +88,13 @@ internal sealed partial class Summary
             }
             else if (ranking.IsBetter(value, record) && demands?.Admits(OutputRows.Decode(entry.Outputs, k)) != false)
             {
+                gain += ranking.Gain(record, value);
                 (record, best) = (value, k);
                 Extend(Evaluations, value);
             }
         }
 
+        Charge(entry, gain);
         LastBatch = entry.Chunk.Id;
         if (entry.Outputs is { } outputs)
         {
@@ -103,6 +106,17 @@ internal sealed partial class Summary
             BestPoint = Wire.Pack(new ChunkPoints(entry.Chunk, Width)[best]);
             BestOutputs = OutputRows.Encode(OutputRows.Decode(entry.Outputs, best));
         }
+    }
+
+    private void Charge(Entry entry, double gain)
+    {
+        if (Spending.FirstOrDefault(known => known.Strategy == entry.Strategy) is not { } account)
+        {
+            Spending.Add(account = new() { Strategy = entry.Strategy });
+        }
+
+        account.Evaluations += entry.Values.Count;
+        account.Gain += gain;
     }
 
     private void Extend(long evaluation, double value)

@@ -1,0 +1,45 @@
+using System.Collections.Concurrent;
+using Rmpss.Server.Admin;
+using Rmpss.Server.Storage;
+
+namespace Rmpss.Server.Dashboard;
+
+/// <summary>The weights' names of runs lately shown, since a problem can be too large to read at every refresh.</summary>
+internal sealed class LabelCache(StoreSource stores)
+{
+    private const int MostLabels = 600_000;
+
+    /// <summary>By the time as well, since a store that is made anew uses its ids again.</summary>
+    private readonly ConcurrentDictionary<(long, DateTimeOffset), string[]> known = [];
+    private int count;
+
+    public string[] Of(StoredRun run)
+    {
+        if (known.TryGetValue((run.Id, run.Created), out var labels))
+        {
+            return labels;
+        }
+
+        labels = Read(run);
+        if (Interlocked.Add(ref count, labels.Length) > MostLabels)
+        {
+            known.Clear();
+            count = labels.Length;
+        }
+
+        return known[(run.Id, run.Created)] = labels;
+    }
+
+    /// <summary>One run that is damaged, or was deleted a moment ago, must not hide the others.</summary>
+    private string[] Read(StoredRun run)
+    {
+        try
+        {
+            return [.. Catalog.LabelsOf(stores.Open().PageOf(run, 0).Problem)];
+        }
+        catch (Refusal refusal) when (refusal.Reason != V1.ErrorReason.StoreUnavailable)
+        {
+            return [];
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using Rmpss.Protocol;
+using Rmpss.Server.Admin;
+using Rmpss.Server.Storage;
+using Rmpss.Server.Watching;
+
+namespace Rmpss.Server.Dashboard;
+
+/// <summary>The parts of a run that the list and its own page both show.</summary>
+internal static class RunCard
+{
+    private const int OutputsShown = 8;
+
+    public static Html Facts(StoredRun stored, Html heading)
+    {
+        var (run, summary) = (Catalog.Describe(stored), stored.Summary ?? new());
+        var failed = run.FailedEvaluations > 0 ? $", {run.FailedEvaluations:N0} failed" : "";
+        var kind =
+            run.BestIsInfeasible ? "Nearest"
+            : summary.IsNoisy ? "Estimated"
+            : run.Goal == V1.Goal.Maximize ? "Highest"
+            : "Lowest";
+        var error = run.HasBestValueError
+            ? Html.Of($"""<dt>Standard error<dd class="error">{RunText.ErrorOf(run)}""")
+            : Html.Empty;
+        var frontier = RunText.FrontierOf(summary.Result) is { } size ? Html.Of($"<dt>Frontier<dd>{size}") : Html.Empty;
+        var person = run.Person == "" ? Html.Empty : Html.Of($"""<dt>Person<dd class="person">{run.Person}""");
+        var verdict = run is { State: V1.RunState.Finished, Status: V1.Status.Infeasible } ? " infeasible" : "";
+        return Html.Of(
+            $"""
+            <section>
+            <h2>{heading}</h2>
+            <p><span class="state {Instruments.Label(run.State)}{verdict}">{RunText.StateOf(run)}</span></p>
+            <dl>
+            <dt>{kind} value<dd class="best">{RunText.BestOf(run)}
+            {error}{Outputs(summary)}{frontier}
+            <dt>Evaluations<dd class="evaluations">{run.Evaluations:N0}{failed}
+            {person}<dt>Method<dd>{run.Method}
+            <dt>Time<dd>{Duration(run.Seconds)}
+            <dt>Updated<dd>{RunText.TimeOf(run.UpdateTime)}
+            </dl>
+            </section>
+            """
+        );
+    }
+
+    /// <summary>Those that the problem mentions, at the best point.</summary>
+    private static Html Outputs(Summary summary)
+    {
+        var outputs = OutputRows.Decode(summary.Best?.Outputs);
+        return Html.Join(
+            from name in ProblemDecoder.DemandsOf(summary.Demands)?.Names.Take(OutputsShown) ?? []
+            where outputs.ContainsKey(name)
+            select Html.Of($"""<dt class="output">{Printable.Of(name)}<dd>{Text.Number(outputs[name], 6)}""")
+        );
+    }
+
+    public static Html Weights(Summary summary, string[] names, int most)
+    {
+        var point = summary.Best?.X ?? [];
+        var largest = names.Zip(point).OrderByDescending(weight => Math.Abs(weight.Second)).Take(most).ToList();
+        var rows = largest.Select(weight =>
+            Html.Of(
+                $"""
+                <tr><th scope="row">{Printable.Of(weight.First)}<td>{Text.Number(weight.Second, 4)}
+                <td><meter max="{Math.Abs(largest[0].Second)}" value="{Math.Abs(weight.Second)}"></meter>
+                """
+            )
+        );
+        var caption =
+            point.Length > most
+                ? $"Best weights, the largest {most:N0} of {point.Length:N0}"
+                : "Best weights";
+        return largest.Count == 0
+            ? Html.Empty
+            : Html.Of($"""<table class="weights"><caption>{caption}</caption>{Html.Join(rows)}</table>""");
+    }
+
+    private static string Duration(double seconds) =>
+        seconds switch
+        {
+            < 120 => $"{seconds:F1} s",
+            < 7200 => $"{seconds / 60:F0} min",
+            _ => $"{seconds / 3600:F1} h",
+        };
+}
