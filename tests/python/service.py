@@ -42,6 +42,12 @@ def running(command, folder, **environment):
                 process.kill()
 
 
+def certify(folder, name, *options):
+    new_key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", f"{name}.key"]
+    command = ["openssl", "req", "-x509", *new_key, "-subj", f"/CN={name}", "-out", f"{name}.pem", *options]
+    subprocess.run(command, cwd=folder, check=True, capture_output=True)
+
+
 class Postgres:
     """A cluster of its own, with a password, on a free port."""
 
@@ -71,6 +77,20 @@ class Postgres:
     def crash(self):
         if (self._folder / "data/postmaster.pid").exists():
             self._run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
+
+    def secure(self, keys):
+        """Serves TLS with server.pem. The user `robot` must show a certificate from ours.pem."""
+        for name, target in [("server.pem", "server.crt"), ("server.key", "server.key"), ("ours.pem", "root.crt")]:
+            path = shutil.copy(keys / name, self._folder / "data" / target)
+            path.chmod(0o600)
+            if self._owner:
+                shutil.chown(path, self._owner)
+        rules = self._folder / "data/pg_hba.conf"
+        rules.write_text("hostssl all robot 127.0.0.1/32 cert\n" + rules.read_text())
+        for statement in ["ALTER SYSTEM SET ssl = on", "ALTER SYSTEM SET ssl_ca_file = 'root.crt'"]:
+            self.sql(statement)
+        self.sql("CREATE ROLE robot LOGIN SUPERUSER")
+        self._run("pg_ctl", "restart", "-D", "data", "-l", "log")
 
     def sql(self, statement, database="postgres"):
         return self._run("psql", "-h127.0.0.1", f"-p{self.port}", "-U", self.user, "-Atc", statement, database).strip()

@@ -1,7 +1,6 @@
 """TLS, the bearer token, and the other headers."""
 
 import pickle
-import subprocess
 import sys
 import traceback
 from types import SimpleNamespace
@@ -10,16 +9,11 @@ import grpc
 import pytest
 
 import rmpss
+from service import certify
 from support import Server, bowl, stand_in
 
 TOKEN = "correct-horse"
 PARENT = "00-0af7651916cd43dd8448eb211c80319c-b7ad6b7169203331-01"
-
-
-def certify(folder, name, *options):
-    new_key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", f"{name}.key"]
-    command = ["openssl", "req", "-x509", *new_key, "-subj", f"/CN={name}", "-out", f"{name}.pem", *options]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
 
 @pytest.fixture(scope="module")

@@ -132,13 +132,23 @@ internal abstract class Database : IDisposable
                         or IOException
                         or UnauthorizedAccessException
                         or TimeoutException
+                        or System.Security.Cryptography.CryptographicException
                         or System.Net.Sockets.SocketException
             )
         {
             throw new Refusal(
                 V1.ErrorReason.StoreUnavailable,
-                $"The store {Name} cannot be used: {error.Message.TrimEnd('.')}."
+                $"The store {Name} cannot be used: {string.Join(": ", CausesOf(error).Distinct())}."
             );
         }
     }
+
+    /// <summary>The outermost may say no more than that a handshake failed.</summary>
+    private static IEnumerable<string> CausesOf(Exception? error) =>
+        error switch
+        {
+            null => [],
+            AggregateException several => several.InnerExceptions.SelectMany(CausesOf),
+            _ => [error.Message.TrimEnd('.'), .. CausesOf(error.InnerException)],
+        };
 }

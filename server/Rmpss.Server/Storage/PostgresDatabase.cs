@@ -1,5 +1,4 @@
 using System.Data.Common;
-using System.Web;
 using Npgsql;
 
 namespace Rmpss.Server.Storage;
@@ -7,32 +6,26 @@ namespace Rmpss.Server.Storage;
 /// <summary>A journal that replicas share.</summary>
 internal sealed class PostgresDatabase : Database
 {
-    private const string Form = "postgres://USER:PASSWORD@HOST:PORT/DATABASE";
-
     private readonly NpgsqlDataSource source;
 
     public PostgresDatabase(string location)
     {
-        if (
-            !Uri.TryCreate(location, UriKind.Absolute, out var url)
-            || url.Scheme is not ("postgres" or "postgresql")
-            || url.Host == ""
-            || (url.AbsolutePath + url.Fragment).Contains('@')
-        )
-        {
-            throw Malformed($"A store is a file's path, or {Form} with special characters percent-encoded.");
-        }
-
-        Name = $"{url.Scheme}://{url.Authority}{url.AbsolutePath}";
         var builder = new NpgsqlSlimDataSourceBuilder().EnableTransportSecurity();
-        Configure(builder.ConnectionStringBuilder, url);
+        var settings = builder.ConnectionStringBuilder;
+        (settings.ApplicationName, settings.MaxPoolSize) = ("rmpss", 10);
+        (settings.Timeout, settings.CommandTimeout) = (5, 20);
+        settings.GssEncryptionMode = GssEncryptionMode.Disable;
+
+        // Nothing here outlasts a transaction, and behind PgBouncer a reset would land in the middle of the next.
+        settings.NoResetOnClose = true;
+        Name = PostgresUrl.Apply(location, settings);
         try
         {
-            source = builder.Build();
+            source = settings.TargetSessionAttributes is null ? builder.Build() : builder.BuildMultiHost();
         }
-        catch (ArgumentException error)
+        catch (Exception error) when (error is ArgumentException or NotSupportedException or FormatException)
         {
-            throw Malformed($"The store's URL is not {Form}: {error.Message}");
+            throw PostgresUrl.Malformed($"The store's URL cannot be used: {error.Message}");
         }
     }
 
@@ -67,34 +60,4 @@ internal sealed class PostgresDatabase : Database
                 or PostgresErrorCodes.UndefinedColumn
                 or PostgresErrorCodes.DataCorrupted
                 or PostgresErrorCodes.IndexCorrupted;
-
-    private static void Configure(NpgsqlConnectionStringBuilder settings, Uri url)
-    {
-        var user = url.UserInfo.Split(':', 2);
-        (settings.Host, settings.Port) = (url.DnsSafeHost, url.Port < 0 ? NpgsqlConnection.DefaultPort : url.Port);
-        (settings.Username, settings.Password) = (Part(user[0]), Part(user.ElementAtOrDefault(1)));
-        settings.Database = Part(url.AbsolutePath.TrimStart('/'));
-        (settings.ApplicationName, settings.MaxPoolSize) = ("rmpss", 10);
-        (settings.Timeout, settings.CommandTimeout) = (5, 20);
-        settings.GssEncryptionMode = GssEncryptionMode.Disable;
-
-        var query = HttpUtility.ParseQueryString(url.Query);
-        foreach (var key in query.AllKeys)
-        {
-            try
-            {
-                // libpq's spellings, which hosted databases hand out, besides Npgsql's own.
-                settings[key == "sslrootcert" ? "Root Certificate" : key ?? ""] =
-                    key == "sslmode" ? query[key]!.Replace("-", "") : query[key];
-            }
-            catch (ArgumentException)
-            {
-                throw Malformed($"The store's URL has an unknown setting, or a bad value for one: '{key}'.");
-            }
-        }
-
-        static string? Part(string? text) => string.IsNullOrEmpty(text) ? null : Uri.UnescapeDataString(text);
-    }
-
-    private static Refusal Malformed(string message) => new(V1.ErrorReason.StoreUnusable, message);
 }
