@@ -35,7 +35,8 @@ services:
     environment:
       ASPNETCORE_URLS: http://0.0.0.0:18888
       ASPIRE_DASHBOARD_OTLP_ENDPOINT_URL: http://0.0.0.0:18889
-      DASHBOARD__FRONTEND__BROWSERTOKEN: ${RMPSS_TOKEN:-}
+      # The viewer prints this in its log, so it is never the server's. Left empty, it makes one up.
+      DASHBOARD__FRONTEND__BROWSERTOKEN: ${VIEWER_TOKEN:-}
     ports: ["127.0.0.1:18888:18888"]
     restart: unless-stopped
 

@@ -29,6 +29,7 @@ def test_the_alerts_fire_when_they_should():
 
 def test_the_stack_stores_scrapes_and_traces_a_run(tmp_path, monkeypatch):
     monkeypatch.setenv("RMPSS_TOKEN", TOKEN)
+    monkeypatch.delenv("VIEWER_TOKEN", raising=False)
     monkeypatch.setenv("TRACEPARENT", f"00-{TRACE}-00f067aa0ba902b7-01")
     parts = yaml.safe_load(subprocess.check_output(["docker-compose", "config"], cwd=ROOT))["services"]
     database = parts["postgres"]["environment"]
@@ -73,7 +74,9 @@ def test_the_stack_stores_scrapes_and_traces_a_run(tmp_path, monkeypatch):
         service.process.terminate()  # Which sends what is still waiting to be exported.
         service.process.wait()
         browser = stack.enter_context(chromium())
-        browser.get(here(f"http://viewer:18888/login?t={TOKEN}"))
+        log = (tmp_path / "log").read_text()
+        assert TOKEN not in log + str(parts["viewer"])
+        browser.get(here("http://viewer:18888") + re.search(r"/login\?t=\w+", log)[0])
         for page, words in [(f"traces/detail/{TRACE}", "rmpss.run"), ("structuredlogs", "has run 'quarterly'")]:
             browser.get(here(f"http://viewer:18888/{page}"))
             eventually(lambda: words in browser.execute_script("return document.body.innerText"))
