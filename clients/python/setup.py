@@ -76,5 +76,6 @@ class PlatformWheel(bdist_wheel):
 
 setup(
     version=ElementTree.parse(ROOT / "Directory.Build.props").findtext(".//Version"),
+    license="MIT",  # In pyproject.toml, old and new setuptools accept no form in common.
     cmdclass={"build_py": BuildWithServer, "sdist": SdistWithServer, "bdist_wheel": PlatformWheel},
 )

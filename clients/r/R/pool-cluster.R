@@ -47,16 +47,21 @@ local_cluster_pool <- function(workers, parcel, frame) {
   )
 }
 
-# clusterApplyLB() gives no value until it has all, so an interrupt would lose them. Hence the two functions beneath
-# it, which parallel does not export.
+# clusterApplyLB() gives no value until it has all, so an interrupt would lose them. Hence the two generics beneath it,
+# by which other packages add kinds of cluster. R exports them from 4.4 on, and the releases before that are final.
+node_generic <- function(name) {
+  if (getRversion() >= "4.4") getExportedValue("parallel", name) else utils::getFromNamespace(name, "parallel")
+}
+
 send_call <- function(node, call, tag) {
-  utils::getFromNamespace("sendCall", "parallel")(node, "eval", list(call), tag = tag)
+  task <- list(fun = "eval", args = list(call), return = TRUE, tag = tag)
+  node_generic("sendData")(node, list(type = "EXEC", data = task, tag = NULL))
 }
 
 # Skips replies to earlier work that was interrupted, which must not pass for values.
 receive_reply <- function(node, tag) {
   repeat {
-    message <- utils::getFromNamespace("recvData", "parallel")(node)
+    message <- node_generic("recvData")(node)
     if (identical(message$tag, tag)) {
       return(if (message$success) message$value else stop(message$value, call. = FALSE))
     }

@@ -18,10 +18,24 @@ def unpack(numbers: bytes) -> Array:
     return np.frombuffer(numbers, _DOUBLE)
 
 
+class _Plain(reprlib.Repr):
+    def repr1(self, x: object, level: int) -> str:
+        return super().repr1(_plain(x), level)
+
+
+def _plain(value: object) -> object:
+    """NumPy 2 would show its scalars as np.str_('a') and np.float64(1.0)."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def quote(name: object) -> str:
+    return repr(_plain(name))
+
+
 def describe(value: object) -> str:
     if isinstance(value, np.ndarray) and value.ndim:
         return f"an array of shape {value.shape}"
-    text = reprlib.repr(value)
+    text = _Plain().repr(value)
     return f"a {type(value).__name__}" if "\n" in text else text
 
 

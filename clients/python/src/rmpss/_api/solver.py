@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rmpss._connection.endpoint import Endpoint
-from rmpss._convert import describe, floats
+from rmpss._convert import describe, floats, quote
 from rmpss._outputs.returned import advice_about, read_many
 from rmpss._problem.options import Options, SubjectTo
 from rmpss._result.result import Result
@@ -78,7 +78,7 @@ class Solver:
         """The points of the current batch: the same ones until each has a value, and none once the run has ended."""
         if count is not None:
             raise TypeError(
-                f"ask takes no count, since a batch's points are chosen together. Pass batch_size={count!r} to "
+                f"ask takes no count, since a batch's points are chosen together. Pass batch_size={quote(count)} to "
                 "Solver, or call rmpss.suggest for a different number each time."
             )
         with self._breaking_off():

@@ -1,10 +1,8 @@
 """Where the server is, and what a call shows it."""
 
-import contextlib
 import os
 import re
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +13,6 @@ from rmpss._problem.options import Options
 _LOCAL_PREFIXES = ("unix:", "localhost:", "127.", "[::1]:")
 _TRACEPARENT = r"00-(?!0{32})[0-9a-f]{32}-(?!0{16})[0-9a-f]{16}-[0-9a-f]{2}"
 _PING_MILLISECONDS = 60_000
-_POLLING = "GRPC_POLL_STRATEGY"
 
 
 class Endpoint:
@@ -41,6 +38,8 @@ class Endpoint:
     def open_channel(self) -> Any:
         import grpc
 
+        from rmpss._connection.grpcio import safe_to_fork
+
         target = (self.address or embedded.address()).removeprefix("https://").removeprefix("http://").rstrip("/")
         options: dict[str, int | str] = {
             "grpc.use_local_subchannel_pool": 1,  # Or it would inherit the back-off of earlier channels that failed.
@@ -56,27 +55,11 @@ class Endpoint:
             options["grpc.keepalive_time_ms"] = options["grpc.keepalive_timeout_ms"] = _PING_MILLISECONDS
             options["grpc.http2.ping_timeout_ms"] = _PING_MILLISECONDS
             options["grpc.http2.max_pings_without_data"] = 0
-        with _safe_to_fork():
+        with safe_to_fork():
             if self.is_secure:
                 credentials = grpc.ssl_channel_credentials(self._authorities)
                 return grpc.secure_channel(target, credentials, list(options.items()))
             return grpc.insecure_channel(target, list(options.items()))
-
-
-@contextlib.contextmanager
-def _safe_to_fork() -> Iterator[None]:
-    """gRPC's epoll set outlives its channels, and the forks that inherit it take each other's events and hang.
-
-    gRPC reads this variable once, for its first channel. The user's own programs should not inherit it.
-    """
-    is_ours = _POLLING not in os.environ
-    os.environ.setdefault(_POLLING, "poll")
-    try:
-        yield
-    finally:
-        if is_ours:
-            with contextlib.suppress(KeyError):  # Another thread may have done the same.
-                del os.environ[_POLLING]
 
 
 def _read_authorities(ca_file: str | os.PathLike[str]) -> bytes:

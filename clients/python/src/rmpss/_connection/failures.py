@@ -2,6 +2,7 @@
 
 from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.stream import Loss
+from rmpss._convert import quote
 from rmpss._errors import InvalidProblem, ServerError
 
 _LARGEST_REQUEST = 64 << 20
@@ -35,7 +36,7 @@ def refusal(loss: Loss, endpoint: Endpoint, what: str = "run") -> Exception:
 
 
 def broken_off(loss: Loss, endpoint: Endpoint, run_id: str) -> ServerError:
-    remedy = f" To resume it, make the same call with run_id={run_id!r}." if run_id else ""
+    remedy = f" To resume it, make the same call with run_id={quote(run_id)}." if run_id else ""
     return ServerError(
         f"The run on {endpoint.name} broke off ({str(loss).rstrip('.')}). "
         f"This error's rmpss_result has the best point.{remedy}",

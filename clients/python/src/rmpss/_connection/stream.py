@@ -5,15 +5,13 @@ import threading
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import grpc
-
+from rmpss._connection import grpcio
 from rmpss._connection.calls import Call, Ending, QueuedCall
 from rmpss._connection.endpoint import Endpoint
 from rmpss.v1.solver_pb2 import KeepAlive, SolveRequest, SolveResponse
 
 _SOLVE = "/rmpss.v1.SolverService/Solve"
 _BEAT = SolveRequest(keep_alive=KeepAlive()).SerializeToString()
-_TESTED_GRPCIO = "1.51."
 
 
 class Loss(NamedTuple):
@@ -108,7 +106,7 @@ class Stream:
 
 def _open_call(channel: Any, endpoint: Endpoint) -> Call:
     """The direct way cannot keep a call alive, which only the private server can do without."""
-    if not endpoint.address and grpc.__version__.startswith(_TESTED_GRPCIO):
+    if not endpoint.address and grpcio.is_tested():
         from rmpss._connection.direct import DirectCall
 
         with contextlib.suppress(AttributeError):  # The channel has interceptors.

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmpss._convert import Array, describe, floats, is_a, is_blank
+from rmpss._convert import Array, describe, floats, is_a, is_blank, quote
 from rmpss._outputs.demands import Demands
 from rmpss._outputs.reading import Reading
 
@@ -50,7 +50,7 @@ def read_many(given: Any, demands: Demands) -> Iterator[Reading]:
         names = _checked_names(items, demands)
         columns = [_column(value, name, names).tolist() for name, value in items]
         if len({*map(len, columns)}) > 1:
-            lengths = ", ".join(f"{name!r} has {len(column)}" for name, column in zip(names, columns))
+            lengths = ", ".join(f"{quote(name)} has {len(column)}" for name, column in zip(names, columns))
             raise ValueError(f"Each output must have one number per point, but {lengths}.")
         return (demands.reading(dict(zip(names, row))) for row in zip(*columns))
     is_list = isinstance(given, Iterable) and not isinstance(given, str) and getattr(given, "ndim", 1) > 0
@@ -64,7 +64,7 @@ def _checked_names(items: list[tuple[Any, Any]], demands: Demands) -> list[str]:
             raise TypeError(f"An output's name must be text, not {describe(name)}. {_returned(names)}")
     for name in demands.bounds:
         if name not in names:
-            raise ValueError(f"The output {name!r} is missing. {_returned(names)}")
+            raise ValueError(f"The output {quote(name)} is missing. {_returned(names)}")
     return names
 
 
@@ -72,14 +72,14 @@ def _number(value: object, name: str, names: list[str]) -> float:
     if isinstance(value, float | np.float32):
         return float(value)
     if (array := floats(value)) is None or array.size != 1:
-        raise TypeError(f"The output {name!r} must be one real number, not {describe(value)}. {_returned(names)}")
+        raise TypeError(f"The output {quote(name)} must be one real number, not {describe(value)}. {_returned(names)}")
     return float(array.item())
 
 
 def _column(value: object, name: str, names: list[str]) -> Array:
     if (array := floats(value)) is None or array.squeeze().ndim > 1:
         raise TypeError(
-            f"The output {name!r} must be one real number per point, not {describe(value)}. {_returned(names)}"
+            f"The output {quote(name)} must be one real number per point, not {describe(value)}. {_returned(names)}"
         )
     return array.ravel()
 

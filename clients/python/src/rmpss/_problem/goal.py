@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmpss._convert import describe, optional_number, whole
+from rmpss._convert import describe, optional_number, quote, whole
 from rmpss._errors import InvalidProblem
 from rmpss._problem.options import Options
 from rmpss._tables.cells import text_of
@@ -37,7 +37,7 @@ def _subject_to(given: object) -> dict[str, Bounds]:
 
 
 def _bounds(pair: Any, name: str) -> Bounds:
-    what = f"subject_to[{name!r}]"
+    what = f"subject_to[{quote(name)}]"
     is_list = isinstance(pair, Sequence) and not isinstance(pair, str) or isinstance(pair, np.ndarray) and pair.ndim
     if not is_list or len(pair) != 2:
         raise InvalidProblem(

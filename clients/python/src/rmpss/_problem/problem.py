@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmpss._convert import describe, floats, number, optional_number, whole
+from rmpss._convert import describe, floats, number, optional_number, quote, whole
 from rmpss._errors import InvalidProblem
 from rmpss._outputs.demands import Demands
 from rmpss._problem.goal import encode_goal
@@ -28,7 +28,7 @@ def encode_problem(given: Options, column: str = "") -> Problem:
     problem = Problem(
         space=encode_space(space),
         method=given.method,
-        options={str(key): number(value, f"The option {key!r}") for key, value in (given.options or {}).items()},
+        options={str(key): number(value, f"The option {quote(key)}") for key, value in (given.options or {}).items()},
         max_evals=None if given.max_evals is None else whole(given.max_evals, "max_evals", 64),
         max_seconds=optional_number(given.max_seconds, "max_seconds"),
         target=optional_number(given.target, "target"),
@@ -43,7 +43,7 @@ def encode_problem(given: Options, column: str = "") -> Problem:
     if isinstance(space, Mapping) and isinstance(x0, Mapping):
         for name, start in x0.items():
             if start is not None:
-                problem.block_starts[str(name)].CopyFrom(encode_start(start, f"x0[{name!r}]", space.get(name)))
+                problem.block_starts[str(name)].CopyFrom(encode_start(start, f"x0[{quote(name)}]", space.get(name)))
     elif x0 is not None:
         problem.start.CopyFrom(encode_start(x0, "x0", space))
     return problem

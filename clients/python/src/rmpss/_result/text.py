@@ -34,4 +34,4 @@ def show(value: Any) -> str:
     rest = [f"and {len(items) - MOST_SHOWN} more"] if len(items) > MOST_SHOWN else []
     if rest and all(isinstance(item, float) for _, item in items):  # Of many weights, the largest say the most.
         items.sort(key=lambda entry: -abs(float(entry[1])))
-    return "{" + ", ".join([f"{name!r}: {show(item)}" for name, item in items[:MOST_SHOWN]] + rest) + "}"
+    return "{" + ", ".join([f"{quote(name)}: {show(item)}" for name, item in items[:MOST_SHOWN]] + rest) + "}"

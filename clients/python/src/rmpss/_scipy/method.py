@@ -1,6 +1,7 @@
 """`scipy_method`."""
 
 import inspect
+import sys
 import os
 from collections.abc import Callable
 from functools import partial
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from rmpss._api.optimize import minimize
-from rmpss._convert import Array, array_of, whole
+from rmpss._convert import Array, array_of, quote, whole
 from rmpss._errors import InvalidProblem
 from rmpss._result.result import Result
 
@@ -64,7 +65,7 @@ def scipy_method(
 
     if unknown := sorted(options.keys() - {*_PASSED_ON, *_NOT_NEEDED}):
         known = ", ".join(("maxiter", "disp", *_PASSED_ON))
-        raise InvalidProblem(f"scipy_method cannot honour the option {unknown[0]!r}. It has {known}.")
+        raise InvalidProblem(f"scipy_method cannot honour the option {quote(unknown[0])}. It has {known}.")
     start = np.atleast_1d(array_of(x0, "x0"))
     lower, upper = read_bounds(bounds, len(start))
     rules = read_constraints(constraints, start, lower, upper)
@@ -148,7 +149,12 @@ class _Iterations:
 
 def _wants_a_result(callback: Callable[..., object]) -> bool:
     """SciPy tells its two kinds of callback apart by the name of the parameter."""
+    options: dict[str, Any] = {}
+    if sys.version_info >= (3, 14):  # It would evaluate annotations, whose names may exist only for a type checker.
+        import annotationlib
+
+        options["annotation_format"] = annotationlib.Format.FORWARDREF
     try:
-        return set(inspect.signature(callback).parameters) == {"intermediate_result"}
+        return set(inspect.signature(callback, **options).parameters) == {"intermediate_result"}
     except ValueError:  # Some built-in functions have no signature.
         return False
