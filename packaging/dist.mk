@@ -1,13 +1,16 @@
 # The packages. The root Makefile includes this, so paths are relative to the root.
 
 EXTRA_TEST_TOOLS += python3-cloudpickle python3-distributed python3-matplotlib python3-tqdm procps python3-setuptools python3-wheel
-DIST_TOOLS := gcc libc6-dev zlib1g-dev python3-build python3-setuptools python3-wheel
+DIST_TOOLS := binutils gcc libc6-dev zlib1g-dev python3-build python3-setuptools python3-wheel
 DIST := artifacts/dist
 NATIVE := artifacts/rmpss-server
+OTHER_RUNTIMES ?= linux-arm64 osx-arm64 osx-x64 win-x64
 
-.PHONY: dist dist-native dist-nuget dist-python dist-tools check-dist
+.PHONY: dist dist-native dist-nuget dist-here dist-python dist-others dist-tools check-dist lint-packaging
 
-dist: dist-native dist-nuget dist-python dist-r
+dist: dist-here dist-others
+
+dist-here: dist-native dist-nuget dist-python dist-r
 
 # Its own intermediate files, so that neither this slow build nor the ordinary one undoes the other.
 dist-native: dist-tools
@@ -23,13 +26,24 @@ dist-nuget:
 
 dist-python: dist-native
 	rm -rf $(DIST)/rmpss-[0-9]* clients/python/build clients/python/src/*.egg-info
-	RMPSS_PREBUILT_SERVER=$(CURDIR)/$(NATIVE) $(PYTHON) -m build clients/python --sdist --wheel \
+	platform=$$(packaging/wheel-platform $(NATIVE)) && RMPSS_WHEEL_PLATFORM=$$platform \
+		RMPSS_PREBUILT_SERVER=$(CURDIR)/$(NATIVE) $(PYTHON) -m build clients/python --sdist --wheel \
 		--no-isolation --skip-dependency-check --outdir $(DIST) >artifacts/dist-python.log
+
+dist-others: dist-tools
+	for runtime in $(OTHER_RUNTIMES); do PYTHON=$(PYTHON) packaging/build-other $$runtime || exit; done
 
 dist-tools:
 	@scripts/install-tools $(DIST_TOOLS)
 
-check-dist: dist
+check-dist: dist-here
 	@scripts/install-tools $(CLIENT_TOOLS) git python3-cloudpickle python3-tqdm python3-venv
 	PYTHON=$(PYTHON) packaging/check-installs
 	scripts/check-r-install
+
+lint-others: lint-packaging
+
+# Debian has no actionlint, so the workflow also runs it on itself.
+lint-packaging: tools
+	shellcheck packaging/build-other packaging/wheel-platform
+	@if command -v actionlint >/dev/null; then actionlint; else echo "actionlint is not on the PATH: skipped."; fi

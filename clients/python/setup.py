@@ -71,7 +71,7 @@ class PlatformWheel(bdist_wheel):
         super().finalize_options()
 
     def get_tag(self) -> tuple[str, str, str]:
-        return "py3", "none", super().get_tag()[2]
+        return "py3", "none", os.environ.get("RMPSS_WHEEL_PLATFORM") or super().get_tag()[2]
 
 
 setup(

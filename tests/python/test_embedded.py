@@ -12,6 +12,7 @@ import pytest
 
 import rmpss
 from rmpss._connection import embedded
+from sleepers import sleepers
 from support import bowl
 
 SOLVE = "import rmpss; from rmpss._connection import embedded; rmpss.minimize(sum, 2, max_evals=3)\n"
@@ -59,6 +60,26 @@ def test_an_awkward_environment_does_not_matter(tmp_path):
     deep.mkdir()
     with python(SOLVE, TMPDIR=str(deep), http_proxy="http://127.0.0.1:1", ASPNETCORE_URLS="nonsense") as owner:
         assert (owner.communicate()[0], owner.returncode) == ("", 0)
+
+
+def test_without_unix_sockets_a_token_keeps_it_private_even_once_it_is_replaced():
+    code = SOLVE + """
+first = embedded.address()
+def fun(w):
+    if embedded.address() == first:
+        embedded._running[0].kill(), embedded._running[0].wait()
+    return w @ w
+print(rmpss.minimize(fun, 3, max_evals=9, run_id="by-tcp").nfev, len(rmpss.suggest(3).points))
+rmpss.minimize(sum, 2, server=embedded.address().split("@")[1], token=first.split("@")[0])
+"""
+    with python(code, RMPSS_PRIVATE_TCP="1") as owner:
+        output = owner.communicate()[0]
+    assert output.startswith("9 1\n") and "needs a token" in output.splitlines()[-1]
+
+
+def test_every_client_works_where_unix_sockets_are_turned_off(tmp_path):
+    with sleepers("", 0, 1, RMPSS_PRIVATE_TCP="1", RMPSS_STORE=str(tmp_path / "runs.db")) as answers:
+        assert answers() == [([0.5, 0.5], 1)] * 3
 
 
 def test_forked_workers_can_run_their_own_searches():

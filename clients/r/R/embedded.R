@@ -30,7 +30,8 @@ start_server <- function(executable, call) {
   if (!is_runnable(executable)) {
     abort_start("Cannot run the rmpss server {.file {executable}}.", call)
   }
-  child <- .Call(c_child_start, c("env", "DOTNET_EnableDiagnostics=0", executable, "serve", "--embedded"))
+  settings <- c("DOTNET_EnableDiagnostics=0", "RMPSS_PRIVATE_TCP=0")
+  child <- .Call(c_child_start, c("env", settings, executable, "serve", "--embedded"))
   line <- ""
   on.exit(if (!grepl(ready_line, line)) .Call(c_child_end, child))
   line <- first_line(child)

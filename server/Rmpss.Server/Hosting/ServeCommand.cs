@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.Net;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
+using System.Security.Cryptography;
 using Rmpss.Server.Storage;
 
 namespace Rmpss.Server.Hosting;
@@ -10,6 +12,10 @@ internal static class ServeCommand
 {
     /// <summary>SIGXFSZ. Ignored, it leaves a write that fails, as on a full disk, and not a dead server.</summary>
     private const PosixSignal FileTooLarge = (PosixSignal)25;
+
+    /// <summary>gRPC's libraries do not all have them on Windows, and a sandbox may forbid them anywhere.</summary>
+    private static bool LacksUnixSockets =>
+        OperatingSystem.IsWindows() || Environment.GetEnvironmentVariable("RMPSS_PRIVATE_TCP") == "1";
 
     public static Command Create()
     {
@@ -27,7 +33,7 @@ internal static class ServeCommand
                     ? null
                     : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
                 using var stores = new StoreSource(options.Store(given));
-                await (options.IsEmbedded(given) ? ServeParent(options, given, stores) : Serve(options, given, stores));
+                await (!options.IsEmbedded(given) ? Serve(options, given, stores) : LacksUnixSockets ? ServeParentByTcp(options, given, stores) : ServeParent(options, given, stores));
             }
         );
         return command;
@@ -63,6 +69,16 @@ internal static class ServeCommand
         );
         await Start(server, socket.Path);
         Console.WriteLine($"listening on unix:{socket.Path}");
+        await server.WaitForShutdownAsync();
+    }
+
+    /// <summary>Every user of the machine can reach a port, so the parent is given a token through its pipe.</summary>
+    private static async Task ServeParentByTcp(ServeOptions options, ParseResult given, StoreSource stores)
+    {
+        var (anyPort, token) = (new IPEndPoint(IPAddress.Loopback, 0), RandomNumberGenerator.GetHexString(48));
+        await using var server = ServerHost.Build(options.Read(given, anyPort, token), stores);
+        await Start(server, $"{anyPort}");
+        Console.WriteLine($"listening on {token}@{ListenAddress.Bound($"{anyPort}", server.Urls.First())}");
         await server.WaitForShutdownAsync();
     }
 

@@ -24,7 +24,7 @@ internal sealed class ServeOptions
     private readonly Option<string> store = new("--store")
     {
         Description =
-            "The journal: a SQLite file, a postgres:// URL, or 'none'. By default RMPSS_STORE, else ~/.local/share/rmpss/runs.db.",
+            "The journal: a SQLite file, a postgres:// URL, or 'none'. By default RMPSS_STORE, else rmpss/runs.db in the user's folder for data.",
         HelpName = "FILE_OR_URL",
     };
     private readonly Option<string> certificate = new("--tls-cert")
@@ -49,7 +49,7 @@ internal sealed class ServeOptions
     private readonly Option<bool> embedded = new("--embedded")
     {
         Description =
-            "Serve the parent process alone: listen on a private Unix socket, and exit when standard input closes.",
+            "Serve the parent process alone: listen at a private address, and exit when standard input closes.",
     };
     private readonly Option<double?> maxRuns = Number("--max-runs", "The most runs at once.", 1000, least: 1);
     private readonly Option<double?> maxRunsPerName = Number(
@@ -138,7 +138,8 @@ internal sealed class ServeOptions
 
     /// <param name="given">The command line.</param>
     /// <param name="privateSocket">Where an embedded server listens.</param>
-    public ServerSettings Read(ParseResult given, EndPoint? privateSocket)
+    /// <param name="privateToken">What guards that, if anything must.</param>
+    public ServerSettings Read(ParseResult given, EndPoint? privateSocket, string? privateToken = null)
     {
         var isEmbedded = privateSocket is not null;
         if (isEmbedded && new[] { listen, certificate, http }.Any(flag => given.GetResult(flag) is { Implicit: false }))
@@ -153,7 +154,7 @@ internal sealed class ServeOptions
             throw new UsageException("--embedded serves its parent alone, so it takes no --tokens.");
         }
 
-        var token = isEmbedded ? null : Token.FromEnvironment();
+        var token = isEmbedded ? privateToken : Token.FromEnvironment();
         var isOpen = token is not null || given.GetValue(tokens) is not null || given.GetValue(anonymous);
         return new()
         {
@@ -208,7 +209,10 @@ internal sealed class ServeOptions
         {
             X509Certificate2Collection chain = [];
             chain.ImportFromPemFile(certificate);
-            return (X509Certificate2.CreateFromPemFile(certificate, key), chain);
+            var own = X509Certificate2.CreateFromPemFile(certificate, key);
+
+            // Windows serves TLS only with a key that it has imported.
+            return (OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), null) : own, chain);
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)

@@ -86,6 +86,9 @@ internal sealed class SqliteDatabase : Database
 
         // Left to itself, the library sleeps 150 ms whenever another process is writing.
         SQLitePCL.raw.sqlite3_busy_timeout(connection.Handle, 1000 * SecondsToWait);
+
+        // On macOS a plain fsync leaves a commit in the drive's cache. Elsewhere this does nothing.
+        SQLitePCL.raw.sqlite3_exec(connection.Handle, "PRAGMA fullfsync = ON");
         return connection;
     }
 

@@ -22,8 +22,8 @@ internal sealed class Endpoint
         );
     }
 
-    /// <summary>The headers of each call.</summary>
-    public Metadata Metadata { get; }
+    /// <summary>The headers of a call on the latest channel.</summary>
+    public Metadata Metadata { get; private set; }
 
     /// <summary>Null when the run needs no server.</summary>
     public static Endpoint? For(RunOptions options)
@@ -40,24 +40,33 @@ internal sealed class Endpoint
     public async ValueTask<GrpcChannel> ConnectAsync(CancellationToken cancellationToken)
     {
         var handler = Transport.NewHandler(address, trust);
-        if (address is null)
-        {
-            var socket = await PrivateServer.SocketAsync(cancellationToken).ConfigureAwait(false);
-            handler.ConnectCallback = (_, token) => OpenAsync(socket, token);
-        }
-        else
+        if (address is not null)
         {
             // Pings find a server whose machine went away. One that is only thinking still answers them.
             handler.KeepAlivePingDelay = handler.KeepAlivePingTimeout = TimeSpan.FromMinutes(1);
         }
 
         return GrpcChannel.ForAddress(
-            address ?? new("http://localhost"),
+            address ?? await LeadToPrivateServerAsync(handler, cancellationToken).ConfigureAwait(false),
             new() { HttpHandler = handler, DisposeHttpClient = true }
         );
     }
 
     public override string ToString() => address is null ? "the private server" : $"the server at {address.Authority}";
+
+    private async ValueTask<Uri> LeadToPrivateServerAsync(SocketsHttpHandler handler, CancellationToken cancellationToken)
+    {
+        var found = await PrivateServer.AddressAsync(cancellationToken).ConfigureAwait(false);
+        if (found.StartsWith(PrivateServer.Unix, StringComparison.Ordinal))
+        {
+            handler.ConnectCallback = (_, token) => OpenAsync(found[PrivateServer.Unix.Length..], token);
+            return new("http://localhost");
+        }
+
+        var guarded = Transport.Parse(found);
+        Metadata = Headers.For(guarded.UserInfo);
+        return Transport.Parse(guarded.Authority);
+    }
 
     private static async ValueTask<Stream> OpenAsync(string path, CancellationToken cancellationToken)
     {

@@ -7,23 +7,25 @@ namespace Rmpss.Client.Remote;
 /// <summary>Started on first use, reused, and gone when this process is, since it exits when its input closes.</summary>
 internal static class PrivateServer
 {
-    private const string Ready = "listening on unix:";
+    public const string Unix = "unix:";
+
+    private const string Ready = "listening on ";
     private static readonly TimeSpan TimeToStart = TimeSpan.FromMinutes(1);
     private static readonly Lock Gate = new();
-    private static Task<(Process Process, string Socket)>? running;
+    private static Task<(Process Process, string Address)>? running;
 
-    /// <summary>The path of its socket.</summary>
-    public static async ValueTask<string> SocketAsync(CancellationToken cancellationToken) =>
-        (await Running().WaitAsync(cancellationToken).ConfigureAwait(false)).Socket;
+    /// <summary>Either unix:PATH, or TOKEN@HOST:PORT.</summary>
+    public static async ValueTask<string> AddressAsync(CancellationToken cancellationToken) =>
+        (await Running().WaitAsync(cancellationToken).ConfigureAwait(false)).Address;
 
-    private static Task<(Process Process, string Socket)> Running()
+    private static Task<(Process Process, string Address)> Running()
     {
         lock (Gate)
         {
             // A cleaner of temporary files may take the socket from under a server that has long been idle.
             if (
-                running is { IsCompletedSuccessfully: true, Result: var (process, socket) }
-                && (process.HasExited || !File.Exists(socket))
+                running is { IsCompletedSuccessfully: true, Result: var (process, address) }
+                && (process.HasExited || address.StartsWith(Unix, StringComparison.Ordinal) && !File.Exists(address[Unix.Length..]))
             )
             {
                 End(process);
@@ -80,6 +82,7 @@ internal static class PrivateServer
                 {
                     RedirectStandardInput = true,
                     RedirectStandardOutput = true,
+                    CreateNoWindow = true,
                     Environment = { ["DOTNET_EnableDiagnostics"] = "0" },
                 }
             )!;

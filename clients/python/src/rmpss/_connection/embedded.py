@@ -2,7 +2,6 @@
 
 import atexit
 import os
-import select
 import shutil
 import subprocess
 import threading
@@ -26,6 +25,7 @@ def launch() -> None:
 
 
 def address() -> str:
+    """Either unix:PATH, or TOKEN@HOST:PORT."""
     global _running
     with _lock:
         process, found = _launch()
@@ -57,6 +57,7 @@ def _start(executable: str) -> "subprocess.Popen[bytes]":
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             env={**os.environ, "DOTNET_EnableDiagnostics": "0"},
         )
     except OSError as error:
@@ -65,8 +66,12 @@ def _start(executable: str) -> "subprocess.Popen[bytes]":
 
 def _read_address(process: "subprocess.Popen[bytes]") -> str:
     assert process.stdout is not None
-    is_ready = select.select([process.stdout], [], [], _SECONDS_TO_START)[0]
-    line = process.stdout.readline().decode(errors="replace") if is_ready else ""
+    limit = threading.Timer(_SECONDS_TO_START, process.kill)  # Windows cannot wait on a pipe for a set time.
+    limit.start()
+    try:
+        line = process.stdout.readline().decode(errors="replace")
+    finally:
+        limit.cancel()
     if not line.startswith(_READY):
         with process:
             process.kill()

@@ -30,17 +30,21 @@ class Endpoint:
         if ca_file is not None and not self.is_secure:
             raise ValueError(f"ca_file is for a server at 'https://host:port', and not for {self.name}.")
         self._authorities = None if ca_file is None else _read_authorities(ca_file)
-        headers = {"authorization": self.address and _authorization(token), "traceparent": _traceparent()}
-        self.headers = [(name, value) for name, value in headers.items() if value]
+        self._headers = {"authorization": self.address and _authorization(token), "traceparent": _traceparent()}
         if not self.address:
             embedded.launch()
+
+    @property
+    def headers(self) -> list[tuple[str, str]]:
+        """For a call on the latest channel."""
+        return [(name, value) for name, value in self._headers.items() if value]
 
     def open_channel(self) -> Any:
         import grpc
 
         from rmpss._connection.grpcio import safe_to_fork
 
-        target = (self.address or embedded.address()).removeprefix("https://").removeprefix("http://").rstrip("/")
+        target = (self.address or self._private_address()).removeprefix("https://").removeprefix("http://").rstrip("/")
         options: dict[str, int | str] = {
             "grpc.use_local_subchannel_pool": 1,  # Or it would inherit the back-off of earlier channels that failed.
             "grpc.min_reconnect_backoff_ms": 4000,  # Despite its name, how long to wait for a connection.
@@ -60,6 +64,13 @@ class Endpoint:
                 credentials = grpc.ssl_channel_credentials(self._authorities)
                 return grpc.secure_channel(target, credentials, list(options.items()))
             return grpc.insecure_channel(target, list(options.items()))
+
+    def _private_address(self) -> str:
+        address = embedded.address()
+        if not address.startswith("unix:"):
+            token, _, address = address.rpartition("@")
+            self._headers["authorization"] = f"Bearer {token}"
+        return address
 
 
 def _read_authorities(ca_file: str | os.PathLike[str]) -> bytes:
