@@ -64,11 +64,12 @@ def test_the_systems_authorities_are_not_a_file(opened, keys):
 
 
 @pytest.mark.parametrize("url, words", [
-    ("{login}localhost:{port}/db?sslmode=verify-full&sslrootcert={keys}/ours.pem", "handshake: .*NameMismatch"),
+    ("{login}localhost:{port}/db?sslmode=verify-full&sslrootcert={keys}/ours.pem", "not for the host localhost"),
+    ("{login}{host}/db?sslmode=verify-ca&sslrootcert={keys}/robot.pem", "issued by CN=ours, is not trusted"),
     ("{login}{host}/db?sslmode=verify-full&sslrootcert={keys}/absent.pem", "absent.pem"),
     ("{login}{host}/db?sslmode=require&sslcert={keys}/robot.pem&sslkey={keys}/ours.key", "key"),
     ("{login}{host}/db?sslmode=require&sslrootcert=system", "needs sslmode=verify-full"),
-    ("{login}{host}/db?sslmode=disable&channel_binding=require", "channel binding"),
+    ("{login}{host}/db?sslmode=disable&channel_binding=require", "ChannelBinding"),
     ("{login}{host}/db?target_session_attrs=standby", "No suitable host"),
     ("{login}{host}/db?sslcrl=revoked.pem", "'sslcrl', which .* cannot honour"),
     ("{login}{host}/db?connect_timeout=soon", "bad value for one: 'connect_timeout'"),

@@ -139,7 +139,7 @@ def test_a_changed_file_admits_and_withdraws_and_a_broken_one_does_neither(token
         with rmpss.Solver(**call, token="of-ana") as withdrawn, rmpss.Solver(**call, token="of-an") as kept:
             tokens.write_text("ana:renewed\nhunter2")
             eventually(lambda: "stay as they were: line 2" in server.log)
-            withdrawn.tell([bowl(x) for x in withdrawn.ask()])
+            withdrawn.tell(told := [bowl(x) for x in withdrawn.ask()])
             withdrawn.ask()
 
             tokens.write_text("ana:renewed\nan:of-an")
@@ -149,7 +149,7 @@ def test_a_changed_file_admits_and_withdraws_and_a_broken_one_does_neither(token
             assert kept.stop().status == "stopped"
 
         assert runs(server, "of-ana", "list").returncode == 1
-        assert json.loads(runs(server, "renewed", "show", "q3", "--json").stdout)["run"]["evaluations"] == "1"
+        assert json.loads(runs(server, "renewed", "show", "q3", "--json").stdout)["run"]["evaluations"] == f"{len(told)}"
         assert "hunter2" not in server.log and "of-ana" not in server.log
 
 

@@ -76,7 +76,7 @@ def test_the_page_follows_a_run_in_a_browser(browser, shown, tmp_path):
         eventually(lambda: "not answering" in shown("#link")[0])
 
 
-@pytest.mark.parametrize("name", [NAME, "../..", "a&person=b#c %41+\r\nSet-Cookie: é🙂\";"])
+@pytest.mark.parametrize("name", [NAME, "../..&person=b#c %41+\r\nSet-Cookie: é🙂\";"])
 def test_a_run_has_a_page_and_exports_whatever_its_names(browser, shown, tmp_path, name):
     def fun(w):
         return {"cost": np.sum((w - [0.7, 0.2, 0.1]) ** 2), WEIGHT: w[1], "beyond": w[2], "note": 3}
@@ -91,7 +91,7 @@ def test_a_run_has_a_page_and_exports_whatever_its_names(browser, shown, tmp_pat
 
         printed = name.replace("\r\n", "\\u000d\\u000a")
         eventually(lambda: browser.title == f"{printed} - rmpss")
-        assert (shown("h2"), shown(".person", "innerText"), shown(".message")) == ([printed], ["O'Neil"], [result.message])
+        assert shown("h2, .person, .message", "innerText") == [printed, "O'Neil", result.message]
         assert {row[0]: float(row[1]) for row in rows(shown, ".weights")} == pytest.approx(result.named, abs=1e-3)
         assert {row[0]: row[2:] for row in rows(shown, ".outputs")} == {
             "cost": ["", "", ""], WEIGHT: ["", "1", "met"], "beyond": ["2", "3", "missed by 1"], "note": ["", "", ""],
@@ -115,10 +115,11 @@ def test_a_run_of_the_first_release_has_a_page_that_credits_only_what_came_since
     with Server("--http", "127.0.0.1:0", store=store) as service:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rmpss.ResumeWarning)
-            rmpss.minimize(bowl, 4, max_evals=90, run_id="finished", seed=5, server=service.address)
-        browser.get(service.page + "/run?id=finished")
+            rmpss.minimize(bowl, 4, max_evals=90, run_id="foreign", server=service.address)
+        browser.get(service.page + "/run?id=foreign")
         *since, before = rows(shown, ".strategies")
-        assert before == ["not recorded", "30", "", ""] and sum(int(row[1]) for row in since) == 60
+        stored = len(json.loads((ROOT / "tests/journals/format-1.json").read_text())["foreign"]["evaluations"])
+        assert before == ["not recorded", f"{stored}", "", ""] and sum(int(row[1]) for row in since) == 90 - stored
         assert sum(float(row[3].rstrip("%")) for row in since) == pytest.approx(100, abs=0.3)
         assert shown(".curve", "getBBox().height") == [128]
 

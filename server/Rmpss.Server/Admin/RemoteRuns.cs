@@ -21,5 +21,6 @@ internal sealed class RemoteRuns(CallInvoker server) : IRuns
     public async Task<V1.Run> Cancel(RunName name) =>
         (await client.CancelRunAsync(new() { RunId = name.RunId, Person = name.Person }, deadline: Deadline)).Run;
 
-    public async Task Delete(RunName name) => await client.DeleteRunAsync(new() { RunId = name.RunId, Person = name.Person }, deadline: Deadline);
+    public async Task Delete(RunName name) =>
+        await client.DeleteRunAsync(new() { RunId = name.RunId, Person = name.Person }, deadline: Deadline);
 }

@@ -32,7 +32,10 @@ internal sealed class RunEndpoint(StoreSource stores, Instruments instruments) :
         );
 
     public override Task<V1.CancelRunResponse> CancelRun(V1.CancelRunRequest request, ServerCallContext context) =>
-        Answer<V1.CancelRunResponse>(context, async catalog => new() { Run = await catalog.Cancel(new(request.Person, request.RunId)) });
+        Answer<V1.CancelRunResponse>(
+            context,
+            async catalog => new() { Run = await catalog.Cancel(new(request.Person, request.RunId)) }
+        );
 
     public override Task<V1.DeleteRunResponse> DeleteRun(V1.DeleteRunRequest request, ServerCallContext context) =>
         Answer<V1.DeleteRunResponse>(

@@ -14,7 +14,16 @@ internal static class RunText
 
     public static string Table(IReadOnlyList<V1.Run> runs) =>
         Aligned([
-            ["RUN", "STATE", "METHOD", "WIDTH", "EVALUATIONS", "BEST", "UPDATED", runs.Any(run => run.Person != "") ? "PERSON" : ""],
+            [
+                "RUN",
+                "STATE",
+                "METHOD",
+                "WIDTH",
+                "EVALUATIONS",
+                "BEST",
+                "UPDATED",
+                runs.Any(run => run.Person != "") ? "PERSON" : "",
+            ],
             .. runs.Select(run =>
                 new[]
                 {

@@ -45,7 +45,10 @@ internal sealed class RunsCommand
             store,
             Doing(new("list", "List the runs, the newest first.") { json }, List),
             Doing(new("show", "Print a run and its best point.") { name, person, json }, Show),
-            Doing(new("export", "Write every point and value of a run.") { name, person, format, trace, output }, Export),
+            Doing(
+                new("export", "Write every point and value of a run.") { name, person, format, trace, output },
+                Export
+            ),
             Doing(new("cancel", "End a run. Its client gets the best point so far.") { name, person }, Cancel),
             Doing(
                 new("delete", "Remove a run for good.") { name, person },

@@ -32,8 +32,7 @@ internal sealed class Refusal(V1.ErrorReason reason, string message) : Exception
             _ => StatusCode.InvalidArgument,
         };
 
-    public static Refusal NoSuchRun(RunName name) =>
-        new(V1.ErrorReason.RunNotFound, $"The store has no run {name}.");
+    public static Refusal NoSuchRun(RunName name) => new(V1.ErrorReason.RunNotFound, $"The store has no run {name}.");
 
     public static Refusal InUse(RunName name) =>
         new(

@@ -42,6 +42,7 @@ internal static class Download
 
     private static string FileNameOf(RunName name) =>
         string.Concat(
-            name.RunId.Take(LongestFileName).Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_')
+            name.RunId.Take(LongestFileName)
+                .Select(letter => char.IsLetterOrDigit(letter) || letter == '-' ? letter : '_')
         );
 }

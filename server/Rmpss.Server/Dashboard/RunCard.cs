@@ -67,9 +67,7 @@ internal static class RunCard
             )
         );
         var caption =
-            point.Length > most
-                ? $"Best weights, the largest {most:N0} of {point.Length:N0}"
-                : "Best weights";
+            point.Length > most ? $"Best weights, the largest {most:N0} of {point.Length:N0}" : "Best weights";
         return largest.Count == 0
             ? Html.Empty
             : Html.Of($"""<table class="weights"><caption>{caption}</caption>{Html.Join(rows)}</table>""");

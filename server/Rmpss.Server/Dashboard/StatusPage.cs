@@ -8,7 +8,8 @@ internal sealed class StatusPage(StoreSource stores, LabelCache labels)
     private const int RunsPerPage = 30,
         WeightsShown = 8;
 
-    public Html Render(Caller caller, Bookmark after) => Frame.Of("rmpss runs", Html.Of($"rmpss runs"), Runs(caller, after));
+    public Html Render(Caller caller, Bookmark after) =>
+        Frame.Of("rmpss runs", Html.Of($"rmpss runs"), Runs(caller, after));
 
     private Html Runs(Caller caller, Bookmark after)
     {

@@ -33,7 +33,11 @@ internal static class ServeCommand
                     ? null
                     : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
                 using var stores = new StoreSource(options.Store(given));
-                await (!options.IsEmbedded(given) ? Serve(options, given, stores) : LacksUnixSockets ? ServeParentByTcp(options, given, stores) : ServeParent(options, given, stores));
+                await (
+                    !options.IsEmbedded(given) ? Serve(options, given, stores)
+                    : LacksUnixSockets ? ServeParentByTcp(options, given, stores)
+                    : ServeParent(options, given, stores)
+                );
             }
         );
         return command;

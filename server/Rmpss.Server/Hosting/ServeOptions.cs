@@ -168,7 +168,8 @@ internal sealed class ServeOptions
             MaxRuns = (int)given.GetValue(maxRuns)!,
             MaxRunsPerName = (int)given.GetValue(maxRunsPerName)!,
             MaxRunMegabytes = (int)given.GetValue(maxMegabytes)!,
-            MaxTotalMegabytes = given.GetValue(maxTotalMegabytes) ?? (isEmbedded ? double.PositiveInfinity : MegabytesForRuns),
+            MaxTotalMegabytes =
+                given.GetValue(maxTotalMegabytes) ?? (isEmbedded ? double.PositiveInfinity : MegabytesForRuns),
             MaxStoredGigabytes = isEmbedded ? double.PositiveInfinity : given.GetValue(maxGigabytes)!.Value,
             FirstMessageTimeout = TimeSpan.FromSeconds(given.GetValue(firstMessage)!.Value),
             KeepAlive = isEmbedded ? null : TimeSpan.FromSeconds(given.GetValue(keepAlive)!.Value),
@@ -212,7 +213,12 @@ internal sealed class ServeOptions
             var own = X509Certificate2.CreateFromPemFile(certificate, key);
 
             // Windows serves TLS only with a key that it has imported.
-            return (OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), null) : own, chain);
+            return (
+                OperatingSystem.IsWindows()
+                    ? X509CertificateLoader.LoadPkcs12(own.Export(X509ContentType.Pkcs12), null)
+                    : own,
+                chain
+            );
         }
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)

@@ -35,7 +35,12 @@ internal sealed class TokenGuard(ServerSettings settings, People people, Instrum
 
         // Any web site can point its own name at loopback, and then read what is served there.
         var host = context.Request.Host.Host;
-        if (!settings.NeedsToken && !settings.AllowsAnonymous && host != "localhost" && !IPAddress.TryParse(host, out _))
+        if (
+            !settings.NeedsToken
+            && !settings.AllowsAnonymous
+            && host != "localhost"
+            && !IPAddress.TryParse(host, out _)
+        )
         {
             context.Response.StatusCode = StatusCodes.Status403Forbidden;
             return context.Response.WriteAsync("Without a token, open this page as localhost or by its IP address.\n");

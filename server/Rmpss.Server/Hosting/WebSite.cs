@@ -63,7 +63,10 @@ internal static class WebSite
                 var after = Bookmark.Parse($"{request.Query["before"]}") ?? Bookmark.Start;
                 return Send(response, services.GetRequiredService<StatusPage>().Render(caller, after));
             case "/run":
-                return Send(response, services.GetRequiredService<RunPage>().Render(catalog.Find(Frame.NameIn(request))));
+                return Send(
+                    response,
+                    services.GetRequiredService<RunPage>().Render(catalog.Find(Frame.NameIn(request)))
+                );
             case "/export.csv":
                 return Download.Send(context, catalog, Frame.NameIn(request), isJson: false);
             case "/export.json":

@@ -77,7 +77,12 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
         opening.IsReconnecting
             ? throw Refusal.NoSuchRun(name)
             : store.Create(
-                name.RunId == "" ? name with { RunId = $"run-{RandomNumberGenerator.GetHexString(12, lowercase: true)}" } : name,
+                name.RunId == ""
+                    ? name with
+                    {
+                        RunId = $"run-{RandomNumberGenerator.GetHexString(12, lowercase: true)}",
+                    }
+                    : name,
                 isNamed: name.RunId != "",
                 owner,
                 problem,

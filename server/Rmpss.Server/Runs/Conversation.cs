@@ -17,12 +17,7 @@ internal sealed class Conversation
     private long received;
     private TimeSpan lastWait;
 
-    public Conversation(
-        LiveStream stream,
-        OutputReader reader,
-        Journal? journal,
-        CallWatch watch
-    )
+    public Conversation(LiveStream stream, OutputReader reader, Journal? journal, CallWatch watch)
     {
         (this.stream, this.reader, this.journal, this.watch) = (stream, reader, journal, watch);
         var earlier = journal?.Saved.Evaluations ?? 0;

@@ -95,7 +95,9 @@ internal sealed class Footprint
         var width = Math.Max(1, blocks.Sum(block => block.Count));
         var kept = Math.Min(evaluations, Capacity.EvaluationsKept(width));
         var table = kept * sizeof(double) * (width + 8);
-        var outputs = demands is null ? 0 : (kept * Capacity.Outputs + earlierRows * demands.Names.Count) * BytesPerOutput;
+        var outputs = demands is null
+            ? 0
+            : (kept * Capacity.Outputs + earlierRows * demands.Names.Count) * BytesPerOutput;
         var earlier =
             CopiesOfEarlier
             * sizeof(double)
@@ -105,7 +107,10 @@ internal sealed class Footprint
             problem is not { Noise: null, BatchSize: null, Earlier: null, Objective: null } ? LargeModelsMegabytes
             : problem.MaxEvals is not null ? SmallModelsMegabytes
             : 0;
-        var models = Math.Min(matrices * sizeof(double) * Math.Pow(evaluations + earlierRows, 2), mostForModels * Megabyte);
+        var models = Math.Min(
+            matrices * sizeof(double) * Math.Pow(evaluations + earlierRows, 2),
+            mostForModels * Megabyte
+        );
         return models + cache + history + search + table + outputs + earlier;
     }
 }

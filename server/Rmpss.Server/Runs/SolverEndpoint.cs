@@ -48,8 +48,7 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         var width = opening.Problem.Space.Blocks.Sum(entry => entry.Block.Count);
         var solver = await share.Run(
             () => ValueTask.FromResult(opening.NewSolver(clock)),
-            isHeavy: width > MostLightWeights
-                || opening.Message.CalculateSize() > MostLightBytes
+            isHeavy: width > MostLightWeights || opening.Message.CalculateSize() > MostLightBytes
         );
 
         await using var journal =

@@ -20,5 +20,6 @@ internal sealed record Bookmark(long Number, string RunId = "")
             ? new(number, parts.ElementAtOrDefault(1) ?? "")
         : null;
 
-    public override string ToString() => Number.ToString(CultureInfo.InvariantCulture) + (RunId == "" ? "" : $":{RunId}");
+    public override string ToString() =>
+        Number.ToString(CultureInfo.InvariantCulture) + (RunId == "" ? "" : $":{RunId}");
 }

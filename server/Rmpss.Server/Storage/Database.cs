@@ -132,7 +132,6 @@ internal abstract class Database : IDisposable
                         or IOException
                         or UnauthorizedAccessException
                         or TimeoutException
-                        or System.Security.Cryptography.CryptographicException
                         or System.Net.Sockets.SocketException
             )
         {

@@ -1,4 +1,7 @@
 using System.Data.Common;
+using System.Net.Security;
+using System.Security.Authentication;
+using System.Security.Cryptography;
 using Npgsql;
 
 namespace Rmpss.Server.Storage;
@@ -21,7 +24,7 @@ internal sealed class PostgresDatabase : Database
         Name = PostgresUrl.Apply(location, settings);
         try
         {
-            source = settings.TargetSessionAttributes is null ? builder.Build() : builder.BuildMultiHost();
+            source = builder.UseSslClientAuthenticationOptionsCallback(ExplainRejections).Build();
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException or FormatException)
         {
@@ -35,7 +38,18 @@ internal sealed class PostgresDatabase : Database
 
     public override void Dispose() => source.Dispose();
 
-    protected override DbConnection Connect() => source.OpenConnection();
+    protected override DbConnection Connect()
+    {
+        try
+        {
+            return source.OpenConnection();
+        }
+        catch (Exception error) when (error is ArgumentException or CryptographicException or NotSupportedException)
+        {
+            // Npgsql passes on as they are the faults of a certificate's or a key's file.
+            throw new NpgsqlException("Failed to connect", error);
+        }
+    }
 
     protected override void Prepare() =>
         Write(sql =>
@@ -60,4 +74,23 @@ internal sealed class PostgresDatabase : Database
                 or PostgresErrorCodes.UndefinedColumn
                 or PostgresErrorCodes.DataCorrupted
                 or PostgresErrorCodes.IndexCorrupted;
+
+    /// <summary>With a private authority, Npgsql says only that its callback rejected the certificate.</summary>
+    private static void ExplainRejections(SslClientAuthenticationOptions tls)
+    {
+        if (tls.RemoteCertificateValidationCallback is { } accepts)
+        {
+            tls.RemoteCertificateValidationCallback = (sender, certificate, chain, errors) =>
+                accepts(sender, certificate, chain, errors)
+                    ? true
+                    : throw new AuthenticationException(
+                        $"The certificate of {certificate?.Subject}, issued by {certificate?.Issuer}, "
+                            + (
+                                errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
+                                    ? $"is not for the host {tls.TargetHost}"
+                                    : $"is not trusted ({string.Join(", ", chain?.ChainStatus.Select(link => link.Status) ?? [])})"
+                            )
+                    );
+        }
+    }
 }

@@ -30,6 +30,9 @@ internal static partial class PostgresUrl
         ["user"] = "Username",
     };
 
+    /// <summary>Those of require_auth, as Npgsql spells them.</summary>
+    private static readonly string[] Methods = ["Password", "MD5", "GSS", "SSPI", "ScramSHA256", "None"];
+
     /// <summary>Tuning that Npgsql lacks or that a journal must not take, and hints that hosts add for other drivers.</summary>
     private static readonly string[] Ignored =
     [
@@ -88,6 +91,12 @@ internal static partial class PostgresUrl
                     : throw Malformed("The store's URL has sslrootcert=system, which needs sslmode=verify-full.");
         }
 
+        if (settings is { TargetSessionAttributes: not (null or "any"), Host: { } host } && !host.Contains(','))
+        {
+            // Npgsql checks a host's role only if it has a list to choose from.
+            settings.Host = $"{host},{host}";
+        }
+
         return $"{url.Groups["scheme"]}://{url.Groups["hosts"]}/{url.Groups["database"]}";
 
         string? Part(string name) => url.Groups[name].Value is [_, ..] text ? Uri.UnescapeDataString(text) : null;
@@ -110,7 +119,7 @@ internal static partial class PostgresUrl
                 ("ssl", "true") or ("requiressl", "1") => ("SSL Mode", "Require"),
                 ("keepalives", _) => ("TCP Keepalive", $"{value != "0"}"),
                 ("load_balance_hosts", "random" or "disable") => ("Load Balance Hosts", $"{value == "random"}"),
-                ("require_auth", _) => (Keywords[key], value.Replace("-", "")),
+                ("require_auth", _) => (Keywords[key], Methods.Aggregate(value.Replace("-", ""), Respelt)),
                 _ => (Keywords.GetValueOrDefault(key, key), value),
             };
             settings[keyword] = meaning;
@@ -121,15 +130,18 @@ internal static partial class PostgresUrl
         }
     }
 
+    private static string Respelt(string text, string word) =>
+        text.Replace(word, word, StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Not <see cref="Uri"/>, which takes neither several hosts nor a socket's folder.</summary>
     [GeneratedRegex(
         """
-        ^(?<scheme>postgres(ql)?)://
-        ((?<user>[^:@/?\#]*)(:(?<password>[^@/?\#]*))?@)?
-        (?<hosts>(((?>[\w.%-]+)|\[[\w:.%]+\])(:\d{1,5})?(,|(?=[/?]|$)))*)
-        (/(?<database>[^@?\#]*))?
-        (\?(?<query>[^\#]*))?$
-        """,
+            ^(?<scheme>postgres(ql)?)://
+            ((?<user>[^:@/?\#]*)(:(?<password>[^@/?\#]*))?@)?
+            (?<hosts>(((?>[\w.%-]+)|\[[\w:.%]+\])(:\d{1,5})?(,|(?=[/?]|$)))*)
+            (/(?<database>[^@?\#]*))?
+            (\?(?<query>[^\#]*))?$
+            """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase
     )]
     private static partial Regex Shape();

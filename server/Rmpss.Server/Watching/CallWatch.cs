@@ -34,7 +34,10 @@ internal sealed class CallWatch : IDisposable
     {
         hasStarted = true;
         instruments.Active.Add(1);
-        span?.SetTag("rmpss.run_id", run?.RunId).SetTag("rmpss.person", run?.Person is "" ? null : run?.Person).SetTag("rmpss.method", method.Name).SetTag("rmpss.width", width);
+        span?.SetTag("rmpss.run_id", run?.RunId)
+            .SetTag("rmpss.person", run?.Person is "" ? null : run?.Person)
+            .SetTag("rmpss.method", method.Name)
+            .SetTag("rmpss.width", width);
         var name = run?.ToString() ?? "(not stored)";
         Log.Started(logger, call, name, stored);
     }

@@ -138,10 +138,10 @@ public sealed class ResumeTests(ServerProcess server) : IClassFixture<ServerProc
         Environment.SetEnvironmentVariable("RMPSS_STORE", store);
         var (watched, options) = (new Watched { At = [14] }, named with { Server = "" });
         await Assert.ThrowsAsync<TimeoutException>(() => Optimizer.MinimizeAsync(watched.Call, Published, options));
-        var socket = await PrivateServer.SocketAsync(default);
+        var address = await PrivateServer.AddressAsync(default);
         await Optimizer.MinimizeAsync(watched.Call, Published, options);
 
         Assert.Equal((61, true), (watched.Points.Count, File.Exists(store)));
-        Assert.Equal(socket, await PrivateServer.SocketAsync(default));
+        Assert.Equal(address, await PrivateServer.AddressAsync(default));
     }
 }

@@ -54,7 +54,10 @@ internal sealed class Endpoint
 
     public override string ToString() => address is null ? "the private server" : $"the server at {address.Authority}";
 
-    private async ValueTask<Uri> LeadToPrivateServerAsync(SocketsHttpHandler handler, CancellationToken cancellationToken)
+    private async ValueTask<Uri> LeadToPrivateServerAsync(
+        SocketsHttpHandler handler,
+        CancellationToken cancellationToken
+    )
     {
         var found = await PrivateServer.AddressAsync(cancellationToken).ConfigureAwait(false);
         if (found.StartsWith(PrivateServer.Unix, StringComparison.Ordinal))

@@ -25,7 +25,10 @@ internal static class PrivateServer
             // A cleaner of temporary files may take the socket from under a server that has long been idle.
             if (
                 running is { IsCompletedSuccessfully: true, Result: var (process, address) }
-                && (process.HasExited || address.StartsWith(Unix, StringComparison.Ordinal) && !File.Exists(address[Unix.Length..]))
+                && (
+                    process.HasExited
+                    || address.StartsWith(Unix, StringComparison.Ordinal) && !File.Exists(address[Unix.Length..])
+                )
             )
             {
                 End(process);

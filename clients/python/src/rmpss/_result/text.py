@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from rmpss._convert import quote
+
 MOST_SHOWN = 20
 
 

@@ -69,8 +69,9 @@ class Run(google.protobuf.message.Message):
     BEST_VALUE_ERROR_FIELD_NUMBER: builtins.int
     OBJECTIVE_FIELD_NUMBER: builtins.int
     BEST_IS_INFEASIBLE_FIELD_NUMBER: builtins.int
+    PERSON_FIELD_NUMBER: builtins.int
     run_id: typing.Text
-    """Its name."""
+    """Its name, among the runs of its `person`."""
 
     state: global___RunState.ValueType
     """Whether a client has it."""
@@ -118,6 +119,9 @@ class Run(google.protobuf.message.Message):
     best_is_infeasible: builtins.bool
     """Whether the point of `best_value` breaks `Problem.subject_to`, and is only the nearest so far."""
 
+    person: typing.Text
+    """The name whose token made it. Empty for the operator's token, or a server without tokens."""
+
     def __init__(self,
         *,
         run_id: typing.Text = ...,
@@ -135,9 +139,10 @@ class Run(google.protobuf.message.Message):
         best_value_error: typing.Optional[builtins.float] = ...,
         objective: typing.Text = ...,
         best_is_infeasible: builtins.bool = ...,
+        person: typing.Text = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","update_time",b"update_time"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_is_infeasible",b"best_is_infeasible","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","objective",b"objective","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_is_infeasible",b"best_is_infeasible","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","objective",b"objective","person",b"person","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_best_value",b"_best_value"]) -> typing.Optional[typing_extensions.Literal["best_value"]]: ...
     @typing.overload
@@ -187,14 +192,19 @@ class GetRunRequest(google.protobuf.message.Message):
     """Asks for one run."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     RUN_ID_FIELD_NUMBER: builtins.int
+    PERSON_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Required."""
+
+    person: typing.Text
+    """Optional. `Run.person`, if the run is not the caller's own."""
 
     def __init__(self,
         *,
         run_id: typing.Text = ...,
+        person: typing.Text = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["run_id",b"run_id"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["person",b"person","run_id",b"run_id"]) -> None: ...
 global___GetRunRequest = GetRunRequest
 
 class GetRunResponse(google.protobuf.message.Message):
@@ -276,14 +286,19 @@ class ExportRunRequest(google.protobuf.message.Message):
     """Asks for all of a run."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     RUN_ID_FIELD_NUMBER: builtins.int
+    PERSON_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Required."""
+
+    person: typing.Text
+    """Optional. `Run.person`, if the run is not the caller's own."""
 
     def __init__(self,
         *,
         run_id: typing.Text = ...,
+        person: typing.Text = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["run_id",b"run_id"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["person",b"person","run_id",b"run_id"]) -> None: ...
 global___ExportRunRequest = ExportRunRequest
 
 class ExportRunResponse(google.protobuf.message.Message):
@@ -360,14 +375,19 @@ class CancelRunRequest(google.protobuf.message.Message):
     """Asks to end a run."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     RUN_ID_FIELD_NUMBER: builtins.int
+    PERSON_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Required."""
+
+    person: typing.Text
+    """Optional. `Run.person`, if the run is not the caller's own."""
 
     def __init__(self,
         *,
         run_id: typing.Text = ...,
+        person: typing.Text = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["run_id",b"run_id"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["person",b"person","run_id",b"run_id"]) -> None: ...
 global___CancelRunRequest = CancelRunRequest
 
 class CancelRunResponse(google.protobuf.message.Message):
@@ -390,14 +410,19 @@ class DeleteRunRequest(google.protobuf.message.Message):
     """Asks to remove a run."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     RUN_ID_FIELD_NUMBER: builtins.int
+    PERSON_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Required."""
+
+    person: typing.Text
+    """Optional. `Run.person`, if the run is not the caller's own."""
 
     def __init__(self,
         *,
         run_id: typing.Text = ...,
+        person: typing.Text = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["run_id",b"run_id"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["person",b"person","run_id",b"run_id"]) -> None: ...
 global___DeleteRunRequest = DeleteRunRequest
 
 class DeleteRunResponse(google.protobuf.message.Message):

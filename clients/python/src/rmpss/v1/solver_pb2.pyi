@@ -189,10 +189,12 @@ class _ErrorReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._En
     """FAILED_PRECONDITION: the journal is turned off, damaged, or of a newer format."""
 
     ERROR_REASON_BAD_TOKEN: _ErrorReason.ValueType  # 16
-    """UNAUTHENTICATED: the bearer token is missing or wrong."""
+    """UNAUTHENTICATED: the bearer token is missing or wrong, or was withdrawn during the call."""
 
     ERROR_REASON_TOO_MANY_RUNS: _ErrorReason.ValueType  # 17
-    """RESOURCE_EXHAUSTED: the server has as many runs as it takes at once."""
+    """RESOURCE_EXHAUSTED: the server has as many runs as it takes at once, in all or from this person, or as
+    it has memory for. It can also end a call whose run has grown. Call again later.
+    """
 
     ERROR_REASON_TOO_SLOW: _ErrorReason.ValueType  # 18
     """DEADLINE_EXCEEDED: the problem, or an `Unsaved`, did not come in time."""
@@ -258,10 +260,12 @@ ERROR_REASON_STORE_UNUSABLE: ErrorReason.ValueType  # 15
 """FAILED_PRECONDITION: the journal is turned off, damaged, or of a newer format."""
 
 ERROR_REASON_BAD_TOKEN: ErrorReason.ValueType  # 16
-"""UNAUTHENTICATED: the bearer token is missing or wrong."""
+"""UNAUTHENTICATED: the bearer token is missing or wrong, or was withdrawn during the call."""
 
 ERROR_REASON_TOO_MANY_RUNS: ErrorReason.ValueType  # 17
-"""RESOURCE_EXHAUSTED: the server has as many runs as it takes at once."""
+"""RESOURCE_EXHAUSTED: the server has as many runs as it takes at once, in all or from this person, or as
+it has memory for. It can also end a call whose run has grown. Call again later.
+"""
 
 ERROR_REASON_TOO_SLOW: ErrorReason.ValueType  # 18
 """DEADLINE_EXCEEDED: the problem, or an `Unsaved`, did not come in time."""
@@ -282,6 +286,7 @@ class SolveRequest(google.protobuf.message.Message):
     VALUES_FIELD_NUMBER: builtins.int
     STOP_FIELD_NUMBER: builtins.int
     UNSAVED_FIELD_NUMBER: builtins.int
+    KEEP_ALIVE_FIELD_NUMBER: builtins.int
     SESSION_FIELD_NUMBER: builtins.int
     @property
     def problem(self) -> global___Problem:
@@ -300,6 +305,10 @@ class SolveRequest(google.protobuf.message.Message):
         """Follows the problem `Session.unsaved_count` times."""
         pass
     @property
+    def keep_alive(self) -> global___KeepAlive:
+        """At any time after the server has sent one, and never before."""
+        pass
+    @property
     def session(self) -> global___Session:
         """Optional, and read from the first message alone."""
         pass
@@ -309,11 +318,12 @@ class SolveRequest(google.protobuf.message.Message):
         values: typing.Optional[global___Values] = ...,
         stop: typing.Optional[global___Stop] = ...,
         unsaved: typing.Optional[global___Unsaved] = ...,
+        keep_alive: typing.Optional[global___KeepAlive] = ...,
         session: typing.Optional[global___Session] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["kind",b"kind","problem",b"problem","session",b"session","stop",b"stop","unsaved",b"unsaved","values",b"values"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["kind",b"kind","problem",b"problem","session",b"session","stop",b"stop","unsaved",b"unsaved","values",b"values"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["problem","values","stop","unsaved"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["keep_alive",b"keep_alive","kind",b"kind","problem",b"problem","session",b"session","stop",b"stop","unsaved",b"unsaved","values",b"values"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["keep_alive",b"keep_alive","kind",b"kind","problem",b"problem","session",b"session","stop",b"stop","unsaved",b"unsaved","values",b"values"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["problem","values","stop","unsaved","keep_alive"]]: ...
 global___SolveRequest = SolveRequest
 
 class Session(google.protobuf.message.Message):
@@ -332,8 +342,9 @@ class Session(google.protobuf.message.Message):
     UNSAVED_COUNT_FIELD_NUMBER: builtins.int
     COMPACT_BATCHES_FIELD_NUMBER: builtins.int
     SEND_STORED_FIELD_NUMBER: builtins.int
+    KEEP_ALIVE_FIELD_NUMBER: builtins.int
     run_id: typing.Text
-    """Optional. Names the run: up to 200 characters, any but NUL.
+    """Optional. Names the run: up to 200 characters, any but NUL. Each person with a token has their own names.
 
     If the journal has a run of this name, it is resumed, and only points without a stored value are
     sent. The problem must be the same but for `max_evals`, `max_seconds` and `target`, which count
@@ -355,6 +366,9 @@ class Session(google.protobuf.message.Message):
     send_stored: builtins.bool
     """Asks for `SolveResponse.stored`. A client that is reconnecting has those evaluations already."""
 
+    keep_alive: builtins.bool
+    """Offers to exchange `KeepAlive`. A server that agrees sends one ahead of `Started`."""
+
     def __init__(self,
         *,
         run_id: typing.Text = ...,
@@ -362,9 +376,26 @@ class Session(google.protobuf.message.Message):
         unsaved_count: builtins.int = ...,
         compact_batches: builtins.bool = ...,
         send_stored: builtins.bool = ...,
+        keep_alive: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["compact_batches",b"compact_batches","reconnect_token",b"reconnect_token","run_id",b"run_id","send_stored",b"send_stored","unsaved_count",b"unsaved_count"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["compact_batches",b"compact_batches","keep_alive",b"keep_alive","reconnect_token",b"reconnect_token","run_id",b"run_id","send_stored",b"send_stored","unsaved_count",b"unsaved_count"]) -> None: ...
 global___Session = Session
+
+class KeepAlive(google.protobuf.message.Message):
+    """Says nothing, so that a proxy does not take the stream for idle. Proxies watch each direction, and count no
+    HTTP/2 pings. It needs no answer, and neither side ends a call for the lack of one.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SECONDS_FIELD_NUMBER: builtins.int
+    seconds: builtins.float
+    """Set in the server's first alone. From then on, neither side stays silent for much longer than this."""
+
+    def __init__(self,
+        *,
+        seconds: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["seconds",b"seconds"]) -> None: ...
+global___KeepAlive = KeepAlive
 
 class Unsaved(google.protobuf.message.Message):
     """Evaluations from a lost call that may not have reached the journal. Those that did are skipped."""
@@ -395,13 +426,14 @@ class SolveResponse(google.protobuf.message.Message):
     BATCH_FIELD_NUMBER: builtins.int
     RESULT_FIELD_NUMBER: builtins.int
     CONFIRMATION_FIELD_NUMBER: builtins.int
+    KEEP_ALIVE_FIELD_NUMBER: builtins.int
     PROGRESS_FIELD_NUMBER: builtins.int
     SAVED_FIELD_NUMBER: builtins.int
     WARNINGS_FIELD_NUMBER: builtins.int
     STORED_FIELD_NUMBER: builtins.int
     @property
     def started(self) -> global___Started:
-        """The first message."""
+        """The first message, but for `keep_alive`."""
         pass
     @property
     def batch(self) -> global___Batch:
@@ -416,6 +448,10 @@ class SolveResponse(google.protobuf.message.Message):
         """The answer to `Values.confirm`."""
         pass
     @property
+    def keep_alive(self) -> global___KeepAlive:
+        """Only with `Session.keep_alive`. Its message has no other field."""
+        pass
+    @property
     def progress(self) -> global___Progress:
         """Set on the first chunk of each batch and on the result; apply it before them. When it would be
         too large, its first parts come ahead in messages of no kind.
@@ -423,7 +459,7 @@ class SolveResponse(google.protobuf.message.Message):
         pass
     saved: builtins.int
     """How many of this call's values, in the order sent, the client need keep no longer. It leaves out
-    `Unsaved` and the value for batch 0, and is set on every message.
+    `Unsaved` and the value for batch 0, and is set on every message but `keep_alive`.
     """
 
     @property
@@ -442,14 +478,15 @@ class SolveResponse(google.protobuf.message.Message):
         batch: typing.Optional[global___Batch] = ...,
         result: typing.Optional[global___Result] = ...,
         confirmation: typing.Optional[global___Confirmation] = ...,
+        keep_alive: typing.Optional[global___KeepAlive] = ...,
         progress: typing.Optional[global___Progress] = ...,
         saved: builtins.int = ...,
         warnings: typing.Optional[typing.Iterable[typing.Text]] = ...,
         stored: typing.Optional[global___Stored] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","kind",b"kind","progress",b"progress","result",b"result","started",b"started","stored",b"stored"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","kind",b"kind","progress",b"progress","result",b"result","saved",b"saved","started",b"started","stored",b"stored","warnings",b"warnings"]) -> None: ...
-    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["started","batch","result","confirmation"]]: ...
+    def HasField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","keep_alive",b"keep_alive","kind",b"kind","progress",b"progress","result",b"result","started",b"started","stored",b"stored"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["batch",b"batch","confirmation",b"confirmation","keep_alive",b"keep_alive","kind",b"kind","progress",b"progress","result",b"result","saved",b"saved","started",b"started","stored",b"stored","warnings",b"warnings"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["kind",b"kind"]) -> typing.Optional[typing_extensions.Literal["started","batch","result","confirmation","keep_alive"]]: ...
 global___SolveResponse = SolveResponse
 
 class Stored(google.protobuf.message.Message):
