@@ -32,9 +32,9 @@ class Server:
 
 
 @contextmanager
-def serve(store: str = "none") -> Iterator[Server]:
+def serve(store: str = "none", *flags: str) -> Iterator[Server]:
     command = [setting("RMPSS_SERVER_BIN"), "serve", "--listen", "127.0.0.1:0", "--store", store]
-    command += ["--http", "127.0.0.1:0"]
+    command += ["--http", "127.0.0.1:0", *flags]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         try:
             assert process.stdout is not None

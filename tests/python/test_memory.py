@@ -1,7 +1,9 @@
 """The memory that all runs share."""
 
+import collections
 import re
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -70,3 +72,33 @@ def test_a_run_that_outgrows_its_room_waits_and_ends_as_if_undisturbed(small):
         holder.stop()
         assert summary(growing.result()) == summary(rmpss.minimize(Watched(), **call))
     assert watched.repeats == 0
+
+
+def large_run(k, address):
+    rng = np.random.default_rng(k)
+    weights, settings = [
+        (5000, dict(max_evals=6000)),
+        (2000, dict(max_evals=8000, method="rmpss")),
+        (500, dict(max_evals=4000, earlier=(np.full((4000, 500), 1 / 500), rng.random(4000)))),
+        (25, dict(max_evals=4, noise=True, earlier=(rng.dirichlet(np.ones(25), 1000), rng.random(1000)))),
+    ][k % 4]
+    tilt = rng.random(weights)
+    try:
+        rmpss.minimize(lambda w: np.sum(w * (w - tilt), axis=1), weights, vectorized=True, server=address, **settings)
+    except rmpss.ServerError as error:
+        assert error.reason == "too_many_runs" and "--max-total-megabytes" in str(error)
+        return "refused"
+    return "finished"
+
+
+@pytest.mark.hosting
+@pytest.mark.timeout(1200)
+def test_200_large_runs_at_once_leave_a_server_of_one_gigabyte_standing(tmp_path):
+    """The runtime is told of the limit as it is in a container, and then holds its heap to it."""
+    limit = dict(DOTNET_GCTotalPhysicalMemory=f"{2**30:x}")
+    with Server(store=tmp_path / "runs.db", **limit) as server, ThreadPoolExecutor(200) as threads:
+        endings = collections.Counter(threads.map(large_run, range(200), [server.address] * 200))
+        peak = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.process.pid}/status").read_text())[1]) * 1024
+        print(f"{dict(endings)}, with a peak of {peak / 2**20:.0f} MB")
+        assert endings["finished"] and refusals(server) and peak < 2**30 and "fail:" not in server.log
+        assert large_run(0, server.address) == "finished"

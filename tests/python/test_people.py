@@ -149,7 +149,7 @@ def test_a_changed_file_admits_and_withdraws_and_a_broken_one_does_neither(token
             assert kept.stop().status == "stopped"
 
         assert runs(server, "of-ana", "list").returncode == 1
-        assert json.loads(runs(server, "renewed", "show", "q3", "--json").stdout)["run"]["evaluations"] == f"{len(told)}"
+        assert runs(server, "renewed", "export", "q3").stdout.count("\n") == 1 + len(told)
         assert "hunter2" not in server.log and "of-ana" not in server.log
 
 

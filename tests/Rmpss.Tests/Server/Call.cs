@@ -180,6 +180,11 @@ internal sealed class Call(ServerProcess server, Metadata? headers = null) : IDi
     {
         while (await call.ResponseStream.MoveNext())
         {
+            if (call.ResponseStream.Current.KeepAlive is not null)
+            {
+                continue;
+            }
+
             Received.Add(call.ResponseStream.Current);
             if (kind(Received[^1]) is { } found)
             {
