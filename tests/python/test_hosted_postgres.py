@@ -64,8 +64,7 @@ def test_the_systems_authorities_are_not_a_file(opened, keys):
 
 
 @pytest.mark.parametrize("url, words", [
-    ("{login}localhost:{port}/db?sslmode=verify-full&sslrootcert={keys}/ours.pem", "not for the host localhost"),
-    ("{login}{host}/db?sslmode=verify-ca&sslrootcert={keys}/robot.pem", "issued by CN=ours, is not trusted"),
+    ("{login}localhost:{port}/db?sslmode=verify-full&sslrootcert={keys}/ours.pem", "ours.pem.* name this host"),
     ("{login}{host}/db?sslmode=verify-full&sslrootcert={keys}/absent.pem", "absent.pem"),
     ("{login}{host}/db?sslmode=require&sslcert={keys}/robot.pem&sslkey={keys}/ours.key", "key"),
     ("{login}{host}/db?sslmode=require&sslrootcert=system", "needs sslmode=verify-full"),

@@ -1,5 +1,4 @@
 using System.Data.Common;
-using System.Net.Security;
 using System.Security.Authentication;
 using System.Security.Cryptography;
 using Npgsql;
@@ -10,6 +9,7 @@ namespace Rmpss.Server.Storage;
 internal sealed class PostgresDatabase : Database
 {
     private readonly NpgsqlDataSource source;
+    private readonly string? authorities;
 
     public PostgresDatabase(string location)
     {
@@ -22,9 +22,10 @@ internal sealed class PostgresDatabase : Database
         // Nothing here outlasts a transaction, and behind PgBouncer a reset would land in the middle of the next.
         settings.NoResetOnClose = true;
         Name = PostgresUrl.Apply(location, settings);
+        authorities = settings.RootCertificate;
         try
         {
-            source = builder.UseSslClientAuthenticationOptionsCallback(ExplainRejections).Build();
+            source = builder.Build();
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException or FormatException)
         {
@@ -43,6 +44,14 @@ internal sealed class PostgresDatabase : Database
         try
         {
             return source.OpenConnection();
+        }
+        catch (NpgsqlException error) when (error.InnerException is AuthenticationException && authorities is not null)
+        {
+            // With a private authority, the cause says only that a callback rejected the certificate.
+            throw new NpgsqlException(
+                $"Its certificate must be in date, come from an authority in {authorities}, and with verify-full name this host",
+                error
+            );
         }
         catch (Exception error) when (error is ArgumentException or CryptographicException or NotSupportedException)
         {
@@ -74,23 +83,4 @@ internal sealed class PostgresDatabase : Database
                 or PostgresErrorCodes.UndefinedColumn
                 or PostgresErrorCodes.DataCorrupted
                 or PostgresErrorCodes.IndexCorrupted;
-
-    /// <summary>With a private authority, Npgsql says only that its callback rejected the certificate.</summary>
-    private static void ExplainRejections(SslClientAuthenticationOptions tls)
-    {
-        if (tls.RemoteCertificateValidationCallback is { } accepts)
-        {
-            tls.RemoteCertificateValidationCallback = (sender, certificate, chain, errors) =>
-                accepts(sender, certificate, chain, errors)
-                    ? true
-                    : throw new AuthenticationException(
-                        $"The certificate of {certificate?.Subject}, issued by {certificate?.Issuer}, "
-                            + (
-                                errors.HasFlag(SslPolicyErrors.RemoteCertificateNameMismatch)
-                                    ? $"is not for the host {tls.TargetHost}"
-                                    : $"is not trusted ({string.Join(", ", chain?.ChainStatus.Select(link => link.Status) ?? [])})"
-                            )
-                    );
-        }
-    }
 }
