@@ -110,6 +110,14 @@ def test_a_run_has_a_page_and_exports_whatever_its_names(browser, shown, tmp_pat
         eventually(lambda: "has no run" in shown("main")[0])
 
 
+def test_a_choice_is_shown_as_its_option(browser, shown, tmp_path):
+    space = {"mix": rmpss.Simplex(["a"]), "vessel": rmpss.Choice(["jar", WEIGHT])}
+    with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:
+        rmpss.minimize(lambda x: float(x["vessel"] == "jar"), space, run_id="pick", server=service.address)
+        browser.get(service.page + "/run?id=pick")
+        assert rows(shown, ".weights") == [["vessel", WEIGHT, ""], ["mix.a", "1", ""]]
+
+
 def test_a_run_of_the_first_release_has_a_page_that_credits_only_what_came_since(browser, shown, tmp_path):
     store = shutil.copy(ROOT / "tests/journals/format-1.db", tmp_path / "runs.db")
     with Server("--http", "127.0.0.1:0", store=store) as service:

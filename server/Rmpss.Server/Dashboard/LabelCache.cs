@@ -10,10 +10,10 @@ internal sealed class LabelCache(StoreSource stores)
     private const int MostLabels = 600_000;
 
     /// <summary>By the time as well, since a store that is made anew uses its ids again.</summary>
-    private readonly ConcurrentDictionary<(long, DateTimeOffset), string[]> known = [];
+    private readonly ConcurrentDictionary<(long, DateTimeOffset), Label[]> known = [];
     private int count;
 
-    public string[] Of(StoredRun run)
+    public Label[] Of(StoredRun run)
     {
         if (known.TryGetValue((run.Id, run.Created), out var labels))
         {
@@ -31,11 +31,18 @@ internal sealed class LabelCache(StoreSource stores)
     }
 
     /// <summary>One run that is damaged, or was deleted a moment ago, must not hide the others.</summary>
-    private string[] Read(StoredRun run)
+    private Label[] Read(StoredRun run)
     {
         try
         {
-            return [.. Catalog.LabelsOf(stores.Open().PageOf(run, 0).Problem)];
+            var problem = stores.Open().PageOf(run, 0).Problem;
+            var choices = PointText.ChoicesOf(problem);
+            return
+            [
+                .. Catalog
+                    .LabelsOf(problem)
+                    .Select((name, k) => new Label(name, choices.GetValueOrDefault(k)?.Options)),
+            ];
         }
         catch (Refusal refusal) when (refusal.Reason != V1.ErrorReason.StoreUnavailable)
         {

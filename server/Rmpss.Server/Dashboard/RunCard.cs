@@ -54,15 +54,21 @@ internal static class RunCard
         );
     }
 
-    public static Html Weights(Summary summary, string[] names, int most)
+    public static Html Weights(Summary summary, Label[] labels, int most)
     {
         var point = summary.Best?.X ?? [];
-        var largest = names.Zip(point).OrderByDescending(weight => Math.Abs(weight.Second)).Take(most).ToList();
+        var largest = labels
+            .Zip(point, (label, x) => (label.Name, label.Options, X: x, Size: label.Options is null ? Math.Abs(x) : 0))
+            .OrderByDescending(weight => (weight.Options is not null, weight.Size))
+            .Take(most)
+            .ToList();
+        var top = largest.Select(weight => weight.Size).DefaultIfEmpty().Max();
         var rows = largest.Select(weight =>
             Html.Of(
                 $"""
-                <tr><th scope="row">{Printable.Of(weight.First)}<td>{Text.Number(weight.Second, 4)}
-                <td><meter max="{Math.Abs(largest[0].Second)}" value="{Math.Abs(weight.Second)}"></meter>
+                <tr><th scope="row">{Printable.Of(weight.Name)}
+                <td>{(weight.Options is { } options ? Printable.Of(options[(int)weight.X]) : Text.Number(weight.X, 4))}
+                <td><meter max="{top}" value="{weight.Size}"></meter>
                 """
             )
         );
