@@ -96,7 +96,8 @@ def large_run(k, address):
 def test_200_large_runs_at_once_leave_a_server_of_one_gigabyte_standing(tmp_path):
     """The runtime is told of the limit as it is in a container, and then holds its heap to it."""
     limit = dict(DOTNET_GCTotalPhysicalMemory=f"{2**30:x}")
-    with Server(store=tmp_path / "runs.db", **limit) as server, ThreadPoolExecutor(200) as threads:
+    patient = "--first-message-seconds", 600  # These clients share one interpreter.
+    with Server(*patient, store=tmp_path / "runs.db", **limit) as server, ThreadPoolExecutor(200) as threads:
         endings = collections.Counter(threads.map(large_run, range(200), [server.address] * 200))
         peak = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.process.pid}/status").read_text())[1]) * 1024
         print(f"{dict(endings)}, with a peak of {peak / 2**20:.0f} MB")
