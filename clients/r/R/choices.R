@@ -7,6 +7,12 @@ option_index <- function(option, block, arg, call) {
   index - 1
 }
 
+# For one option or several.
+option_texts <- function(options, block) {
+  if (!is.atomic(options) && !is_bare_list(options)) options <- list(options)
+  block$texts[vapply(options, option_index, numeric(1), block, "option", NULL) + 1]
+}
+
 is_choice <- function(blocks) {
   vapply(blocks, function(block) block$kind == "choice", logical(1))
 }

@@ -61,13 +61,15 @@ new_limit <- function(fields, lower, upper, name, call = caller_env()) {
 }
 
 as_numbers_by_block <- function(given, arg, call = caller_env()) {
-  if (is_bare_list(given)) lapply(given, as_numbers, arg = arg, call = call) else as_numbers(given, arg = arg, call = call)
+  checked <- function(numbers) as_numbers(numbers, arg = arg, call = call)
+  if (is_bare_list(given)) lapply(given, checked) else checked(given)
 }
 
 as_limits <- function(limits, call = caller_env()) {
   limits <- if (is_bare_list(limits) || is.null(limits)) unname(limits) else list(limits)
+  wanted <- "made with Limit(), Turnover(), Gross() or Count()"
   for (limit in limits) {
-    check_that(inherits(limit, "rmpss_limit"), limit, "made with Limit(), Turnover(), Gross() or Count()", "limits", call)
+    check_that(inherits(limit, "rmpss_limit"), limit, wanted, "limits", call)
   }
   limits
 }

@@ -103,8 +103,7 @@ point_columns <- function(points, blocks, arg, call) {
 
 block_columns <- function(points, block) {
   if (block$kind == "choice" && !is.data.frame(points)) {
-    options <- if (is.atomic(points) || is_bare_list(points)) points else list(points)
-    return(list(choice = block$texts[vapply(options, option_index, numeric(1), block, "option", NULL) + 1]))
+    return(list(choice = option_texts(points, block)))
   }
   columns <- if (block_size(block) == 1 && is.atomic(points) && !is.matrix(points)) list(points) else columns_of(points)
   # Names that came along with whole points mean nothing to a block that has none.

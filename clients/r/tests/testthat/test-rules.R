@@ -45,7 +45,8 @@ test_that("a choice may be the whole space, and a batch of it is a vector", {
 
 test_that("limits across blocks take lists by block", {
   blocks <- list(a = Simplex(c("tv", "web")), b = 2)
-  space <- Space(blocks, limits = list(Limit(list(a = c(tv = 1), b = c(1, 0)), upper = 0.5), Count(list(b = 1), upper = 0)))
+  cap <- Limit(list(a = c(tv = 1), b = c(1, 0)), upper = 0.5)
+  space <- Space(blocks, limits = list(cap, Count(list(b = 1), upper = 0)))
   expect_equal(maximize(function(x) x$a[["tv"]] + 2 * x$b[1], space)$par, list(a = c(tv = 0.5, web = 0.5), b = c(0, 1)))
   expect_error(minimize(sum, Space(blocks, limits = Limit(1, upper = 1))), "a list by the names of the blocks")
   expect_error(minimize(sum, Simplex(2, limits = Limit(list(a = 1), upper = 1))), "unless the limit is in a Space")
