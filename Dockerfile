@@ -3,6 +3,7 @@ WORKDIR /source
 COPY Directory.Build.props Directory.Packages.props global.json ./
 COPY protos protos
 COPY server server
+COPY clients/csharp clients/csharp
 RUN dotnet publish server/Rmpss.Server --configuration Release --use-current-runtime --no-self-contained \
     -p:PublishReadyToRun=true -p:RunAnalyzers=false --output /app
 

@@ -21,7 +21,7 @@ HERE = Path(__file__).resolve().parent
 CARRIED = "dotnet"
 ROOT = HERE / CARRIED if (HERE / CARRIED).is_dir() else HERE.parents[1]
 SOURCE_FILES = ["Directory.Build.props", "Directory.Packages.props", "global.json"]
-SOURCE_FOLDERS = ["protos", "server"]
+SOURCE_FOLDERS = ["protos", "server", "clients/csharp"]
 
 
 def build_server(output: Path) -> None:

@@ -38,6 +38,12 @@ public class LayerTests
         new("Admin", Only: ["Basics", "Storage", "Watching"]),
         new("Dashboard"),
         new("Hosting"),
+        new("Input", Only: ["Basics"]),
+        new("ProblemFiles", Only: ["Basics", "Input"]),
+        new("Sheets", Only: ["Basics", "Admin", "Input", "ProblemFiles"]),
+        new("Reports", Only: ["Basics", "Dashboard", "ProblemFiles", "Sheets"]),
+        new("Programs", Only: ["Basics", "Watching", "Input", "ProblemFiles", "Sheets"]),
+        new("Commands"),
         new("."),
     ];
 

@@ -1,0 +1,28 @@
+using System.CommandLine;
+using Rmpss.Server.ProblemFiles;
+using Rmpss.Server.Sheets;
+
+namespace Rmpss.Server.Commands;
+
+/// <summary><c>rmpss check</c>.</summary>
+internal static class CheckCommand
+{
+    public static Command Create()
+    {
+        var (problem, results, sheet) = (Flags.Problem(), Flags.Results(), Flags.Sheet());
+        problem.DefaultValueFactory = _ => "problem.toml";
+        var command = new Command("check", "Say what a problem file means, or what is wrong with it.") { problem, results, sheet };
+        command.SetAction(given =>
+        {
+            var file = ProblemReader.Read(given.GetRequiredValue(problem));
+            Print(Description.Of(file).Select(Printable.Of));
+            if ((given.GetValue(results) ?? file.Earlier) is { } path)
+            {
+                Print(["", .. ResultsReader.ReadIfThere(path, file, given.GetValue(sheet)).Remarks]);
+            }
+
+            void Print(IEnumerable<string> lines) => given.InvocationConfiguration.Output.WriteLine(string.Join('\n', lines));
+        });
+        return command;
+    }
+}

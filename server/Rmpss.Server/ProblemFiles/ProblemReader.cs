@@ -1,0 +1,135 @@
+using Rmpss.Searches;
+using Rmpss.Server.Input;
+using Rmpss.Spaces;
+
+namespace Rmpss.Server.ProblemFiles;
+
+/// <summary>Reads a problem file. It checks the form, and leaves the meaning to the core.</summary>
+internal static class ProblemReader
+{
+    private const int MostMegabytes = 2;
+
+    private static readonly string[] Plain =
+    [
+        "goal", "objective", "noise", "x0", "earlier", "method", "max_evals", "max_seconds", "target", "batch_size", "seed",
+    ];
+
+    private static readonly string[] Tables = ["space", "subject_to", "frontier", "options"];
+
+    public static ProblemFile Read(string path)
+    {
+        var root = TomlTree.Parse(path, DecodedText.Of(InputFile.Read(path, MostMegabytes)).Content).Only([.. Plain, .. Tables]);
+        var space = root["space"] ?? throw root.Fault("The file needs a block, such as [space.recipe]. 'rmpss init' writes an example.");
+        CheckPlaces(space);
+        var blocks = BlockReader.Read(space);
+        try
+        {
+            var file = Read(root, blocks);
+            _ = new SearchContext(file.Problem, file.Goal);
+            return file;
+        }
+        catch (InvalidProblemException refusal)
+        {
+            throw Blame.For(refusal, root, blocks).Fault(refusal.Message);
+        }
+    }
+
+    /// <summary>A line added at the end of the file belongs to its last table, which is seldom what was meant.</summary>
+    private static void CheckPlaces(Setting space)
+    {
+        foreach (var block in space["kind"] is { IsTable: false } ? [space] : space.Table.Values.Where(setting => setting.IsTable))
+        {
+            if (Array.Find(Plain, block.Table.ContainsKey) is { } key)
+            {
+                throw block[key]!.Fault($"{key} belongs at the top of the file, above the first [table].");
+            }
+        }
+    }
+
+    private static ProblemFile Read(Setting root, List<StatedBlock> blocks)
+    {
+        var space = new Space(blocks.Select(block => (block.Name, block.Block)));
+        Outline.Check(new(space));
+        var variables = Variable.Of(blocks, space);
+        var points = new PointReader(blocks, variables);
+        var frontier = FrontierOf(root);
+        var problem = new Problem(space)
+        {
+            BlockStarts = root["x0"] is { } start ? points.ByBlock(start, rest: null) : null,
+            Method = MethodOf(root),
+            MaxEvals = root["max_evals"]?.Whole,
+            MaxSeconds = root["max_seconds"]?.Number,
+            Target = root["target"]?.Number,
+            Seed = root["seed"]?.Whole ?? 0,
+            Noise = NoiseOf(root["noise"]),
+            BatchSize = root["batch_size"]?.Size,
+            Objective = frontier?.Names.FirstOrDefault() ?? root["objective"]?.Words,
+            SubjectTo = root["subject_to"]?.Table.ToDictionary(entry => entry.Key, entry => BoundsOf(entry.Value)),
+            Frontier = frontier,
+        };
+        var isHigherBetter = frontier is null ? root["goal"]?.OneOf("minimize", "maximize") == "maximize" : frontier.Minimize.Count == 0;
+        var file = new ProblemFile(problem, isHigherBetter ? Goal.Maximize : Goal.Minimize, blocks, variables)
+        {
+            StatesNoise = root["noise"] is not null,
+            Earlier = root["earlier"] is { } earlier ? Path.Combine(Path.GetDirectoryName(root.File) ?? "", earlier.Words) : null,
+        };
+        CheckNames(file);
+        return file;
+    }
+
+    /// <summary>Each name heads a column, so it must be seen and cannot be shared.</summary>
+    private static void CheckNames(ProblemFile file)
+    {
+        HashSet<string> seen = [];
+        foreach (var (name, _, block, _) in file.Variables)
+        {
+            var fault =
+                Spelling.Loose(name) == "" ? "is blank"
+                : name.Length > 2 * Capacity.NameLength + 1 ? "is too long"
+                : !seen.Add(name) ? "is repeated"
+                : file.Outputs.Contains(name) ? "is that of an output too"
+                : null;
+            if (fault is not null)
+            {
+                throw (block.Source["weights"] ?? block.Source["names"] ?? block.Source).Fault($"The name {Text.Quote(name)} {fault}. Choose another.");
+            }
+        }
+    }
+
+    private static Method MethodOf(Setting root)
+    {
+        var name = root["method"]?.OneOf(Method.Adaptive.Name, Method.Rmpss.Name) ?? "";
+        var options = name == Method.Rmpss.Name ? root["options"]?.Only([.. Method.Rmpss.ToOptions().Keys]) : root["options"];
+        return Method.Parse(name, options?.Table.ToDictionary(entry => entry.Key, entry => entry.Value.Number) ?? []);
+    }
+
+    private static Noise? NoiseOf(Setting? noise) =>
+        noise?.Value switch
+        {
+            null or false => null,
+            true => Noise.Unknown,
+            long or double => new(noise.Number),
+            _ => throw noise.Unlike("true, false or a standard deviation"),
+        };
+
+    private static Bounds BoundsOf(Setting output) =>
+        output.IsTable
+            ? new(output.Only("lower", "upper")["lower"]?.Number, output["upper"]?.Number)
+            : throw output.Unlike("bounds, such as { upper = 12 }");
+
+    private static Frontier? FrontierOf(Setting root)
+    {
+        if (root["frontier"]?.Only("minimize", "maximize", "count") is not { } table)
+        {
+            return null;
+        }
+
+        if ((root["goal"] ?? root["objective"]) is { } extra)
+        {
+            throw extra.Fault($"{extra.Key} cannot go with [frontier], which says what to minimize and maximize.");
+        }
+
+        var frontier = new Frontier { Minimize = table["minimize"]?.Names ?? [], Maximize = table["maximize"]?.Names ?? [] };
+        return frontier with { Count = table["count"]?.Size ?? frontier.Count };
+    }
+}

@@ -1,0 +1,154 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using Rmpss.Protocol;
+using Rmpss.Server.ProblemFiles;
+
+namespace Rmpss.Tests.Commands;
+
+public class ProblemFileTests : Desk
+{
+    public const string Everything = """
+        goal = "maximize"
+        objective = "yield"
+        noise = 0.5
+        max_evals = 1e3
+        max_seconds = 60
+        target = 99
+        batch_size = 4
+        seed = 7
+        x0 = { water = 60, oil = 30, soap = 10, process = [30, 2] }
+        subject_to = { cost = { upper = 12 }, ph = { lower = 6.5, upper = 7.5 } }
+
+        [space.recipe]
+        kind = "simplex"
+        weights = ["water", "oil", "soap"]
+        total = 120
+        at_most = true
+        prices = [1, 1, 2]
+        lower = { water = 10 }
+        upper = 80
+        max_nonzero = 3
+        smallest_nonzero = 1
+        step = 0.5
+
+        [space.process]
+        kind = "box"
+        lower = { temperature = 20, hours = 1 }
+        upper = { hours = 8, temperature = 80 }
+
+        [[space.recipe.limits]]
+        name = "grease"
+        coefficients = { oil = 1, soap = -2 }
+        upper = 40
+
+        [space.blend]
+        kind = "hull"
+        names = ["n", "p"]
+        vertices = [[0, 0], [1, 0], [0, 2]]
+
+        [space.direction]
+        kind = "sphere"
+        m = 2
+        """;
+
+    [Fact]
+    public void A_file_states_the_same_problem_as_code()
+    {
+        var recipe = new Simplex("water", "oil", "soap")
+        {
+            Total = 120,
+            AtMost = true,
+            Prices = [1, 1, 2],
+            Lower = new Dictionary<string, double> { ["water"] = 10 },
+            Upper = 80,
+            MaxNonzero = 3,
+            SmallestNonzero = 1,
+            Step = 0.5,
+            Limits = [new(new Dictionary<string, double> { ["oil"] = 1, ["soap"] = -2 }) { Upper = 40, Name = "grease" }],
+        };
+        var space = new Space(("recipe", recipe), ("process", new Box([20, 1], [80, 8])), ("blend", new Hull([[0, 0], [1, 0], [0, 2]])), ("direction", new Sphere(2)));
+        var problem = new Problem(space)
+        {
+            Objective = "yield",
+            Noise = 0.5,
+            MaxEvals = 1000,
+            MaxSeconds = 60,
+            Target = 99,
+            BatchSize = 4,
+            Seed = 7,
+            BlockStarts = new Dictionary<string, PerWeight> { ["recipe"] = [60, 30, 10], ["process"] = [30, 2] },
+            SubjectTo = new Dictionary<string, Bounds> { ["cost"] = (null, 12), ["ph"] = (6.5, 7.5) },
+        };
+
+        var file = ProblemReader.Read(Save("problem.toml", Everything));
+
+        Assert.Equal(ProblemEncoder.Encode(problem, Goal.Maximize), ProblemEncoder.Encode(file.Problem, file.Goal));
+    }
+
+    [Theory]
+    [InlineData("Find the highest yield.")]
+    [InlineData("At the answer, ph must be from 6.5 to 7.5.")]
+    [InlineData("recipe: water + oil + 2 × soap is at most 120.")]
+    [InlineData("  oil and soap are each from 0 to 80.")]
+    [InlineData("  oil - 2 × soap is at most 40 (grease).")]
+    [InlineData("  temperature is from 20 to 80.")]
+    [InlineData("'run' starts from water 60, oil 30, soap 10, temperature 30 and hours 2.")]
+    [InlineData("Columns: water, oil, soap, temperature, hours, n, p, direction.w1, direction.w2, yield, cost and ph.")]
+    public async Task Check_says_what_it_means(string line) => Assert.Contains(line, (await Check(Everything)).Printed.Split('\n'));
+
+    [Theory]
+    [InlineData("goal =", "gaol =", "line 1: The file cannot have 'gaol'. Did you mean 'goal'?")]
+    [InlineData("maximize", "maximise", "line 1: goal cannot be 'maximise'. Did you mean 'maximize'?")]
+    [InlineData("\"maximize\"", "maximize", "line 1: 'goal = maximize' is not valid TOML. Text needs quotes")]
+    [InlineData("\"maximize\"", "“maximize”", "Quotes must be straight ones.")]
+    [InlineData("noise = 0.5", "noise = 0,5", "line 3: 'noise = 0,5' is not valid TOML. Write a number like 0.5")]
+    [InlineData("seed = 7", "seed = 7\nseed = 8", "line 9: ")]
+    [InlineData("max_evals = 1e3", "max_evals = 0", "line 4: max_evals must be at least 1, not 0.")]
+    [InlineData("total = 120", "total = '120'", "line 15: space.recipe.total must be a number, not the text '120'.")]
+    [InlineData("max_nonzero", "max-nonzero", "line 20: space.recipe cannot have 'max-nonzero'. Did you mean 'max_nonzero'?")]
+    [InlineData("{ water = 10 }", "{ watr = 10 }", "line 18: space.recipe.lower cannot have 'watr'. Did you mean 'water'?")]
+    [InlineData("{ water = 10 }", "70", "line 18: In block 'recipe': ")]
+    [InlineData("upper = 40", "upper = -900", "line 29: In block 'recipe': ")]
+    [InlineData("hours = 8, ", "", "line 27: space.process.upper has no number for 'hours'.")]
+    [InlineData("m = 2", "m = 2\nnoise = true", "line 42: noise belongs at the top of the file")]
+    [InlineData("m = 2", "m = 2000000000", "Too many weights")]
+    [InlineData("\"p\"]", "\"cost\"]", "line 36: The name 'cost' is that of an output too.")]
+    [InlineData("lower = 6.5", "lower = 8", "line 10: subject_to gives 'ph' a lower bound of 8")]
+    public async Task A_fault_is_named_with_its_line(string right, string wrong, string words) => (await Check(Everything.Replace(right, wrong))).AssertRefused(words);
+
+    [Theory]
+    [InlineData("a = ", "[")]
+    [InlineData("a = ", "{ a = ")]
+    [InlineData("", "a.")]
+    public async Task Nesting_without_end_is_refused(string start, string piece) =>
+        (await Check(start + string.Concat(Enumerable.Repeat(piece, 100_000)) + "a = 1")).AssertRefused("line 1");
+
+    [Fact]
+    public async Task A_file_from_Notepad_means_the_same()
+    {
+        var saved = Save("windows.toml", Encoding.Unicode.GetBytes($"\ufeff{Everything.Replace("\n", "\r\n")}"));
+
+        Assert.Equal((await Check(Everything)).Printed, (await Rmpss("check", saved)).Printed);
+    }
+
+    [Fact]
+    public async Task A_name_that_two_blocks_share_goes_with_its_block_s()
+    {
+        var both = "[space.a]\nkind = 'simplex'\nweights = ['tv', 'web']\n[space.b]\nkind = 'simplex'\nweights = ['tv', 'print']";
+
+        Assert.StartsWith("a.tv,web,b.tv,print,value\n", (await Suggest("", both)).Printed);
+    }
+
+    [Fact]
+    public async Task Init_writes_a_file_that_is_valid_with_and_without_its_comments_and_replaces_none()
+    {
+        Assert.Equal(0, (await Rmpss("init", PathOf("new.toml"))).Code);
+        var text = await File.ReadAllTextAsync(PathOf("new.toml"));
+
+        Assert.Contains("water, oil, soap and yield.", (await Check(text)).Printed);
+        Assert.Contains("yield and cost.", (await Check(Regex.Replace(text, @"^# (?=\[|\w+ = )", "", RegexOptions.Multiline))).Printed);
+        (await Rmpss("init", PathOf("new.toml"))).AssertRefused("is there already");
+    }
+
+    private Task<Outcome> Check(string problem) => Rmpss("check", Save("problem.toml", problem));
+}
