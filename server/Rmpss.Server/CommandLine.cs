@@ -11,7 +11,9 @@ internal static class CommandLine
 {
     public static async Task<int> Run(string[] arguments, TextWriter output, TextWriter errors)
     {
-        var root = new RootCommand("Finds the best weights, from a table of results, a program, or a client's function.")
+        var root = new RootCommand(
+            "Finds the best weights, from a table of results, a program, or a client's function."
+        )
         {
             InitCommand.Create(),
             CheckCommand.Create(),
@@ -25,7 +27,15 @@ internal static class CommandLine
         {
             // A run's name may begin with @, and the commands that must heed SIGTERM and Ctrl-C do so themselves.
             return await root.Parse(arguments, new() { ResponseFileTokenReplacer = null })
-                .InvokeAsync(new() { ProcessTerminationTimeout = null, EnableDefaultExceptionHandler = false, Output = output, Error = errors });
+                .InvokeAsync(
+                    new()
+                    {
+                        ProcessTerminationTimeout = null,
+                        EnableDefaultExceptionHandler = false,
+                        Output = output,
+                        Error = errors,
+                    }
+                );
         }
         catch (Exception error) when (Explain(error) is { } message)
         {

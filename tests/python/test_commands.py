@@ -107,8 +107,7 @@ def test_a_killed_run_resumes_and_repeats_only_what_was_in_flight():
     Path("calls").unlink()
 
     assert json.loads(printed(*plates("--run-id", "night"))) == whole
-    check, *after = [point for point, _ in calls()]
-    assert check in before[:10]
+    after = [point for point, _ in calls()]
     assert (len(after), set(after) & set(before)) == (10, set(before[10:]))
 
 

@@ -1,13 +1,15 @@
-"""Every Python and C# snippet of the manual runs. The snippets of a page are one program."""
+"""Every Python, C#, shell and TOML snippet of the manual runs. The snippets of a page are one program."""
 
 import os
 import re
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import ROOT, rmpss_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PROJECT = """<Project Sdk="Microsoft.NET.Sdk">
@@ -19,10 +21,48 @@ PROJECT = """<Project Sdk="Microsoft.NET.Sdk">
   <ItemGroup><Reference Include="{folder}/*.dll" Exclude="{folder}/Rmpss.CaseRunner.dll" /></ItemGroup>
 </Project>"""
 
+NEEDS_CHECKOUT = re.compile(r"^(make|dotnet|Rscript|docker|\S*python3) ", re.M)
+
+
+def snippets(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
 
 def programs(language):
-    found = {page.name: re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S) for page in PAGES}
-    return [pytest.param("\n".join(snippets), id=name) for name, snippets in found.items() if snippets]
+    return [pytest.param("\n".join(found), id=page.name) for page in PAGES if (found := snippets(page, language))]
+
+
+def scripts(need_checkout):
+    def wanted(page):
+        return [text for text in snippets(page, "sh") if bool(NEEDS_CHECKOUT.search(text)) == need_checkout]
+
+    return [pytest.param(page, "\n".join(found), id=page.name) for page in PAGES if (found := wanted(page))]
+
+
+def run_shell(script, folder, home):
+    """Without the arguments in brackets, which are optional. Nothing is installed or stored outside `home`."""
+    path = [Path(os.environ["RMPSS_SERVER_BIN"]).parent, Path(sys.executable).parent, os.environ["PATH"]]
+    environment = {**os.environ, "PATH": os.pathsep.join(map(str, path)), "RMPSS_STORE": str(home / "runs.db")}
+    environment |= {"R_LIBS": f"{home}:{folder}/artifacts/r-library", "R_USER_DATA_DIR": str(home), "MPLBACKEND": "Agg"}
+    script = (ROOT / "tests/python/manual.sh").read_text() + re.sub(r" \[[-A-Z][^\]\n]*\]", "", script)
+    subprocess.run(["bash", "-c", script], cwd=folder, env=environment, stdin=subprocess.DEVNULL, check=True)
+
+
+def save_problems(page, folder):
+    """Each is saved under the name in its first line, or else as the problem of its place on the page."""
+    for number, text in enumerate(snippets(page, "toml")):
+        named = re.match(r"# (\S+\.toml)\n", text)
+        path = folder / (named[1] if named else f"{number}.toml")
+        path.write_text(text)
+        yield path
+
+
+@pytest.fixture(scope="module")
+def checkout(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manual") / "checkout"
+    shutil.copytree(ROOT, folder, symlinks=True, ignore=shutil.ignore_patterns("artifacts", ".*_cache"))
+    subprocess.run(["make", "build", "install-r"], cwd=folder, check=True)
+    return folder
 
 
 @pytest.mark.parametrize("program", programs("python"))
@@ -38,6 +78,25 @@ def test_csharp(program, tmp_path):
     (tmp_path / "Page.cs").write_text(program)
     (tmp_path / "Page.csproj").write_text(PROJECT.format(folder=ROOT / "artifacts/dotnet/bin/Rmpss.CaseRunner/release"))
     subprocess.run(["dotnet", "run", "--disable-build-servers"], cwd=tmp_path, check=True)
+
+
+@pytest.mark.parametrize("page, script", scripts(need_checkout=False))
+def test_shell(page, script, tmp_path):
+    for problem in save_problems(page, tmp_path):
+        assert rmpss_command("check", problem).stderr == ""
+    if "q3-budget" in script:
+        script = f"store_run q3-budget\n{script}"
+    run_shell(script, tmp_path, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(3600)
+@pytest.mark.parametrize("page, script", scripts(need_checkout=True))
+def test_shell_in_a_checkout(page, script, checkout, tmp_path, request):
+    if "hurdat2.txt" in script:
+        request.getfixturevalue("real_data")
+        shutil.copy(Path(os.environ["RMPSS_TEST_DATA"], "hurricanes/storms.csv"), checkout / "hurdat2.txt")
+    run_shell(script, checkout, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -11,7 +11,12 @@ internal static class CheckCommand
     {
         var (problem, results, sheet) = (Flags.Problem(), Flags.Results(), Flags.Sheet());
         problem.DefaultValueFactory = _ => "problem.toml";
-        var command = new Command("check", "Say what a problem file means, or what is wrong with it.") { problem, results, sheet };
+        var command = new Command("check", "Say what a problem file means, or what is wrong with it.")
+        {
+            problem,
+            results,
+            sheet,
+        };
         command.SetAction(given =>
         {
             var file = ProblemReader.Read(given.GetRequiredValue(problem));
@@ -21,7 +26,8 @@ internal static class CheckCommand
                 Print(["", .. ResultsReader.ReadIfThere(path, file, given.GetValue(sheet)).Remarks]);
             }
 
-            void Print(IEnumerable<string> lines) => given.InvocationConfiguration.Output.WriteLine(string.Join('\n', lines));
+            void Print(IEnumerable<string> lines) =>
+                given.InvocationConfiguration.Output.WriteLine(string.Join('\n', lines));
         });
         return command;
     }

@@ -7,14 +7,21 @@ namespace Rmpss.Server.Commands;
 /// <summary>The arguments and kinds of flag that several commands have.</summary>
 internal static class Flags
 {
-    public static Argument<string> Problem() => new("problem") { Description = "The problem file. 'rmpss init' writes one." };
+    public static Argument<string> Problem() =>
+        new("problem") { Description = "The problem file. 'rmpss init' writes one." };
 
     public static Argument<string> Results() =>
-        new("results") { Description = "The results so far: CSV, .xlsx or an exported run.", Arity = ArgumentArity.ZeroOrOne };
+        new("results")
+        {
+            Description = "The results so far: CSV, .xlsx or an exported run.",
+            Arity = ArgumentArity.ZeroOrOne,
+        };
 
-    public static Option<string> Sheet() => new("--sheet") { Description = "The workbook's sheet, if several could hold the results.", HelpName = "NAME" };
+    public static Option<string> Sheet() =>
+        new("--sheet") { Description = "The workbook's sheet, if several could hold the results.", HelpName = "NAME" };
 
-    public static Option<string> File(string name, string description) => new(name) { Description = description, HelpName = "FILE" };
+    public static Option<string> File(string name, string description) =>
+        new(name) { Description = description, HelpName = "FILE" };
 
     public static Option<T?> Number<T>(string name, string helpName, string description)
         where T : struct, INumber<T> =>
@@ -29,7 +36,9 @@ internal static class Flags
                     return number;
                 }
 
-                given.AddError($"{name} must be a {(typeof(T) == typeof(double) ? "" : "whole ")}number, not {Printable.Quote(given.Tokens[0].Value)}.");
+                given.AddError(
+                    $"{name} must be a {(typeof(T) == typeof(double) ? "" : "whole ")}number, not {Printable.Quote(given.Tokens[0].Value)}."
+                );
                 return null;
             },
         };

@@ -9,20 +9,28 @@ internal static class InitCommand
 
     public static Command Create()
     {
-        var problem = new Argument<string>("problem") { Description = "The file to write.", DefaultValueFactory = _ => Template };
+        var problem = new Argument<string>("problem")
+        {
+            Description = "The file to write.",
+            DefaultValueFactory = _ => Template,
+        };
         var command = new Command("init", "Write a problem file to start from.") { problem };
         command.SetAction(given =>
         {
             var path = given.GetRequiredValue(problem);
             if (path == "" || Path.Exists(path))
             {
-                throw new UsageException($"{Printable.Quote(path)} is there already, and was left alone. Name another file.");
+                throw new UsageException(
+                    $"{Printable.Quote(path)} is there already, and was left alone. Name another file."
+                );
             }
 
             using var template = typeof(InitCommand).Assembly.GetManifestResourceStream(Template)!;
             using var file = File.Open(path, FileMode.CreateNew);
             template.CopyTo(file);
-            given.InvocationConfiguration.Error.WriteLine(Printable.Of($"Wrote {path}. Change it to your problem, and then run: rmpss check {path}"));
+            given.InvocationConfiguration.Error.WriteLine(
+                Printable.Of($"Wrote {path}. Change it to your problem, and then run: rmpss check {path}")
+            );
         });
         return command;
     }

@@ -9,7 +9,10 @@ internal sealed class Interruption : IDisposable
     private readonly PosixSignalRegistration[] registrations;
 
     public Interruption() =>
-        registrations = Array.ConvertAll([PosixSignal.SIGINT, PosixSignal.SIGTERM], signal => PosixSignalRegistration.Create(signal, Hear));
+        registrations = Array.ConvertAll(
+            [PosixSignal.SIGINT, PosixSignal.SIGTERM],
+            signal => PosixSignalRegistration.Create(signal, Hear)
+        );
 
     public CancellationToken Token => source.Token;
 

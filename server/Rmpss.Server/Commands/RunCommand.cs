@@ -20,16 +20,30 @@ internal sealed class RunCommand
     private readonly Argument<string> problem = Flags.Problem();
     private readonly Argument<string[]> program = new("command")
     {
-        Description = "After --, the program and its arguments, in which {name} stands for a number of the point. Its last line of output is a number, or a JSON object of outputs.",
+        Description =
+            "After --, the program and its arguments, in which {name} stands for a number of the point. Its last line of output is a number, or a JSON object of outputs.",
         Arity = ArgumentArity.ZeroOrMore,
     };
     private readonly Option<long?> maxEvals = Flags.Number<long>("--max-evals", "N", "The most points to evaluate."),
         seed = Flags.Number<long>("--seed", "N", "Seeds the search's random choices.");
-    private readonly Option<double?> maxSeconds = Flags.Number<double>("--max-seconds", "SECONDS", "Start no point after this long."),
+    private readonly Option<double?> maxSeconds = Flags.Number<double>(
+            "--max-seconds",
+            "SECONDS",
+            "Start no point after this long."
+        ),
         target = Flags.Number<double>("--target", "VALUE", "End once a value is this good."),
         timeout = Flags.Number<double>("--timeout", "SECONDS", "End and fail a point that takes longer.");
-    private readonly Option<int?> workers = Flags.Number<int>("--workers", "N", "How many copies of the program may run at once; 1 by default.");
-    private readonly Option<string> runId = new("--run-id") { Description = "Store the run under this name. The same command resumes it.", HelpName = "NAME" },
+    private readonly Option<int?> workers = Flags.Number<int>(
+        "--workers",
+        "N",
+        "How many copies of the program may run at once; 1 by default."
+    );
+    private readonly Option<string> runId =
+            new("--run-id")
+            {
+                Description = "Store the run under this name. The same command resumes it.",
+                HelpName = "NAME",
+            },
         earlier = Flags.File("--earlier", "Results from before, as 'suggest' reads them."),
         sheet = Flags.Sheet();
     private readonly Option<bool> json = new("--json") { Description = "Print the result as JSON." };
@@ -40,7 +54,20 @@ internal sealed class RunCommand
     {
         var command = new Command("run", "Find the best point by running a program.")
         {
-            problem, program, maxEvals, maxSeconds, target, workers, timeout, runId, link.Server, link.CaFile, earlier, sheet, seed, json,
+            problem,
+            program,
+            maxEvals,
+            maxSeconds,
+            target,
+            workers,
+            timeout,
+            runId,
+            link.Server,
+            link.CaFile,
+            earlier,
+            sheet,
+            seed,
+            json,
         };
         command.SetAction((given, _) => Run(given));
         return command;
@@ -58,9 +85,10 @@ internal sealed class RunCommand
         try
         {
             var result = await display.During(
-                () => file.Goal == Goal.Maximize
-                    ? Optimizer.MaximizeAsync(simulation.Objective, file.Problem, options, interruption.Token)
-                    : Optimizer.MinimizeAsync(simulation.Objective, file.Problem, options, interruption.Token),
+                () =>
+                    file.Goal == Goal.Maximize
+                        ? Optimizer.MaximizeAsync(simulation.Objective, file.Problem, options, interruption.Token)
+                        : Optimizer.MinimizeAsync(simulation.Objective, file.Problem, options, interruption.Token),
                 isTerminal: errors == Console.Error && !Console.IsErrorRedirected
             );
             Print(result);
@@ -71,17 +99,27 @@ internal sealed class RunCommand
             PrintSoFar(error, $"Interrupted.{(options.RunId is null ? "" : " The same command resumes the run.")}");
             return interruption.ExitCode;
         }
-        catch (Exception error) when (error is BrokenCommandException or UsageException or RpcException or ArgumentException or InvalidOperationException)
+        catch (Exception error)
+            when (error
+                    is BrokenCommandException
+                        or UsageException
+                        or RpcException
+                        or ArgumentException
+                        or InvalidOperationException
+            )
         {
             if (double.IsFinite(Optimizer.ResultOf(error)?.Value ?? double.NaN))
             {
                 PrintSoFar(error, "Stopped by an error.");
             }
 
-            var stored = error is BrokenCommandException && options.RunId is { } name
-                ? $"\nThe run has stored these failures. Once the command is mended, choose another --run-id, or delete {Printable.Quote(name)} with 'rmpss runs delete'."
-                : "";
-            throw new UsageException((error is BrokenCommandException ? error.Message : InFlags(error.Message)) + stored);
+            var stored =
+                error is BrokenCommandException && options.RunId is { } name
+                    ? $"\nThe run has stored these failures. Once the command is mended, choose another --run-id, or delete {Printable.Quote(name)} with 'rmpss runs delete'."
+                    : "";
+            throw new UsageException(
+                (error is BrokenCommandException ? error.Message : InFlags(error.Message)) + stored
+            );
         }
 
         void PrintSoFar(Exception error, string message)
@@ -95,13 +133,16 @@ internal sealed class RunCommand
         void Print(Result result)
         {
             result.Warnings.Select(Printable.Of).ToList().ForEach(errors.WriteLine);
-            given.InvocationConfiguration.Output.WriteLine(given.GetValue(json) ? ResultText.Json(file, result) : ResultText.Plain(file, result));
+            given.InvocationConfiguration.Output.WriteLine(
+                given.GetValue(json) ? ResultText.Json(file, result) : ResultText.Plain(file, result)
+            );
         }
     }
 
     /// <summary>The client's messages name its own options.</summary>
     private static string InFlags(string message) =>
-        Printable.Of(message)
+        Printable
+            .Of(message)
             .Replace(" Optimizer.ResultOf has the best point so far.", "")
             .Replace("make the same call with RunId = ", "give the same command with --run-id ")
             .Replace("as Token or in", "in")
@@ -112,21 +153,29 @@ internal sealed class RunCommand
     private string[] CommandIn(ParseResult given) =>
         given.GetValue(program) switch
         {
-            null or [] or ["", ..] => throw new UsageException("Name the program after --, as in: rmpss run problem.toml -- ./simulate {water}"),
-            [['-', ..] flag, ..] => throw new UsageException($"run has no flag {Printable.Quote(flag)}. {Spelling.Advice(flag, [.. given.CommandResult.Command.Options.Select(option => option.Name)])}"),
+            null or [] or ["", ..] => throw new UsageException(
+                "Name the program after --, as in: rmpss run problem.toml -- ./simulate {water}"
+            ),
+            [['-', ..] flag, ..] => throw new UsageException(
+                $"run has no flag {Printable.Quote(flag)}. {Spelling.Advice(flag, [.. given.CommandResult.Command.Options.Select(option => option.Name)])}"
+            ),
             var command => command,
         };
 
     private double? TimeoutIn(ParseResult given) =>
         given.GetValue(timeout) is var seconds && seconds is null or (> 0 and <= LongestTimeout)
             ? seconds
-            : throw new UsageException($"--timeout must be above 0 and at most {LongestTimeout:N0} seconds, not {seconds}.");
+            : throw new UsageException(
+                $"--timeout must be above 0 and at most {LongestTimeout:N0} seconds, not {seconds}."
+            );
 
     /// <summary>A flag takes the place of what the file says.</summary>
     private ProblemFile FileIn(ParseResult given)
     {
         var file = ProblemReader.Read(given.GetRequiredValue(problem));
-        var results = (given.GetValue(earlier) ?? file.Earlier) is { } path ? ResultsReader.ReadIfThere(path, file, given.GetValue(sheet)) : null;
+        var results = (given.GetValue(earlier) ?? file.Earlier) is { } path
+            ? ResultsReader.ReadIfThere(path, file, given.GetValue(sheet))
+            : null;
         results?.Remarks.ForEach(given.InvocationConfiguration.Error.WriteLine);
         return file with
         {
@@ -146,10 +195,13 @@ internal sealed class RunCommand
         {
             Server = given.GetValue(link.Server),
             CaFile = given.GetValue(link.CaFile),
-            RunId = given.GetValue(runId) is not "" and var name ? name : throw new UsageException("--run-id cannot be empty."),
-            Workers = (given.GetValue(workers) ?? 1) is var count && count is >= 1 and <= MostWorkers
-                ? count
-                : throw new UsageException($"--workers must be from 1 to {MostWorkers}, not {count}."),
+            RunId = given.GetValue(runId) is not "" and var name
+                ? name
+                : throw new UsageException("--run-id cannot be empty."),
+            Workers =
+                (given.GetValue(workers) ?? 1) is var count && count is >= 1 and <= MostWorkers
+                    ? count
+                    : throw new UsageException($"--workers must be from 1 to {MostWorkers}, not {count}."),
             Callback = soFar =>
             {
                 display.Show(soFar);

@@ -12,11 +12,25 @@ internal sealed class SuggestCommand
 {
     private readonly Argument<string> problem = Flags.Problem(),
         results = Flags.Results();
-    private readonly Option<int?> count = Flags.Number<int>("--count", "N", "How many recipes; by default the file's batch_size, or 1. With 0, only the best so far.");
-    private readonly Option<long?> remaining = Flags.Number<long>("--remaining", "N", "How many more you can afford in all, these included."),
+    private readonly Option<int?> count = Flags.Number<int>(
+        "--count",
+        "N",
+        "How many recipes; by default the file's batch_size, or 1. With 0, only the best so far."
+    );
+    private readonly Option<long?> remaining = Flags.Number<long>(
+            "--remaining",
+            "N",
+            "How many more you can afford in all, these included."
+        ),
         seed = Flags.Number<long>("--seed", "N", "Another seed gives other suggestions.");
-    private readonly Option<bool> append = new("--append") { Description = "Add the recipes to the results, as rows to fill in." };
-    private readonly Option<string> output = Flags.File("--output", "Write the recipes to this file, and not to standard output."),
+    private readonly Option<bool> append = new("--append")
+    {
+        Description = "Add the recipes to the results, as rows to fill in.",
+    };
+    private readonly Option<string> output = Flags.File(
+            "--output",
+            "Write the recipes to this file, and not to standard output."
+        ),
         report = Flags.File("--report", "Write a page about the results so far, as HTML."),
         sheet = Flags.Sheet();
 
@@ -27,7 +41,15 @@ internal sealed class SuggestCommand
         output.Aliases.Add("-o");
         var command = new Command("suggest", "Print the next recipes to try, given the results so far.")
         {
-            problem, results, count, remaining, append, output, report, sheet, seed,
+            problem,
+            results,
+            count,
+            remaining,
+            append,
+            output,
+            report,
+            sheet,
+            seed,
         };
         command.SetAction((given, _) => Run(given));
         return command;
@@ -39,15 +61,21 @@ internal sealed class SuggestCommand
         var file = ProblemReader.Read(problemPath);
         if (file.Problem.Frontier is not null)
         {
-            throw new UsageException("A frontier needs 'rmpss run'. For suggestions, name one objective and bound the other outputs in [subject_to].");
+            throw new UsageException(
+                "A frontier needs 'rmpss run'. For suggestions, name one objective and bound the other outputs in [subject_to]."
+            );
         }
 
         var path = given.GetValue(results) ?? file.Earlier;
         CheckApart([problemPath, path], given.GetValue(output), given.GetValue(report));
-        var table = path is null ? new() { Remarks = { "No file of results was named, so there are none yet." } } : ResultsReader.ReadIfThere(path, file, given.GetValue(sheet));
+        var table = path is null
+            ? new() { Remarks = { "No file of results was named, so there are none yet." } }
+            : ResultsReader.ReadIfThere(path, file, given.GetValue(sheet));
         if (given.GetValue(append) && table.Csv is null)
         {
-            throw new UsageException("--append adds to a CSV file of results. Name one, or write the recipes with --output and paste them in.");
+            throw new UsageException(
+                "--append adds to a CSV file of results. Name one, or write the recipes with --output and paste them in."
+            );
         }
 
         table.Remarks.ForEach(errors.WriteLine);
@@ -63,7 +91,9 @@ internal sealed class SuggestCommand
         plan.Warnings.Select(Printable.Of).ToList().ForEach(errors.WriteLine);
         if (plan.X is { } best)
         {
-            errors.WriteLine($"Best so far: {Wording.Outcome(file, plan.Value, plan.ValueError, plan.Outputs)}, at {Wording.Point(file, best)}.");
+            errors.WriteLine(
+                $"Best so far: {Wording.Outcome(file, plan.Value, plan.ValueError, plan.Outputs)}, at {Wording.Point(file, best)}."
+            );
         }
 
         if (given.GetValue(report) is { } page)
@@ -72,13 +102,21 @@ internal sealed class SuggestCommand
         }
 
         var recipes = CsvFile.Plain(file, plan.Points);
-        await (given.GetValue(output) is { } list ? Write(list, CsvFile.Marked(recipes)) : given.InvocationConfiguration.Output.WriteAsync(recipes));
+        await (
+            given.GetValue(output) is { } list
+                ? Write(list, CsvFile.Marked(recipes))
+                : given.InvocationConfiguration.Output.WriteAsync(recipes)
+        );
 
         // Last, so that a command which fails has added nothing, and can be given again.
         if (given.GetValue(append) && plan.Points.Count > 0)
         {
             await table.Csv!.Append(path!, plan.Points);
-            errors.WriteLine(Printable.Of($"Added {Text.Count(plan.Points.Count, "row")} to {path}. Fill in {Text.List(file.Outputs)}, or write 'failed'."));
+            errors.WriteLine(
+                Printable.Of(
+                    $"Added {Text.Count(plan.Points.Count, "row")} to {path}. Fill in {Text.List(file.Outputs)}, or write 'failed'."
+                )
+            );
         }
     }
 
@@ -87,19 +125,30 @@ internal sealed class SuggestCommand
         var taken = inputs.OfType<string>().Select(Resolved).ToHashSet();
         foreach (var path in outputs.OfType<string>().Where(path => !taken.Add(Resolved(path))))
         {
-            throw new UsageException($"Writing {Printable.Quote(path)} would replace another of this command's files. To add recipes to the results, use --append.");
+            throw new UsageException(
+                $"Writing {Printable.Quote(path)} would replace another of this command's files. To add recipes to the results, use --append."
+            );
         }
 
         static string Resolved(string path) =>
-            path == "" ? path : (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? Path.GetFullPath(path);
+            path == ""
+                ? path
+                : (
+                    File.Exists(path)
+                        ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName
+                        : null
+                ) ?? Path.GetFullPath(path);
     }
 
     private static Task Write(string path, string text) =>
-        OutputFile.Write(path, async stream =>
-        {
-            await using (stream)
+        OutputFile.Write(
+            path,
+            async stream =>
             {
-                await stream.WriteAsync(Encoding.UTF8.GetBytes(text));
+                await using (stream)
+                {
+                    await stream.WriteAsync(Encoding.UTF8.GetBytes(text));
+                }
             }
-        });
+        );
 }

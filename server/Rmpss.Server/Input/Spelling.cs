@@ -7,8 +7,14 @@ internal static class Spelling
 
     /// <summary>A name without its letter case, spaces, underscores and invisible marks.</summary>
     public static string Loose(string name) =>
-        string.Concat(name.Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '\u200b' or '\ufeff')))
+        string.Concat(
+                name.Select(Narrow)
+                    .Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '\u200b' or '\ufeff'))
+            )
             .ToUpperInvariant();
+
+    /// <summary>The ASCII sign for one that a Chinese or Japanese keyboard typed at full width.</summary>
+    public static char Narrow(char letter) => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter;
 
     /// <summary>The name that a slip of the hand could have turned into this one, if there is one.</summary>
     public static string? Nearest(string typed, IEnumerable<string> names)

@@ -9,7 +9,9 @@ internal static class Blame
     public static Setting For(InvalidProblemException refusal, Setting root, List<StatedBlock> blocks)
     {
         var message = refusal.Message;
-        var named = blocks.Find(block => block.Name != "" && message.StartsWith(Outline.Heading(block.Name), StringComparison.Ordinal));
+        var named = blocks.Find(block =>
+            block.Name != "" && message.StartsWith(Outline.Heading(block.Name), StringComparison.Ordinal)
+        );
         var block = named ?? (blocks is [{ Name: "" } only] ? only : null);
         var cause = message[Outline.Heading(named?.Name ?? "").Length..];
         var suspects = Within(root).Concat(block is null ? [] : Within(block.Source));
@@ -30,9 +32,12 @@ internal static class Blame
         foreach (var (key, setting) in table.Table.Where(entry => entry.Key is not ("space" or "kind")))
         {
             yield return (key, setting, false);
-            var inner = key is "options" or "frontier" ? Within(setting)
-                : key is "subject_to" ? setting.Table.Select(entry => ($"subject_to gives {Text.Quote(entry.Key)}", entry.Value, true))
-                : key is "limits" && setting.IsList ? setting.Items.Select((limit, index) => (TitleOf(limit, index), limit, true))
+            var inner =
+                key is "options" or "frontier" ? Within(setting)
+                : key is "subject_to"
+                    ? setting.Table.Select(entry => ($"subject_to gives {Text.Quote(entry.Key)}", entry.Value, true))
+                : key is "limits" && setting.IsList
+                    ? setting.Items.Select((limit, index) => (TitleOf(limit, index), limit, true))
                 : [];
             foreach (var suspect in inner)
             {

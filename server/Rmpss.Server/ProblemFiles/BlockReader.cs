@@ -24,10 +24,21 @@ internal static class BlockReader
     private static StatedBlock SimplexOf(string name, Setting table)
     {
         table.Only(
-            "kind", "weights", "total", "at_most", "prices", "lower", "upper", "limits", "max_nonzero", "smallest_nonzero", "step"
+            "kind",
+            "weights",
+            "total",
+            "at_most",
+            "prices",
+            "lower",
+            "upper",
+            "limits",
+            "max_nonzero",
+            "smallest_nonzero",
+            "step"
         );
         var weights = table.Needed("weights", """["water", "oil"]""");
-        var bare = weights.IsList ? new Simplex(weights.Names)
+        var bare =
+            weights.IsList ? new Simplex(weights.Names)
             : weights.Value is long ? new Simplex(weights.Size)
             : throw weights.Unlike("a list of names, or how many there are");
         var numbers = new PerWeightReader(bare.Count, bare.Names, coreKnowsNames: true);
@@ -66,11 +77,17 @@ internal static class BlockReader
     private static StatedBlock SphereOf(string name, Setting table)
     {
         table.Only("kind", "names", "m");
-        return Named(name, new Sphere(table["m"]?.Size ?? table["names"]?.Names.Length ?? table.Needed("m", "3").Size), table);
+        return Named(
+            name,
+            new Sphere(table["m"]?.Size ?? table["names"]?.Names.Length ?? table.Needed("m", "3").Size),
+            table
+        );
     }
 
     private static StatedBlock Named(string name, Block block, Setting table) =>
         table["names"] is { } names && names.Names.Length != block.Count
-            ? throw names.Fault($"{names.Key} has {Text.Count(names.Names.Length, "name")}, but a point has {Text.Count(block.Count, "number")}.")
+            ? throw names.Fault(
+                $"{names.Key} has {Text.Count(names.Names.Length, "name")}, but a point has {Text.Count(block.Count, "number")}."
+            )
             : new(name, block, table["names"]?.Names, table);
 }

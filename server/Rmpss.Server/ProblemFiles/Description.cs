@@ -7,7 +7,16 @@ internal static class Description
         [
             .. Aim(file),
             "",
-            .. file.Blocks.SelectMany(block => BlockDescription.Of(block, [.. file.Variables.Where(variable => ReferenceEquals(variable.Block, block)).Select(variable => variable.Name)])),
+            .. file.Blocks.SelectMany(block =>
+                BlockDescription.Of(
+                    block,
+                    [
+                        .. file
+                            .Variables.Where(variable => ReferenceEquals(variable.Block, block))
+                            .Select(variable => variable.Name),
+                    ]
+                )
+            ),
             "",
             .. Running(file),
             $"Columns: {Text.List(file.Variables.Select(variable => variable.Name).Concat(file.Outputs))}.",
@@ -43,8 +52,14 @@ internal static class Description
             problem.Target is { } target ? $"once {file.Outputs[0]} reaches {Text.Number(target)}" : null,
             "when the search has settled",
         ];
-        var start = file.Variables.GroupBy(variable => variable.Block.Name)
-            .SelectMany(block => block.Zip(problem.BlockStarts?.GetValueOrDefault(block.Key) ?? [], (variable, number) => $"{variable.Name} {variable.Rounded(number)}"))
+        var start = file
+            .Variables.GroupBy(variable => variable.Block.Name)
+            .SelectMany(block =>
+                block.Zip(
+                    problem.BlockStarts?.GetValueOrDefault(block.Key) ?? [],
+                    (variable, number) => $"{variable.Name} {variable.Rounded(number)}"
+                )
+            )
             .ToList();
         string?[] lines =
         [

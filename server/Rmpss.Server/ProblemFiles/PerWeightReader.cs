@@ -12,7 +12,8 @@ internal sealed class PerWeightReader(int count, IReadOnlyList<string>? names, b
         setting switch
         {
             null => null,
-            { IsTable: true } when coreKnowsNames => ByName(setting).ToDictionary(entry => entry.Key, entry => entry.Value.Number),
+            { IsTable: true } when coreKnowsNames => ByName(setting)
+                .ToDictionary(entry => entry.Key, entry => entry.Value.Number),
             { IsTable: true } => Each(setting, rest),
             { IsList: true } => setting.Numbers,
             _ => (PerWeight)setting.Number,
@@ -42,5 +43,9 @@ internal sealed class PerWeightReader(int count, IReadOnlyList<string>? names, b
     }
 
     private OrderedDictionary<string, Setting> ByName(Setting setting) =>
-        setting.Only(names ?? throw setting.Fault($"{setting.Key} is given by name, but the block's weights have no names.")).Table;
+        setting
+            .Only(
+                names ?? throw setting.Fault($"{setting.Key} is given by name, but the block's weights have no names.")
+            )
+            .Table;
 }

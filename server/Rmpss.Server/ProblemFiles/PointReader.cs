@@ -20,7 +20,8 @@ internal sealed class PointReader(IReadOnlyList<StatedBlock> blocks, IReadOnlyLi
         double NumberOf(Variable variable) =>
             !given.TryGetValue(variable.Name, out var item)
                 ? rest ?? throw setting.Fault($"{setting.Key} has no number for {Text.Quote(variable.Name)}.")
-            : variable.Options is { } options ? options.ToList().IndexOf((item with { Value = item.Label }).OneOf(options))
+            : variable.Options is { } options
+                ? options.ToList().IndexOf((item with { Value = item.Label }).OneOf(options))
             : item.Number;
     }
 
@@ -59,6 +60,9 @@ internal sealed class PointReader(IReadOnlyList<StatedBlock> blocks, IReadOnlyLi
 
         var names = block.Names ?? [.. own.Select((_, index) => $"w{index + 1}")];
         setting.Only(names);
-        return names.Zip(own).Where(pair => setting[pair.First] is not null).ToDictionary(pair => pair.Second.Name, pair => setting[pair.First]!);
+        return names
+            .Zip(own)
+            .Where(pair => setting[pair.First] is not null)
+            .ToDictionary(pair => pair.Second.Name, pair => setting[pair.First]!);
     }
 }

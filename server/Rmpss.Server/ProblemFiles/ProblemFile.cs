@@ -7,7 +7,12 @@ namespace Rmpss.Server.ProblemFiles;
 /// <param name="Goal">For a frontier, that of its first output.</param>
 /// <param name="Blocks">Those of the problem's space.</param>
 /// <param name="Variables">One for each number of a point.</param>
-internal sealed record ProblemFile(Problem Problem, Goal Goal, IReadOnlyList<StatedBlock> Blocks, IReadOnlyList<Variable> Variables)
+internal sealed record ProblemFile(
+    Problem Problem,
+    Goal Goal,
+    IReadOnlyList<StatedBlock> Blocks,
+    IReadOnlyList<Variable> Variables
+)
 {
     /// <summary>The name of the objective if the file gives none.</summary>
     public const string UsualObjective = "value";

@@ -11,15 +11,29 @@ internal static class ProblemReader
 
     private static readonly string[] Plain =
     [
-        "goal", "objective", "noise", "x0", "earlier", "method", "max_evals", "max_seconds", "target", "batch_size", "seed",
+        "goal",
+        "objective",
+        "noise",
+        "x0",
+        "earlier",
+        "method",
+        "max_evals",
+        "max_seconds",
+        "target",
+        "batch_size",
+        "seed",
     ];
 
     private static readonly string[] Tables = ["space", "subject_to", "frontier", "options"];
 
     public static ProblemFile Read(string path)
     {
-        var root = TomlTree.Parse(path, DecodedText.Of(InputFile.Read(path, MostMegabytes)).Content).Only([.. Plain, .. Tables]);
-        var space = root["space"] ?? throw root.Fault("The file needs a block, such as [space.recipe]. 'rmpss init' writes an example.");
+        var root = TomlTree
+            .Parse(path, DecodedText.Of(InputFile.Read(path, MostMegabytes)).Content)
+            .Only([.. Plain, .. Tables]);
+        var space =
+            root["space"]
+            ?? throw root.Fault("The file needs a block, such as [space.recipe]. 'rmpss init' writes an example.");
         CheckPlaces(space);
         var blocks = BlockReader.Read(space);
         try
@@ -37,7 +51,11 @@ internal static class ProblemReader
     /// <summary>A line added at the end of the file belongs to its last table, which is seldom what was meant.</summary>
     private static void CheckPlaces(Setting space)
     {
-        foreach (var block in space["kind"] is { IsTable: false } ? [space] : space.Table.Values.Where(setting => setting.IsTable))
+        foreach (
+            var block in space["kind"] is { IsTable: false }
+                ? [space]
+                : space.Table.Values.Where(setting => setting.IsTable)
+        )
         {
             if (Array.Find(Plain, block.Table.ContainsKey) is { } key)
             {
@@ -67,11 +85,15 @@ internal static class ProblemReader
             SubjectTo = root["subject_to"]?.Table.ToDictionary(entry => entry.Key, entry => BoundsOf(entry.Value)),
             Frontier = frontier,
         };
-        var isHigherBetter = frontier is null ? root["goal"]?.OneOf("minimize", "maximize") == "maximize" : frontier.Minimize.Count == 0;
+        var isHigherBetter = frontier is null
+            ? root["goal"]?.OneOf("minimize", "maximize") == "maximize"
+            : frontier.Minimize.Count == 0;
         var file = new ProblemFile(problem, isHigherBetter ? Goal.Maximize : Goal.Minimize, blocks, variables)
         {
             StatesNoise = root["noise"] is not null,
-            Earlier = root["earlier"] is { } earlier ? Path.Combine(Path.GetDirectoryName(root.File) ?? "", earlier.Words) : null,
+            Earlier = root["earlier"] is { } earlier
+                ? Path.Combine(Path.GetDirectoryName(root.File) ?? "", earlier.Words)
+                : null,
         };
         CheckNames(file);
         return file;
@@ -91,7 +113,9 @@ internal static class ProblemReader
                 : null;
             if (fault is not null)
             {
-                throw (block.Source["weights"] ?? block.Source["names"] ?? block.Source).Fault($"The name {Text.Quote(name)} {fault}. Choose another.");
+                throw (block.Source["weights"] ?? block.Source["names"] ?? block.Source).Fault(
+                    $"The name {Text.Quote(name)} {fault}. Choose another."
+                );
             }
         }
     }
@@ -99,7 +123,8 @@ internal static class ProblemReader
     private static Method MethodOf(Setting root)
     {
         var name = root["method"]?.OneOf(Method.Adaptive.Name, Method.Rmpss.Name) ?? "";
-        var options = name == Method.Rmpss.Name ? root["options"]?.Only([.. Method.Rmpss.ToOptions().Keys]) : root["options"];
+        var options =
+            name == Method.Rmpss.Name ? root["options"]?.Only([.. Method.Rmpss.ToOptions().Keys]) : root["options"];
         return Method.Parse(name, options?.Table.ToDictionary(entry => entry.Key, entry => entry.Value.Number) ?? []);
     }
 
@@ -129,7 +154,11 @@ internal static class ProblemReader
             throw extra.Fault($"{extra.Key} cannot go with [frontier], which says what to minimize and maximize.");
         }
 
-        var frontier = new Frontier { Minimize = table["minimize"]?.Names ?? [], Maximize = table["maximize"]?.Names ?? [] };
+        var frontier = new Frontier
+        {
+            Minimize = table["minimize"]?.Names ?? [],
+            Maximize = table["maximize"]?.Names ?? [],
+        };
         return frontier with { Count = table["count"]?.Size ?? frontier.Count };
     }
 }

@@ -12,5 +12,10 @@ internal sealed record StatedBlock(string Name, Block Block, IReadOnlyList<strin
     /// <summary>A number for each of its weights, with <paramref name="rest"/> for those that were given none.</summary>
     public double[] Each(PerWeight? given, double rest) =>
         given?.Each?.ToArray()
-        ?? [.. Enumerable.Range(0, Block.Count).Select(k => given?.All ?? given?.Named?.GetValueOrDefault(Names![k], rest) ?? rest)];
+        ??
+        [
+            .. Enumerable
+                .Range(0, Block.Count)
+                .Select(k => given?.All ?? given?.Named?.GetValueOrDefault(Names![k], rest) ?? rest),
+        ];
 }

@@ -20,10 +20,20 @@ internal static class TomlTree
         }
         catch (TomlException error)
         {
-            throw Malformed(root, text, error.Line - 1 ?? 0, error.Diagnostics.FirstOrDefault()?.Message ?? error.Message);
+            throw Malformed(
+                root,
+                text,
+                error.Line - 1 ?? 0,
+                error.Diagnostics.FirstOrDefault()?.Message ?? error.Message
+            );
         }
 
-        if (document.Diagnostics.Where(note => note.Kind == DiagnosticMessageKind.Error).MinBy(note => note.Span.Start.Line) is { } first)
+        if (
+            document
+                .Diagnostics.Where(note => note.Kind == DiagnosticMessageKind.Error)
+                .MinBy(note => note.Span.Start.Line) is
+            { } first
+        )
         {
             throw Malformed(root, text, first.Span.Start.Line, first.Message);
         }
@@ -47,7 +57,9 @@ internal static class TomlTree
             : char.IsLetter(start) ? " Text needs quotes, and true and false are in lower case."
             : char.IsDigit(start) && value.AsSpan().ContainsAny(",%") ? " Write a number like 0.5, with no unit."
             : "";
-        return (root with { Line = index + 1 }).Fault($"{Text.Quote(line)} is not valid TOML.{hint} ({cause.TrimEnd('.')})");
+        return (root with { Line = index + 1 }).Fault(
+            $"{Text.Quote(line)} is not valid TOML.{hint} ({cause.TrimEnd('.')})"
+        );
     }
 
     private static Setting Open(Setting root, TableSyntaxBase section)
@@ -102,10 +114,15 @@ internal static class TomlTree
             BooleanValueSyntax flag => place with { Value = flag.Value },
             ArraySyntax list => place with
             {
-                Value = list.Items.Select(item => Convert(place with { Line = LineOf(item.Value!) }, item.Value!)).ToList(),
+                Value = list
+                    .Items.Select(item => Convert(place with { Line = LineOf(item.Value!) }, item.Value!))
+                    .ToList(),
             },
             InlineTableSyntax table => Fill(
-                place with { Value = new OrderedDictionary<string, Setting>() },
+                place with
+                {
+                    Value = new OrderedDictionary<string, Setting>(),
+                },
                 table.Items.Select(item => item.KeyValue!)
             ),
             _ => throw place.Fault($"{place.Key} cannot be a date or a time. Put it in quotes."),

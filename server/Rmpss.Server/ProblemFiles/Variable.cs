@@ -21,7 +21,10 @@ internal sealed record Variable(string Name, IReadOnlyList<string> Aliases, Stat
         {
             var (own, position) = (block.Names?[index], $"w{index + 1}");
             var full = block.Name == "" ? own ?? position : $"{block.Name}.{own ?? position}";
-            var name = blocks.Count == 1 ? own ?? position : own is not null && uses[own] == 1 ? own : full;
+            var name =
+                blocks.Count == 1 ? own ?? position
+                : own is not null && uses[own] == 1 ? own
+                : full;
             string[] aliases = [name, full, label, blocks.Count == 1 ? position : label];
             return new(name, [.. aliases.Distinct()], block, index);
         }

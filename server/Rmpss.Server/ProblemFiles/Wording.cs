@@ -4,7 +4,9 @@ namespace Rmpss.Server.ProblemFiles;
 internal static class Wording
 {
     public static string Point(ProblemFile file, double[] x) =>
-        Printable.Of(Text.List(file.Variables.Zip(x, (variable, number) => $"{variable.Name} {variable.Rounded(number)}")));
+        Printable.Of(
+            Text.List(file.Variables.Zip(x, (variable, number) => $"{variable.Name} {variable.Rounded(number)}"))
+        );
 
     public static string Rows(IReadOnlyCollection<int> numbers) =>
         $"{(numbers.Count == 1 ? "row" : "rows")} {Text.List(numbers.Select(number => $"{number}"))}";
@@ -27,11 +29,17 @@ internal static class Wording
     }
 
     /// <summary>The objective with its error, and then the other outputs.</summary>
-    public static string Outcome(ProblemFile file, double value, double error, IReadOnlyDictionary<string, double> outputs) =>
+    public static string Outcome(
+        ProblemFile file,
+        double value,
+        double error,
+        IReadOnlyDictionary<string, double> outputs
+    ) =>
         Printable.Of(
             string.Join(
                 ", ",
-                outputs.Where(output => output.Key != file.Outputs[0] && double.IsFinite(output.Value))
+                outputs
+                    .Where(output => output.Key != file.Outputs[0] && double.IsFinite(output.Value))
                     .Select(output => $"{output.Key} {Text.Number(output.Value, 6)}")
                     .Prepend($"{file.Outputs[0]} {Estimate(value, error)}")
             )

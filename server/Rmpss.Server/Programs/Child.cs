@@ -15,7 +15,13 @@ internal sealed record Child(int? ExitCode, string[] Output, string[] Errors)
 
     private static readonly UTF8Encoding Utf8 = new(encoderShouldEmitUTF8Identifier: false);
 
-    public static async Task<Child> Run(string program, IEnumerable<string> arguments, string input, TimeSpan timeout, CancellationToken interruption)
+    public static async Task<Child> Run(
+        string program,
+        IEnumerable<string> arguments,
+        string input,
+        TimeSpan timeout,
+        CancellationToken interruption
+    )
     {
         using var process = Start(program, arguments);
         using var drained = new CancellationTokenSource();
@@ -63,8 +69,10 @@ internal sealed record Child(int? ExitCode, string[] Output, string[] Errors)
         {
             var cause = Directory.Exists(path) ? "It is a folder" : new Win32Exception(error.NativeErrorCode).Message;
             var advice =
-                File.Exists(path) ? " A script must be executable and begin with a good #! line, or come after its interpreter."
-                : program.Contains(' ') ? " No shell is used, so give the program and each argument as words of their own."
+                File.Exists(path)
+                    ? " A script must be executable and begin with a good #! line, or come after its interpreter."
+                : program.Contains(' ')
+                    ? " No shell is used, so give the program and each argument as words of their own."
                 : "";
             throw new UsageException($"Cannot start {Printable.Quote(program)}: {cause}.{advice}");
         }

@@ -12,20 +12,34 @@ internal sealed partial class Placeholders(IReadOnlyList<string> arguments, IRea
         from alias in variable.Item.Aliases.Index()
         orderby alias.Index
         select (Name: alias.Item, variable.Index)
-    ).DistinctBy(entry => entry.Name).ToDictionary();
+    )
+        .DistinctBy(entry => entry.Name)
+        .ToDictionary();
 
     /// <summary>A misspelt name would leave the program blind to its variable, with nothing to show for it.</summary>
     public IEnumerable<string> Doubts =>
-        from name in arguments.SelectMany(argument => Braces().Matches(argument)).Select(match => match.Groups[1].Value).Distinct()
+        from name in arguments
+            .SelectMany(argument => Braces().Matches(argument))
+            .Select(match => match.Groups[1].Value)
+            .Distinct()
         where !indices.ContainsKey(name)
         let nearest = Spelling.Nearest(name, variables.Select(variable => variable.Name))
         where nearest is not null
-        select Printable.Of($"{{{name}}} is not a name in the problem, so it is passed on as it is. Did you mean {{{nearest}}}?");
+        select Printable.Of(
+            $"{{{name}}} is not a name in the problem, so it is passed on as it is. Did you mean {{{nearest}}}?"
+        );
 
     /// <summary>In one pass, so that braces in an option stay text.</summary>
     public IEnumerable<string> At(double[] x) =>
         arguments.Select(argument =>
-            Braces().Replace(argument, match => indices.TryGetValue(match.Groups[1].Value, out var index) ? variables[index].Exact(x[index]) : match.Value)
+            Braces()
+                .Replace(
+                    argument,
+                    match =>
+                        indices.TryGetValue(match.Groups[1].Value, out var index)
+                            ? variables[index].Exact(x[index])
+                            : match.Value
+                )
         );
 
     [GeneratedRegex("{([^{}]+)}")]

@@ -8,7 +8,13 @@ namespace Rmpss.Server.Programs;
 internal static class PointJson
 {
     public static JsonObject Of(IReadOnlyList<Variable> variables, double[] x) =>
-        new(variables.Zip(x, (variable, number) => KeyValuePair.Create(variable.Name, variable.Options is null ? Of(number) : variable.Exact(number))));
+        new(
+            variables.Zip(
+                x,
+                (variable, number) =>
+                    KeyValuePair.Create(variable.Name, variable.Options is null ? Of(number) : variable.Exact(number))
+            )
+        );
 
     public static JsonObject Of(IReadOnlyDictionary<string, double> outputs) =>
         new(outputs.Select(output => KeyValuePair.Create(output.Key, Of(output.Value))));
@@ -17,5 +23,6 @@ internal static class PointJson
     public static JsonNode? Of(double number) => double.IsFinite(number) ? number : null;
 
     /// <summary>On one line, with letters left as they are for a program that only searches the text.</summary>
-    public static string Line(JsonObject json) => json.ToJsonString(new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+    public static string Line(JsonObject json) =>
+        json.ToJsonString(new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 }

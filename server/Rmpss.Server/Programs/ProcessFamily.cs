@@ -55,7 +55,11 @@ internal static class ProcessFamily
         try
         {
             var line = File.ReadAllText($"/proc/{id}/stat");
-            return line[(line.LastIndexOf(')') + 1)..].Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, ..] fields ? fields : null;
+            return
+                line[(line.LastIndexOf(')') + 1)..].Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                    is [_, _, ..] fields
+                ? fields
+                : null;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -13,7 +13,10 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
         child switch
         {
             { ExitCode: null } => Failure("time", $"It was still running after {Text.Number(timeout ?? 0)} s."),
-            { ExitCode: not 0 and var code } => Failure($"exit {code}", $"It ended with code {code}{CauseOf(code.Value)}."),
+            { ExitCode: not 0 and var code } => Failure(
+                $"exit {code}",
+                $"It ended with code {code}{CauseOf(code.Value)}."
+            ),
             { Output: [.., var last] } => Read(last.Trim(), file),
             _ => Unreadable("It printed nothing."),
         };
@@ -47,27 +50,43 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
             outputs = new() { [objective] = outputs.Values.Single() };
         }
 
-        return outputs is null ? Unreadable($"Its last line is neither a number nor a JSON object: {Printable.Quote(line)}.")
+        return outputs is null
+                ? Unreadable($"Its last line is neither a number nor a JSON object: {Printable.Quote(line)}.")
             : file.Outputs.FirstOrDefault(name => !outputs.ContainsKey(name)) is { } missing
-                ? Unreadable($"Its last line has no number for {Printable.Quote(missing)}: {Printable.Quote(line)}.{(file.Problem.Objective is null ? " Name the output to improve in the problem file, as objective." : "")}")
-            : file.Outputs.FirstOrDefault(name => !double.IsFinite(outputs[name])) is { } failed ? Failure(kind: null, $"It gave {outputs[failed]} for {Printable.Quote(failed)}.")
+                ? Unreadable(
+                    $"Its last line has no number for {Printable.Quote(missing)}: {Printable.Quote(line)}.{(file.Problem.Objective is null ? " Name the output to improve in the problem file, as objective." : "")}"
+                )
+            : file.Outputs.FirstOrDefault(name => !double.IsFinite(outputs[name])) is { } failed
+                ? Failure(kind: null, $"It gave {outputs[failed]} for {Printable.Quote(failed)}.")
             : new(outputs, null);
     }
 
     /// <summary>Fortran writes the exponent of a double with a D.</summary>
     private static double? NumberIn(string text) =>
-        double.TryParse(text.Replace('D', 'E').Replace('d', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : null;
+        double.TryParse(
+            text.Replace('D', 'E').Replace('d', 'e'),
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out var number
+        )
+            ? number
+            : null;
 
     /// <summary>Members that are not numbers, such as a note or a path, are left out.</summary>
     private static Dictionary<string, double>? OutputsIn(string line)
     {
         try
         {
-            using var json = JsonDocument.Parse(BareNonFinite().Replace(line, match => match.Value[0] == '"' ? match.Value : "null"));
+            using var json = JsonDocument.Parse(
+                BareNonFinite().Replace(line, match => match.Value[0] == '"' ? match.Value : "null")
+            );
             Dictionary<string, double> outputs = [];
             foreach (var member in json.RootElement.EnumerateObject())
             {
-                if ((member.Value.ValueKind == JsonValueKind.Null ? double.NaN : NumberIn($"{member.Value}")) is { } number)
+                if (
+                    (member.Value.ValueKind == JsonValueKind.Null ? double.NaN : NumberIn($"{member.Value}")) is
+                    { } number
+                )
                 {
                     outputs[member.Name] = number;
                 }
@@ -82,9 +101,12 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
     }
 
     /// <summary>Python and C print these, though JSON has none. Strings are matched so as to be passed over.</summary>
-    [GeneratedRegex("""
-        "(\\.|[^"\\])*"|-?(nan|inf(inity)?)
-        """, RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        """
+            "(\\.|[^"\\])*"|-?(nan|inf(inity)?)
+            """,
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex BareNonFinite();
 }
 

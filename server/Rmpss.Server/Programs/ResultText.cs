@@ -21,7 +21,11 @@ internal static class ResultText
         [
             "",
             $"{(result.IsFeasible ? "Best" : "Nearest")}: {Wording.Outcome(file, result.Value, result.ValueError, result.Outputs)}",
-            .. file.Variables.Zip(result.X, (variable, number) => $"  {Printable.Of(variable.Name).PadRight(width)}  {Printable.Of(variable.Exact(number))}"),
+            .. file.Variables.Zip(
+                result.X,
+                (variable, number) =>
+                    $"  {Printable.Of(variable.Name).PadRight(width)}  {Printable.Of(variable.Exact(number))}"
+            ),
         ];
         return string.Join('\n', [ending, .. double.IsFinite(result.Value) ? best : []]);
     }
@@ -42,7 +46,13 @@ internal static class ResultText
         };
         if (file.Problem.Frontier is not null)
         {
-            json["front"] = new JsonArray([.. result.Front.Select(row => new JsonObject { ["x"] = PointJson.Of(file.Variables, row.X), ["outputs"] = PointJson.Of(row.Outputs) })]);
+            json["front"] = new JsonArray([
+                .. result.Front.Select(row => new JsonObject
+                {
+                    ["x"] = PointJson.Of(file.Variables, row.X),
+                    ["outputs"] = PointJson.Of(row.Outputs),
+                }),
+            ]);
         }
 
         return PointJson.Line(json);

@@ -14,7 +14,9 @@ internal sealed class RunDisplay(ProblemFile file, TextWriter errors)
 
     public async Task<Result> During(Func<Task<Result>> run, bool isTerminal)
     {
-        var console = isTerminal ? AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes }) : null;
+        var console = isTerminal
+            ? AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(errors), Interactive = InteractionSupport.Yes })
+            : null;
         if (console is not { Profile.Capabilities.Ansi: true })
         {
             return await run();
@@ -62,7 +64,10 @@ internal sealed class RunDisplay(ProblemFile file, TextWriter errors)
         lock (guard)
         {
             done = soFar.Evaluations;
-            best = !double.IsFinite(soFar.Value) ? "" : soFar.IsFeasible ? $", best {Wording.Estimate(soFar.Value, soFar.ValueError)}" : ", none within subject_to";
+            best =
+                !double.IsFinite(soFar.Value) ? ""
+                : soFar.IsFeasible ? $", best {Wording.Estimate(soFar.Value, soFar.ValueError)}"
+                : ", none within subject_to";
             Draw();
         }
     }
@@ -72,7 +77,8 @@ internal sealed class RunDisplay(ProblemFile file, TextWriter errors)
         if (bar is var (_, task))
         {
             task.Value = done;
-            task.Description = $"{done}{(file.Problem.MaxEvals is { } most ? $" of {most}" : " done")}{(failed > 0 ? $", {failed} failed" : "")}{best}";
+            task.Description =
+                $"{done}{(file.Problem.MaxEvals is { } most ? $" of {most}" : " done")}{(failed > 0 ? $", {failed} failed" : "")}{best}";
         }
     }
 }

@@ -24,7 +24,9 @@ internal sealed class Simulation(ProblemFile file, string[] command, double? tim
 
     public Objective Objective =>
         file.Problem.Objective is null
-            ? Objective.From(async (x, interruption) => (await Evaluate(x, interruption))?[file.Outputs[0]] ?? double.NaN)
+            ? Objective.From(
+                async (x, interruption) => (await Evaluate(x, interruption))?[file.Outputs[0]] ?? double.NaN
+            )
             : Objective.WithOutputs(Evaluate);
 
     /// <summary>Null if the point failed.</summary>
@@ -38,7 +40,9 @@ internal sealed class Simulation(ProblemFile file, string[] command, double? tim
         {
             // An interrupted point has not failed, and must not be stored as if it had.
             await Task.Delay(fault.Kind is null ? TimeSpan.Zero : TimeToHearInterruption, interruption);
-            display.Say($"Failed at {Wording.Point(file, x)}. {fault.Reason}{(child.Errors is [.., var last] ? $" Its standard error ends: {Printable.Quote(last.Trim())}" : "")}");
+            display.Say(
+                $"Failed at {Wording.Point(file, x)}. {fault.Reason}{(child.Errors is [.., var last] ? $" Its standard error ends: {Printable.Quote(last.Trim())}" : "")}"
+            );
         }
 
         display.Count(fault is not null);
@@ -65,8 +69,12 @@ internal sealed class Simulation(ProblemFile file, string[] command, double? tim
                 "\n",
                 [
                     $"{Printable.Quote(command[0])} failed its first {FailuresToGiveUp} points alike. {fault.Reason}",
-                    child.Errors is [] ? "It wrote nothing to standard error." : "Its standard error, at the last of them:",
-                    .. child.Errors.TakeLast(ErrorLinesShown).Select(line => $"  {Printable.Of(line.Replace("\t", "    "))}"),
+                    child.Errors is []
+                        ? "It wrote nothing to standard error."
+                        : "Its standard error, at the last of them:",
+                    .. child
+                        .Errors.TakeLast(ErrorLinesShown)
+                        .Select(line => $"  {Printable.Of(line.Replace("\t", "    "))}"),
                 ]
             )
         );

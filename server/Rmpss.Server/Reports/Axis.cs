@@ -13,11 +13,27 @@ internal sealed record Axis(string Title, double Low, double High, List<(double 
         var (low, high) = (finite.Min(), finite.Max());
         var quarter = Math.Max(high / 4 - low / 4, 1e-12 * Math.Abs(high));
         quarter = quarter > 1e-300 && low < high ? quarter : Math.Max(Math.Abs(high) / 4, 0.25);
-        (low, high) = (Math.Max(low - 4 * Margin * quarter, double.MinValue), Math.Min(high + 4 * Margin * quarter, double.MaxValue));
+        (low, high) = (
+            Math.Max(low - 4 * Margin * quarter, double.MinValue),
+            Math.Min(high + 4 * Margin * quarter, double.MaxValue)
+        );
 
         var decade = Math.Pow(10, Math.Floor(Math.Log10(quarter)));
-        var step = Math.Max(leastStep, decade * (quarter / decade) switch { < 1.4 => 1, < 3 => 2, < 7 => 5, _ => 10 });
-        var ticks = Enumerable.Range(0, 10).Select(k => (Math.Ceiling(low / step) + k) * step).TakeWhile(tick => tick <= high);
+        var step = Math.Max(
+            leastStep,
+            decade
+                * (quarter / decade) switch
+                {
+                    < 1.4 => 1,
+                    < 3 => 2,
+                    < 7 => 5,
+                    _ => 10,
+                }
+        );
+        var ticks = Enumerable
+            .Range(0, 10)
+            .Select(k => (Math.Ceiling(low / step) + k) * step)
+            .TakeWhile(tick => tick <= high);
         return new(title, low, high, [.. ticks.Select(tick => (tick, Text.Number(tick, 12)))]);
     }
 

@@ -20,7 +20,9 @@ internal sealed class Figures(Findings findings)
         {
             if (record is [] || findings.RankOf(row.Value) < findings.RankOf(record[^1].Y))
             {
-                record.AddRange(record is [.., var last] ? [(row.Order, last.Y), (row.Order, row.Value)] : [(row.Order, row.Value)]);
+                record.AddRange(
+                    record is [.., var last] ? [(row.Order, last.Y), (row.Order, row.Value)] : [(row.Order, row.Value)]
+                );
             }
         }
 
@@ -30,10 +32,18 @@ internal sealed class Figures(Findings findings)
             480,
             290
         );
-        chart.Line("curve", [.. record, .. record.TakeLast(1).Select(last => ((double)findings.Results.Measured.Count, last.Y))]);
+        chart.Line(
+            "curve",
+            [.. record, .. record.TakeLast(1).Select(last => ((double)findings.Results.Measured.Count, last.Y))]
+        );
         AddDots(chart, rows, row => (row.Order, row.Value));
-        var hollow = rows.TrueForAll(row => row.IsAllowed) ? "" : " A hollow one is outside the space, or breaks a bound.";
-        return Figure(chart, $"Each dot is a result, in the order of the file.{hollow} The line is the best one up to then.");
+        var hollow = rows.TrueForAll(row => row.IsAllowed)
+            ? ""
+            : " A hollow one is outside the space, or breaks a bound.";
+        return Figure(
+            chart,
+            $"Each dot is a result, in the order of the file.{hollow} The line is the best one up to then."
+        );
     }
 
     public Html Predictions()
@@ -44,43 +54,66 @@ internal sealed class Figures(Findings findings)
             return Html.Of($"""<p class="quiet">There are too few results for a model yet.</p>""");
         }
 
-        var range = Axis.Over($"measured {findings.Objective}", judged.SelectMany(row => new[] { row.Value, row.HeldOut }));
+        var range = Axis.Over(
+            $"measured {findings.Objective}",
+            judged.SelectMany(row => new[] { row.Value, row.HeldOut })
+        );
         var chart = new Chart(range, range with { Title = "predicted" }, 480, 290);
         chart.Line("diagonal", [(range.Low, range.Low), (range.High, range.High)]);
         AddDots(chart, judged, row => (row.Value, row.HeldOut));
-        return Figure(chart, $"Each result is predicted from the other rows, without its own repeats. {Verdict(judged)}");
+        return Figure(
+            chart,
+            $"Each result is predicted from the other rows, without its own repeats. {Verdict(judged)}"
+        );
     }
 
     /// <summary>All share one scale, so that the steepest matters most.</summary>
     public Html Effects(List<Sweep> sweeps, Queue<Prediction> predictions, double[] best)
     {
-        var scale = Axis.Over(findings.Objective, predictions.SelectMany(at => new[] { Low(at), High(at) }));
-        return Html.Join(sweeps.ConvertAll(sweep =>
-        {
-            var (variable, levels) = (sweep.Variable, sweep.Points.ConvertAll(x => (X: x[sweep.Place], At: predictions.Dequeue())));
-            var across = variable.Options is { } options ? Axis.Among(variable.Name, options) : Axis.Over(variable.Name, levels.Select(level => level.X));
-            var chart = new Chart(across, scale, 300, 200);
-            chart.Line("diagonal", [(best[sweep.Place], scale.Low), (best[sweep.Place], scale.High)]);
-            if (variable.Options is null)
+        var scale = Axis.Over(
+            findings.Objective,
+            predictions.Select(at => at.Value).Concat(rows.Select(row => row.Value))
+        );
+        return Html.Join(
+            sweeps.ConvertAll(sweep =>
             {
-                chart.Line("band", [.. levels.Select(level => (level.X, Low(level.At))), .. levels.Select(level => (level.X, High(level.At))).Reverse()]);
-                chart.Line("curve", levels.Select(level => (level.X, level.At.Value)));
-            }
+                var (variable, levels) = (
+                    sweep.Variable,
+                    sweep.Points.ConvertAll(x => (X: x[sweep.Place], At: predictions.Dequeue()))
+                );
+                var across = variable.Options is { } options
+                    ? Axis.Among(variable.Name, options)
+                    : Axis.Over(variable.Name, levels.Select(level => level.X));
+                var chart = new Chart(across, scale, 300, 200);
+                chart.Line("diagonal", [(best[sweep.Place], scale.Low), (best[sweep.Place], scale.High)]);
+                if (variable.Options is null)
+                {
+                    chart.Line(
+                        "band",
+                        [
+                            .. levels.Select(level => (level.X, Low(level.At))),
+                            .. levels.Select(level => (level.X, High(level.At))).Reverse(),
+                        ]
+                    );
+                    chart.Line("curve", levels.Select(level => (level.X, level.At.Value)));
+                }
 
-            foreach (var (x, at) in variable.Options is null ? [] : levels)
-            {
-                chart.Line("whisker", [(x, Low(at)), (x, High(at))]);
-                chart.Dot("dot", x, at.Value, $"{variable.Exact(x)}: {Wording.Estimate(at.Value, at.Error)}");
-            }
+                foreach (var (x, at) in variable.Options is null ? [] : levels)
+                {
+                    chart.Line("whisker", [(x, Low(at)), (x, High(at))]);
+                    chart.Dot("dot", x, at.Value, $"{variable.Exact(x)}: {Wording.Estimate(at.Value, at.Error)}");
+                }
 
-            return chart.Draw();
-        }));
+                return chart.Draw();
+            })
+        );
 
         static double Low(Prediction at) => at.Value - 2 * at.Error;
         static double High(Prediction at) => at.Value + 2 * at.Error;
     }
 
-    private static Html Figure(Chart chart, string caption) => Html.Of($"<figure>{chart.Draw()}<figcaption>{caption}</figcaption></figure>");
+    private static Html Figure(Chart chart, string caption) =>
+        Html.Of($"<figure>{chart.Draw()}<figcaption>{caption}</figcaption></figure>");
 
     private static void AddDots(Chart chart, List<Measurement> some, Func<Measurement, (double X, double Y)> placeOf)
     {

@@ -11,8 +11,7 @@ internal sealed record Findings(ProblemFile File, ResultTable Results, Campaign 
 
     /// <summary>Those that did not fail, in the file's order.</summary>
     public List<Measurement> Measurements =>
-        field ??=
-        [
+        field ??= [
             .. from entry in Results.Measured.Index()
             let evaluation = entry.Item.Evaluation
             where double.IsFinite(evaluation.Value)

@@ -29,7 +29,10 @@ internal sealed class CellReader
     }
 
     /// <summary>With nothing else to go by, semicolons are there because commas are taken.</summary>
-    public char DecimalMark => marks.Count == 1 ? marks.Single() : header.Sheet.Separator == ';' ? ',' : '.';
+    public char DecimalMark =>
+        marks.Count == 1 ? marks.Single()
+        : header.Sheet.Separator == ';' ? ','
+        : '.';
 
     public static bool IsFailure(Cell cell) => Failures.Contains(Spelling.Loose(cell.Content));
 
@@ -39,14 +42,25 @@ internal sealed class CellReader
         if (variable.Options is { } options)
         {
             return OptionIn(row[column], options)
-                ?? throw header.Fault(row, column, $"{Printable.Quote(row[column].Words)} is not one of the options. {Spelling.Advice(row[column].Words, options)}");
+                ?? throw header.Fault(
+                    row,
+                    column,
+                    $"{Printable.Quote(row[column].Words)} is not one of the options. {Spelling.Advice(row[column].Words, options)}"
+                );
         }
 
         var numeral = Numeral.Of(row[column]);
         var number = Settle(numeral, row, column);
         return number is not { } found || !double.IsFinite(found)
-            ? throw header.Fault(row, column, row[column].IsEmpty ? "The cell is empty. If there was none of it, write 0." : $"{Printable.Quote(row[column].Content)} is not a number.")
-            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2) : found;
+                ? throw header.Fault(
+                    row,
+                    column,
+                    row[column].IsEmpty
+                        ? "The cell is empty. If there was none of it, write 0."
+                        : $"{Printable.Quote(row[column].Content)} is not a number."
+                )
+            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
+            : found;
     }
 
     /// <summary>NaN for a failure, and null for an empty cell.</summary>
@@ -59,10 +73,19 @@ internal sealed class CellReader
         }
 
         var numeral = Numeral.Of(row[column]);
-        var number = Settle(numeral, row, column)
-            ?? throw header.Fault(row, column, $"{Printable.Quote(row[column].Content)} is not a number. Write 'failed' if there will be none, or leave the cell empty while it is under way.");
+        var number =
+            Settle(numeral, row, column)
+            ?? throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} is not a number. Write 'failed' if there will be none, or leave the cell empty while it is under way."
+            );
         return numeral.IsPercent && DoubtAboutPercents(index) is { } doubt
-            ? throw header.Fault(row, column, $"{Printable.Quote(row[column].Content)} could be {number} or {Numeral.Shifted(number, -2)}, since {doubt}. Write the column without percent signs.")
+            ? throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} could be {number} or {Numeral.Shifted(number, -2)}, since {doubt}. Write the column without percent signs."
+            )
             : number;
     }
 
@@ -73,7 +96,10 @@ internal sealed class CellReader
         var isPercent = withPercents.Contains(header.Variables[index]);
         return variable.Options is not null
             ? Cell.Inert(variable.Exact(number))
-            : $"{(isPercent && IsFraction(variable) ? Numeral.Shifted(number, 2) : number)}{(isPercent ? "%" : "")}".Replace('.', DecimalMark);
+            : $"{(isPercent && IsFraction(variable) ? Numeral.Shifted(number, 2) : number)}{(isPercent ? "%" : "")}".Replace(
+                '.',
+                DecimalMark
+            );
     }
 
     /// <summary>A spreadsheet may have changed the option's letter case or, if it is a number, its digits.</summary>
@@ -83,9 +109,13 @@ internal sealed class CellReader
         return Only(option => option == cell.Content)
             ?? Only(option => option.Trim() == cell.Words)
             ?? Only(option => Spelling.Loose(option) == Spelling.Loose(cell.Words))
-            ?? Only(option => Numeral.Of(new(option)).WithPoint is { } number && (number == numeral.WithPoint || number == numeral.WithComma));
+            ?? Only(option =>
+                Numeral.Of(new(option)).WithPoint is { } number
+                && (number == numeral.WithPoint || number == numeral.WithComma)
+            );
 
-        int? Only(Func<string, bool> fits) => options.Index().Where(option => fits(option.Item)).ToList() is [var one] ? one.Index : null;
+        int? Only(Func<string, bool> fits) =>
+            options.Index().Where(option => fits(option.Item)).ToList() is [var one] ? one.Index : null;
     }
 
     /// <summary>Whether 20% is 0.2, as when weights add up to 1, and not 20, as when they add up to 100.</summary>
@@ -106,7 +136,11 @@ internal sealed class CellReader
         }
 
         var size = Math.Abs(numeral.WithPoint ?? numeral.WithComma ?? 0);
-        var kind = numeral.IsPercent ? withPercents : size > 1 ? withPlainAboveOne : size > 0 ? withPlainFractions : null;
+        var kind =
+            numeral.IsPercent ? withPercents
+            : size > 1 ? withPlainAboveOne
+            : size > 0 ? withPlainFractions
+            : null;
         kind?.Add(column);
     }
 
@@ -115,8 +149,10 @@ internal sealed class CellReader
     {
         var column = header.Outputs[index];
         var bounds = file.Problem.SubjectTo?.GetValueOrDefault(file.Outputs[index]) ?? default;
-        return Math.Max(Math.Abs(bounds.Lower ?? 0), Math.Abs(bounds.Upper ?? 0)) is > 0 and <= 1 ? "its bound in subject_to may be a fraction"
-            : withPlainFractions.Contains(column) && !withPlainAboveOne.Contains(column) ? "other cells of the column look like fractions"
+        return Math.Max(Math.Abs(bounds.Lower ?? 0), Math.Abs(bounds.Upper ?? 0)) is > 0 and <= 1
+                ? "its bound in subject_to may be a fraction"
+            : withPlainFractions.Contains(column) && !withPlainAboveOne.Contains(column)
+                ? "other cells of the column look like fractions"
             : null;
     }
 
@@ -129,7 +165,13 @@ internal sealed class CellReader
 
         // With no other cell to go by, the separator can only speak for a mark that it usually comes with.
         return marks.Count == 1 || (marks.Count == 0 && row[column].Content.Contains(DecimalMark))
-            ? DecimalMark == '.' ? withPoint : withComma
-            : throw header.Fault(row, column, $"{Printable.Quote(row[column].Content)} could be {Math.Min(withPoint, withComma)} or {Math.Max(withPoint, withComma)}. Add a 0 after the decimals, or take out the thousands separator.");
+            ? DecimalMark == '.'
+                ? withPoint
+                : withComma
+            : throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} could be {Math.Min(withPoint, withComma)} or {Math.Max(withPoint, withComma)}. Add a 0 after the decimals, or take out the thousands separator."
+            );
     }
 }

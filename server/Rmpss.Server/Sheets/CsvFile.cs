@@ -12,13 +12,18 @@ namespace Rmpss.Server.Sheets;
 internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerable<double[]>, string> textOf)
 {
     /// <summary>A header and a row for each point, with empty outputs.</summary>
-    public static string Plain(ProblemFile file, IEnumerable<double[]> points) => Plain(file, points.Select(x => new Evaluation(x, double.NaN)));
+    public static string Plain(ProblemFile file, IEnumerable<double[]> points) =>
+        Plain(file, points.Select(x => new Evaluation(x, double.NaN)));
 
     public static string Plain(ProblemFile file, IEnumerable<Evaluation> evaluations)
     {
         var header = file.Variables.Select(variable => variable.Name).Concat(file.Outputs).Select(Cell.Inert);
         var rows = evaluations.Select(row =>
-            file.Variables.Zip(row.X, (variable, number) => variable.Options is null ? variable.Exact(number) : Cell.Inert(variable.Exact(number)))
+            file.Variables.Zip(
+                    row.X,
+                    (variable, number) =>
+                        variable.Options is null ? variable.Exact(number) : Cell.Inert(variable.Exact(number))
+                )
                 .Concat(file.Outputs.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
         );
         return string.Concat(rows.Prepend(header).Select(cells => $"{Line(cells, ',')}\n"));
@@ -29,11 +34,18 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
 
     /// <summary>One that has no header yet.</summary>
     public static CsvFile New(ProblemFile file, byte[] blank) =>
-        new(blank, DecodedText.Of(blank).Encoding, points => blank is [] ? Marked(Plain(file, points)) : Plain(file, points));
+        new(
+            blank,
+            DecodedText.Of(blank).Encoding,
+            points => blank is [] ? Marked(Plain(file, points)) : Plain(file, points)
+        );
 
     public static CsvFile Like(byte[] original, DecodedText text, Header header, CellReader cells)
     {
-        var lineEnd = text.Content.Contains("\r\n") ? "\r\n" : text.Content.Contains('\n') || !text.Content.Contains('\r') ? "\n" : "\r";
+        var lineEnd =
+            text.Content.Contains("\r\n") ? "\r\n"
+            : text.Content.Contains('\n') || !text.Content.Contains('\r') ? "\n"
+            : "\r";
         var lead = text.Content[^1] is '\r' or '\n' ? "" : lineEnd;
         return new(original, text.Encoding, points => lead + string.Concat(points.Select(RowOf)));
 
@@ -56,7 +68,9 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
         var added = encoding.GetBytes(text);
         if (encoding.GetString(added) != text)
         {
-            throw new UsageException($"The new rows cannot be written in the encoding of {Printable.Quote(path)}. Save it as CSV UTF-8.");
+            throw new UsageException(
+                $"The new rows cannot be written in the encoding of {Printable.Quote(path)}. Save it as CSV UTF-8."
+            );
         }
 
         if (original is [])
@@ -64,21 +78,24 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
             CheckUnchanged(path);
         }
 
-        await OutputFile.Write(path, async stream =>
-        {
-            await using var copy = (FileStream)stream;
-            if (original is not [] && !OperatingSystem.IsWindows())
+        await OutputFile.Write(
+            path,
+            async stream =>
             {
-                File.SetUnixFileMode(copy.SafeFileHandle, File.GetUnixFileMode(path));
-            }
+                await using var copy = (FileStream)stream;
+                if (original is not [] && !OperatingSystem.IsWindows())
+                {
+                    File.SetUnixFileMode(copy.SafeFileHandle, File.GetUnixFileMode(path));
+                }
 
-            await copy.WriteAsync((byte[])[.. original, .. added]);
-            copy.Flush(flushToDisk: true);
-            if (original is not [])
-            {
-                CheckUnchanged(path);
+                await copy.WriteAsync((byte[])[.. original, .. added]);
+                copy.Flush(flushToDisk: true);
+                if (original is not [])
+                {
+                    CheckUnchanged(path);
+                }
             }
-        });
+        );
     }
 
     /// <summary>Any dialect's separator is quoted, or a spreadsheet could split a name and find a formula in its second half.</summary>
@@ -86,7 +103,8 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
         string.Join(
             separator,
             cells.Select(cell =>
-                cell.Contains(separator) || (cell.AsSpan().ContainsAny($"{CsvSheets.Separators}\"\r\n") && !Numeral.Of(new(cell)).IsNumber)
+                cell.Contains(separator)
+                || (cell.AsSpan().ContainsAny($"{CsvSheets.Separators}\"\r\n") && !Numeral.Of(new(cell)).IsNumber)
                     ? $"\"{cell.Replace("\"", "\"\"")}\""
                     : cell
             )
@@ -95,10 +113,14 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
     /// <summary>It is opened for writing, since replacing a file would get past its being read-only.</summary>
     private void CheckUnchanged(string path)
     {
-        using var now = File.Exists(path) ? new BinaryReader(File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite)) : null;
+        using var now = File.Exists(path)
+            ? new BinaryReader(File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite))
+            : null;
         if (!original.AsSpan().SequenceEqual(now?.ReadBytes(original.Length + 1)))
         {
-            throw new UsageException($"{Printable.Quote(path)} changed while the suggestions were made, so nothing was added to it. Try again.");
+            throw new UsageException(
+                $"{Printable.Quote(path)} changed while the suggestions were made, so nothing was added to it. Try again."
+            );
         }
     }
 }

@@ -13,7 +13,8 @@ internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outpu
     public IEnumerable<int> Needed => Variables.Concat(Outputs);
 
     public string Place(Row row, int column) =>
-        $"{Source}, row {row.Number}, column {Cell.Letters(column)}" + (Row[column].IsEmpty ? "" : $" ({Printable.Quote(Row[column].Words)})");
+        $"{Source}, row {row.Number}, column {Cell.Letters(column)}"
+        + (Row[column].IsEmpty ? "" : $" ({Printable.Quote(Row[column].Words)})");
 
     public UsageException Fault(Row row, int column, string message) => new($"{Place(row, column)}: {message}");
 }

@@ -27,7 +27,12 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
 
     /// <summary>Every column's own name comes before any other alias.</summary>
     private List<(string Alias, int Index)> Aliases =>
-        field ??= [.. from column in wanted.Index() from alias in column.Item.Index() orderby alias.Index select (alias.Item, column.Index)];
+        field ??= [
+            .. from column in wanted.Index()
+            from alias in column.Item.Index()
+            orderby alias.Index
+            select (alias.Item, column.Index),
+        ];
 
     public Header Find(List<Sheet> sheets)
     {
@@ -38,13 +43,21 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             where row.Cells.Any(cell => known.Contains(WithoutUnit(cell.Words)))
             select Match(sheet, row)
         ).ToList();
-        var best = matches.MaxBy(match => match.Found)
+        var best =
+            matches.MaxBy(match => match.Found)
             ?? throw new UsageException(
                 $"{Printable.Of(path)} has no header: none of its first {Sheet.TopRows} rows names the columns {Text.List(wanted.Select(aliases => Printable.Quote(aliases[0])))}."
             );
-        var rivals = matches.Where(match => match.Found == best.Found).Select(match => match.Sheet.Name).OfType<string>().Distinct().ToList();
+        var rivals = matches
+            .Where(match => match.Found == best.Found)
+            .Select(match => match.Sheet.Name)
+            .OfType<string>()
+            .Distinct()
+            .ToList();
         return rivals.Count > 1
-            ? throw new UsageException($"In {Printable.Of(path)}, the results could be on any of the sheets {Text.List(rivals.Select(Printable.Quote))}. Choose one with --sheet.")
+            ? throw new UsageException(
+                $"In {Printable.Of(path)}, the results could be on any of the sheets {Text.List(rivals.Select(Printable.Quote))}. Choose one with --sheet."
+            )
             : Complete(best);
     }
 
@@ -53,13 +66,23 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
     [GeneratedRegex(@"(?<=\S)\s?(\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|%)$")]
     private static partial Regex Unit();
 
-    private static bool IsExport(Row row) => row.Cells is [{ Content: "evaluation" }, { Content: "batch" }, { Content: ProblemFile.UsualObjective }, ..];
+    private static bool IsExport(Row row) =>
+        row.Cells is [{ Content: "evaluation" }, { Content: "batch" }, { Content: ProblemFile.UsualObjective }, ..];
 
     /// <summary>An export has three columns of its own, and puts an underscore after a name that one of them has.</summary>
     private static string[] TitlesOf(Row row)
     {
         var titles = Array.ConvertAll(row.Cells, cell => cell.Words);
-        return IsExport(row) ? ["", "", "", .. titles[3..].Select(title => title is [.. var stem, '_'] && titles.Take(3).Contains(stem) ? stem : title)] : titles;
+        return IsExport(row)
+            ?
+            [
+                "",
+                "",
+                "",
+                .. titles[3..]
+                    .Select(title => title is [.. var stem, '_'] && titles.Take(3).Contains(stem) ? stem : title),
+            ]
+            : titles;
     }
 
     private Candidate Match(Sheet sheet, Row row)
@@ -71,7 +94,10 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             var alike = Enumerable.Range(0, titles.Length).ToLookup(column => ofTitle(titles[column]));
             foreach (var (alias, index) in Aliases)
             {
-                if (columns[index] == Missing && alike[ofName(alias)].Where(column => !taken.Contains(column)).ToArray() is [var first, ..] found)
+                if (
+                    columns[index] == Missing
+                    && alike[ofName(alias)].Where(column => !taken.Contains(column)).ToArray() is [var first, ..] found
+                )
                 {
                     taken.Add(columns[index] = first);
                     twins.AddRange(found.Length > 1 ? [found] : []);
@@ -88,23 +114,35 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
         var source = Printable.Of(sheet.Name is null ? path : $"{path}, sheet {Text.Quote(sheet.Name)}");
         if (twins is not null)
         {
-            throw new UsageException($"{source}, row {row.Number}: columns {Text.List(twins.Select(Cell.Letters))} could each be {Printable.Quote(row[twins[0]].Words)}. Rename all but one.");
+            throw new UsageException(
+                $"{source}, row {row.Number}: columns {Text.List(twins.Select(Cell.Letters))} could each be {Printable.Quote(row[twins[0]].Words)}. Rename all but one."
+            );
         }
 
-        var others = Enumerable.Range(0, row.Cells.Length).Except(columns).Where(column => !row[column].IsEmpty).ToList();
+        var others = Enumerable
+            .Range(0, row.Cells.Length)
+            .Except(columns)
+            .Where(column => !row[column].IsEmpty)
+            .ToList();
         if (columns[Objective] == Missing)
         {
-            columns[Objective] = IsExport(row) ? 2 : file.Problem.Objective is null ? OnlyValues(sheet, row, others) : Missing;
+            columns[Objective] =
+                IsExport(row) ? 2
+                : file.Problem.Objective is null ? OnlyValues(sheet, row, others)
+                : Missing;
         }
 
         if (Array.IndexOf(columns, Missing) is >= 0 and var lacking)
         {
             var name = wanted[lacking][0];
             var advice =
-                Spelling.Nearest(name, others.Select(column => row[column].Words)) is { } nearest ? $"Is it {Printable.Quote(nearest)}? The names must agree."
+                Spelling.Nearest(name, others.Select(column => row[column].Words)) is { } nearest
+                    ? $"Is it {Printable.Quote(nearest)}? The names must agree."
                 : lacking == Objective ? "Name the column of results in the problem file, as objective."
                 : $"It has {Text.List(row.Cells.Where(cell => !cell.IsEmpty).Select(cell => Printable.Quote(cell.Words)))}.";
-            throw new UsageException($"{source}, row {row.Number}: the header has no column {Printable.Quote(name)}. {advice}");
+            throw new UsageException(
+                $"{source}, row {row.Number}: the header has no column {Printable.Quote(name)}. {advice}"
+            );
         }
 
         return new(sheet, row, columns[..Objective], columns[Objective..], source);
@@ -113,7 +151,11 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
     /// <summary>With no objective named, it is the only other column, or the only other one of numbers.</summary>
     private static int OnlyValues(Sheet sheet, Row header, List<int> others) =>
         others is [var only] ? only
-        : others.FindAll(column => sheet.Top.Exists(row => row.Number > header.Number && Numeral.Of(row[column]).IsNumber)) is [var numeric] ? numeric
+        : others.FindAll(column =>
+            sheet.Top.Exists(row => row.Number > header.Number && Numeral.Of(row[column]).IsNumber)
+        )
+            is [var numeric]
+            ? numeric
         : Missing;
 
     private sealed record Candidate(Sheet Sheet, Row Row, int[] Columns, int[]? Twins)

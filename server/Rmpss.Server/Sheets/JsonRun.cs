@@ -30,8 +30,17 @@ internal static class JsonRun
     private static IEnumerable<Row> Rows(JsonElement export)
     {
         var overview = export.GetProperty("overview");
-        string[] outputs = overview.TryGetProperty("output_names", out var names) ? [.. names.EnumerateArray().Select(name => $"{name}")] : [];
-        yield return new(0, [.. FirstColumns.Select(name => new Cell(name)), .. overview.GetProperty("labels").EnumerateArray().Select(CellOf), .. outputs.Select(name => new Cell(name))]);
+        string[] outputs = overview.TryGetProperty("output_names", out var names)
+            ? [.. names.EnumerateArray().Select(name => $"{name}")]
+            : [];
+        yield return new(
+            0,
+            [
+                .. FirstColumns.Select(name => new Cell(name)),
+                .. overview.GetProperty("labels").EnumerateArray().Select(CellOf),
+                .. outputs.Select(name => new Cell(name)),
+            ]
+        );
         foreach (var (index, row) in export.GetProperty("evaluations").EnumerateArray().Index())
         {
             IEnumerable<JsonElement> cells =

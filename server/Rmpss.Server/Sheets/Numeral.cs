@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using Rmpss.Server.Input;
 
 namespace Rmpss.Server.Sheets;
 
@@ -24,8 +25,9 @@ internal readonly partial record struct Numeral(double? WithPoint, double? WithC
 
     public static Numeral Of(Cell cell)
     {
-        var isPercent = cell.Content.EndsWith('%');
-        var text = (isPercent ? cell.Content[..^1].TrimEnd() : cell.Words).Replace('−', '-');
+        var written = string.Concat(cell.Words.Select(Spelling.Narrow)).Replace('−', '-');
+        var isPercent = written.EndsWith('%');
+        var text = isPercent ? written[..^1].TrimEnd() : written;
         var withPoint = Parse(text);
         return new(withPoint, cell.IsTyped ? withPoint : Parse(string.Concat(text.Select(Swapped))), isPercent);
     }
@@ -38,12 +40,19 @@ internal readonly partial record struct Numeral(double? WithPoint, double? WithC
         return double.IsFinite(number) ? double.Parse($"{parts[0]}E{exponent}", CultureInfo.InvariantCulture) : number;
     }
 
-    private static char Swapped(char letter) => letter == '.' ? ',' : letter == ',' ? '.' : letter;
+    private static char Swapped(char letter) =>
+        letter == '.' ? ','
+        : letter == ',' ? '.'
+        : letter;
 
     private static double? Parse(string text) =>
         text.Length > Longest ? null
         : Plain().IsMatch(text) ? double.Parse(text, CultureInfo.InvariantCulture)
-        : Grouped().IsMatch(text) ? double.Parse(string.Concat(text.Where(letter => letter is '-' or '.' or (>= '0' and <= '9'))), CultureInfo.InvariantCulture)
+        : Grouped().IsMatch(text)
+            ? double.Parse(
+                string.Concat(text.Where(letter => letter is '-' or '.' or (>= '0' and <= '9'))),
+                CultureInfo.InvariantCulture
+            )
         : null;
 
     [GeneratedRegex(@"^[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?\z")]

@@ -15,7 +15,9 @@ internal static class ResultsReader
             ? Read(path, file, sheetName)
             : new()
             {
-                Csv = Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLS" or ".ODS" or ".JSON" ? null : CsvFile.New(file, []),
+                Csv = Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLS" or ".ODS" or ".JSON"
+                    ? null
+                    : CsvFile.New(file, []),
                 Remarks = { $"There is no file {Printable.Quote(path)}, so there are no results yet." },
             };
 
@@ -24,7 +26,11 @@ internal static class ResultsReader
         var bytes = InputFile.Read(path, MostMegabytes);
         var workbook = Workbook.SheetsIn(bytes, path);
         var text = workbook is null ? DecodedText.Of(bytes) : null;
-        var sheets = Chosen(workbook ?? JsonRun.SheetsIn(text!.Content, path) ?? CsvSheets.Of(text!.Content, path), sheetName, path);
+        var sheets = Chosen(
+            workbook ?? JsonRun.SheetsIn(text!.Content, path) ?? CsvSheets.Of(text!.Content, path),
+            sheetName,
+            path
+        );
         if (sheets.TrueForAll(sheet => sheet.Top is []) || string.IsNullOrWhiteSpace(text?.Content ?? "-"))
         {
             return new()
@@ -37,7 +43,10 @@ internal static class ResultsReader
         var header = new HeaderFinder(file, path).Find(sheets);
         var (rows, remarks) = RowSorter.Sort(header, file);
         var cells = new CellReader(file, header, rows);
-        var results = new ResultTable { Csv = header.Sheet.Separator is null ? null : CsvFile.Like(bytes, text!, header, cells) };
+        var results = new ResultTable
+        {
+            Csv = header.Sheet.Separator is null ? null : CsvFile.Like(bytes, text!, header, cells),
+        };
         results.Remarks.AddRange(remarks);
         rows.ForEach(row => Add(row, results, file, header, cells));
         results.Remarks.Insert(0, $"Read {header.Source}: {results.Tally}.");
@@ -49,9 +58,12 @@ internal static class ResultsReader
     {
         var names = sheets.Select(sheet => sheet.Name).OfType<string>().ToList();
         return name is null ? sheets
-            : names is [] ? throw new UsageException($"{Printable.Quote(path)} is not a workbook, so --sheet does not apply.")
+            : names is []
+                ? throw new UsageException($"{Printable.Quote(path)} is not a workbook, so --sheet does not apply.")
             : sheets.Find(sheet => name.Equals(sheet.Name, StringComparison.OrdinalIgnoreCase)) is { } chosen ? [chosen]
-            : throw new UsageException($"{Printable.Quote(path)} has no sheet {Printable.Quote(name)}. {Spelling.Advice(name, names)}");
+            : throw new UsageException(
+                $"{Printable.Quote(path)} has no sheet {Printable.Quote(name)}. {Spelling.Advice(name, names)}"
+            );
     }
 
     private static void Add(Row row, ResultTable results, ProblemFile file, Header header, CellReader cells)
@@ -64,13 +76,17 @@ internal static class ResultsReader
             results.Pending.Add((row.Number, x));
             if (awaited > 0)
             {
-                results.Remarks.Add($"{header.Place(row, header.Outputs[awaited])} is empty, so the row counts as under way.");
+                results.Remarks.Add(
+                    $"{header.Place(row, header.Outputs[awaited])} is empty, so the row counts as under way."
+                );
             }
 
             return;
         }
 
-        var named = file.Problem.Objective is null ? Evaluation.NoOutputs : file.Outputs.Zip(outputs.Select(output => output ?? double.NaN)).ToDictionary();
+        var named = file.Problem.Objective is null
+            ? Evaluation.NoOutputs
+            : file.Outputs.Zip(outputs.Select(output => output ?? double.NaN)).ToDictionary();
         results.Measured.Add((row.Number, new(x, hasFailed ? double.NaN : outputs[0]!.Value) { Outputs = named }));
     }
 
@@ -82,7 +98,9 @@ internal static class ResultsReader
         results.Strays.UnionWith(results.Measured.Where((_, k) => earlier[k].Feasible is null).Select(row => row.Row));
         if (results.Strays.Count > 0)
         {
-            results.Remarks.Add($"Outside the space: {Wording.Rows(results.Strays)}. Such a row informs the search, but cannot be the answer. If that is a surprise, check its total, bounds and steps.");
+            results.Remarks.Add(
+                $"Outside the space: {Wording.Rows(results.Strays)}. Such a row informs the search, but cannot be the answer. If that is a surprise, check its total, bounds and steps."
+            );
         }
     }
 }

@@ -11,12 +11,17 @@ internal static class RowSorter
     public static (List<Row> Data, List<string> Remarks) Sort(Header header, ProblemFile file)
     {
         var (data, skipped) = (new List<Row>(), new List<int>());
-        var choices = header.Variables.Zip(file.Variables).Where(pair => pair.Second.Options is not null).ToDictionary(pair => pair.First, pair => pair.Second.Options!);
+        var choices = header
+            .Variables.Zip(file.Variables)
+            .Where(pair => pair.Second.Options is not null)
+            .ToDictionary(pair => pair.First, pair => pair.Second.Options!);
         foreach (var row in header.Sheet.ReadAll().Where(row => row.Number >= header.Row.Number))
         {
             if (row.HasOpenQuote)
             {
-                throw new UsageException($"{header.Source}, row {row.Number}: a quote (\") is opened and never closed, which hides the rows after it.");
+                throw new UsageException(
+                    $"{header.Source}, row {row.Number}: a quote (\") is opened and never closed, which hides the rows after it."
+                );
             }
 
             if (header.Needed.All(column => row[column].IsEmpty || row[column] == header.Row[column]))
@@ -25,7 +30,8 @@ internal static class RowSorter
             }
 
             var first = Array.FindIndex(row.Cells, cell => !cell.IsEmpty);
-            var isSummary = !choices.ContainsKey(first) && Summaries.Contains(Spelling.Loose(row[first].Content.TrimEnd(':')));
+            var isSummary =
+                !choices.ContainsKey(first) && Summaries.Contains(Spelling.Loose(row[first].Content.TrimEnd(':')));
             if (isSummary || !header.Needed.Any(column => HoldsData(row[column], choices.GetValueOrDefault(column))))
             {
                 skipped.Add(row.Number);
@@ -48,10 +54,21 @@ internal static class RowSorter
     /// <summary>A cell too many means that the others may be in the wrong columns.</summary>
     private static void CheckWidth(Row row, Header header)
     {
-        if (header.Sheet.Separator is { } separator && Array.FindLastIndex(row.Cells, cell => !cell.IsEmpty) is var last && last >= header.Row.Cells.Length)
+        if (
+            header.Sheet.Separator is { } separator
+            && Array.FindLastIndex(row.Cells, cell => !cell.IsEmpty) is var last
+            && last >= header.Row.Cells.Length
+        )
         {
-            var advice = separator == ',' ? "A comma in a number or a note needs quotes around the cell." : "Give every column a name.";
-            throw header.Fault(row, last, $"The row has {last + 1} cells, but the header has {header.Row.Cells.Length}. {advice}");
+            var advice =
+                separator == ','
+                    ? "A comma in a number or a note needs quotes around the cell."
+                    : "Give every column a name.";
+            throw header.Fault(
+                row,
+                last,
+                $"The row has {last + 1} cells, but the header has {header.Row.Cells.Length}. {advice}"
+            );
         }
     }
 }

@@ -31,7 +31,9 @@ internal sealed record Sheet(List<Row> Top, Func<List<Row>> ReadAll)
     }
 
     public static UsageException TooLarge(string path) =>
-        new($"{Printable.Quote(path)} is larger than the limit of {Capacity.TableRows:N0} rows or {Capacity.TableCells:N0} cells.");
+        new(
+            $"{Printable.Quote(path)} is larger than the limit of {Capacity.TableRows:N0} rows or {Capacity.TableCells:N0} cells."
+        );
 }
 
 /// <param name="Number">As a spreadsheet shows it, from 1.</param>
@@ -59,7 +61,9 @@ internal readonly record struct Cell(string Content, bool IsTyped = false)
     public static string Inert(string text) => LooksLikeFormula(text) ? $"'{text}" : text;
 
     /// <summary>A, B and so on to Z, and then AA.</summary>
-    public static string Letters(int column) => (column < 26 ? "" : Letters(column / 26 - 1)) + (char)('A' + column % 26);
+    public static string Letters(int column) =>
+        (column < 26 ? "" : Letters(column / 26 - 1)) + (char)('A' + column % 26);
 
-    private static bool LooksLikeFormula(string text) => text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
+    private static bool LooksLikeFormula(string text) =>
+        text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..];
 }

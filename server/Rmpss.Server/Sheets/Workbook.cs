@@ -21,7 +21,9 @@ internal sealed class Workbook(byte[] bytes, string path)
 
     /// <summary>Null if the file is neither .xlsx nor .xls, whatever its name says.</summary>
     public static List<Sheet>? SheetsIn(byte[] bytes, string path) =>
-        new Workbook(bytes, path) is var book && (book.IsZip || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..]) ? book.Reading(book.Sheets) : null;
+        new Workbook(bytes, path) is var book && (book.IsZip || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..])
+            ? book.Reading(book.Sheets)
+            : null;
 
     private List<Sheet> Sheets(IExcelDataReader reader)
     {
@@ -61,7 +63,10 @@ internal sealed class Workbook(byte[] bytes, string path)
                 width--;
             }
 
-            if (new Row(number, [.. Enumerable.Range(0, width).Select(column => CellAt(reader, column))]) is { IsEmpty: false } row)
+            if (
+                new Row(number, [.. Enumerable.Range(0, width).Select(column => CellAt(reader, column))]) is
+                { IsEmpty: false } row
+            )
             {
                 yield return row;
             }
@@ -71,7 +76,10 @@ internal sealed class Workbook(byte[] bytes, string path)
     private static Cell CellAt(IExcelDataReader reader, int column) =>
         reader.GetValue(column) switch
         {
-            double number when ShowsPercent(reader.GetNumberFormatString(column)) => new($"{Numeral.Shifted(number, 2)}%", IsTyped: true),
+            double number when ShowsPercent(reader.GetNumberFormatString(column)) => new(
+                $"{Numeral.Shifted(number, 2)}%",
+                IsTyped: true
+            ),
             double number => new($"{number}", IsTyped: true),
             var other => new($"{other}".Trim()),
         };
@@ -104,7 +112,9 @@ internal sealed class Workbook(byte[] bytes, string path)
         var parts = archive.Entries.Where(entry => Path.GetExtension(entry.Name) is ".xml" or ".rels").ToList();
         if (parts.Sum(entry => (double)entry.Length) > MostMegabytesUnpacked << 20)
         {
-            throw new UsageException($"{Printable.Quote(path)} unpacks to more than the limit of {MostMegabytesUnpacked} MB.");
+            throw new UsageException(
+                $"{Printable.Quote(path)} unpacks to more than the limit of {MostMegabytesUnpacked} MB."
+            );
         }
 
         using var packed = new MemoryStream();
@@ -112,7 +122,11 @@ internal sealed class Workbook(byte[] bytes, string path)
         {
             foreach (var entry in parts)
             {
-                using var from = new StreamReader(entry.Open(), Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
+                using var from = new StreamReader(
+                    entry.Open(),
+                    Encoding.Latin1,
+                    detectEncodingFromByteOrderMarks: false
+                );
                 using var to = copy.CreateEntry(entry.FullName, CompressionLevel.NoCompression).Open();
                 to.Write(Encoding.Latin1.GetBytes(from.ReadToEnd().Replace(" t=\"e\"", " t=\"str\"")));
             }

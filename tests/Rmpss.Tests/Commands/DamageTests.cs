@@ -5,19 +5,41 @@ namespace Rmpss.Tests.Commands;
 /// <summary>A damaged file is read or refused. Any exception would reach the test, as a stack trace would reach a user.</summary>
 public class DamageTests : Desk
 {
-    private static readonly int Trials = int.TryParse(Environment.GetEnvironmentVariable("RMPSS_DAMAGE_TRIALS"), out var count) ? count : 150;
+    private static readonly int Trials = int.TryParse(
+        Environment.GetEnvironmentVariable("RMPSS_DAMAGE_TRIALS"),
+        out var count
+    )
+        ? count
+        : 150;
 
     private static readonly string[] Pieces =
     [
         .. "\"',;\t\n\r\0=.[]{}#%-\\<>".Select(letter => $"{letter}"),
-        "1e999", "1e308", "1e-320", "nan", "-inf", "0", "-1", "99999999999999999999", "true", "[]", "{}", "\"\"", "2020-01-01", "\ufeff", "é", "\\ud800",
+        "1e999",
+        "1e308",
+        "1e-320",
+        "nan",
+        "-inf",
+        "0",
+        "-1",
+        "99999999999999999999",
+        "true",
+        "[]",
+        "{}",
+        "\"\"",
+        "2020-01-01",
+        "\ufeff",
+        "é",
+        "\\ud800",
     ];
 
     [Fact]
-    public Task A_problem_file() => Survives(random => Rmpss("check", Save("problem.toml", Damaged(ProblemFileTests.Everything, random))));
+    public Task A_problem_file() =>
+        Survives(random => Rmpss("check", Save("problem.toml", Damaged(ProblemFileTests.Everything, random))));
 
     [Fact]
-    public Task A_table() => Survives(random => Suggest(Damaged(Clean, random), Soap, "--append", "--report", PathOf("page.html")));
+    public Task A_table() =>
+        Survives(random => Suggest(Damaged(Clean, random), Soap, "--append", "--report", PathOf("page.html")));
 
     [Fact]
     public Task A_workbook() =>
@@ -71,7 +93,12 @@ public class DamageTests : Desk
                 1 => [.. bytes[..start], .. bytes[end..]],
                 2 => [.. bytes[..end], .. bytes[start..]],
                 3 or 4 => [.. bytes[..start], (byte)random.Next(256), .. bytes[(start + 1)..]],
-                _ => [.. bytes[..start], .. Encoding.UTF8.GetBytes(Pieces[random.Next(Pieces.Length)]), .. bytes[start..]],
+                _ =>
+                [
+                    .. bytes[..start],
+                    .. Encoding.UTF8.GetBytes(Pieces[random.Next(Pieces.Length)]),
+                    .. bytes[start..],
+                ],
             };
         }
 

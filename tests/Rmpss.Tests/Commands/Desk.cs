@@ -43,7 +43,8 @@ public abstract class Desk : IDisposable
 
     protected static async Task<Outcome> Rmpss(params string[] arguments)
     {
-        using StringWriter output = new(), errors = new();
+        using StringWriter output = new(),
+            errors = new();
         var code = await CommandLine.Run(arguments, output, errors);
         return new(code, output.ToString(), errors.ToString());
     }
@@ -58,7 +59,8 @@ public abstract class Desk : IDisposable
         return PathOf(name);
     }
 
-    protected Task<Outcome> Suggest(string results, string problem = Soap, params string[] flags) => Suggest(Encoding.UTF8.GetBytes(results), problem, flags);
+    protected Task<Outcome> Suggest(string results, string problem = Soap, params string[] flags) =>
+        Suggest(Encoding.UTF8.GetBytes(results), problem, flags);
 
     protected Task<Outcome> Suggest(byte[] results, string problem = Soap, params string[] flags) =>
         Rmpss(["suggest", Save("problem.toml", problem), Save("results.csv", results), "--count", "2", .. flags]);

@@ -64,9 +64,24 @@ public class ProblemFileTests : Desk
             MaxNonzero = 3,
             SmallestNonzero = 1,
             Step = 0.5,
-            Limits = [new(new Dictionary<string, double> { ["oil"] = 1, ["soap"] = -2 }) { Upper = 40, Name = "grease" }],
+            Limits =
+            [
+                new(new Dictionary<string, double> { ["oil"] = 1, ["soap"] = -2 }) { Upper = 40, Name = "grease" },
+            ],
         };
-        var space = new Space(("recipe", recipe), ("process", new Box([20, 1], [80, 8])), ("blend", new Hull([[0, 0], [1, 0], [0, 2]])), ("direction", new Sphere(2)));
+        var space = new Space(
+            ("recipe", recipe),
+            ("process", new Box([20, 1], [80, 8])),
+            (
+                "blend",
+                new Hull([
+                    [0, 0],
+                    [1, 0],
+                    [0, 2],
+                ])
+            ),
+            ("direction", new Sphere(2))
+        );
         var problem = new Problem(space)
         {
             Objective = "yield",
@@ -94,7 +109,8 @@ public class ProblemFileTests : Desk
     [InlineData("  temperature is from 20 to 80.")]
     [InlineData("'run' starts from water 60, oil 30, soap 10, temperature 30 and hours 2.")]
     [InlineData("Columns: water, oil, soap, temperature, hours, n, p, direction.w1, direction.w2, yield, cost and ph.")]
-    public async Task Check_says_what_it_means(string line) => Assert.Contains(line, (await Check(Everything)).Printed.Split('\n'));
+    public async Task Check_says_what_it_means(string line) =>
+        Assert.Contains(line, (await Check(Everything)).Printed.Split('\n'));
 
     [Theory]
     [InlineData("goal =", "gaol =", "line 1: The file cannot have 'gaol'. Did you mean 'goal'?")]
@@ -105,8 +121,16 @@ public class ProblemFileTests : Desk
     [InlineData("seed = 7", "seed = 7\nseed = 8", "line 9: ")]
     [InlineData("max_evals = 1e3", "max_evals = 0", "line 4: max_evals must be at least 1, not 0.")]
     [InlineData("total = 120", "total = '120'", "line 15: space.recipe.total must be a number, not the text '120'.")]
-    [InlineData("max_nonzero", "max-nonzero", "line 20: space.recipe cannot have 'max-nonzero'. Did you mean 'max_nonzero'?")]
-    [InlineData("{ water = 10 }", "{ watr = 10 }", "line 18: space.recipe.lower cannot have 'watr'. Did you mean 'water'?")]
+    [InlineData(
+        "max_nonzero",
+        "max-nonzero",
+        "line 20: space.recipe cannot have 'max-nonzero'. Did you mean 'max_nonzero'?"
+    )]
+    [InlineData(
+        "{ water = 10 }",
+        "{ watr = 10 }",
+        "line 18: space.recipe.lower cannot have 'watr'. Did you mean 'water'?"
+    )]
     [InlineData("{ water = 10 }", "70", "line 18: In block 'recipe': ")]
     [InlineData("upper = 40", "upper = -900", "line 29: In block 'recipe': ")]
     [InlineData("hours = 8, ", "", "line 27: space.process.upper has no number for 'hours'.")]
@@ -114,7 +138,8 @@ public class ProblemFileTests : Desk
     [InlineData("m = 2", "m = 2000000000", "Too many weights")]
     [InlineData("\"p\"]", "\"cost\"]", "line 36: The name 'cost' is that of an output too.")]
     [InlineData("lower = 6.5", "lower = 8", "line 10: subject_to gives 'ph' a lower bound of 8")]
-    public async Task A_fault_is_named_with_its_line(string right, string wrong, string words) => (await Check(Everything.Replace(right, wrong))).AssertRefused(words);
+    public async Task A_fault_is_named_with_its_line(string right, string wrong, string words) =>
+        (await Check(Everything.Replace(right, wrong))).AssertRefused(words);
 
     [Theory]
     [InlineData("a = ", "[")]
@@ -134,7 +159,8 @@ public class ProblemFileTests : Desk
     [Fact]
     public async Task A_name_that_two_blocks_share_goes_with_its_block_s()
     {
-        var both = "[space.a]\nkind = 'simplex'\nweights = ['tv', 'web']\n[space.b]\nkind = 'simplex'\nweights = ['tv', 'print']";
+        var both =
+            "[space.a]\nkind = 'simplex'\nweights = ['tv', 'web']\n[space.b]\nkind = 'simplex'\nweights = ['tv', 'print']";
 
         Assert.StartsWith("a.tv,web,b.tv,print,value\n", (await Suggest("", both)).Printed);
     }
@@ -146,7 +172,10 @@ public class ProblemFileTests : Desk
         var text = await File.ReadAllTextAsync(PathOf("new.toml"));
 
         Assert.Contains("water, oil, soap and yield.", (await Check(text)).Printed);
-        Assert.Contains("yield and cost.", (await Check(Regex.Replace(text, @"^# (?=\[|\w+ = )", "", RegexOptions.Multiline))).Printed);
+        Assert.Contains(
+            "yield and cost.",
+            (await Check(Regex.Replace(text, @"^# (?=\[|\w+ = )", "", RegexOptions.Multiline))).Printed
+        );
         (await Rmpss("init", PathOf("new.toml"))).AssertRefused("is there already");
     }
 

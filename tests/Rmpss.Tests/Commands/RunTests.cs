@@ -12,18 +12,38 @@ public class RunTests : Desk
     {
         var expected = await Optimizer.MinimizeAsync(w => Math.Abs(w[0] - 0.3), new Problem(2) { MaxEvals = 20 });
 
-        var printed = await Run(Two, "--max-evals", "20", "--json", "--", "awk", "BEGIN { print \"working\"; d = {a} - 0.3; printf \"%.17g\\n\\n\", d < 0 ? -d : d }");
+        var printed = await Run(
+            Two,
+            "--max-evals",
+            "20",
+            "--json",
+            "--",
+            "awk",
+            "BEGIN { print \"working\"; d = {a} - 0.3; printf \"%.17g\\n\\n\", d < 0 ? -d : d }"
+        );
 
         var result = JsonNode.Parse(printed.Printed)!;
-        Assert.Equal([.. expected.X, expected.Value], new[] { result["x"]!["a"], result["x"]!["b"], result["fun"] }.Select(number => (double)number!));
-        Assert.Equal((expected.Evaluations, expected.Success, expected.Message), ((long)result["nfev"]!, (bool)result["success"]!, (string)result["message"]!));
+        Assert.Equal(
+            [.. expected.X, expected.Value],
+            new[] { result["x"]!["a"], result["x"]!["b"], result["fun"] }.Select(number => (double)number!)
+        );
+        Assert.Equal(
+            (expected.Evaluations, expected.Success, expected.Message),
+            ((long)result["nfev"]!, (bool)result["success"]!, (string)result["message"]!)
+        );
         Assert.Equal("max_evals", (string)result["status"]!);
     }
 
     [Fact]
     public async Task The_point_is_JSON_on_standard_input_and_outputs_may_be_JSON()
     {
-        var printed = await Run($"goal = 'maximize'\nobjective = 'A'\nsubject_to.B.lower = 0.5\n{Five}", "--", "sh", "-c", """tr ab AB | sed 's/}/, "note": "nan", "time": NaN}/'""");
+        var printed = await Run(
+            $"goal = 'maximize'\nobjective = 'A'\nsubject_to.B.lower = 0.5\n{Five}",
+            "--",
+            "sh",
+            "-c",
+            """tr ab AB | sed 's/}/, "note": "nan", "time": NaN}/'"""
+        );
 
         Assert.EndsWith("Best: A 0.5, B 0.5\n  a  0.5\n  b  0.5\n", printed.Printed);
     }
@@ -68,9 +88,17 @@ public class RunTests : Desk
     [Fact]
     public async Task A_command_that_always_fails_ends_the_run_with_its_standard_error()
     {
-        var printed = await Run(Two, "--", "sh", "-c", $"echo >>{PathOf("calls")}; echo Traceback >&2; echo 'No module numpy' >&2; exit 1");
+        var printed = await Run(
+            Two,
+            "--",
+            "sh",
+            "-c",
+            $"echo >>{PathOf("calls")}; echo Traceback >&2; echo 'No module numpy' >&2; exit 1"
+        );
 
-        printed.AssertRefused("'sh' failed its first 8 points alike. It ended with code 1.\nIts standard error, at the last of them:\n  Traceback\n  No module numpy\n");
+        printed.AssertRefused(
+            "'sh' failed its first 8 points alike. It ended with code 1.\nIts standard error, at the last of them:\n  Traceback\n  No module numpy\n"
+        );
         Assert.Equal(8, File.ReadLines(PathOf("calls")).Count());
     }
 
@@ -88,9 +116,22 @@ public class RunTests : Desk
     public async Task Workers_run_at_once()
     {
         // Each waits for all four to have started, so one after another they would time out.
-        var script = $"echo >>{PathOf("started")}; until [ $(wc -l <{PathOf("started")}) -ge 4 ]; do sleep 0.01; done; echo {{a}}";
+        var script =
+            $"echo >>{PathOf("started")}; until [ $(wc -l <{PathOf("started")}) -ge 4 ]; do sleep 0.01; done; echo {{a}}";
 
-        var printed = await Run($"batch_size = 4\n{Two}", "--workers", "4", "--max-evals", "4", "--timeout", "60", "--", "sh", "-c", script);
+        var printed = await Run(
+            $"batch_size = 4\n{Two}",
+            "--workers",
+            "4",
+            "--max-evals",
+            "4",
+            "--timeout",
+            "60",
+            "--",
+            "sh",
+            "-c",
+            script
+        );
 
         Assert.StartsWith("4 evaluations.", printed.Printed);
         Assert.Equal("", printed.Errors);
@@ -101,7 +142,22 @@ public class RunTests : Desk
     {
         var problem = "[space]\nkind = 'simplex'\nweights = ['$(a); b', 'water']\n";
 
-        var printed = await Run(problem, "--max-evals", "1", "--", "sh", "-c", $"printf '%s\\n' \"$@\" >{PathOf("seen")}; head -c 3000000 /dev/zero; echo; echo 1", "sh", "x={$(a); b}", "* $HOME", "{watr}", "--json", "@file", "");
+        var printed = await Run(
+            problem,
+            "--max-evals",
+            "1",
+            "--",
+            "sh",
+            "-c",
+            $"printf '%s\\n' \"$@\" >{PathOf("seen")}; head -c 3000000 /dev/zero; echo; echo 1",
+            "sh",
+            "x={$(a); b}",
+            "* $HOME",
+            "{watr}",
+            "--json",
+            "@file",
+            ""
+        );
 
         Assert.StartsWith("1 evaluation.", printed.Printed);
         Assert.Equal(["x=0.5", "* $HOME", "{watr}", "--json", "@file", ""], File.ReadLines(PathOf("seen")));
@@ -113,7 +169,10 @@ public class RunTests : Desk
     {
         Save("old.csv", "b;a;value\n0,25;0,75;-5");
 
-        Assert.Contains("Best: value -5\n  a  0.75", (await Run($"earlier = 'old.csv'\n{Five}", "--", "echo", "{a}")).Printed);
+        Assert.Contains(
+            "Best: value -5\n  a  0.75",
+            (await Run($"earlier = 'old.csv'\n{Five}", "--", "echo", "{a}")).Printed
+        );
     }
 
     [Theory]
@@ -127,5 +186,6 @@ public class RunTests : Desk
     public async Task A_bad_command_line_is_refused(string arguments, string words) =>
         (await Run(Two, arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries))).AssertRefused(words);
 
-    private Task<Outcome> Run(string problem, params string[] arguments) => Rmpss(["run", Save("problem.toml", problem), .. arguments]);
+    private Task<Outcome> Run(string problem, params string[] arguments) =>
+        Rmpss(["run", Save("problem.toml", problem), .. arguments]);
 }

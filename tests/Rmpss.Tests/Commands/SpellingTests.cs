@@ -21,7 +21,10 @@ public class SpellingTests : Desk
         ["a title"] = $"Soap, second try; by \"Ann\"\nwater,from the tap\n\n{Clean}",
         ["a line that names the separator"] = $"sep=;\n{German}",
         ["empty rows"] = Lines(line => $"{line}\n\n,,,\n  "),
-        ["letter case and spaces in the header"] = Clean.Replace("water,oil,soap,yield", " Water ,OIL\u00a0,Soap, Yield"),
+        ["letter case and spaces in the header"] = Clean.Replace(
+            "water,oil,soap,yield",
+            " Water ,OIL\u00a0,Soap, Yield"
+        ),
         ["spaces around quoted cells"] = Cells(cell => $" \"{cell}\" "),
         ["units in the header"] = Clean.Replace("water,oil,soap,yield", "water (g),oil [g],soap %,Yield (%)"),
         ["a row of units"] = Clean.Replace("yield\n", "yield\ng,g,g,%\n"),
@@ -32,12 +35,15 @@ public class SpellingTests : Desk
         ["percent signs"] = Percents,
         ["percent signs after a space"] = Percents.Replace(',', ';').Replace('.', ',').Replace("%", "\u00a0%"),
         ["exponents"] = Clean.Replace("61.25", "6.125E+01"),
+        ["digits at full width"] = Clean.Replace("61.25", "６１．２５"),
         ["NaN for a failure"] = Clean.Replace("failed", "NaN"),
         ["a short last row"] = Clean.Replace("45,45,10,", "45,45,10"),
         ["names with their block's"] = Clean.Replace("water,oil,soap", "recipe.water,recipe.oil,recipe.soap"),
     };
 
-    private static readonly Dictionary<string, byte[]> Files = new(Texts.Select(text => KeyValuePair.Create(text.Key, Encoding.UTF8.GetBytes(text.Value))))
+    private static readonly Dictionary<string, byte[]> Files = new(
+        Texts.Select(text => KeyValuePair.Create(text.Key, Encoding.UTF8.GetBytes(text.Value)))
+    )
     {
         ["a byte-order mark"] = Marked(Encoding.UTF8, Clean),
         ["UTF-16, as Excel's Unicode text"] = Marked(Encoding.Unicode, Clean.Replace(',', '\t').Replace("\n", "\r\n")),
@@ -46,12 +52,16 @@ public class SpellingTests : Desk
         ["a Windows code page"] = Encoding.Latin1.GetBytes($"Ausbeute für 20 °C\n{German}"),
         ["xlsx"] = Xlsx.Of(("Results", Clean)),
         ["xlsx with percents"] = Xlsx.Of(("Results", Percents)),
-        ["xlsx with a title, on a later sheet"] = Xlsx.Of(("Notes", "water,from the tap"), ("Results", $"Soap\n\n{Lines(line => $",{line},fine")}")),
+        ["xlsx with a title, on a later sheet"] = Xlsx.Of(
+            ("Notes", "water,from the tap"),
+            ("Results", $"Soap\n\n{Lines(line => $",{line},fine")}")
+        ),
     };
 
     public static TheoryData<string> Spellings => [.. Files.Keys];
 
-    public static TheoryData<string> CsvSpellings => [.. Files.Keys.Where(name => !name.StartsWith("xlsx", StringComparison.Ordinal))];
+    public static TheoryData<string> CsvSpellings =>
+        [.. Files.Keys.Where(name => !name.StartsWith("xlsx", StringComparison.Ordinal))];
 
     private static string Percents => Regex.Replace(Clean, "[0-9.]+", "$0%");
 
@@ -82,11 +92,18 @@ public class SpellingTests : Desk
     [InlineData("1", "0.07,0.93", "7%,93%")]
     [InlineData("5000", "1250,3750", "1 250,\"3,750.0\"")]
     [InlineData("3", "1.125,1.875", "\"1,125\",\"1,8750\"")]
-    public async Task Numbers_are_read_in_the_light_of_the_problem_and_of_each_other(string total, string clean, string other)
+    public async Task Numbers_are_read_in_the_light_of_the_problem_and_of_each_other(
+        string total,
+        string clean,
+        string other
+    )
     {
         var problem = $"noise = false\n[space]\nkind = 'simplex'\nweights = 2\ntotal = {total}";
 
-        var (expected, read) = (await Suggest($"w1,w2,value\n{clean},-3", problem), await Suggest($"w1,w2,score\n{other},−3", problem));
+        var (expected, read) = (
+            await Suggest($"w1,w2,value\n{clean},-3", problem),
+            await Suggest($"w1,w2,score\n{other},−3", problem)
+        );
 
         Assert.Contains("Best so far: value -3,", read.Errors);
         Assert.Equal(expected, read);
@@ -95,14 +112,19 @@ public class SpellingTests : Desk
     [Fact]
     public async Task Names_that_differ_only_in_case_stay_apart()
     {
-        var read = await Suggest("CO,Co,value\n0.25,0.75,1", "noise = false\n[space]\nkind = 'simplex'\nweights = ['Co', 'CO']");
+        var read = await Suggest(
+            "CO,Co,value\n0.25,0.75,1",
+            "noise = false\n[space]\nkind = 'simplex'\nweights = ['Co', 'CO']"
+        );
 
         Assert.Contains("at Co 0.75 and CO 0.25.", read.Errors);
     }
 
     private static byte[] Marked(Encoding encoding, string text) => [.. encoding.Preamble, .. encoding.GetBytes(text)];
 
-    private static string Lines(Func<string, string> change) => string.Concat(Clean.TrimEnd().Split('\n').Select(line => $"{change(line)}\n"));
+    private static string Lines(Func<string, string> change) =>
+        string.Concat(Clean.TrimEnd().Split('\n').Select(line => $"{change(line)}\n"));
 
-    private static string Cells(Func<string, string> change) => Lines(line => string.Join(',', line.Split(',').Select(change)));
+    private static string Cells(Func<string, string> change) =>
+        Lines(line => string.Join(',', line.Split(',').Select(change)));
 }

@@ -19,20 +19,28 @@ public class SuggestTests : Desk
     [InlineData("water;oil;soap;yield\n50;30;20;1.234", "row 2, column D ('yield'): '1.234' could be")]
     [InlineData($"{Header}50,30,20,85%\n60,30,10,0.9", "row 2, column D ('yield'): '85%' could be 85 or 0.85")]
     [InlineData($"{Header}50,30,5,19,5,61", "row 2, column F: The row has 6 cells, but the header has 4.")]
-    [InlineData("water,oil,soap,yield,note\n50,30,20,1,\"odd\n60,30,10,2,", "row 2: a quote (\") is opened and never closed")]
+    [InlineData(
+        "water,oil,soap,yield,note\n50,30,20,1,\"odd\n60,30,10,2,",
+        "row 2: a quote (\") is opened and never closed"
+    )]
     [InlineData("water,oil,saop,yield", "row 1: the header has no column 'soap'. Is it 'saop'?")]
     [InlineData("water,oil,soap,Yield (g),Yield (%)", "row 1: columns D and E could each be")]
     [InlineData("50,30,20,1", "has no header")]
     [InlineData("{\"rows\": []}", "is not JSON as 'rmpss runs export' writes it")]
-    public async Task What_is_ambiguous_is_refused_with_its_place(string results, string words) => (await Suggest(results)).AssertRefused(words);
+    public async Task What_is_ambiguous_is_refused_with_its_place(string results, string words) =>
+        (await Suggest(results)).AssertRefused(words);
 
     [Fact]
     public async Task A_percent_beside_a_small_bound_is_ambiguous() =>
-        (await Suggest("water,oil,soap,yield,cost\n50,30,20,1,0.4%", WithCost)).AssertRefused("column E ('cost'): '0.4%' could be 0.4 or 0.004");
+        (await Suggest("water,oil,soap,yield,cost\n50,30,20,1,0.4%", WithCost)).AssertRefused(
+            "column E ('cost'): '0.4%' could be 0.4 or 0.004"
+        );
 
     [Fact]
     public async Task An_error_in_a_workbook_is_not_taken_for_an_empty_cell() =>
-        (await Suggest(Xlsx.Of(("A", $"{Header}50,30,20,#DIV/0!")))).AssertRefused("sheet 'A', row 2, column D ('yield'): '#DIV/0!' is not a number.");
+        (await Suggest(Xlsx.Of(("A", $"{Header}50,30,20,#DIV/0!")))).AssertRefused(
+            "sheet 'A', row 2, column D ('yield'): '#DIV/0!' is not a number."
+        );
 
     [Fact]
     public async Task Of_two_sheets_of_results_one_must_be_named()
@@ -47,7 +55,10 @@ public class SuggestTests : Desk
     [Fact]
     public async Task Rows_that_are_odd_but_allowed_are_remarked_on()
     {
-        var read = await Suggest("water,oil,soap,yield,cost\n50,30,20,1,0.4\n50,30,2,9,0.1\n60,30,10,5,\nnext week", $"noise = false\n{WithCost}");
+        var read = await Suggest(
+            "water,oil,soap,yield,cost\n50,30,20,1,0.4\n50,30,2,9,0.1\n60,30,10,5,\nnext week",
+            $"noise = false\n{WithCost}"
+        );
 
         Assert.Contains("Outside the space: row 3.", read.Errors);
         Assert.Contains("row 4, column E ('cost') is empty, so the row counts as under way.", read.Errors);
@@ -72,12 +83,16 @@ public class SuggestTests : Desk
     public async Task New_rows_are_in_the_file_s_own_dialect()
     {
         const string Before = "note;B;A;value\r\nfirst;12,5%;87,5%;1";
-        const string Problem = "noise = false\n[space]\nkind = 'simplex'\nweights = ['a', 'b']\nstep = 0.125\nlower = { a = 0.625, b = 0.125 }";
+        const string Problem =
+            "noise = false\n[space]\nkind = 'simplex'\nweights = ['a', 'b']\nstep = 0.125\nlower = { a = 0.625, b = 0.125 }";
 
         await Suggest(Encoding.Unicode.GetBytes($"\ufeff{Before}"), Problem, "--append");
 
         var after = Encoding.Unicode.GetString(await File.ReadAllBytesAsync(PathOf("results.csv")));
-        Assert.Equal(["", ";25%;75%;", ";37,5%;62,5%;", "first;12,5%;87,5%;1", "note;B;A;value"], after[1..].Split("\r\n").Order(StringComparer.Ordinal));
+        Assert.Equal(
+            ["", ";25%;75%;", ";37,5%;62,5%;", "first;12,5%;87,5%;1", "note;B;A;value"],
+            after[1..].Split("\r\n").Order(StringComparer.Ordinal)
+        );
     }
 
     [Fact]
@@ -87,13 +102,18 @@ public class SuggestTests : Desk
         const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
         File.SetUnixFileMode(Save("real.csv", Clean), Private);
         var link = File.CreateSymbolicLink(PathOf("link.csv"), "real.csv");
-        using var old = new StreamReader(File.Open(PathOf("real.csv"), FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        using var old = new StreamReader(
+            File.Open(PathOf("real.csv"), FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
+        );
 
         var added = (await Rmpss("suggest", Save("problem.toml", Soap), link.FullName, "--append")).Printed;
 
         Assert.Equal(Clean, await old.ReadToEndAsync());
         Assert.Equal(Clean + added[Header.Length..], await File.ReadAllTextAsync(PathOf("real.csv")));
-        Assert.Equal(("real.csv", Private), (new FileInfo(link.FullName).LinkTarget, File.GetUnixFileMode(PathOf("real.csv"))));
+        Assert.Equal(
+            ("real.csv", Private),
+            (new FileInfo(link.FullName).LinkTarget, File.GetUnixFileMode(PathOf("real.csv")))
+        );
     }
 
     [Fact]
@@ -103,7 +123,14 @@ public class SuggestTests : Desk
         var results = ResultsReader.ReadIfThere(path, ProblemReader.Read(Save("problem.toml", Soap)), null);
         Save("results.csv", $"{Clean}1,99,0,5\n");
 
-        await Assert.ThrowsAsync<UsageException>(() => results.Csv!.Append(path, [[50, 40, 10]]));
+        await Assert.ThrowsAsync<UsageException>(() =>
+            results.Csv!.Append(
+                path,
+                [
+                    [50, 40, 10],
+                ]
+            )
+        );
 
         Assert.Equal($"{Clean}1,99,0,5\n", await File.ReadAllTextAsync(path));
         Assert.Equal(["problem.toml", "results.csv"], FileNames);
@@ -116,7 +143,8 @@ public class SuggestTests : Desk
         (await Suggest(Clean, Soap, flag, PathOf(name))).AssertRefused("would replace another of this command's files");
 
     [Fact]
-    public async Task A_workbook_is_not_appended_to() => (await Suggest(Xlsx.Of(("A", Clean)), Soap, "--append")).AssertRefused("--append adds to a CSV file");
+    public async Task A_workbook_is_not_appended_to() =>
+        (await Suggest(Xlsx.Of(("A", Clean)), Soap, "--append")).AssertRefused("--append adds to a CSV file");
 
     [Fact]
     public async Task Output_goes_to_a_file_in_place_of_standard_output()
@@ -137,7 +165,12 @@ public class SuggestTests : Desk
             """;
 
         var header = (await Suggest("", Problem)).Printed.Split('\n')[0];
-        var read = await Suggest($"{header}\n1,0,0,4\n0,1,0,2\n0,0,1,3\n0.5,0.5,0,1\n0,0.5,0.5,5", Problem, "--report", PathOf("page.html"));
+        var read = await Suggest(
+            $"{header}\n1,0,0,4\n0,1,0,2\n0,0,1,3\n0.5,0.5,0,1\n0,0.5,0.5,5",
+            Problem,
+            "--report",
+            PathOf("page.html")
+        );
 
         Assert.StartsWith("'=1+1,\"a;@b\"\"\",", header);
         Assert.Contains("at =1+1 0.5, a;@b\" 0.5 and \\u001b[2J 0.", read.Errors);
@@ -147,7 +180,10 @@ public class SuggestTests : Desk
     }
 
     [Theory]
-    [InlineData(Clean, "Progress|How well the model predicts|Each ingredient&#39;s effect|The best recipes measured|Try next")]
+    [InlineData(
+        Clean,
+        "Progress|How well the model predicts|Each ingredient&#39;s effect|The best recipes measured|Try next"
+    )]
     [InlineData($"{Header}50,30,20,1", "too few results")]
     [InlineData($"{Header}50,30,20,failed", "no result to go by")]
     [InlineData($"{Header}50,30,20,1\n60,30,10,1\n70,30,0,1\n0,100,0,1\n100,0,0,1", "Progress")]
@@ -168,7 +204,9 @@ public class SuggestTests : Desk
         swollen["xl/sharedStrings.xml"] = new(' ', (128 << 20) + 1);
 
         (await Suggest(new byte[(64 << 20) + 1])).AssertRefused("larger than the limit of 64 MB");
-        (await Suggest(Header + string.Concat(Enumerable.Repeat("1,99,0,5\n", 100_200)))).AssertRefused("limit of 100,000 rows");
+        (await Suggest(Header + string.Concat(Enumerable.Repeat("1,99,0,5\n", 100_200)))).AssertRefused(
+            "limit of 100,000 rows"
+        );
         (await Suggest(new string(',', 5_000_000) + "x")).AssertRefused("4,000,000 cells");
         (await Suggest(Xlsx.Zip(swollen))).AssertRefused("unpacks to more than the limit");
         (await Suggest(Clean, new string('#', 3 << 20))).AssertRefused("larger than the limit of 2 MB");

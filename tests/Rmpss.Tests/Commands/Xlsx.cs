@@ -7,21 +7,27 @@ namespace Rmpss.Tests.Commands;
 internal static class Xlsx
 {
     private const string Schemas = "http://schemas.openxmlformats.org";
-    private const string Main = $"""xmlns="{Schemas}/spreadsheetml/2006/main" xmlns:r="{Schemas}/officeDocument/2006/relationships" """;
+    private const string Main =
+        $"""xmlns="{Schemas}/spreadsheetml/2006/main" xmlns:r="{Schemas}/officeDocument/2006/relationships" """;
 
     public static byte[] Of(params (string Name, string Csv)[] sheets) => Zip(Parts(sheets));
 
     public static Dictionary<string, string> Parts(params (string Name, string Csv)[] sheets)
     {
-        var parts = sheets.Index().ToDictionary(
-            sheet => $"xl/worksheets/sheet{sheet.Index}.xml",
-            sheet => $"<worksheet {Main}><sheetData>{string.Concat(sheet.Item.Csv.Split('\n').Select(RowOf))}</sheetData></worksheet>"
-        );
+        var parts = sheets
+            .Index()
+            .ToDictionary(
+                sheet => $"xl/worksheets/sheet{sheet.Index}.xml",
+                sheet =>
+                    $"<worksheet {Main}><sheetData>{string.Concat(sheet.Item.Csv.Split('\n').Select(RowOf))}</sheetData></worksheet>"
+            );
         var names = sheets.Select((sheet, k) => $"""<sheet name="{sheet.Name}" sheetId="{k + 1}" r:id="r{k}"/>""");
         var links = sheets.Select((_, k) => $"""<Relationship Id="r{k}" Target="worksheets/sheet{k}.xml"/>""");
         parts["xl/workbook.xml"] = $"<workbook {Main}><sheets>{string.Concat(names)}</sheets></workbook>";
-        parts["xl/_rels/workbook.xml.rels"] = $"""<Relationships xmlns="{Schemas}/package/2006/relationships">{string.Concat(links)}</Relationships>""";
-        parts["xl/styles.xml"] = $"""<styleSheet {Main}><cellXfs><xf numFmtId="0"/><xf numFmtId="10" applyNumberFormat="1"/></cellXfs></styleSheet>""";
+        parts["xl/_rels/workbook.xml.rels"] =
+            $"""<Relationships xmlns="{Schemas}/package/2006/relationships">{string.Concat(links)}</Relationships>""";
+        parts["xl/styles.xml"] =
+            $"""<styleSheet {Main}><cellXfs><xf numFmtId="0"/><xf numFmtId="10" applyNumberFormat="1"/></cellXfs></styleSheet>""";
         return parts;
     }
 
@@ -50,7 +56,8 @@ internal static class Xlsx
         {
             "" => "",
             ['#', ..] => $"""<c r="{place}" t="e"><v>{text}</v></c>""",
-            [.. var digits, '%'] when decimal.TryParse(digits, out var percent) => $"""<c r="{place}" s="1"><v>{percent / 100}</v></c>""",
+            [.. var digits, '%'] when decimal.TryParse(digits, out var percent) =>
+                $"""<c r="{place}" s="1"><v>{percent / 100}</v></c>""",
             _ when decimal.TryParse(text, out _) => $"""<c r="{place}"><v>{text}</v></c>""",
             _ => $"""<c r="{place}" t="inlineStr"><is><t>{new XText(text)}</t></is></c>""",
         };

@@ -1,0 +1,14 @@
+# The checks on the commands and the manual that take too long for `make test`. Paths are relative to the root.
+
+.PHONY: check-commands check-manual
+
+# With RMPSS_REPORT_PICTURE=docs/report.png, it also takes the manual's picture.
+check-commands: tools solution dist-native
+	@scripts/install-tools python3-openpyxl
+	$(WITH_PACKAGE) RMPSS_SERVER_BIN=$(CURDIR)/$(NATIVE)/rmpss $(PYTHON) -m pytest --quiet -m "not slow" \
+		tests/python/test_native_commands.py tests/python/test_commands.py
+	RMPSS_DAMAGE_TRIALS=10000 dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --filter DamageTests
+
+# The manual's shell examples that build or install, in a copy of the checkout.
+check-manual: tools build
+	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet -m slow tests/python/test_docs.py
