@@ -20,6 +20,7 @@ from support import ROOT, rmpss_command
 pytestmark = pytest.mark.native
 
 PROBLEM = re.search(r"```toml\n(.*?)```", (ROOT / "docs/commands.md").read_text(), re.S)[1]
+ENTER = 'mount -t proc proc "$0/proc" && mount --bind /dev/urandom "$0/dev/urandom" && exec chroot "$0" "$@"'
 SIMULATE = r"""
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,13 +43,14 @@ def bare_machine(tmp_path_factory):
         for library in re.findall(r"(/\S+) \(0x", subprocess.check_output(["ldd", binary], text=True)):
             (root / library[1:]).parent.mkdir(parents=True, exist_ok=True)
             shutil.copy(library, root / library[1:])
-    for folder in ("proc", "tmp"):
+    for folder in ("dev", "proc", "tmp"):
         (root / folder).mkdir()
+    (root / "dev/urandom").touch()
     (root / "problem.toml").write_text(PROBLEM)
 
     def run(line):
-        jail = ["unshare", "--map-root-user", "--pid", "--fork", "--mount-proc", f"--root={root}"]
-        environment = {"PATH": "/rmpss-server:/usr/bin", "RMPSS_STORE": "/runs.db"}
+        jail = ["unshare", "--map-root-user", "--pid", "--fork", "--mount", "sh", "-c", ENTER, root]
+        environment = {"PATH": "/rmpss-server:/usr/bin:/usr/sbin", "RMPSS_STORE": "/runs.db"}
         done = subprocess.run([*jail, *line.split()], env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         return done.stdout

@@ -157,7 +157,7 @@ internal sealed class RunCommand
                 "Name the program after --, as in: rmpss run problem.toml -- ./simulate {water}"
             ),
             [['-', ..] flag, ..] => throw new UsageException(
-                $"run has no flag {Printable.Quote(flag)}. {Spelling.Advice(flag, [.. given.CommandResult.Command.Options.Select(option => option.Name)])}"
+                $"run has no flag {Printable.Quote(flag)}. {LooseNames.Advice(flag, [.. given.CommandResult.Command.Options.Select(option => option.Name)])}"
             ),
             var command => command,
         };

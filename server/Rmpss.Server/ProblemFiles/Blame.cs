@@ -1,4 +1,5 @@
 using Rmpss.Spaces;
+using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Server.ProblemFiles;
 
@@ -14,12 +15,13 @@ internal static class Blame
         );
         var block = named ?? (blocks is [{ Name: "" } only] ? only : null);
         var cause = message[Outline.Heading(named?.Name ?? "").Length..];
-        var suspects = Within(root).Concat(block is null ? [] : Within(block.Source));
+        var shared = block?.Name == "" ? [] : Limits(root["space"]!["limits"], "the space's");
+        var suspects = Within(root).Concat(block is null ? [] : Within(block.Source)).Concat(shared);
         return (
                 from suspect in suspects
                 let place = IndexOfWord(cause, suspect.Word)
                 where place >= 0
-                orderby !suspect.IsLimit, place
+                orderby !suspect.IsExact, place
                 select suspect.Setting
             ).FirstOrDefault()
             ?? block?.Source
@@ -27,7 +29,7 @@ internal static class Blame
             ?? root;
     }
 
-    private static IEnumerable<(string Word, Setting Setting, bool IsLimit)> Within(Setting table)
+    private static IEnumerable<(string Word, Setting Setting, bool IsExact)> Within(Setting table)
     {
         foreach (var (key, setting) in table.Table.Where(entry => entry.Key is not ("space" or "kind")))
         {
@@ -36,8 +38,7 @@ internal static class Blame
                 key is "options" or "frontier" ? Within(setting)
                 : key is "subject_to"
                     ? setting.Table.Select(entry => ($"subject_to gives {Text.Quote(entry.Key)}", entry.Value, true))
-                : key is "limits" && setting.IsList
-                    ? setting.Items.Select((limit, index) => (TitleOf(limit, index), limit, true))
+                : key is "limits" ? Limits(setting, "the")
                 : [];
             foreach (var suspect in inner)
             {
@@ -46,8 +47,19 @@ internal static class Blame
         }
     }
 
-    private static string TitleOf(Setting limit, int index) =>
-        limit["name"] is { } name ? Text.Quote(name.Words) : $"the {Spaces.Charts.Labels.Ordinal(index)} limit";
+    private static IEnumerable<(string Word, Setting Setting, bool IsExact)> Limits(Setting? limits, string whose) =>
+        LimitReader
+            .Each(limits)
+            .Select(
+                (limit, index) =>
+                    (
+                        limit["name"] is { } name
+                            ? $"limit {Text.Quote(name.Words)}"
+                            : $"{whose} {Labels.Ordinal(index)} limit",
+                        limit,
+                        true
+                    )
+            );
 
     private static int IndexOfWord(string sentence, string word) =>
         sentence.IndexOf(word, StringComparison.OrdinalIgnoreCase) is >= 0 and var start

@@ -7,16 +7,7 @@ internal static class Description
         [
             .. Aim(file),
             "",
-            .. file.Blocks.SelectMany(block =>
-                BlockDescription.Of(
-                    block,
-                    [
-                        .. file
-                            .Variables.Where(variable => ReferenceEquals(variable.Block, block))
-                            .Select(variable => variable.Name),
-                    ]
-                )
-            ),
+            .. SpaceDescription.Of(file),
             "",
             .. Running(file),
             $"Columns: {Text.List(file.Variables.Select(variable => variable.Name).Concat(file.Outputs))}.",
@@ -30,7 +21,7 @@ internal static class Description
             : $"Find the {(file.Goal == Goal.Maximize ? "highest" : "lowest")} {file.Outputs[0]}.";
         foreach (var (name, bounds) in problem.SubjectTo ?? new Dictionary<string, Bounds>())
         {
-            yield return $"At the answer, {name} must be {BlockDescription.Range(bounds.Lower, bounds.Upper)}.";
+            yield return $"At the answer, {name} must be {SpaceDescription.Range(bounds.Lower, bounds.Upper)}.";
         }
 
         yield return problem.Noise switch

@@ -40,7 +40,7 @@ internal sealed class PointReader(IReadOnlyList<StatedBlock> blocks, IReadOnlyLi
                 names.Contains(key) && !item.IsTable && !item.IsList ? new() { [key] = item }
                 : blocks.FirstOrDefault(block => block.Name == key) is { } block ? InBlock(item, block)
                 : names.Contains(key) ? throw item.Unlike("a number")
-                : throw item.Fault($"{table.Key} cannot have {Text.Quote(key)}. {Spelling.Advice(key, names)}");
+                : throw item.Fault($"{table.Key} cannot have {Text.Quote(key)}. {LooseNames.Advice(key, names)}");
             foreach (var (name, value) in entries.Where(entry => !given.TryAdd(entry.Key, entry.Value)))
             {
                 throw value.Fault($"{table.Key} gives {Text.Quote(name)} twice.");
@@ -58,7 +58,7 @@ internal sealed class PointReader(IReadOnlyList<StatedBlock> blocks, IReadOnlyLi
             return setting.IsList ? InOrder(setting, own) : own.ToDictionary(variable => variable.Name, _ => setting);
         }
 
-        var names = block.Names ?? [.. own.Select((_, index) => $"w{index + 1}")];
+        var names = block.Names ?? Variable.Positions(own.Count);
         setting.Only(names);
         return names
             .Zip(own)

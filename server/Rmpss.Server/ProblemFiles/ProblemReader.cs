@@ -34,10 +34,12 @@ internal static class ProblemReader
         var space =
             root["space"]
             ?? throw root.Fault("The file needs a block, such as [space.recipe]. 'rmpss init' writes an example.");
-        CheckPlaces(space);
-        var blocks = BlockReader.Read(space);
+        List<StatedBlock> blocks = [];
         try
         {
+            blocks.AddRange(
+                BlockReader.TablesIn(space).Select(entry => BlockReader.Read(entry.Name, InPlace(entry.Table)))
+            );
             var file = Read(root, blocks);
             _ = new SearchContext(file.Problem, file.Goal);
             return file;
@@ -49,27 +51,28 @@ internal static class ProblemReader
     }
 
     /// <summary>A line added at the end of the file belongs to its last table, which is seldom what was meant.</summary>
-    private static void CheckPlaces(Setting space)
-    {
-        foreach (
-            var block in space["kind"] is { IsTable: false }
-                ? [space]
-                : space.Table.Values.Where(setting => setting.IsTable)
-        )
-        {
-            if (Array.Find(Plain, block.Table.ContainsKey) is { } key)
-            {
-                throw block[key]!.Fault($"{key} belongs at the top of the file, above the first [table].");
-            }
-        }
-    }
+    private static Setting InPlace(Setting block) =>
+        Array.Find(Plain, block.Table.ContainsKey) is { } key
+            ? throw block[key]!.Fault($"{key} belongs at the top of the file, above the first [table].")
+            : block;
 
     private static ProblemFile Read(Setting root, List<StatedBlock> blocks)
     {
-        var space = new Space(blocks.Select(block => (block.Name, block.Block)));
-        Outline.Check(new(space));
-        var variables = Variable.Of(blocks, space);
+        var apart = new Space(blocks.Select(block => (block.Name, block.Block)));
+        Outline.Check(new(apart));
+        var variables = Variable.Of(blocks, apart);
+        CheckNames(variables);
         var points = new PointReader(blocks, variables);
+        var shared = BlockReader.IsOneBlock(root["space"]!) ? null : root["space"]!["limits"];
+        Require.AtMost(
+            (double)LimitReader.Each(shared).Count * variables.Count,
+            Capacity.Coefficients,
+            $"coefficients (limits times weights)"
+        );
+        var space = new Space(apart.Blocks)
+        {
+            Limits = LimitReader.Read(shared, given => points.ByBlock(given, rest: 0)),
+        };
         var frontier = FrontierOf(root);
         var problem = new Problem(space)
         {
@@ -95,21 +98,21 @@ internal static class ProblemReader
                 ? Path.Combine(Path.GetDirectoryName(root.File) ?? "", earlier.Words)
                 : null,
         };
-        CheckNames(file);
+        CheckNames(variables, file.Outputs);
         return file;
     }
 
     /// <summary>Each name heads a column, so it must be seen and cannot be shared.</summary>
-    private static void CheckNames(ProblemFile file)
+    private static void CheckNames(List<Variable> variables, params IReadOnlyList<string> outputs)
     {
         HashSet<string> seen = [];
-        foreach (var (name, _, block, _) in file.Variables)
+        foreach (var (name, _, block, _) in variables)
         {
             var fault =
-                Spelling.Loose(name) == "" ? "is blank"
+                LooseNames.Key(name) == "" ? "is blank"
                 : name.Length > 2 * Capacity.NameLength + 1 ? "is too long"
                 : !seen.Add(name) ? "is repeated"
-                : file.Outputs.Contains(name) ? "is that of an output too"
+                : outputs.Contains(name) ? "is that of an output too"
                 : null;
             if (fault is not null)
             {

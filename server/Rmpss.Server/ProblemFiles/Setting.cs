@@ -20,8 +20,14 @@ internal sealed record Setting(string File, string Key, int Line, object Value)
 
     public string Words => Value as string ?? throw Unlike("text in quotes");
 
-    /// <summary>Text, or a number that stands for its text.</summary>
-    public string Label => Value is long or double ? $"{Value}" : Words;
+    /// <summary>Text, or a number or a truth that stands for its text.</summary>
+    public string Label =>
+        Value switch
+        {
+            bool flag => flag ? "true" : "false",
+            long or double => $"{Value}",
+            _ => Words,
+        };
 
     public bool Flag => Value as bool? ?? throw Unlike("true or false");
 
@@ -52,7 +58,7 @@ internal sealed record Setting(string File, string Key, int Line, object Value)
     {
         foreach (var key in Table.Keys.Except(keys))
         {
-            throw Table[key].Fault($"{Title} cannot have {Printable.Quote(key)}. {Spelling.Advice(key, keys)}");
+            throw Table[key].Fault($"{Title} cannot have {Printable.Quote(key)}. {LooseNames.Advice(key, keys)}");
         }
 
         return this;
@@ -60,7 +66,7 @@ internal sealed record Setting(string File, string Key, int Line, object Value)
 
     public string OneOf(params IReadOnlyCollection<string> words) =>
         words.FirstOrDefault(word => word == Words)
-        ?? throw Fault($"{Title} cannot be {Printable.Quote(Words)}. {Spelling.Advice(Words, words)}");
+        ?? throw Fault($"{Title} cannot be {Printable.Quote(Words)}. {LooseNames.Advice(Words, words)}");
 
     public UsageException Fault(string message) =>
         new(Printable.Of($"{File}{(Line > 0 ? $", line {Line}" : "")}: {message}"));
@@ -71,10 +77,10 @@ internal sealed record Setting(string File, string Key, int Line, object Value)
                 + Value switch
                 {
                     string words => $"the text {Text.Quote(words)}.",
-                    bool flag => flag ? "true." : "false.",
+
                     _ when IsTable => "a table.",
                     _ when IsList => "a list.",
-                    _ => $"{Value}.",
+                    _ => $"{Label}.",
                 }
         );
 

@@ -7,8 +7,6 @@ namespace Rmpss.Server.ProblemFiles;
 /// <param name="Source">Its table in the file.</param>
 internal sealed record StatedBlock(string Name, Block Block, IReadOnlyList<string>? Names, Setting Source)
 {
-    public IReadOnlyList<string>? Options { get; init; }
-
     /// <summary>A number for each of its weights, with <paramref name="rest"/> for those that were given none.</summary>
     public double[] Each(PerWeight? given, double rest) =>
         given?.Each?.ToArray()

@@ -8,7 +8,10 @@ namespace Rmpss.Server.ProblemFiles;
 internal sealed record Variable(string Name, IReadOnlyList<string> Aliases, StatedBlock Block, int Index)
 {
     /// <summary>What the numbers 0, 1, 2 and so on stand for, if this is a choice.</summary>
-    public IReadOnlyList<string>? Options => Block.Options;
+    public IReadOnlyList<string>? Options => (Block.Block as Choice)?.Options;
+
+    /// <summary>What numbers without names are called.</summary>
+    public static string[] Positions(int count) => [.. Enumerable.Range(1, count).Select(place => $"w{place}")];
 
     /// <summary>In the order of a point.</summary>
     public static List<Variable> Of(IReadOnlyList<StatedBlock> blocks, Space space)
@@ -20,12 +23,12 @@ internal sealed record Variable(string Name, IReadOnlyList<string> Aliases, Stat
         Variable At(StatedBlock block, int index, string label)
         {
             var (own, position) = (block.Names?[index], $"w{index + 1}");
-            var full = block.Name == "" ? own ?? position : $"{block.Name}.{own ?? position}";
+            var full = block.Name == "" || block.Block is Choice ? own ?? position : $"{block.Name}.{own ?? position}";
             var name =
                 blocks.Count == 1 ? own ?? position
                 : own is not null && uses[own] == 1 ? own
                 : full;
-            string[] aliases = [name, full, label, blocks.Count == 1 ? position : label];
+            string[] aliases = [name, full, label, blocks.Count == 1 ? position : $"{block.Name}.{position}"];
             return new(name, [.. aliases.Distinct()], block, index);
         }
     }

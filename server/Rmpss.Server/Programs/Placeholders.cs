@@ -23,7 +23,7 @@ internal sealed partial class Placeholders(IReadOnlyList<string> arguments, IRea
             .Select(match => match.Groups[1].Value)
             .Distinct()
         where !indices.ContainsKey(name)
-        let nearest = Spelling.Nearest(name, variables.Select(variable => variable.Name))
+        let nearest = LooseNames.Nearest(name, variables.Select(variable => variable.Name))
         where nearest is not null
         select Printable.Of(
             $"{{{name}}} is not a name in the problem, so it is passed on as it is. Did you mean {{{nearest}}}?"

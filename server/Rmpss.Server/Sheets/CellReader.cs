@@ -1,5 +1,6 @@
 using Rmpss.Server.Input;
 using Rmpss.Server.ProblemFiles;
+using Rmpss.Spaces;
 
 namespace Rmpss.Server.Sheets;
 
@@ -34,7 +35,7 @@ internal sealed class CellReader
         : header.Sheet.Separator == ';' ? ','
         : '.';
 
-    public static bool IsFailure(Cell cell) => Failures.Contains(Spelling.Loose(cell.Content));
+    public static bool IsFailure(Cell cell) => Failures.Contains(LooseNames.Key(cell.Content));
 
     public double Coordinate(Row row, int index)
     {
@@ -45,7 +46,7 @@ internal sealed class CellReader
                 ?? throw header.Fault(
                     row,
                     column,
-                    $"{Printable.Quote(row[column].Words)} is not one of the options. {Spelling.Advice(row[column].Words, options)}"
+                    $"{Printable.Quote(row[column].Words)} is not one of the options. {LooseNames.Advice(row[column].Words, options)}"
                 );
         }
 
@@ -95,27 +96,30 @@ internal sealed class CellReader
         var variable = file.Variables[index];
         var isPercent = withPercents.Contains(header.Variables[index]);
         return variable.Options is not null
-            ? Cell.Inert(variable.Exact(number))
+            ? Cell.Inert(variable, number)
             : $"{(isPercent && IsFraction(variable) ? Numeral.Shifted(number, 2) : number)}{(isPercent ? "%" : "")}".Replace(
                 '.',
                 DecimalMark
             );
     }
 
-    /// <summary>A spreadsheet may have changed the option's letter case or, if it is a number, its digits.</summary>
-    public static int? OptionIn(Cell cell, IReadOnlyList<string> options)
+    /// <summary>By the core's rules for any table, which know no decimal comma.</summary>
+    public static double? OptionIn(Cell cell, IReadOnlyList<string> options)
     {
-        var numeral = Numeral.Of(cell);
-        return Only(option => option == cell.Content)
-            ?? Only(option => option.Trim() == cell.Words)
-            ?? Only(option => Spelling.Loose(option) == Spelling.Loose(cell.Words))
-            ?? Only(option =>
-                Numeral.Of(new(option)).WithPoint is { } number
-                && (number == numeral.WithPoint || number == numeral.WithComma)
-            );
+        return Find(cell.Content) ?? (Numeral.Of(cell).WithComma is { } number ? Find($"{number}") : null);
 
-        int? Only(Func<string, bool> fits) =>
-            options.Index().Where(option => fits(option.Item)).ToList() is [var one] ? one.Index : null;
+        double? Find(string text)
+        {
+            var column = new Column("choice", [double.NaN]) { Texts = new Dictionary<int, string> { [0] = text } };
+            try
+            {
+                return TableReader.Points(new([column]), new Choice(options), "results")[0][0];
+            }
+            catch (InvalidProblemException)
+            {
+                return null;
+            }
+        }
     }
 
     /// <summary>Whether 20% is 0.2, as when weights add up to 1, and not 20, as when they add up to 100.</summary>

@@ -17,13 +17,12 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
 
     public static string Plain(ProblemFile file, IEnumerable<Evaluation> evaluations)
     {
-        var header = file.Variables.Select(variable => variable.Name).Concat(file.Outputs).Select(Cell.Inert);
+        var header = file
+            .Variables.Select(variable => variable.Name)
+            .Concat(file.Outputs)
+            .Select(name => Cell.Inert(name));
         var rows = evaluations.Select(row =>
-            file.Variables.Zip(
-                    row.X,
-                    (variable, number) =>
-                        variable.Options is null ? variable.Exact(number) : Cell.Inert(variable.Exact(number))
-                )
+            file.Variables.Zip(row.X, Cell.Inert)
                 .Concat(file.Outputs.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
         );
         return string.Concat(rows.Prepend(header).Select(cells => $"{Line(cells, ',')}\n"));

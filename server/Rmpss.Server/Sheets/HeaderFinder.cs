@@ -13,8 +13,8 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
     private static readonly (Func<string, string> OfTitle, Func<string, string> OfName)[] Likenesses =
     [
         (title => title, name => name.Trim()),
-        (Spelling.Loose, Spelling.Loose),
-        (WithoutUnit, Spelling.Loose),
+        (LooseNames.Key, LooseNames.Key),
+        (WithoutUnit, LooseNames.Key),
     ];
 
     private readonly IReadOnlyList<string>[] wanted =
@@ -61,7 +61,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             : Complete(best);
     }
 
-    private static string WithoutUnit(string name) => Spelling.Loose(Unit().Replace(name, ""));
+    private static string WithoutUnit(string name) => LooseNames.Key(Unit().Replace(name, ""));
 
     [GeneratedRegex(@"(?<=\S)\s?(\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|%)$")]
     private static partial Regex Unit();
@@ -136,7 +136,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
         {
             var name = wanted[lacking][0];
             var advice =
-                Spelling.Nearest(name, others.Select(column => row[column].Words)) is { } nearest
+                LooseNames.Nearest(name, others.Select(column => row[column].Words)) is { } nearest
                     ? $"Is it {Printable.Quote(nearest)}? The names must agree."
                 : lacking == Objective ? "Name the column of results in the problem file, as objective."
                 : $"It has {Text.List(row.Cells.Where(cell => !cell.IsEmpty).Select(cell => Printable.Quote(cell.Words)))}.";

@@ -25,7 +25,7 @@ internal readonly partial record struct Numeral(double? WithPoint, double? WithC
 
     public static Numeral Of(Cell cell)
     {
-        var written = string.Concat(cell.Words.Select(Spelling.Narrow)).Replace('−', '-');
+        var written = string.Concat(cell.Words.Select(LooseNames.Narrow)).Replace('−', '-');
         var isPercent = written.EndsWith('%');
         var text = isPercent ? written[..^1].TrimEnd() : written;
         var withPoint = Parse(text);

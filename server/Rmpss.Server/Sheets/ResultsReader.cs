@@ -62,7 +62,7 @@ internal static class ResultsReader
                 ? throw new UsageException($"{Printable.Quote(path)} is not a workbook, so --sheet does not apply.")
             : sheets.Find(sheet => name.Equals(sheet.Name, StringComparison.OrdinalIgnoreCase)) is { } chosen ? [chosen]
             : throw new UsageException(
-                $"{Printable.Quote(path)} has no sheet {Printable.Quote(name)}. {Spelling.Advice(name, names)}"
+                $"{Printable.Quote(path)} has no sheet {Printable.Quote(name)}. {LooseNames.Advice(name, names)}"
             );
     }
 

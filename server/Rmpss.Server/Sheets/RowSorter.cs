@@ -31,7 +31,7 @@ internal static class RowSorter
 
             var first = Array.FindIndex(row.Cells, cell => !cell.IsEmpty);
             var isSummary =
-                !choices.ContainsKey(first) && Summaries.Contains(Spelling.Loose(row[first].Content.TrimEnd(':')));
+                !choices.ContainsKey(first) && Summaries.Contains(LooseNames.Key(row[first].Content.TrimEnd(':')));
             if (isSummary || !header.Needed.Any(column => HoldsData(row[column], choices.GetValueOrDefault(column))))
             {
                 skipped.Add(row.Number);

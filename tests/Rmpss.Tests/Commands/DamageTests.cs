@@ -35,7 +35,15 @@ public class DamageTests : Desk
 
     [Fact]
     public Task A_problem_file() =>
-        Survives(random => Rmpss("check", Save("problem.toml", Damaged(ProblemFileTests.Everything, random))));
+        Survives(random =>
+            Rmpss(
+                "check",
+                Save(
+                    "problem.toml",
+                    Damaged(random.Next(2) == 0 ? ProblemFileTests.Everything : ProblemFileTests.Rules, random)
+                )
+            )
+        );
 
     [Fact]
     public Task A_table() =>

@@ -51,6 +51,37 @@ public class ProblemFileTests : Desk
         m = 2
         """;
 
+    public const string Rules = """
+        x0 = { metal = "Ni" }
+
+        [space.fund]
+        kind = "simplex"
+        weights = ["a", "b", "c"]
+        lower = -0.2
+        step = { a = 0.05 }
+        smallest_nonzero = [0, 0.1, 0.1]
+        limits = [
+            { kind = "turnover", held = { a = 0.5, b = 0.5 }, upper = 0.6, name = "trading" },
+            { kind = "gross", upper = 1.2 },
+            { kind = "count", members = ["b", "c"], lower = 1 },
+        ]
+
+        [space.training]
+        kind = "box"
+        lower = { rate = 1e-4, depth = 2 }
+        upper = { rate = 0.1, depth = 9 }
+        step = { depth = 1 }
+        log = { rate = true }
+
+        [space.metal]
+        kind = "choice"
+        options = ["Pt", "Ni", 16]
+
+        [[space.limits]]
+        coefficients = { a = 1, training = { depth = 0.1 } }
+        upper = 1.25
+        """;
+
     [Fact]
     public void A_file_states_the_same_problem_as_code()
     {
@@ -71,7 +102,7 @@ public class ProblemFileTests : Desk
         };
         var space = new Space(
             ("recipe", recipe),
-            ("process", new Box([20, 1], [80, 8])),
+            ("process", new Box([20, 1], [80, 8]) { Names = ["temperature", "hours"] }),
             (
                 "blend",
                 new Hull([
@@ -100,13 +131,74 @@ public class ProblemFileTests : Desk
         Assert.Equal(ProblemEncoder.Encode(problem, Goal.Maximize), ProblemEncoder.Encode(file.Problem, file.Goal));
     }
 
+    [Fact]
+    public void A_file_states_the_same_rules_as_code()
+    {
+        var fund = new Simplex("a", "b", "c")
+        {
+            Lower = -0.2,
+            Steps = new Dictionary<string, double> { ["a"] = 0.05 },
+            SmallestNonzeros = [0, 0.1, 0.1],
+            Limits =
+            [
+                new Turnover(new Dictionary<string, double> { ["a"] = 0.5, ["b"] = 0.5 }, 0.6) { Name = "trading" },
+                new Gross(1.2),
+                new Count("b", "c") { Lower = 1 },
+            ],
+        };
+        var training = new Box([1e-4, 2], [0.1, 9])
+        {
+            Names = ["rate", "depth"],
+            Step = new Dictionary<string, double> { ["depth"] = 1 },
+            Log = [true, false],
+        };
+        var space = new Space(("fund", fund), ("training", training), ("metal", new Choice("Pt", "Ni", "16")))
+        {
+            Limits =
+            [
+                new(new Dictionary<string, PerWeight> { ["fund"] = [1, 0, 0], ["training"] = [0, 0.1] })
+                {
+                    Upper = 1.25,
+                },
+            ],
+        };
+        var problem = new Problem(space) { BlockStarts = new Dictionary<string, PerWeight> { ["metal"] = [1] } };
+
+        var file = ProblemReader.Read(Save("problem.toml", Rules));
+
+        Assert.Equal(ProblemEncoder.Encode(problem, Goal.Minimize), ProblemEncoder.Encode(file.Problem, file.Goal));
+    }
+
+    [Theory]
+    [InlineData("  a is a multiple of 0.05.")]
+    [InlineData("  all that is bought and sold, starting from a 0.5 and b 0.5, is at most 0.6 (trading).")]
+    [InlineData("  the number of b and c that are not zero is at least 1.")]
+    [InlineData("training: rate is from 0.0001 to 0.1, searched on a logarithmic scale.")]
+    [InlineData("metal: one of 'Pt', 'Ni' and '16'.")]
+    [InlineData("Across blocks: a + 0.1 × depth is at most 1.25.")]
+    public async Task Check_says_what_each_rule_means(string line) =>
+        Assert.Contains(line, (await Check(Rules)).Printed.Split('\n'));
+
+    [Theory]
+    [InlineData(
+        "[\"b\", \"c\"]",
+        "[\"b\", \"cc\"]",
+        "line 12: space.fund.limits.members cannot have 'cc'. Did you mean 'c'?"
+    )]
+    [InlineData("upper = 1.2 }", "upper = 0.9 }", "line 11: In block 'fund': ")]
+    [InlineData("upper = 1.25", "upper = -5", "line 26: ")]
+    [InlineData("= \"Ni\"", "= \"Nii\"", "line 1: x0.metal cannot be 'Nii'. Did you mean 'Ni'?")]
+    [InlineData("16]", "\"Pt\"]", "line 22: In block 'metal': ")]
+    public async Task A_fault_in_a_rule_is_named_with_its_line(string right, string wrong, string words) =>
+        (await Check(Rules.Replace(right, wrong))).AssertRefused(words);
+
     [Theory]
     [InlineData("Find the highest yield.")]
     [InlineData("At the answer, ph must be from 6.5 to 7.5.")]
     [InlineData("recipe: water + oil + 2 × soap is at most 120.")]
     [InlineData("  oil and soap are each from 0 to 80.")]
     [InlineData("  oil - 2 × soap is at most 40 (grease).")]
-    [InlineData("  temperature is from 20 to 80.")]
+    [InlineData("process: temperature is from 20 to 80.")]
     [InlineData("'run' starts from water 60, oil 30, soap 10, temperature 30 and hours 2.")]
     [InlineData("Columns: water, oil, soap, temperature, hours, n, p, direction.w1, direction.w2, yield, cost and ph.")]
     public async Task Check_says_what_it_means(string line) =>

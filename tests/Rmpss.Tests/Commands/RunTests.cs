@@ -165,6 +165,25 @@ public class RunTests : Desk
     }
 
     [Fact]
+    public async Task A_choice_is_its_option_in_arguments_and_in_JSON()
+    {
+        var problem = "[space.flag]\nkind = 'choice'\noptions = ['-O2', '{flag}; a b', 'x y']";
+
+        var printed = await Run(
+            problem,
+            "--json",
+            "--",
+            "sh",
+            "-c",
+            """grep -qF "{\"flag\":\"$0\"}" && printf %s "$0" | tail -c 5 | wc -w""",
+            "{flag}"
+        );
+
+        Assert.Equal("", printed.Errors);
+        Assert.StartsWith("""{"x":{"flag":"-O2"},"fun":1,""", printed.Printed);
+    }
+
+    [Fact]
     public async Task Earlier_results_are_found_beside_the_problem_file()
     {
         Save("old.csv", "b;a;value\n0,25;0,75;-5");

@@ -154,6 +154,27 @@ public class SuggestTests : Desk
     }
 
     [Fact]
+    public async Task A_choice_is_read_and_written_as_its_option()
+    {
+        const string Problem =
+            "noise = false\n[space.way]\nkind = 'choice'\noptions = ['mean', 0.5, '=fast', 'a, b', -1, true]";
+
+        var read = await Suggest(
+            "way;value\nMean;3\n0,50;2\n'=fast;1\nTRUE;4",
+            Problem,
+            "--append",
+            "--report",
+            PathOf("page.html")
+        );
+
+        Assert.Contains("Best so far: value 1, at way =fast.", read.Errors);
+        Assert.Equal(["\"a, b\";", "-1;"], File.ReadLines(PathOf("results.csv")).Skip(5).Order(StringComparer.Ordinal));
+        (await Suggest("way,value\nmeen,3", Problem)).AssertRefused(
+            "row 2, column A ('way'): 'meen' is not one of the options. Did you mean 'mean'?"
+        );
+    }
+
+    [Fact]
     public async Task Names_stay_text_in_the_table_the_terminal_and_the_page()
     {
         const string Problem = """

@@ -1,12 +1,12 @@
 namespace Rmpss.Server.Input;
 
 /// <summary>Compares names as people type them.</summary>
-internal static class Spelling
+internal static class LooseNames
 {
     private const int LongestCompared = 64;
 
     /// <summary>A name without its letter case, spaces, underscores and invisible marks.</summary>
-    public static string Loose(string name) =>
+    public static string Key(string name) =>
         string.Concat(
                 name.Select(Narrow)
                     .Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '\u200b' or '\ufeff'))
@@ -19,11 +19,11 @@ internal static class Spelling
     /// <summary>The name that a slip of the hand could have turned into this one, if there is one.</summary>
     public static string? Nearest(string typed, IEnumerable<string> names)
     {
-        var loose = Loose(typed);
+        var loose = Key(typed);
         var slips = Math.Max(1, (loose.Length + 1) / 3);
         return (
             from name in loose.Length > LongestCompared ? [] : names
-            let other = Loose(name)
+            let other = Key(name)
             where Math.Abs(other.Length - loose.Length) <= slips
             let distance = Distance(loose, other)
             where distance <= slips
