@@ -19,7 +19,7 @@ internal static class CheckCommand
         };
         command.SetAction(given =>
         {
-            var file = ProblemReader.Read(given.GetRequiredValue(problem));
+            var file = ProblemReader.Read(given.GetRequiredValue(problem), given.GetValue(results) is not null);
             Print(Description.Of(file).Select(Printable.Of));
             if ((given.GetValue(results) ?? file.Earlier) is { } path)
             {

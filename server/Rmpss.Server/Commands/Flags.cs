@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Numerics;
+using Rmpss.Server.Input;
 
 namespace Rmpss.Server.Commands;
 
@@ -8,13 +10,24 @@ namespace Rmpss.Server.Commands;
 internal static class Flags
 {
     public static Argument<string> Problem() =>
-        new("problem") { Description = "The problem file. 'rmpss init' writes one." };
+        new("problem") { Description = "The problem file. 'rmpss init' writes one.", Validators = { RefuseFlag } };
+
+    /// <summary>The parser takes a flag that it does not know for an argument.</summary>
+    public static void RefuseFlag(ArgumentResult argument)
+    {
+        if (argument is { Tokens: [{ Value: ['-', ..] flag }, ..], Parent: CommandResult { Command: var command } })
+        {
+            var flags = command.Options.Select(option => option.Name).Append("--help").ToList();
+            argument.AddError($"{command.Name} has no flag {Printable.Quote(flag)}. {LooseNames.Advice(flag, flags)}");
+        }
+    }
 
     public static Argument<string> Results() =>
         new("results")
         {
             Description = "The results so far: CSV, .xlsx or an exported run.",
             Arity = ArgumentArity.ZeroOrOne,
+            Validators = { RefuseFlag },
         };
 
     public static Option<string> Sheet() =>

@@ -13,6 +13,7 @@ internal static class InitCommand
         {
             Description = "The file to write.",
             DefaultValueFactory = _ => Template,
+            Validators = { Flags.RefuseFlag },
         };
         var command = new Command("init", "Write a problem file to start from.") { problem };
         command.SetAction(given =>

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Grpc.Core;
 using Rmpss.Server.Admin;
-using Rmpss.Server.Input;
 using Rmpss.Server.ProblemFiles;
 using Rmpss.Server.Programs;
 using Rmpss.Server.Sheets;
@@ -23,6 +22,7 @@ internal sealed class RunCommand
         Description =
             "After --, the program and its arguments, in which {name} stands for a number of the point. Its last line of output is a number, or a JSON object of outputs.",
         Arity = ArgumentArity.ZeroOrMore,
+        Validators = { Flags.RefuseFlag },
     };
     private readonly Option<long?> maxEvals = Flags.Number<long>("--max-evals", "N", "The most points to evaluate."),
         seed = Flags.Number<long>("--seed", "N", "Seeds the search's random choices.");
@@ -151,16 +151,11 @@ internal sealed class RunCommand
             .Replace("name a Server", "give --server");
 
     private string[] CommandIn(ParseResult given) =>
-        given.GetValue(program) switch
-        {
-            null or [] or ["", ..] => throw new UsageException(
+        given.GetValue(program) is [not "", ..] command
+            ? command
+            : throw new UsageException(
                 "Name the program after --, as in: rmpss run problem.toml -- ./simulate {water}"
-            ),
-            [['-', ..] flag, ..] => throw new UsageException(
-                $"run has no flag {Printable.Quote(flag)}. {LooseNames.Advice(flag, [.. given.CommandResult.Command.Options.Select(option => option.Name)])}"
-            ),
-            var command => command,
-        };
+            );
 
     private double? TimeoutIn(ParseResult given) =>
         given.GetValue(timeout) is var seconds && seconds is null or (> 0 and <= LongestTimeout)
@@ -172,7 +167,7 @@ internal sealed class RunCommand
     /// <summary>A flag takes the place of what the file says.</summary>
     private ProblemFile FileIn(ParseResult given)
     {
-        var file = ProblemReader.Read(given.GetRequiredValue(problem));
+        var file = ProblemReader.Read(given.GetRequiredValue(problem), given.GetValue(earlier) is not null);
         var results = (given.GetValue(earlier) ?? file.Earlier) is { } path
             ? ResultsReader.ReadIfThere(path, file, given.GetValue(sheet))
             : null;

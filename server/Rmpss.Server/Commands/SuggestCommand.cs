@@ -58,7 +58,7 @@ internal sealed class SuggestCommand
     private async Task Run(ParseResult given)
     {
         var (problemPath, errors) = (given.GetRequiredValue(problem), given.InvocationConfiguration.Error);
-        var file = ProblemReader.Read(problemPath);
+        var file = ProblemReader.Read(problemPath, given.GetValue(results) is not null);
         if (file.Problem.Frontier is not null)
         {
             throw new UsageException(

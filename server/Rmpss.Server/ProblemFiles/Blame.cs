@@ -35,7 +35,7 @@ internal static class Blame
         {
             yield return (key, setting, false);
             var inner =
-                key is "options" or "frontier" ? Within(setting)
+                key is "options" or "frontier" && setting.IsTable ? Within(setting)
                 : key is "subject_to"
                     ? setting.Table.Select(entry => ($"subject_to gives {Text.Quote(entry.Key)}", entry.Value, true))
                 : key is "limits" ? Limits(setting, "the")

@@ -1,4 +1,3 @@
-using Rmpss.Searches;
 using Rmpss.Server.Input;
 using Rmpss.Spaces;
 
@@ -26,7 +25,9 @@ internal static class ProblemReader
 
     private static readonly string[] Tables = ["space", "subject_to", "frontier", "options"];
 
-    public static ProblemFile Read(string path)
+    /// <param name="path">The file.</param>
+    /// <param name="hasResults">Whether a file of results comes with it.</param>
+    public static ProblemFile Read(string path, bool hasResults = false)
     {
         var root = TomlTree
             .Parse(path, DecodedText.Of(InputFile.Read(path, MostMegabytes)).Content)
@@ -41,12 +42,24 @@ internal static class ProblemReader
                 BlockReader.TablesIn(space).Select(entry => BlockReader.Read(entry.Name, InPlace(entry.Table)))
             );
             var file = Read(root, blocks);
-            _ = new SearchContext(file.Problem, file.Goal);
+            CheckMeaning(file, hasResults || file.Earlier is not null);
             return file;
         }
         catch (InvalidProblemException refusal)
         {
             throw Blame.For(refusal, root, blocks).Fault(refusal.Message);
+        }
+    }
+
+    private static void CheckMeaning(ProblemFile file, bool hasResults)
+    {
+        try
+        {
+            _ = new Solver(file.Problem, file.Goal, TimeProvider.System);
+        }
+        catch (InvalidProblemException refusal) when (hasResults && refusal.Reason == ProblemFault.UnboundedSpace)
+        {
+            // Their rows may yet give the space its scale.
         }
     }
 
@@ -134,7 +147,7 @@ internal static class ProblemReader
     private static Noise? NoiseOf(Setting? noise) =>
         noise?.Value switch
         {
-            null or false => null,
+            null or false or 0L or 0.0 => null,
             true => Noise.Unknown,
             long or double => new(noise.Number),
             _ => throw noise.Unlike("true, false or a standard deviation"),

@@ -51,7 +51,12 @@ internal sealed record Setting(string File, string Key, int Line, object Value)
     public Setting? this[string key] => Table.GetValueOrDefault(key);
 
     public Setting Needed(string key, string example) =>
-        this[key] ?? throw Fault($"{Title} needs {key}, as in {key} = {example}.");
+        this[key]
+        ?? throw (
+            LooseNames.Nearest(key, Table.Keys) is { } slip
+                ? Table[slip].Fault($"{Title} cannot have {Printable.Quote(slip)}. Did you mean '{key}'?")
+                : Fault($"{Title} needs {key}, as in {key} = {example}.")
+        );
 
     /// <summary>This table, once it is known to have no other keys.</summary>
     public Setting Only(params IReadOnlyCollection<string> keys)

@@ -53,6 +53,7 @@ internal static class TomlTree
         var hint =
             line.AsSpan().ContainsAny("“”‘’") ? " Quotes must be straight ones."
             : line.Contains('\u00a0') ? " It has a no-break space, which must be a plain one."
+            : cause.Contains("after a key") ? " A name with a space or an accent needs quotes."
             : line.Split('=', StringSplitOptions.TrimEntries) is not [_, [var start, ..] value] ? ""
             : char.IsLetter(start) ? " Text needs quotes, and true and false are in lower case."
             : char.IsDigit(start) && value.AsSpan().ContainsAny(",%") ? " Write a number like 0.5, with no unit."

@@ -227,6 +227,8 @@ public class ProblemFileTests : Desk
     [InlineData("upper = 40", "upper = -900", "line 29: In block 'recipe': ")]
     [InlineData("hours = 8, ", "", "line 27: space.process.upper has no number for 'hours'.")]
     [InlineData("m = 2", "m = 2\nnoise = true", "line 42: noise belongs at the top of the file")]
+    [InlineData("kind = \"hull\"", "knid = \"hull\"", "line 35: space.blend cannot have 'knid'. Did you mean 'kind'?")]
+    [InlineData("{ water = 10 }", "{ wäter = 10 }", "A name with a space or an accent needs quotes.")]
     [InlineData("m = 2", "m = 2000000000", "Too many weights")]
     [InlineData("\"p\"]", "\"cost\"]", "line 36: The name 'cost' is that of an output too.")]
     [InlineData("lower = 6.5", "lower = 8", "line 10: subject_to gives 'ph' a lower bound of 8")]
@@ -239,6 +241,21 @@ public class ProblemFileTests : Desk
     [InlineData("", "a.")]
     public async Task Nesting_without_end_is_refused(string start, string piece) =>
         (await Check(start + string.Concat(Enumerable.Repeat(piece, 100_000)) + "a = 1")).AssertRefused("line 1");
+
+    [Fact]
+    public async Task The_published_method_s_options_are_checked() =>
+        (
+            await Check("method = 'rmpss'\n[options]\nfirst_decay = 0.5\n[space]\nkind = 'simplex'\nweights = 3")
+        ).AssertRefused("line 3: first_decay must be");
+
+    [Fact]
+    public async Task An_unbounded_space_takes_its_scale_from_the_results()
+    {
+        const string Shorts = "[space]\nkind = 'simplex'\nweights = 2\nlower = -inf";
+
+        (await Check(Shorts)).AssertRefused("The space is unbounded");
+        Assert.StartsWith("w1,w2,value", (await Suggest("w1,w2,value\n3,-2,1", Shorts)).Printed);
+    }
 
     [Fact]
     public async Task A_file_from_Notepad_means_the_same()

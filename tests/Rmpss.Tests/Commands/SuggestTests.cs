@@ -143,6 +143,10 @@ public class SuggestTests : Desk
         (await Suggest(Clean, Soap, flag, PathOf(name))).AssertRefused("would replace another of this command's files");
 
     [Fact]
+    public async Task A_misspelt_flag_is_not_taken_for_a_missing_file() =>
+        (await Rmpss("suggest", Save("problem.toml", Soap), "--apend")).AssertRefused("Did you mean '--append'?");
+
+    [Fact]
     public async Task A_workbook_is_not_appended_to() =>
         (await Suggest(Xlsx.Of(("A", Clean)), Soap, "--append")).AssertRefused("--append adds to a CSV file");
 
