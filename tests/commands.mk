@@ -10,5 +10,5 @@ check-commands: tools solution dist-native
 	RMPSS_DAMAGE_TRIALS=10000 dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --filter DamageTests
 
 # The manual's shell examples that build or install, in a copy of the checkout.
-check-manual: tools build
-	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet -m slow tests/python/test_docs.py
+check-manual: tools
+	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet -m slow --durations 10 tests/python/test_docs.py

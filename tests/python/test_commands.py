@@ -24,10 +24,11 @@ weights = ["water", "oil", "soap"]
 """
 BOWL = "awk 'BEGIN { printf \"%.17g\", ({water} - 0.5)^2 + ({oil} - 0.3)^2 }'"
 
-# Notes its point and process, and hangs from the eleventh on while the file "hang" is there.
+# Notes its point and process, and hangs from the eleventh on while the file "hang" is there. Its job in the
+# background ignores Ctrl-C.
 NOTING = f"""
 echo {{water}},{{oil}} $$ >>calls
-if [ -e hang ] && [ $(grep -n " $$$" calls | cut -d: -f1) -gt 10 ]; then exec sleep 600; fi
+if [ -e hang ] && [ $(grep -n " $$$" calls | cut -d: -f1) -gt 10 ]; then sleep 600 & echo $! >>jobs; wait; fi
 {BOWL}
 """
 
@@ -45,8 +46,12 @@ def printed(*arguments):
     return done.stdout
 
 
+def lines(name):
+    return Path(name).read_text().splitlines() if Path(name).exists() else []
+
+
 def calls():
-    return [line.split() for line in Path("calls").read_text().splitlines()] if Path("calls").exists() else []
+    return [line.split() for line in lines("calls")]
 
 
 def is_running(process):
@@ -62,7 +67,7 @@ def hanging(arguments):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as process:
         try:
-            eventually(lambda: len(calls()) == 12)
+            eventually(lambda: len(lines("jobs")) == 2)
             yield process
         finally:
             with contextlib.suppress(ProcessLookupError):
@@ -116,7 +121,7 @@ def test_an_interruption_ends_the_programs_and_prints_the_best_point(send, numbe
     with hanging(plates("--run-id", "night")) as process:
         send(process.pid, number)
         output, errors = process.communicate()
-        assert not [child for _, child in calls() if is_running(child)]
+        assert not [child for child in lines("jobs") + [shell for _, shell in calls()] if is_running(child)]
 
     result, done = json.loads(output), np.array([point.split(",") for point, _ in calls()[:10]], float)
     assert (process.returncode, errors, result["status"], result["nfev"]) == (128 + number, "", "stopped", 10)

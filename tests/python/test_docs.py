@@ -92,7 +92,8 @@ def test_shell(page, script, tmp_path):
 @pytest.mark.slow
 @pytest.mark.timeout(3600)
 @pytest.mark.parametrize("page, script", scripts(need_checkout=True))
-def test_shell_in_a_checkout(page, script, checkout, tmp_path, request):
+def test_shell_in_a_checkout(page, script, checkout, tmp_path, request, monkeypatch):
+    monkeypatch.setenv("RMPSS_SERVER_BIN", str(checkout / "artifacts/bin/rmpss"))
     if "hurdat2.txt" in script:
         request.getfixturevalue("real_data")
         shutil.copy(Path(os.environ["RMPSS_TEST_DATA"], "hurricanes/storms.csv"), checkout / "hurdat2.txt")

@@ -99,26 +99,18 @@ internal sealed class RunCommand
             PrintSoFar(error, $"Interrupted.{(options.RunId is null ? "" : " The same command resumes the run.")}");
             return interruption.ExitCode;
         }
-        catch (Exception error)
-            when (error
-                    is BrokenCommandException
-                        or UsageException
-                        or RpcException
-                        or ArgumentException
-                        or InvalidOperationException
-            )
+        catch (Exception error) when (IsExplained(error))
         {
-            if (double.IsFinite(Optimizer.ResultOf(error)?.Value ?? double.NaN))
+            var hasAnswer = double.IsFinite(Optimizer.ResultOf(error)?.Value ?? double.NaN);
+            if (hasAnswer)
             {
                 PrintSoFar(error, "Stopped by an error.");
             }
 
-            var stored =
-                error is BrokenCommandException && options.RunId is { } name
-                    ? $"\nThe run has stored these failures. Once the command is mended, choose another --run-id, or delete {Printable.Quote(name)} with 'rmpss runs delete'."
-                    : "";
             throw new UsageException(
-                (error is BrokenCommandException ? error.Message : InFlags(error.Message)) + stored
+                error is not BrokenCommandException ? InFlags(error.Message)
+                : options.RunId is null ? error.Message
+                : $"{error.Message}\nThe run has stored these points as failed.{(hasAnswer ? "" : " Once the command is mended, choose another --run-id.")}"
             );
         }
 
@@ -138,6 +130,15 @@ internal sealed class RunCommand
             );
         }
     }
+
+    /// <summary>The client refuses an address with an ArgumentException, and too many outputs with an InvalidOperationException.</summary>
+    private static bool IsExplained(Exception error) =>
+        error
+            is BrokenCommandException
+                or UsageException
+                or RpcException
+                or ArgumentException
+                or InvalidOperationException;
 
     /// <summary>The client's messages name its own options.</summary>
     private static string InFlags(string message) =>

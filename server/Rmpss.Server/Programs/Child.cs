@@ -43,6 +43,11 @@ internal sealed record Child(int? ExitCode, string[] Output, string[] Errors)
 
         drained.CancelAfter(TimeToDrain);
         await pipes;
+        if (drained.IsCancellationRequested && interruption.IsCancellationRequested)
+        {
+            await ProcessFamily.End(process);
+        }
+
         process.StandardOutput.Dispose();
         process.StandardError.Dispose();
         return new(exitCode, output.Lines, errors.Lines);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.IO.Pipes;
 using System.Runtime.InteropServices;
 
 namespace Rmpss.Server.Programs;
@@ -14,10 +15,13 @@ internal static class ProcessFamily
     /// <summary>They are asked first, since a launcher such as srun can only then end its job on another machine.</summary>
     public static async Task End(Process process)
     {
-        if (OperatingSystem.IsLinux() && !process.HasExited)
+        if (OperatingSystem.IsLinux())
         {
             // Listed beforehand: once a parent has gone, nothing says whose its children were.
-            var family = FamilyOf(process.Id);
+            var family = WithDescendants([
+                .. process.HasExited ? [] : new[] { process.Id },
+                .. WritersTo(process.StandardError),
+            ]);
             family.RemoveAll(id => Signal(id, Terminate) != 0);
             for (var clock = Stopwatch.StartNew(); family is not [] && clock.Elapsed < TimeToTidyUp; )
             {
@@ -25,41 +29,56 @@ internal static class ProcessFamily
                 family.RemoveAll(id => StatusOf(id) is null or ["Z", ..]);
             }
 
-            family.SelectMany(FamilyOf).ToList().ForEach(id => _ = Signal(id, Kill));
+            WithDescendants(family).ForEach(id => _ = Signal(id, Kill));
         }
 
         process.Kill(entireProcessTree: true);
         await process.WaitForExitAsync();
     }
 
-    private static List<int> FamilyOf(int root)
+    private static IEnumerable<int> Everyone() =>
+        Directory
+            .EnumerateDirectories("/proc")
+            .Select(folder => int.TryParse(Path.GetFileName(folder), out var id) ? id : 0)
+            .Where(id => id > 0);
+
+    private static List<int> WithDescendants(List<int> roots)
     {
-        var children = (
-            from folder in Directory.EnumerateDirectories("/proc")
-            let id = int.TryParse(Path.GetFileName(folder), out var number) ? number : 0
-            where id > 0
-            select (Id: id, Parent: StatusOf(id)?[1])
-        ).ToLookup(entry => entry.Parent, entry => entry.Id);
-        List<int> family = [root];
+        var children = Everyone().ToLookup(id => StatusOf(id)?[1]);
+        List<int> family = [.. roots.Distinct()];
         for (var next = 0; next < family.Count; next++)
         {
-            family.AddRange(children[$"{family[next]}"]);
+            family.AddRange(children[$"{family[next]}"].Except(roots));
         }
 
         return family;
     }
 
-    /// <summary>Its state, its parent and more; null if it has gone.</summary>
-    private static string[]? StatusOf(int id)
+    /// <summary>A script's background job outlives the script's Ctrl-C, and is then known only by the pipe that it inherited.</summary>
+    private static IEnumerable<int> WritersTo(StreamReader errors)
+    {
+        var pipe = errors.BaseStream is PipeStream stream
+            ? TargetOf($"/proc/self/fd/{stream.SafePipeHandle.DangerousGetHandle()}")
+            : null;
+        return pipe is null
+            ? []
+            : Everyone().Where(id => id != Environment.ProcessId && TargetOf($"/proc/{id}/fd/2") == pipe);
+
+        static string? TargetOf(string link) => UnlessGone(() => new FileInfo(link).LinkTarget);
+    }
+
+    /// <summary>Its state, its parent and more.</summary>
+    private static string[]? StatusOf(int id) =>
+        UnlessGone(() => File.ReadAllText($"/proc/{id}/stat"))?.Split(") ")[^1].Split(' ') is [_, _, ..] fields
+            ? fields
+            : null;
+
+    /// <summary>Null for a process that has just ended, or is someone else's.</summary>
+    private static string? UnlessGone(Func<string?> read)
     {
         try
         {
-            var line = File.ReadAllText($"/proc/{id}/stat");
-            return
-                line[(line.LastIndexOf(')') + 1)..].Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                    is [_, _, ..] fields
-                ? fields
-                : null;
+            return read();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

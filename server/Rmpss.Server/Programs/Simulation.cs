@@ -36,10 +36,11 @@ internal sealed class Simulation(ProblemFile file, string[] command, double? tim
         var limit = timeout is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan;
         var child = await Child.Run(command[0], arguments.At(x), input, limit, interruption);
         var (outputs, fault) = Reply.Of(child, file, timeout);
+
+        // An interrupted point has neither failed nor finished, and must not be stored as if it had.
+        await Task.Delay(fault?.Kind is null ? TimeSpan.Zero : TimeToHearInterruption, interruption);
         if (fault is not null)
         {
-            // An interrupted point has not failed, and must not be stored as if it had.
-            await Task.Delay(fault.Kind is null ? TimeSpan.Zero : TimeToHearInterruption, interruption);
             display.Say(
                 $"Failed at {Wording.Point(file, x)}. {fault.Reason}{(child.Errors is [.., var last] ? $" Its standard error ends: {Printable.Quote(last.Trim())}" : "")}"
             );
