@@ -62,6 +62,7 @@ void add(pb::Message& message, const Field* field, SEXP x, R_xlen_t i) {
   const pb::Reflection& access = *message.GetReflection();
   switch (field->cpp_type()) {
     case Field::CPPTYPE_DOUBLE: return access.AddDouble(&message, field, REAL_ELT(x, i));
+    case Field::CPPTYPE_BOOL: return access.AddBool(&message, field, LOGICAL_ELT(x, i));
     case Field::CPPTYPE_STRING: return access.AddString(&message, field, bytes_of(x, i));
     case Field::CPPTYPE_MESSAGE: return fill(*access.AddMessage(&message, field), VECTOR_ELT(x, i));
     default: Rf_error("Cannot encode a repeated field of this type.");

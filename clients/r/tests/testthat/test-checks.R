@@ -7,7 +7,7 @@ test_that("blocks name the argument, the rule and the value", {
     Simplex(3, upper = diag(3))
     Simplex(3, max_nonzero = 1.5)
     Simplex(3, limits = c(1, 1, 0))
-    Limit(list(a = 1), upper = 1)
+    Limit("a", upper = 1)
     Box(c(a = 0, b = 0), c(a = 1, c = 1))
     Hull(iris)
   })

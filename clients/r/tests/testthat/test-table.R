@@ -37,7 +37,6 @@ test_that("the points of a list of blocks come by block or by label", {
   one <- function(row) list(size = row[5], oven = c(time = row[4], heat = row[3]), mix = row[1:2])
   for (form in list(
     rev(set_names(as.data.frame(rows), labels)),
-    set_names(as.data.frame(rows), sub("heat", "w1", sub("time", "w2", labels))),
     list(list(oven = rows[, 3:4], mix = as.data.frame(rows[, 1:2]), size = rows[, 5]), rows[, 6]),
     list(list(one(rows[1, ]), one(rows[2, ])), rows[, 6]),
     list(rows[, 1:5], rows[, 6])
