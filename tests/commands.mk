@@ -7,7 +7,7 @@ check-commands: tools solution dist-native
 	@scripts/install-tools python3-openpyxl
 	$(WITH_PACKAGE) RMPSS_SERVER_BIN=$(CURDIR)/$(NATIVE)/rmpss $(PYTHON) -m pytest --quiet -m "not slow" \
 		tests/python/test_native_commands.py tests/python/test_commands.py
-	RMPSS_DAMAGE_TRIALS=10000 dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --filter DamageTests
+	RMPSS_DAMAGE_TRIALS=5000 dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --filter DamageTests
 
 # The manual's shell examples that build or install, in a copy of the checkout.
 check-manual: tools

@@ -39,7 +39,7 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
     private static Reply Read(string line, ProblemFile file)
     {
         var objective = file.Outputs[0];
-        if (CellReader.IsFailure(new(line)) || line == "-nan")
+        if (CellReader.IsFailure(new(line)))
         {
             return Failure(kind: null, $"It printed {Printable.Quote(line)}.");
         }
@@ -50,14 +50,23 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
             outputs = new() { [objective] = outputs.Values.Single() };
         }
 
-        return outputs is null
-                ? Unreadable($"Its last line is neither a number nor a JSON object: {Printable.Quote(line)}.")
-            : file.Outputs.FirstOrDefault(name => !outputs.ContainsKey(name)) is { } missing
-                ? Unreadable(
-                    $"Its last line has no number for {Printable.Quote(missing)}: {Printable.Quote(line)}.{(file.Problem.Objective is null ? " Name the output to improve in the problem file, as objective." : "")}"
-                )
-            : file.Outputs.FirstOrDefault(name => !double.IsFinite(outputs[name])) is { } failed
-                ? Failure(kind: null, $"It gave {outputs[failed]} for {Printable.Quote(failed)}.")
+        if (outputs is null)
+        {
+            return Unreadable($"Its last line is neither a number nor a JSON object: {Printable.Quote(line)}.");
+        }
+
+        if (file.Outputs.FirstOrDefault(name => !outputs.ContainsKey(name)) is { } missing)
+        {
+            var advice = file.Problem.Objective is null
+                ? " Name the output to improve in the problem file, as objective."
+                : "";
+            return Unreadable(
+                $"Its last line has no number for {Printable.Quote(missing)}: {Printable.Quote(line)}.{advice}"
+            );
+        }
+
+        return file.Outputs.FirstOrDefault(name => !double.IsFinite(outputs[name])) is { } failed
+            ? Failure(kind: null, $"It gave {outputs[failed]} for {Printable.Quote(failed)}.")
             : new(outputs, null);
     }
 
@@ -83,10 +92,8 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
             Dictionary<string, double> outputs = [];
             foreach (var member in json.RootElement.EnumerateObject())
             {
-                if (
-                    (member.Value.ValueKind == JsonValueKind.Null ? double.NaN : NumberIn($"{member.Value}")) is
-                    { } number
-                )
+                var value = member.Value.ValueKind == JsonValueKind.Null ? double.NaN : NumberIn($"{member.Value}");
+                if (value is { } number)
                 {
                     outputs[member.Name] = number;
                 }

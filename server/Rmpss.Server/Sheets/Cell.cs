@@ -8,6 +8,11 @@ namespace Rmpss.Server.Sheets;
 /// <param name="IsTyped">Whether the file stores it as a number, so that a point in it is surely a decimal point.</param>
 internal readonly record struct Cell(string Content, bool IsTyped = false)
 {
+    /// <summary>No name or number is as long, so the rest of a note need not be looked at.</summary>
+    private const int Longest = 1000;
+
+    public string Content { get; } = Content.Length > Longest ? Content[..Longest] : Content;
+
     public bool IsEmpty => Content == "";
 
     /// <summary>Its text without the apostrophe that <see cref="Inert(string)"/> adds.</summary>

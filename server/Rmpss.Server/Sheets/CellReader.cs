@@ -7,7 +7,17 @@ namespace Rmpss.Server.Sheets;
 /// <summary>Reads the cells of a table. What one cell leaves open, the others may settle; if not, it is refused.</summary>
 internal sealed class CellReader
 {
-    private static readonly string[] Failures = ["FAILED", "FAIL", "NAN", "INF", "-INF", "INFINITY", "-INFINITY"];
+    private static readonly string[] Failures =
+    [
+        "FAILED",
+        "FAIL",
+        "NAN",
+        "-NAN",
+        "INF",
+        "-INF",
+        "INFINITY",
+        "-INFINITY",
+    ];
 
     private readonly ProblemFile file;
     private readonly Header header;

@@ -10,6 +10,9 @@ namespace Rmpss.Server.Sheets;
 /// <param name="Source">The file and the sheet, for messages.</param>
 internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outputs, string Source)
 {
+    /// <summary>Whether no column has the objective's name, so that another was taken for it.</summary>
+    public bool IsObjectiveGuessed { get; init; }
+
     public IEnumerable<int> Needed => Variables.Concat(Outputs);
 
     public string Place(Row row, int column) =>

@@ -124,7 +124,8 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             .Except(columns)
             .Where(column => !row[column].IsEmpty)
             .ToList();
-        if (columns[Objective] == Missing)
+        var isGuessed = columns[Objective] == Missing;
+        if (isGuessed)
         {
             columns[Objective] =
                 IsExport(row) ? 2
@@ -145,18 +146,16 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             );
         }
 
-        return new(sheet, row, columns[..Objective], columns[Objective..], source);
+        return new(sheet, row, columns[..Objective], columns[Objective..], source) { IsObjectiveGuessed = isGuessed };
     }
 
     /// <summary>With no objective named, it is the only other column, or the only other one of numbers.</summary>
-    private static int OnlyValues(Sheet sheet, Row header, List<int> others) =>
-        others is [var only] ? only
-        : others.FindAll(column =>
-            sheet.Top.Exists(row => row.Number > header.Number && Numeral.Of(row[column]).IsNumber)
-        )
-            is [var numeric]
-            ? numeric
-        : Missing;
+    private static int OnlyValues(Sheet sheet, Row header, List<int> others)
+    {
+        var below = sheet.Top.FindAll(row => row.Number > header.Number);
+        var numeric = others.FindAll(column => below.Exists(row => Numeral.Of(row[column]).IsNumber));
+        return (others.Count == 1 ? others : numeric) is [var only] ? only : Missing;
+    }
 
     private sealed record Candidate(Sheet Sheet, Row Row, int[] Columns, int[]? Twins)
     {

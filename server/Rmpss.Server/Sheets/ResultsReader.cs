@@ -31,7 +31,7 @@ internal static class ResultsReader
             sheetName,
             path
         );
-        if (sheets.TrueForAll(sheet => sheet.Top is []) || string.IsNullOrWhiteSpace(text?.Content ?? "-"))
+        if (sheets.TrueForAll(sheet => sheet.Top is []))
         {
             return new()
             {
@@ -47,6 +47,13 @@ internal static class ResultsReader
         {
             Csv = header.Sheet.Separator is null ? null : CsvFile.Like(bytes, text!, header, cells),
         };
+        if (header.IsObjectiveGuessed)
+        {
+            results.Remarks.Add(
+                $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}."
+            );
+        }
+
         results.Remarks.AddRange(remarks);
         rows.ForEach(row => Add(row, results, file, header, cells));
         results.Remarks.Insert(0, $"Read {header.Source}: {results.Tally}.");

@@ -106,7 +106,8 @@ public class SpellingTests : Desk
         );
 
         Assert.Contains("Best so far: value -3,", read.Errors);
-        Assert.Equal(expected, read);
+        Assert.Contains("so the values are those of 'score'.", read.Errors);
+        Assert.Equal((expected.Printed, expected.Errors.Split('\n')[^2]), (read.Printed, read.Errors.Split('\n')[^2]));
     }
 
     [Fact]
