@@ -1,18 +1,29 @@
 """The memory that all runs share."""
 
+import asyncio
 import collections
+import contextlib
+import itertools
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import grpc
 import numpy as np
 import pytest
 
 import rmpss
 from r_client import rscript
+from rmpss._problem.options import Options
+from rmpss._problem.problem import encode_problem
+from rmpss.v1.solver_pb2 import SolveRequest, Values
+from rmpss.v1.solver_pb2_grpc import SolverServiceStub
 from service import DIRECT, eventually
 from sleepers import sleepers
 from support import Server, Watched, summary
+
+OWN_CONNECTION = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
+TRIES = 5
 
 
 def reserved_megabytes(server):
@@ -62,6 +73,15 @@ def test_each_client_waits_for_room(tmp_path):
             assert (in_r.result(), len(in_python.result().points)) == ("2", 2)
 
 
+def test_a_client_that_waits_for_room_outlasts_a_restart(tmp_path):
+    with Server("--max-runs", 1, store=tmp_path / "runs.db") as full, ThreadPoolExecutor() as threads:
+        holder = rmpss.Solver(4, server=full.address)
+        waiting = threads.submit(rmpss.minimize, sum, 3, max_evals=2, server=full.address)
+        eventually(lambda: refusals(full))
+        full.restart()
+        assert (waiting.result().nfev, holder.stop().status) == (2, "stopped")
+
+
 def test_a_run_that_outgrows_its_room_waits_and_ends_as_if_undisturbed(small):
     call = dict(space=4, method="rmpss", options={"step_threshold": 1e-12, "sparsity_threshold": 1e-12}, max_evals=400)
     watched = Watched()
@@ -74,32 +94,52 @@ def test_a_run_that_outgrows_its_room_waits_and_ends_as_if_undisturbed(small):
     assert watched.repeats == 0
 
 
-def large_run(k, address):
-    rng = np.random.default_rng(k)
-    weights, settings = [
-        (5000, dict(max_evals=6000)),
-        (2000, dict(max_evals=8000, method="rmpss")),
-        (500, dict(max_evals=4000, earlier=(np.full((4000, 500), 1 / 500), rng.random(4000)))),
-        (25, dict(max_evals=4, noise=True, earlier=(rng.dirichlet(np.ones(25), 1000), rng.random(1000)))),
-    ][k % 4]
-    tilt = rng.random(weights)
-    try:
-        rmpss.minimize(lambda w: np.sum(w * (w - tilt), axis=1), weights, vectorized=True, server=address, **settings)
-    except rmpss.ServerError as error:
-        assert error.reason == "too_many_runs" and "--max-total-megabytes" in str(error)
-        return "refused"
-    return "finished"
+def large_requests():
+    rng = np.random.default_rng(0)
+    problems = [
+        Options(space=5000, max_evals=6000),
+        Options(space=2000, max_evals=8000, method="rmpss"),
+        Options(space=500, max_evals=4000, earlier=(np.full((4000, 500), 1 / 500), rng.random(4000))),
+        Options(space=25, max_evals=4, noise=True, earlier=(rng.dirichlet(np.ones(25), 300), rng.random(300))),
+    ]
+    return [SolveRequest(problem=encode_problem(options), session={"compact_batches": True}) for options in problems]
+
+
+async def offer(address, request):
+    """Each value is better than the last, which makes the history as long as it can be."""
+    async with grpc.aio.insecure_channel(address, OWN_CONNECTION) as channel:
+        call, values = SolverServiceStub(channel).Solve(), itertools.count(0, -1)
+        with contextlib.suppress(grpc.RpcError, asyncio.InvalidStateError):
+            await call.write(request)
+            width = len((await call.read()).started.start)
+            while not (response := await call.read()).HasField("result"):
+                if count := len(response.batch.compact.change_ends) // 4 or len(response.batch.points) // 8 // width:
+                    place = dict(batch_id=response.batch.id, first_index=response.batch.first_index)
+                    await call.write(SolveRequest(values=Values(**place, values=itertools.islice(values, count))))
+        return dict(iter(await call.trailing_metadata())).get("rmpss-reason") or (await call.code()).name
+
+
+async def offer_all(address):
+    """Those that are refused come again as others end, so that the server stays full."""
+    async def insist(request):
+        for _ in range(TRIES):
+            if (ending := await offer(address, request)) != "ERROR_REASON_TOO_MANY_RUNS":
+                break
+            await asyncio.sleep(10)
+        return ending
+
+    return collections.Counter(await asyncio.gather(*map(insist, large_requests() * 50)))
 
 
 @pytest.mark.hosting
 @pytest.mark.timeout(1200)
 def test_200_large_runs_at_once_leave_a_server_of_one_gigabyte_standing(tmp_path):
     """The runtime is told of the limit as it is in a container, and then holds its heap to it."""
-    limit = dict(DOTNET_GCTotalPhysicalMemory=f"{2**30:x}")
-    patient = "--first-message-seconds", 600  # These clients share one interpreter.
-    with Server(*patient, store=tmp_path / "runs.db", **limit) as server, ThreadPoolExecutor(200) as threads:
-        endings = collections.Counter(threads.map(large_run, range(200), [server.address] * 200))
+    patient = "--first-message-seconds", 600  # These clients share one thread.
+    with Server(*patient, store=tmp_path / "runs.db", DOTNET_GCTotalPhysicalMemory=f"{2**30:x}") as server:
+        endings = asyncio.run(offer_all(server.address))
         peak = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{server.process.pid}/status").read_text())[1]) * 1024
         print(f"{dict(endings)}, with a peak of {peak / 2**20:.0f} MB")
-        assert endings["finished"] and refusals(server) and peak < 2**30 and "fail:" not in server.log
-        assert large_run(0, server.address) == "finished"
+        assert endings.keys() == {"OK", "ERROR_REASON_TOO_MANY_RUNS"}
+        assert peak < 2**30 and "fail:" not in server.log
+        assert rmpss.minimize(sum, 5000, max_evals=3, server=server.address).nfev == 3

@@ -71,12 +71,13 @@ receive <- function(link) {
 }
 
 reconnect <- function(link, ending) {
-  may_call_again <- if (is.null(link$started)) lacks_room(ending) else is_journalled(link) && may_pass(ending)
+  is_first <- is.null(link$started)
+  may_call_again <- if (is_first) waits_for_room(link$patience, ending) else is_journalled(link) && may_pass(ending)
   pause <- if (may_call_again) next_pause(link$patience, ending)
   if (is.null(pause)) {
     link$has_ended <- TRUE
-    if (is.null(link$started)) abort_at_start(link, ending)
-    abort_in_run(link, if (may_pass(ending)) link$patience$last_word %||% ending else ending)
+    if (may_pass(ending)) ending <- link$patience$last_word %||% ending
+    if (is_first) abort_at_start(link, ending) else abort_in_run(link, ending)
   }
   rest(pause, link$limit)
   call_server(link)

@@ -20,8 +20,9 @@ may_pass <- function(ending) {
   }
 }
 
-lacks_room <- function(ending) {
-  identical(reason_of(ending), "too_many_runs")
+# Whether a first call is worth making again. A server that has said that it is full may also be slow to answer.
+waits_for_room <- function(patience, ending) {
+  identical(reason_of(ending), "too_many_runs") || patience$tries > 0 && may_pass(ending)
 }
 
 # The seconds to wait before another try, or NULL to give up.

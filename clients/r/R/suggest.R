@@ -56,7 +56,7 @@ consult <- function(campaign, endpoint, call, ...) {
   repeat {
     response <- call_suggest(request, endpoint, call)
     ending <- response$ending
-    pause <- if (lacks_room(ending)) next_pause(patience, ending)
+    pause <- if (grpc_status(ending) != "OK" && waits_for_room(patience, ending)) next_pause(patience, ending)
     if (is.null(pause)) break
     rest(pause)
   }

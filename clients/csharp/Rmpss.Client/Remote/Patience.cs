@@ -44,10 +44,11 @@ internal sealed class Patience(TimeSpan? timeout)
         return null;
     }
 
-    /// <summary>Whether to make a first call again, after a pause. Only a full server is worth waiting for.</summary>
-    public async ValueTask<bool> WaitsForRoomAsync(RpcException failure, CancellationToken cancellationToken) =>
-        Wire.ReasonOf(failure) == V1.ErrorReason.TooManyRuns
-        && await WaitAsync(failure, cancellationToken).ConfigureAwait(false) is null;
+    /// <summary>The same for a first call, which is made again only once the server has said that it is full.</summary>
+    public ValueTask<RpcException?> WaitForRoomAsync(RpcException failure, CancellationToken cancellationToken) =>
+        Wire.ReasonOf(failure) == V1.ErrorReason.TooManyRuns || lastWord is not null && MayPass(failure)
+            ? WaitAsync(failure, cancellationToken)
+            : new(failure);
 
     public void NoteConnection() => waited.Stop();
 

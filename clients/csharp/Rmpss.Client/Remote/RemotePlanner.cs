@@ -27,14 +27,14 @@ internal static class RemotePlanner
             }
             catch (RpcException failure)
             {
-                if (await patience.WaitsForRoomAsync(failure, cancellationToken).ConfigureAwait(false))
+                if (await patience.WaitForRoomAsync(failure, cancellationToken).ConfigureAwait(false) is not { } last)
                 {
                     continue;
                 }
 
-                throw failure.StatusCode == StatusCode.Unimplemented
+                throw last.StatusCode == StatusCode.Unimplemented
                     ? Failures.Outdated(endpoint, "suggestions")
-                    : Failures.AtStart(failure, endpoint);
+                    : Failures.AtStart(last, endpoint);
             }
 
             return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated

@@ -139,13 +139,15 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
             {
                 tally.Apply(inbox.Dequeue());
             }
-            else if (await patience.WaitsForRoomAsync(call.Failure!, cancellationToken).ConfigureAwait(false))
+            else if (
+                await patience.WaitForRoomAsync(call.Failure!, cancellationToken).ConfigureAwait(false) is { } last
+            )
             {
-                await CallAgainAsync(runId, cancellationToken).ConfigureAwait(false);
+                throw Failures.AtStart(last, endpoint);
             }
             else
             {
-                throw Failures.AtStart(call.Failure!, endpoint);
+                await CallAgainAsync(runId, cancellationToken).ConfigureAwait(false);
             }
         }
 

@@ -10,6 +10,7 @@ from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.failures import broken_off, check_size, refusal
 from rmpss._connection.features import ignored_features
 from rmpss._connection.patience import Waits, seconds_to_reconnect
+from rmpss._connection.room import wait_for_room
 from rmpss._connection.stream import INTERRUPTED, Loss, Stream
 from rmpss._convert import describe
 from rmpss._errors import InvalidProblem
@@ -64,12 +65,8 @@ class Session:
         self.last_heard = self.last_exchange = 0.0
         self._stream = Stream(endpoint)
         try:
-            waits = Waits(self._patience)
-            while isinstance(opening := self._start(), Loss):
-                if not (opening.is_for_lack_of_room and waits.sleep()):
-                    raise refusal(opening, endpoint)
-                self._stream.close()
-                self._stream = Stream(endpoint)
+            if isinstance(opening := wait_for_room(self._start_afresh), Loss):
+                raise refusal(opening, endpoint)
         except BaseException:
             self.close()
             raise
@@ -193,6 +190,12 @@ class Session:
         self._earlier_loss = self.loss
         self._stream.close()
         self._stream = Stream(self._endpoint)
+
+    def _start_afresh(self) -> SolveResponse | Loss:
+        if self._stream.loss is not None:
+            self._stream.close()
+            self._stream = Stream(self._endpoint)
+        return self._start()
 
     def _start(self) -> SolveResponse | Loss:
         in_order = sorted(self._unsaved, key=lambda sent: (sent.chunk.id, sent.chunk.first_index))

@@ -30,10 +30,6 @@ class Loss(NamedTuple):
         return self.details if self.reason else f"{self.code}: {self.details}"
 
     @property
-    def is_for_lack_of_room(self) -> bool:
-        return self.reason == "too_many_runs"
-
-    @property
     def may_pass(self) -> bool:
         """Whether a later call could fare better. With no reason, the code is a proxy's or gRPC's own."""
         if self.reason:

@@ -6,17 +6,15 @@ from rmpss._connection.calls import Ending
 from rmpss._connection.endpoint import Endpoint
 from rmpss._connection.failures import check_size, refusal
 from rmpss._connection.features import ignored_features, outdated
-from rmpss._connection.patience import Waits, seconds_to_reconnect
+from rmpss._connection.room import wait_for_room
 from rmpss._connection.stream import Loss
 from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
 
 
 def call_suggest(endpoint: Endpoint, request: SuggestRequest) -> SuggestResponse:
     check_size(request.ByteSize())
-    waits = Waits(seconds_to_reconnect())
-    while isinstance(answer := _call(endpoint, request), Loss):
-        if not (answer.is_for_lack_of_room and waits.sleep()):
-            raise refusal(answer, endpoint, "request")
+    if isinstance(answer := wait_for_room(lambda: _call(endpoint, request)), Loss):
+        raise refusal(answer, endpoint, "request")
     response: SuggestResponse = SuggestResponse.FromString(answer)
     if ignored := ignored_features(request.problem, response.features):
         raise refusal(ignored, endpoint, "request")
