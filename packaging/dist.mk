@@ -6,7 +6,7 @@ DIST := artifacts/dist
 NATIVE := artifacts/rmpss-server
 OTHER_RUNTIMES ?= linux-arm64 osx-arm64 osx-x64 win-x64
 
-.PHONY: dist dist-native dist-nuget dist-here dist-python dist-others dist-tools check-dist lint-packaging
+.PHONY: dist dist-native dist-nuget dist-here dist-python dist-others dist-tools check-dist lint-packaging bench-platforms
 
 dist: dist-here dist-others
 
@@ -40,6 +40,12 @@ check-dist: dist-here
 	@scripts/install-tools $(CLIENT_TOOLS) git python3-cloudpickle python3-tqdm python3-venv
 	PYTHON=$(PYTHON) packaging/check-installs
 	scripts/check-r-install
+
+bench: bench-platforms
+
+bench-platforms: build
+	@scripts/install-tools $(BENCH_TOOLS)
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/platforms.py
 
 lint-others: lint-packaging
 
