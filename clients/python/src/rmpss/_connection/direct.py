@@ -14,7 +14,7 @@ _WRITE_THROUGH = 4  # Or a write is done once it is queued, and a process that i
 class DirectCall:
     """Works on the caller's thread, through the private layer that grpcio's own blocking calls use.
 
-    The public way passes each round trip between three threads, which more than doubles its cost.
+    The public way passes each round trip between three threads, which a cheap function notices.
     """
 
     def __init__(self, channel: Any, method: str, headers: Headers) -> None:
