@@ -77,7 +77,7 @@ def test_a_client_that_waits_for_room_outlasts_a_restart(tmp_path):
     with Server("--max-runs", 1, store=tmp_path / "runs.db") as full, ThreadPoolExecutor() as threads:
         holder = rmpss.Solver(4, server=full.address)
         waiting = threads.submit(rmpss.minimize, sum, 3, max_evals=2, server=full.address)
-        eventually(lambda: refusals(full))
+        eventually(lambda: refusals(full) > 1)  # So it has heard of the first.
         full.restart()
         assert (waiting.result().nfev, holder.stop().status) == (2, "stopped")
 
