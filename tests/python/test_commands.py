@@ -63,7 +63,8 @@ def is_running(process):
 def hanging(arguments):
     """A run in which ten points are done and two are in flight."""
     Path("hang").touch()
-    command = [os.environ["RMPSS_SERVER_BIN"], *arguments]
+    # If the tests were started in the background, they have inherited a deaf ear for Ctrl-C.
+    command = ["env", "--default-signal=INT", os.environ["RMPSS_SERVER_BIN"], *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as process:
         try:

@@ -23,7 +23,8 @@ internal static class ProcessFamily
                 .. WritersTo(process.StandardError),
             ]);
             family.RemoveAll(id => Signal(id, Terminate) != 0);
-            for (var clock = Stopwatch.StartNew(); family is not [] && clock.Elapsed < TimeToTidyUp; )
+            var clock = Stopwatch.StartNew();
+            while (family is not [] && clock.Elapsed < TimeToTidyUp)
             {
                 await Task.Delay(10);
                 family.RemoveAll(id => StatusOf(id) is null or ["Z", ..]);
