@@ -192,7 +192,7 @@ def test_a_start_off_the_rules_is_moved_with_a_warning():
     (Simplex(50, lower=-0.1, upper=0.3, max_nonzero=3), "3 holdings can take at most 0.9"),
     (
         Simplex(4, lower=[0, 0, 0, 0.1], step=0.1, limits=[Limit([1, 1, 0, 0], lower=0.33, upper=0.37)]),
-        "all of these: step = 0.1, the 1st limit and a total of 1.",
+        "all of these: step = 0.1 and the 1st limit.",
     ),
     (Simplex(list("abc"), max_nonzero=1, lower={"a": 0.1, "c": 0.1}), "keep 2 weights from zero: 'a' and 'c'"),
     (Simplex(list("ab"), step=0.25, lower={"a": 0.3}, upper={"a": 0.4}), "No value of 'a' from 0.3 to 0.4"),
@@ -200,10 +200,10 @@ def test_a_start_off_the_rules_is_moved_with_a_warning():
         Simplex(6, max_nonzero=2, upper=0.9, limits=[Limit(np.eye(6)[0], upper=0.8, name="idle")] + [
             Limit(np.arange(6) // 2 == k, lower=0.1, name=f"s{k}") for k in range(3)
         ]),
-        "all of these: max_nonzero = 2, limit 's0', limit 's1', limit 's2' and a total of 1.",
+        "all of these: max_nonzero = 2, limit 's0', limit 's1' and limit 's2'.",
     ),
     (Simplex(3, max_nonzero=-1), "max_nonzero must not be negative"),
-    (Simplex(3, step=0), "step must be positive"),
+    (Simplex(3, step=-1), "step must be finite and at least 0"),
     (Simplex(3, step=1e-15), "too fine"),
     (Simplex(3, smallest_nonzero=math.nan), "smallest_nonzero must be"),
     (Sphere(0), "at least one coordinate"),

@@ -221,7 +221,8 @@ def test_a_stored_run_resumes_under_another_spelling_and_exports_its_options(ser
 
     text = server.runs("export", "rules")
     assert {row["tool"] for row in csv.DictReader(io.StringIO(text))} == {"'=SUM(A1)", "b, c"}
-    assert '"b, c"]' in server.runs("export", "rules", "--json") and "tool   b, c" in server.runs("show", "rules")
+    assert '"b, c"]' in server.runs("export", "rules", "--format", "json")
+    assert "tool   b, c" in server.runs("show", "rules")
     assert rmpss.suggest(space([0, 1]), pd.read_csv(io.StringIO(text)), noise=False, count=0).x["tool"] == "b, c"
 
 

@@ -136,8 +136,7 @@ internal sealed class Region
 
         Row Cut(double[] changes)
         {
-            var step = new double[Size];
-            new Sparse(moving, changes).AddTo(step, 1);
+            var step = new Sparse(moving, changes).Dense(Size);
             return (
                 from own in balls
                 let side = own.Ball.SideOnStep(point.AsSpan(own.Range), step.AsSpan(own.Range))

@@ -11,6 +11,13 @@ internal readonly record struct Sparse(int[] Indices, double[] Values)
 
     public Sparse Shifted(int offset) => new(Array.ConvertAll(Indices, index => index + offset), Values);
 
+    public double[] Dense(int length)
+    {
+        var dense = new double[length];
+        AddTo(dense, 1);
+        return dense;
+    }
+
     public double Dot(ReadOnlySpan<double> other)
     {
         var sum = 0.0;

@@ -29,9 +29,6 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
     private const int TriesPerDirection = 50,
         PointsForRanges = 5;
 
-    /// <summary>A finite space of up to this many points is tried in full, if the budget allows.</summary>
-    private const int MostListed = 5000;
-
     private readonly Pursuit pursuit = new(context);
     private readonly Oracle oracle = context.Oracle;
     private readonly Region region = context.Domain.Region;
@@ -45,7 +42,7 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
     public async Routine<Ending> Run(double[] start)
     {
         var (idle, barren, doAgree) = (0, 0, pursuit.CanDescend);
-        var everything = context.Domain.ListPoints((int)Math.Min(context.Budget.Total ?? MostListed, MostListed));
+        var everything = pursuit.Everything();
         for (
             var turn = 0;
             barren < BarrenTurns && (context.Budget.Total is not null || idle < (doAgree ? IdleIfAgreed : IdleIfNot));
@@ -100,7 +97,7 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
         for (var tries = 0; tries < TriesPerDirection * region.Freedom; tries++, start = null)
         {
             using var credit = oracle.As("multistart");
-            if (await pursuit.Gauge.Read(start ?? RandomPoint()) is { } reading)
+            if (await pursuit.Gauge.Read(start ?? pursuit.RandomPoint()) is { } reading)
             {
                 return await pursuit.Descend(reading, aim);
             }
@@ -114,7 +111,7 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
         using var credit = oracle.As("multistart");
         await oracle.Evaluate([
             start ?? oracle.Best.Point,
-            .. Enumerable.Range(0, PointsForRanges).Select(_ => RandomPoint()),
+            .. Enumerable.Range(0, PointsForRanges).Select(_ => pursuit.RandomPoint()),
         ]);
         return await pursuit.Roam(
             oracle.Best.Point,
@@ -122,6 +119,4 @@ internal sealed class ConstrainedSearch(SearchContext context) : ISearch
             Math.Max(RoamPerDirection * (region.Freedom + 1), context.Budget.Total is null ? 0 : oracle.Spent)
         );
     }
-
-    private double[] RandomPoint() => region.Sample(context.Rng, context.Rng.Pick([Moves.Even, Moves.Sparse]));
 }

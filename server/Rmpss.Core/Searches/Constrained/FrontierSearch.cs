@@ -1,4 +1,3 @@
-using Rmpss.Geometry;
 using Rmpss.Goals;
 using Rmpss.Searches.Sequential;
 
@@ -16,9 +15,6 @@ internal sealed class FrontierSearch : ISearch
 
     /// <summary>Points are sought again from random starts, until this many in a row have not been beaten.</summary>
     private const int Challenges = 3;
-
-    /// <summary>A finite space of up to this many points is tried in full, if the budget allows.</summary>
-    private const int MostListed = 5000;
 
     /// <summary>Random points that give the ranges of the outputs, or a start where the first fails.</summary>
     private const int Samples = 10;
@@ -61,7 +57,7 @@ internal sealed class FrontierSearch : ISearch
     {
         // A resumed run recalls its rows before the first answer.
         await context.Oracle.Evaluate([]);
-        if (context.Domain.ListPoints((int)Math.Min(context.Budget.Total ?? MostListed, MostListed)) is { } everything)
+        if (pursuit.Everything() is { } everything)
         {
             isExhausted = true;
             return await new Enumeration(everything, context.Oracle).Run(start);
@@ -70,18 +66,20 @@ internal sealed class FrontierSearch : ISearch
         using var credit = context.Oracle.As("frontier");
         if (await pursuit.Gauge.Read(start) is null || !pursuit.CanDescend)
         {
-            await context.Oracle.Evaluate([.. Enumerable.Range(0, Samples * Directions).Select(_ => RandomPoint())]);
+            await context.Oracle.Evaluate([
+                .. Enumerable.Range(0, Samples * Directions).Select(_ => pursuit.RandomPoint()),
+            ]);
             start = context.Oracle.Best.Point;
         }
 
         var more = context.Budget.Total < (long)AmplePerDirection * Directions ? 0 : MoreStarts;
-        if (await sweep.FindEnds([start, .. Enumerable.Range(0, more).Select(_ => RandomPoint())]))
+        if (await sweep.FindEnds([start, .. Enumerable.Range(0, more).Select(_ => pursuit.RandomPoint())]))
         {
             await sweep.Fill(tradeoff.Count);
             isComplete = true;
             for (var (held, turn) = (0, 0); held < Challenges && turn < Challenges * tradeoff.Count; turn++)
             {
-                held = await sweep.Challenge(context.Rng.Pick(sweep.Found), RandomPoint()) ? 0 : held + 1;
+                held = await sweep.Challenge(context.Rng.Pick(sweep.Found), pursuit.RandomPoint()) ? 0 : held + 1;
             }
 
             await sweep.Fill(tradeoff.Count);
@@ -119,7 +117,4 @@ internal sealed class FrontierSearch : ISearch
         var outputs = context.Table.Readings[context.Domain.KeyOf(x)]?.Outputs;
         return new(x, reading.Values[0]) { Outputs = outputs ?? context.Demands!.Named(reading.Values) };
     }
-
-    private double[] RandomPoint() =>
-        context.Domain.Region.Sample(context.Rng, context.Rng.Pick([Moves.Even, Moves.Sparse]));
 }

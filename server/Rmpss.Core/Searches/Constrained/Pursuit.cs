@@ -19,6 +19,9 @@ internal sealed class Pursuit(SearchContext context)
     /// <summary>A step's cost is cubic in the coordinates, and about a second with this many.</summary>
     private const int MostToDescend = 500;
 
+    /// <summary>A finite space of up to this many points is tried in full, if the budget allows.</summary>
+    private const int MostListed = 5000;
+
     private readonly ExactGauge gauge = new(context);
     private Sqp? sqp;
     private bool isCalibrated;
@@ -29,6 +32,13 @@ internal sealed class Pursuit(SearchContext context)
 
     /// <summary>Whether the last search came to rest.</summary>
     public bool HasSettled { get; private set; }
+
+    /// <summary>Every point, if the space is small enough to try in full.</summary>
+    public List<double[]>? Everything() =>
+        context.Domain.ListPoints((int)Math.Min(context.Budget.Total ?? MostListed, MostListed));
+
+    public double[] RandomPoint() =>
+        context.Domain.Region.Sample(context.Rng, context.Rng.Pick([Moves.Even, Moves.Sparse]));
 
     public IGauge Gauge => gauge;
 

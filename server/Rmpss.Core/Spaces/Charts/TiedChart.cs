@@ -182,11 +182,6 @@ internal sealed class TiedChart : AxisChart
         public Ball Spread(Ball ball, int length) =>
             new(Spread(ball.Costs, length), Spread(ball.Centre, length), ball.Radius);
 
-        private double[] Spread(double[] own, int length)
-        {
-            var all = new double[length];
-            new Sparse(Coordinates[..own.Length], own).AddTo(all, 1);
-            return all;
-        }
+        private double[] Spread(double[] own, int length) => new Sparse(Coordinates[..own.Length], own).Dense(length);
     }
 }

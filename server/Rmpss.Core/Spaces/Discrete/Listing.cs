@@ -9,7 +9,7 @@ internal sealed class Listing
     private const int MostWeights = 1000;
 
     /// <summary>Bounds the time that is lost on a space that turns out to be too large.</summary>
-    private const long MostWork = 3_000_000;
+    private const long MostWork = 6_000_000;
 
     /// <summary>Branches are cut only when they miss by this share of a range, which is more than a feasible point can.</summary>
     private const double Slack = 1e-11;
@@ -41,7 +41,7 @@ internal sealed class Listing
         isAllOrNothing = !rules.HasGrid && IsAllOrNothing(rules);
         sums =
         [
-            .. chart.Sums.Select(row => SumOf(row, (i, x) => row.Normal[i] * x, i => 0, isLinear: true)),
+            .. chart.Sums.Select(row => SumOf(row, (i, x) => row.Normal[i] * x, i => 0) with { IsLinear = true }),
             .. chart.Balls.Select(ball =>
                 SumOf(
                     new(ball.Costs, 0, ball.Radius),
@@ -50,8 +50,11 @@ internal sealed class Listing
                 )
             ),
             .. from tally in rules.Tallies
-            let members = Vec.Of(rules.Count, i => tally.Members.Contains(i) ? 1 : 0)
-            select SumOf(new(members, tally.Least, tally.Most), (i, x) => x == 0 ? 0 : members[i], i => 0),
+            let members = new Sparse(tally.Members, Vec.Filled(tally.Members.Length, 1)).Dense(rules.Count)
+            select SumOf(new(members, tally.Least, tally.Most), (i, x) => x == 0 ? 0 : members[i], i => 0) with
+            {
+                IsCount = true,
+            },
         ];
     }
 
@@ -103,13 +106,11 @@ internal sealed class Listing
     /// <param name="row">Its bounds, and which numbers are in it.</param>
     /// <param name="term">What a value of a number adds.</param>
     /// <param name="bend">Where that may turn.</param>
-    /// <param name="isLinear">Whether it is the row's own sum.</param>
-    private Sum SumOf(Row row, Func<int, double, double> term, Func<int, double> bend, bool isLinear = false)
+    private Sum SumOf(Row row, Func<int, double, double> term, Func<int, double> bend)
     {
         var sum = new Sum(
             row,
             term,
-            isLinear,
             new double[order.Length + 1],
             new double[order.Length + 1],
             new double[order.Length + 1]
@@ -149,7 +150,7 @@ internal sealed class Listing
         {
             point[i] = value;
             if (
-                ++work > MostWork
+                (work += sums.Count) > MostWork
                 || !rules.IsTooSmall(i, value * (1 + LastDigits)) && Allows(depth) && !Extend(depth + 1)
             )
             {
@@ -183,8 +184,15 @@ internal sealed class Listing
     {
         var i = order[depth];
         var (low, high, slack, grid) = (floors[i], ceilings[i], Slack * rules.Chart.Units[i], rules.Grids[i]);
-        foreach (var sum in sums.Where(sum => sum.Row.Normal[i] != 0))
+        var isCrowded = false;
+        foreach (var sum in sums)
         {
+            if (sum.Row.Normal[i] == 0)
+            {
+                continue;
+            }
+
+            isCrowded |= sum.IsCount && sum.Levels[depth] >= sum.Row.Upper;
             var (up, down) = (
                 sum.Row.Upper - sum.Levels[depth] - sum.Least[depth + 1],
                 sum.Row.Lower - sum.Levels[depth] - sum.Most[depth + 1]
@@ -198,7 +206,7 @@ internal sealed class Listing
             }
         }
 
-        if (Array.Exists(rules.Tallies, tally => tally.Members.Contains(i) && IsFull(tally, depth)))
+        if (isCrowded)
         {
             return low - slack <= 0 && 0 <= high + slack ? [0] : [];
         }
@@ -226,16 +234,11 @@ internal sealed class Listing
             : [Math.Abs(low) <= slack ? 0 : low];
     }
 
-    private bool IsFull(Charts.Tally tally, int depth) =>
-        sums[sums.Count - rules.Tallies.Length + Array.IndexOf(rules.Tallies, tally)].Levels[depth] >= tally.Most;
-
     /// <summary>A total, a limit or a count: its level before each depth, and the least and most that the rest can add.</summary>
-    private sealed record Sum(
-        Row Row,
-        Func<int, double, double> Term,
-        bool IsLinear,
-        double[] Levels,
-        double[] Least,
-        double[] Most
-    );
+    private sealed record Sum(Row Row, Func<int, double, double> Term, double[] Levels, double[] Least, double[] Most)
+    {
+        public bool IsLinear { get; init; }
+
+        public bool IsCount { get; init; }
+    }
 }

@@ -5,20 +5,12 @@ using Rmpss.Searches.Sequential;
 
 namespace Rmpss.Searches.Adaptive.Local;
 
-/// <summary>A function of one output as a gauge. It keeps its best point and its planes.</summary>
-internal sealed class ValueGauge(Terrain terrain, Trial start) : IGauge
+/// <summary>Readings and tangents of a function of one output. It keeps its best point.</summary>
+internal sealed class ValueGauge(Terrain terrain, Trial start)
 {
-    public static Aim Aim { get; } = new([new([1], 0)], []);
-
     public Trial Best { get; private set; } = start;
 
-    public List<Plane> Planes { get; } = [];
-
     private double Ceiling => terrain.Traits.Ceiling(Best.Value);
-
-    public bool Admits(Reading reading) => true;
-
-    public bool CanAfford(Region region) => true;
 
     public async Routine<Reading?> Read(double[] point)
     {
@@ -38,7 +30,6 @@ internal sealed class ValueGauge(Terrain terrain, Trial start) : IGauge
             return null;
         }
 
-        Planes.Add(plane);
         return new(new(plane.At.Point, [plane.At.Value]), [plane.Gradient]);
     }
 }
