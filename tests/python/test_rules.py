@@ -136,6 +136,13 @@ def test_a_campaign_in_a_table_has_options_by_name_and_spreads_over_the_decades(
         rmpss.suggest(TRAINING, table.assign(optimiser="adamw"), objective="loss")
 
 
+def test_a_first_plate_spreads_over_a_log_scale_that_is_in_a_shared_limit():
+    blocks = {"mix": 3, "minutes": Box([1], [1000], log=True)}
+    space = Space(blocks, limits=Limit({"mix": [1, 0, 0], "minutes": 1e-3}, upper=1))
+    table = rmpss.suggest(space, count=21).to_frame()
+    assert np.histogram(table["minutes.w1"], [1, 10, 100, 1000])[0].min() >= 4
+
+
 @pytest.mark.parametrize("options", [[64, 1, 0], [0.5, 2.0], [True, False], [np.sin, np.cos], [None, (1, 2), "x"]])
 def test_the_function_gets_the_option_itself_and_its_rows_can_be_reused(options):
     space, x0 = {"w": 2, "pick": Choice(options)}, {"pick": options[-1]}

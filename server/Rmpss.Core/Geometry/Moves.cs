@@ -22,30 +22,38 @@ internal static class Moves
     /// </summary>
     private const double MostTransfer = 1.5;
 
+    /// <summary>Beyond this many coordinates, a walk along every edge costs too much for one random point.</summary>
+    private const int MostWalked = 100;
+
     /// <summary>Guards a division by zero.</summary>
     private const double Tiny = 1e-300;
 
     /// <summary>A random point: uniform for a sparsity of 1, and ever more on a few coordinates above that.</summary>
     public static double[] Sample(this Region region, Rng rng, double sparsity = Even) =>
-        region.Join(
-            (polytope, _) =>
-            {
-                var free = polytope.HasTotal
-                    ? polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)))
-                    : Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]));
+        region.Join((polytope, _) => polytope.Sample(rng, sparsity));
 
-                // Projection alone would put nearly every point of a small polytope on its sides.
-                return polytope.MeetsSides(free)
-                    ? free
-                    : polytope.Project(
-                        Vec.Between(
-                            polytope.Centre,
-                            polytope.Project(free),
-                            Math.Pow(rng.Uniform(), Outwards / sparsity)
-                        )
-                    );
-            }
-        );
+    /// <inheritdoc cref="Sample(Region, Rng, double)"/>
+    public static double[] Sample(this Polytope polytope, Rng rng, double sparsity)
+    {
+        var free =
+            polytope.Draw?.Invoke(rng, sparsity)
+            ?? (
+                polytope.HasTotal
+                    ? polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)))
+                    : Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]))
+            );
+        if (polytope.Draw is not null && polytope.Size <= MostWalked && !polytope.MeetsSides(free))
+        {
+            return polytope.WalkTowards(free, rng);
+        }
+
+        // Projection alone would put nearly every point of a small polytope on its sides.
+        return polytope.MeetsSides(free)
+            ? free
+            : polytope.Project(
+                Vec.Between(polytope.Centre, polytope.Project(free), Math.Pow(rng.Uniform(), Outwards / sparsity))
+            );
+    }
 
     /// <summary>
     /// Sets one coordinate, as the paper's moves do. The others of a total pay in proportion, so none runs out.
@@ -139,6 +147,28 @@ internal static class Moves
                 );
             }
         );
+
+    /// <summary>
+    /// From the centre along each edge in turn: to a point's own coordinate if there is room, and else anywhere. Unlike a
+    /// projection, that does not crowd the side that cuts the point off.
+    /// </summary>
+    private static double[] WalkTowards(this Polytope polytope, double[] goal, Rng rng)
+    {
+        var point = polytope.Centre;
+        foreach (var edge in rng.Shuffled(Tableau.Edges(polytope, point, near: 0)))
+        {
+            var direction = edge.Changes.Dense(polytope.Size);
+            var (behind, ahead) = (-polytope.Reach(point, Vec.Times(-1, direction)), polytope.Reach(point, direction));
+            var wanted = edge.Coordinate is >= 0 and var i ? (goal[i] - point[i]) / direction[i] : double.NaN;
+            point = Vec.Step(
+                point,
+                wanted >= behind && wanted <= ahead ? wanted : rng.Uniform(behind, ahead),
+                direction
+            );
+        }
+
+        return polytope.Project(point);
+    }
 
     /// <summary>Deals out what the lower bounds leave of the total, in these proportions.</summary>
     private static double[] Share(this Polytope polytope, double[] proportions)

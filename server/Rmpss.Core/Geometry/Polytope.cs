@@ -58,6 +58,11 @@ internal sealed class Polytope
 
     public IReadOnlyList<Ball> Balls { get; init; } = [];
 
+    /// <summary>
+    /// Random points of a given sparsity that meet any totals but perhaps not the limits, if even ones would be poor.
+    /// </summary>
+    public Func<Rng, double, double[]>? Draw { get; set; }
+
     /// <summary>Whether there are sides other than the bounds.</summary>
     public bool IsLimited => Limits.Count + Balls.Count > 0;
 

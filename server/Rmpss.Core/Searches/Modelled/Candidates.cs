@@ -45,6 +45,16 @@ internal sealed class Candidates(Domain domain, Rng rng)
             : region.Project(Vec.Between(region.Centre, inside, rng.LogUniform(1, MostPush)));
     }
 
+    /// <summary>
+    /// A random point only a share of the way from the centre. Where a block has random points of its own, its centre
+    /// may be far from typical, and those stand.
+    /// </summary>
+    public double[] Within(double share)
+    {
+        var near = Vec.Between(region.Centre, Anywhere(), share);
+        return region.Join((polytope, range) => polytope.Draw is null ? near[range] : polytope.Sample(rng, Moves.Even));
+    }
+
     /// <summary>A random point near another, at any scale from a share of the region up.</summary>
     public double[] Near(double[] inner, double least)
     {

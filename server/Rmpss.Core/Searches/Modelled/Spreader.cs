@@ -1,4 +1,3 @@
-using Rmpss.Numerics;
 using Rmpss.Spaces;
 
 namespace Rmpss.Searches.Modelled;
@@ -47,10 +46,7 @@ internal sealed class Spreader(Domain domain, Candidates candidates, IEnumerable
             1,
             Math.Min(1, (seen.Count - 1) / (ManyPerDirection * (region.Freedom + 1)))
         );
-        var drawn = candidates.Draw(
-            pool.Count == 0 ? FirstPool : LaterPool,
-            () => Vec.Between(region.Centre, candidates.Anywhere(), reach)
-        );
+        var drawn = candidates.Draw(pool.Count == 0 ? FirstPool : LaterPool, () => candidates.Within(reach));
         pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));
         foreach (var (candidate, _) in pool.OrderByDescending(entry => entry.Room))
         {

@@ -24,6 +24,17 @@ internal sealed class BoxChart : AxisChart
         Units = Vec.Minus(Upper, Lower);
         var widths = Vec.Of(box.Count, i => Lower[i] < Upper[i] ? 1 : 0);
         Polytope = new(new double[box.Count], widths, hasTotal: false, [], Vec.Times(0.5, widths));
+        if (!isLog.SequenceEqual(isBent))
+        {
+            Polytope.Draw = (rng, _) =>
+                Vec.Of(
+                    box.Count,
+                    i =>
+                        isLog[i]
+                            ? Math.Clamp(CoordinateOf(i, rng.LogUniform(Lower[i], Upper[i])), 0, widths[i])
+                            : rng.Uniform(0, widths[i])
+                );
+        }
     }
 
     public override Polytope Polytope { get; }

@@ -64,6 +64,7 @@ internal sealed class TiedChart : AxisChart
                 ],
             }
         );
+        Polytope.Draw = (rng, sparsity) => Gathered(member => member.Chart.Polytope.Sample(rng, sparsity));
     }
 
     public override Polytope Polytope { get; }

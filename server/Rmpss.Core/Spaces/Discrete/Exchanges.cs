@@ -99,13 +99,17 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
             !rules.IsSparse[i] ? [point[i] - step, point[i] + step]
             : isHeld ? [point[i] - step, point[i] + step, 0]
             : [-least, least, rules.Lower[i] / 2, rules.Upper[i] / 2, rules.Lower[i], rules.Upper[i]];
-        return from target in targets.Select(rules.Grids[i].Nearest).Distinct()
-            where target != point[i] && target >= rules.Lower[i] && target <= rules.Upper[i]
-            from ousted in isHeld || !crowded.Contains(i) ? [i] : crowded.Where(other => point[other] != 0)
-            select new Transfer(ousted, i, chart.CoordinateOf(i, target) - shares[i])
-            {
-                Given = ousted == i ? 0 : shares[ousted] - chart.CoordinateOf(ousted, 0),
-            };
+        return targets
+            .Select(rules.Grids[i].Nearest)
+            .Distinct()
+            .Where(target => target != point[i] && target >= rules.Lower[i] && target <= rules.Upper[i])
+            .SelectMany(_ => isHeld || !crowded.Contains(i) ? [i] : crowded.Where(other => point[other] != 0), Move);
+
+        Transfer Move(double target, int ousted)
+        {
+            var given = ousted == i ? 0 : shares[ousted] - chart.CoordinateOf(ousted, 0);
+            return new(ousted, i, chart.CoordinateOf(i, target) - shares[i]) { Given = given };
+        }
     }
 
     private bool IsUnused(int i) => i >= point.Length;
