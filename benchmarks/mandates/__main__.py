@@ -46,7 +46,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (finite, refusals, rebalance, feasible)}
     parser = argparse.ArgumentParser(prog="python -m mandates", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    parser.add_argument("--first-seed", type=int, default=10_000, help="tune on those below 10,000")
+    parser.add_argument("--first-seed", type=int, default=20_000, help="tune on those below 20,000")
     arguments = parser.parse_args()
     for name in arguments.only:
         parts[name](arguments.first_seed)

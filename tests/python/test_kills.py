@@ -41,6 +41,7 @@ def store(request, tmp_path):
     return request.getfixturevalue("postgres").new_store(f"db{time.monotonic_ns()}")
 
 
+@pytest.mark.parametrize("store", ["sqlite", pytest.param("postgres", marks=pytest.mark.slow)], indirect=True)
 def test_a_server_killed_at_twenty_moments_loses_nothing(store, undisturbed):
     chance = random.Random(7)
     moments = set(chance.sample(range(380), 20))

@@ -6,7 +6,8 @@ from mandates import trials
 from mandates.rebalance import Rebalance
 
 
-@pytest.mark.parametrize("seed", range(12))
+# In the last, and in the last of the refusals, a held weight lies within rounding of a bound.
+@pytest.mark.parametrize("seed", [*range(12), 10048])
 def test_no_point_is_infeasible_or_repeated(seed):
     tally = trials.wander(seed, max_evals=700)
     assert (tally.infeasible, tally.repeated) == (0, 0)
@@ -19,7 +20,7 @@ def test_a_finite_space_is_solved_with_a_fifth_of_its_points(seed):
 
 
 def test_every_refusal_is_right():
-    verdicts = [trials.verdict(seed) for seed in range(50)]
+    verdicts = [trials.verdict(seed) for seed in (*range(50), 10153)]
     assert [fault for _, fault in verdicts if fault] == []
     assert 10 <= sum(is_empty for is_empty, _ in verdicts) <= 40
 

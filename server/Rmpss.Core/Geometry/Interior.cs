@@ -60,7 +60,11 @@ internal static class Interior
         List<Ball> balls = [];
         foreach (var (k, ball) in rough.Balls.Index())
         {
-            if (Enumerable.Range(0, rough.Size).Any(i => ball.HasKinkBetween(i, lower[i], upper[i])))
+            if (
+                Enumerable
+                    .Range(0, rough.Size)
+                    .Any(i => ball.HasKinkBetween(i, lower[i] + Thinnest, upper[i] - Thinnest))
+            )
             {
                 balls.Add(ball);
             }

@@ -8,6 +8,9 @@ namespace Rmpss.Geometry;
 /// </summary>
 internal sealed class Segments
 {
+    /// <summary>As far as the solver's forgiveness can leave a piece from its end.</summary>
+    private const double Hair = 1e-11;
+
     /// <summary>The pieces of coordinate i are those from firsts[i] up to firsts[i + 1], in rising order.</summary>
     private readonly int[] firsts,
         owners;
@@ -95,11 +98,12 @@ internal sealed class Segments
         );
 
     /// <summary>The coordinates' bounds, given narrower ones that all feasible pieces keep.</summary>
-    public (double[] Lower, double[] Upper) BoundsWithin(double[] lower, double[] upper) =>
-        (
-            Vec.Of(firsts.Length - 1, i => lower[LastRaised(i, lower)]),
-            Vec.Of(firsts.Length - 1, i => upper[FirstLowered(i, upper)])
-        );
+    public (double[] Lower, double[] Upper) BoundsWithin(double[] lower, double[] upper)
+    {
+        (lower, upper) = (AtEnds(lower, Lower, Upper), AtEnds(upper, Upper, Lower));
+        var count = firsts.Length - 1;
+        return (Vec.Of(count, i => lower[LastRaised(i, lower)]), Vec.Of(count, i => upper[FirstLowered(i, upper)]));
+    }
 
     public Row RowOf(Row row)
     {
@@ -134,6 +138,19 @@ internal sealed class Segments
 
         return high;
     }
+
+    /// <summary>
+    /// A bound a hair from its own end says nothing, and would put its coordinate on the wrong side of a kink. So does
+    /// any bound on a piece that is only a hair long.
+    /// </summary>
+    private static double[] AtEnds(double[] bounds, double[] own, double[] other) =>
+        Vec.Of(
+            bounds.Length,
+            j =>
+                Math.Abs(bounds[j] - own[j]) <= Hair ? own[j]
+                : Math.Abs(bounds[j] - other[j]) <= Hair ? other[j]
+                : bounds[j]
+        );
 
     private int LastRaised(int coordinate, double[] pieces)
     {

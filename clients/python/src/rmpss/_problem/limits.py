@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmpss._convert import describe, is_a, optional_number
+from rmpss._convert import describe, is_a, optional_number, quote
 from rmpss._errors import InvalidProblem
 from rmpss._problem.per_weight import encode_per_weight
 from rmpss._spaces.blocks import Box, Simplex, Space, limits_of, names_of
@@ -48,7 +48,7 @@ def _of(owner: object, encode: _Encoder, given: Any, what: str) -> space_pb2.Per
         return encode(given, what, owner)
     if not isinstance(given, Mapping) or not given.keys() <= owner.keys():
         raise InvalidProblem(f"{what} must be a dict by block, of {describe(list(owner))}, not {describe(given)}.")
-    blocks = {str(name): encode(part, f"{what} for {name!r}", owner[name]) for name, part in given.items()}
+    blocks = {str(name): encode(part, f"{what} for {quote(name)}", owner[name]) for name, part in given.items()}
     return space_pb2.PerWeight(by_block=space_pb2.BlockNumbers(blocks=blocks))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rmpss._convert import describe, floats, number
+from rmpss._convert import describe, floats, number, quote
 from rmpss._errors import InvalidProblem
 from rmpss._spaces.blocks import names_of
 from rmpss._spaces.labels import labels_of
@@ -17,7 +17,7 @@ def encode_per_weight(given: Any, what: str, block: object, no_bound: float | No
         return no_bound if value is None else value
 
     if isinstance(given, Mapping) or labels_of(given, names_of(block)) is not None:
-        named = {str(name): number(filled(value), f"{what} for {name!r}") for name, value in given.items()}
+        named = {str(name): number(filled(value), f"{what} for {quote(name)}") for name, value in given.items()}
         if len(named) < len(given):
             raise InvalidProblem(f"{what} has a label more than once.")
         return space_pb2.PerWeight(named=space_pb2.NamedNumbers(values=named))
