@@ -69,10 +69,10 @@ async def measure(replicas: list[Server], count: int) -> None:
     began, cpu = time.monotonic(), cpu_seconds()
     await asyncio.sleep(SECONDS_TO_WAIT)
     full, cores = megabytes(), (cpu_seconds() - cpu) / (time.monotonic() - began)
+    print(f"Both replicas: {empty:.0f} MB empty, {full:.0f} MB full, {1000 * (full - empty) / count:.0f} kB a run")
+    print(f"While waiting, they used {cores:.2f} cores", flush=True)
     crowd.enough.set()
     print(f"{sum(await runs)} of {count} runs waited {SECONDS_TO_WAIT} s and ended on their first call")
-    print(f"Both replicas: {empty:.0f} MB empty, {full:.0f} MB full, {1000 * (full - empty) / count:.0f} kB a run")
-    print(f"While waiting, they used {cores:.2f} cores")
 
 
 if __name__ == "__main__":

@@ -25,9 +25,9 @@ def draw(rng: Generator, is_finite: bool, tightness: float = 0.0) -> tuple[Manda
 
 def bowl(rng: Generator, mandate: Mandate, inside: Array) -> Callable[[Array], Array]:
     """A tilted quadratic in the numbers, or their logarithms, whose centre and floor depend on each choice."""
-    lower, upper, log = map(np.concatenate, zip(*((part.lower, part.upper, part.log) for part in mandate.parts)))
+    lower, upper, log = np.hstack([[part.lower, part.upper, part.log] for part in mandate.parts])
     choices = [part for part in mandate.parts if part.options]
-    free = np.setdiff1d(np.flatnonzero(upper - lower), [part.first for part in choices])
+    free = np.setdiff1d(np.flatnonzero(lower < upper), [part.first for part in choices])
     root = np.eye(len(free)) + rng.normal(size=(len(free), len(free))) / (2 * np.sqrt(len(free)))
     shifts = [rng.normal(0, 0.15, (len(part.options), len(free) + 1)) for part in choices]
 

@@ -70,7 +70,8 @@ class Session:
         except BaseException:
             self.close()
             raise
-        self.opening, self.run_id = opening, opening.started.run_id
+        self.opening: solver_pb2.SolveResponse = opening
+        self.run_id: str = opening.started.run_id
 
     @property
     def loss(self) -> Loss | None:
