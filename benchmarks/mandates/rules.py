@@ -34,7 +34,9 @@ class Part:
 
     def admits(self, x: Array) -> Array:
         lots = x / np.where(self.step > 0, self.step, np.inf)
-        fine = (self.lower <= x) & (x <= self.upper) & (np.abs(lots - np.rint(lots)) <= 1e-9)
+        # Among millions of lots, the nearest double to a multiple is further from it than 1e-9 of a step.
+        is_whole = np.abs(lots - np.rint(lots)) <= np.maximum(1e-9, 2 * np.spacing(np.abs(lots)))
+        fine = (self.lower <= x) & (x <= self.upper) & is_whole
         good = np.all(fine & ((x == 0) | (np.abs(x) >= self.smallest)), axis=1)
         good &= np.count_nonzero(x, axis=1) <= (len(self.lower) if self.max_nonzero is None else self.max_nonzero)
         if self.total is not None:

@@ -13,6 +13,10 @@ def test_no_point_is_infeasible_or_repeated(seed):
     assert (tally.infeasible, tally.repeated) == (0, 0)
 
 
+def test_a_shared_limit_holds_to_the_size_of_capped_weights_and_not_of_their_total():
+    assert trials.wander(20011, max_evals=3000).infeasible == 0
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_finite_space_is_solved_with_a_fifth_of_its_points(seed):
     tally, least, _ = trials.finite(seed)

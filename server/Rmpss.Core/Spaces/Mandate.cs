@@ -108,7 +108,11 @@ internal sealed record Mandate(IReadOnlyList<(string Name, Block Block)> Blocks,
     }
 
     private static double[] SizesOf(AxisChart chart) =>
-        [.. chart.Floors.Zip(chart.Units, (floor, unit) => Math.Max(Math.Abs(floor), Math.Abs(floor + unit)))];
+        [
+            .. chart.Floors.Select(
+                (floor, i) => Math.Abs(Math.MaxMagnitude(floor, Math.Min(floor + chart.Units[i], chart.Upper[i])))
+            ),
+        ];
 
     private (AxisChart Chart, Gaps Gaps) Tied()
     {
