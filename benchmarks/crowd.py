@@ -62,17 +62,19 @@ async def measure(replicas: list[Server], count: int) -> None:
     def cpu_seconds() -> float:
         return sum(replica.cpu_seconds() for replica in replicas)
 
-    crowd, empty = Crowd(), megabytes()
+    crowd, empty, began = Crowd(), megabytes(), time.monotonic()
     runs = asyncio.gather(*(crowd.run(replicas[k % 2], k) for k in range(count)))
     while crowd.waiting < count and not runs.done():
         await asyncio.sleep(1)
+    print(f"{crowd.waiting} runs began and answered {BATCHES} batches in {time.monotonic() - began:.0f} s", flush=True)
     began, cpu = time.monotonic(), cpu_seconds()
     await asyncio.sleep(SECONDS_TO_WAIT)
     full, cores = megabytes(), (cpu_seconds() - cpu) / (time.monotonic() - began)
     print(f"Both replicas: {empty:.0f} MB empty, {full:.0f} MB full, {1000 * (full - empty) / count:.0f} kB a run")
     print(f"While waiting, they used {cores:.2f} cores", flush=True)
     crowd.enough.set()
-    print(f"{sum(await runs)} of {count} runs waited {SECONDS_TO_WAIT} s and ended on their first call")
+    began, ended = time.monotonic(), sum(await runs)
+    print(f"{ended} of {count} waited {SECONDS_TO_WAIT} s and ended on their first call, in {time.monotonic() - began:.0f} s")
 
 
 if __name__ == "__main__":

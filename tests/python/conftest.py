@@ -53,6 +53,11 @@ def database(postgres):
     return postgres.new_store(f"store_{uuid.uuid4().hex}")
 
 
+@pytest.fixture(params=["sqlite", "postgres"])
+def store(request, tmp_path):
+    return tmp_path / "runs.db" if request.param == "sqlite" else request.getfixturevalue("database")
+
+
 @pytest.fixture(params=["rmpss", "adaptive"])
 def method(request):
     return request.param

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import rmpss
-from service import Postgres, eventually
+from service import eventually
 from support import Diary, Server, Watched, summary
 
 CALL = dict(space=6, max_evals=400, seed=1)
@@ -26,19 +26,6 @@ def rugged(w):
 @pytest.fixture(scope="module")
 def undisturbed():
     return summary(rmpss.minimize(rugged, **CALL))
-
-
-@pytest.fixture(scope="module")
-def postgres():
-    with Postgres() as running:
-        yield running
-
-
-@pytest.fixture(params=["sqlite", "postgres"])
-def store(request, tmp_path):
-    if request.param == "sqlite":
-        return tmp_path / "runs.db"
-    return request.getfixturevalue("postgres").new_store(f"db{time.monotonic_ns()}")
 
 
 @pytest.mark.parametrize("store", ["sqlite", pytest.param("postgres", marks=pytest.mark.slow)], indirect=True)

@@ -8,6 +8,11 @@ internal abstract class Database : IDisposable
 {
     private const int Format = 1;
 
+    /// <summary>When many clients change replicas at once, one may let go of runs in another order than the other takes them.</summary>
+    private const int RetriesAfterDeadlock = 3;
+
+    private const string Deadlock = "40P01";
+
     /// <summary>For messages, so it holds no password.</summary>
     public abstract string Name { get; }
 
@@ -48,17 +53,8 @@ internal abstract class Database : IDisposable
         return result;
     }
 
-    /// <summary>One transaction, which is on disk when this returns.</summary>
-    public void Write(Action<Sql> change) =>
-        Guarded(() =>
-        {
-            using var connection = Connect();
-            using var transaction = connection.BeginTransaction();
-            var sql = new Sql(connection, transaction);
-            BeginWriting(sql);
-            change(sql);
-            transaction.Commit();
-        });
+    /// <summary>One transaction, which is on disk when this returns. It may be undone and made again on the way.</summary>
+    public void Write(Action<Sql> change) => Guarded(() => Commit(change, RetriesAfterDeadlock));
 
     public Refusal Damaged(string cause) => Unusable($"is damaged ({cause})");
 
@@ -113,6 +109,23 @@ internal abstract class Database : IDisposable
                 throw Unusable($"has format {newer}, which is newer than this build's {Format}. Upgrade rmpss");
             default:
                 throw Damaged("it does not say which format it has");
+        }
+    }
+
+    private void Commit(Action<Sql> change, int retries)
+    {
+        try
+        {
+            using var connection = Connect();
+            using var transaction = connection.BeginTransaction();
+            var sql = new Sql(connection, transaction);
+            BeginWriting(sql);
+            change(sql);
+            transaction.Commit();
+        }
+        catch (DbException error) when (error.SqlState == Deadlock && retries > 0)
+        {
+            Commit(change, retries - 1);
         }
     }
 

@@ -18,8 +18,7 @@ internal sealed class Journal : IAsyncDisposable
     private readonly RunClock clock;
     private readonly SemaphoreSlim writing = new(1);
     private readonly CancellationTokenSource interruption = new();
-    private readonly PeriodicTimer ticks = new(Gathering);
-    private readonly Task keeper;
+    private readonly Timer gathering;
     private volatile bool hasNews;
     private bool isReleased;
     private Refusal? failure;
@@ -28,7 +27,8 @@ internal sealed class Journal : IAsyncDisposable
     {
         (this.store, Run, this.clock, Saved) = (store, run, clock, store.SummaryOf(run));
         (Draft, IsCancelled) = (new(Saved.Clone()), run.Status == V1.Status.Cancelled);
-        keeper = Keep();
+        gathering = new(_ => SaveNews());
+        store.Leases.Add(this);
     }
 
     public StoredRun Run { get; }
@@ -48,7 +48,7 @@ internal sealed class Journal : IAsyncDisposable
     public Task Record(Batch batch, int first, int count)
     {
         Draft.Add(batch, first, count);
-        hasNews = true;
+        SaveSoon();
         return Draft.Bytes > MostUnwritten ? Flush() : Task.CompletedTask;
     }
 
@@ -59,9 +59,17 @@ internal sealed class Journal : IAsyncDisposable
             summary.Adopt(soFar);
             if (summary.Answer is not null)
             {
-                hasNews = true;
+                SaveSoon();
             }
         });
+
+    public void SaveSoon()
+    {
+        if (!Interlocked.Exchange(ref hasNews, true))
+        {
+            gathering.Change(Gathering, Timeout.InfiniteTimeSpan);
+        }
+    }
 
     /// <exception cref="Refusal">The store failed, or another call has taken the run.</exception>
     public Task Flush() => Write(keepHolding: true);
@@ -76,8 +84,8 @@ internal sealed class Journal : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        ticks.Dispose();
-        await keeper;
+        store.Leases.Remove(this);
+        await gathering.DisposeAsync();
 
         // If this fails, the lease runs out by itself, and the client has not been told that its values are saved.
         await Write(keepHolding: false).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -87,18 +95,8 @@ internal sealed class Journal : IAsyncDisposable
 
     private Refusal Lost() => store.Find(Run.Name) is null ? Refusal.NoSuchRun(Run.Name) : Refusal.InUse(Run.Name);
 
-    private async Task Keep()
-    {
-        var last = TimeProvider.System.GetTimestamp();
-        while (await ticks.WaitForNextTickAsync())
-        {
-            if (hasNews || TimeProvider.System.GetElapsedTime(last) >= StoredRun.Heartbeat)
-            {
-                last = TimeProvider.System.GetTimestamp();
-                await Flush().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-        }
-    }
+    /// <summary>A failure is kept, for the call's next write to throw.</summary>
+    private void SaveNews() => _ = hasNews ? Flush() : null;
 
     private async Task Write(bool keepHolding)
     {

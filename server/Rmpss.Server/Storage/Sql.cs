@@ -24,20 +24,27 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction = 
         return rows;
     }
 
+    /// <summary>A value's place in the statement. A list of fragments is joined with commas.</summary>
+    private static string Bind(DbCommand command, object? value)
+    {
+        if (value is IEnumerable<FormattableString> fragments)
+        {
+            return string.Join(", ", fragments.Select(fragment => TextOf(command, fragment)));
+        }
+
+        var parameter = command.CreateParameter();
+        (parameter.ParameterName, parameter.Value) = ($"@p{command.Parameters.Count}", value);
+        command.Parameters.Add(parameter);
+        return parameter.ParameterName;
+    }
+
+    private static string TextOf(DbCommand command, FormattableString fragment) =>
+        string.Format(null, fragment.Format, [.. fragment.GetArguments().Select(value => Bind(command, value))]);
+
     private DbCommand Command(FormattableString statement)
     {
         var command = connection.CreateCommand();
-        var names = new object[statement.ArgumentCount];
-        for (var k = 0; k < names.Length; k++)
-        {
-            var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@p{k}", statement.GetArgument(k));
-            names[k] = parameter.ParameterName;
-            command.Parameters.Add(parameter);
-        }
-
-        command.Transaction = transaction;
-        command.CommandText = string.Format(null, statement.Format, names);
+        (command.Transaction, command.CommandText) = (transaction, TextOf(command, statement));
         return command;
     }
 }

@@ -3,9 +3,14 @@ using System.Data.Common;
 namespace Rmpss.Server.Storage;
 
 /// <summary>Every query on the journal. Any of them may throw a <see cref="Refusal"/> that names the store.</summary>
-internal sealed class Store(Database database) : IDisposable
+internal sealed class Store : IDisposable
 {
-    private readonly WriteQueue writes = new(database);
+    private readonly Database database;
+    private readonly WriteQueue writes;
+
+    public Store(Database database) => (this.database, writes, Leases) = (database, new(database), new(this));
+
+    public Leases Leases { get; }
 
     private static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
@@ -128,6 +133,22 @@ internal sealed class Store(Database database) : IDisposable
         });
     }
 
+    /// <summary>Renews the leases of those that have been neither taken nor cancelled, and returns which they are.</summary>
+    public Task<List<(long Id, long Epoch)>> Renew(StoredRun[] runs)
+    {
+        var holders = runs.Select(FormattableString (run) => $"({run.Id}, {run.Epoch}, {run.Owner})");
+        return writes.Write(sql =>
+            sql.Query(
+                $"""
+                UPDATE rmpss_runs SET updated = {Now} FROM (VALUES {holders}) AS holders
+                WHERE id = column1 AND epoch = column2 AND owner = column3 AND status <> {(long)V1.Status.Cancelled}
+                RETURNING id, epoch
+                """,
+                row => (row.GetInt64(0), row.GetInt64(1))
+            )
+        );
+    }
+
     public Task Cancel(StoredRun run) =>
         writes.Write(sql =>
             sql.Execute(
@@ -179,6 +200,7 @@ internal sealed class Store(Database database) : IDisposable
 
     public void Dispose()
     {
+        Leases.Dispose();
         writes.Dispose();
         database.Dispose();
     }
