@@ -5,6 +5,9 @@ public sealed class InvalidProblemException(ProblemFault reason, string message)
 {
     /// <summary>What kind of fault the problem has.</summary>
     public ProblemFault Reason { get; } = reason;
+
+    /// <summary>Whether rules were proved to conflict, and the message does not yet say which.</summary>
+    internal bool IsUnexplained { get; init; }
 }
 
 /// <summary>What kind of fault a problem has. Values may be added.</summary>

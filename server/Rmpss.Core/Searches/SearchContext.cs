@@ -34,8 +34,7 @@ internal sealed record SearchContext
         var rows = new Lazy<List<Evaluation>>(() =>
             TableReader.Evaluations(problem.Earlier, problem.Space, "earlier", Demands?.Names)
         );
-        Window = Window.First(problem, new(() => [.. rows.Value.OrderBy(StandingOf).Select(row => row.X)]));
-        Domain = Window?.Open() ?? new(problem);
+        (Window, Domain) = Window.First(problem, new(() => [.. rows.Value.OrderBy(StandingOf).Select(row => row.X)]));
         userStart = Domain.Place(Domain.Start);
         Compliance = Demands is null ? null : new(Demands, Window?.Walls.Any() == true);
         var earlier = rows.Value.ConvertAll(row => EarlierRow.Of(row, Domain));

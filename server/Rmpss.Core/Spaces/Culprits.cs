@@ -19,7 +19,7 @@ internal static class Culprits
     {
         // Simple arithmetic gives a better reason than a list, where it is enough.
         var linear = mandate.Limits.Where(limit => LimitSet.KindOf(limit) is not null).Aggregate(mandate, Without);
-        if (RefusalOf(linear) is { } plain && !plain.IsUnexplained())
+        if (RefusalOf(linear) is { IsUnexplained: false } plain)
         {
             return plain;
         }
@@ -87,9 +87,9 @@ internal static class Culprits
 
     private static IEnumerable<(string Label, bool IsGap, Func<Block, Block> Lift)> OwnRules(Block block)
     {
-        foreach (var label in Mandate.GapsOf(block))
+        foreach (var (label, lift) in GapRule.Of(block))
         {
-            yield return (label, true, rest => WithoutGap(rest, label));
+            yield return (label, true, lift);
         }
 
         if (block is Box)
@@ -128,15 +128,6 @@ internal static class Culprits
             rest => (Simplex)rest with { Total = far, AtMost = true }
         );
     }
-
-    private static Block WithoutGap(Block block, string label) =>
-        (block, label.Split(' ')[0]) switch
-        {
-            (Simplex simplex, "max_nonzero") => simplex with { MaxNonzero = null },
-            (Simplex simplex, "smallest_nonzero") => simplex with { SmallestNonzero = null, SmallestNonzeros = null },
-            (Simplex simplex, _) => simplex with { Step = null, Steps = null },
-            _ => (Box)block with { Step = null },
-        };
 
     private static Box Widened(Box box)
     {

@@ -20,17 +20,6 @@ internal sealed record Mandate(IReadOnlyList<(string Name, Block Block)> Blocks,
 
     public static Mandate Of(string name, Block block) => new([(name, block)], []);
 
-    /// <summary>A block's steps and sizes, as the user wrote them.</summary>
-    public static IEnumerable<string> GapsOf(Block block) =>
-        from rule in new (string Name, PerWeight? Value)[]
-        {
-            ("max_nonzero", (double?)(block as Simplex)?.MaxNonzero),
-            ("smallest_nonzero", (block as Simplex)?.SmallestNonzeros ?? (block as Simplex)?.SmallestNonzero),
-            ("step", (block as Box)?.Step ?? (block as Simplex)?.Steps ?? (block as Simplex)?.Step),
-        }
-        where rule.Value is not null && (rule.Name == "max_nonzero" || rule.Value.Any(size => size != 0))
-        select rule.Value.All is { } all ? $"{rule.Name} = {Text.Number(all)}" : rule.Name;
-
     /// <summary>The chart and its start. Without numbers from the user, that is where the weights are held, or the centre.</summary>
     /// <exception cref="InvalidProblemException">A rule is malformed, or they conflict.</exception>
     public (Chart Chart, Start Start) Open(Func<Labels, double[]?> start)
@@ -80,11 +69,11 @@ internal sealed record Mandate(IReadOnlyList<(string Name, Block Block)> Blocks,
             Choice => ["a choice"],
             Box box =>
             [
-                .. GapsOf(box),
+                .. GapRule.Of(box).Select(rule => rule.Label),
                 .. box.Log.Contains(true) ? ["log"] : (string[])[],
                 .. box.Limits.Count > 0 ? ["limits on a box"] : (string[])[],
             ],
-            _ => GapsOf(block),
+            _ => GapRule.Of(block).Select(rule => rule.Label),
         };
 
     private static (AxisChart Chart, Gaps Gaps) Relaxed(Block block, Predicate<int> isShared)
@@ -135,5 +124,5 @@ internal sealed record Mandate(IReadOnlyList<(string Name, Block Block)> Blocks,
 
     /// <summary>The checks that explain themselves know only of linear limits, and of one block at a time.</summary>
     private bool NeedsCulprits(InvalidProblemException refusal) =>
-        refusal.IsUnexplained() || refusal.Reason == ProblemFault.EmptySpace && Limits.Any(limit => limit is Count);
+        refusal.IsUnexplained || refusal.Reason == ProblemFault.EmptySpace && Limits.Any(limit => limit is Count);
 }

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Globalization;
 using Rmpss.Protocol;
 
 namespace Rmpss.Server.Admin;
@@ -48,7 +47,7 @@ internal static class CsvExport
         HashSet<string> taken = [];
         foreach (var label in labels)
         {
-            var name = Inert(label);
+            var name = Formula.Inert(label);
             while (!taken.Add(name))
             {
                 name += "_";
@@ -58,12 +57,7 @@ internal static class CsvExport
         }
     }
 
-    private static string OptionCell(string option) =>
-        Quoted(double.TryParse(option, CultureInfo.InvariantCulture, out _) ? option : Inert(option));
-
-    /// <summary>An apostrophe keeps a spreadsheet from taking a text for a formula.</summary>
-    private static string Inert(string text) =>
-        text.TrimStart() is ['=' or '+' or '-' or '@', ..] || text is ['\t' or '\r', ..] ? $"'{text}" : text;
+    private static string OptionCell(string option) => Quoted(Formula.InertValue(option));
 
     private static string Quoted(string cell) =>
         cell.AsSpan().ContainsAny(Separators) ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;

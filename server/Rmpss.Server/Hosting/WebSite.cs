@@ -72,25 +72,20 @@ internal static class WebSite
             case "/export.json":
                 return Download.Send(context, catalog, Frame.NameIn(request), isJson: true);
             case "/status.css":
-                return SendResource(response, "status.css", "text/css");
+                return Send(response, Resource.Style("status.css"), "text/css");
             case "/status.js":
-                return SendResource(response, "status.js", "text/javascript");
+                return Send(response, Resource.Text("status.js"), "text/javascript");
             default:
                 response.StatusCode = StatusCodes.Status404NotFound;
                 return Task.CompletedTask;
         }
     }
 
-    private static Task Send(HttpResponse response, Html page)
-    {
-        response.ContentType = "text/html; charset=utf-8";
-        return response.WriteAsync(page.ToString());
-    }
+    private static Task Send(HttpResponse response, Html page) => Send(response, page.ToString(), "text/html");
 
-    private static async Task SendResource(HttpResponse response, string name, string type)
+    private static Task Send(HttpResponse response, string text, string type)
     {
-        response.ContentType = type;
-        await using var resource = typeof(WebSite).Assembly.GetManifestResourceStream(name)!;
-        await resource.CopyToAsync(response.Body);
+        response.ContentType = $"{type}; charset=utf-8";
+        return response.WriteAsync(text);
     }
 }

@@ -11,7 +11,6 @@ internal static class ReportPage
 
     public static string Of(Findings findings, string title)
     {
-        using var style = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream("report.css")!);
         var (file, plan) = (findings.File, findings.Plan);
         var aim = $"Seeking the {(file.Goal == Goal.Maximize ? "highest" : "lowest")} {findings.Objective}";
         var notes = findings
@@ -32,7 +31,7 @@ internal static class ReportPage
             <meta charset="utf-8">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-            <style>{style.ReadToEnd()}</style>
+            <style>{Resource.Style("report.css")}</style>
             {body}
             </html>
 

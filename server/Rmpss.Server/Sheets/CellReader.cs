@@ -106,7 +106,7 @@ internal sealed class CellReader
         var variable = file.Variables[index];
         var isPercent = withPercents.Contains(header.Variables[index]);
         return variable.Options is not null
-            ? Cell.Inert(variable, number)
+            ? Formula.InertValue(variable.Exact(number))
             : $"{(isPercent && IsFraction(variable) ? Numeral.Shifted(number, 2) : number)}{(isPercent ? "%" : "")}".Replace(
                 '.',
                 DecimalMark

@@ -20,9 +20,9 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
         var header = file
             .Variables.Select(variable => variable.Name)
             .Concat(file.Outputs)
-            .Select(name => Cell.Inert(name));
+            .Select(Formula.Inert);
         var rows = evaluations.Select(row =>
-            file.Variables.Zip(row.X, Cell.Inert)
+            file.Variables.Zip(row.X, (variable, number) => Formula.InertValue(variable.Exact(number)))
                 .Concat(file.Outputs.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
         );
         return string.Concat(rows.Prepend(header).Select(cells => $"{Line(cells, ',')}\n"));

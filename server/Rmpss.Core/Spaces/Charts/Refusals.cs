@@ -3,12 +3,9 @@ namespace Rmpss.Spaces.Charts;
 /// <summary>What a chart says of a space in which it finds no point.</summary>
 internal static class Refusals
 {
-    private const string NoPoint = "No point can meet all of the rules.";
-
     /// <summary>For a conflict that was proved without learning which rules are in it.</summary>
-    public static InvalidProblemException Unexplained() => new(ProblemFault.EmptySpace, NoPoint);
-
-    public static bool IsUnexplained(this InvalidProblemException refusal) => refusal.Message == NoPoint;
+    public static InvalidProblemException Unexplained() =>
+        new(ProblemFault.EmptySpace, "No point can meet all of the rules.") { IsUnexplained = true };
 
     public static InvalidProblemException TooParallel() =>
         Require.Refusal(

@@ -66,11 +66,11 @@ internal sealed record Window
 
     private double[] FirstRadii { get; init; } = [];
 
-    /// <summary>A run's first window; null if the space is to be searched as it stands.</summary>
+    /// <summary>A run's first window, or null if the space is to be searched as it stands, and what there is to search.</summary>
     /// <param name="problem">Its start sets the scale.</param>
     /// <param name="earlier">Points from before the run, best first. The best sets the scale too, and all are taken in.</param>
     /// <exception cref="InvalidProblemException">The space is unbounded, and nothing sets the scale.</exception>
-    public static Window? First(Problem problem, Lazy<List<double[]>> earlier)
+    public static (Window? Window, Domain Domain) First(Problem problem, Lazy<List<double[]>> earlier)
     {
         List<(string, WideBlock, Range)> wide = [];
         Dictionary<WideBlock, double[]> anchors = [];
@@ -88,7 +88,7 @@ internal sealed record Window
         );
         if (wide is [] || problem.Method is RmpssMethod)
         {
-            return null;
+            return (null, new(problem));
         }
 
         var window = new Window(problem, wide);
@@ -108,10 +108,7 @@ internal sealed record Window
             span < Loose * reach ? double.PositiveInfinity : Math.Min(reach, Largest);
     }
 
-    /// <summary>The window as a space to search, from the problem's own start.</summary>
-    public Domain Open() => new(problem with { Space = Cut() });
-
-    /// <summary>The same from another start, for a run that has been in another window.</summary>
+    /// <summary>The window as a space to search, for a run that has been in another.</summary>
     public Domain Open(double[] start, Domain before) =>
         new(problem with { Space = Cut(), Start = start, BlockStarts = null }, before);
 
@@ -200,31 +197,20 @@ internal sealed record Window
     private Window With(double[] radii) => this with { Radii = radii };
 
     /// <summary>Limits may leave no point near the start, though there are some further out.</summary>
-    private Window Inhabited()
-    {
-        var window = this;
-        for (var growth = 1.0; growth < Suspicious && Walls.Any() && window.IsEmpty(); growth *= Widening)
-        {
-            var radii = Array.ConvertAll(
-                window.Radii,
-                radius => double.IsFinite(radius) ? Math.Min(Widening * radius, Largest) : radius
-            );
-            window = window with { Radii = radii, FirstRadii = radii };
-        }
-
-        return window;
-    }
-
-    private bool IsEmpty()
+    private (Window, Domain) Inhabited(double growth = 1)
     {
         try
         {
-            Open();
-            return false;
+            return (this, new(problem with { Space = Cut() }));
         }
-        catch (InvalidProblemException refusal) when (refusal.Reason == ProblemFault.EmptySpace)
+        catch (InvalidProblemException refusal)
+            when (refusal.Reason == ProblemFault.EmptySpace && growth < Suspicious && Walls.Any())
         {
-            return true;
+            var radii = Array.ConvertAll(
+                Radii,
+                radius => double.IsFinite(radius) ? Math.Min(Widening * radius, Largest) : radius
+            );
+            return (this with { Radii = radii, FirstRadii = radii }).Inhabited(Widening * growth);
         }
     }
 
