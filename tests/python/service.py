@@ -54,12 +54,12 @@ class Postgres:
     def __init__(self, user="rmpss", password="p@ss:w/rd"):
         self.user, self.password, self.port = user, password, free_port()
         self._owner = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
-        self._folder = Path(tempfile.mkdtemp(prefix="rmpss-postgres-"))
+        self.folder = Path(tempfile.mkdtemp(prefix="rmpss-postgres-"))
 
     def __enter__(self):
         if self._owner:
-            shutil.chown(self._folder, self._owner)
-        secret = self._folder / "password"
+            shutil.chown(self.folder, self._owner)
+        secret = self.folder / "password"
         secret.write_text(self.password)
         secret.chmod(0o644)
         self._run("initdb", "data", "--no-sync", "--auth=scram-sha-256", "-U", self.user, "--pwfile", secret, "-EUTF8")
@@ -68,24 +68,24 @@ class Postgres:
 
     def __exit__(self, *_):
         self.crash()
-        shutil.rmtree(self._folder)
+        shutil.rmtree(self.folder)
 
     def start(self):
-        settings = f"-p {self.port} -k {self._folder} -c listen_addresses=127.0.0.1"
+        settings = f"-p {self.port} -k {self.folder} -c listen_addresses=127.0.0.1"
         self._run("pg_ctl", "start", "-D", "data", "-l", "log", "-o", settings)
 
     def crash(self):
-        if (self._folder / "data/postmaster.pid").exists():
+        if (self.folder / "data/postmaster.pid").exists():
             self._run("pg_ctl", "stop", "-D", "data", "-m", "immediate")
 
     def secure(self, keys):
         """Serves TLS with server.pem. The user `robot` must show a certificate from ours.pem."""
         for name, target in [("server.pem", "server.crt"), ("server.key", "server.key"), ("ours.pem", "root.crt")]:
-            path = shutil.copy(keys / name, self._folder / "data" / target)
+            path = shutil.copy(keys / name, self.folder / "data" / target)
             path.chmod(0o600)
             if self._owner:
                 shutil.chown(path, self._owner)
-        rules = self._folder / "data/pg_hba.conf"
+        rules = self.folder / "data/pg_hba.conf"
         rules.write_text("hostssl all robot 127.0.0.1/32 cert\n" + rules.read_text())
         for statement in ["ALTER SYSTEM SET ssl = on", "ALTER SYSTEM SET ssl_ca_file = 'root.crt'"]:
             self.sql(statement)
@@ -104,7 +104,7 @@ class Postgres:
         folders = [*glob.glob("/usr/lib/postgresql/*/bin"), os.environ["PATH"]]
         found = shutil.which(program, path=os.pathsep.join(folders))
         environment = {"PGPASSWORD": self.password, "LC_ALL": "C"}
-        options = dict(cwd=self._folder, user=self._owner, env=environment, capture_output=True, text=True)
+        options = dict(cwd=self.folder, user=self._owner, env=environment, capture_output=True, text=True)
         done = subprocess.run([found, *arguments], **options)
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout

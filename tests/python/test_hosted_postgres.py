@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from urllib.parse import quote
 
 import pytest
 
@@ -29,6 +30,7 @@ def hosted(keys):
     with Postgres(password="hunter2") as cluster:
         cluster.secure(keys)
         cluster.new_store("db")
+        cluster.sql("CREATE ROLE plus LOGIN SUPERUSER PASSWORD 'a+b'")
         yield cluster
 
 
@@ -36,6 +38,7 @@ def hosted(keys):
 def opened(hosted, keys):
     def open_store(url, **environment):
         parts = dict(login="postgres://rmpss:hunter2@", host=f"127.0.0.1:{hosted.port}", port=hosted.port, keys=keys)
+        parts |= dict(sockets=hosted.folder, encoded_sockets=quote(str(hosted.folder), safe=""))
         done = rmpss_command("runs", "list", "--store", url.format(**parts, down=free_port()), **environment)
         assert "hunter2" not in done.stderr
         return done
@@ -51,6 +54,12 @@ def opened(hosted, keys):
     "postgres://?host=127.0.0.1&port={port}&user=rmpss&password=hunter2&dbname=db&require_auth=scram-sha-256",
     "{login}{host}/db?keepalives=1&keepalives_idle=30&keepalives_count=3&gssencmode=disable&pgbouncer=true&ssl=true",
     "{login}{host}/db?options=-c%20search_path%3Dpublic&client_encoding=utf8&Command+Timeout=30&SSL%20Mode=Require",
+    "{login}{host}/db?options=-c+search_path%3Dpublic&keepalives_interval=10&sslmode=&",
+    "{login}{host}/db?sslmode=require&sslrootcert={keys}/ours.pem",
+    "{login}/db?host=127.0.0.1,127.0.0.1&port={down},{port}",
+    "{login}:{port}/db?host={sockets}",
+    "{login}{encoded_sockets}:{port}/db",
+    "postgres://plus@{host}/db?password=a+b",
 ])
 def test_a_url_opens(opened, url):
     done = opened(url)
@@ -68,6 +77,8 @@ def test_the_systems_authorities_are_not_a_file(opened, keys):
     ("{login}{host}/db?sslmode=verify-full&sslrootcert={keys}/absent.pem", "absent.pem"),
     ("{login}{host}/db?sslmode=require&sslcert={keys}/robot.pem&sslkey={keys}/ours.key", "key"),
     ("{login}{host}/db?sslmode=require&sslrootcert=system", "needs sslmode=verify-full"),
+    ("{login}{host}/db?sslmode=require&sslrootcert={keys}/robot.pem", "an authority in .*robot.pem"),
+    ("{login}/db?host=127.0.0.1&port=1,2", "one port for all"),
     ("{login}{host}/db?sslmode=disable&channel_binding=require", "ChannelBinding"),
     ("{login}{host}/db?target_session_attrs=standby", "No suitable host"),
     ("{login}{host}/db?sslcrl=revoked.pem", "'sslcrl', which .* cannot honour"),
@@ -78,6 +89,14 @@ def test_the_systems_authorities_are_not_a_file(opened, keys):
 def test_a_url_that_fails_says_why(opened, url, words):
     done = opened(url)
     assert done.returncode == 1 and re.search(words, done.stderr), done.stderr
+
+
+def test_the_environments_demands_hold_unless_the_url_has_its_own(opened, keys):
+    url, strict = "{login}{host}/db", dict(PGSSLMODE="verify-full", PGSSLROOTCERT=str(keys / "robot.pem"))
+    assert "an authority in" in opened(url, **strict).stderr
+    assert opened(url + "?sslrootcert={keys}/ours.pem", **strict).returncode == 0
+    assert "ChannelBinding" in opened(url + "?sslmode=disable", PGCHANNELBINDING="require").stderr
+    assert "put sslrootcert=system in the store's URL" in opened(url, PGSSLROOTCERT="system").stderr
 
 
 @pytest.mark.hosting

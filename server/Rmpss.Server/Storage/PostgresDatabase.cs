@@ -29,7 +29,7 @@ internal sealed class PostgresDatabase : Database
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException or FormatException)
         {
-            throw PostgresUrl.Malformed($"The store's URL cannot be used: {error.Message}");
+            throw PostgresParameters.Malformed($"The store's URL cannot be used: {error.Message}");
         }
     }
 

@@ -1,67 +1,20 @@
+using System.Net;
 using System.Text.RegularExpressions;
-using System.Web;
 using Npgsql;
 
 namespace Rmpss.Server.Storage;
 
-/// <summary>A URL as libpq reads it, which is what hosted databases hand out. Npgsql's own keywords work too.</summary>
+/// <summary>A URL as libpq reads it, which is what hosted databases hand out.</summary>
 internal static partial class PostgresUrl
 {
     private const string Form = "postgres://USER:PASSWORD@HOST:PORT/DATABASE";
 
-    /// <summary>Those that Npgsql has under another name. It knows the rest, such as sslmode, by libpq's.</summary>
-    private static readonly Dictionary<string, string> Keywords = new()
-    {
-        ["application_name"] = "Application Name",
-        ["channel_binding"] = "Channel Binding",
-        ["connect_timeout"] = "Timeout",
-        ["dbname"] = "Database",
-        ["gssencmode"] = "GSS Encryption Mode",
-        ["keepalives_idle"] = "TCP Keepalive Time",
-        ["keepalives_interval"] = "TCP Keepalive Interval",
-        ["krbsrvname"] = "Kerberos Service Name",
-        ["require_auth"] = "Require Auth",
-        ["sslcert"] = "SSL Certificate",
-        ["sslkey"] = "SSL Key",
-        ["sslnegotiation"] = "SSL Negotiation",
-        ["sslpassword"] = "SSL Password",
-        ["sslrootcert"] = "Root Certificate",
-        ["target_session_attrs"] = "Target Session Attributes",
-        ["user"] = "Username",
-    };
-
-    /// <summary>Those of require_auth, as Npgsql spells them.</summary>
-    private static readonly string[] Methods = ["Password", "MD5", "GSS", "SSPI", "ScramSHA256", "None"];
-
-    /// <summary>Tuning that Npgsql lacks or that a journal must not take, and hints that hosts add for other drivers.</summary>
-    private static readonly string[] Ignored =
+    /// <summary>Demands for safety that Npgsql would not find in the environment, or not act on as libpq does.</summary>
+    private static readonly (string Key, string Variable)[] Defaults =
     [
-        "client_encoding",
-        "fallback_application_name",
-        "gssdelegation",
-        "gsslib",
-        "keepalives_count",
-        "max_protocol_version",
-        "min_protocol_version",
-        "pgbouncer",
-        "sslcompression",
-        "sslsni",
-        "supa",
-        "tcp_user_timeout",
-    ];
-
-    /// <summary>To ignore one of these would be to check less, or to connect elsewhere, than the user asked.</summary>
-    private static readonly string[] Unsupported =
-    [
-        "hostaddr",
-        "replication",
-        "requirepeer",
-        "service",
-        "ssl_max_protocol_version",
-        "ssl_min_protocol_version",
-        "sslcertmode",
-        "sslcrl",
-        "sslcrldir",
+        ("sslmode", "PGSSLMODE"),
+        ("sslrootcert", "PGSSLROOTCERT"),
+        ("channel_binding", "PGCHANNELBINDING"),
     ];
 
     /// <summary>Changes the settings that the URL gives. Returns a name for it, which holds no password.</summary>
@@ -69,80 +22,91 @@ internal static partial class PostgresUrl
     public static string Apply(string location, NpgsqlConnectionStringBuilder settings)
     {
         var url = Shape().Match(location.Trim());
-        var query = HttpUtility.ParseQueryString(url.Groups["query"].Value);
-        if (!url.Success || Part("hosts") is null && query["host"] is null)
+        var query = QueryOf(url.Groups["query"].Value);
+        if (!url.Success || Part("hosts") is null && !query.ContainsKey("host"))
         {
-            throw Malformed($"A store is a file's path, or {Form} with special characters percent-encoded.");
+            throw PostgresParameters.Malformed(
+                $"A store is a file's path, or {Form} with special characters percent-encoded."
+            );
         }
 
-        (settings.Host, settings.Database) = (Part("hosts"), Part("database"));
-        (settings.Username, settings.Password) = (Part("user"), Part("password"));
-        foreach (var key in query.AllKeys.Except(Ignored))
-        {
-            Set(settings, key ?? "", query.GetValues(key)![^1]);
-        }
-
-        if (settings.RootCertificate == "system")
-        {
-            // Anyone can get a certificate from a public authority, so only the host's name makes it worth anything.
-            (settings.RootCertificate, settings.SslMode) =
-                query["sslmode"] is null || settings.SslMode == SslMode.VerifyFull
-                    ? ((string?)null, SslMode.VerifyFull)
-                    : throw Malformed("The store's URL has sslrootcert=system, which needs sslmode=verify-full.");
-        }
-
-        if (settings is { TargetSessionAttributes: not (null or "any"), Host: { } host } && !host.Contains(','))
-        {
-            // Npgsql checks a host's role only if it has a list to choose from.
-            settings.Host = $"{host},{host}";
-        }
-
+        Locate(settings, Part("hosts"), query);
+        (settings.Database, settings.Username, settings.Password) = (Part("database"), Part("user"), Part("password"));
+        PostgresParameters.Apply(query, settings);
         return $"{url.Groups["scheme"]}://{url.Groups["hosts"]}/{url.Groups["database"]}";
 
         string? Part(string name) => url.Groups[name].Value is [_, ..] text ? Uri.UnescapeDataString(text) : null;
     }
 
-    public static Refusal Malformed(string message) => new(V1.ErrorReason.StoreUnusable, message);
-
-    private static void Set(NpgsqlConnectionStringBuilder settings, string key, string value)
+    /// <summary>The parameters that have a value, after those from the environment.</summary>
+    private static OrderedDictionary<string, string> QueryOf(string text)
     {
-        if (Unsupported.Contains(key))
+        var given =
+            from parameter in text.Split('&', StringSplitOptions.RemoveEmptyEntries)
+            let parts = parameter.Split('=', 2)
+            let key = parts.Length == 2 ? WebUtility.UrlDecode(parts[0]) : throw PostgresParameters.Unknown("")
+            // To libpq a plus is itself, as in a password. Programs that write forms make one of a space.
+            let hasSpaces = key is "options" or "application_name" || key.Contains(' ')
+            select (key, hasSpaces ? WebUtility.UrlDecode(parts[1]) : Uri.UnescapeDataString(parts[1]));
+        var inherited = Defaults.Select(entry => (entry.Key, Environment.GetEnvironmentVariable(entry.Variable) ?? ""));
+        OrderedDictionary<string, string> query = [];
+        foreach (var (key, value) in inherited.Concat(given).Where(entry => entry.Item2 != ""))
         {
-            throw Malformed($"The store's URL has '{key}', which this server's PostgreSQL driver cannot honour.");
+            query.Remove(key);
+            query.Add(key, value);
         }
 
-        try
-        {
-            var (keyword, meaning) = (key, value) switch
-            {
-                ("sslmode", _) => (key, value.Replace("-", "")),
-                ("ssl", "true") or ("requiressl", "1") => ("SSL Mode", "Require"),
-                ("keepalives", _) => ("TCP Keepalive", $"{value != "0"}"),
-                ("load_balance_hosts", "random" or "disable") => ("Load Balance Hosts", $"{value == "random"}"),
-                ("require_auth", _) => (Keywords[key], Methods.Aggregate(value.Replace("-", ""), Respelt)),
-                _ => (Keywords.GetValueOrDefault(key, key), value),
-            };
-            settings[keyword] = meaning;
-        }
-        catch (ArgumentException)
-        {
-            throw Malformed($"The store's URL has an unknown setting, or a bad value for one: '{key}'.");
-        }
+        return query;
     }
 
-    private static string Respelt(string text, string word) =>
-        text.Replace(word, word, StringComparison.OrdinalIgnoreCase);
+    /// <summary>Hosts and ports may each come before the query or in it, with one port for all hosts or one for each.</summary>
+    private static void Locate(
+        NpgsqlConnectionStringBuilder settings,
+        string? before,
+        OrderedDictionary<string, string> query
+    )
+    {
+        var stated = (before ?? "").Split(',').Select(place => HostAndPort().Match(place).Groups).ToList();
+        var (hosts, ports) = (Array.ConvertAll(Listed("host"), host => host.Trim('[', ']')), Listed("port"));
+        if (ports is [[_, ..] port])
+        {
+            // A socket's folder takes its port in no other way.
+            query["port"] = port;
+        }
+        else if (ports.Length > 1)
+        {
+            hosts =
+                hosts.Length == ports.Length
+                    ? [.. hosts.Zip(ports, Joined)]
+                    : throw PostgresParameters.Malformed(
+                        "The store's URL needs one port for all its hosts, or one for each."
+                    );
+        }
+
+        settings.Host = string.Join(',', hosts);
+
+        static string Joined(string host, string port) =>
+            port == "" ? host
+            : host.Contains(':') ? $"[{host}]:{port}"
+            : $"{host}:{port}";
+
+        string[] Listed(string key) =>
+            query.Remove(key, out var list) ? list.Split(',') : [.. stated.Select(place => place[key].Value)];
+    }
 
     /// <summary>Not <see cref="Uri"/>, which takes neither several hosts nor a socket's folder.</summary>
     [GeneratedRegex(
         """
             ^(?<scheme>postgres(ql)?)://
             ((?<user>[^:@/?\#]*)(:(?<password>[^@/?\#]*))?@)?
-            (?<hosts>(((?>[\w.%-]+)|\[[\w:.%]+\])(:\d{1,5})?(,|(?=[/?]|$)))*)
+            (?<hosts>(((?>[\w.%-]+)|\[[\w:.%]+\]|(?=:))(:\d{1,5})?(,|(?=[/?]|$)))*)
             (/(?<database>[^@?\#]*))?
             (\?(?<query>[^\#]*))?$
             """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase
     )]
     private static partial Regex Shape();
+
+    [GeneratedRegex(@"^(?<host>.*?)(:(?<port>\d+))?$")]
+    private static partial Regex HostAndPort();
 }
