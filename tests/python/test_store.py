@@ -109,10 +109,20 @@ def test_one_changed_value_spoils_only_its_own_run(tmp_path):
         assert connection.execute("SELECT count(DISTINCT run) FROM rmpss_pages").fetchone() == (4,)
 
 
-def test_a_journal_of_format_1_opens_whole_and_goes_on(tmp_path):
-    """Never make this fixture again: it stands for the files that users have."""
-    exports = json.loads(FIXTURE.with_suffix(".json").read_text())
-    with Server(store=shutil.copy(FIXTURE, tmp_path / "runs.db")) as service:
+@pytest.fixture(params=["sqlite", "postgres"])
+def first_release(request, tmp_path):
+    """A store and its exports. Never make these files again: they stand for what users have."""
+    if request.param == "sqlite":
+        return shutil.copy(FIXTURE, tmp_path / "runs.db"), json.loads(FIXTURE.with_suffix(".json").read_text())
+    dump, url = FIXTURE.with_name("format-1-postgres.sql"), request.getfixturevalue("database")
+    lapse = "UPDATE public.rmpss_runs SET updated = 1"  # The killed server's lease has run out, whatever the date.
+    request.getfixturevalue("postgres").sql(dump.read_text() + lapse, url.split("/")[-1])
+    return url, json.loads(dump.with_suffix(".json").read_text())
+
+
+def test_a_journal_of_format_1_opens_whole_and_goes_on(first_release):
+    store, exports = first_release
+    with Server(store=store) as service:
         for name, expected in exports.items():
             exported = json.loads(service.runs("export", name, "--format", "json"))
             assert [entry | {"gain": 0} for entry in exported["evaluations"]] == [
@@ -125,7 +135,7 @@ def test_a_journal_of_format_1_opens_whole_and_goes_on(tmp_path):
         assert (result.fun, result.nfev, len(finished.points)) == (exports["finished"]["best_value"], 30, 1)
 
         # No build asks for the points of "foreign". Whether this one follows the others does not matter.
-        for name in ["interrupted", "restarted", "foreign"]:
+        for name in sorted(exports.keys() - {"finished", "compact"}):
             stored, watched = exports[name]["evaluations"], Watched()
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
