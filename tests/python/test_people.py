@@ -1,8 +1,11 @@
 """A server with a token for each person."""
 
 import json
+import os
 import re
 import shutil
+import threading
+import time
 import urllib.error
 import urllib.request
 from urllib.parse import urlencode
@@ -151,6 +154,20 @@ def test_a_changed_file_admits_and_withdraws_and_a_broken_one_does_neither(token
         assert runs(server, "of-ana", "list").returncode == 1
         assert runs(server, "renewed", "export", "q3").stdout.count("\n") == 1 + len(told)
         assert "hunter2" not in server.log and "of-ana" not in server.log
+
+
+def test_tokens_from_a_pipe_are_read_once_and_doubtful_ones_are_logged_by_line(tmp_path):
+    lines = [f"ana:{'a' * 16}", f"bo:{'b' * 16}cy:{'c' * 16}", f'di:"{"d" * 16}"', "ed:hunter2"]
+    os.mkfifo(pipe := tmp_path / "tokens")
+    threading.Thread(target=pipe.write_text, args=["\n".join(lines)], daemon=True).start()
+    with Server("--tokens", pipe, store=tmp_path / "runs.db") as server:
+        time.sleep(1.5)  # Three polls.
+        with pytest.raises(OSError, match="No such device"):  # Nobody waits to read it again.
+            os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
+        assert listed(server, "a" * 16) == []
+        doubts = re.findall(r"Line (\d) of the tokens has (a second colon|quotes|a token of under)", server.log)
+        assert doubts == [("2", "a second colon"), ("3", "quotes"), ("4", "a token of under")]
+        assert "hunter2" not in server.log
 
 
 def test_one_persons_limit_leaves_room_for_the_others(tokens, monkeypatch):

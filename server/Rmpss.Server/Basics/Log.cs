@@ -29,4 +29,7 @@ internal static partial class Log
 
     [LoggerMessage(9, LogLevel.Error, "The tokens stay as they were: {Cause}")]
     public static partial void TokensKept(ILogger logger, string cause);
+
+    [LoggerMessage(10, LogLevel.Warning, "Line {Line} of the tokens {Doubt}")]
+    public static partial void TokenDoubted(ILogger logger, int line, string doubt);
 }

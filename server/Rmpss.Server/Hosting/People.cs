@@ -17,7 +17,7 @@ internal sealed class People : BackgroundService
         this.logger = logger;
         if (settings.TokensFile is { } path)
         {
-            file = new(path, settings.Token);
+            file = new(path, settings.Token, logger);
             Apply(file.Read());
         }
     }
@@ -30,7 +30,7 @@ internal sealed class People : BackgroundService
         using var ticks = new PeriodicTimer(Polling);
         string? before = null,
             complaint = null;
-        while (file is not null && await ticks.WaitForNextTickAsync(stoppingToken))
+        while (file is { IsPipe: false } && await ticks.WaitForNextTickAsync(stoppingToken))
         {
             try
             {

@@ -4,14 +4,21 @@ using Rmpss.Protocol;
 namespace Rmpss.Server.Hosting;
 
 /// <summary>Lines of NAME:TOKEN. Its errors give a line's number and never its text, which may be a secret.</summary>
-internal sealed partial class TokenFile(string path, string? operatorsToken)
+internal sealed partial class TokenFile(string path, string? operatorsToken, ILogger logger)
 {
+    private const int ShortestSafeToken = 16;
+
+    /// <summary>Whether it can be read only once, and would then seem to have been emptied.</summary>
+    public bool IsPipe { get; private set; }
+
     /// <exception cref="UsageException">The file cannot be read.</exception>
     public string Read()
     {
         try
         {
-            return File.ReadAllText(path);
+            using var reader = new StreamReader(path);
+            IsPipe = !reader.BaseStream.CanSeek;
+            return reader.ReadToEnd();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -47,10 +54,22 @@ internal sealed partial class TokenFile(string path, string? operatorsToken)
             {
                 throw new UsageException($"line {index + 1} of '{path}' {fault}.");
             }
+
+            if (DoubtAbout(parts[1]) is { } doubt)
+            {
+                Log.TokenDoubted(logger, index + 1, doubt);
+            }
         }
 
         return names;
     }
+
+    private static string? DoubtAbout(string token) =>
+        token.Contains(':') ? "has a second colon, which counts as part of the token. Have two lines run together?"
+        : token is ['"' or '\'', ..] ? "has quotes, which count as part of the token."
+        : token.Length < ShortestSafeToken
+            ? $"has a token of under {ShortestSafeToken} characters, which could be guessed."
+        : null;
 
     [GeneratedRegex(@"^[\p{L}\p{M}\p{N} ._+@'-]{1,64}$")]
     private static partial Regex Name();
