@@ -71,10 +71,10 @@ async def measure(replicas: list[Server], count: int) -> None:
     await asyncio.sleep(SECONDS_TO_WAIT)
     full, cores = megabytes(), (cpu_seconds() - cpu) / (time.monotonic() - began)
     print(f"Both replicas: {empty:.0f} MB empty, {full:.0f} MB full, {1000 * (full - empty) / count:.0f} kB a run")
-    print(f"While waiting, they used {cores:.2f} cores", flush=True)
+    print(f"While the runs waited {SECONDS_TO_WAIT} s, they used {cores:.2f} cores", flush=True)
     crowd.enough.set()
     began, ended = time.monotonic(), sum(await runs)
-    print(f"{ended} of {count} waited {SECONDS_TO_WAIT} s and ended on their first call, in {time.monotonic() - began:.0f} s")
+    print(f"{ended} of {count} ended on their first call, in {time.monotonic() - began:.0f} s")
 
 
 if __name__ == "__main__":

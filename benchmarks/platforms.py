@@ -1,8 +1,13 @@
-"""What 256-bit vectors save the models, and what grpcio's private layer saves a run. Both are in processor time."""
+"""What 256-bit vectors would save the native server, and what grpcio's private layer saves a run, in processor time.
+
+    platforms.py NATIVE_SERVER NATIVE_SERVER_WITH_AVX2
+"""
 
 import os
 import statistics
+import sys
 import time
+from collections.abc import Callable
 from unittest import mock
 
 import numpy as np
@@ -11,18 +16,29 @@ import problems
 import rmpss
 from speed.server import serve
 
-WEIGHTS, ROWS, ROUNDS = 25, 200, 3
+ROUNDS = 5
+Work = Callable[[str], object]
 
 
-def suggesting() -> float:
+def suggesting(weights: int, rows: int, count: int) -> Work:
     rng = np.random.default_rng(0)
-    fun, _ = problems.tail_loss(rng, WEIGHTS)
-    points = rng.dirichlet(np.ones(WEIGHTS), ROWS)
-    table = points, np.array([fun(x) for x in points]) + rng.normal(0, 1e-3, ROWS)
-    with serve() as server:
-        clock = []
-        for _ in range(1 + ROUNDS):  # The first compiles.
-            rmpss.suggest(WEIGHTS, table, 10, server=server.address)
+    fun, _ = problems.tail_loss(rng, weights)
+    points = rng.dirichlet(np.ones(weights), rows)
+    table = points, np.array([fun(x) for x in points]) + rng.normal(0, 1e-3, rows)
+    return lambda server: rmpss.suggest(weights, table, count, server=server)
+
+
+def noisy_run(server: str) -> object:
+    rng = np.random.default_rng(0)
+    fun, _ = problems.tail_loss(rng, 10)
+    return rmpss.minimize(lambda w: fun(w) + rng.normal(0, 1e-3), 10, noise=True, max_evals=300, server=server)
+
+
+def seconds_for(work: Work, executable: str) -> float:
+    with mock.patch.dict(os.environ, RMPSS_SERVER_BIN=executable), serve() as server:
+        clock = [server.cpu_seconds()]
+        for _ in range(ROUNDS):
+            work(server.address)
             clock.append(server.cpu_seconds())
     return float(np.median(np.diff(clock)))
 
@@ -33,12 +49,14 @@ def microseconds_per_batch() -> float:
     return 1e6 * (time.process_time() - began) / result.nit
 
 
-def vectors() -> None:
-    # Compiled at once and in full, as a native build is. Without AVX the runtime has the native build's vectors.
-    with mock.patch.dict(os.environ, DOTNET_TieredCompilation="0"):
-        with mock.patch.dict(os.environ, DOTNET_EnableAVX="0"):
-            narrow = suggesting()
-        print(f"Ten suggestions from {ROWS} rows: {narrow:.2f} s with 128 bits, {suggesting():.2f} s with 256")
+def vectors(narrow: str, wide: str) -> None:
+    for name, work in {
+        "8 suggestions, 60 rows, 8 weights": suggesting(8, 60, 8),
+        "10 suggestions, 200 rows, 25 weights": suggesting(25, 200, 10),
+        "96 suggestions, 1,000 rows, 50 weights": suggesting(50, 1000, 96),
+        "A noisy run, 300 evaluations, 10 weights": noisy_run,
+    }.items():
+        print(f"{name}: {seconds_for(work, narrow):.3f} s with 128 bits, {seconds_for(work, wide):.3f} s with 256")
 
 
 def layers() -> None:
@@ -50,5 +68,5 @@ def layers() -> None:
 
 
 if __name__ == "__main__":
-    vectors()
+    vectors(*sys.argv[1:])
     layers()

@@ -4,6 +4,7 @@ EXTRA_TEST_TOOLS += python3-cloudpickle python3-distributed python3-matplotlib p
 DIST_TOOLS := binutils gcc libc6-dev zlib1g-dev python3-build python3-setuptools python3-wheel
 DIST := artifacts/dist
 NATIVE := artifacts/rmpss-server
+PUBLISH_NATIVE := dotnet publish server/Rmpss.Server $(DOTNET_FLAGS) --use-current-runtime -p:PublishAot=true
 OTHER_RUNTIMES ?= linux-arm64 osx-arm64 osx-x64 win-x64
 
 .PHONY: dist dist-native dist-nuget dist-here dist-python dist-others dist-tools check-dist lint-packaging bench-platforms
@@ -14,8 +15,7 @@ dist-here: dist-native dist-nuget dist-python dist-r
 
 # Its own intermediate files, so that neither this slow build nor the ordinary one undoes the other.
 dist-native: dist-tools
-	dotnet publish server/Rmpss.Server $(DOTNET_FLAGS) --use-current-runtime -p:PublishAot=true \
-		--artifacts-path $(CURDIR)/artifacts/dotnet-native --output $(NATIVE)
+	$(PUBLISH_NATIVE) --artifacts-path $(CURDIR)/artifacts/dotnet-native --output $(NATIVE)
 	@mkdir -p $(DIST)
 	cp LICENSE $(NATIVE)
 	tar -czf $(DIST)/rmpss-server-$$(uname -s | tr A-Z a-z)-$$(uname -m).tar.gz -C artifacts $(notdir $(NATIVE))
@@ -43,9 +43,11 @@ check-dist: dist-here
 
 bench: bench-platforms
 
-bench-platforms: build
+# On an x86 processor with AVX2.
+bench-platforms: build dist-native
 	@scripts/install-tools $(BENCH_TOOLS)
-	$(WITH_PACKAGE) $(PYTHON) benchmarks/platforms.py
+	$(PUBLISH_NATIVE) -p:IlcInstructionSet=x86-64-v3 --artifacts-path $(CURDIR)/artifacts/dotnet-wide --output artifacts/wide
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/platforms.py $(NATIVE)/rmpss artifacts/wide/rmpss
 
 lint-others: lint-packaging
 
