@@ -6,6 +6,8 @@ internal sealed class OutputNames(IEnumerable<string> known)
     private readonly HashSet<string> all = [.. known];
     private readonly Lock guard = new();
 
+    public int Count => all.Count;
+
     /// <summary>Takes the names in, or else says why not. Workers may call this at once.</summary>
     public string? Admit(IEnumerable<string> names)
     {

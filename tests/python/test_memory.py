@@ -4,6 +4,7 @@ import asyncio
 import collections
 import contextlib
 import itertools
+import queue
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -33,8 +34,8 @@ def reserved_megabytes(server):
 
 @pytest.fixture
 def small(tmp_path):
-    """Room for one run of 1,000 weights, and next to nothing else."""
-    with Server("--max-total-megabytes", 16.6, "--http", "127.0.0.1:0", store=tmp_path / "runs.db") as running:
+    """Room for one run of 1,000 weights, and little else."""
+    with Server("--max-total-megabytes", 18.9, "--http", "127.0.0.1:0", store=tmp_path / "runs.db") as running:
         yield running
 
 
@@ -44,7 +45,7 @@ def refusals(server):
 
 def test_a_run_is_refused_for_now_or_for_good_and_what_ends_gives_its_memory_back(small, monkeypatch):
     monkeypatch.setenv("RMPSS_RECONNECT_SECONDS", "0")
-    with pytest.raises(rmpss.InvalidProblem, match=r"needs \d+ MB, and the server has 17 MB .*--max-total-megabytes"):
+    with pytest.raises(rmpss.InvalidProblem, match=r"needs \d+ MB, and the server has 19 MB .*--max-total-megabytes"):
         rmpss.Solver(2000, server=small.address)
     with rmpss.Solver(1000, server=small.address, run_id="large"):
         assert 15 < reserved_megabytes(small) < 16.6
@@ -82,16 +83,84 @@ def test_a_client_that_waits_for_room_outlasts_a_restart(tmp_path):
         assert (waiting.result().nfev, holder.stop().status) == (2, "stopped")
 
 
+def rugged(w):
+    return float(np.sum(np.cos(40 * w)))
+
+
+GROWING = dict(space=30, method="rmpss", options={"step_threshold": 1e-12, "sparsity_threshold": 1e-12}, max_evals=4000)
+
+
 def test_a_run_that_outgrows_its_room_waits_and_ends_as_if_undisturbed(small):
-    call = dict(space=4, method="rmpss", options={"step_threshold": 1e-12, "sparsity_threshold": 1e-12}, max_evals=400)
-    watched = Watched()
-    with rmpss.Solver(1000, server=small.address) as holder, ThreadPoolExecutor() as threads:
-        growing = threads.submit(rmpss.minimize, watched, **call, server=small.address)
+    watched = Watched(rugged)
+    with ThreadPoolExecutor() as threads, rmpss.Solver(1000, server=small.address) as holder:
+        growing = threads.submit(rmpss.minimize, watched, **GROWING, server=small.address)
         eventually(lambda: refusals(small) > 1)
-        assert 0 < len(watched.points) < 400
+        assert 1000 < len(watched.points) < 4000  # It grew into the room that no new run gets.
         holder.stop()
-        assert summary(growing.result()) == summary(rmpss.minimize(Watched(), **call))
+        assert summary(growing.result()) == summary(rmpss.minimize(rugged, **GROWING))
     assert watched.repeats == 0
+
+
+def test_new_runs_leave_room_for_those_under_way(small, monkeypatch):
+    monkeypatch.setenv("RMPSS_RECONNECT_SECONDS", "0")
+    with rmpss.Solver(1000, server=small.address):
+        with pytest.raises(rmpss.ServerError, match="needs 2 MB, and other runs leave too little"):
+            rmpss.Solver(90, server=small.address)
+        assert reserved_megabytes(small) + 2 < 18.9
+
+
+def test_a_run_that_outgrows_the_server_is_kept_and_one_that_fitted_fits_again(tmp_path):
+    call, watched = dict(GROWING, run_id="long"), Watched(rugged)
+    with Server("--max-total-megabytes", 2, store=tmp_path / "runs.db") as tiny:
+        with pytest.raises(rmpss.ServerError, match="can be resumed once that is raised") as caught:
+            rmpss.minimize(watched, **call, server=tiny.address)
+        assert caught.value.reason == "run_too_large"
+        so_far = len(watched.points)
+        assert rmpss.minimize(rugged, **call | dict(max_evals=so_far), server=tiny.address).nfev == so_far
+    with Server(store=tmp_path / "runs.db") as roomy:
+        assert rmpss.minimize(watched, **call, server=roomy.address).nfev == 4000 == len(watched.points) - 1
+
+
+@pytest.mark.parametrize("settings, least, most", [
+    (dict(), 1, 3),
+    (dict(max_evals=10**6), 1, 3),
+    (dict(objective="a", subject_to={"b": (0.01, None)}), 1, 3),
+    (dict(noise=True), 15, 30),
+])
+def test_memory_is_reserved_for_a_model_only_if_the_search_has_one(tmp_path, settings, least, most):
+    def note(so_far):
+        return so_far.nfev >= 700 and not seen.append(reserved_megabytes(server))
+
+    def fun(w):
+        value = np.abs(w - np.arange(30) / 435).sum() + np.sin(1e6 * w[0]) / 100
+        return {"a": value, "b": w[0]} if "objective" in settings else value
+
+    seen = []
+    with Server("--http", "127.0.0.1:0") as server:
+        rmpss.minimize(fun, 30, **settings, callback=note, server=server.address)
+    assert least < seen[0] < most
+
+
+def test_a_client_that_reconnects_needs_no_room_beside_its_lost_call(tmp_path):
+    def started(call):
+        return next(call).started
+
+    problem = encode_problem(Options(space=1000))
+    with Server("--max-runs", 1, "--max-total-megabytes", 18, store=tmp_path / "runs.db") as full:
+        with grpc.insecure_channel(full.address, OWN_CONNECTION) as channel, contextlib.ExitStack() as stack:
+            def call(**session):
+                (outbox := queue.SimpleQueue()).put(SolveRequest(problem=problem, session=session))
+                stack.callback(outbox.put, None)
+                return SolverServiceStub(channel).Solve(iter(outbox.get, None))
+
+            first = started(lost := call(run_id="cut"))
+            assert started(held := call(run_id="cut", reconnect_token=first.reconnect_token)).run_id == "cut"
+            with pytest.raises(grpc.RpcError, match="Another client has run"):
+                list(lost)
+            with pytest.raises(grpc.RpcError, match="1 run at once"):
+                started(call(run_id="cut", reconnect_token="0" * 32))
+            held.cancel()
+        assert rmpss.minimize(sum, 1000, max_evals=1, server=full.address).nfev == 1
 
 
 def large_requests():

@@ -110,6 +110,39 @@ def test_a_run_has_a_page_and_exports_whatever_its_names(browser, shown, tmp_pat
         eventually(lambda: "has no run" in shown("main")[0])
 
 
+def test_a_frontier_is_plotted_and_listed(browser, shown, tmp_path):
+    with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:
+        goal = dict(minimize=[NAME], maximize=[WEIGHT], count=7, run_id="front", server=service.address)
+        front = rmpss.frontier(lambda w: {NAME: w @ w, WEIGHT: w[0]}, 3, **goal)
+        browser.get(service.page + "/run?id=front")
+        listed = np.array(rows(shown, ".frontier"), float)
+        assert listed.T == pytest.approx(np.array([range(1, 8), front.outputs[NAME], front.outputs[WEIGHT]]), rel=1e-5)
+        assert shown(".frontier thead th", "innerText.trim()") == ["Point", NAME, WEIGHT]
+        assert np.all(np.diff(shown(".dot", "getBBox().x")) > 0) and np.all(np.diff(shown(".dot", "getBBox().y")) < 0)
+        assert shown(".weights caption") == [f"Weights with the best {NAME}"] and not shown("img, main script")
+
+
+def test_an_equality_within_rounding_is_met_even_beside_a_bound_that_is_missed(browser, shown, tmp_path):
+    goal = dict(objective="cost", subject_to={"level": (0.3, 0.3), "beyond": (2, None)}, max_evals=200)
+    with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:
+        def fun(w):
+            return {"cost": w[1], "level": w[0] + 1e-12 * (abs(w[0] - 0.3) < 1e-13), "beyond": 1}
+
+        result = rmpss.minimize(fun, 3, **goal, run_id="near", server=service.address)
+        browser.get(service.page + "/run?id=near")
+        assert 0 < abs(result.outputs["level"] - 0.3) < 1e-8
+        assert {row[0]: row[4] for row in rows(shown, ".outputs")} == dict(cost="", level="met", beyond="missed by 1")
+
+
+def test_a_curve_says_when_an_earlier_row_is_still_the_best(browser, shown, tmp_path):
+    with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:
+        for value in (-1, 99):
+            call = dict(earlier=([[1, 0, 0, 0]], [value]), max_evals=3, run_id=f"{value}", server=service.address)
+            rmpss.minimize(bowl, 4, **call)
+            browser.get(f"{service.page}/run?id={value}")
+            assert ("none has beaten the earlier rows" in shown("svg")[0]) == (value < 0)
+
+
 def test_a_choice_is_shown_as_its_option(browser, shown, tmp_path):
     space = {"mix": rmpss.Simplex(["a"]), "vessel": rmpss.Choice(["jar", WEIGHT])}
     with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:

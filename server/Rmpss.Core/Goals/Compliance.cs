@@ -45,6 +45,8 @@ internal sealed class Compliance(Demands demands, bool hasWalls = false)
     public double Excess(double[] readings) =>
         Broken(readings).Sum(k => Math.Max(double.Epsilon, demands.Bounds[k].Miss(readings[k]) / RangeOf(k)));
 
+    public string[] Missed(double[] readings) => [.. Broken(readings).Select(k => demands.Names[k])];
+
     /// <summary>Names the outputs that miss their bounds, and by how much.</summary>
     public string Misses(double[] readings) =>
         Text.List(

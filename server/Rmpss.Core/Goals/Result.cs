@@ -56,6 +56,9 @@ public sealed record Result
 
     /// <summary>What was changed in the problem, such as a start that was moved a long way.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The outputs that break their bounds. Only a solver knows, since an equality may miss by a little.</summary>
+    internal IReadOnlyList<string> Missed { get; init; } = [];
 }
 
 /// <summary>A point that was better than all before it.</summary>

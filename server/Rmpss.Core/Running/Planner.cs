@@ -11,7 +11,7 @@ namespace Rmpss;
 public static class Planner
 {
     /// <summary>A plan needs only one model, which can therefore hold more of a long table than a run's.</summary>
-    private const int MostSites = 1500;
+    internal const int MostSites = 1500;
 
     /// <summary>The next points to evaluate. The same campaign gives the same plan.</summary>
     /// <exception cref="InvalidProblemException">The campaign is malformed, or its space is impossible.</exception>

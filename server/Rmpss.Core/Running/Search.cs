@@ -21,6 +21,15 @@ internal static class Search
     public static ISearch For(SearchContext context) =>
         context.Window is { } window ? new WindowedSearch(context, window, ForBounded) : ForBounded(context);
 
+    /// <summary>The most rows that the search's models can come to hold.</summary>
+    public static int MostModelled(SearchContext context) =>
+        context.Problem switch
+        {
+            { Noise: not null } => Advisor.MostSitesInRun,
+            { Frontier: not null } or { Method: RmpssMethod } => 0,
+            _ => new HandOver(context).MostRows(Advisor.MostSitesInRun),
+        };
+
     private static ISearch ForBounded(SearchContext context)
     {
         var (problem, domain, oracle) = (context.Problem, context.Domain, context.Oracle);

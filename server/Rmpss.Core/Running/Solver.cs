@@ -68,6 +68,7 @@ public sealed class Solver
             ValueError = problem.Noise is null ? 0 : search.Estimate?.Error ?? double.NaN,
             Outputs = AnswersOutputs,
             IsFeasible = Misses is null,
+            Missed = context.Demands?.Read(AnswersOutputs) is { } readings ? context.Compliance!.Missed(readings) : [],
             Front = search.Front,
             Evaluations = table.Count,
             Evaluated = table.Kept,
@@ -75,6 +76,9 @@ public sealed class Solver
             History = incumbent.History,
             Warnings = context.Warnings,
         };
+
+    /// <inheritdoc cref="Search.MostModelled"/>
+    internal int MostModelled => Search.MostModelled(context);
 
     /// <summary>Raised for each batch once it has all the values that it will get.</summary>
     internal event Action<Step>? Stepped;

@@ -18,7 +18,11 @@ internal sealed record GapRule(string Label, Func<Block, Block> Lift)
                     simplex.SmallestNonzeros ?? simplex.SmallestNonzero,
                     rest => (Simplex)rest with { SmallestNonzero = null, SmallestNonzeros = null }
                 ),
-                .. Sized("step", simplex.Steps ?? simplex.Step, rest => (Simplex)rest with { Step = null, Steps = null }),
+                .. Sized(
+                    "step",
+                    simplex.Steps ?? simplex.Step,
+                    rest => (Simplex)rest with { Step = null, Steps = null }
+                ),
             ],
             Box box => Sized("step", box.Step, rest => (Box)rest with { Step = null }),
             _ => [],

@@ -14,8 +14,11 @@ internal static class ConvergencePlot
     {
         if (summary.Curve is not [var first, ..])
         {
-            var lack = summary.Evaluations > summary.FailedEvaluations ? "point within subject_to" : "finite value";
-            return Html.Of($"""<p class="notice">No {lack} yet.</p>""");
+            var lack =
+                summary.Evaluations == 0 ? "evaluation"
+                : summary.Evaluations > summary.FailedEvaluations ? "point within subject_to"
+                : "finite value";
+            return Html.Of($"""<p class="notice">No {lack} in this run yet.</p>""");
         }
 
         var last = summary.Curve[^1];
@@ -35,7 +38,11 @@ internal static class ConvergencePlot
                     """
                 )
             );
-        var caption = summary.IsNoisy ? "evaluations; the best value measured, with its noise" : "evaluations";
+        var caption =
+            summary.IsNoisy ? "evaluations; the best value measured, with its noise"
+            : summary.Ranking.IsBetter(summary.Best!.Value, last.Value) && !summary.Best.IsInfeasible
+                ? "evaluations; none has beaten the earlier rows"
+            : "evaluations";
         return Html.Of(
             $"""
             <svg viewBox="0 0 420 176" role="img" aria-label="The best value against evaluations">

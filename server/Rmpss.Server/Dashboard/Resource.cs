@@ -9,6 +9,6 @@ internal static class Resource
         return reader.ReadToEnd();
     }
 
-    /// <summary>With the colours that every page shares.</summary>
-    public static string Style(string name) => Text("palette.css") + Text(name);
+    /// <summary>With the colours and the look of charts, which every page shares.</summary>
+    public static string Style(string name) => Text("shared.css") + Text(name);
 }

@@ -73,7 +73,11 @@ internal static class RunCard
             )
         );
         var caption =
-            point.Length > most ? $"Best weights, the largest {most:N0} of {point.Length:N0}" : "Best weights";
+            (
+                summary.Demands?.Frontier is null
+                    ? "Best weights"
+                    : $"Weights with the best {Printable.Of(summary.Demands.Objective)}"
+            ) + (point.Length > most ? $", the largest {most:N0} of {point.Length:N0}" : "");
         return largest.Count == 0
             ? Html.Empty
             : Html.Of($"""<table class="weights"><caption>{caption}</caption>{Html.Join(rows)}</table>""");

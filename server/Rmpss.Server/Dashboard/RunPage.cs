@@ -26,6 +26,7 @@ internal sealed class RunPage(LabelCache labels)
             </div>
             {ConvergencePlot.Of(summary)}
             </article>
+            {FrontierView.Of(summary)}
             <article>
             {RunCard.Weights(summary, labels.Of(run), WeightsShown)}
             <div>{Outputs(summary)}{Strategies(summary)}</div>
@@ -47,7 +48,7 @@ internal sealed class RunPage(LabelCache labels)
             ? Html.Empty
             : Html.Of(
                 $"""
-                <table class="outputs"><caption>Outputs at the best weights</caption>
+                <table class="outputs"><caption>Outputs at these weights</caption>
                 <thead><tr><th>Output<th>Value<th>Lower<th>Upper<th>Bounds</thead>
                 {Html.Join(rows)}
                 </table>
@@ -57,10 +58,9 @@ internal sealed class RunPage(LabelCache labels)
 
     private static Html OutputRow(string name, double value, Bounds bounds, Summary summary)
     {
-        // The solver has the last word, since an equality may miss by a little.
-        var miss = summary.Best?.IsInfeasible == true ? Math.Max(bounds.Low - value, value - bounds.High) : 0;
         var verdict =
-            miss > 0 ? Html.Of($"""<span class="missed">missed by {Text.Number(miss, 2)}</span>""")
+            summary.Best!.Missed.Contains(name)
+                ? Html.Of($"""<span class="missed">missed by {Text.Number(bounds.Miss(value), 2)}</span>""")
             : double.IsFinite(bounds.Low) || double.IsFinite(bounds.High) ? Html.Of($"met")
             : Html.Empty;
         return Html.Of(

@@ -4,9 +4,8 @@ using Rmpss.Server.Watching;
 
 namespace Rmpss.Server.Runs;
 
-/// <summary>Admits the calls that search, and turns each way in which one can fail into a status.</summary>
+/// <summary>Watches the calls that search, and turns each way in which one can fail into a status.</summary>
 internal sealed class Admission(
-    Seats seats,
     Cores cores,
     Instruments instruments,
     ILoggerFactory logs,
@@ -31,7 +30,6 @@ internal sealed class Admission(
         );
         try
         {
-            using var seat = seats.Take(caller);
             await work(watch, cores.For(watch, ending.Token), ending.Token);
         }
         catch (InvalidProblemException error)

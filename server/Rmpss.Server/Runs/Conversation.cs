@@ -28,6 +28,8 @@ internal sealed class Conversation
 
     public bool FunctionHasChanged { get; private set; }
 
+    public int OutputCount => reader.Count;
+
     /// <summary>The chunks under way. Nothing else may be written until they are out.</summary>
     public Task Sending { get; private set; } = Task.CompletedTask;
 

@@ -12,17 +12,13 @@ internal sealed class Footprint
     private const double CallBytes = 200_000,
         StepMegabytes = 20;
 
-    /// <summary>Models of a table that may grow large, and of the few evaluations that a small budget allows.</summary>
-    private const double LargeModelsMegabytes = 150,
-        SmallModelsMegabytes = 20;
-
-    /// <summary>Square matrices, with a row for each of the table's, in the model of an output.</summary>
-    private const int MatricesPerModel = 6;
+    /// <summary>Square matrices of a model's rows, while one is fitted. The model of each output keeps one more.</summary>
+    private const int MatricesToFit = 4;
 
     /// <summary>As it came, as it is stored and compared, and as rows in the user's units and in the search's.</summary>
     private const int CopiesOfEarlier = 6;
 
-    /// <summary>An entry in a dictionary. A function may return as many as are allowed, whatever its problem mentions.</summary>
+    /// <summary>An entry in a dictionary.</summary>
     private const int BytesPerOutput = 32;
 
     private const int FewestCovered = 32;
@@ -30,14 +26,23 @@ internal sealed class Footprint
     private readonly Problem problem;
     private readonly ServerSettings settings;
     private readonly MemoryBudget.Reservation memory;
-    private long covered;
+    private long covered = FewestCovered;
+    private int outputs,
+        modelled;
 
-    /// <summary>Nothing in a run grows without bound, so one that would not fit is refused before any evaluation.</summary>
     public Footprint(Problem problem, ServerSettings settings, MemoryBudget.Reservation memory)
     {
         (this.problem, this.settings, this.memory) = (problem, settings, memory);
         Outline.Check(problem);
-        var most = Math.Ceiling(StepMegabytes + BytesAfter(long.MaxValue) / Megabyte);
+        AllowFor(modelledRows: 0);
+    }
+
+    /// <summary>Nothing in a run grows without bound, so one that is too large is refused before any evaluation.</summary>
+    /// <param name="modelledRows">The most that its models can come to hold.</param>
+    public void AllowFor(int modelledRows)
+    {
+        modelled = modelledRows;
+        var most = Math.Ceiling(StepMegabytes + BytesAfter(long.MaxValue, Capacity.Outputs) / Megabyte);
         if (most > settings.MaxRunMegabytes)
         {
             throw new Refusal(
@@ -47,19 +52,25 @@ internal sealed class Footprint
             );
         }
 
-        Cover(1);
+        Reserve();
     }
 
     /// <summary>
-    /// Reserves for at least so many evaluations. Most runs end far short of their worst case, so reserving for that
-    /// from the start would leave a server idle.
+    /// Reserves for at least so many evaluations, with so many outputs each. Most runs end far short of their worst
+    /// case, so reserving for that from the start would leave a server idle.
     /// </summary>
-    public void Cover(long evaluations)
+    public void Cover(long evaluations, int outputCount)
     {
-        if (evaluations > covered)
+        if (evaluations > covered || outputCount > outputs)
         {
-            covered = Math.Max(FewestCovered, 2 * evaluations);
-            memory.GrowTo(CallBytes + BytesAfter(covered));
+            // The steps are fixed, so that a run that fitted also fits when it is resumed.
+            while (covered < evaluations)
+            {
+                covered += covered / 4;
+            }
+
+            outputs = outputCount;
+            Reserve();
         }
     }
 
@@ -75,7 +86,9 @@ internal sealed class Footprint
         }
     }
 
-    private double BytesAfter(long count)
+    private void Reserve() => memory.GrowTo(CallBytes + BytesAfter(covered, outputs));
+
+    private double BytesAfter(long count, int outputCount)
     {
         var blocks = problem.Space.Blocks.Select(entry => entry.Block).ToList();
         var size = blocks.Sum(block =>
@@ -95,22 +108,16 @@ internal sealed class Footprint
         var width = Math.Max(1, blocks.Sum(block => block.Count));
         var kept = Math.Min(evaluations, Capacity.EvaluationsKept(width));
         var table = kept * sizeof(double) * (width + 8);
-        var outputs = demands is null
+        var named = demands?.Names.Count ?? 1;
+        var readings = demands is null
             ? 0
-            : (kept * Capacity.Outputs + earlierRows * demands.Names.Count) * BytesPerOutput;
+            : (kept * Math.Max(named, outputCount) + earlierRows * named) * BytesPerOutput;
         var earlier =
             CopiesOfEarlier
             * sizeof(double)
             * (problem.Earlier?.Columns.Sum(column => (double)column.Numbers.Count) ?? 0);
-        var matrices = MatricesPerModel * (demands?.Names.Count ?? 1);
-        var mostForModels =
-            problem is not { Noise: null, BatchSize: null, Earlier: null, Objective: null } ? LargeModelsMegabytes
-            : problem.MaxEvals is not null ? SmallModelsMegabytes
-            : 0;
-        var models = Math.Min(
-            matrices * sizeof(double) * Math.Pow(evaluations + earlierRows, 2),
-            mostForModels * Megabyte
-        );
-        return models + cache + history + search + table + outputs + earlier;
+        var sites = Math.Min(evaluations + earlierRows, modelled);
+        var models = sizeof(double) * sites * ((MatricesToFit + named) * sites + 2 * named * width);
+        return models + cache + history + search + table + readings + earlier;
     }
 }

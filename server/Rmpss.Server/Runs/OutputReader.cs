@@ -12,6 +12,9 @@ internal sealed class OutputReader(Problem problem, IEnumerable<string> stored)
 
     public Demands? Demands { get; } = Demands.Of(problem);
 
+    /// <summary>How many different outputs the run has had.</summary>
+    public int Count => names.Count;
+
     /// <summary>The outputs for each value; null in a run that has none.</summary>
     /// <exception cref="Refusal">They are malformed, or lack one that the problem mentions.</exception>
     public IReadOnlyDictionary<string, double>[]? Read(V1.Values message)

@@ -119,7 +119,7 @@ internal sealed class Run(
         {
             var soFar = SoFar(solver);
             footprint.CheckStored(journal?.Saved.StoredBytes ?? 0);
-            footprint.Cover(soFar.Evaluations + batch.Missing);
+            footprint.Cover(soFar.Evaluations + batch.Missing, conversation.OutputCount);
             await conversation.Exchange(solver, new(batch), soFar, opening.Session.CompactBatches, token);
         }
     }

@@ -1,45 +1,67 @@
 namespace Rmpss.Server.Runs;
 
-/// <summary>Counts the calls under way, in all and for each person.</summary>
+/// <summary>
+/// Counts the runs under way, in all and for each person. A call whose network was cut looks alive for minutes, so the
+/// call that reconnects shares its seat and takes over its memory.
+/// </summary>
 internal sealed class Seats(ServerSettings settings)
 {
     private readonly Lock guard = new();
     private readonly Dictionary<string, int> takenBy = [];
-    private int taken;
+    private readonly Dictionary<(string Person, string Owner), (int Calls, MemoryBudget.Reservation Latest)> taken = [];
 
+    /// <param name="caller">Whose limit applies.</param>
+    /// <param name="owner">The same for all of one client's calls for one run.</param>
+    /// <param name="memory">This call's.</param>
     /// <exception cref="Refusal">None is free.</exception>
-    public Seat Take(Caller caller)
+    public Seat Take(Caller caller, string owner, MemoryBudget.Reservation memory)
     {
         lock (guard)
         {
-            var own = takenBy.GetValueOrDefault(caller.Person);
-            if (!caller.IsOperator && own >= settings.MaxRunsPerName)
+            var (key, own) = ((caller.Person, owner), takenBy.GetValueOrDefault(caller.Person));
+            if (taken.TryGetValue(key, out var former))
+            {
+                memory.Replace(former.Latest);
+            }
+            else if (!caller.IsOperator && own >= settings.MaxRunsPerName)
             {
                 throw Full($"{Text.Count(own, "run")} at once from {Text.Quote(caller.Person)} (--max-runs-per-name)");
             }
-
-            if (taken >= settings.MaxRuns)
+            else if (taken.Count >= settings.MaxRuns)
             {
-                throw Full($"{Text.Count(taken, "run")} at once (--max-runs)");
+                throw Full($"{Text.Count(taken.Count, "run")} at once (--max-runs)");
+            }
+            else
+            {
+                takenBy[caller.Person] = own + 1;
             }
 
-            (takenBy[caller.Person], taken) = (own + 1, taken + 1);
-            return new(this, caller.Person);
+            taken[key] = (former.Calls + 1, memory);
+            return new(this, key);
         }
     }
 
     private static Refusal Full(string limit) =>
         new(V1.ErrorReason.TooManyRuns, $"The server takes {limit}, and has that many. Try again later.");
 
-    public sealed class Seat(Seats seats, string person) : IDisposable
+    private void Leave((string Person, string Owner) key)
     {
-        public void Dispose()
+        lock (guard)
         {
-            lock (seats.guard)
+            taken.Remove(key, out var seat);
+            if (seat.Calls > 1)
             {
-                seats.takenBy[person]--;
-                seats.taken--;
+                taken[key] = seat with { Calls = seat.Calls - 1 };
+            }
+            else
+            {
+                takenBy[key.Person]--;
             }
         }
+    }
+
+    public sealed class Seat(Seats seats, (string Person, string Owner) key) : IDisposable
+    {
+        public void Dispose() => seats.Leave(key);
     }
 }

@@ -5,7 +5,7 @@ using Rmpss.Server.Watching;
 namespace Rmpss.Server.Runs;
 
 /// <summary>The <c>Solve</c> call: checks a problem, claims its run and completes it.</summary>
-internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores, Admission admission)
+internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores, Seats seats, Admission admission)
     : V1.SolverService.SolverServiceBase
 {
     /// <summary>Setting up a problem of more weights, or a longer message, is a heavy step.</summary>
@@ -38,6 +38,8 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         var memory = MemoryBudget.Reservation.Of(context);
         var doorway = new Doorway(context.GetHttpContext().Request.BodyReader, memory);
         var opening = await Opening.Read(stream, doorway, settings.FirstMessageTimeout, cancellationToken);
+        using var seat = seats.Take(Caller.Of(context), opening.Owner, memory);
+        memory.IsUnderWay = opening.IsReconnecting;
         var footprint = new Footprint(opening.Problem, settings, memory);
         if (opening.Session.KeepAlive && settings.KeepAlive is { } interval)
         {
@@ -50,12 +52,14 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
             () => ValueTask.FromResult(opening.NewSolver(clock)),
             isHeavy: width > MostLightWeights || opening.Message.CalculateSize() > MostLightBytes
         );
+        footprint.AllowFor(solver.MostModelled);
 
         await using var journal =
             opening.Session.RunId == "" && (stores.IsOff || settings.IsEmbedded)
                 ? null
                 : await new Claim(stores.Open(), Caller.Of(context), opening).Make(width, clock, cancellationToken);
-        footprint.Cover(journal?.Saved.Evaluations ?? 0);
+        memory.IsUnderWay = true;
+        footprint.Cover(journal?.Saved.Evaluations ?? 0, journal?.Saved.OutputNames.Count ?? 0);
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);
         return await new Run(opening, journal, clock, share, watch, footprint).Complete(
             solver,

@@ -4,7 +4,7 @@ using Rmpss.Protocol;
 namespace Rmpss.Server.Runs;
 
 /// <summary>The <c>Suggest</c> call. It stores nothing, and counts as a run while it lasts.</summary>
-internal sealed class SuggestEndpoint(ServerSettings settings, Admission admission)
+internal sealed class SuggestEndpoint(ServerSettings settings, Seats seats, Admission admission)
     : V1.SuggestService.SuggestServiceBase
 {
     public override async Task<V1.SuggestResponse> Suggest(V1.SuggestRequest request, ServerCallContext context)
@@ -15,8 +15,10 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
             context,
             async (watch, share, ending) =>
             {
+                var memory = MemoryBudget.Reservation.Of(context);
+                using var seat = seats.Take(Caller.Of(context), $"{Guid.NewGuid()}", memory);
                 var campaign = Suggestions.Decode(request);
-                Reserve(campaign, MemoryBudget.Reservation.Of(context));
+                Reserve(campaign, memory);
 
                 // Planning is one step, so it cannot wait to be found heavy.
                 var plan = await share.Run(
@@ -40,9 +42,10 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Admission admissi
             Earlier = campaign.Earlier,
             Objective = campaign.Objective,
             SubjectTo = campaign.SubjectTo,
-            Noise = Noise.Unknown,
             MaxEvals = Math.Clamp(campaign.Count, 1, Capacity.BatchSize),
         };
-        new Footprint(run, settings, memory).Cover(run.MaxEvals.Value);
+        var footprint = new Footprint(run, settings, memory);
+        footprint.AllowFor(Planner.MostSites);
+        footprint.Cover(run.MaxEvals.Value, outputCount: 0);
     }
 }

@@ -17,10 +17,7 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
 
     public static string Plain(ProblemFile file, IEnumerable<Evaluation> evaluations)
     {
-        var header = file
-            .Variables.Select(variable => variable.Name)
-            .Concat(file.Outputs)
-            .Select(Formula.Inert);
+        var header = file.Variables.Select(variable => variable.Name).Concat(file.Outputs).Select(Formula.Inert);
         var rows = evaluations.Select(row =>
             file.Variables.Zip(row.X, (variable, number) => Formula.InertValue(variable.Exact(number)))
                 .Concat(file.Outputs.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))

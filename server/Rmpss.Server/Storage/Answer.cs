@@ -14,6 +14,7 @@ internal sealed partial class Answer
             ValueError = result.ValueError,
             Outputs = OutputRows.Encode(result.Outputs),
             IsInfeasible = !result.IsFeasible,
+            Missed = { result.Missed },
         };
 
     public Result Into(Result result) =>
@@ -24,5 +25,6 @@ internal sealed partial class Answer
             ValueError = ValueError,
             Outputs = OutputRows.Decode(Outputs),
             IsFeasible = !IsInfeasible,
+            Missed = [.. Missed],
         };
 }

@@ -19,7 +19,7 @@ internal sealed class Advisor
         CautiousSteps = 15;
 
     /// <summary>A run updates its model for every round, at a cost that is cubic in this.</summary>
-    private const int MostSitesInRun = 700;
+    public const int MostSitesInRun = 700;
 
     private readonly Surrogate surrogate;
     private Failures failures;

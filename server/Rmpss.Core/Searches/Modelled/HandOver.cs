@@ -36,9 +36,17 @@ internal sealed class HandOver(SearchContext context)
         batch = context.Problem.BatchSize ?? 1;
 
     /// <param name="grain">The share of the variance that the model cannot follow, once there is one.</param>
-    public bool IsModelsTurn(double? grain = null)
+    public bool IsModelsTurn(double? grain = null) => IsModelsTurn(context.Oracle.Spent, grain);
+
+    /// <summary>The most rows, up to a limit, that the table can have while a model follows it.</summary>
+    public int MostRows(int limit) =>
+        Enumerable.Range(0, limit).TakeWhile(spent => IsModelsTurn(spent, grain: 1)).Count() is > 0 and var turns
+            ? Math.Min(limit, context.Table.Earlier.Count + turns + batch)
+            : 0;
+
+    private bool IsModelsTurn(long spent, double? grain)
     {
-        var (total, spent) = (context.Budget.Total ?? long.MaxValue, context.Oracle.Spent);
+        var total = context.Budget.Total ?? long.MaxValue;
         if (context.Domain.Width > MostWeights)
         {
             return false;

@@ -1,6 +1,4 @@
-using Rmpss.Server.Dashboard;
-
-namespace Rmpss.Server.Reports;
+namespace Rmpss.Server.Dashboard;
 
 /// <summary>Marks between two axes, as SVG. Each kind of mark is styled by its class.</summary>
 internal sealed class Chart(Axis across, Axis up, int width, int height)

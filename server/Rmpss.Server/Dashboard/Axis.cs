@@ -1,4 +1,4 @@
-namespace Rmpss.Server.Reports;
+namespace Rmpss.Server.Dashboard;
 
 /// <summary>The range that one side of a chart shows, and its marks.</summary>
 internal sealed record Axis(string Title, double Low, double High, List<(double Value, string Label)> Ticks)
