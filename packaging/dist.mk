@@ -7,7 +7,7 @@ NATIVE := artifacts/rmpss-server
 PUBLISH_NATIVE := dotnet publish server/Rmpss.Server $(DOTNET_FLAGS) --use-current-runtime -p:PublishAot=true
 OTHER_RUNTIMES ?= linux-arm64 osx-arm64 osx-x64 win-x64
 
-.PHONY: dist dist-native dist-nuget dist-here dist-python dist-others dist-tools check-dist lint-packaging bench-platforms
+.PHONY: dist dist-native dist-nuget dist-here dist-python dist-others dist-tools check-dist check-emulated lint-packaging bench-platforms
 
 dist: dist-here dist-others
 
@@ -40,6 +40,12 @@ check-dist: dist-here
 	@scripts/install-tools $(CLIENT_TOOLS) git python3-cloudpickle python3-tqdm python3-venv
 	PYTHON=$(PYTHON) packaging/check-installs
 	scripts/check-r-install
+
+# On x86-64: a processor from 2008 and Arm under QEMU, and Windows under Wine.
+check-emulated: OTHER_RUNTIMES := linux-arm64 win-x64
+check-emulated: dist-native dist-others
+	@scripts/install-tools $(CLIENT_TOOLS) python3-cloudpickle python3-venv qemu-user libstdc++6-arm64-cross wine wine64
+	PYTHON=$(PYTHON) packaging/check-installs old arm windows
 
 bench: bench-platforms
 

@@ -26,7 +26,7 @@ internal static class ServerHost
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder
             .WebHost.UseKestrelCore()
-            .UseSockets(sockets => sockets.CreateBoundListenSocket = ListenSocket)
+            .UseSockets(sockets => sockets.CreateBoundListenSocket = endPoint => ListenSocket(endPoint, settings))
             .ConfigureKestrel(kestrel => Listen(kestrel, settings));
         AddLogging(builder.Logging, settings.IsEmbedded ? LogLevel.Critical : LogLevel.Information);
         AddServices(builder.Services.AddSingleton(settings).AddSingleton(stores));
@@ -148,10 +148,10 @@ internal static class ServerHost
     /// TCP keepalives find a client whose machine went away. HTTP/2 pings would also cut off one that is
     /// merely busy evaluating. Accepted sockets inherit these options.
     /// </summary>
-    private static Socket ListenSocket(EndPoint endPoint)
+    private static Socket ListenSocket(EndPoint endPoint, ServerSettings settings)
     {
         var socket = SocketTransportOptions.CreateDefaultBoundListenSocket(endPoint);
-        if (endPoint is IPEndPoint)
+        if (endPoint is IPEndPoint && !settings.IsEmbedded)
         {
             socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, 60);

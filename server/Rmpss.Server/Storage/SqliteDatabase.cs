@@ -108,18 +108,20 @@ internal sealed class SqliteDatabase : Database
     private static void CreatePrivately(FileInfo file)
     {
         file.Directory?.Create();
-        if (!file.Exists && !OperatingSystem.IsWindows())
+        var options = new FileStreamOptions
         {
-            using var created = File.Open(
-                file.FullName,
-                new FileStreamOptions
-                {
-                    Mode = FileMode.OpenOrCreate,
-                    Access = FileAccess.ReadWrite,
-                    Share = FileShare.ReadWrite,
-                    UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite,
-                }
-            );
+            Mode = FileMode.OpenOrCreate,
+            Access = FileAccess.ReadWrite,
+            Share = FileShare.ReadWrite,
+        };
+        if (!OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        if (!file.Exists)
+        {
+            File.Open(file.FullName, options).Dispose();
         }
     }
 
