@@ -3,7 +3,6 @@
 import os
 import sys
 import tempfile
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -20,7 +19,7 @@ def fun(w):
 
 with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:  # Windows keeps an open file.
     os.environ["RMPSS_STORE"] = os.path.join(folder, "runs.db")
-    parallel = rmpss.minimize(fun, 4, workers=2 if hasattr(os, "fork") else ThreadPoolExecutor(2))
+    parallel = rmpss.minimize(fun, 4, workers=2)
     serial = rmpss.minimize(fun, 4, run_id="main job")
     calls.clear()
     resumed = rmpss.minimize(fun, 4, run_id="main job")

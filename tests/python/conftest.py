@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import tempfile
+import types
 import uuid
 from concurrent import futures
 
@@ -89,7 +90,15 @@ def thread_executor():
         yield executor
 
 
-@pytest.fixture(params=[2, "thread_executor", "process_executor", "dask_client"])
+@pytest.fixture
+def unforked():
+    """A number of workers, as on Windows."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("rmpss._workers.processes.os", types.SimpleNamespace())
+        yield 2
+
+
+@pytest.fixture(params=[2, "unforked", "thread_executor", "process_executor", "dask_client"])
 def workers(request):
     """Two of each kind."""
     return request.getfixturevalue(request.param) if isinstance(request.param, str) else request.param

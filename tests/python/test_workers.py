@@ -167,7 +167,8 @@ def test_an_exception_keeps_its_type_its_traceback_and_every_value(workers, diar
     assert "breaks_down" in str(caught.value.__cause__ or caught.traceback[-1].name)
 
 
-def test_a_crashed_process_is_an_error_that_keeps_the_other_values(diary):
+@pytest.mark.parametrize("workers", [2, "unforked"], indirect=True)
+def test_a_crashed_process_is_an_error_that_keeps_the_other_values(diary, workers):
     def crashes(w):
         if w[5] > 0.5:
             os._exit(1)
@@ -175,8 +176,21 @@ def test_a_crashed_process_is_an_error_that_keeps_the_other_values(diary):
         return w[0]
 
     with pytest.raises(futures.BrokenExecutor, match="worker process died") as caught:
-        rmpss.minimize(crashes, 12, method="rmpss", target=-1, max_evals=200, workers=2)
+        rmpss.minimize(crashes, 12, method="rmpss", target=-1, max_evals=200, workers=workers)
     assert caught.value.rmpss_result.nfev == len(diary.read()) > 0
+
+
+def test_unforked_workers_may_print_and_read_and_are_gone_afterwards(unforked, diary, capfd):
+    def chatty(w):
+        diary.write(os.getpid())
+        print("said", sys.stdin.read())
+        os.write(1, b"wrote")
+        return bowl(w)
+
+    assert rmpss.minimize(chatty, 4, method="rmpss", max_evals=12, workers=unforked).nfev == 12
+    errors = capfd.readouterr().err
+    assert (errors.count("said"), errors.count("wrote")) == (12, 12)
+    assert not any(is_running(int(pid)) for pid in diary.read())
 
 
 def test_a_killed_dask_worker_changes_nothing(dask_client, diary):

@@ -1,16 +1,14 @@
-"""The far side of a ProcessPool."""
+"""The interpreter that workers are forked from."""
 
-import contextlib
 import os
 import signal
-import sys
 import traceback
 from multiprocessing.connection import Connection
 
 import cloudpickle  # noqa: F401  Every job needs it, and here it is imported once for all workers.
 import numpy as np
 
-from rmpss._workers.task import perform
+from rmpss._workers.worker import serve
 
 
 def launch(descriptors: list[int]) -> None:
@@ -21,7 +19,8 @@ def launch(descriptors: list[int]) -> None:
         if (pid := os.fork()) == 0:
             try:
                 _leave_the_launcher(descriptors)
-                _serve(Connection(descriptor))
+                os.set_inheritable(descriptor, False)
+                serve(Connection(descriptor))
             except Exception:
                 traceback.print_exc()
             finally:
@@ -41,15 +40,3 @@ def _leave_the_launcher(others: list[int]) -> None:
         os.close(descriptor)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     np.random.seed()  # Or a noisy function would draw the same noise on every worker.
-
-
-def _serve(connection: Connection) -> None:
-    os.set_inheritable(connection.fileno(), False)
-    with contextlib.suppress(EOFError, ConnectionError):
-        while True:
-            task = connection.recv()
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            outcome = perform(task)
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-            sys.stdout.flush()  # A worker ends by being killed.
-            connection.send(outcome)
