@@ -50,6 +50,16 @@ def test_units_and_offsets_do_not_matter(gain, unit, shift):
     assert GAINS @ result.x == pytest.approx(best_gain(CAP), abs=1e-6)
 
 
+@pytest.mark.parametrize("total", [1, 1e6])
+@pytest.mark.parametrize("shares", [(1, 1), (0.9, 1.1)])
+def test_an_output_that_restates_the_total_does_no_harm(total, shares):
+    call = dict(space=rmpss.Simplex(M, total=total), objective="gain")
+    bounds = CAPPED["subject_to"] | {"spent": (shares[0] * total, shares[1] * total)}
+    plain = rmpss.maximize(lambda w: portfolio(w / total), **call, subject_to=CAPPED["subject_to"])
+    result = rmpss.maximize(lambda w: portfolio(w / total) | {"spent": w.sum()}, **call, subject_to=bounds)
+    assert result.success and result.fun == pytest.approx(best_gain(CAP), abs=1e-8) and result.nfev < 1.5 * plain.nfev
+
+
 def test_a_kinked_objective_and_a_kinked_floor():
     def outputs(w):
         return {"worst": np.max(LOSSES[:20] @ w), "least": np.min(LOSSES[20:] @ w)}

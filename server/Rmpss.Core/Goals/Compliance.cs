@@ -7,6 +7,9 @@ namespace Rmpss.Goals;
 /// <param name="hasWalls">Whether the space is a window, whose ranges are wider than a user would have made them.</param>
 internal sealed class Compliance(Demands demands, bool hasWalls = false)
 {
+    /// <summary>The rounding of a sum, in last digits of its size.</summary>
+    private const double LastDigits = 16;
+
     /// <summary>An equality may be missed by this share, since rounding seldom lets one hold exactly.</summary>
     private readonly double equality = hasWalls ? 1e-10 : 1e-8;
 
@@ -38,6 +41,9 @@ internal sealed class Compliance(Demands demands, bool hasWalls = false)
         : Math.Abs(most[output]) is > 0 and < double.PositiveInfinity and var size ? size * Vec.Epsilon
         : 1;
 
+    /// <summary>Whether an output has varied by rounding at most, as one does that restates the total.</summary>
+    public bool IsConstant(int output) => most[output] - least[output] <= RoundingOf(output);
+
     /// <summary>The most that a weighted sum of the outputs can have varied.</summary>
     public double RangeOf(double[] weights) => weights.Select((weight, k) => Math.Abs(weight) * RangeOf(k)).Sum();
 
@@ -66,6 +72,10 @@ internal sealed class Compliance(Demands demands, bool hasWalls = false)
                 && bounds.Miss(readings[k]) > (bounds.Low == bounds.High && most[k] > least[k] ? Leeway(k) : 0)
             );
 
+    private double RoundingOf(int output) => LastDigits * Vec.Epsilon * Math.Abs(most[output]);
+
     private double Leeway(int output) =>
-        equality * (sizes[output] is > 0 and var size ? Math.Min(size, RangeOf(output)) : RangeOf(output));
+        IsConstant(output)
+            ? RoundingOf(output)
+            : equality * (sizes[output] is > 0 and var size ? Math.Min(size, RangeOf(output)) : RangeOf(output));
 }

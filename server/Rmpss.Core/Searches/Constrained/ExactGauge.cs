@@ -47,7 +47,10 @@ internal sealed class ExactGauge(SearchContext context) : IGauge
             context.Compliance!.NoteSlope(output, at.Values[output], Vec.Norm(found[output].Gradient));
         }
 
-        return new(at, [.. found.Select(slopes => slopes.Gradient)]);
+        return new(
+            at,
+            [.. Outputs.Select(output => IsConstant(output) ? new double[point.Length] : found[output].Gradient)]
+        );
     }
 
     public bool Admits(Reading reading) => context.Compliance!.Excess(reading.Values) == 0;
@@ -65,9 +68,12 @@ internal sealed class ExactGauge(SearchContext context) : IGauge
             var range = context.Compliance!.RangeOf(output);
             terrain.Traits.NoteRelief(range);
             var noise = await NoiseEstimate.At(new(at.Point, at.Values[output]), terrain);
-            spacing = double.MaxNumber(spacing, Math.Min(WidestSpacing, Math.Sqrt(noise / range)));
+            var wanted = IsConstant(output) ? 0 : Math.Min(WidestSpacing, Math.Sqrt(noise / range));
+            spacing = double.MaxNumber(spacing, wanted);
         }
 
         return spacing > Leeway * before;
     }
+
+    private bool IsConstant(int output) => context.Compliance!.IsConstant(output);
 }

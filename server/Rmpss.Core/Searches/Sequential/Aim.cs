@@ -47,7 +47,7 @@ internal sealed record Aim(Term[] Goals, Term[] Sides)
         var shared = Goals.Max(sizeOf);
         return new(
             [.. Goals.Select(goal => goal.Over(Usable(shared)))],
-            [.. Sides.Select(side => side.Over(Usable(sizeOf(side))))]
+            [.. Sides.Select(side => side.Over(Usable(sizeOf(side) is > 0 and var size ? size : Math.Abs(side.Level))))]
         );
 
         static double Usable(double size) => double.IsNormal(size) ? size : 1;
