@@ -12,9 +12,10 @@ import problems
 import rmpss
 from compare import SUITES
 from convex.families import suite as convex_suite
-from convex.outcome import SOLVED, solve
+from convex.outcome import SOLVED, WRONG, solve
 from meter import TARGETS, measure
 from solvers import SOLVERS
+from valleys import VALLEYS
 
 SEEDS = (1, 2)
 BUDGETS = (50, 200, 500)  # evaluations per weight; the usual 2000 would triple the time
@@ -57,6 +58,13 @@ def convex() -> Finding:
     return means(runs, "Solved with `success`, %", "Evaluations per weight")
 
 
+def valleys() -> Finding:
+    ends = {f"{name} {seed}": valley.solve(seed) for name, valley in VALLEYS.items() for seed in range(101, 111)}
+    runs = {name: [100.0 * (left <= SOLVED), 100.0 * (left > WRONG and result.success), result.nfev / len(result.x)]
+            for name, (left, result) in ends.items()}
+    return means(runs, "Solved, %", "Wrong, with `success`, %", "Evaluations per weight")
+
+
 def enumerable() -> Finding:
     results = {str(seed): discrete.problem(seed).solve() for seed in range(64)}
     runs = {seed: [100 * (result.status == "target"), result.nfev / len(result.x)] for seed, result in results.items()}
@@ -80,7 +88,7 @@ def means(runs: dict[str, list[float]], *names: str) -> Finding:
 
 
 MEASURES: dict[str, Callable[[], Finding]] = {
-    "suites": suites, "stopping": stopping, "convex": convex, "discrete": enumerable,
+    "suites": suites, "stopping": stopping, "convex": convex, "valleys": valleys, "discrete": enumerable,
 }
 if "RMPSS_TEST_DATA" in os.environ:
     MEASURES["hurricanes"] = hurricanes

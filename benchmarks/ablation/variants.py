@@ -43,7 +43,8 @@ def reseeded(name: str, draws: int, measures: tuple[str, ...]) -> Variant:
 
 
 STOPPING, CONVEX, DISCRETE, HURRICANES = ("stopping",), ("convex",), ("discrete",), ("hurricanes",)
-EVERY = ("suites", *STOPPING, *CONVEX, *DISCRETE, *HURRICANES)
+VALLEYS = ("valleys",)
+EVERY = ("suites", *STOPPING, *CONVEX, *VALLEYS, *DISCRETE, *HURRICANES)
 
 VARIANTS = [
     reseeded("chance-1", 1, EVERY),
@@ -80,9 +81,14 @@ VARIANTS = [
     rule("known-minima", "EarlyStop", "here.Value >= Math.Max(value, minimum.Value)"),
     rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),
 
+    Variant("late-sharpening", "QuasiNewton", "&& terrain.Oracle.Spent < HastePerCoordinate * region.Size", "", VALLEYS),
+    rule("stiffening", "QuasiNewton", "turn == 0 && length", VALLEYS),
+    Variant("deep-cuts", "LineSearch", "Shortest = 1e-13", "Shortest = 1e-7", VALLEYS),
+    Variant("local-proofs", "Traits", "LeastProgress * SizeNear(value)", "LeastProgress * Relief", VALLEYS),
+
     Variant("patience-doubtful", "Patience", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),
     Variant("patience-basins", "Patience", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),
-    Variant("patience-as-long-again", "Patience", ", spentAtRecord);", ", 0);", STOPPING + HURRICANES),
+    Variant("patience-as-long-again", "Patience", ", spentAtRecord - spentByOthers);", ", 0);", STOPPING + HURRICANES),
     rule("patience-near-equals", "Patience", "traits is { HasBasins: true, HasNearEquals: true }",
          STOPPING + HURRICANES),
 

@@ -8,6 +8,7 @@ import pytest
 import rmpss
 from rmpss import Box, Limit, Simplex
 from support import Watched, flat, summary
+from valleys import VALLEYS
 
 INF = np.inf
 PLANE = Box([-INF, -INF], INF)
@@ -87,6 +88,11 @@ def test_a_well_that_is_out_of_sight_within_finite_bounds(well, width, x0, budge
 def test_an_unbounded_function_is_no_success(fun, space, budget):
     result = rmpss.minimize(fun, space, [0.5, 0.5], max_evals=budget)
     assert not result.success and (result.nfev == budget or "without end" in result.message)
+
+
+@pytest.mark.parametrize("name", ["parabola to 300", "chain"])
+def test_a_narrow_valley_is_followed_to_its_end(name):
+    assert np.median([VALLEYS[name].solve(seed)[0] for seed in range(3)]) < 1e-6
 
 
 def test_a_ray_of_equally_good_points_is_not_taken_for_one():

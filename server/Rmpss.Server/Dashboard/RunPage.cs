@@ -48,7 +48,7 @@ internal sealed class RunPage(LabelCache labels)
             ? Html.Empty
             : Html.Of(
                 $"""
-                <table class="outputs"><caption>Outputs at these weights</caption>
+                <table class="outputs"><caption>Outputs at the best weights</caption>
                 <thead><tr><th>Output<th>Value<th>Lower<th>Upper<th>Bounds</thead>
                 {Html.Join(rows)}
                 </table>

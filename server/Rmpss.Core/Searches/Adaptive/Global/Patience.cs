@@ -36,6 +36,9 @@ internal sealed class Patience(Terrain terrain, Budget budget)
 
     private readonly Oracle oracle = terrain.Oracle;
     private readonly Traits traits = terrain.Traits;
+
+    /// <summary>Other searches of the run may have gone before, as in other windows.</summary>
+    private readonly long spentByOthers = terrain.Oracle.Spent;
     private double record = double.PositiveInfinity;
     private long spentAtRecord,
         spentBefore;
@@ -118,7 +121,7 @@ internal sealed class Patience(Terrain terrain, Budget budget)
             traits is { HasBasins: true, HasNearEquals: true } && !IsDiscrete
                 ? Math.Min(NearEqualsPerWeight * size, NearEqualsMost)
                 : 0;
-        return Math.Max(Math.Max(usual, more), spentAtRecord);
+        return Math.Max(Math.Max(usual, more), spentAtRecord - spentByOthers);
     }
 
     private bool IsBarren()

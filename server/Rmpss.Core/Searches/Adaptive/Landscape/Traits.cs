@@ -53,7 +53,7 @@ internal sealed class Traits
     private const double SameDepth = 1e-6,
         NearDepth = 0.02;
 
-    /// <summary>From a start that is all but the best, progress counts as this share of the relief.</summary>
+    /// <summary>From a start that is all but the best, progress counts as this share of the size.</summary>
     private const double LeastProgress = 1e-4;
 
     /// <summary>Minima whose values differ by less than this share of the progress are one, and share a proof.</summary>
@@ -100,7 +100,7 @@ internal sealed class Traits
     public bool IsBlurred => Noise > BlurredShare * Relief;
 
     /// <summary>What reaching a value has gained. A penalty can make the relief far larger than any gain.</summary>
-    public double Progress(double value) => Math.Clamp(first - value, LeastProgress * Relief, Relief);
+    public double Progress(double value) => Math.Clamp(first - value, LeastProgress * SizeNear(value), Relief);
 
     /// <summary>What polishing a minimum may still gain.</summary>
     public double Polish(double value) => PolishShare * Progress(value) + Tolerance(value);

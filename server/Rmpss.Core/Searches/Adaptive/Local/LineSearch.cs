@@ -37,7 +37,7 @@ internal sealed class LineSearch(Terrain terrain, Trial origin, double[] directi
         SoftestCut = 0.5;
 
     /// <summary>A direction that fails at this share of its length does not lead downhill.</summary>
-    private const double Shortest = 1e-7;
+    private const double Shortest = 1e-13;
 
     /// <summary>The factor between tries beyond the reach of a parabola. Tuned.</summary>
     private const double Stretch = 4;

@@ -25,6 +25,12 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     /// <summary>With 1, the first step would be as long as the centre of a simplex is from zero. Tuned.</summary>
     private const double FirstStiffness = 0.7;
 
+    /// <summary>
+    /// On the floor of a narrow valley the slope says nothing of the curvature, and the first step is cut to under this
+    /// share. The next probes would then be far too wide.
+    /// </summary>
+    private const double Overshot = 1e-3;
+
     /// <summary>A backstop: BFGS needs a few steps for each direction, and a curved valley some more.</summary>
     private const int BaseTurns = 100,
         TurnsPerDirection = 60;
@@ -51,6 +57,9 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
 
     /// <summary>Only a descent within this many tolerances of the value to beat is worth sharpening. Tuned.</summary>
     private const double Contending = 1e4;
+
+    /// <summary>Among basins, none is until the run has spent this much per coordinate: most are soon beaten. Tuned.</summary>
+    private const int HastePerCoordinate = 200;
 
     /// <summary>Estimates of one noise scatter, so only a fall by this factor is real.</summary>
     private const double Sharper = 10;
@@ -92,12 +101,18 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     {
         await Measure(guess: null);
 
-        curvature.Rescale(FirstStiffness * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size));
+        var stiffness = FirstStiffness * Vec.Norm(Slopes.Gradient) * Math.Sqrt(region.Size);
+        curvature.Rescale(stiffness);
         for (var shortSteps = 0.0; turn < MostTurns; turn++)
         {
             var (before, step) = (here, NewtonStep.Find(region, here.Point, Slopes.Gradient, curvature, active.Others));
             var promise = -Vec.Dot(Slopes.Gradient, step);
             var length = await Advance(step, promise);
+            if (turn == 0 && length is > 0 and < Overshot)
+            {
+                curvature.Rescale(stiffness / length);
+            }
+
             var gain = before.Value - here.Value;
             var isShort = length < Short && promise > traits.Tolerance(here.Value) && !traits.IsCoarse;
             shortSteps = isShort ? shortSteps + 1 : Math.Max(0, shortSteps - Forgiven);
@@ -189,7 +204,7 @@ internal sealed class QuasiNewton(Terrain terrain, Trial start, EarlyStop stop)
     {
         if (
             here.Value > stop.ToBeat + Contending * traits.Tolerance(here.Value)
-            || traits.HasBasins && !traits.IsCoarse
+            || traits.HasBasins && !traits.IsCoarse && terrain.Oracle.Spent < HastePerCoordinate * region.Size
         )
         {
             return false;
