@@ -35,6 +35,10 @@ def decays(x: Array) -> Array:
     return np.asarray(x[0] * np.exp(-x[1] * TIMES) + x[2] * np.exp(-x[3] * TIMES))
 
 
+def saturation(top: float, half_time: float) -> Array:
+    return top * TIMES / (half_time + TIMES)
+
+
 VALLEYS = {
     **{f"parabola to {end}": Valley(curved(end), (1, 1)) for end in (30, 100, 300, 1000)},
     **{f"steepness {steepness:g}": Valley(curved(1, steepness), (-1.2, 1)) for steepness in (1e3, 1e4)},
@@ -43,6 +47,6 @@ VALLEYS = {
     "hyperbola": Valley(lambda x: np.array([1e3 * (x[0] * x[1] - 1), (x[0] - 200) / 10]), (1, 1)),
     "circle": Valley(lambda x: np.array([1e3 * (x @ x - 100), x[0] + 10, x[1] / 10]), (10, 1)),
     "two decays": Valley(lambda x: decays(x) - decays(np.array([500, 0.3, 200, 0.5])), (100, 0.1, 100, 1)),
-    "saturation": Valley(lambda x: x[0] * TIMES / (x[1] + TIMES) - 3000 * TIMES / (400 + TIMES), (10, 10)),
+    "saturation": Valley(lambda x: saturation(*x) - saturation(3000, 400), (10, 10)),
     "polynomial": Valley(lambda x: np.asarray(np.polyval(x - [0.1, -3, 5, 40], TIMES + 20)), (0, 0, 0, 1)),
 }

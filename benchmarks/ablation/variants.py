@@ -81,7 +81,8 @@ VARIANTS = [
     rule("known-minima", "EarlyStop", "here.Value >= Math.Max(value, minimum.Value)"),
     rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),
 
-    Variant("late-sharpening", "QuasiNewton", "&& terrain.Oracle.Spent < HastePerCoordinate * region.Size", "", VALLEYS),
+    Variant("late-sharpening", "QuasiNewton", "&& terrain.Oracle.Spent < HastePerCoordinate * region.Size", "",
+            VALLEYS),
     rule("stiffening", "QuasiNewton", "turn == 0 && length", VALLEYS),
     Variant("deep-cuts", "LineSearch", "Shortest = 1e-13", "Shortest = 1e-7", VALLEYS),
     Variant("local-proofs", "Traits", "LeastProgress * SizeNear(value)", "LeastProgress * Relief", VALLEYS),
