@@ -157,8 +157,9 @@ def test_a_client_that_reconnects_needs_no_room_beside_its_lost_call(tmp_path):
             assert started(held := call(run_id="cut", reconnect_token=first.reconnect_token)).run_id == "cut"
             with pytest.raises(grpc.RpcError, match="Another client has run"):
                 list(lost)
-            with pytest.raises(grpc.RpcError, match="1 run at once"):
-                started(call(run_id="cut", reconnect_token="0" * 32))
+            for run_id, token in [("cut", "0" * 32), ("another", first.reconnect_token)]:
+                with pytest.raises(grpc.RpcError, match="1 run at once"):
+                    started(call(run_id=run_id, reconnect_token=token))
             held.cancel()
         assert rmpss.minimize(sum, 1000, max_evals=1, server=full.address).nfev == 1
 

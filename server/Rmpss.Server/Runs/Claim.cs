@@ -9,6 +9,8 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
 {
     private static readonly TimeSpan Polling = TimeSpan.FromMilliseconds(100);
 
+    private readonly string owner = opening.IsReconnecting ? opening.Session.ReconnectToken : $"{Guid.NewGuid():N}";
+
     /// <summary>With the method's name and every option written out, as the journal should have them.</summary>
     private readonly V1.Problem problem = ProblemEncoder.Encode(opening.Problem, opening.Goal);
 
@@ -55,12 +57,9 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
                 matched = run.Id;
             }
 
-            if (!run.IsInUse || run.Owner == opening.Owner)
+            if (!run.IsInUse || run.Owner == owner)
             {
-                if (
-                    await store.Take(run, opening.Owner, StaysEnded(run) ? run.Status : V1.Status.Unspecified) is
-                    { } taken
-                )
+                if (await store.Take(run, owner, StaysEnded(run) ? run.Status : V1.Status.Unspecified) is { } taken)
                 {
                     return taken;
                 }
@@ -85,7 +84,7 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
                     }
                     : name,
                 isNamed: name.RunId != "",
-                opening.Owner,
+                owner,
                 problem,
                 new()
                 {

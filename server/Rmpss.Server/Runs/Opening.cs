@@ -15,9 +15,6 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
 
     public bool IsReconnecting => Session.ReconnectToken != "";
 
-    /// <summary>The reconnect token that the client has, or will get.</summary>
-    public string Owner { get; } = Session.ReconnectToken is [_, ..] token ? token : $"{Guid.NewGuid():N}";
-
     /// <summary>Under noise one more value would show nothing, and a batch of one would break a set size.</summary>
     public bool AllowsCheck => !IsReconnecting && Problem is { Noise: null, BatchSize: null };
 

@@ -1,3 +1,5 @@
+using Rmpss.Server.Storage;
+
 namespace Rmpss.Server.Runs;
 
 /// <summary>
@@ -8,60 +10,81 @@ internal sealed class Seats(ServerSettings settings)
 {
     private readonly Lock guard = new();
     private readonly Dictionary<string, int> takenBy = [];
-    private readonly Dictionary<(string Person, string Owner), (int Calls, MemoryBudget.Reservation Latest)> taken = [];
+    private readonly Dictionary<(RunName Run, string Owner), Seat> byRun = [];
+    private int taken;
 
     /// <param name="caller">Whose limit applies.</param>
-    /// <param name="owner">The same for all of one client's calls for one run.</param>
     /// <param name="memory">This call's.</param>
+    /// <param name="session">What the call says of its run, if it has one.</param>
     /// <exception cref="Refusal">None is free.</exception>
-    public Seat Take(Caller caller, string owner, MemoryBudget.Reservation memory)
+    public Seat Take(Caller caller, MemoryBudget.Reservation memory, V1.Session? session = null)
     {
         lock (guard)
         {
-            var (key, own) = ((caller.Person, owner), takenBy.GetValueOrDefault(caller.Person));
-            if (taken.TryGetValue(key, out var former))
+            if (
+                session is not null
+                && byRun.TryGetValue((new(caller.Person, session.RunId), session.ReconnectToken), out var former)
+            )
             {
-                memory.Replace(former.Latest);
+                return former.SharedWith(memory);
             }
-            else if (!caller.IsOperator && own >= settings.MaxRunsPerName)
+
+            var own = takenBy.GetValueOrDefault(caller.Person);
+            if (!caller.IsOperator && own >= settings.MaxRunsPerName)
             {
                 throw Full($"{Text.Count(own, "run")} at once from {Text.Quote(caller.Person)} (--max-runs-per-name)");
             }
-            else if (taken.Count >= settings.MaxRuns)
+
+            if (taken >= settings.MaxRuns)
             {
-                throw Full($"{Text.Count(taken.Count, "run")} at once (--max-runs)");
-            }
-            else
-            {
-                takenBy[caller.Person] = own + 1;
+                throw Full($"{Text.Count(taken, "run")} at once (--max-runs)");
             }
 
-            taken[key] = (former.Calls + 1, memory);
-            return new(this, key);
+            (takenBy[caller.Person], taken) = (own + 1, taken + 1);
+            return new(this, caller.Person, memory);
         }
     }
 
     private static Refusal Full(string limit) =>
         new(V1.ErrorReason.TooManyRuns, $"The server takes {limit}, and has that many. Try again later.");
 
-    private void Leave((string Person, string Owner) key)
+    /// <summary>Each call that was given it disposes of it once.</summary>
+    public sealed class Seat(Seats seats, string person, MemoryBudget.Reservation memory) : IDisposable
     {
-        lock (guard)
+        private MemoryBudget.Reservation latest = memory;
+        private (RunName, string)? key;
+        private int calls = 1;
+
+        /// <summary>Lets a call that reconnects to this run find the seat.</summary>
+        public void KeepFor(StoredRun run)
         {
-            taken.Remove(key, out var seat);
-            if (seat.Calls > 1)
+            lock (seats.guard)
             {
-                taken[key] = seat with { Calls = seat.Calls - 1 };
-            }
-            else
-            {
-                takenBy[key.Person]--;
+                key ??= seats.byRun.TryAdd((run.Name, run.Owner), this) ? (run.Name, run.Owner) : null;
             }
         }
-    }
 
-    public sealed class Seat(Seats seats, (string Person, string Owner) key) : IDisposable
-    {
-        public void Dispose() => seats.Leave(key);
+        public void Dispose()
+        {
+            lock (seats.guard)
+            {
+                if (--calls == 0)
+                {
+                    seats.takenBy[person]--;
+                    seats.taken--;
+                    if (key is { } own)
+                    {
+                        seats.byRun.Remove(own);
+                    }
+                }
+            }
+        }
+
+        internal Seat SharedWith(MemoryBudget.Reservation next)
+        {
+            next.Replace(latest);
+            (latest, calls) = (next, calls + 1);
+            return this;
+        }
     }
 }

@@ -38,7 +38,7 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         var memory = MemoryBudget.Reservation.Of(context);
         var doorway = new Doorway(context.GetHttpContext().Request.BodyReader, memory);
         var opening = await Opening.Read(stream, doorway, settings.FirstMessageTimeout, cancellationToken);
-        using var seat = seats.Take(Caller.Of(context), opening.Owner, memory);
+        using var seat = seats.Take(Caller.Of(context), memory, opening.Session);
         memory.IsUnderWay = opening.IsReconnecting;
         var footprint = new Footprint(opening.Problem, settings, memory);
         if (opening.Session.KeepAlive && settings.KeepAlive is { } interval)
@@ -58,6 +58,11 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
             opening.Session.RunId == "" && (stores.IsOff || settings.IsEmbedded)
                 ? null
                 : await new Claim(stores.Open(), Caller.Of(context), opening).Make(width, clock, cancellationToken);
+        if (journal is not null)
+        {
+            seat.KeepFor(journal.Run);
+        }
+
         memory.IsUnderWay = true;
         footprint.Cover(journal?.Saved.Evaluations ?? 0, journal?.Saved.OutputNames.Count ?? 0);
         watch.Started(opening.Problem.Method, width, journal?.Run.Name, journal?.Saved.Evaluations ?? 0);

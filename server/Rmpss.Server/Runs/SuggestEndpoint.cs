@@ -16,7 +16,7 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Seats seats, Admi
             async (watch, share, ending) =>
             {
                 var memory = MemoryBudget.Reservation.Of(context);
-                using var seat = seats.Take(Caller.Of(context), $"{Guid.NewGuid()}", memory);
+                using var seat = seats.Take(Caller.Of(context), memory);
                 var campaign = Suggestions.Decode(request);
                 Reserve(campaign, memory);
 
