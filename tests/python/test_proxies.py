@@ -70,6 +70,7 @@ def test_each_language_outlives_its_replica(proxy, replicas, undisturbed):
 
     with sleepers(proxy, SECONDS, COUNT) as answers:
         eventually(lambda: calls_to(*replicas) == 3)
+        eventually(lambda: min(stored()) > 0)  # A call is logged before its client hears that the run has begun.
         calls = calls_to(replicas[0])
         replicas[0].kill()
         eventually(lambda: calls_to(replicas[1]) == 3)
