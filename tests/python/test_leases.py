@@ -28,12 +28,9 @@ CREATE TRIGGER collide BEFORE INSERT ON rmpss_pages FOR EACH ROW WHEN (NEW.numbe
 @contextlib.contextmanager
 def waiting_runs(address):
     """Calls that have had their first batch, and never answer it."""
-    with contextlib.ExitStack() as stack:
-        calls = []
+    with grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)]) as channel, contextlib.ExitStack() as stack:
+        stub, calls = SolverServiceStub(channel), []
         for k in range(COUNT):
-            if k % 70 == 0:  # A connection carries only so many.
-                options = [("grpc.enable_http_proxy", 0), ("grpc.use_local_subchannel_pool", 1)]
-                stub = SolverServiceStub(stack.enter_context(grpc.insecure_channel(address, options)))
             outbox = queue.SimpleQueue()
             outbox.put(SolveRequest(problem=encode_problem(Options(space=2)), session={"run_id": f"{k}"}))
             stack.callback(outbox.put, None)

@@ -31,9 +31,8 @@ def tokens(tmp_path):
     return tmp_path / "tokens"
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
-def team(request, tokens, tmp_path):
-    store = tmp_path / "runs.db" if request.param == "sqlite" else request.getfixturevalue("database")
+@pytest.fixture
+def team(store, tokens):
     with Server("--tokens", tokens, "--http", "127.0.0.1:0", store=store, RMPSS_TOKEN="of-operator") as running:
         yield running
 
