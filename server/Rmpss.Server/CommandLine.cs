@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Grpc.Core;
-using Rmpss.Server.Admin;
-using Rmpss.Server.Commands;
-using Rmpss.Server.Hosting;
+using Rmpss.Server.Service;
+using Rmpss.Server.Service.Hosting;
+using Rmpss.Server.Tool.Commands;
 
 namespace Rmpss.Server;
 

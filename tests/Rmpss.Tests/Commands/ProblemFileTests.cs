@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 using Rmpss.Protocol;
-using Rmpss.Server.ProblemFiles;
+using Rmpss.Server.Tool.ProblemFiles;
 
 namespace Rmpss.Tests.Commands;
 

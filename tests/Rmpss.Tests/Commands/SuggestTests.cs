@@ -1,8 +1,8 @@
 using System.Runtime.Versioning;
 using System.Text;
 using Rmpss.Server;
-using Rmpss.Server.ProblemFiles;
-using Rmpss.Server.Sheets;
+using Rmpss.Server.Tool.ProblemFiles;
+using Rmpss.Server.Tool.Sheets;
 
 namespace Rmpss.Tests.Commands;
 

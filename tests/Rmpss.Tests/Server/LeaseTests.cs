@@ -1,4 +1,4 @@
-using Rmpss.Server.Storage;
+using Rmpss.Server.Service.Storage;
 
 namespace Rmpss.Tests.Server;
 

@@ -1,4 +1,0 @@
-namespace Rmpss.Server.Dashboard;
-
-/// <summary>A coordinate's name and, if it is the index of a choice, the options.</summary>
-internal sealed record Label(string Name, IReadOnlyList<string>? Options);

@@ -1,0 +1,24 @@
+namespace Rmpss.Server.Service;
+
+/// <summary>What tells a run from all others: each person has their own <c>run_id</c>s.</summary>
+/// <param name="Person">Whose it is; empty for the operator's.</param>
+/// <param name="RunId">What that person calls it.</param>
+internal sealed record RunName(string Person, string RunId)
+{
+    /// <summary>Longer than any <c>run_id</c>, so that no key of the operator's can pass for a person's.</summary>
+    private const int PrefixLength = 201;
+
+    /// <summary>
+    /// The journal's one column for both. The operator's keys are plain, as in the first release, so a store needs no
+    /// migration and old and new builds can share one.
+    /// </summary>
+    public string Key => Person == "" ? RunId : Person.PadRight(PrefixLength) + RunId;
+
+    public static RunName FromKey(string key) =>
+        key.EnumerateRunes().Count() > PrefixLength
+            ? new(key[..PrefixLength].TrimEnd(' '), key[PrefixLength..])
+            : new("", key);
+
+    public override string ToString() =>
+        Printable.Quote(RunId) + (Person == "" ? "" : $" of {Printable.Quote(Person)}");
+}

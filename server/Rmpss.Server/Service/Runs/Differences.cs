@@ -1,0 +1,102 @@
+using Google.Protobuf;
+using Google.Protobuf.Reflection;
+using Rmpss.Goals;
+using Rmpss.Protocol;
+using Rmpss.Searches;
+using Rmpss.Spaces;
+
+namespace Rmpss.Server.Service.Runs;
+
+/// <summary>
+/// How two valid problems differ in meaning, budgets aside. Every field of the contract is compared as it is spelt,
+/// so a new one needs nothing here unless clients can spell one meaning in several ways.
+/// </summary>
+internal static class Differences
+{
+    public static IEnumerable<string> Between(V1.Problem first, V1.Problem second)
+    {
+        var (a, b) = (ProblemDecoder.Decode(first), ProblemDecoder.Decode(second));
+        return Unequal(V1.Problem.Descriptor, Respelt(a, first.Goal), Respelt(b, second.Goal))
+            .Select(field => Describe(field, a, b))
+            .OfType<string>()
+            .Distinct();
+    }
+
+    /// <summary>What to call a field that is spelt differently; null if it means the same, or another field says why.</summary>
+    private static string? Describe(FieldDescriptor field, Problem a, Problem b) =>
+        field.FieldNumber switch
+        {
+            V1.Problem.SpaceFieldNumber => HaveOneSpace(a, b) ? null : $"space{Detail(a.Space, b.Space)}",
+            V1.Problem.StartFieldNumber or V1.Problem.BlockStartsFieldNumber => HaveOneSpace(a, b)
+            && !StartOf(a).SequenceEqual(StartOf(b))
+                ? "start (x0)"
+                : null,
+            V1.Problem.OptionsFieldNumber when a.Method.Name != b.Method.Name => null,
+            V1.Problem.EarlierFieldNumber => HaveOneSpace(a, b)
+            && HaveSameOutputs(a, b)
+            && !RowsOf(a).SequenceEqual(RowsOf(b))
+                ? "earlier data"
+                : null,
+            V1.Problem.SubjectToFieldNumber => BoundsOf(a).SequenceEqual(BoundsOf(b)) ? null : field.Name,
+            _ => field.Name,
+        };
+
+    private static IEnumerable<FieldDescriptor> Unequal(MessageDescriptor type, IMessage a, IMessage b) =>
+        type
+            .Fields.InFieldNumberOrder()
+            .Where(field =>
+                !Equals(field.Accessor.GetValue(a), field.Accessor.GetValue(b))
+                || field.HasPresence && field.Accessor.HasValue(a) != field.Accessor.HasValue(b)
+            );
+
+    /// <summary>With this build's defaults written out, and no budgets.</summary>
+    private static V1.Problem Respelt(Problem problem, V1.Goal goal) =>
+        ProblemEncoder.Encode(
+            problem with
+            {
+                MaxEvals = null,
+                MaxSeconds = null,
+                Target = null,
+            },
+            ProblemDecoder.Decode(goal)
+        );
+
+    private static bool HaveOneSpace(Problem a, Problem b) => SpeltOut(a.Space).Equals(SpeltOut(b.Space));
+
+    private static bool HaveSameOutputs(Problem a, Problem b) =>
+        (Demands.Of(a)?.Names ?? []).SequenceEqual(Demands.Of(b)?.Names ?? []);
+
+    /// <summary>The arguments of a simplex that differ, in brackets; empty if the difference lies elsewhere.</summary>
+    private static string Detail(Space a, Space b)
+    {
+        var names =
+            from pair in SpeltOut(a).Blocks.Zip(SpeltOut(b).Blocks, (x, y) => (Old: x.Simplex, New: y.Simplex))
+            where pair is (not null, not null)
+            from field in Unequal(V1.Simplex.Descriptor, pair.Old, pair.New)
+            select field.Name;
+        return names.Distinct().ToList() switch
+        {
+            [] => "",
+            ["count", ..] => " (the number of weights)",
+            var all => $" ({string.Join(", ", all)})",
+        };
+    }
+
+    private static double[] StartOf(Problem problem)
+    {
+        var domain = new SearchContext(problem with { Frontier = null }, Goal.Minimize).Domain;
+        return domain.Place(domain.Start);
+    }
+
+    /// <summary>The numbers that are read, whatever the columns' order. Languages have different NaNs, but they are equal.</summary>
+    private static IEnumerable<double> RowsOf(Problem problem) =>
+        TableReader
+            .Evaluations(problem.Earlier, problem.Space, "earlier", Demands.Of(problem)?.Names)
+            .SelectMany(row => row.X.Append(row.Value).Concat(row.Outputs.Values));
+
+    /// <summary>An infinite bound is none.</summary>
+    private static IEnumerable<(string, double, double)> BoundsOf(Problem problem) =>
+        problem.SubjectTo?.Select(entry => (entry.Key, entry.Value.Low, entry.Value.High)) ?? [];
+
+    private static V1.Space SpeltOut(Space space) => SpaceEncoder.Encode(Spelling.Of(space));
+}

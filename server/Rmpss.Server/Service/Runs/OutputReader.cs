@@ -1,0 +1,85 @@
+using Rmpss.Goals;
+using Rmpss.Protocol;
+
+namespace Rmpss.Server.Service.Runs;
+
+/// <summary>Checks and reads the outputs in one call's <c>Values</c>.</summary>
+/// <param name="problem">A valid problem.</param>
+/// <param name="stored">The names of the outputs that the run has already.</param>
+internal sealed class OutputReader(Problem problem, IEnumerable<string> stored)
+{
+    private readonly OutputNames names = new(stored);
+
+    public Demands? Demands { get; } = Demands.Of(problem);
+
+    /// <summary>How many different outputs the run has had.</summary>
+    public int Count => names.Count;
+
+    /// <summary>The outputs for each value; null in a run that has none.</summary>
+    /// <exception cref="Refusal">They are malformed, or lack one that the problem mentions.</exception>
+    public IReadOnlyDictionary<string, double>[]? Read(V1.Values message)
+    {
+        if (Demands is not { } demands)
+        {
+            return message.Outputs is null or { Names.Count: 0, Numbers.Count: 0 }
+                ? null
+                : throw Invalid(
+                    "Values came with outputs, but the problem has no objective to say which is the value."
+                );
+        }
+
+        CheckShape(message.Outputs ?? new(), message.Values_.Count);
+        return
+        [
+            .. message.Values_.Select((value, k) => Checked(demands, value, OutputRows.Decode(message.Outputs, k))),
+        ];
+    }
+
+    private static Refusal Invalid(string message) => new(V1.ErrorReason.InvalidValues, message);
+
+    private static IReadOnlyDictionary<string, double> Checked(
+        Demands demands,
+        double value,
+        IReadOnlyDictionary<string, double> outputs
+    )
+    {
+        var objective = demands.Names[0];
+        if (outputs.Count > 0 && demands.ComplaintAbout(outputs) is { } complaint)
+        {
+            // A point whose objective has failed needs nothing else.
+            return outputs.TryGetValue(objective, out var failed) && !double.IsFinite(failed) && !double.IsFinite(value)
+                ? demands
+                    .Names.Union(outputs.Keys)
+                    .ToDictionary(name => name, name => outputs.GetValueOrDefault(name, double.NaN))
+                : throw Invalid(complaint);
+        }
+
+        var given = outputs.GetValueOrDefault(objective, double.NaN);
+        return value == given || !double.IsFinite(value) && !double.IsFinite(demands.ValueOf(outputs))
+            ? outputs
+            : throw Invalid(
+                $"Each value must be its point's output {Text.Quote(objective)}, but one is {Text.Number(value)} "
+                    + $"where that output is {(double.IsNaN(given) ? "missing" : Text.Number(given))}."
+            );
+    }
+
+    private void CheckShape(V1.Outputs outputs, int points)
+    {
+        if (names.Admit(outputs.Names) is { } complaint)
+        {
+            throw Invalid(complaint);
+        }
+
+        if (outputs.Names.CountBy(name => name).FirstOrDefault(entry => entry.Value > 1).Key is { } repeated)
+        {
+            throw Invalid($"The output {Text.Quote(repeated)} is named more than once.");
+        }
+
+        if (outputs.Numbers.Count != (long)points * outputs.Names.Count)
+        {
+            throw Invalid(
+                $"Got {Text.Count(outputs.Numbers.Count, "number")} for {Text.Count(outputs.Names.Count, "output")} at {Text.Count(points, "point")}."
+            );
+        }
+    }
+}

@@ -1,0 +1,154 @@
+using System.CommandLine;
+using System.Text;
+using Rmpss.Server.Tool.Files;
+using Rmpss.Server.Tool.ProblemFiles;
+using Rmpss.Server.Tool.Reports;
+using Rmpss.Server.Tool.Sheets;
+
+namespace Rmpss.Server.Tool.Commands;
+
+/// <summary><c>rmpss suggest</c>.</summary>
+internal sealed class SuggestCommand
+{
+    private readonly Argument<string> problem = Flags.Problem(),
+        results = Flags.Results();
+    private readonly Option<int?> count = Flags.Number<int>(
+        "--count",
+        "N",
+        "How many recipes; by default the file's batch_size, or 1. With 0, only the best so far."
+    );
+    private readonly Option<long?> remaining = Flags.Number<long>(
+            "--remaining",
+            "N",
+            "How many more you can afford in all, these included."
+        ),
+        seed = Flags.Number<long>("--seed", "N", "Another seed gives other suggestions.");
+    private readonly Option<bool> append = new("--append")
+    {
+        Description = "Add the recipes to the results, as rows to fill in.",
+    };
+    private readonly Option<string> output = Flags.File(
+            "--output",
+            "Write the recipes to this file, and not to standard output."
+        ),
+        report = Flags.File("--report", "Write a page about the results so far, as HTML."),
+        sheet = Flags.Sheet();
+
+    public static Command Create() => new SuggestCommand().Build();
+
+    private Command Build()
+    {
+        output.Aliases.Add("-o");
+        var command = new Command("suggest", "Print the next recipes to try, given the results so far.")
+        {
+            problem,
+            results,
+            count,
+            remaining,
+            append,
+            output,
+            report,
+            sheet,
+            seed,
+        };
+        command.SetAction((given, _) => Run(given));
+        return command;
+    }
+
+    private async Task Run(ParseResult given)
+    {
+        var (problemPath, errors) = (given.GetRequiredValue(problem), given.InvocationConfiguration.Error);
+        var file = ProblemReader.Read(problemPath, given.GetValue(results) is not null);
+        if (file.Problem.Frontier is not null)
+        {
+            throw new UsageException(
+                "A frontier needs 'rmpss run'. For suggestions, name one objective and bound the other outputs in [subject_to]."
+            );
+        }
+
+        var path = given.GetValue(results) ?? file.Earlier;
+        CheckApart([problemPath, path], given.GetValue(output), given.GetValue(report));
+        var table = path is null
+            ? new() { Remarks = { "No file of results was named, so there are none yet." } }
+            : ResultsReader.ReadIfThere(path, file, given.GetValue(sheet));
+        if (given.GetValue(append) && table.Csv is null)
+        {
+            throw new UsageException(
+                "--append adds to a CSV file of results. Name one, or write the recipes with --output and paste them in."
+            );
+        }
+
+        table.Remarks.ForEach(errors.WriteLine);
+        var campaign = file.Campaign with
+        {
+            Earlier = table.EarlierTable,
+            Pending = table.PendingTable,
+            Count = given.GetValue(count) ?? file.Problem.BatchSize ?? 1,
+            Remaining = given.GetValue(remaining),
+            Seed = given.GetValue(seed) ?? file.Problem.Seed,
+        };
+        var plan = Planner.Suggest(campaign);
+        plan.Warnings.Select(Printable.Of).ToList().ForEach(errors.WriteLine);
+        if (plan.X is { } best)
+        {
+            errors.WriteLine(
+                $"Best so far: {Wording.Outcome(file, plan.Value, plan.ValueError, plan.Outputs)}, at {Wording.Point(file, best)}."
+            );
+        }
+
+        if (given.GetValue(report) is { } page)
+        {
+            await Write(page, ReportPage.Of(new(file, table, campaign, plan), Path.GetFileName(path ?? problemPath)));
+        }
+
+        var recipes = CsvFile.Plain(file, plan.Points);
+        await (
+            given.GetValue(output) is { } list
+                ? Write(list, CsvFile.Marked(recipes))
+                : given.InvocationConfiguration.Output.WriteAsync(recipes)
+        );
+
+        // Last, so that a command which fails has added nothing, and can be given again.
+        if (given.GetValue(append) && plan.Points.Count > 0)
+        {
+            await table.Csv!.Append(path!, plan.Points);
+            errors.WriteLine(
+                Printable.Of(
+                    $"Added {Text.Count(plan.Points.Count, "row")} to {path}. Fill in {Text.List(file.Outputs)}, or write 'failed'."
+                )
+            );
+        }
+    }
+
+    private static void CheckApart(string?[] inputs, params string?[] outputs)
+    {
+        var taken = inputs.OfType<string>().Select(Resolved).ToHashSet();
+        foreach (var path in outputs.OfType<string>().Where(path => !taken.Add(Resolved(path))))
+        {
+            throw new UsageException(
+                $"Writing {Printable.Quote(path)} would replace another of this command's files. To add recipes to the results, use --append."
+            );
+        }
+
+        static string Resolved(string path) =>
+            path == ""
+                ? path
+                : (
+                    File.Exists(path)
+                        ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName
+                        : null
+                ) ?? Path.GetFullPath(path);
+    }
+
+    private static Task Write(string path, string text) =>
+        OutputFile.Write(
+            path,
+            async stream =>
+            {
+                await using (stream)
+                {
+                    await stream.WriteAsync(Encoding.UTF8.GetBytes(text));
+                }
+            }
+        );
+}

@@ -1,0 +1,66 @@
+namespace Rmpss.Server.Tool.ProblemFiles;
+
+/// <summary>What a problem file means, in words.</summary>
+internal static class Description
+{
+    public static IEnumerable<string> Of(ProblemFile file) =>
+        [
+            .. Aim(file),
+            "",
+            .. SpaceDescription.Of(file),
+            "",
+            .. Running(file),
+            $"Columns: {Text.List(file.Variables.Select(variable => variable.Name).Concat(file.Outputs))}.",
+        ];
+
+    private static IEnumerable<string> Aim(ProblemFile file)
+    {
+        var problem = file.Problem;
+        yield return problem.Frontier is { } frontier
+            ? $"Find up to {frontier.Count} points that trade off {Text.List([.. frontier.Minimize.Select(name => $"low {name}"), .. frontier.Maximize.Select(name => $"high {name}")])}."
+            : $"Find the {(file.Goal == Goal.Maximize ? "highest" : "lowest")} {file.Outputs[0]}.";
+        foreach (var (name, bounds) in problem.SubjectTo ?? new Dictionary<string, Bounds>())
+        {
+            yield return $"At the answer, {name} must be {SpaceDescription.Range(bounds.Lower, bounds.Upper)}.";
+        }
+
+        yield return problem.Noise switch
+        {
+            { Deviation: { } deviation } => $"Values are noisy, with a standard deviation of {Text.Number(deviation)}.",
+            not null => "Values are noisy, by an amount that is estimated.",
+            null when file.StatesNoise => "Values are exact.",
+            null => "noise is not stated, so 'suggest' takes values to be noisy and 'run' takes them to be exact.",
+        };
+    }
+
+    private static IEnumerable<string> Running(ProblemFile file)
+    {
+        var problem = file.Problem;
+        string?[] ends =
+        [
+            problem.MaxEvals is { } evaluations ? $"after {Text.Count(evaluations, "evaluation")}" : null,
+            problem.MaxSeconds is { } seconds ? $"after {Text.Number(seconds)} s" : null,
+            problem.Target is { } target ? $"once {file.Outputs[0]} reaches {Text.Number(target)}" : null,
+            "when the search has settled",
+        ];
+        var start = file
+            .Variables.GroupBy(variable => variable.Block.Name)
+            .SelectMany(block =>
+                block.Zip(
+                    problem.BlockStarts?.GetValueOrDefault(block.Key) ?? [],
+                    (variable, number) => $"{variable.Name} {variable.Rounded(number)}"
+                )
+            )
+            .ToList();
+        string?[] lines =
+        [
+            file.Earlier is null ? null : $"Earlier results are in {file.Earlier}.",
+            problem.BatchSize is { } size ? $"Points come in batches of {size}." : null,
+            problem.Seed == 0 ? null : $"The seed is {problem.Seed}.",
+            start is [] ? null : $"'run' starts from {Text.List(start)}.",
+            problem.Method is RmpssMethod ? "'run' uses the published method, 'rmpss'." : null,
+            $"'run' ends {string.Join(", or ", ends.OfType<string>())}.",
+        ];
+        return lines.OfType<string>();
+    }
+}

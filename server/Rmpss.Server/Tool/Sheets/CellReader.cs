@@ -1,0 +1,191 @@
+using Rmpss.Server.Tool.Files;
+using Rmpss.Server.Tool.ProblemFiles;
+using Rmpss.Spaces;
+
+namespace Rmpss.Server.Tool.Sheets;
+
+/// <summary>Reads the cells of a table. What one cell leaves open, the others may settle; if not, it is refused.</summary>
+internal sealed class CellReader
+{
+    private static readonly string[] Failures =
+    [
+        "FAILED",
+        "FAIL",
+        "NAN",
+        "-NAN",
+        "INF",
+        "-INF",
+        "INFINITY",
+        "-INFINITY",
+    ];
+
+    private readonly ProblemFile file;
+    private readonly Header header;
+    private readonly HashSet<char> marks = [];
+    private readonly HashSet<int> withPercents = [],
+        withPlainAboveOne = [],
+        withPlainFractions = [];
+
+    public CellReader(ProblemFile file, Header header, List<Row> rows)
+    {
+        (this.file, this.header) = (file, header);
+        int[] numeric = [.. header.Variables.Where((_, k) => file.Variables[k].Options is null), .. header.Outputs];
+        foreach (var row in rows)
+        {
+            foreach (var column in numeric)
+            {
+                Survey(Numeral.Of(row[column]), column);
+            }
+        }
+    }
+
+    /// <summary>With nothing else to go by, semicolons are there because commas are taken.</summary>
+    public char DecimalMark =>
+        marks.Count == 1 ? marks.Single()
+        : header.Sheet.Separator == ';' ? ','
+        : '.';
+
+    public static bool IsFailure(Cell cell) => Failures.Contains(LooseNames.Key(cell.Content));
+
+    public double Coordinate(Row row, int index)
+    {
+        var (variable, column) = (file.Variables[index], header.Variables[index]);
+        if (variable.Options is { } options)
+        {
+            return OptionIn(row[column], options)
+                ?? throw header.Fault(
+                    row,
+                    column,
+                    $"{Printable.Quote(row[column].Words)} is not one of the options. {LooseNames.Advice(row[column].Words, options)}"
+                );
+        }
+
+        var numeral = Numeral.Of(row[column]);
+        var number = Settle(numeral, row, column);
+        return number is not { } found || !double.IsFinite(found)
+                ? throw header.Fault(
+                    row,
+                    column,
+                    row[column].IsEmpty
+                        ? "The cell is empty. If there was none of it, write 0."
+                        : $"{Printable.Quote(row[column].Content)} is not a number."
+                )
+            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
+            : found;
+    }
+
+    /// <summary>NaN for a failure, and null for an empty cell.</summary>
+    public double? Output(Row row, int index)
+    {
+        var column = header.Outputs[index];
+        if (row[column].IsEmpty || IsFailure(row[column]))
+        {
+            return row[column].IsEmpty ? null : double.NaN;
+        }
+
+        var numeral = Numeral.Of(row[column]);
+        var number =
+            Settle(numeral, row, column)
+            ?? throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} is not a number. Write 'failed' if there will be none, or leave the cell empty while it is under way."
+            );
+        return numeral.IsPercent && DoubtAboutPercents(index) is { } doubt
+            ? throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} could be {number} or {Numeral.Shifted(number, -2)}, since {doubt}. Write the column without percent signs."
+            )
+            : number;
+    }
+
+    /// <summary>A variable's cell in a new row, in the manner of the others.</summary>
+    public string Write(int index, double number)
+    {
+        var variable = file.Variables[index];
+        var isPercent = withPercents.Contains(header.Variables[index]);
+        return variable.Options is not null
+            ? Formula.InertValue(variable.Exact(number))
+            : $"{(isPercent && IsFraction(variable) ? Numeral.Shifted(number, 2) : number)}{(isPercent ? "%" : "")}".Replace(
+                '.',
+                DecimalMark
+            );
+    }
+
+    /// <summary>By the core's rules for any table, which know no decimal comma.</summary>
+    public static double? OptionIn(Cell cell, IReadOnlyList<string> options)
+    {
+        return Find(cell.Content) ?? (Numeral.Of(cell).WithComma is { } number ? Find($"{number}") : null);
+
+        double? Find(string text)
+        {
+            var column = new Column("choice", [double.NaN]) { Texts = new Dictionary<int, string> { [0] = text } };
+            try
+            {
+                return TableReader.Points(new([column]), new Choice(options), "results")[0][0];
+            }
+            catch (InvalidProblemException)
+            {
+                return null;
+            }
+        }
+    }
+
+    /// <summary>Whether 20% is 0.2, as when weights add up to 1, and not 20, as when they add up to 100.</summary>
+    private static bool IsFraction(Variable variable) =>
+        variable.Block.Block switch
+        {
+            Simplex simplex => Math.Abs(simplex.Total) <= 1,
+            Box box => box.Upper[variable.Index] <= 1 && box.Lower[variable.Index] >= -1,
+            Hull hull => hull.Vertices.All(vertex => Math.Abs(vertex[variable.Index]) <= 1),
+            _ => true,
+        };
+
+    private void Survey(Numeral numeral, int column)
+    {
+        if (numeral.Mark is { } mark)
+        {
+            marks.Add(mark);
+        }
+
+        var size = Math.Abs(numeral.WithPoint ?? numeral.WithComma ?? 0);
+        var kind =
+            numeral.IsPercent ? withPercents
+            : size > 1 ? withPlainAboveOne
+            : size > 0 ? withPlainFractions
+            : null;
+        kind?.Add(column);
+    }
+
+    /// <summary>An output's 85% is 85, unless something else about it looks like a fraction.</summary>
+    private string? DoubtAboutPercents(int index)
+    {
+        var column = header.Outputs[index];
+        var bounds = file.Problem.SubjectTo?.GetValueOrDefault(file.Outputs[index]) ?? default;
+        return Math.Max(Math.Abs(bounds.Lower ?? 0), Math.Abs(bounds.Upper ?? 0)) is > 0 and <= 1
+                ? "its bound in subject_to may be a fraction"
+            : withPlainFractions.Contains(column) && !withPlainAboveOne.Contains(column)
+                ? "other cells of the column look like fractions"
+            : null;
+    }
+
+    private double? Settle(Numeral numeral, Row row, int column)
+    {
+        if (numeral is not { WithPoint: { } withPoint, WithComma: { } withComma } || withPoint == withComma)
+        {
+            return numeral.WithPoint ?? numeral.WithComma;
+        }
+
+        // With no other cell to go by, the separator can only speak for a mark that it usually comes with.
+        return marks.Count == 1 || (marks.Count == 0 && row[column].Content.Contains(DecimalMark))
+            ? DecimalMark == '.'
+                ? withPoint
+                : withComma
+            : throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} could be {Math.Min(withPoint, withComma)} or {Math.Max(withPoint, withComma)}. Add a 0 after the decimals, or take out the thousands separator."
+            );
+    }
+}

@@ -1,0 +1,23 @@
+using Rmpss.Server.Tool.ProblemFiles;
+
+namespace Rmpss.Server.Tool.Sheets;
+
+/// <summary>The row that names the columns, and where each one that the problem needs is.</summary>
+/// <param name="Sheet">The sheet that has it.</param>
+/// <param name="Row">The row itself.</param>
+/// <param name="Variables">The column of each of <see cref="ProblemFile.Variables"/>.</param>
+/// <param name="Outputs">The column of each of <see cref="ProblemFile.Outputs"/>.</param>
+/// <param name="Source">The file and the sheet, for messages.</param>
+internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outputs, string Source)
+{
+    /// <summary>Whether no column has the objective's name, so that another was taken for it.</summary>
+    public bool IsObjectiveGuessed { get; init; }
+
+    public IEnumerable<int> Needed => Variables.Concat(Outputs);
+
+    public string Place(Row row, int column) =>
+        $"{Source}, row {row.Number}, column {Cell.Letters(column)}"
+        + (Row[column].IsEmpty ? "" : $" ({Printable.Quote(Row[column].Words)})");
+
+    public UsageException Fault(Row row, int column, string message) => new($"{Place(row, column)}: {message}");
+}

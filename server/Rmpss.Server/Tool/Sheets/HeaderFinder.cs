@@ -1,0 +1,164 @@
+using System.Text.RegularExpressions;
+using Rmpss.Server.Tool.Files;
+using Rmpss.Server.Tool.ProblemFiles;
+
+namespace Rmpss.Server.Tool.Sheets;
+
+/// <summary>Finds the header, under any title, as the row that names the most of the problem's columns.</summary>
+internal sealed partial class HeaderFinder(ProblemFile file, string path)
+{
+    private const int Missing = -1;
+
+    /// <summary>The strictest comes first, so that Co and CO can both be ingredients.</summary>
+    private static readonly (Func<string, string> OfTitle, Func<string, string> OfName)[] Likenesses =
+    [
+        (title => title, name => name.Trim()),
+        (LooseNames.Key, LooseNames.Key),
+        (WithoutUnit, LooseNames.Key),
+    ];
+
+    private readonly IReadOnlyList<string>[] wanted =
+    [
+        .. file.Variables.Select(variable => variable.Aliases),
+        .. file.Outputs.Select(name => new[] { name }),
+    ];
+
+    private int Objective => file.Variables.Count;
+
+    /// <summary>Every column's own name comes before any other alias.</summary>
+    private List<(string Alias, int Index)> Aliases =>
+        field ??= [
+            .. from column in wanted.Index()
+            from alias in column.Item.Index()
+            orderby alias.Index
+            select (alias.Item, column.Index),
+        ];
+
+    public Header Find(List<Sheet> sheets)
+    {
+        var known = wanted.SelectMany(aliases => aliases).Select(WithoutUnit).ToHashSet();
+        var matches = (
+            from sheet in sheets
+            from row in sheet.Top
+            where row.Cells.Any(cell => known.Contains(WithoutUnit(cell.Words)))
+            select Match(sheet, row)
+        ).ToList();
+        var best =
+            matches.MaxBy(match => match.Found)
+            ?? throw new UsageException(
+                $"{Printable.Of(path)} has no header: none of its first {Sheet.TopRows} rows names the columns {Text.List(wanted.Select(aliases => Printable.Quote(aliases[0])))}."
+            );
+        var rivals = matches
+            .Where(match => match.Found == best.Found)
+            .Select(match => match.Sheet.Name)
+            .OfType<string>()
+            .Distinct()
+            .ToList();
+        return rivals.Count > 1
+            ? throw new UsageException(
+                $"In {Printable.Of(path)}, the results could be on any of the sheets {Text.List(rivals.Select(Printable.Quote))}. Choose one with --sheet."
+            )
+            : Complete(best);
+    }
+
+    private static string WithoutUnit(string name) => LooseNames.Key(Unit().Replace(name, ""));
+
+    [GeneratedRegex(@"(?<=\S)\s?(\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|%)$")]
+    private static partial Regex Unit();
+
+    private static bool IsExport(Row row) =>
+        row.Cells is [{ Content: "evaluation" }, { Content: "batch" }, { Content: ProblemFile.UsualObjective }, ..];
+
+    /// <summary>An export has three columns of its own, and puts an underscore after a name that one of them has.</summary>
+    private static string[] TitlesOf(Row row)
+    {
+        var titles = Array.ConvertAll(row.Cells, cell => cell.Words);
+        return IsExport(row)
+            ?
+            [
+                "",
+                "",
+                "",
+                .. titles[3..]
+                    .Select(title => title is [.. var stem, '_'] && titles.Take(3).Contains(stem) ? stem : title),
+            ]
+            : titles;
+    }
+
+    private Candidate Match(Sheet sheet, Row row)
+    {
+        var (titles, columns) = (TitlesOf(row), Enumerable.Repeat(Missing, wanted.Length).ToArray());
+        var (taken, twins) = (new HashSet<int>(), new List<int[]>());
+        foreach (var (ofTitle, ofName) in Likenesses)
+        {
+            var alike = Enumerable.Range(0, titles.Length).ToLookup(column => ofTitle(titles[column]));
+            foreach (var (alias, index) in Aliases)
+            {
+                if (
+                    columns[index] == Missing
+                    && alike[ofName(alias)].Where(column => !taken.Contains(column)).ToArray() is [var first, ..] found
+                )
+                {
+                    taken.Add(columns[index] = first);
+                    twins.AddRange(found.Length > 1 ? [found] : []);
+                }
+            }
+        }
+
+        return new(sheet, row, columns, twins.FirstOrDefault());
+    }
+
+    private Header Complete(Candidate match)
+    {
+        var (sheet, row, columns, twins) = match;
+        var source = Printable.Of(sheet.Name is null ? path : $"{path}, sheet {Text.Quote(sheet.Name)}");
+        if (twins is not null)
+        {
+            throw new UsageException(
+                $"{source}, row {row.Number}: columns {Text.List(twins.Select(Cell.Letters))} could each be {Printable.Quote(row[twins[0]].Words)}. Rename all but one."
+            );
+        }
+
+        var others = Enumerable
+            .Range(0, row.Cells.Length)
+            .Except(columns)
+            .Where(column => !row[column].IsEmpty)
+            .ToList();
+        var isGuessed = columns[Objective] == Missing;
+        if (isGuessed)
+        {
+            columns[Objective] =
+                IsExport(row) ? 2
+                : file.Problem.Objective is null ? OnlyValues(sheet, row, others)
+                : Missing;
+        }
+
+        if (Array.IndexOf(columns, Missing) is >= 0 and var lacking)
+        {
+            var name = wanted[lacking][0];
+            var advice =
+                LooseNames.Nearest(name, others.Select(column => row[column].Words)) is { } nearest
+                    ? $"Is it {Printable.Quote(nearest)}? The names must agree."
+                : lacking == Objective ? "Name the column of results in the problem file, as objective."
+                : $"It has {Text.List(row.Cells.Where(cell => !cell.IsEmpty).Select(cell => Printable.Quote(cell.Words)))}.";
+            throw new UsageException(
+                $"{source}, row {row.Number}: the header has no column {Printable.Quote(name)}. {advice}"
+            );
+        }
+
+        return new(sheet, row, columns[..Objective], columns[Objective..], source) { IsObjectiveGuessed = isGuessed };
+    }
+
+    /// <summary>With no objective named, it is the only other column, or the only other one of numbers.</summary>
+    private static int OnlyValues(Sheet sheet, Row header, List<int> others)
+    {
+        var below = sheet.Top.FindAll(row => row.Number > header.Number);
+        var numeric = others.FindAll(column => below.Exists(row => Numeral.Of(row[column]).IsNumber));
+        return (others.Count == 1 ? others : numeric) is [var only] ? only : Missing;
+    }
+
+    private sealed record Candidate(Sheet Sheet, Row Row, int[] Columns, int[]? Twins)
+    {
+        public int Found { get; } = Columns.Count(column => column != Missing);
+    }
+}

@@ -1,0 +1,35 @@
+namespace Rmpss.Server.Tool.Sheets;
+
+/// <summary>What a file of results holds.</summary>
+internal sealed record ResultTable
+{
+    /// <summary>The rows that have a value, or that failed, each with its number in the file.</summary>
+    public List<(int Row, Evaluation Evaluation)> Measured { get; } = [];
+
+    /// <summary>The rows that are under way.</summary>
+    public List<(int Row, double[] X)> Pending { get; } = [];
+
+    /// <summary>The numbers of the measured rows that lie outside the space.</summary>
+    public SortedSet<int> Strays { get; } = [];
+
+    /// <summary>What the user must be told about how it was read.</summary>
+    public List<string> Remarks { get; } = [];
+
+    /// <summary>How to add rows to it; null unless it is CSV, or is still to be written.</summary>
+    public CsvFile? Csv { get; init; }
+
+    public Table? EarlierTable => Measured is [] ? null : Table.Of(Measured.Select(row => row.Evaluation));
+
+    public Table? PendingTable => Pending is [] ? null : Table.Of(Pending.Select(row => row.X));
+
+    public string Tally
+    {
+        get
+        {
+            var failed = Measured.Count(row => !double.IsFinite(row.Evaluation.Value));
+            return Text.Count(Measured.Count - failed, "result")
+                + (failed > 0 ? $", {failed} failed" : "")
+                + (Pending.Count > 0 ? $", {Pending.Count} under way" : "");
+        }
+    }
+}
