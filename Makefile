@@ -12,7 +12,7 @@ TEST_TOOLS = $(CLIENT_TOOLS) $(STUB_TOOLS) $(EXTRA_TEST_TOOLS) npm shellcheck py
 BENCH_TOOLS := $(CLIENT_TOOLS) python3-cloudpickle python3-scipy python3-nlopt python3-cmaes python3-matplotlib
 PEERS := rmpss rmpss-1e-7 slsqp cma-es dual-annealing subplex bobyqa differential-evolution
 
-.PHONY: build demo test lint lint-csharp lint-others bench solution stubs contract-image tools
+.PHONY: build demo test test-csharp test-python lint lint-csharp lint-others bench solution stubs contract-image tools
 
 # Builds share their intermediate files, and benchmarks need a quiet machine. Only these two can run side by side.
 LINT_LANES := lint-csharp lint-others
@@ -31,16 +31,22 @@ demo: build
 	@scripts/with-server artifacts/demo/DeathNotices
 
 # The tests keep every core busy, and then a server that spins between requests only holds the others up.
-test: export DOTNET_ThreadPool_UnfairSemaphoreSpinLimit := 0
+test test-csharp test-python: export DOTNET_ThreadPool_UnfairSemaphoreSpinLimit := 0
 
 # Every runner runs even if one fails, so that the last line counts them all.
 test: lint build
 	@rm -rf $(REPORTS); status=0; \
-	dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --results-directory $(REPORTS) \
-		--logger "trx;LogFileName=csharp.trx" --logger "console;verbosity=minimal" || status=1; \
-	$(MAKE) --no-print-directory --assume-old=build --assume-old=install-r test-r || status=1; \
-	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 3 --junitxml $(REPORTS)/python.xml || status=1; \
+	$(MAKE) --no-print-directory --keep-going $(addprefix --assume-old=,tools solution build install-r viewer) \
+		test-csharp test-r test-python || status=1; \
 	$(PYTHON) scripts/count_results.py $(addprefix $(REPORTS)/,csharp.trx r.xml python.xml) && exit $$status
+
+test-csharp: solution
+	dotnet test tests/Rmpss.Tests $(DOTNET_FLAGS) --no-build --results-directory $(REPORTS) \
+		--logger "trx;LogFileName=csharp.trx" --logger "console;verbosity=minimal"
+
+# These also run the other clients and the examples.
+test-python: tools solution build install-r
+	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 3 --junitxml $(REPORTS)/python.xml
 
 # The C# builds while the other tools install.
 lint:

@@ -3,7 +3,7 @@ EXTRA_TEST_TOOLS += postgresql prometheus chromium chromium-driver python3-selen
 
 .PHONY: viewer test-slow test-hosting bench-crowd
 
-test: viewer
+test test-python: viewer
 
 viewer:
 	dotnet restore deploy/viewer.proj --packages artifacts/viewer --verbosity quiet --disable-build-servers
