@@ -10,6 +10,7 @@ STUB_TOOLS := protobuf-compiler protobuf-compiler-grpc mypy-protobuf
 TEST_TOOLS = $(CLIENT_TOOLS) $(STUB_TOOLS) $(EXTRA_TEST_TOOLS) npm shellcheck python3-flake8 python3-mypy \
 	python3-typeshed python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis python3-scipy python3-pandas
 BENCH_TOOLS := $(CLIENT_TOOLS) python3-cloudpickle python3-scipy python3-nlopt python3-cmaes python3-matplotlib
+COMPARE := $(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py
 PEERS := rmpss rmpss-1e-7 slsqp cma-es dual-annealing subplex bobyqa differential-evolution
 
 .PHONY: build demo test test-csharp test-python lint lint-csharp lint-others bench solution stubs contract-image tools
@@ -69,13 +70,13 @@ lint-others: tools
 
 bench: build
 	@scripts/install-tools $(BENCH_TOOLS)
-	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive $(PEERS) --save artifacts/bench/main
+	$(COMPARE) adaptive $(PEERS) --save artifacts/bench/main
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/report.py artifacts/bench/main docs/profile.png
-	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive --seeds 101 102 103 104
-	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive slsqp cma-es --suite more --save artifacts/bench/more
+	$(COMPARE) adaptive --seeds 101 102 103 104
+	$(COMPARE) adaptive slsqp cma-es --suite more --save artifacts/bench/more
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/report.py artifacts/bench/more artifacts/bench/more.png
-	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive cma-es --only misranked --seeds $$(seq 101 110)
-	$(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py adaptive cma-es --suite more --only misclassified --seeds $$(seq 101 110)
+	$(COMPARE) adaptive cma-es --only misranked --seeds $$(seq 101 110)
+	$(COMPARE) adaptive cma-es --suite more --only misclassified --seeds $$(seq 101 110)
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/discrete.py
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/parallel.py
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/load.py

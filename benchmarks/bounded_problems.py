@@ -6,13 +6,13 @@ positive elsewhere, plus a slope that presses it against those sides, and so is 
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.random import Generator
 
 import rmpss
-from problems import Array, Objective, Problem, inner_point, rotation
+from problems import Array, Objective, Problem, anytime, inner_point, rotation
 
 SIZES = (8, 20)
 
@@ -139,5 +139,6 @@ def suite(seed: int, sizes: tuple[int, ...] = SIZES) -> list[Problem]:
             rng = np.random.default_rng([seed, *name.encode()])
             sides = space(rng, inner_point(rng, m), inner_point(rng, m))
             fun = pressed(shape(rng, m), sides.best, sides.push(rng))
-            problems.append(Problem(name, kind, fun, sides.inside, 0.0, sides.space, sides.admit))
+            problem = anytime(name, kind, fun, sides.inside, 0.0)
+            problems.append(replace(problem, space=sides.space, admits=sides.admit))
     return problems

@@ -8,8 +8,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from meter import BUDGETS, TARGETS, Outcome
-from problems import Array
+from meter import Outcome
+from problems import BUDGETS, TARGETS, Array
 
 OURS = "adaptive"
 
@@ -40,7 +40,7 @@ def print_wins(outcomes: dict[str, list[Outcome]]) -> None:
     totals: dict[str, dict[str, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(len(BUDGETS), int)))
     for name, own in outcomes.items():
         for outcome in own:
-            totals[outcome.problem][name] += outcome.reached
+            totals[outcome.problem][name] += np.searchsorted(outcome.costs, BUDGETS, "right")
     for problem, by_solver in totals.items():
         for k, budget in enumerate(BUDGETS):
             count, winner = max((reached[k], name) for name, reached in by_solver.items())

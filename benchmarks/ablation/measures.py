@@ -13,7 +13,8 @@ import rmpss
 from compare import SUITES
 from convex.families import suite as convex_suite
 from convex.outcome import SOLVED, WRONG, solve
-from meter import TARGETS, measure
+from meter import run
+from problems import TARGETS
 from solvers import SOLVERS
 from valleys import VALLEYS
 
@@ -32,7 +33,8 @@ def suites() -> Finding:
     figures: dict[str, float] = {}
     runs: dict[str, list[float]] = {}
     for name, suite in SUITES.items():
-        own = {f"{name} {problem.name} {seed}": measure(SOLVERS["adaptive"], problem, BUDGETS[-1]).costs
+        own = {f"{name} {problem.name} {seed}":
+               run(SOLVERS["adaptive"], problem, BUDGETS[-1] * len(problem.start)).costs
                for seed in SEEDS for problem in suite(seed)}
         reached = np.mean([sum(cost <= budget for cost in costs) for costs in own.values() for budget in BUDGETS])
         figures[name.capitalize()] = float(100 * reached / len(TARGETS))

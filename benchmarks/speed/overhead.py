@@ -22,8 +22,8 @@ class Stopwatch(Meter):
     """A meter that lets every solver spend the same budget, and times the function."""
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        super().__init__(problem)
-        self.budget, self.timed = budget, Timed(problem.fun)
+        super().__init__(problem, budget)
+        self.evaluations, self.timed = 0, Timed(problem.fun)
 
     def __call__(self, x: Array) -> float:
         if self.evaluations >= self.budget:

@@ -7,12 +7,12 @@ import numpy as np
 
 import problems
 import rmpss
+from meter import run
+from solvers import SOLVERS
 from speed.figure import Figure
 from speed.server import serve
 from speed.timing import seconds, side_by_side
-from tracks.contenders import SOLVERS
 from tracks.tasks import costly
-from tracks.trial import measure
 
 WEIGHTS = 25
 
@@ -33,7 +33,7 @@ def from_a_table() -> Iterator[Figure]:
 
 def small_budget() -> Iterator[Figure]:
     [task] = costly(1, {"": [problems.tail_loss]}, (10,))
-    runs = (partial(seconds, partial(measure, SOLVERS[name], task, 100)) for name in ("adaptive", "bayesian"))
+    runs = (partial(seconds, partial(run, SOLVERS[name], task, 100)) for name in ("adaptive", "bayesian"))
     ours, theirs = side_by_side(*runs, rounds=5)
     source = f"{1e3 * ours:.0f} ms and {1e3 * theirs:.0f} ms"
     yield Figure("100 evaluations of 10 weights by the model, to a textbook Gaussian process", ours / theirs, source)

@@ -1,1 +1,1 @@
-"""Scores for evaluations that are few, noisy or batched. docs/benchmarks.md has the method."""
+"""Problems whose evaluations are few, noisy or batched. docs/benchmarks.md has the method."""

@@ -6,21 +6,21 @@ from collections.abc import Iterable
 import numpy as np
 
 import rmpss
-from problems import Array
-from tracks.tasks import Task, noisy
-from tracks.trial import Trial
+from meter import Meter
+from problems import Array, Problem
+from tracks.tasks import noisy
 
 SEEDS, SIZES = range(101, 114), (4, 6, 10)
 PER_WEIGHT = (8, 20, 50, 100)
 
 
-def misses(runs: Iterable[tuple[Task, int]]) -> Array:
+def misses(runs: Iterable[tuple[Problem, int]]) -> Array:
     """By how many of its standard errors each estimate is above the truth."""
     found = []
     for seed, (task, budget) in enumerate(runs):
-        trial = Trial(dataclasses.replace(task, seed=seed), budget)  # Tasks of one seed would share their noise.
-        result = rmpss.minimize(trial, len(task.start), task.start, max_evals=budget, noise=True, seed=seed)
-        found.append((result.fun - task.truth(result.x)) / result.fun_error)
+        meter = Meter(dataclasses.replace(task, seed=seed), budget)  # Those of one seed would share their noise.
+        result = rmpss.minimize(meter, len(task.start), task.start, max_evals=budget, noise=True, seed=seed)
+        found.append((result.fun - task.fun(result.x)) / result.fun_error)
     return np.array(found)
 
 

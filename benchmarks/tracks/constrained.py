@@ -1,4 +1,4 @@
-"""Tasks with bounds on other outputs. Each constraint is scaled to be near 1, and holds when it is at most 0."""
+"""Problems with bounds on other outputs. Each constraint is scaled to be near 1, and holds when it is at most 0."""
 
 from collections.abc import Callable, Iterator
 
@@ -7,8 +7,8 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 import problems
-from problems import Array, Objective
-from tracks.tasks import GAPS, SIZES, Constraints, Task, per_weight
+from problems import Array, Constraints, Objective, Problem, per_weight
+from tracks.tasks import GAPS, SIZES
 
 Family = Callable[[Generator, int], tuple[Objective, Constraints, float]]
 
@@ -86,7 +86,7 @@ FAMILIES: dict[str, list[Family]] = {
 }
 
 
-def constrained(seed: int, sizes: tuple[int, ...] = SIZES) -> Iterator[Task]:
+def constrained(seed: int, sizes: tuple[int, ...] = SIZES) -> Iterator[Problem]:
     for kind, members in FAMILIES.items():
         for family in members:
             for m in sizes:
@@ -95,5 +95,5 @@ def constrained(seed: int, sizes: tuple[int, ...] = SIZES) -> Iterator[Task]:
                     fun, constraints, minimum = family(rng, m)
                     # A start that breaks a constraint may beat the minimum, so the gap is that of typical points.
                     spread = np.std([fun(x) for x in rng.dirichlet(np.ones(m), 200)])
-                    yield Task(f"{family.__name__}-{m}-{k}", kind, fun, rng.dirichlet(np.ones(m)),
-                               minimum + GAPS * spread, per_weight(m, 10, 30, 200), k, constraints=constraints)
+                    yield Problem(f"{family.__name__}-{m}-{k}", kind, fun, rng.dirichlet(np.ones(m)), minimum,
+                                  minimum + GAPS * spread, per_weight(m, 10, 30, 200), seed=k, constraints=constraints)

@@ -1,5 +1,4 @@
 # The tracks of docs/benchmarks.md. Paths are from the root of the repository, whose Makefile includes this.
-TRACK = $(WITH_PACKAGE) $(PYTHON) -m tracks
 
 .PHONY: bench-tracks
 
@@ -7,9 +6,9 @@ bench: bench-tracks
 
 bench-tracks: build
 	@scripts/install-tools $(BENCH_TOOLS) python3-optuna
-	$(TRACK) costly adaptive bayesian bobyqa slsqp cma-es random
-	$(TRACK) noisy adaptive cma-es random
-	$(if $(RMPSS_TEST_DATA),$(TRACK) lab adaptive plates bayesian tpe cma-es random,@echo "The lab track is skipped: RMPSS_TEST_DATA is not set.")
-	$(TRACK) constrained adaptive cobyla slsqp
-	$(TRACK).calibration
-	$(if $(RMPSS_TEST_DATA),$(TRACK).frontiers)
+	$(COMPARE) adaptive bayesian bobyqa slsqp cma-es random --suite costly
+	$(COMPARE) adaptive cma-es random --suite noisy
+	$(if $(RMPSS_TEST_DATA),$(COMPARE) adaptive plates bayesian tpe cma-es random --suite lab,@echo "The lab track is skipped: RMPSS_TEST_DATA is not set.")
+	$(COMPARE) adaptive cobyla slsqp --suite constrained
+	$(WITH_PACKAGE) $(PYTHON) -m tracks.calibration
+	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.frontiers)

@@ -1,6 +1,7 @@
 """The default search: its score, real data, and how it ends."""
 
 import math
+from dataclasses import replace
 
 import meter
 import more_problems
@@ -24,10 +25,10 @@ def test_what_users_of_other_optimisers_reported(case):
     (problems.FAMILIES, (6, 20), [85, 93]),
     (more_problems.FAMILIES, (12,), [65, 78]),
 ], ids=["main", "more"])
-def test_the_score_on_a_quick_subset(monkeypatch, families, sizes, floors):
-    monkeypatch.setattr(meter, "BUDGETS", (50, 200))
-    outcomes = [meter.measure(SOLVERS["adaptive"], problem) for problem in problems.suite(7, families, sizes)]
-    assert all(meter.score(outcomes) >= floors), meter.score(outcomes)
+def test_the_score_on_a_quick_subset(families, sizes, floors):
+    quick = [replace(problem, budgets=problem.budgets[:2]) for problem in problems.suite(7, families, sizes)]
+    found = np.mean([meter.measure(SOLVERS["adaptive"], problem).scores for problem in quick], axis=0)
+    assert all(found >= floors), found
 
 
 SMOOTH = [("portfolio", f"port{k}") for k in range(1, 6)]

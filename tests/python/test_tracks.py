@@ -2,15 +2,16 @@
 
 import numpy as np
 import pytest
+from meter import run
+from solvers import SOLVERS
 from tracks import tasks
 from tracks.calibration import misses
 from tracks.constrained import constrained
-from tracks.contenders import SOLVERS
-from tracks.trial import measure
 
 
 def scores(solver, some, budgets):
-    return np.mean([[measure(SOLVERS[solver], task, task.budgets[k]) for k in budgets] for task in some], axis=0)
+    found = [[run(SOLVERS[solver], task, task.budgets[k]).score() for k in budgets] for task in some]
+    return np.mean(found, axis=0)
 
 
 def test_costly():

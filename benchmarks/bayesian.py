@@ -6,8 +6,8 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from scipy.stats import norm
 
+from meter import Meter
 from problems import Array
-from tracks.trial import Trial
 
 
 def matern(a: Array, b: Array) -> tuple[Array, Array]:
@@ -44,14 +44,14 @@ def near(rng: np.random.Generator, x: Array, count: int) -> Array:
     return np.asarray(points / points.sum(axis=1, keepdims=True))
 
 
-def bayesian(trial: Trial) -> None:
-    rng, m, grid = np.random.default_rng(trial.seed), len(trial.start), trial.grid
-    trial(trial.start)
+def bayesian(meter: Meter) -> None:
+    rng, m, grid = np.random.default_rng(meter.seed), len(meter.start), meter.grid
+    meter(meter.start)
     for _ in range(m):
-        trial(rng.dirichlet(np.ones(m)) if grid is None else grid[rng.integers(len(grid))])
+        meter(rng.dirichlet(np.ones(m)) if grid is None else grid[rng.integers(len(grid))])
     logs, fitted_at = np.r_[np.full(m, np.log(0.7)), 0.0, -4.0], 0
     while True:
-        x, y = np.array(trial.points), np.array(trial.values)
+        x, y = np.array(meter.points), np.array(meter.values)
         y[~np.isfinite(y)] = y[np.isfinite(y)].max()
         y = (y - y.mean()) / (y.std() or 1.0)
         if len(y) >= 1.1 * fitted_at:
@@ -61,7 +61,7 @@ def bayesian(trial: Trial) -> None:
         factor = cho_factor(kernel + noise * np.eye(len(y)), lower=True)
         weights = cho_solve(factor, y)
         means = kernel @ weights
-        trial.answer = x[means.argmin()] if trial.is_noisy else None
+        meter.answer = x[means.argmin()] if meter.is_noisy else None
 
         def best_of(points: Array) -> Array:
             cross = signal * matern(x / lengths, points / lengths)[0]
@@ -71,9 +71,9 @@ def bayesian(trial: Trial) -> None:
             return np.asarray(points[np.argmax(sd * (gain * norm.cdf(gain) + norm.pdf(gain)))])
 
         if grid is not None:
-            trial(best_of(grid[cdist(grid, x).min(axis=1) > 1e-9]))
+            meter(best_of(grid[cdist(grid, x).min(axis=1) > 1e-9]))
             continue
         choice = best_of(np.r_[rng.dirichlet(np.full(m, 0.7), 100), near(rng, x[means.argmin()], 200)])
         for _ in range(2):
             choice = best_of(np.r_[[choice], near(rng, choice, 100)])
-        trial(choice)
+        meter(choice)
