@@ -62,7 +62,7 @@ def vectors(narrow: str, wide: str) -> None:
 def layers() -> None:
     microseconds_per_batch()
     private = statistics.median(microseconds_per_batch() for _ in range(ROUNDS))
-    with mock.patch("rmpss._connection.grpcio.is_tested", lambda: False):
+    with mock.patch("rmpss._calls.is_grpcio_tested", lambda: False):
         public = statistics.median(microseconds_per_batch() for _ in range(ROUNDS))
     print(f"The client's time for a batch: {private:.0f} µs by the private layer, {public:.0f} µs by the public")
 

@@ -94,7 +94,7 @@ def thread_executor():
 def unforked():
     """A number of workers, as on Windows."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("rmpss._workers.processes.os", types.SimpleNamespace())
+        patch.setattr("rmpss._pools.os", types.SimpleNamespace())
         yield 2
 
 
@@ -107,13 +107,13 @@ def workers(request):
 @pytest.fixture
 def confirms_each_value(monkeypatch):
     """Treats every evaluation as a slow one."""
-    monkeypatch.setattr("rmpss._run.run._SECONDS_UNHEARD", 0)
-    monkeypatch.setattr("rmpss._run.run._SECONDS_TO_HOLD_JOURNALLED", 1e-3)
+    monkeypatch.setattr("rmpss._run._SECONDS_UNHEARD", 0)
+    monkeypatch.setattr("rmpss._run._SECONDS_TO_HOLD_JOURNALLED", 1e-3)
 
 
 @pytest.fixture
 def has_time_to_hand_in():
     """A busy machine must not make a test miss the usual two seconds."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("rmpss._connection.session._SECONDS_TO_HAND_IN", 60)
+        patch.setattr("rmpss._session._SECONDS_TO_HAND_IN", 60)
         yield

@@ -7,8 +7,8 @@ import os
 import subprocess
 import sys
 
-from rmpss._problem.options import Options
-from rmpss._problem.problem import encode_problem
+from rmpss._options import Options
+from rmpss._problem import encode_problem
 from support import ROOT
 
 LANGUAGES = ["csharp", "python", "r"]

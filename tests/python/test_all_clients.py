@@ -15,8 +15,8 @@ import pytest
 import rmpss
 from cases import CAMPAIGNS, GENERAL, PUBLISHED, SCARCE, SEVERAL
 from r_client import in_r, rscript, space_in_r
-from rmpss._problem.options import Options
-from rmpss._problem.problem import encode_problem, encode_request
+from rmpss._options import Options
+from rmpss._problem import encode_problem, encode_request
 from rmpss.v1.solver_pb2 import SolveResponse, Started
 from support import ROOT, Watched, flat, stand_in
 

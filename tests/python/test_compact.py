@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rmpss
-from rmpss._run import chunks
+from rmpss._record import read_chunk
 from rmpss.v1 import solver_pb2
 from rmpss.v1.solver_pb2 import Batch, CompactPoints
 from support import FINE, Watched, flat
@@ -32,8 +32,8 @@ def test_expansion_follows_the_contract(seed, width, count, has_direction, has_s
         **({"scale": scale.tobytes(), "offset": offset.tobytes()} if has_scale else {}),
     )
     with pytest.MonkeyPatch.context() as patch, np.errstate(all="raise"):
-        patch.setattr(chunks, "_NUMBERS_AT_A_TIME", numbers_at_a_time)
-        size, parts = chunks.read(Batch(first_index=5, compact=compact), width)
+        patch.setattr("rmpss._record._NUMBERS_AT_A_TIME", numbers_at_a_time)
+        size, parts = read_chunk(Batch(first_index=5, compact=compact), width)
         parts = [(part.first_index, part.points()) for part in parts]
     found = [(first + row, point.tobytes()) for first, points in parts for row, point in enumerate(points)]
     assert found == [(5 + i, np.array([coordinate(i, k) for k in range(width)]).tobytes()) for i in range(size)]
@@ -47,14 +47,18 @@ def test_expansion_follows_the_contract(seed, width, count, has_direction, has_s
     (60, {}),
 ], ids=["in pieces", "scaled", "blocks", "adaptive"])
 def test_a_run_has_the_same_points_in_either_form(space, settings, monkeypatch):
+    def noted(chunk, width):
+        forms.append(chunk.HasField("compact"))
+        return read_chunk(chunk, width)
+
     def run():
         forms.clear()
         fun = Watched(lambda x: float(np.sum(np.cos(3 * flat(x) + np.arange(len(flat(x)))))))
         rmpss.minimize(fun, space, max_evals=1700, **settings)
         return np.array(fun.points).tobytes(), any(forms)
 
-    forms, read, session = [], chunks.read, solver_pb2.Session
-    monkeypatch.setattr(chunks, "read", lambda chunk, m: forms.append(chunk.HasField("compact")) or read(chunk, m))
+    forms, session = [], solver_pb2.Session
+    monkeypatch.setattr("rmpss._run.read_chunk", noted)
     points, was_compact = run()
     monkeypatch.setattr(solver_pb2, "Session", lambda **_: session())
     assert was_compact and run() == (points, False)

@@ -11,11 +11,11 @@ from pathlib import Path
 import pytest
 
 import rmpss
-from rmpss._connection import embedded
+from rmpss import _server
 from sleepers import sleepers
 from support import bowl
 
-SOLVE = "import rmpss; from rmpss._connection import embedded; rmpss.minimize(sum, 2, max_evals=3)\n"
+SOLVE = "import rmpss; from rmpss import _server; rmpss.minimize(sum, 2, max_evals=3)\n"
 
 
 def python(code, **environment):
@@ -31,22 +31,22 @@ def is_running(pid):
 
 
 def test_it_is_reused_and_only_its_owner_can_reach_it():
-    address = embedded.address()
+    address = _server.private_address()
     rmpss.minimize(bowl, 4, max_evals=3)
-    assert embedded.address() == address
+    assert _server.private_address() == address
     assert stat.S_IMODE(Path(address.removeprefix("unix:")).parent.stat().st_mode) == 0o700
 
 
 def test_it_is_replaced_if_it_dies():
-    embedded.address()
-    embedded._running[0].terminate()
-    embedded._running[0].wait()
+    _server.private_address()
+    _server._running[0].terminate()
+    _server._running[0].wait()
     assert rmpss.minimize(bowl, 4, max_evals=3).nfev == 3
 
 
 @pytest.mark.parametrize("killed", [True, False])
 def test_it_ends_with_its_owner_and_leaves_nothing(killed):
-    with python(SOLVE + "print(embedded._running[0].pid, embedded.address(), flush=True); input()") as owner:
+    with python(SOLVE + "print(_server._running[0].pid, _server.private_address(), flush=True); input()") as owner:
         pid, address = owner.stdout.readline().split()
         assert is_running(pid)
         owner.kill() if killed else owner.stdin.write("\n")
@@ -64,13 +64,13 @@ def test_an_awkward_environment_does_not_matter(tmp_path):
 
 def test_without_unix_sockets_a_token_keeps_it_private_even_once_it_is_replaced():
     code = SOLVE + """
-first = embedded.address()
+first = _server.private_address()
 def fun(w):
-    if embedded.address() == first:
-        embedded._running[0].kill(), embedded._running[0].wait()
+    if _server.private_address() == first:
+        _server._running[0].kill(), _server._running[0].wait()
     return w @ w
 print(rmpss.minimize(fun, 3, max_evals=9, run_id="by-tcp").nfev, len(rmpss.suggest(3).points))
-rmpss.minimize(sum, 2, server=embedded.address().split("@")[1], token=first.split("@")[0])
+rmpss.minimize(sum, 2, server=_server.private_address().split("@")[1], token=first.split("@")[0])
 """
     with python(code, RMPSS_PRIVATE_TCP="1") as owner:
         output = owner.communicate()[0]
@@ -112,7 +112,7 @@ def test_a_missing_executable_says_what_to_do(executable, words):
 
 def test_the_environment_names_the_server(server, monkeypatch):
     monkeypatch.setenv("RMPSS_SERVER", server.address)
-    monkeypatch.setattr(embedded, "address", lambda: pytest.fail("started a private server"))
+    monkeypatch.setattr(_server, "private_address", lambda: pytest.fail("started a private server"))
     assert rmpss.minimize(bowl, 4, max_evals=3).nfev == 3
 
 

@@ -28,7 +28,7 @@ class Terminal(io.StringIO):
 ])
 def test_when_the_bar_shows(monkeypatch, progress, stream, is_long, shows):
     monkeypatch.setattr(sys, "stderr", stream())
-    monkeypatch.setattr("rmpss._workers.progress._QUIET_SECONDS", 0 if is_long else 1e6)
+    monkeypatch.setattr("rmpss._drive._QUIET_SECONDS", 0 if is_long else 1e6)
     result = rmpss.minimize(bowl, 4, max_evals=30, progress=progress)
     last = sys.stderr.getvalue().rpartition("\r")[2]
     assert "30/30" in last and f"best={result.fun:.8g}" in last if shows else last == ""
@@ -78,6 +78,7 @@ def test_a_plain_run_imports_nothing_optional():
     code += "; rmpss.suggest(2, ([[0, 1]], [None])); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"cloudpickle", "distributed", "matplotlib", "pandas", "scipy", "tqdm"}.intersection(modules)
+    assert not {"rmpss._plots", "rmpss._worker"}.intersection(modules)
 
 
 def test_grpc_loads_only_while_the_server_starts():

@@ -6,8 +6,8 @@ import queue
 import grpc
 import pytest
 
-from rmpss._problem.options import Options
-from rmpss._problem.problem import encode_problem
+from rmpss._options import Options
+from rmpss._problem import encode_problem
 from rmpss.v1.solver_pb2 import KeepAlive, Session, SolveRequest, SolveResponse, Values
 from rmpss.v1.solver_pb2_grpc import SolverServiceStub
 from sleepers import LANGUAGES, sleepers

@@ -7,8 +7,8 @@ import queue
 import grpc
 
 import rmpss
-from rmpss._problem.options import Options
-from rmpss._problem.problem import encode_problem
+from rmpss._options import Options
+from rmpss._problem import encode_problem
 from rmpss.v1.solver_pb2 import STATUS_CANCELLED, SolveRequest
 from rmpss.v1.solver_pb2_grpc import SolverServiceStub
 from service import eventually

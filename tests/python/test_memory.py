@@ -15,8 +15,8 @@ import pytest
 
 import rmpss
 from r_client import rscript
-from rmpss._problem.options import Options
-from rmpss._problem.problem import encode_problem
+from rmpss._options import Options
+from rmpss._problem import encode_problem
 from rmpss.v1.solver_pb2 import SolveRequest, Values
 from rmpss.v1.solver_pb2_grpc import SolverServiceStub
 from service import DIRECT, eventually

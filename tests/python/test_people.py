@@ -17,8 +17,8 @@ from google.protobuf import symbol_database
 import rmpss
 from service import DIRECT, eventually
 from support import ROOT, Server, Watched, bowl, rmpss_command
-from rmpss._problem.options import Options
-from rmpss._problem.problem import encode_problem
+from rmpss._options import Options
+from rmpss._problem import encode_problem
 from rmpss.v1 import runs_pb2, solver_pb2
 
 TOKENS = "# The team\r\nana:of-ana\r\n\r\n José Núñez : of:jose \r\nan:of-an\r\n"

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import rmpss
-from rmpss._plots import ternary
+from rmpss import _plots
 from support import CENTRE, Watched, bowl
 
 RNG = np.random.default_rng(0)
@@ -41,8 +41,8 @@ def sides(axes):
 @pytest.fixture
 def triangles(monkeypatch):
     """What each diagram is drawn from, since contours cannot be read back."""
-    triangles, draw = [], ternary.draw_ternary
-    monkeypatch.setattr(ternary, "draw_ternary", lambda axes, one: triangles.append(one) or draw(axes, one))
+    triangles, draw = [], _plots.draw_ternary
+    monkeypatch.setattr(_plots, "draw_ternary", lambda axes, one: triangles.append(one) or draw(axes, one))
     return triangles
 
 

@@ -1,4 +1,4 @@
-"""The package's groups depend one way, and each is packaged."""
+"""The package's modules depend one way, and each is packaged."""
 
 import ast
 import importlib.util
@@ -13,12 +13,18 @@ from support import ROOT
 PROJECT = ROOT / "clients/python"
 SOURCE = PROJECT / "src"
 # Each may use only those before it. The last is the package's own __init__.
-ORDER = ["v1", "_command", "_errors", "_convert", "_outputs", "_spaces", "_tables", "_problem", "_connection",
-         "_plots", "_result", "_run", "_workers", "_api", "_scipy", ""]
+ORDER = [
+    "v1", "_pickles", "_errors", "_convert",
+    "_outputs", "_spaces", "_options", "_tables", "_problem",
+    "_server", "_calls", "_session",
+    "_model", "_plots", "_result", "_record", "_run",
+    "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch",
+    "_api", "_solver", "_scipy_problem", "_scipy", "",
+]
 MODULES = {".".join(path.relative_to(SOURCE).with_suffix("").parts): path for path in SOURCE.glob("rmpss/**/*.py")}
 
 
-def group_of(module):
+def layer_of(module):
     name = [*module.split("."), ""][1]
     return name if name in ORDER else ""
 
@@ -35,29 +41,29 @@ def imports(module, source):
 
 def forbidden(module, source):
     ours = [name for name in imports(module, source) if name.partition(".")[0] == "rmpss"]
-    return [name for name in ours if ORDER.index(group_of(name)) > ORDER.index(group_of(module))]
+    return [name for name in ours if ORDER.index(layer_of(name)) > ORDER.index(layer_of(module))]
 
 
-def test_every_group_has_its_place():
+def test_every_module_has_its_place():
     assert {module.split(".")[1] for module in MODULES} == {*ORDER[:-1], "__init__"}
 
 
-def test_no_module_uses_a_later_group():
+def test_no_module_uses_a_later_one():
     found = {module: forbidden(module, path.read_text()) for module, path in MODULES.items()}
     assert {module: names for module, names in found.items() if names} == {}
 
 
 @pytest.mark.parametrize("source, is_allowed", [
-    ("import numpy; from rmpss._errors import warn; from . import canvas; from rmpss import _convert", True),
-    ("def draw():\n    from rmpss._result.result import Result", False),
-    ("import rmpss._run.chunks", False),
+    ("import numpy; from rmpss._errors import warn; from . import _spaces; from rmpss import _convert", True),
+    ("def draw():\n    from rmpss._result import Result", False),
+    ("import rmpss._run", False),
     ("from rmpss import _api", False),
     ("from rmpss import Result", False),
     ("import rmpss", False),
-    ("from .._result import Result", False),
+    ("from ._result import Result", False),
 ])
 def test_every_way_to_import_is_seen(source, is_allowed):
-    assert bool(forbidden("rmpss._plots.run", source)) != is_allowed
+    assert bool(forbidden("rmpss._plots", source)) != is_allowed
 
 
 def test_a_build_has_every_module(tmp_path):

@@ -16,7 +16,7 @@ import pytest
 
 import rmpss
 from mishaps import BUDGET, calm, disturbed, raises, resume_when_free, slow_bowl
-from rmpss._connection import embedded
+from rmpss import _server
 from rmpss.v1.solver_pb2 import STATUS_CONVERGED, SolveResponse
 from support import CENTRE, Watched, bowl, stand_in, summary
 
@@ -61,7 +61,7 @@ def test_a_batch_of_many_pieces_outlives_the_server(server):
 
 
 def test_a_private_server_that_dies_is_replaced():
-    fun = disturbed({23: lambda: embedded._running[0].kill()})
+    fun = disturbed({23: lambda: _server._running[0].kill()})
     assert summary(rmpss.minimize(fun, 4, max_evals=BUDGET, run_id=str(uuid.uuid4()))) == calm()
     assert len(fun.points) == BUDGET
 
@@ -152,7 +152,7 @@ def test_which_failures_are_worth_another_call(code, reason, calls_again):
 
 
 def test_the_quick_way_through_grpcio_is_taken(monkeypatch):
-    monkeypatch.delattr("rmpss._connection.stream.QueuedCall")
+    monkeypatch.delattr("rmpss._calls.QueuedCall")
     assert rmpss.minimize(bowl, 4, max_evals=3).nfev == 3
 
 
@@ -183,7 +183,7 @@ def test_ctrl_c_ends_the_wait_for_a_server(server, monkeypatch):
 
 
 def test_a_server_that_hangs_does_not_hold_up_an_exception(server, monkeypatch):
-    monkeypatch.setattr("rmpss._connection.session._SECONDS_TO_HAND_IN", 0.1)
+    monkeypatch.setattr("rmpss._session._SECONDS_TO_HAND_IN", 0.1)
     fun = disturbed({3: lambda: (server.process.send_signal(signal.SIGSTOP), 1 / 0)})
     with pytest.raises(ZeroDivisionError) as caught:
         rmpss.minimize(fun, 4, method="rmpss", server=server.address)
@@ -192,7 +192,7 @@ def test_a_server_that_hangs_does_not_hold_up_an_exception(server, monkeypatch):
 
 def test_a_server_that_falls_silent_is_noticed(server, monkeypatch):
     monkeypatch.setenv("RMPSS_RECONNECT_SECONDS", "0")
-    monkeypatch.setattr("rmpss._connection.endpoint._PING_MILLISECONDS", 500)
+    monkeypatch.setattr("rmpss._server._PING_MILLISECONDS", 500)
     with pytest.raises(rmpss.ServerError, match="broke off"):
         rmpss.minimize(bowl, 4, server=server.address, callback=lambda _: server.process.send_signal(signal.SIGSTOP))
 

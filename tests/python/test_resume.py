@@ -153,7 +153,7 @@ def test_ctrl_c_in_the_middle_of_sending_loses_no_value(named, monkeypatch):
         monkeypatch.undo()
         raise KeyboardInterrupt
 
-    fun = disturbed({5: lambda: monkeypatch.setattr("rmpss._connection.stream.Stream.send", interrupted)})
+    fun = disturbed({5: lambda: monkeypatch.setattr("rmpss._calls.Stream.send", interrupted)})
     with pytest.raises(KeyboardInterrupt):
         rmpss.minimize(fun, 4, **named)
     assert summary(rmpss.minimize(fun, 4, **named)) == calm() and fun.repeats == 1

@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 
 import rmpss
 from mishaps import disturbed, raises
-from rmpss._connection.endpoint import Endpoint
-from rmpss._problem.options import Options
+from rmpss._options import Options
+from rmpss._server import Endpoint
 from rmpss.v1.solver_pb2 import SolveResponse
 from rmpss.v1.solver_pb2_grpc import SolverServiceStub
 from support import CENTRE, Server, Watched, bowl, flat, stand_in, summary
@@ -49,21 +49,24 @@ def relay(change_first, replace_response=lambda response: [response]):
                 yield from replace_response(response)
 
     ended = threading.Event()
-    with Endpoint(Options(space=4)).open_channel() as channel, stand_in(solve) as address:
+    with Endpoint().open_channel() as channel, stand_in(solve) as address:
         yield address, ended
 
 
 @pytest.mark.parametrize("name", ENTRIES)
 def test_every_argument_reaches_the_record(name, monkeypatch):
-    def caught(_, options):
-        raise LookupError(options)
+    def caught(_, server, token, ca_file):
+        raise LookupError({"server": server, "token": token, "ca_file": ca_file})
 
+    options = {}
+    monkeypatch.setattr(Options, "__init__", lambda _, **fields: options.update(fields))
     monkeypatch.setattr(Endpoint, "__init__", caught)
     arguments = inspect.signature(getattr(rmpss, name)).parameters
-    given = {field.name: object() for field in dataclasses.fields(Options) if field.name in arguments}
+    names = [field.name for field in dataclasses.fields(Options)] + ["server", "token", "ca_file"]
+    given = {key: object() for key in names if key in arguments}
     with pytest.raises(LookupError) as record:
         ENTRIES[name](**given)
-    assert len(given) > 8 and {key: getattr(record.value.args[0], key) for key in given} == given
+    assert len(given) > 8 and (options | record.value.args[0]).items() >= given.items()
 
 
 @pytest.mark.parametrize("noise, is_noisy", [

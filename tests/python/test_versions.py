@@ -10,11 +10,12 @@ import rmpss
 from support import bowl, summary
 
 WITH_ANOTHER_GRPCIO = """
-import os, sys, grpc, rmpss
+import os, sys, grpc, rmpss._calls
 from support import bowl, summary
 grpc.__version__ = "1.83.0"
+del rmpss._calls.DirectCall
 sys.addaudithook(lambda event, details: event == "os.putenv" and b"GRPC" in details[0] and print(details))
-print(summary(rmpss.minimize(bowl, 4, max_evals=200)), "rmpss._connection.direct" in sys.modules)
+print(summary(rmpss.minimize(bowl, 4, max_evals=200)))
 """
 
 
@@ -25,7 +26,7 @@ class NumPy2Text(np.str_):
 
 def test_another_grpcio_is_used_as_it_comes_and_gives_the_same_run(request):
     output = subprocess.check_output([sys.executable, "-c", WITH_ANOTHER_GRPCIO], cwd=request.path.parent, text=True)
-    assert output == f"{summary(rmpss.minimize(bowl, 4, max_evals=200))} False\n"
+    assert output == f"{summary(rmpss.minimize(bowl, 4, max_evals=200))}\n"
 
 
 @pytest.mark.parametrize("settings, words", [

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 import rmpss
-from rmpss._workers import parcel
+from rmpss import _worker
 from support import FINE, Watched, bowl, summary
 from test_embedded import is_running
 
@@ -207,7 +207,7 @@ def test_a_killed_dask_worker_changes_nothing(dask_client, diary):
     shared = rmpss.minimize(fatal, 12, workers=dask_client, **settings)
     assert diary.read() == ["killed"] and summary(shared) == summary(rmpss.minimize(fun, 12, **settings))
     dask_client.wait_for_workers(2)
-    assert not any(dask_client.run(lambda: bool(parcel._kept)).values())
+    assert not any(dask_client.run(lambda: bool(_worker._kept)).values())
 
 
 SCRIPT = """

@@ -1,17 +1,13 @@
 """Black-box optimisation of weights that sum to a total: portfolios, budgets, ensembles, mixtures."""
 
-from rmpss._api.frontier import frontier
-from rmpss._api.optimize import maximize, minimize
-from rmpss._api.solver import Solver
-from rmpss._api.suggest import suggest
+from rmpss import _pickles  # noqa: F401
+from rmpss._api import frontier, maximize, minimize, suggest
 from rmpss._errors import InvalidProblem, ResumeWarning, ServerError, StartWarning
-from rmpss._result.front import Front
-from rmpss._result.plan import Plan
-from rmpss._result.result import Improvement, Result
-from rmpss._scipy.method import scipy_method
-from rmpss._spaces.blocks import Box, Choice, Hull, Simplex, Space, Sphere
-from rmpss._spaces.limits import Count, Gross, Limit, Turnover
-from rmpss._tables.evaluations import Evaluations
+from rmpss._result import Front, Improvement, Plan, Result
+from rmpss._scipy import scipy_method
+from rmpss._solver import Solver
+from rmpss._spaces import Box, Choice, Count, Gross, Hull, Limit, Simplex, Space, Sphere, Turnover
+from rmpss._tables import Evaluations
 
 __all__ = [
     "Box",

@@ -1,1 +1,0 @@
-"""The server: starting it, calling it, and calling it again."""

@@ -1,0 +1,220 @@
+"""Asks the server what the data of a result or a plan says. No model is fitted on this side."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rmpss._convert import Array, describe, unpack
+from rmpss._server import Endpoint
+from rmpss._session import call_suggest
+from rmpss._spaces import Layout
+from rmpss._tables import Evaluations, columns_of
+from rmpss.v1 import space_pb2
+from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, Column, Problem, Table
+from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
+
+# More of a long run's evaluations would only hide one another, and slow the model.
+_MOST_EVALUATIONS = 2000
+_MOST_NUMBERS_READ_BACK = 100_000
+
+# With this many steps along a side, contours look smooth. Wide points take fewer, to keep the request small.
+_MOST_STEPS, _MOST_NUMBERS = 48, 1_000_000
+
+
+class Triangle(NamedTuple):
+    """Points are rows of three shares that sum to 1."""
+
+    titles: list[str]
+    ranges: Array
+    """Each weight on the side opposite its corner, and at that corner."""
+    held: dict[str, float]
+    """The other weights."""
+    grid: Array
+    modelled: Array
+    slack: Array
+    """Negative where the grid is outside the space."""
+    measured: Array
+    values: Array
+    distances: Array
+    """How far each measurement is from the triangle's plane, from 0 to 1."""
+    best: Array
+    suggested: Array
+    is_higher_better: bool
+
+    @property
+    def colours(self) -> str:
+        """The better, the brighter."""
+        return "viridis" if self.is_higher_better else "viridis_r"
+
+
+@dataclass(frozen=True)
+class Model:
+    problem: Problem
+    layout: Layout
+    names: Any
+    endpoint: Endpoint | None
+
+    def held_out(self, own: Evaluations) -> tuple[Array, Array]:
+        """Each measurement, and its prediction from the others."""
+        response = self._ask(self._table(own), None)
+        return np.array(response.measured), np.array(response.held_out)
+
+    def triangle(self, best: Any, weights: Any, own: Evaluations, next_points: Sequence[Any]) -> Triangle:
+        bests, suggested = self.layout.flatten([] if best is None else [best]), self.layout.flatten(next_points)
+        if not len(anchors := np.vstack([bests, suggested])):
+            raise ValueError("There is no point to draw: no row lies in the space, and none was suggested.")
+        section = Section(self.problem, self.layout, self.names, anchors[0], weights)
+        response = self._ask(self._table(own), section.probes)
+        points, values = self._read_back(response)
+        return section.triangle(np.array(response.probed.values), points, values, bests, suggested)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The token must not reach a file. What is loaded from one asks the default server."""
+        return Model, (self.problem, self.layout, self.names, None)
+
+    def _table(self, own: Evaluations) -> Table | None:
+        earlier = self.problem.earlier if self.problem.HasField("earlier") else None
+        if not len(own):
+            return earlier
+        rows = np.column_stack([columns_of(own, by_name=False), own.values])
+        most = min(_MOST_EVALUATIONS, _MOST_NUMBERS_READ_BACK // self.layout.width)
+        before = np.empty((0, rows.shape[1]))
+        if earlier is not None:  # Only the server knows which of the user's columns is which.
+            before = np.column_stack(self._read_back(self._ask(earlier, rows[:1, :-1])))
+        step = -(-len(rows) // max(1, most - len(before)))
+        return _table_of(np.vstack([before, rows[::step]]))
+
+    def _ask(self, table: Table | None, probes: Array | None) -> SuggestResponse:
+        whole = self.problem
+        noise = whole.noise if whole.HasField("noise") else None
+        problem = Problem(space=whole.space, goal=whole.goal, seed=whole.seed, noise=noise, earlier=table)
+        if table is not None and any(column.name for column in table.columns):  # The user's, and not one made here.
+            problem.objective = whole.objective
+        request = SuggestRequest(problem=problem, probes=None if probes is None else _table_of(probes))
+        return call_suggest(self.endpoint or Endpoint(), request)
+
+    def _read_back(self, response: SuggestResponse) -> tuple[Array, Array]:
+        points, values = unpack(response.measured_points).reshape(-1, self.layout.width), np.array(response.measured)
+        if len(points) < len(values):
+            raise ValueError(f"The table is too large to draw: its points hold over {_MOST_NUMBERS_READ_BACK} numbers.")
+        return points, values
+
+
+def _table_of(rows: Array) -> Table:
+    return Table(columns=[Column(numbers=column) for column in rows.T.tolist()])
+
+
+class Section:
+    """The triangle that three weights of a simplex span while the rest of a point is held.
+
+    At a corner, two weights are at their least and the third has what is left: a mixture's pseudo-components.
+
+    Attributes:
+        probes: Whole points, on a grid over the triangle.
+    """
+
+    def __init__(self, problem: Problem, layout: Layout, names: Any, held: Array, weights: Any) -> None:
+        headings = [str(heading) for heading in layout.headings(names)]
+        blocks = [(block.simplex, part) for block, part in zip(problem.space.blocks, layout.slices.values())]
+        three = _largest(blocks, held) if weights is None else _chosen(weights, headings)
+        found = [(simplex, part) for simplex, part in blocks if {*three} <= {*range(part.start, part.stop)}]
+        if len({*three}) != 3 or not found or not found[0][0].count:
+            raise ValueError(f"weights must be three different weights of one Simplex, not {describe(weights)}.")
+        (self._simplex, self._part), self._goal = found[0], problem.goal
+        self._three, self._held, self._titles = three, held, [headings[index] for index in three]
+        self._others = {heading: held[index] for index, heading in enumerate(headings) if index not in three}
+
+        self._prices, lower, upper = (numbers[np.subtract(three, self._part.start)] for numbers in self._bounds())
+        total, most = self._prices @ held[three], self._prices * upper
+        least = np.maximum(lower, (total - np.roll(most, 1) - np.roll(most, 2)) / self._prices)
+        self._least = np.where(np.isfinite(least), least, np.minimum(held[three], 0))
+        self._spans = (total - self._prices @ self._least) / self._prices
+        if not (self._spans > 1e-9 * np.abs(held[self._part]).max()).all():
+            raise ValueError(f"At the best point, {', '.join(self._titles)} have no room to move. Choose others.")
+
+        steps = min(_MOST_STEPS, int((_MOST_NUMBERS / layout.width) ** 0.5))
+        self._grid = np.array([(i, j, steps - i - j) for i in range(steps + 1) for j in range(steps + 1 - i)]) / steps
+        self.probes = np.tile(held, (len(self._grid), 1))
+        self.probes[:, three] = self._least + self._grid * self._spans
+
+    def triangle(self, modelled: Array, points: Array, values: Array, best: Array, suggested: Array) -> Triangle:
+        return Triangle(
+            titles=self._titles,
+            ranges=np.column_stack([self._least, self._least + self._spans]),
+            held=self._others,
+            grid=self._grid,
+            modelled=modelled,
+            slack=self._slack(),
+            measured=self._shares(points),
+            values=values,
+            distances=self._distances(points),
+            best=self._shares(best),
+            suggested=self._shares(suggested),
+            is_higher_better=self._goal == GOAL_MAXIMIZE,
+        )
+
+    def _shares(self, points: Array) -> Array:
+        """NaN for a point that has none of the three to share."""
+        parts = (points[:, self._three] - self._least) / self._spans
+        totals = parts.sum(axis=1, keepdims=True)
+        shares: Array = parts / np.where(totals > 1e-9, totals, np.nan)
+        return shares
+
+    def _distances(self, points: Array) -> Array:
+        """From 0, with the other weights as they are held, to 1, with each as far from that as any point has it."""
+        gaps = np.abs(np.delete(points - self._held, self._three, axis=1))
+        widest = gaps.max(axis=0, initial=0)
+        shares = gaps[:, widest > 0] / widest[widest > 0]
+        distances: Array = np.sqrt((shares**2).sum(axis=1) / max(1, shares.shape[1]))
+        return distances
+
+    def _slack(self) -> Array:
+        """Negative where a probe breaks an upper bound or a limit. An equality would leave nothing to look at."""
+        simplex, points = self._simplex, self.probes[:, self._part]
+        sides = [(row, bound) for row, bound in zip(points.T, self._bounds()[2]) if np.isfinite(bound)]
+        for limit in (limit for limit in simplex.limits if limit.measure != space_pb2.MEASURE_COUNT):
+            terms = np.abs(points - _numbers(limit.held, simplex, 0)) if limit.measure else points
+            sums = terms @ _numbers(limit.coefficients, simplex, 0 if limit.HasField("coefficients") else 1)
+            if not (limit.HasField("lower") and limit.HasField("upper") and limit.lower == limit.upper):
+                sides += [(sums, limit.upper)] * limit.HasField("upper")
+                sides += [(-sums, -limit.lower)] * limit.HasField("lower")
+        slacks = [(bound - row) / spread for row, bound in sides if (spread := np.ptp(row)) > 1e-9 * np.abs(row).max()]
+        least: Array = np.min([np.ones(len(points)), *slacks], axis=0)
+        return least
+
+    def _bounds(self) -> tuple[Array, Array, Array]:
+        """The prices, and the lower and upper bounds."""
+        block = self._simplex
+        return _numbers(block.prices, block, 1), _numbers(block.lower, block, 0), _numbers(block.upper, block, np.inf)
+
+
+def _largest(blocks: list[tuple[space_pb2.Simplex, slice]], held: Array) -> list[int]:
+    for simplex, part in blocks:
+        if simplex.count >= 3:
+            return sorted((part.start + np.argsort(-np.abs(held[part]), kind="stable")[:3]).tolist())
+    raise ValueError("A ternary diagram needs a Simplex of at least three weights, and this space has none.")
+
+
+def _chosen(weights: Sequence[Any], headings: list[str]) -> list[int]:
+    def index_of(weight: Any) -> int:
+        found = [k for k, heading in enumerate(headings) if heading == str(weight)]
+        found = found or [k for k, heading in enumerate(headings) if heading.partition(".")[2] == weight]
+        if len(found) == 1:
+            return found[0]
+        if isinstance(weight, Integral) and -len(headings) <= int(weight) < len(headings):
+            return int(weight) % len(headings)
+        raise ValueError(f"{describe(weight)} is not the name or the index of one of {describe(headings)}.")
+
+    return [index_of(weight) for weight in weights] if np.shape(weights) == (3,) else []
+
+
+def _numbers(given: space_pb2.PerWeight, simplex: space_pb2.Simplex, default: float) -> Array:
+    form = given.WhichOneof("form")
+    if form == "each":
+        return np.array(given.each.values)
+    if form == "named":
+        return np.array([given.named.values.get(name, default) for name in simplex.names], dtype=float)
+    return np.full(simplex.count, given.all if form else default, dtype=float)

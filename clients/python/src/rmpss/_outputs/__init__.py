@@ -1,1 +1,0 @@
-"""A function's several outputs: reading them, checking them, and their form on the wire."""

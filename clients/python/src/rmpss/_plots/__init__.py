@@ -1,1 +1,0 @@
-"""Pictures of plain numbers. Only these modules need matplotlib."""

@@ -1,1 +1,0 @@
-"""The user's options, and the contract's messages for them."""

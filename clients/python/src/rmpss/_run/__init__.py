@@ -1,1 +1,0 @@
-"""One run, as this side keeps track of it."""

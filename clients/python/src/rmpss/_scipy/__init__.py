@@ -1,1 +1,0 @@
-"""A method for `scipy.optimize.minimize`."""

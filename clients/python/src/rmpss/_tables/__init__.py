@@ -1,1 +1,0 @@
-"""Points and values as tables: those that the user gets, and those that the user gives."""
