@@ -3,8 +3,8 @@ using Rmpss.Numerics;
 namespace Rmpss.Geometry;
 
 /// <summary>
-/// The constraint that the sum of cost * |x - centre| is at most a radius. It has a flat side for every pattern of
-/// signs, far too many to list, and a kink wherever a coordinate passes the centre.
+/// The weighted L1 ball Σ cost · |x − centre| ≤ radius. It has a facet for every pattern of signs, far too many to
+/// list, and a kink wherever a coordinate passes the centre.
 /// </summary>
 internal sealed record Ball(double[] Costs, double[] Centre, double Radius)
 {
@@ -40,7 +40,8 @@ internal sealed record Ball(double[] Costs, double[] Centre, double Radius)
     public Row SideOnStep(ReadOnlySpan<double> point, ReadOnlySpan<double> step)
     {
         // Summed so that sides which meet at the point agree on its slack to the last digit.
-        var (normal, room) = (new double[Costs.Length], Math.Max(0, Radius - LevelAt(point)));
+        var normal = new double[Costs.Length];
+        var room = Math.Max(0, Radius - LevelAt(point));
         for (var i = 0; i < normal.Length; i++)
         {
             var offset = point[i] - Centre[i];
@@ -51,19 +52,20 @@ internal sealed record Ball(double[] Costs, double[] Centre, double Radius)
         return new(normal, double.NegativeInfinity, room);
     }
 
-    /// <summary>How many times, up to a most, a direction can be added to a point within the ball.</summary>
+    /// <summary>The greatest t ≤ most with point + t · direction in the ball, from a point within it.</summary>
     public double Reach(ReadOnlySpan<double> point, double[] direction, double most)
     {
         // Newton's method from outside, which ends since the level is convex and piecewise linear.
         var negligible = Polytope.Rounding * Vec.MaxNorm(direction);
-        while (
-            double.IsFinite(most)
-            && SideOnStep(point, Vec.Times(most, direction)) is var side
-            && Vec.Dot(side.Normal, direction) is var rate
-            && rate > negligible
-            && side.Upper / rate < most
-        )
+        while (double.IsFinite(most))
         {
+            var side = SideOnStep(point, Vec.Times(most, direction));
+            var rate = Vec.Dot(side.Normal, direction);
+            if (!(rate > negligible && side.Upper / rate < most))
+            {
+                break;
+            }
+
             most = side.Upper / rate;
         }
 

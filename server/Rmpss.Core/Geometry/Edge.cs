@@ -14,12 +14,11 @@ namespace Rmpss.Geometry;
 internal sealed record Edge(int Coordinate, Sparse Changes, Sparse Dual, double Ahead, double Behind)
 {
     public Edge Shifted(int offset) =>
-        offset == 0
-            ? this
-            : this with
-            {
-                Coordinate = Coordinate < 0 ? Coordinate : Coordinate + offset,
-                Changes = Changes.Shifted(offset),
-                Dual = Dual.Shifted(offset),
-            };
+        new(
+            Coordinate < 0 ? Coordinate : Coordinate + offset,
+            Changes.Shifted(offset),
+            Dual.Shifted(offset),
+            Ahead,
+            Behind
+        );
 }

@@ -28,7 +28,7 @@ internal static class Moves
     /// <summary>Guards a division by zero.</summary>
     private const double Tiny = 1e-300;
 
-    /// <summary>A random point: uniform for a sparsity of 1, and ever more on a few coordinates above that.</summary>
+    /// <summary>Weights ∝ E^sparsity for exponential E, which is uniform for a sparsity of 1.</summary>
     public static double[] Sample(this Region region, Rng rng, double sparsity = Even) =>
         region.Join((polytope, _) => polytope.Sample(rng, sparsity));
 
@@ -36,23 +36,22 @@ internal static class Moves
     public static double[] Sample(this Polytope polytope, Rng rng, double sparsity)
     {
         var free =
-            polytope.Draw?.Invoke(rng, sparsity)
-            ?? (
-                polytope.HasTotal
-                    ? polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)))
-                    : Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]))
-            );
-        if (polytope.Draw is not null && polytope.Size <= MostWalked && !polytope.MeetsSides(free))
+            polytope.Draw is { } draw ? draw(rng, sparsity)
+            : polytope.HasTotal ? polytope.Share(Vec.Of(polytope.Size, _ => Math.Pow(rng.Exponential(), sparsity)))
+            : Vec.Of(polytope.Size, i => rng.Uniform(polytope.Lower[i], polytope.Upper[i]));
+        if (polytope.MeetsSides(free))
+        {
+            return free;
+        }
+
+        if (polytope.Draw is not null && polytope.Size <= MostWalked)
         {
             return polytope.WalkTowards(free, rng);
         }
 
         // Projection alone would put nearly every point of a small polytope on its sides.
-        return polytope.MeetsSides(free)
-            ? free
-            : polytope.Project(
-                Vec.Between(polytope.Centre, polytope.Project(free), Math.Pow(rng.Uniform(), Outwards / sparsity))
-            );
+        var share = Math.Pow(rng.Uniform(), Outwards / sparsity);
+        return polytope.Project(Vec.Between(polytope.Centre, polytope.Project(free), share));
     }
 
     /// <summary>
@@ -61,7 +60,8 @@ internal static class Moves
     public static double[] With(this Region region, double[] point, int coordinate, double value)
     {
         var (polytope, range) = region.PartOf(coordinate);
-        var (part, own) = (point[range], coordinate - range.Start.Value);
+        var part = point[range];
+        var own = coordinate - range.Start.Value;
         if (polytope.HasTotal)
         {
             var others = Vec.Minus(part, polytope.Lower);
@@ -76,9 +76,7 @@ internal static class Moves
         }
 
         part[own] = value;
-        var result = (double[])point.Clone();
-        polytope.Project(part).CopyTo(result.AsSpan(range));
-        return result;
+        return [.. point.AsSpan(..range.Start), .. polytope.Project(part), .. point.AsSpan(range.End..)];
     }
 
     /// <summary>
@@ -91,10 +89,8 @@ internal static class Moves
         if (polytope.HasTotal)
         {
             var taker = range.Start.Value + rng.Below(polytope.Size);
-            var amount = Math.Min(
-                region.Upper[taker] - point[taker],
-                (point[giver] - region.Lower[giver]) * Math.Min(1, rng.Uniform(0, MostTransfer))
-            );
+            var share = Math.Min(1, rng.Uniform(0, MostTransfer));
+            var amount = Math.Min(region.Upper[taker] - point[taker], (point[giver] - region.Lower[giver]) * share);
             result[giver] -= amount;
             result[taker] += amount;
         }
@@ -108,49 +104,38 @@ internal static class Moves
     }
 
     /// <summary>
-    /// A smooth map from anywhere onto the region, which reaches its bounds without piling points up on them.
+    /// A smooth map from anywhere onto the region, which reaches its bounds without piling points up on them:
+    /// x − lower ∝ y² with a total, and x − lower = (upper − lower) sin² y without.
     /// </summary>
     public static double[] Fold(this Region region, double[] anywhere) =>
-        region.Join(
-            (polytope, range) =>
-            {
-                var part = anywhere[range];
-                return polytope.Project(
-                    polytope.HasTotal
-                        ? polytope.Share(Vec.Of(part.Length, i => part[i] * part[i]))
-                        : Vec.Of(
-                            part.Length,
-                            i =>
-                                polytope.Lower[i]
-                                + (polytope.Upper[i] - polytope.Lower[i]) * Math.Pow(Math.Sin(part[i]), 2)
-                        )
-                );
-            }
-        );
+        region.Join((polytope, range) => polytope.Project(polytope.Fold(anywhere[range])));
 
-    /// <summary>A point that <see cref="Fold"/> maps to this one.</summary>
+    /// <summary>A point that the fold maps to this one.</summary>
     public static double[] Unfold(this Region region, double[] point) =>
-        region.Join(
-            (polytope, range) =>
-            {
-                var above = Array.ConvertAll(
-                    Vec.Minus(point.AsSpan(range), polytope.Lower),
-                    height => Math.Max(0, height)
-                );
-                var sum = Math.Max(Vec.Sum(above), Tiny);
-                return Vec.Of(
-                    above.Length,
-                    i =>
-                        !polytope.IsFree(i) ? 0
-                        : polytope.HasTotal ? Math.Sqrt(above[i] / sum)
-                        : Math.Asin(Math.Sqrt(Math.Min(1, above[i] / (polytope.Upper[i] - polytope.Lower[i]))))
-                );
-            }
-        );
+        region.Join((polytope, range) => polytope.Unfold(point[range]));
+
+    private static double[] Fold(this Polytope polytope, double[] y) =>
+        polytope.HasTotal
+            ? polytope.Share(Vec.Times(y, y))
+            : Vec.Of(y.Length, i => polytope.Lower[i] + polytope.Width(i) * Math.Pow(Math.Sin(y[i]), 2));
+
+    private static double[] Unfold(this Polytope polytope, double[] point)
+    {
+        var above = Vec.Of(point.Length, i => Math.Max(0, point[i] - polytope.Lower[i]));
+        var sum = Math.Max(Vec.Sum(above), Tiny);
+        return Vec.Of(above.Length, i => polytope.IsFree(i) ? Root(i) : 0);
+
+        double Root(int i) =>
+            polytope.HasTotal
+                ? Math.Sqrt(above[i] / sum)
+                : Math.Asin(Math.Sqrt(Math.Min(1, above[i] / polytope.Width(i))));
+    }
+
+    private static double Width(this Polytope polytope, int i) => polytope.Upper[i] - polytope.Lower[i];
 
     /// <summary>
-    /// From the centre along each edge in turn: to a point's own coordinate if there is room, and else anywhere. Unlike a
-    /// projection, that does not crowd the side that cuts the point off.
+    /// A sweep of coordinate hit-and-run from the centre, along each edge in turn: to a goal's own coordinate if there
+    /// is room, and else anywhere. Unlike a projection, that does not crowd the side that cuts the goal off.
     /// </summary>
     private static double[] WalkTowards(this Polytope polytope, double[] goal, Rng rng)
     {
@@ -160,11 +145,8 @@ internal static class Moves
             var direction = edge.Changes.Dense(polytope.Size);
             var (behind, ahead) = (-polytope.Reach(point, Vec.Times(-1, direction)), polytope.Reach(point, direction));
             var wanted = edge.Coordinate is >= 0 and var i ? (goal[i] - point[i]) / direction[i] : double.NaN;
-            point = Vec.Step(
-                point,
-                wanted >= behind && wanted <= ahead ? wanted : rng.Uniform(behind, ahead),
-                direction
-            );
+            var length = wanted >= behind && wanted <= ahead ? wanted : rng.Uniform(behind, ahead);
+            point = Vec.Step(point, length, direction);
         }
 
         return polytope.Project(point);

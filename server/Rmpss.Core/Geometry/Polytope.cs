@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Rmpss.Numerics;
@@ -14,7 +15,7 @@ internal sealed class Polytope
     public const double Touching = 1e-15;
 
     /// <summary>
-    /// What rounding can do to the level of a limit, or to its rate along a direction: some hundreds of last digits.
+    /// What rounding can do to a limit's level, or to its rate along a direction: some hundreds of last digits.
     /// </summary>
     public const double Rounding = 1e-13;
 
@@ -28,16 +29,28 @@ internal sealed class Polytope
     private readonly List<double[]> equalities = [];
     private readonly int[] pinned;
 
-    public Polytope(double[] lower, double[] upper, bool hasTotal, IReadOnlyList<Row> limits, double[] centre)
+    public Polytope(
+        double[] lower,
+        double[] upper,
+        bool hasTotal,
+        IReadOnlyList<Row> limits,
+        double[] centre,
+        IReadOnlyList<Ball>? balls = null,
+        Func<Rng, double, double[]>? draw = null
+    )
     {
-        (Lower, Upper, HasTotal, Limits, Centre) = (lower, upper, hasTotal, limits, centre);
+        Debug.Assert(centre.Length == lower.Length && !lower.Where((low, i) => low > upper[i]).Any());
+        (Lower, Upper, HasTotal, Limits, Balls) = (lower, upper, hasTotal, limits, balls ?? []);
+        Centre = centre;
+        Draw = draw;
         pinned = [.. Enumerable.Range(0, Size).Where(i => !IsFree(i))];
-        Rows = hasTotal ? [TotalRow(Size), .. limits] : limits;
+        Rows = hasTotal ? [Row.Normalised(Vec.Filled(Size, 1), 1, 1), .. limits] : limits;
         foreach (var row in Rows.Where(row => row.IsEquality))
         {
             var normal = (double[])row.Normal.Clone();
             MakeTangent(normal);
-            if (Vec.Norm(normal) is var norm and > Redundant)
+            var norm = Vec.Norm(normal);
+            if (norm > Redundant)
             {
                 equalities.Add(Vec.Times(1 / norm, normal));
             }
@@ -56,12 +69,10 @@ internal sealed class Polytope
 
     public IReadOnlyList<Row> Limits { get; }
 
-    public IReadOnlyList<Ball> Balls { get; init; } = [];
+    public IReadOnlyList<Ball> Balls { get; }
 
-    /// <summary>
-    /// Random points of a given sparsity that meet any totals but perhaps not the limits, if even ones would be poor.
-    /// </summary>
-    public Func<Rng, double, double[]>? Draw { get; set; }
+    /// <summary>Random points of a given sparsity, where uniform ones are poor. They may break the limits.</summary>
+    public Func<Rng, double, double[]>? Draw { get; }
 
     /// <summary>Whether there are sides other than the bounds.</summary>
     public bool IsLimited => Limits.Count + Balls.Count > 0;
@@ -78,16 +89,21 @@ internal sealed class Polytope
     public bool IsUnitSimplex =>
         HasTotal && !IsLimited && !Lower.AsSpan().ContainsAnyExcept(0) && !Upper.AsSpan().ContainsAnyExcept(1);
 
-    public static Row TotalRow(int size) => new Row(Vec.Filled(size, 1), 1, 1).Normalised();
-
     public static Polytope UnitSimplex(int size) =>
         new(new double[size], Vec.Filled(size, 1), true, [], Vec.Filled(size, 1.0 / size));
 
     public static Polytope Pinned(double[] point) => new(point, point, hasTotal: false, [], point);
 
+    /// <summary>Without the limits and balls that no coordinate is in.</summary>
+    public Polytope WithoutZeroNormals()
+    {
+        Row[] limits = [.. Limits.Where(limit => Vec.MaxNorm(limit.Normal) > 0)];
+        return new(Lower, Upper, HasTotal, limits, Centre, [.. Balls.Where(ball => Vec.MaxNorm(ball.Costs) > 0)], Draw);
+    }
+
     public bool IsFree(int coordinate) => Lower[coordinate] < Upper[coordinate];
 
-    /// <summary>Removes the part of a vector that no feasible move has.</summary>
+    /// <summary>Projects a vector onto the null space of the equalities and the pinned coordinates.</summary>
     public void MakeTangent(Span<double> vector)
     {
         foreach (var i in pinned)
@@ -132,10 +148,11 @@ internal sealed class Polytope
         return true;
     }
 
-    /// <summary>How many times a direction can be added to a point before a bound or limit stops it.</summary>
+    /// <summary>The ratio test: the greatest t with point + t · direction within the bounds and limits.</summary>
     public double Reach(ReadOnlySpan<double> point, ReadOnlySpan<double> direction)
     {
-        var (reach, negligible) = (double.PositiveInfinity, Rounding * Vec.MaxNorm(direction));
+        var reach = double.PositiveInfinity;
+        var negligible = Rounding * Vec.MaxNorm(direction);
         for (var i = 0; i < Size; i++)
         {
             Meet(point[i], direction[i], Lower[i], Upper[i]);
@@ -157,7 +174,7 @@ internal sealed class Polytope
             reach = Math.Abs(rate) > negligible ? Math.Min(reach, Room(level, rate, low, high)) : reach;
     }
 
-    /// <summary>How long a level can change at a nonzero rate and stay within its bounds.</summary>
+    /// <summary>The greatest t ≥ 0 with low ≤ level + t · rate ≤ high, for a rate that is not 0.</summary>
     public static double Room(double level, double rate, double low, double high) =>
         Math.Max(0, ((rate > 0 ? high : low) - level) / rate);
 
@@ -193,9 +210,7 @@ internal sealed class Polytope
         Tidy(into);
     }
 
-    /// <summary>
-    /// The nearest feasible point when each coordinate's distance counts <paramref name="scales"/> times.
-    /// </summary>
+    /// <summary>The feasible x that minimises Σ (scale · (x − point))².</summary>
     public double[] Project(ReadOnlySpan<double> point, double[] scales)
     {
         if (scales.Min() == scales.Max())
@@ -203,29 +218,24 @@ internal sealed class Polytope
             return Project(point);
         }
 
-        Row[] rows =
-        [
-            .. Rows.Select(row => (row with { Normal = Vec.Of(Size, i => row.Normal[i] / scales[i]) }).Normalised()),
-        ];
-        var nearest = Segments.Nearest(
-            Scaled(point.ToArray()),
+        Row[] rows = [.. Rows.Select(row => Row.Normalised(Unscaled(row.Normal), row.Lower, row.Upper))];
+        Ball[] balls = [.. Balls.Select(ball => new Ball(Unscaled(ball.Costs), Scaled(ball.Centre), ball.Radius))];
+        var tolerance = NearestPoint.Tolerance * scales.Max();
+        var (found, _) = SplitVariables.Nearest(
+            Scaled([.. point]),
             Scaled(Lower),
             Scaled(Upper),
             rows,
-            [
-                .. Balls.Select(ball => new Ball(
-                    Vec.Of(Size, i => ball.Costs[i] / scales[i]),
-                    Scaled(ball.Centre),
-                    ball.Radius
-                )),
-            ],
-            NearestPoint.Tolerance * scales.Max()
+            balls,
+            tolerance
         );
 
         // The scales are only a preference, so without an answer the plain projection will do.
-        return Project(nearest.Point is { } found ? Vec.Of(Size, i => found[i] / scales[i]) : point);
+        return Project(found is null ? point : Unscaled(found));
 
-        double[] Scaled(double[] vector) => Vec.Of(Size, i => vector[i] * scales[i]);
+        double[] Scaled(double[] vector) => Vec.Times(vector, scales);
+
+        double[] Unscaled(double[] vector) => Vec.Of(Size, i => vector[i] / scales[i]);
     }
 
     /// <summary>A coordinate's value, or the bound that it touches.</summary>
@@ -273,7 +283,7 @@ internal sealed class Polytope
     {
         foreach (var tolerance in Tolerances)
         {
-            if (Segments.Nearest(point, Lower, Upper, Rows, Balls, tolerance).Point is { } nearest)
+            if (SplitVariables.Nearest(point, Lower, Upper, Rows, Balls, tolerance).Point is { } nearest)
             {
                 return nearest;
             }
@@ -283,16 +293,17 @@ internal sealed class Polytope
     }
 
     /// <summary>
-    /// Puts coordinates exactly on the bounds that they touch, and the total's rounding where it fits best.
+    /// Puts coordinates exactly on the bounds that they touch, and the total's rounding where there is most room.
     /// </summary>
     private void Tidy(Span<double> point)
     {
-        var (hair, i) = (new Vector<double>(Touching), 0);
-        for (; i <= point.Length - Lanes.Count; i += Lanes.Count)
+        var hair = new Vector<double>(Touching);
+        var i = 0;
+        for (; i <= point.Length - Simd.Count; i += Simd.Count)
         {
-            var (x, low, high) = (Lanes.At(point, i), Lanes.At(Lower, i), Lanes.At(Upper, i));
+            var (x, low, high) = (Simd.At(point, i), Simd.At(Lower, i), Simd.At(Upper, i));
             var offLow = Vector.ConditionalSelect(Vector.GreaterThanOrEqual(x, high - hair), high, x);
-            Lanes.Put(point, i, Vector.ConditionalSelect(Vector.LessThanOrEqual(x, low + hair), low, offLow));
+            Simd.Put(point, i, Vector.ConditionalSelect(Vector.LessThanOrEqual(x, low + hair), low, offLow));
         }
 
         for (; i < point.Length; i++)
@@ -301,7 +312,8 @@ internal sealed class Polytope
         }
 
         SnapToKinks(point, Touching);
-        if (HasTotal && Vec.Sum(point) - 1 is var excess && Math.Abs(excess) > Touching)
+        var excess = HasTotal ? Vec.Sum(point) - 1 : 0;
+        if (Math.Abs(excess) > Touching)
         {
             var (roomiest, most) = (0, 0.0);
             for (var k = 0; k < point.Length; k++)

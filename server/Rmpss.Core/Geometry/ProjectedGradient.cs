@@ -7,8 +7,8 @@ namespace Rmpss.Geometry;
 internal delegate void Product(ReadOnlySpan<double> vector, Span<double> result);
 
 /// <summary>
-/// A local minimum of a quadratic over a region, by projected gradients with the step lengths of Barzilai
-/// and Borwein (1988). It needs only products with the Hessian, which need not be convex.
+/// A local minimum of g · d + ½ d · H d over the steps d within a region, by projected gradients with the step length
+/// s · s / s · H s of Barzilai and Borwein (1988). It needs only products with H, which need not be convex.
 /// </summary>
 internal static class ProjectedGradient
 {
@@ -37,7 +37,8 @@ internal static class ProjectedGradient
         double[]? guess = null
     )
     {
-        var (point, gained) = ((double[])from.Clone(), 0.0);
+        double[] point = [.. from];
+        var gained = 0.0;
         var (move, change) = (new double[from.Length], new double[from.Length]);
         gradient = region.Tangent(gradient);
         var length = FirstStep / Vec.Norm(gradient);
@@ -46,13 +47,9 @@ internal static class ProjectedGradient
             Follow(guess, trusted);
         }
 
-        for (
-            var iteration = 0;
-            iteration < effort.Iterations && length is > 0 and < double.PositiveInfinity;
-            iteration++
-        )
+        for (var iteration = 0; iteration < effort.Iterations; iteration++)
         {
-            if (!Follow(gradient, -length))
+            if (length is not (> 0 and < double.PositiveInfinity) || !Follow(gradient, -length))
             {
                 break;
             }

@@ -9,11 +9,12 @@ internal sealed class Region
 
     public Region(IEnumerable<Polytope> polytopes)
     {
-        var parts = new List<(Polytope, Range)>();
+        List<(Polytope, Range)> parts = [];
         foreach (var polytope in polytopes)
         {
             parts.Add((polytope, Size..(Size + polytope.Size)));
-            (Size, Freedom) = (Size + polytope.Size, Freedom + polytope.Freedom);
+            Size += polytope.Size;
+            Freedom += polytope.Freedom;
         }
 
         Parts = [.. parts];
@@ -39,14 +40,6 @@ internal sealed class Region
 
     /// <summary>The coordinates that are not pinned.</summary>
     public int[] Free { get; }
-
-    /// <summary>Every block's total and limits, on whole points.</summary>
-    private IEnumerable<Row> Rows =>
-        Parts.SelectMany(part =>
-            part.Polytope.Rows.Select(row =>
-                Parts.Length == 1 ? row : row with { Normal = Padded(row.Normal, part.Range) }
-            )
-        );
 
     /// <summary>The index of the part that a coordinate belongs to.</summary>
     public int OwnerOf(int coordinate) => owners[coordinate];
@@ -74,7 +67,7 @@ internal sealed class Region
     public double[] Project(double[] point, double[] scales) =>
         Join((polytope, range) => polytope.Project(point.AsSpan(range), scales[range]));
 
-    /// <summary>The part of a vector that feasible moves have.</summary>
+    /// <summary>The projection of a vector onto the feasible directions' span.</summary>
     public double[] Tangent(double[] vector)
     {
         var result = (double[])vector.Clone();
@@ -101,34 +94,31 @@ internal sealed class Region
             ? Tableau.Edges(Parts[0].Polytope, point, near)
             :
             [
-                .. Parts.SelectMany(part =>
-                    Tableau
-                        .Edges(part.Polytope, point.AsSpan(part.Range), near)
-                        .Select(edge => edge.Shifted(part.Range.Start.Value))
+                .. Parts.SelectMany(
+                    part => Tableau.Edges(part.Polytope, point.AsSpan(part.Range), near),
+                    (part, edge) => edge.Shifted(part.Range.Start.Value)
                 ),
             ];
 
     /// <summary>The totals and limits as constraints on a step from a point, in which only some coordinates change.</summary>
     public IEnumerable<Row> LimitsOnStep(double[] point, int[] moving) =>
-        Rows.Select(row => (row.From(point) with { Normal = Vec.Pick(row.Normal, moving) }).Normalised())
-            .Where(row => Vec.MaxNorm(row.Normal) > 0);
+        from part in Parts
+        from row in part.Polytope.Rows
+        let onStep = Padded(row, part.Range).From(point)
+        let normal = Vec.Pick(onStep.Normal, moving)
+        where Vec.MaxNorm(normal) > 0
+        select Row.Normalised(normal, onStep.Lower, onStep.Upper);
 
-    /// <summary>
-    /// The totals, limits and bounds as constraints on a step from a point, in which only some coordinates change.
-    /// </summary>
+    /// <summary>The same, and the bounds.</summary>
     public IEnumerable<Row> RowsOnStep(double[] point, int[] moving)
     {
-        var bounds = moving.Select(
-            (i, k) =>
-                new Row(Vec.Unit(moving.Length, k), Math.Min(0, Lower[i] - point[i]), Math.Max(0, Upper[i] - point[i]))
-        );
-        return LimitsOnStep(point, moving).Concat(bounds);
+        return LimitsOnStep(point, moving).Concat(moving.Select(Bounds));
+
+        Row Bounds(int i, int k) =>
+            new(Vec.Unit(moving.Length, k), Math.Min(0, Lower[i] - point[i]), Math.Max(0, Upper[i] - point[i]));
     }
 
-    /// <summary>
-    /// The balls as constraints on such a step, which are too many to list: for any step, the side that it breaks most.
-    /// Null if there is no ball.
-    /// </summary>
+    /// <summary>The balls' separation oracle: the side that such a step breaks most. Null if there is none.</summary>
     public Func<double[], Row>? CutsOnStep(double[] point, int[] moving)
     {
         var balls = Parts.SelectMany(part => part.Polytope.Balls.Select(ball => (Ball: ball, part.Range))).ToList();
@@ -137,14 +127,10 @@ internal sealed class Region
         Row Cut(double[] changes)
         {
             var step = new Sparse(moving, changes).Dense(Size);
-            return (
-                from own in balls
-                let side = own.Ball.SideOnStep(point.AsSpan(own.Range), step.AsSpan(own.Range))
-                select side with
-                {
-                    Normal = Vec.Pick(Padded(side.Normal, own.Range), moving),
-                }
-            ).MaxBy(side => Vec.Dot(side.Normal, changes) - side.Upper)!;
+            return balls
+                .Select(own => Padded(own.Ball.SideOnStep(point.AsSpan(own.Range), step.AsSpan(own.Range)), own.Range))
+                .Select(side => side with { Normal = Vec.Pick(side.Normal, moving) })
+                .MaxBy(side => Vec.Dot(side.Normal, changes) - side.Upper)!;
         }
     }
 
@@ -153,22 +139,15 @@ internal sealed class Region
         new(Parts.Select(part => part.Polytope.Narrowed(lower[part.Range], upper[part.Range], feasible[part.Range])));
 
     /// <summary>A point made block by block.</summary>
-    public double[] Join(Func<Polytope, Range, double[]> part)
-    {
-        if (Parts.Length == 1)
-        {
-            return part(Parts[0].Polytope, Parts[0].Range);
-        }
+    public double[] Join(Func<Polytope, Range, double[]> part) =>
+        Parts is [var (only, all)] ? part(only, all) : [.. Parts.SelectMany(own => part(own.Polytope, own.Range))];
 
-        var result = new double[Size];
-        foreach (var (polytope, range) in Parts)
-        {
-            part(polytope, range).CopyTo(result.AsSpan(range));
-        }
-
-        return result;
-    }
-
-    private double[] Padded(double[] part, Range range) =>
-        [.. new double[range.Start.Value], .. part, .. new double[Size - range.End.Value]];
+    /// <summary>A block's row as one on whole points.</summary>
+    private Row Padded(Row row, Range range) =>
+        Parts.Length == 1
+            ? row
+            : row with
+            {
+                Normal = [.. new double[range.Start.Value], .. row.Normal, .. new double[Size - range.End.Value]],
+            };
 }

@@ -4,10 +4,9 @@ using Rmpss.Numerics;
 namespace Rmpss.Geometry;
 
 /// <summary>
-/// Finds the edges out of a point, as the simplex method of linear programming does. The variables are the
-/// coordinates and the limits' levels. Each row is solved for the variable with most room; every other
-/// variable leads an edge. The edges are a basis, and unless more sides meet at the point than it has
-/// directions, their feasible halves span every feasible move.
+/// The edges out of a point, from a simplex tableau. The variables are the coordinates and the limits' levels. Each
+/// row's basic variable is the one with most room, and every nonbasic variable leads an edge. The edges are a basis of
+/// the directions, and unless the point is degenerate, their feasible halves span every feasible move.
 /// </summary>
 internal sealed class Tableau
 {
@@ -18,13 +17,11 @@ internal sealed class Tableau
     private const double LeastPivot = 1e-4;
 
     /// <summary>
-    /// Every variable is credited with this share of a step as room, so that one with none can still be a pivot.
+    /// Every variable is credited with this share of a step as room, so that one with none can be a pivot.
     /// </summary>
     private const double TieBreak = 1e-3;
 
-    /// <summary>
-    /// A variable that follows more slowly than this is moved only by rounding, and must not block the edge.
-    /// </summary>
+    /// <summary>A variable that follows more slowly is moved only by rounding, and must not block the edge.</summary>
     private const double LeastRate = 1e-14;
 
     /// <summary>A ball is near only within this share of its radius. At its centre, no one side leaves any room.</summary>
@@ -45,20 +42,12 @@ internal sealed class Tableau
     private double[] lastChanges = [],
         lastDual = [];
 
-    private Tableau(Polytope polytope, ReadOnlySpan<double> point)
+    private Tableau(Polytope polytope, double[] point)
     {
-        var (size, limits) = (polytope.Size, polytope.Limits);
         this.polytope = polytope;
-        (levels, lows, highs) = (
-            new double[size + limits.Count],
-            [.. polytope.Lower, .. limits.Select(limit => limit.Lower)],
-            [.. polytope.Upper, .. limits.Select(limit => limit.Upper)]
-        );
-        point.CopyTo(levels);
-        for (var k = 0; k < limits.Count; k++)
-        {
-            levels[size + k] = Vec.Dot(limits[k].Normal, point);
-        }
+        levels = [.. point, .. polytope.Limits.Select(limit => Vec.Dot(limit.Normal, point))];
+        lows = [.. polytope.Lower, .. polytope.Limits.Select(limit => limit.Lower)];
+        highs = [.. polytope.Upper, .. polytope.Limits.Select(limit => limit.Upper)];
     }
 
     /// <param name="polytope">The polytope.</param>
@@ -72,13 +61,14 @@ internal sealed class Tableau
             return EdgesAmongBalls(polytope, point.ToArray(), near, ties);
         }
 
-        var tableau = new Tableau(polytope, point);
+        var tableau = new Tableau(polytope, point.ToArray());
         tableau.Solve(near, ties);
-        var (follows, edges) = (new bool[tableau.levels.Length], new List<Edge>(polytope.Freedom));
-        tableau.solved.ForEach(entry => follows[entry.Variable] = true);
-        for (var v = 0; v < follows.Length; v++)
+        var edges = new List<Edge>(polytope.Freedom);
+        var isBasic = new bool[tableau.levels.Length];
+        tableau.solved.ForEach(entry => isBasic[entry.Variable] = true);
+        for (var v = 0; v < isBasic.Length; v++)
         {
-            if (tableau.IsFree(v) && !follows[v])
+            if (tableau.IsFree(v) && !isBasic[v])
             {
                 edges.Add(tableau.EdgeOf(v));
             }
@@ -102,10 +92,8 @@ internal sealed class Tableau
             var slack = ball.Radius - ball.LevelAt(point);
             edges = edges.ConvertAll(edge =>
             {
-                var room =
-                    slack
-                    / edge.Changes.Indices.Zip(edge.Changes.Values, (i, change) => ball.Costs[i] * Math.Abs(change))
-                        .Sum();
+                var (indices, changes) = edge.Changes;
+                var room = slack / indices.Zip(changes, (i, change) => ball.Costs[i] * Math.Abs(change)).Sum();
                 return edge with { Ahead = Math.Min(edge.Ahead, room), Behind = Math.Min(edge.Behind, room) };
             });
         }
@@ -120,16 +108,16 @@ internal sealed class Tableau
 
     private void Solve(double near, Rng? ties)
     {
-        var (size, open) = (polytope.Size, new List<double[]>());
-        var firstLimit = polytope.HasTotal ? 1 : 0;
+        List<double[]> open = [];
         foreach (var (k, constraint) in polytope.Rows.Index())
         {
-            var own = k < firstLimit ? -1 : size + k - firstLimit;
+            // level − normal · x = 0. The total has no level of its own.
+            var own = polytope.HasTotal && k == 0 ? -1 : levels.Length - polytope.Rows.Count + k;
             var row = Vec.Of(
                 levels.Length,
                 v =>
                     !IsFree(v) ? 0
-                    : v < size ? -constraint.Normal[v]
+                    : v < polytope.Size ? -constraint.Normal[v]
                     : v == own ? 1
                     : 0
             );
@@ -213,6 +201,9 @@ internal sealed class Tableau
             : new(-1, move, Sparse.Of(Vec.Times(largest, polytope.Limits[leader - size].Normal)), ahead, behind);
     }
 
-    private static double[] Share(ref double[] last, ReadOnlySpan<double> numbers) =>
-        numbers.SequenceEqual(last) ? last : last = [.. numbers];
+    private static double[] Share(ref double[] last, ReadOnlySpan<double> numbers)
+    {
+        last = numbers.SequenceEqual(last) ? last : [.. numbers];
+        return last;
+    }
 }

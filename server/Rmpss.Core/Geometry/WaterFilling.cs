@@ -1,9 +1,14 @@
+using System.Diagnostics;
 using System.Numerics;
 using Rmpss.Numerics;
 
 namespace Rmpss.Geometry;
 
-/// <summary>Projection onto bounds and a total of 1: every coordinate is lowered by one level, then clamped.</summary>
+/// <summary>
+/// Projection onto bounds and a total of 1: x = clamp(point − level, lower, upper), for the level with Σ x = 1. The
+/// sum is piecewise linear in the level, so Newton's method, safeguarded by bisection, ends exactly (Cominetti,
+/// Mascarenhas and Silva, 2014).
+/// </summary>
 internal static class WaterFilling
 {
     /// <summary>A backstop: bisection alone would exhaust the digits of the level well before.</summary>
@@ -19,10 +24,9 @@ internal static class WaterFilling
         return result;
     }
 
-    /// <summary>The result must not overlap the point.</summary>
     public static void Project(ReadOnlySpan<double> point, double[] lower, double[] upper, Span<double> result)
     {
-        // The sum is piecewise linear in the level, so Newton's method is exact once it is on the right piece.
+        Debug.Assert(!point.Overlaps(result));
         var (level, low, high) = (0.0, 0.0, 0.0);
         for (var turn = 0; turn < MostTurns; turn++)
         {
@@ -60,12 +64,13 @@ internal static class WaterFilling
         Span<double> result
     )
     {
-        var (sums, counts, i) = (Vector<double>.Zero, Vector<long>.Zero, 0);
-        for (; i <= point.Length - Lanes.Count; i += Lanes.Count)
+        var (sums, counts) = (Vector<double>.Zero, Vector<long>.Zero);
+        var i = 0;
+        for (; i <= point.Length - Simd.Count; i += Simd.Count)
         {
-            var (low, high) = (Lanes.At(lower, i), Lanes.At(upper, i));
-            var filled = Lanes.Clamp(Lanes.At(point, i) - new Vector<double>(level), low, high);
-            Lanes.Put(result, i, filled);
+            var (low, high) = (Simd.At(lower, i), Simd.At(upper, i));
+            var filled = Simd.Clamp(Simd.At(point, i) - new Vector<double>(level), low, high);
+            Simd.Put(result, i, filled);
             sums += filled;
             counts -= Vector.GreaterThan(filled, low) & Vector.LessThan(filled, high);
         }

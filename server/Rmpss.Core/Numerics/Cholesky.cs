@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Rmpss.Numerics;
 
 /// <summary>A symmetric positive definite matrix as L L'.</summary>
@@ -40,18 +42,16 @@ internal sealed class Cholesky
     public double[][] Inverse()
     {
         // Reversed, the columns of L's inverse have their zeros last, where products can leave them out.
-        var columns = Array.ConvertAll([.. Enumerable.Range(0, rows.Length)], i => Forward(Vec.Unit(rows.Length, i)));
+        double[][] columns = [.. rows.Select((_, i) => Forward(Vec.Unit(rows.Length, i)))];
         Array.ForEach(columns, Array.Reverse);
-        return
-        [
-            .. columns.Select((column, i) => Matrix.Times(columns.AsSpan(0, i + 1), column.AsSpan(0, rows.Length - i))),
-        ];
+        return [.. columns.Select((column, i) => Matrix.Times(columns.AsSpan(..(i + 1)), column.AsSpan(..^i)))];
     }
 
     /// <summary>Solves L x = b.</summary>
     public double[] Forward(ReadOnlySpan<double> b)
     {
-        var (x, first) = (new double[b.Length], Math.Max(0, b.IndexOfAnyExcept(0.0)));
+        var x = new double[b.Length];
+        var first = Math.Max(0, b.IndexOfAnyExcept(0.0));
         for (var i = first; i < x.Length; i++)
         {
             x[i] = (b[i] - Vec.Dot(rows[i].AsSpan(first..i), x.AsSpan(first..i))) / rows[i][i];
@@ -63,6 +63,7 @@ internal sealed class Cholesky
     /// <summary>Solves L' x = b.</summary>
     public double[] Backward(ReadOnlySpan<double> b)
     {
+        Debug.Assert(b.Length == rows.Length);
         var x = b.ToArray();
         for (var i = x.Length - 1; i >= 0; i--)
         {

@@ -35,7 +35,7 @@ internal sealed class CompactBuilder(int points, int changes)
     /// <summary>Changes the coordinates in which a point differs from its stem, by so much as a bit.</summary>
     public void ChangeAll(ReadOnlySpan<double> stem, ReadOnlySpan<double> point)
     {
-        for (var k = 0; (k = Vec.NextDifference(stem, point, k)) < point.Length; k++)
+        for (var k = Vec.NextDifference(stem, point, 0); k < point.Length; k = Vec.NextDifference(stem, point, k + 1))
         {
             Change(k, point[k]);
         }
@@ -56,6 +56,14 @@ internal sealed class CompactBuilder(int points, int changes)
 
         ends[count++] = ChangeCount;
     }
+
+    /// <summary>The points, with the base, direction, scale and offset of others.</summary>
+    public CompactPoints In(CompactPoints frame) =>
+        Around(frame.Base, frame.Direction) with
+        {
+            Scale = frame.Scale,
+            Offset = frame.Offset,
+        };
 
     /// <summary>The points. They may take over the builder's arrays, so it is spent.</summary>
     public CompactPoints Around(double[] @base, double[]? direction = null)

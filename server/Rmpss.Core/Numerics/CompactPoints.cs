@@ -74,11 +74,7 @@ internal sealed record CompactPoints
             builder.EndPoint(ShiftOf(index));
         }
 
-        return builder.Around(Base, Direction) with
-        {
-            Scale = Scale,
-            Offset = Offset,
-        };
+        return builder.In(this);
     }
 
     public void CopyTo(int index, Span<double> point)

@@ -7,15 +7,15 @@ internal static class Gauss
     private const double Tail = -3;
 
     /// <summary>
-    /// The logarithm of E max(0, Z + z), and its derivative. The expectation itself underflows far below zero, where
-    /// an optimiser would see no slope (Ament and others, 2023).
+    /// log h(z) and its derivative Φ(z) / h(z), for h(z) = E max(0, Z + z) = φ(z) + z Φ(z). h itself underflows far
+    /// below zero, where an optimiser would see no slope (Ament and others, 2023).
     /// </summary>
     public static (double Value, double Slope) LogExcess(double z)
     {
         var logDensity = -z * z / 2 - Math.Log(2 * Math.PI) / 2;
         if (z < Tail)
         {
-            // Laplace's continued fraction: the lower tail is the density over (-z + rest).
+            // Laplace's continued fraction: Φ(z) = φ(z) / (−z + rest), with rest = 1 / (−z + 2 / (−z + ...)).
             var rest = 0.0;
             for (var k = 30; k >= 1; k--)
             {
@@ -30,10 +30,12 @@ internal static class Gauss
             return (Math.Log(z), 1 / z);
         }
 
+        // Φ(z) = ½ + φ(z) (z + z³/3 + z⁵/(3·5) + ...).
         var (term, sum) = (z, z);
         for (var k = 3; Math.Abs(term) > 1e-16 * Math.Abs(sum); k += 2)
         {
-            sum += term *= z * z / k;
+            term *= z * z / k;
+            sum += term;
         }
 
         var density = Math.Exp(logDensity);

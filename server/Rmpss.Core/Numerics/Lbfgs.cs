@@ -23,15 +23,14 @@ internal static class Lbfgs
     )
     {
         var (value, gradientAt) = function(point);
-        var (lessons, gradient) = (
-            new List<(double[] Step, double[] Change)>(),
-            double.IsFinite(value) ? gradientAt() : null
-        );
+        var gradient = double.IsFinite(value) ? gradientAt() : null;
+        List<(double[] Step, double[] Change)> pairs = [];
         for (var iteration = 0; iteration < iterations && gradient is not null; iteration++)
         {
-            var step = Direction(gradient, lessons);
+            var step = Direction(gradient, pairs);
             step = Vec.Times(Math.Min(1, longest / Vec.MaxNorm(step)), step);
-            var (next, cuts) = (function(Vec.Step(point, 1, step)), 0);
+            var next = function(Vec.Step(point, 1, step));
+            var cuts = 0;
             for (; !(next.Value < value) && cuts < MostCuts; cuts++)
             {
                 step = Vec.Times(1.0 / 3, step);
@@ -43,13 +42,12 @@ internal static class Lbfgs
                 break;
             }
 
-            var isLast =
-                value - next.Value < leastGain && cuts == 0 && lessons.Count > 1 || iteration + 1 == iterations;
+            var isSlow = value - next.Value < leastGain && cuts == 0 && pairs.Count > 1;
             (point, value) = (Vec.Step(point, 1, step), next.Value);
-            var later = isLast ? null : next.Gradient();
-            if (later is not null && Vec.Minus(later, gradient) is var change && Vec.Dot(step, change) > 0)
+            var later = isSlow || iteration + 1 == iterations ? null : next.Gradient();
+            if (later is not null && Vec.Dot(step, Vec.Minus(later, gradient)) > 0)
             {
-                lessons.Add((step, change));
+                pairs.Add((step, Vec.Minus(later, gradient)));
             }
 
             gradient = later;
@@ -58,23 +56,25 @@ internal static class Lbfgs
         return (point, value);
     }
 
-    private static double[] Direction(double[] gradient, List<(double[] Step, double[] Change)> lessons)
+    /// <summary>−H g by the two-loop recursion over the secant pairs (s, y), with H0 = s·y / y·y.</summary>
+    private static double[] Direction(double[] gradient, List<(double[] Step, double[] Change)> pairs)
     {
-        var (direction, parts) = (Vec.Times(-1, gradient), new double[lessons.Count]);
-        for (var k = lessons.Count - 1; k >= 0; k--)
+        var direction = Vec.Times(-1, gradient);
+        var alphas = new double[pairs.Count];
+        foreach (var (k, (step, change)) in pairs.Index().Reverse())
         {
-            parts[k] = Vec.Dot(lessons[k].Step, direction) / Vec.Dot(lessons[k].Step, lessons[k].Change);
-            Vec.AddTo(direction, -parts[k], lessons[k].Change);
+            alphas[k] = Vec.Dot(step, direction) / Vec.Dot(step, change);
+            Vec.AddTo(direction, -alphas[k], change);
         }
 
-        if (lessons is [.., var last])
+        if (pairs is [.., var last])
         {
             direction = Vec.Times(Vec.Dot(last.Step, last.Change) / Vec.Dot(last.Change, last.Change), direction);
         }
 
-        foreach (var (k, (step, change)) in lessons.Index())
+        foreach (var (k, (step, change)) in pairs.Index())
         {
-            Vec.AddTo(direction, parts[k] - Vec.Dot(change, direction) / Vec.Dot(step, change), step);
+            Vec.AddTo(direction, alphas[k] - Vec.Dot(change, direction) / Vec.Dot(step, change), step);
         }
 
         return direction;

@@ -72,7 +72,7 @@ internal static class Matrix
                 whole[i] += ofA * a[i] + ofB * b[i] + (ofC * c[i] + ofD * d[i]);
             }
 
-            for (var i = whole.Length * Lanes.Count; i < target.Length; i++)
+            for (var i = whole.Length * Simd.Count; i < target.Length; i++)
             {
                 target[i] +=
                     ofA[0] * rows[k][i] + ofB[0] * rows[k + 1][i] + (ofC[0] * rows[k + 2][i] + ofD[0] * rows[k + 3][i]);
@@ -92,7 +92,7 @@ internal static class Matrix
     private static double Rest(double[] row, ReadOnlySpan<double> vector)
     {
         var sum = 0.0;
-        for (var i = vector.Length & -Lanes.Count; i < vector.Length; i++)
+        for (var i = vector.Length & -Simd.Count; i < vector.Length; i++)
         {
             sum += row[i] * vector[i];
         }

@@ -1,11 +1,12 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 
 namespace Rmpss.Numerics;
 
 /// <summary>
-/// The point nearest to a given one within bounds and rows, by the dual active-set method of Goldfarb
-/// and Idnani (1983). Active bounds fix their coordinates and stay out of the factorisation, so that
-/// thousands of them are cheap. Every quadratic program in the core is put in this form.
+/// Solves min ½ |x − from|² subject to lower ≤ x ≤ upper and row.Lower ≤ row.Normal · x ≤ row.Upper, by the dual
+/// active-set method of Goldfarb and Idnani (1983). Every quadratic program in the core is put in this form. Unlike
+/// theirs, active bounds fix their coordinates and stay out of the factorisation, so that thousands of them are cheap.
 /// </summary>
 internal sealed class NearestPoint
 {
@@ -29,7 +30,7 @@ internal sealed class NearestPoint
     private readonly double[] x,
         lower,
         upper,
-        boundForce;
+        boundMultipliers;
 
     // Scratch for the side that is being enforced.
     private readonly double[] normal,
@@ -41,7 +42,7 @@ internal sealed class NearestPoint
     private IReadOnlyList<Row> rows;
     private bool[] skipRow;
     private readonly List<Side> active = [];
-    private readonly List<double> rowForce = [];
+    private readonly List<double> rowMultipliers = [];
     private readonly ThinQr factors;
     private readonly double tolerance;
 
@@ -54,15 +55,17 @@ internal sealed class NearestPoint
         Func<double[], Row>? cuts
     )
     {
-        (this.lower, this.upper, this.rows, this.tolerance, this.cuts) = (lower, upper, rows, tolerance, cuts);
-        (x, boundForce, boundSign) = (from.ToArray(), new double[from.Length], new int[from.Length]);
+        (this.lower, this.upper, this.rows, this.cuts) = (lower, upper, rows, cuts);
+        this.tolerance = tolerance;
+        x = new double[from.Length];
+        (boundMultipliers, boundSign) = (new double[x.Length], new int[x.Length]);
         (normal, direction, boundRates) = (new double[x.Length], new double[x.Length], new double[x.Length]);
         (skipRow, skipBound) = (new bool[rows.Count], new bool[x.Length]);
         factors = new(x.Length, (cuts is null ? Math.Min(rows.Count, x.Length) : x.Length) + 1);
         for (var j = 0; j < x.Length; j++)
         {
             x[j] = Math.Clamp(from[j], lower[j], upper[j]);
-            boundForce[j] = Math.Abs(x[j] - from[j]);
+            boundMultipliers[j] = Math.Abs(x[j] - from[j]);
             boundSign[j] =
                 x[j] > from[j] || lower[j] == upper[j] ? 1
                 : x[j] < from[j] ? -1
@@ -74,13 +77,13 @@ internal sealed class NearestPoint
     public double[]? Point { get; private set; }
 
     /// <summary>
-    /// Sides that cannot all hold, with the positive weights by which their normals cancel. All but one are
-    /// linearly independent, so none can be left out. Empty unless a conflict was proved.
+    /// A Farkas certificate: sides that cannot all hold, and weights w > 0 with Σ w · sign · normal = 0. All but one
+    /// are linearly independent, so none can be left out. Empty unless a conflict was proved.
     /// </summary>
     public List<(Side Side, double Weight)> Conflict { get; } = [];
 
     /// <summary>The active rows and their Lagrange multipliers.</summary>
-    public IEnumerable<(int Row, double Force)> Forces => active.Select((side, k) => (side.Index, rowForce[k]));
+    public IEnumerable<(int Row, double Force)> Forces => active.Select((side, k) => (side.Index, rowMultipliers[k]));
 
     /// <summary>
     /// The rows' normals must have length 1 or 0. Where rows with only an upper side are too many to list,
@@ -95,6 +98,8 @@ internal sealed class NearestPoint
         Func<double[], Row>? cuts = null
     )
     {
+        Debug.Assert(lower.Length == from.Length && upper.Length == from.Length);
+        Debug.Assert(rows.Select(row => Vec.Norm(row.Normal)).All(norm => norm == 0 || !(Math.Abs(norm - 1) > 1e-9)));
         var search = new NearestPoint(from, lower, upper, rows, tolerance, cuts);
         search.Run();
         return search;
@@ -106,15 +111,11 @@ internal sealed class NearestPoint
         IReadOnlyList<Row> rows,
         double tolerance = Tolerance,
         Func<double[], Row>? cuts = null
-    ) =>
-        Find(
-            from,
-            Vec.Filled(from.Length, double.NegativeInfinity),
-            Vec.Filled(from.Length, double.PositiveInfinity),
-            rows,
-            tolerance,
-            cuts
-        );
+    )
+    {
+        var none = Vec.Filled(from.Length, double.PositiveInfinity);
+        return Find(from, Vec.Times(-1, none), none, rows, tolerance, cuts);
+    }
 
     private void Run()
     {
@@ -123,9 +124,7 @@ internal sealed class NearestPoint
         {
             if ((WorstSide() ?? WorstSideAfterRefining() ?? NextCut()) is not { } side)
             {
-                Point = Array.TrueForAll(x, double.IsFinite)
-                    ? Vec.Of(x.Length, j => Math.Clamp(x[j], lower[j], upper[j]))
-                    : null;
+                Point = Vec.IsFinite(x) ? Vec.Clamped(x, lower, upper) : null;
                 return;
             }
 
@@ -159,14 +158,15 @@ internal sealed class NearestPoint
 
         void Consider(bool isRow, int index, double level, double low, double high)
         {
-            if (Math.Max(low - level, level - high) is var excess && excess > most)
+            var excess = Math.Max(low - level, level - high);
+            if (excess > most)
             {
                 (worst, most) = (new Side(isRow, index, level < low ? 1 : -1), excess);
             }
         }
     }
 
-    /// <summary>A long way from the origin of the search, the active rows have drifted by rounding.</summary>
+    /// <summary>Iterative refinement: a long way from the start, the active rows have drifted by rounding.</summary>
     private Side? WorstSideAfterRefining()
     {
         factors.Correct(x, [.. active.Select(Violation)]);
@@ -193,7 +193,9 @@ internal sealed class NearestPoint
     }
 
     /// <summary>
-    /// Moves onto a violated side, letting go of those that stop pushing. False if it cannot be reached.
+    /// Their step 2. For the side's normal n and the active normals N = QR, x moves along z = (I − QQ') n and the
+    /// multipliers u along −r = −R⁻¹Q' n, by t = min(violation / |z|², min u / r over r > 0). If a multiplier reaches 0
+    /// first, its side is released and the step repeats. False if t is infinite.
     /// </summary>
     private bool Enforce(Side side)
     {
@@ -207,7 +209,7 @@ internal sealed class NearestPoint
             normal[side.Index] = side.Sign;
         }
 
-        var force = 0.0;
+        var multiplier = 0.0;
         while (true)
         {
             for (var j = 0; j < x.Length; j++)
@@ -217,10 +219,11 @@ internal sealed class NearestPoint
 
             var parts = factors.Split(direction);
             var rowRates = Rates(parts);
-            var (norm, violation) = (Vec.Norm(direction), Violation(side));
+            var norm = Vec.Norm(direction);
+            var violation = Violation(side);
             var scale = Math.Max(1, Vec.MaxNorm(rowRates));
             var toReach = norm > Dependent * scale ? violation / (norm * norm) : double.PositiveInfinity;
-            if (double.IsInfinity(toReach) && force == 0 && violation <= Forgiven * tolerance)
+            if (double.IsInfinity(toReach) && multiplier == 0 && violation <= Forgiven * tolerance)
             {
                 (side.IsRow ? skipRow : skipBound)[side.Index] = true;
                 return true;
@@ -234,17 +237,17 @@ internal sealed class NearestPoint
                 return false;
             }
 
-            force += length;
+            multiplier += length;
             Vec.AddTo(x, double.IsFinite(toReach) ? length : 0, direction);
-            Vec.AddTo(boundForce, -length, boundRates);
+            Vec.AddTo(boundMultipliers, -length, boundRates);
             for (var k = 0; k < active.Count; k++)
             {
-                rowForce[k] -= length * rowRates[k];
+                rowMultipliers[k] -= length * rowRates[k];
             }
 
             if (toReach <= toRelease)
             {
-                Activate(side, force, parts);
+                Activate(side, multiplier, parts);
                 return true;
             }
 
@@ -252,9 +255,7 @@ internal sealed class NearestPoint
         }
     }
 
-    /// <summary>
-    /// How fast each active row's multiplier falls as that of a new normal grows. Writes the same for the bounds.
-    /// </summary>
+    /// <summary>The dual direction r of the active rows. Writes that of the active bounds.</summary>
     private double[] Rates(double[] parts)
     {
         var rowRates = factors.Coefficients(parts);
@@ -278,41 +279,46 @@ internal sealed class NearestPoint
         return rowRates;
     }
 
+    /// <summary>The ratio test.</summary>
     private (double Length, Side Side) FirstRelease(double[] rowRates, double least)
     {
         var first = (Length: double.PositiveInfinity, Side: default(Side));
         for (var k = 0; k < active.Count; k++)
         {
-            if (rowRates[k] > least && !rows[active[k].Index].IsEquality && rowForce[k] / rowRates[k] < first.Length)
+            if (
+                rowRates[k] > least
+                && !rows[active[k].Index].IsEquality
+                && rowMultipliers[k] / rowRates[k] < first.Length
+            )
             {
-                first = (Math.Max(0, rowForce[k] / rowRates[k]), active[k]);
+                first = (Math.Max(0, rowMultipliers[k] / rowRates[k]), active[k]);
             }
         }
 
         for (var j = 0; j < x.Length; j++)
         {
-            if (boundRates[j] > least && lower[j] < upper[j] && boundForce[j] / boundRates[j] < first.Length)
+            if (boundRates[j] > least && lower[j] < upper[j] && boundMultipliers[j] / boundRates[j] < first.Length)
             {
-                first = (Math.Max(0, boundForce[j] / boundRates[j]), new(false, j, boundSign[j]));
+                first = (Math.Max(0, boundMultipliers[j] / boundRates[j]), new(false, j, boundSign[j]));
             }
         }
 
         return first;
     }
 
-    private void Activate(Side side, double force, double[] parts)
+    private void Activate(Side side, double multiplier, double[] parts)
     {
         if (side.IsRow)
         {
             factors.AddColumn(parts, direction);
             active.Add(side);
-            rowForce.Add(force);
+            rowMultipliers.Add(multiplier);
             skipRow[side.Index] = true;
         }
         else
         {
             factors.BlankRow(side.Index, direction);
-            (boundSign[side.Index], boundForce[side.Index]) = (side.Sign, force);
+            (boundSign[side.Index], boundMultipliers[side.Index]) = (side.Sign, multiplier);
             x[side.Index] = (side.Sign > 0 ? lower : upper)[side.Index];
         }
     }
@@ -324,12 +330,12 @@ internal sealed class NearestPoint
             var k = active.IndexOf(side);
             factors.RemoveColumn(k);
             active.RemoveAt(k);
-            rowForce.RemoveAt(k);
+            rowMultipliers.RemoveAt(k);
         }
         else
         {
             factors.RestoreRow(side.Index, [.. active.Select(row => row.Sign * rows[row.Index].Normal[side.Index])]);
-            (boundSign[side.Index], boundForce[side.Index]) = (0, 0);
+            (boundSign[side.Index], boundMultipliers[side.Index]) = (0, 0);
         }
 
         // Sides that were forgiven as implied by the active ones may no longer be.
@@ -341,10 +347,10 @@ internal sealed class NearestPoint
     private void RecordConflict(Side unreachable, double[] rowRates, double least)
     {
         Conflict.Add((unreachable, 1));
-        var others = active
-            .Zip(rowRates)
-            .Concat(boundRates.Select((rate, j) => (new Side(false, j, boundSign[j]), rate)));
-        foreach (var (side, rate) in others.Where(other => Math.Abs(other.Item2) > least))
+        var ofBounds = boundRates.Select((rate, j) => (new Side(false, j, boundSign[j]), rate));
+        foreach (
+            var (side, rate) in active.Zip(rowRates).Concat(ofBounds).Where(other => Math.Abs(other.Item2) > least)
+        )
         {
             // Only an equality can have a positive rate here, and then its other side is to blame.
             Conflict.Add((rate < 0 ? side : side with { Sign = -side.Sign }, Math.Abs(rate)));

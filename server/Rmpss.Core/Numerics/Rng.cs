@@ -8,8 +8,8 @@ internal sealed class Rng(long seed)
     /// <summary>Uniform on the open interval from 0 to 1.</summary>
     public double Uniform()
     {
-        var bits = state += 0x9E3779B97F4A7C15;
-        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
+        state += 0x9E3779B97F4A7C15;
+        var bits = (state ^ (state >> 30)) * 0xBF58476D1CE4E5B9;
         bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
         return (((bits ^ (bits >> 31)) >> 12) + 0.5) / (1L << 52);
     }

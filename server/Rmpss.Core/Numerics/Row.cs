@@ -34,7 +34,5 @@ internal sealed record Row(double[] Normal, double Lower, double Upper)
     }
 }
 
-/// <summary>
-/// One side of a row, or of a coordinate's bounds. The sign is +1 for the lower side and -1 for the upper.
-/// </summary>
+/// <summary>A side of a row or of a coordinate's bounds. The sign is +1 for the lower and -1 for the upper.</summary>
 internal readonly record struct Side(bool IsRow, int Index, int Sign);

@@ -6,7 +6,7 @@ internal readonly record struct Sparse(int[] Indices, double[] Values)
     public static Sparse Of(double[] dense)
     {
         int[] indices = [.. Enumerable.Range(0, dense.Length).Where(i => dense[i] != 0)];
-        return new(indices, Array.ConvertAll(indices, i => dense[i]));
+        return new(indices, Vec.Pick(dense, indices));
     }
 
     public Sparse Shifted(int offset) => new(Array.ConvertAll(Indices, index => index + offset), Values);

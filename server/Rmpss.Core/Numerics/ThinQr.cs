@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 
 namespace Rmpss.Numerics;
@@ -11,9 +12,7 @@ internal sealed class ThinQr(int length, int mostColumns)
     private readonly List<double[]> q = [];
     private readonly List<double[]> r = [];
 
-    /// <summary>
-    /// Leaves in <paramref name="vector"/> its part outside the columns' span; returns the rest in Q.
-    /// </summary>
+    /// <summary>Returns Q' v, and leaves (I − QQ') v in the vector.</summary>
     public double[] Split(Span<double> vector)
     {
         var parts = new double[q.Count];
@@ -21,7 +20,7 @@ internal sealed class ThinQr(int length, int mostColumns)
         return parts;
     }
 
-    /// <summary>The combination of A's columns that equals this combination of Q's.</summary>
+    /// <summary>Solves R x = parts.</summary>
     public double[] Coefficients(double[] parts)
     {
         var result = new double[q.Count];
@@ -47,7 +46,9 @@ internal sealed class ThinQr(int length, int mostColumns)
     /// <summary>Appends a column, given the two results of <see cref="Split"/> on it.</summary>
     public void AddColumn(double[] parts, double[] remainder)
     {
-        var (last, norm) = (q.Count, Vec.Norm(remainder));
+        Debug.Assert(parts.Length == q.Count && q.Count < mostColumns);
+        var last = q.Count;
+        var norm = Vec.Norm(remainder);
         for (var i = 0; i < last; i++)
         {
             r[i][last] = parts[i];
@@ -97,9 +98,7 @@ internal sealed class ThinQr(int length, int mostColumns)
         }
     }
 
-    /// <summary>
-    /// Applies to column i of Q and row i of R the Givens rotation that turns (a, b) into (|(a, b)|, 0).
-    /// </summary>
+    /// <summary>The Givens rotation that turns (a, b) into (|(a, b)|, 0), on column i of Q and row i of R.</summary>
     private void Rotate(int i, double[] otherQ, double[] otherR, double a, double b)
     {
         var norm = Math.Sqrt(a * a + b * b);
@@ -110,11 +109,11 @@ internal sealed class ThinQr(int length, int mostColumns)
         void Turn(Span<double> first, Span<double> second)
         {
             var j = 0;
-            for (; j <= first.Length - Lanes.Count; j += Lanes.Count)
+            for (; j <= first.Length - Simd.Count; j += Simd.Count)
             {
-                var (x, y) = (Lanes.At(first, j), Lanes.At(second, j));
-                Lanes.Put(first, j, cos * x + sin * y);
-                Lanes.Put(second, j, cos * y - sin * x);
+                var (x, y) = (Simd.At(first, j), Simd.At(second, j));
+                Simd.Put(first, j, cos * x + sin * y);
+                Simd.Put(second, j, cos * y - sin * x);
             }
 
             for (; j < first.Length; j++)

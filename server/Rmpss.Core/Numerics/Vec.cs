@@ -34,7 +34,7 @@ internal static class Vec
         }
 
         var sum = Vector.Sum(first + second + (third + fourth));
-        for (var i = x.Length * Lanes.Count; i < a.Length; i++)
+        for (var i = x.Length * Simd.Count; i < a.Length; i++)
         {
             sum += a[i] * b[i];
         }
@@ -48,10 +48,8 @@ internal static class Vec
     public static double Norm(ReadOnlySpan<double> a)
     {
         var squares = Dot(a, a);
-        if (
-            squares is > 1e-200 and < 1e200
-            || MaxNorm(a) is not (> 1e-300 and < double.PositiveInfinity and var largest)
-        )
+        var largest = squares is > 1e-200 and < 1e200 ? 0 : MaxNorm(a);
+        if (largest is not (> 1e-300 and < double.PositiveInfinity))
         {
             return Math.Sqrt(squares);
         }
@@ -135,6 +133,12 @@ internal static class Vec
         return result;
     }
 
+    /// <summary>The product entry by entry.</summary>
+    public static double[] Times(double[] a, double[] b) => Of(a.Length, i => a[i] * b[i]);
+
+    public static double[] Clamped(double[] a, double[] lower, double[] upper) =>
+        Of(a.Length, i => Math.Clamp(a[i], lower[i], upper[i]));
+
     /// <summary>from + length * direction.</summary>
     public static double[] Step(ReadOnlySpan<double> from, double length, ReadOnlySpan<double> direction)
     {
@@ -143,7 +147,7 @@ internal static class Vec
         return result;
     }
 
-    /// <summary>The point that lies this share of the way from one point to another.</summary>
+    /// <summary>from + share * (to - from).</summary>
     public static double[] Between(ReadOnlySpan<double> from, ReadOnlySpan<double> to, double share) =>
         Step(from, share, Minus(to, from));
 
@@ -151,19 +155,20 @@ internal static class Vec
     public static void AddTo(Span<double> target, double factor, ReadOnlySpan<double> a) =>
         TensorPrimitives.MultiplyAdd(a, factor, target, target);
 
-    /// <summary>Removes the parts of a vector along orthonormal axes, and writes their sizes.</summary>
+    /// <summary>Classical Gram-Schmidt, twice: for orthonormal axes Q, parts = Q' v and v −= Q parts.</summary>
     public static void Orthogonalise(Span<double> vector, ReadOnlySpan<double[]> axes, Span<double> parts)
     {
         var found = axes.Length <= 256 ? stackalloc double[axes.Length] : new double[axes.Length];
         parts.Clear();
 
-        // One sweep of Gram-Schmidt loses orthogonality when the vector nearly lies in the span; two do not.
+        // One sweep loses orthogonality when the vector nearly lies in the span; two do not.
         for (var sweep = 0; sweep < 2; sweep++)
         {
             Matrix.Dots(axes, vector, found);
             for (var k = 0; k < found.Length; k++)
             {
-                (parts[k], found[k]) = (parts[k] + found[k], -found[k]);
+                parts[k] += found[k];
+                found[k] = -found[k];
             }
 
             Matrix.AddTo(vector, found, axes);

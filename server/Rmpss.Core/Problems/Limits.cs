@@ -12,6 +12,17 @@ public record Limit(PerWeight Coefficients)
 
     /// <summary>Names the limit in messages.</summary>
     public string? Name { get; init; }
+
+    internal double Low => Lower ?? double.NegativeInfinity;
+
+    internal double High => Upper ?? double.PositiveInfinity;
+
+    /// <summary>Rewrites each argument that has a number per weight, given its name.</summary>
+    internal Limit Map(Func<PerWeight, string, PerWeight> rewrite)
+    {
+        var limit = this is Turnover turnover ? turnover with { Held = rewrite(turnover.Held, "held") } : this;
+        return limit with { Coefficients = rewrite(Coefficients, "coefficients") };
+    }
 }
 
 /// <summary>Limits the sum of |weight - held|. Weights that are not traded come back exactly as they were held.</summary>

@@ -40,6 +40,16 @@ internal static class Require
     public static InvalidProblemException Conflict(IEnumerable<string> constraints) =>
         Empty($"No point can meet all of these: {Text.List(constraints)}. Relax one of them.");
 
+    /// <summary>For a conflict that was proved without learning which rules are in it.</summary>
+    public static InvalidProblemException Unexplained() =>
+        new(ProblemFault.EmptySpace, "No point can meet all of the rules.") { IsUnexplained = true };
+
+    public static InvalidProblemException TooParallel() =>
+        new(
+            ProblemFault.NoPointFound,
+            "No feasible point was found: the limits are too nearly parallel for double precision."
+        );
+
     public static InvalidProblemException Refusal(ProblemFault reason, FormattableString message) =>
         new(reason, FormattableString.Invariant(message));
 }

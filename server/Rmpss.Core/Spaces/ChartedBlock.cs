@@ -1,19 +1,38 @@
+using System.Numerics.Tensors;
 using Rmpss.Numerics;
 using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces;
 
-/// <summary>A block of a domain, or several that are tied, and where its numbers lie in the search's points and in the user's.</summary>
-internal sealed record ChartedBlock(Chart Chart, Start Start, Range Inner, int[] Places)
+/// <summary>A block of a domain, or several that share limits, with its start and whether the user gave that.</summary>
+internal sealed record ChartedBlock(Chart Chart, Start Start, bool IsStartGiven)
 {
-    /// <summary>Where the user's numbers lie, unless other blocks lie between them.</summary>
-    public Range? Outer { get; } = Places[^1] - Places[0] == Places.Length - 1 ? Places[0]..(Places[^1] + 1) : null;
+    /// <summary>Where its coordinates lie in a search's points.</summary>
+    public Range Inner { get; init; }
+
+    /// <summary>Where its numbers lie in the user's points, in rising order.</summary>
+    public int[] Places { get; init; } = [];
+
+    /// <summary>The same as a range, unless other blocks lie between them.</summary>
+    public Range? Outer => Places[^1] - Places[0] == Places.Length - 1 ? Places[0]..(Places[^1] + 1) : null;
 
     public int FeatureCount { get; } = Chart.Extents.Length;
 
+    /// <summary>The user's point that has these parts, one for each block of a domain.</summary>
+    public static double[] Join(IReadOnlyList<ChartedBlock> blocks, IEnumerable<double[]> parts)
+    {
+        var outer = new double[blocks.Sum(block => block.Places.Length)];
+        foreach (var (block, part) in blocks.Zip(parts))
+        {
+            block.Put(part, outer);
+        }
+
+        return outer;
+    }
+
     public double[] Pick(double[] outer) => Vec.Pick(outer, Places);
 
-    public void Put(ReadOnlySpan<double> own, Span<double> outer)
+    private void Put(ReadOnlySpan<double> own, Span<double> outer)
     {
         for (var i = 0; i < Places.Length; i++)
         {
@@ -43,23 +62,7 @@ internal sealed record ChartedBlock(Chart Chart, Start Start, Range Inner, int[]
         return true;
     }
 
-    /// <summary>
-    /// How many coordinates would have to change for the block to be placed at the user's exact start; more than
-    /// it has if there is none.
-    /// </summary>
-    public int CoordinatesOffStart(ReadOnlySpan<double> part)
-    {
-        if (Start.Exact is null)
-        {
-            return part.Length + 1;
-        }
-
-        var count = 0;
-        for (var i = 0; i < part.Length; i++)
-        {
-            count += part[i] == Start.Inner[i] ? 0 : 1;
-        }
-
-        return count;
-    }
+    /// <summary>The Hamming distance from the start. If that is not exact, more than the block's size.</summary>
+    public int CoordinatesOffStart(ReadOnlySpan<double> part) =>
+        Start.Exact is null ? part.Length + 1 : TensorPrimitives.HammingDistance(part, Start.Inner);
 }

@@ -9,7 +9,7 @@ namespace Rmpss.Spaces;
 /// with the same results. Points with one shift share a stem, which is placed, summed and hashed once; each point
 /// then costs only its changes. A point about which that leaves any doubt is placed in full.
 /// </summary>
-internal sealed class CompactPlacement
+internal sealed class CompactPlacement(Domain domain, CompactPoints asked, List<int> moving, double[] outer)
 {
     /// <summary>Shorter points are cheaper to place, and to send, in full.</summary>
     private const int LeastWidth = 8;
@@ -17,31 +17,13 @@ internal sealed class CompactPlacement
     /// <summary>Enough for a poll. A scan has a stem for each point, and needs none of them twice.</summary>
     private const int MostStems = 2048;
 
-    private readonly Domain domain;
-    private readonly CompactPoints asked;
-    private readonly List<int> moving;
-    private readonly double[] inner,
-        outer,
-        expanded;
+    private readonly double[] inner = new double[asked.Base.Length],
+        expanded = new double[domain.Width];
     private readonly Dictionary<double, Stem> stems = [];
     private readonly List<(int Index, double From, double To)> changes = [];
-    private readonly CompactBuilder builder;
+    private readonly CompactBuilder builder = new(asked.Count, asked.ChangeIndices.Length);
 
-    /// <summary>What the placed points share. It has no points of its own.</summary>
-    private readonly CompactPoints frame;
-
-    private CompactPlacement(Domain domain, CompactPoints asked, List<int> moving, double[] placedBase)
-    {
-        (this.domain, this.asked, this.moving, outer) = (domain, asked, moving, placedBase);
-        (inner, expanded) = (new double[asked.Base.Length], new double[domain.Width]);
-        builder = new(asked.Count, asked.ChangeIndices.Length);
-        frame = Frame();
-    }
-
-    /// <summary>
-    /// The user's points, with their keys written beside; an infeasible one has no key. Null if they have no
-    /// compact form.
-    /// </summary>
+    /// <summary>The user's points, or null if they have no compact form. Writes a key for each feasible one.</summary>
     public static CompactPoints? Of(
         CompactPoints asked,
         Domain domain,
@@ -54,40 +36,37 @@ internal sealed class CompactPlacement
             return null;
         }
 
-        var (moving, placedBase) = (MovingBlocks(asked, domain), new double[domain.Width]);
+        var shifted = Enumerable.Range(0, asked.Direction.Length).Where(i => asked.Direction[i] != 0);
+        List<int> moving =
+            domain.Blocks.Count == 1
+                ? [0]
+                : [.. asked.ChangeIndices.Concat(shifted).Select(domain.Region.OwnerOf).Distinct()];
+        var placedBase = new double[domain.Width];
         return
-            moving.TrueForAll(k => domain.Blocks[k].Chart is AxisChart { IsPlain: true })
+            moving.TrueForAll(k => domain.Blocks[k].Chart is SeparableChart { IsPlain: true })
             && domain.TryPlace(asked.Base, placedBase)
             ? new CompactPlacement(domain, asked, moving, placedBase).PlaceAll(keys, cancellationToken)
             : null;
     }
 
-    private static List<int> MovingBlocks(CompactPoints asked, Domain domain)
-    {
-        if (domain.Blocks.Count == 1)
-        {
-            return [0];
-        }
-
-        var shifted = Enumerable.Range(0, asked.Direction.Length).Where(i => asked.Direction[i] != 0);
-        return [.. asked.ChangeIndices.Concat(shifted).Select(domain.Region.OwnerOf).Distinct()];
-    }
-
-    /// <summary>Shifts act in the polytope, so a number that shifts has its chart's map as scale and offset.</summary>
+    /// <summary>
+    /// What the placed points share, with no points of its own. Shifts act in the polytope, so a number that shifts has
+    /// its chart's map as scale and offset.
+    /// </summary>
     private CompactPoints Frame()
     {
         PlaceMoving(asked.Base);
-        var (@base, none) = ((double[])outer.Clone(), new CompactBuilder(0, 0));
+        double[] @base = [.. outer];
         if (asked.Direction.Length == 0)
         {
-            return none.Around(@base);
+            return new CompactBuilder(0, 0).Around(@base);
         }
 
-        var (direction, scale, offset) = (new double[@base.Length], new double[@base.Length], new double[@base.Length]);
-        Array.Fill(scale, 1);
+        var direction = new double[@base.Length];
+        var (scale, offset) = (Vec.Filled(@base.Length, 1), new double[@base.Length]);
         foreach (var block in moving.Select(k => domain.Blocks[k]))
         {
-            var chart = (AxisChart)block.Chart;
+            var chart = (SeparableChart)block.Chart;
             for (var i = 0; i < chart.Units.Length; i++)
             {
                 var (from, to) = (block.Inner.Start.Value + i, block.Places[0] + i);
@@ -99,26 +78,22 @@ internal sealed class CompactPlacement
             }
         }
 
-        var shifting = none.Around(@base, direction);
-        return scale.AsSpan().ContainsAnyExcept(1) || offset.AsSpan().ContainsAnyExcept(0)
-            ? shifting with
-            {
-                Scale = scale,
-                Offset = offset,
-            }
-            : shifting;
+        var frame = new CompactBuilder(0, 0).Around(@base, direction);
+        var isIdentity = !scale.AsSpan().ContainsAnyExcept(1) && !offset.AsSpan().ContainsAnyExcept(0);
+        return isIdentity ? frame : frame with { Scale = scale, Offset = offset };
     }
 
     private CompactPoints? PlaceAll(Span<UInt128?> keys, CancellationToken cancellationToken)
     {
         var mostChanges = asked.ChangeIndices.Length + Math.Min(1 << 22, (long)asked.Count * domain.Width / 3);
+        var frame = Frame();
         Stem? stem = null;
         for (var i = 0; i < asked.Count; i++)
         {
             cancellationToken.ThrowIfCancellationRequested();
             var shift = asked.ShiftOf(i);
-            stem = stem?.Shift == shift ? stem : StemAt(shift);
-            keys[i] = PlaceByChanges(i, stem) ?? PlaceInFull(i, shift);
+            stem = stem?.Shift == shift ? stem : StemAt(shift, frame);
+            keys[i] = PlaceByChanges(i, stem) ?? PlaceInFull(i, frame);
             builder.EndPoint(shift);
             if (builder.ChangeCount > mostChanges)
             {
@@ -126,11 +101,7 @@ internal sealed class CompactPlacement
             }
         }
 
-        return builder.Around(frame.Base, frame.Direction) with
-        {
-            Scale = frame.Scale,
-            Offset = frame.Offset,
-        };
+        return builder.In(frame);
     }
 
     /// <summary>Leaves the blocks that no point moves as they were placed for the base.</summary>
@@ -139,11 +110,11 @@ internal sealed class CompactPlacement
         foreach (var k in moving)
         {
             var block = domain.Blocks[k];
-            ((AxisChart)block.Chart).Place(point.AsSpan(block.Inner), outer.AsSpan(block.Outer!.Value));
+            ((SeparableChart)block.Chart).Place(point.AsSpan(block.Inner), outer.AsSpan(block.Outer!.Value));
         }
     }
 
-    private Stem StemAt(double shift)
+    private Stem StemAt(double shift, CompactPoints frame)
     {
         if (stems.TryGetValue(shift, out var known))
         {
@@ -157,35 +128,34 @@ internal sealed class CompactPlacement
 
         asked.CopyStemTo(shift, inner);
         PlaceMoving(inner);
-        var stem = new Stem(shift, domain.Keys.Of(outer), Departures(shift), new Part[domain.Blocks.Count]);
+        frame.CopyStemTo(shift, expanded);
+        List<(int, double)> departures = [];
+        for (
+            var k = Vec.NextDifference(expanded, outer, 0);
+            k < outer.Length;
+            k = Vec.NextDifference(expanded, outer, k + 1)
+        )
+        {
+            departures.Add((k, outer[k]));
+        }
+
+        var stem = new Stem(shift, domain.Keys.Of(outer), departures, new Part[domain.Blocks.Count]);
         foreach (var k in moving)
         {
             var block = domain.Blocks[k];
-            var levels = ((AxisChart)block.Chart).Weights is { } weights
-                ? new Levels(weights, outer.AsSpan(block.Outer!.Value))
+            var activities = ((SeparableChart)block.Chart).Weights is { } weights
+                ? new RowActivities(weights, outer.AsSpan(block.Outer!.Value))
                 : null;
             var offStart = block.CoordinatesOffStart(inner.AsSpan(block.Inner));
-            var isClear = offStart > 0 && (levels?.ClearlyHoldAfter([]) ?? true);
-            stem.Parts[k] = new(levels, offStart, isClear);
+            var isClear = offStart > 0 && (activities?.ClearlyHoldAfter([]) ?? true);
+            stem.Parts[k] = new(activities, offStart, isClear);
             stem.DoubtfulParts += isClear ? 0 : 1;
         }
 
         // More than any point's changes can clear up.
         stem.DoubtfulParts += Vec.IsFinite(outer) ? 0 : 2;
-        return stems[shift] = stem;
-    }
-
-    /// <summary>Where the point that was placed last is not what the frame makes of this shift.</summary>
-    private List<(int Index, double Value)> Departures(double shift)
-    {
-        frame.CopyStemTo(shift, expanded);
-        var departures = new List<(int, double)>();
-        for (var k = 0; (k = Vec.NextDifference(expanded, outer, k)) < outer.Length; k++)
-        {
-            departures.Add((k, outer[k]));
-        }
-
-        return departures;
+        stems[shift] = stem;
+        return stem;
     }
 
     /// <summary>Null, with nothing written, unless one block changes and the point is surely feasible.</summary>
@@ -198,13 +168,15 @@ internal sealed class CompactPlacement
         }
 
         var owner = domain.Region.OwnerOf(asked.ChangeIndices[first]);
-        var (block, (levels, offStart, isClear)) = (domain.Blocks[owner], stem.Parts[owner]);
-        var (chart, start) = ((AxisChart)block.Chart, block.Start.Inner);
+        var block = domain.Blocks[owner];
+        var (activities, offStart, isClear) = stem.Parts[owner];
+        var chart = (SeparableChart)block.Chart;
+        var start = block.Start.Inner;
         changes.Clear();
         for (var k = first; k < end; k++)
         {
-            var (coordinate, to) = (asked.ChangeIndices[k], asked.ChangeValues[k]);
-            var (own, from) = (coordinate - block.Inner.Start.Value, asked.StemAt(stem.Shift, coordinate));
+            var own = asked.ChangeIndices[k] - block.Inner.Start.Value;
+            var (from, to) = (asked.StemAt(stem.Shift, asked.ChangeIndices[k]), asked.ChangeValues[k]);
             if ((uint)own >= start.Length || !double.IsFinite(to))
             {
                 return null;
@@ -222,7 +194,7 @@ internal sealed class CompactPlacement
         return
             stem.DoubtfulParts == (isClear ? 0 : 1)
             && offStart > 0
-            && (levels?.ClearlyHoldAfter(CollectionsMarshal.AsSpan(changes)) ?? true)
+            && (activities?.ClearlyHoldAfter(CollectionsMarshal.AsSpan(changes)) ?? true)
             ? WriteChanges(stem, block.Places[0])
             : null;
     }
@@ -260,7 +232,7 @@ internal sealed class CompactPlacement
         return false;
     }
 
-    private UInt128? PlaceInFull(int index, double shift)
+    private UInt128? PlaceInFull(int index, CompactPoints frame)
     {
         asked.CopyTo(index, inner);
         if (!domain.TryPlace(inner, outer))
@@ -268,20 +240,22 @@ internal sealed class CompactPlacement
             return null;
         }
 
-        frame.CopyStemTo(shift, expanded);
+        frame.CopyStemTo(asked.ShiftOf(index), expanded);
         builder.ChangeAll(expanded, outer);
         return domain.Keys.Of(outer);
     }
 
-    /// <summary>The point that a shift makes, before any change.</summary>
+    /// <summary>
+    /// The point that a shift makes, before any change. Its departures are where it is not what the frame makes.
+    /// </summary>
     private sealed record Stem(double Shift, UInt128 Key, List<(int Index, double Value)> Departures, Part[] Parts)
     {
         public int DoubtfulParts { get; set; }
     }
 
     /// <summary>One block of a stem.</summary>
-    /// <param name="Levels">Its sums, if it has a total.</param>
+    /// <param name="Activities">Its sums, if it has a total.</param>
     /// <param name="OffStart">See <see cref="ChartedBlock.CoordinatesOffStart"/>.</param>
     /// <param name="IsClear">Whether it may go out as it is.</param>
-    private readonly record struct Part(Levels? Levels, int OffStart, bool IsClear);
+    private readonly record struct Part(RowActivities? Activities, int OffStart, bool IsClear);
 }

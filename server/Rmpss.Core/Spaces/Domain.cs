@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Numerics.Tensors;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
@@ -8,6 +9,7 @@ namespace Rmpss.Spaces;
 /// <summary>A problem's space, checked and ready to search, with its start.</summary>
 internal sealed class Domain
 {
+    private readonly Space space;
     private readonly List<ChartedBlock> blocks = [];
     private readonly List<string> warnings = [];
 
@@ -16,58 +18,46 @@ internal sealed class Domain
 
     /// <param name="problem">Its space is bounded, and has passed <see cref="Outline.Check"/>.</param>
     /// <param name="before">Another window on the same space, with which a point is to have the same key.</param>
-    public Domain(Problem problem, Domain? before = null)
+    /// <param name="namesConflict">False if it is enough to learn that the space is empty, and not why.</param>
+    public Domain(Problem problem, Domain? before = null, bool namesConflict = true)
     {
-        (Width, keyed) = (problem.Space.Width, before?.keyed ?? blocks);
-        var (space, mandates) = (problem.Space, new List<Mandate>());
-        Dictionary<string, (Chart Chart, Start Start, bool IsGiven)> opened = [];
-        Outline.ForEachBlock(
-            problem,
-            (name, block, given) =>
-            {
-                mandates.Add(Mandate.Of(name, block));
-                var (chart, start) = mandates[^1]
-                    .Open(labels => given is null ? null : labels.ExpandFinite(given, "The start (x0)", null));
-                opened[name] = (chart, start, given is not null);
-                Warn(Outline.Heading(name), start);
-            }
-        );
-
-        var tie = SharedLimits.Of(space);
-        foreach (var (name, _) in space.Blocks)
+        space = problem.Space;
+        keyed = before?.keyed ?? blocks;
+        var opened = Outline.MapBlocks(problem, (name, block, given) => Open(new([(name, block)], []), given, null));
+        if (SharedLimits.Of(space) is { } coupling)
         {
-            if (tie?.Blocks.Any(entry => entry.Name == name) != true)
-            {
-                Add(opened[name].Chart, opened[name].Start, [name]);
-            }
-            else if (name == tie.Blocks[0].Name)
-            {
-                var names = tie.Blocks.Select(entry => entry.Name).ToList();
-                var (chart, start) = tie.Open(_ => TiedStart(tie, opened));
-                start = names.Exists(member => opened[member].IsGiven) ? start : start with { Complaint = null };
-                Add(chart, start, names);
-                mandates.Add(tie);
-                Warn("", start);
-            }
+            var members = opened
+                .Where((_, k) => coupling.Blocks.Any(entry => entry.Name == space.Blocks[k].Name))
+                .ToList();
+            opened[opened.IndexOf(members[0])] = Open(coupling, null, members);
+            opened.RemoveAll(members.Contains);
         }
 
-        AdaptiveOnly = [.. mandates.SelectMany(mandate => mandate.AdaptiveOnly).Distinct()];
+        Region = new(opened.Select(block => block.Chart.Polytope));
+        blocks.AddRange(opened.Zip(Region.Parts, (block, part) => block with { Inner = part.Range }));
+        Width = space.Width;
+        Debug.Assert(blocks.SelectMany(block => block.Places).Order().SequenceEqual(Enumerable.Range(0, Width)));
         Keys = new(Width);
         IsDiscrete = blocks.Exists(block => block.Chart.IsDiscrete);
-        Region = new(blocks.Select(block => block.Chart.Polytope));
         Start = [.. blocks.SelectMany(block => block.Start.Inner)];
         Require.That(
             TryPlace(Start, new double[Width]),
             $"The space's numbers differ so much in size that its constraints cannot be met in double precision. Tighten the bounds, or change the units."
         );
 
-        void Add(Chart chart, Start start, List<string> names)
+        ChartedBlock Open(BlockConstraints constraints, PerWeight? given, List<ChartedBlock>? members)
         {
-            var first = blocks.Count == 0 ? 0 : blocks[^1].Inner.End.Value;
-            var places = names
-                .Select(name => space[name])
-                .SelectMany(range => Enumerable.Range(range.Start.Value, range.End.Value - range.Start.Value));
-            blocks.Add(new(chart, start, first..(first + chart.Polytope.Size), [.. places]));
+            var block = constraints.Open(given, members, namesConflict);
+            if (block.Start.Complaint is { } complaint)
+            {
+                var heading = members is null ? Outline.Heading(constraints.Blocks[0].Name) : "";
+                warnings.Add($"{heading}The start (x0) was moved to a feasible point nearby, because {complaint}.");
+            }
+
+            var places = constraints.Blocks.SelectMany(entry =>
+                Enumerable.Range(space[entry.Name].Start.Value, entry.Block.Count)
+            );
+            return block with { Places = [.. places] };
         }
     }
 
@@ -86,15 +76,23 @@ internal sealed class Domain
 
     public IReadOnlyList<string> Warnings => warnings;
 
-    /// <inheritdoc cref="Mandate.AdaptiveOnly"/>
-    public IReadOnlyList<string> AdaptiveOnly { get; }
+    /// <summary>What the space has that the published method cannot search.</summary>
+    public IReadOnlyList<string> AdaptiveOnly =>
+        [
+            .. space
+                .Blocks.SelectMany(entry => AdaptiveOnlyIn(entry.Block))
+                .Concat(space.Limits.Select(LimitSet.KindOf))
+                .Append(space.Limits.Count > 0 ? "limits across blocks" : null)
+                .OfType<string>()
+                .Distinct(),
+        ];
 
     public bool IsDiscrete { get; }
 
     /// <inheritdoc cref="Chart.Snap"/>
     public double[]? Snap(double[] inner, bool hastily = false)
     {
-        var parts = Each(inner, (chart, part) => chart.Snap(part, hastily)).ToList();
+        var parts = blocks.ConvertAll(block => block.Chart.Snap(inner[block.Inner], hastily));
         return parts.Contains(null) ? null : [.. parts.SelectMany(part => part!)];
     }
 
@@ -106,45 +104,34 @@ internal sealed class Domain
             return Keys.Of(outer);
         }
 
-        var blurred = outer.ToArray();
-        foreach (var block in keyed)
-        {
-            var own = block.Pick(blurred);
-            block.Chart.Blur(own);
-            block.Put(own, blurred);
-        }
-
-        return Keys.Of(blurred);
+        var point = outer.ToArray();
+        return Keys.Of(ChartedBlock.Join(keyed, keyed.Select(block => block.Chart.Blurred(block.Pick(point)))));
     }
 
     /// <inheritdoc cref="Chart.Piece"/>
     public Region Piece(double[] inner, bool acrossLots) =>
-        new(Each(inner, (chart, part) => chart.Piece(part, acrossLots)));
+        new(blocks.Select(block => block.Chart.Piece(inner[block.Inner], acrossLots)));
 
     /// <summary>Names the continuous piece that a point lies in.</summary>
     public UInt128 ChoicesOf(double[] inner) =>
         PointKeys.Digest([
-            .. Each(inner, (chart, part) => chart.Choices(part))
-                .SelectMany(part => part)
-                .Select(choice => choice + 0.0),
+            .. blocks.SelectMany(block => block.Chart.Choices(inner[block.Inner]), (_, choice) => choice + 0.0),
         ]);
 
     /// <inheritdoc cref="Chart.Neighbours"/>
     public IEnumerable<Transfer> Neighbours(double[] inner) =>
-        Each(inner, (chart, part) => chart.Neighbours(part))
-            .Zip(Region.Parts)
-            .SelectMany(block => block.First.Select(move => move.Shifted(block.Second.Range.Start.Value)));
+        blocks.SelectMany(
+            block => block.Chart.Neighbours(inner[block.Inner]),
+            (block, move) => move.Shifted(block.Inner.Start.Value)
+        );
 
     /// <inheritdoc cref="Chart.ListPoints"/>
     public List<double[]>? ListPoints(int most)
     {
         // The list is kept whole, so its numbers are bounded too.
         most = Math.Min(most, 4_000_000 / Region.Size);
-        List<double[]> points =
-        [
-            [],
-        ];
-        foreach (var (chart, start, _, _) in blocks)
+        List<double[]> points = [Array.Empty<double>()];
+        foreach (var (chart, start, _) in blocks)
         {
             var own = chart.Polytope.Freedom == 0 ? [start.Inner] : chart.ListPoints(most / points.Count);
             if (own is not [_, ..] || own.Count * (long)points.Count > most)
@@ -196,55 +183,25 @@ internal sealed class Domain
     public double[]? Admit(double[] given)
     {
         var parts = blocks.ConvertAll(block => block.Chart.Admit(block.Pick(given)));
-        return parts.Contains(null) ? null : Array.ConvertAll(Joined(parts!), number => number + 0.0);
+        return parts.Contains(null)
+            ? null
+            : Array.ConvertAll(ChartedBlock.Join(blocks, parts!), number => number + 0.0);
     }
 
     /// <inheritdoc cref="Chart.Mend"/>
     public double[] Mend(double[] given) =>
-        Joined(blocks.ConvertAll(block => block.Chart.Admit(block.Pick(given)) ?? block.Chart.Mend(block.Pick(given))));
+        ChartedBlock.Join(
+            blocks,
+            blocks.Select(block => block.Chart.Admit(block.Pick(given)) ?? block.Chart.Relaxed.Mend(block.Pick(given)))
+        );
 
-    /// <summary>Each block's own start, or where a shared limit says that it is held if the user gave none.</summary>
-    private static double[] TiedStart(Mandate tie, Dictionary<string, (Chart Chart, Start Start, bool IsGiven)> opened)
-    {
-        var (turnover, space) = (tie.Shared.OfType<Turnover>().FirstOrDefault(), new Space(tie.Blocks));
-        var point = new double[space.Width];
-        foreach (var (name, _) in tie.Blocks)
-        {
-            var ((chart, start, isGiven), range) = (opened[name], space[name]);
-            var isHeld =
-                !isGiven && turnover is not null && turnover.Coefficients.ToArray()[range].Any(cost => cost != 0);
-            if ((isHeld ? turnover!.Held.ToArray()[range] : start.Exact) is { } own)
-            {
-                own.CopyTo(point.AsSpan(range));
-            }
-            else
-            {
-                chart.TryPlace(start.Inner, point.AsSpan(range));
-            }
-        }
-
-        return point;
-    }
-
-    private void Warn(string heading, Start start)
-    {
-        if (start.Complaint is not null)
-        {
-            warnings.Add($"{heading}The start (x0) was moved to a feasible point nearby, because {start.Complaint}.");
-        }
-    }
-
-    private double[] Joined(List<double[]> parts)
-    {
-        var point = new double[Width];
-        foreach (var (block, part) in blocks.Zip(parts))
-        {
-            block.Put(part, point);
-        }
-
-        return point;
-    }
-
-    private IEnumerable<T> Each<T>(double[] inner, Func<Chart, double[], T> of) =>
-        blocks.Select(block => of(block.Chart, inner[block.Inner]));
+    private static string?[] AdaptiveOnlyIn(Block block) =>
+        [
+            block is Sphere ? "a sphere" : null,
+            block is Choice ? "a choice" : null,
+            .. BlockRule.Discrete(block).Select(rule => rule.Label),
+            block is Box box && box.Log.Contains(true) ? "log" : null,
+            block is Box { Limits.Count: > 0 } ? "limits on a box" : null,
+            .. block.OwnLimits.Select(LimitSet.KindOf),
+        ];
 }

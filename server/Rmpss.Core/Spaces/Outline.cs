@@ -5,23 +5,24 @@ namespace Rmpss.Spaces;
 /// <summary>A problem's blocks and their starts, with the checks on their sizes and names.</summary>
 internal static class Outline
 {
-    /// <summary>Visits each block with its name and start. A refusal then says which block it is about.</summary>
-    public static void ForEachBlock(Problem problem, Action<string, Block, PerWeight?> visit)
+    /// <summary>Maps each block, with its name and start. A refusal then says which block it is about.</summary>
+    public static List<T> MapBlocks<T>(Problem problem, Func<string, Block, PerWeight?, T> map)
     {
         var space = problem.Space;
         var flat =
             space.Blocks.Count > 1 && problem.Start is not null
                 ? new Labels(space.Width, "coordinate").Expand(problem.Start, "The start (x0)", null)
                 : null;
-        foreach (var (name, block) in space.Blocks)
+        return [.. space.Blocks.Select(entry => Map(entry.Name, entry.Block))];
+
+        T Map(string name, Block block)
         {
+            var start = flat is null
+                ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name)
+                : flat[space[name]];
             try
             {
-                visit(
-                    name,
-                    block,
-                    flat is null ? problem.Start ?? problem.BlockStarts?.GetValueOrDefault(name) : flat[space[name]]
-                );
+                return map(name, block, start);
             }
             catch (InvalidProblemException refusal) when (name != "")
             {
@@ -36,38 +37,26 @@ internal static class Outline
     /// <summary>Sizes come first, so that an oversized problem is refused before anything is built for it.</summary>
     public static void Check(Problem problem)
     {
-        var blocks = problem.Space.Blocks;
+        var blocks = problem.Space.Blocks.Select(entry => entry.Block).ToList();
         Require.That(blocks.Count > 0, $"The space has no blocks.");
         Require.AtMost(blocks.Count, Capacity.Blocks, $"blocks");
-        Require.That(
-            blocks.All(entry => entry.Block.Count >= 0),
-            $"A block needs at least one weight, not {blocks.Min(entry => entry.Block.Count)}."
-        );
-        Require.AtMost(blocks.Sum(entry => (double)entry.Block.Count), Capacity.Weights, $"weights");
-        Require.AtMost(blocks.Sum(entry => (entry.Block as Hull)?.Vertices.Count ?? 0), Capacity.Weights, $"vertices");
-        Require.AtMost(
-            blocks.Sum(entry => (double)((entry.Block as Choice)?.Options.Count ?? 0)),
-            Capacity.Weights,
-            $"options in all choices"
-        );
-        Require.AtMost(
-            blocks.Sum(entry => (double)entry.Block.Count * (entry.Block.OwnLimits.Count + problem.Space.Limits.Count)),
-            Capacity.Coefficients,
-            $"coefficients (limits times weights)"
-        );
-        Require.That(
-            blocks.Count == 1 || blocks.All(entry => entry.Name != ""),
-            $"Each of several blocks needs a name."
-        );
-        Require.Distinct(blocks.Select(entry => entry.Name), "block");
+        var least = blocks.Min(block => block.Count);
+        Require.That(least >= 0, $"A block needs at least one weight, not {least}.");
+        Require.AtMost(blocks.Sum(block => (double)block.Count), Capacity.Weights, $"weights");
+        Require.AtMost(blocks.OfType<Hull>().Sum(hull => hull.Vertices.Count), Capacity.Weights, $"vertices");
+        var options = blocks.OfType<Choice>().Sum(choice => (double)choice.Options.Count);
+        Require.AtMost(options, Capacity.Weights, $"options in all choices");
+        var entries = blocks.Sum(block => (double)block.Count * (block.OwnLimits.Count + problem.Space.Limits.Count));
+        Require.AtMost(entries, Capacity.Coefficients, $"coefficients (limits times weights)");
+
+        var names = problem.Space.Blocks.Select(entry => entry.Name).ToList();
+        Require.That(blocks.Count == 1 || !names.Contains(""), $"Each of several blocks needs a name.");
+        Require.Distinct(names, "block");
         Require.That(
             problem.Start is null || problem.BlockStarts is null,
             $"Give the start whole or by block, not both."
         );
-        if (
-            problem.BlockStarts?.Keys.Except(blocks.Select(entry => entry.Name)).Min(StringComparer.Ordinal) is
-            { } stray
-        )
+        if (problem.BlockStarts?.Keys.Except(names).Min(StringComparer.Ordinal) is { } stray)
         {
             throw Require.Malformed($"The start (x0) names {Text.Quote(stray)}, which is not a block of the space.");
         }

@@ -5,45 +5,36 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Spaces;
 
 /// <summary>
-/// A domain as models see it: the smooth map from its region to the user's units, without the gaps of holdings and lots,
-/// and from there to features.
+/// A domain's continuous relaxation, as models see it: the smooth map from its region to the user's units, and from
+/// there to features.
 /// </summary>
 internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
 {
-    private readonly int width = blocks.Sum(block => block.Places.Length);
-    private readonly bool hasFeatures = blocks.Any(block => block.Chart.HasFeatures || block.Outer is null);
+    private readonly bool hasFeatures = blocks.Any(block => block.Chart.Relaxed.HasFeatures || block.Outer is null);
 
     /// <summary>What turns each feature into a share of its extent; 0 for one that cannot move.</summary>
     public double[] Scales { get; } =
     [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
 
-    public double[] Place(double[] inner)
-    {
-        var outer = new double[width];
-        foreach (var block in blocks)
-        {
-            var own = new double[block.Places.Length];
-            block.Chart.Relaxed.TryPlace(inner.AsSpan(block.Inner), own);
-            block.Put(own, outer);
-        }
-
-        return outer;
-    }
+    public double[] Place(double[] inner) =>
+        ChartedBlock.Join(blocks, blocks.Select(block => block.Chart.Relaxed.PointAt(inner.AsSpan(block.Inner))));
 
     /// <inheritdoc cref="Chart.Features"/>
     public double[] Features(double[] outer) =>
-        hasFeatures ? [.. blocks.SelectMany(block => block.Chart.Features(block.Pick(outer)))] : outer;
+        hasFeatures ? [.. blocks.SelectMany(block => block.Chart.Relaxed.Features(block.Pick(outer)))] : outer;
 
     /// <inheritdoc cref="Chart.PullBack"/>
     public double[] PullBack(double[] inner, double[] gradient)
     {
-        var first = 0;
-        return
-        [
-            .. blocks.SelectMany(block =>
-                block.Chart.PullBack(inner[block.Inner], gradient[first..(first += block.FeatureCount)])
-            ),
-        ];
+        var rest = gradient.AsSpan();
+        List<double> pulled = new(inner.Length);
+        foreach (var block in blocks)
+        {
+            pulled.AddRange(block.Chart.PullBack(inner[block.Inner], rest[..block.FeatureCount].ToArray()));
+            rest = rest[block.FeatureCount..];
+        }
+
+        return [.. pulled];
     }
 
     /// <summary>The distance between two of the user's points, with each feature as a share of its extent.</summary>

@@ -2,86 +2,64 @@ using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces;
 
-/// <summary>Reads the limits across a space's blocks.</summary>
+/// <summary>Reads the limits across a space's blocks: its coupling constraints.</summary>
 internal static class SharedLimits
 {
     /// <summary>The blocks that they mention, with the limits spelt out over those; null if there are none.</summary>
-    public static Mandate? Of(Space space)
+    public static BlockConstraints? Of(Space space)
     {
         if (space.Limits.Count == 0)
         {
             return null;
         }
 
-        var limits = space
-            .Limits.Select((limit, k) => (Limit: limit, Label: LimitSet.LabelOf(limit, k, isShared: true)))
-            .ToList();
-        var parts = limits.ConvertAll(entry =>
-            (
-                Coefficients: CoefficientsOf(entry.Limit, entry.Label, space),
-                Held: HeldOf(entry.Limit, entry.Label, space)
-            )
-        );
-        var blocks = space
-            .Blocks.Where(entry => parts.Exists(part => part.Coefficients.ContainsKey(entry.Name)))
-            .ToList();
+        var limits = space.Limits.Select((limit, k) => Checked(limit, LabelOf(k), space)).ToList();
+        var named = limits.SelectMany(limit => limit.Coefficients.ByBlock!.Keys).ToHashSet();
+        var blocks = space.Blocks.Where(entry => named.Contains(entry.Name)).ToList();
         Require.That(blocks.Count > 0, $"The limits of the space name no block.");
         return new(
             blocks,
-            [
-                .. limits.Zip(
-                    parts,
-                    (entry, part) =>
-                        (
-                            entry.Limit is Turnover turnover
-                                ? turnover with
-                                {
-                                    Held = Spread(part.Held, $"held of {entry.Label}"),
-                                }
-                                : entry.Limit
-                        ) with
-                        {
-                            Coefficients = Spread(part.Coefficients, $"coefficients of {entry.Label}"),
-                        }
-                ),
-            ]
+            [.. limits.Select((limit, k) => limit.Map((numbers, what) => Spread(numbers, $"{what} of {LabelOf(k)}")))]
         );
 
-        double[] Spread(IReadOnlyDictionary<string, PerWeight> byBlock, string what) =>
+        string LabelOf(int index) => LimitSet.LabelOf(space.Limits[index], index, isShared: true);
+
+        double[] Spread(PerWeight numbers, string what) =>
             [
-                .. blocks.SelectMany(entry =>
-                    new Labels(entry.Block.Count, "weight", entry.Block.GivenNames).ExpandFinite(
-                        byBlock.GetValueOrDefault(entry.Name),
-                        $"{Outline.Heading(entry.Name)}{what}",
-                        0
-                    )
-                ),
+                .. from entry in blocks
+                let labels = new Labels(entry.Block.Count, "weight", entry.Block.GivenNames)
+                from number in labels.ExpandFinite(
+                    numbers.ByBlock!.GetValueOrDefault(entry.Name),
+                    Outline.Heading(entry.Name) + what,
+                    0
+                )
+                select number,
             ];
     }
 
-    private static IReadOnlyDictionary<string, PerWeight> CoefficientsOf(Limit limit, string label, Space space)
+    /// <summary>
+    /// The limit with all of its numbers by block. One coefficient stands for all that is held, or every simplex.
+    /// </summary>
+    private static Limit Checked(Limit limit, string label, Space space)
     {
         if (limit.Coefficients.All is null)
         {
-            return ByBlock(limit.Coefficients, $"The coefficients of {label}", space);
+            BlocksOf(limit.Coefficients, $"The coefficients of {label}", space);
         }
 
-        var names =
-            limit is Turnover
-                ? HeldOf(limit, label, space).Keys
-                : space.Blocks.Where(entry => entry.Block is Simplex).Select(entry => entry.Name);
-        return names.ToDictionary(name => name, _ => limit.Coefficients);
+        var names = limit is Turnover turnover
+            ? BlocksOf(turnover.Held, $"The held weights of {label}", space)
+            : space.Blocks.Where(entry => entry.Block is Simplex).Select(entry => entry.Name);
+        var byBlock =
+            limit.Coefficients.ByBlock?.ToDictionary() ?? names.ToDictionary(name => name, _ => limit.Coefficients);
+        return limit with { Coefficients = byBlock };
     }
 
-    private static IReadOnlyDictionary<string, PerWeight> HeldOf(Limit limit, string label, Space space) =>
-        limit is Turnover turnover
-            ? ByBlock(turnover.Held, $"The held weights of {label}", space)
-            : new Dictionary<string, PerWeight>();
-
-    private static IReadOnlyDictionary<string, PerWeight> ByBlock(PerWeight given, string what, Space space)
+    /// <summary>The names of the blocks for which numbers are given, checked.</summary>
+    private static IEnumerable<string> BlocksOf(PerWeight given, string what, Space space)
     {
-        var byBlock = given.ByBlock ?? throw Require.Malformed($"{what} must be given by block.");
-        foreach (var name in byBlock.Keys.Order(StringComparer.Ordinal))
+        var names = given.ByBlock?.Keys ?? throw Require.Malformed($"{what} must be given by block.");
+        foreach (var name in names.Order(StringComparer.Ordinal))
         {
             var block = space.Blocks.FirstOrDefault(entry => entry.Name == name).Block;
             Require.That(block is not null, $"{what} name {Text.Quote(name)}, which is not a block of the space.");
@@ -91,6 +69,6 @@ internal static class SharedLimits
             );
         }
 
-        return byBlock;
+        return names;
     }
 }

@@ -1,36 +1,26 @@
 using Rmpss.Spaces.Charts;
-using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces;
 
-/// <summary>One spelling for all the ways to state a valid space, so that two can be compared.</summary>
+/// <summary>The canonical form of a valid space: the same however it is stated, so two can be compared.</summary>
 internal static class Spelling
 {
-    public static Space Of(Space space)
-    {
-        var tie = SharedLimits.Of(space);
-        return new(space.Blocks.Select(entry => (entry.Name, Of(entry.Block))))
+    public static Space Of(Space space) =>
+        new(space.Blocks.Select(entry => (entry.Name, Of(entry.Block))))
         {
-            Limits =
-            [
-                .. tie?.Shared.Select(limit => Of(limit, (numbers, _) => ByBlock(numbers, new(tie.Blocks)))) ?? [],
-            ],
+            Limits = SharedLimits.Of(space) is var (blocks, shared)
+                ? Of(shared, (numbers, _) => ByBlock(numbers, new(blocks)))
+                : [],
         };
-    }
 
     private static Block Of(Block block)
     {
         if (block is Box box)
         {
             // Its names may have stayed with an older client.
-            var (labels, _, _, isLog) = BoxChart.Read(box);
-            return box with
-            {
-                Names = null,
-                Log = isLog,
-                Step = labels.Expand(box.Step, "step", 0),
-                Limits = Of(box.Limits, labels),
-            };
+            var ranges = Ranges.Of(box);
+            var limits = Of(box.Limits, (numbers, what) => ranges.Labels.Expand(numbers, what, 0));
+            return box with { Names = null, Log = ranges.IsLog, Step = ranges.Rules.Steps, Limits = limits };
         }
 
         if (block is not Simplex simplex)
@@ -39,31 +29,22 @@ internal static class Spelling
         }
 
         var weights = new Weights(simplex);
-        var gaps = Gaps.Of(simplex, weights);
+        var (steps, smallest, _) = weights.Rules;
         return simplex with
         {
             Prices = weights.Prices,
             Lower = weights.Lower,
             Upper = weights.Upper,
-            Limits = Of(simplex.Limits, weights.Labels),
-            Step = Uniform(gaps.Steps),
-            Steps = Uniform(gaps.Steps) is null ? gaps.Steps : (PerWeight?)null,
-            SmallestNonzero = Uniform(gaps.Smallest),
-            SmallestNonzeros = Uniform(gaps.Smallest) is null ? gaps.Smallest : (PerWeight?)null,
+            Limits = Of(simplex.Limits, (numbers, what) => weights.Labels.Expand(numbers, what, 0)),
+            Step = Uniform(steps),
+            Steps = Uniform(steps) is null ? steps : (PerWeight?)null,
+            SmallestNonzero = Uniform(smallest),
+            SmallestNonzeros = Uniform(smallest) is null ? smallest : (PerWeight?)null,
         };
     }
 
-    private static Limit[] Of(IEnumerable<Limit> limits, Labels labels) =>
-        [.. limits.Select(limit => Of(limit, (numbers, what) => labels.Expand(numbers, what, 0)))];
-
-    private static Limit Of(Limit limit, Func<PerWeight, string, PerWeight> spell) =>
-        (limit is Turnover turnover ? turnover with { Held = spell(turnover.Held, "held") } : limit) with
-        {
-            Coefficients = spell(limit.Coefficients, "coefficients"),
-            Lower = limit.Lower ?? double.NegativeInfinity,
-            Upper = limit.Upper ?? double.PositiveInfinity,
-            Name = null,
-        };
+    private static Limit[] Of(IEnumerable<Limit> limits, Func<PerWeight, string, PerWeight> spell) =>
+        [.. limits.Select(limit => limit.Map(spell) with { Lower = limit.Low, Upper = limit.High, Name = null })];
 
     private static PerWeight ByBlock(PerWeight numbers, Space space) =>
         space.Blocks.ToDictionary(entry => entry.Name, entry => (PerWeight)numbers.ToArray()[space[entry.Name]]);

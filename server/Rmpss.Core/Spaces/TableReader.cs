@@ -11,9 +11,9 @@ internal sealed class TableReader(Table table, string what)
     private const string UsualObjective = "value";
 
     private readonly IReadOnlyList<Column> columns = table.Columns;
-    private readonly ILookup<string, int> named = Enumerable
-        .Range(0, table.Columns.Count)
-        .ToLookup(k => table.Columns[k].Name);
+    private readonly ILookup<string, int> named = table.Columns.Index().ToLookup(c => c.Item.Name, c => c.Index);
+
+    private IEnumerable<int> All => Enumerable.Range(0, columns.Count);
 
     /// <summary>Rows with values, or with some outputs of which the first is the value. An empty cell there is a failure.</summary>
     public static List<Evaluation> Evaluations(
@@ -37,7 +37,7 @@ internal sealed class TableReader(Table table, string what)
             return [];
         }
 
-        int[] unnamed = [.. Enumerable.Range(0, columns.Count).Where(k => columns[k].Name == "")];
+        int[] unnamed = [.. named[""]];
         var used =
             outputs is not null ? WithOutputs(labels, unnamed, outputs)
             : unnamed.Length == columns.Count ? ByPosition(labels.Length, hasValues)
@@ -49,32 +49,22 @@ internal sealed class TableReader(Table table, string what)
             );
         }
 
-        var places = used.Zip(space.Choices).ToArray();
-        return
-        [
-            .. Enumerable
-                .Range(0, columns[used[0]].Numbers.Count)
-                .Select(row =>
-                    Row(
-                        Array.ConvertAll(
-                            places,
-                            place =>
-                                place.Second is { } choice
-                                    ? Option(row, place.First, choice)
-                                    : Coordinate(row, place.First)
-                        ),
-                        Array.ConvertAll(used[labels.Length..], k => Cell(row, k))
-                    )
-                ),
-        ];
+        var places = used.Zip(space.Choices, (column, choice) => (Column: column, Choice: choice)).ToArray();
+        return [.. Enumerable.Range(0, columns[used[0]].Numbers.Count).Select(Row)];
 
-        Evaluation Row(double[] x, double[] cells) =>
-            outputs is null
-                ? new(x, hasValues ? cells[0] : double.NaN)
-                : new(x, Array.TrueForAll(cells, double.IsFinite) ? cells[0] : double.NaN)
-                {
-                    Outputs = outputs.Zip(cells).ToDictionary(),
-                };
+        Evaluation Row(int row)
+        {
+            var x = Array.ConvertAll(
+                places,
+                at => at.Choice is null ? Coordinate(row, at.Column) : Option(row, at.Column, at.Choice)
+            );
+            var cells = Array.ConvertAll(used[labels.Length..], k => Cell(row, k));
+            var hasValue = outputs is null ? hasValues : Array.TrueForAll(cells, double.IsFinite);
+            return new(x, hasValue ? cells[0] : double.NaN)
+            {
+                Outputs = outputs?.Zip(cells).ToDictionary() ?? Evaluation.NoOutputs,
+            };
+        }
     }
 
     private int[] WithOutputs(string[] labels, int[] unnamed, IReadOnlyList<string> outputs)
@@ -112,7 +102,7 @@ internal sealed class TableReader(Table table, string what)
             given == width,
             $"The points of {what} have {Text.Count(given, "number")} each{(hasValues ? ", beside the column of values" : "")}, but those of the space have {width}."
         );
-        return [.. Enumerable.Range(0, columns.Count)];
+        return [.. All];
     }
 
     private int[] ByName(string[] labels, bool hasValues)
@@ -132,30 +122,23 @@ internal sealed class TableReader(Table table, string what)
             return [.. places, Find(objective)];
         }
 
-        var others = Enumerable.Range(0, columns.Count).Except(places).ToList();
-        return
-        [
-            .. places,
+        var others = All.Except(places).ToList();
+        Require.That(others.Count > 0, $"{what} has no column of values, only {List(places)}.");
+        var values =
             others.FindAll(k => columns[k].Name == UsualObjective) is [var usual] ? usual
             : others is [var only] ? only
             : others.FindAll(HasNumbers) is [var numeric] ? numeric
-            : throw (
-                others.Count == 0
-                    ? Require.Malformed($"{what} has no column of values, only {List(places)}.")
-                    : Require.Malformed(
-                        $"The values of {what} could be in any of {List(others)}. Name their column '{UsualObjective}', or leave the others out."
-                    )
-            ),
-        ];
+            : throw Require.Malformed(
+                $"The values of {what} could be in any of {List(others)}. Name their column '{UsualObjective}', or leave the others out."
+            );
+        return [.. places, values];
     }
 
     private int Find(string name) =>
         named[name].ToList() switch
         {
             [var one] => one,
-            [] => throw Require.Malformed(
-                $"{what} has no column {Text.Quote(name)}. It has {List(Enumerable.Range(0, columns.Count))}."
-            ),
+            [] => throw Require.Malformed($"{what} has no column {Text.Quote(name)}. It has {List(All)}."),
             _ => throw Require.Malformed($"{what} has more than one column {Text.Quote(name)}."),
         };
 

@@ -58,7 +58,8 @@ public class BallTests
     public void A_ball_that_is_only_just_reached_leaves_the_face_that_reaches_it()
     {
         var ball = new Ball([1, 1, 1], [0.7, 0.2, 0.1], 0.6).Normalised();
-        var face = Interior.Of([0, 0, 0], [0.4, 1, 1], hasTotal: true, [], [ball], [0.4, 0.5, 0.1]);
+        double[] point = [0.4, 0.5, 0.1];
+        var face = RelativeInterior.Of(new([0, 0, 0], [0.4, 1, 1], hasTotal: true, [], point, [ball]), point);
 
         Assert.Equal(1, face.Freedom);
         Rig.AssertClose([0.4, 0.2, 0.1], face.Lower, 1e-12);
@@ -81,7 +82,7 @@ public class BallTests
             select ball.SideFacing(Vec.Of(Size, i => (signs >> i & 1) * 4 - 2)),
         ];
         return (
-            new(simplex.Lower, simplex.Upper, hasTotal: true, [], simplex.Centre) { Balls = balls },
+            new(simplex.Lower, simplex.Upper, hasTotal: true, [], simplex.Centre, balls),
             new(simplex.Lower, simplex.Upper, hasTotal: true, sides, simplex.Centre),
             rng
         );

@@ -49,7 +49,7 @@ public class NearestPointTests
         var rng = new Rng(seed);
         var n = 2 + rng.Below(30);
         var (target, upper) = (Vec.Of(n, _ => rng.Normal()), Vec.Of(n, _ => rng.Uniform(1, 3) / n));
-        var exact = NearestPoint.Find(target, new double[n], upper, [Polytope.TotalRow(n)]).Point!;
+        var exact = NearestPoint.Find(target, new double[n], upper, Polytope.UnitSimplex(n).Rows).Point!;
         Assert.True(Vec.Distance(exact, WaterFilling.Project(target, new double[n], upper)) < 1e-12);
     }
 

@@ -3,21 +3,21 @@ using Rmpss.Geometry;
 namespace Rmpss.Spaces.Charts;
 
 /// <summary>A block as a polytope to search, and the map from there to the user's own units.</summary>
-internal abstract class Chart
+internal abstract class Chart(Labels labels)
 {
     public abstract Polytope Polytope { get; }
 
     /// <summary>How the user refers to the block's numbers.</summary>
-    public abstract Labels Labels { get; }
+    public Labels Labels => labels;
 
     /// <summary>Whether the block has gaps, so that many points of the polytope stand for one feasible point.</summary>
-    public virtual bool IsDiscrete => false;
+    public bool IsDiscrete { get; protected init; }
 
-    /// <summary>The same block without its gaps.</summary>
+    /// <summary>The continuous relaxation: the same block without its gaps.</summary>
     public virtual Chart Relaxed => this;
 
     /// <summary>Whether <see cref="Features"/> differ from the user's numbers.</summary>
-    public virtual bool HasFeatures => false;
+    public bool HasFeatures { get; protected init; }
 
     /// <summary>How far each feature can move, about.</summary>
     public abstract double[] Extents { get; }
@@ -30,10 +30,18 @@ internal abstract class Chart
     /// </summary>
     public abstract bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer);
 
+    /// <summary>The user's point for one that is known to be feasible.</summary>
+    public double[] PointAt(ReadOnlySpan<double> inner)
+    {
+        var outer = new double[labels.Count];
+        TryPlace(inner, outer);
+        return outer;
+    }
+
     /// <summary>The start nearest to what the user gave, or a central one if they gave none.</summary>
     public abstract Start StartNear(double[]? given);
 
-    /// <summary>A gradient by the features as one by the coordinates, at a point of the polytope.</summary>
+    /// <summary>The chain rule: J' g, for the Jacobian J of the features by the coordinates at a point.</summary>
     public abstract double[] PullBack(double[] inner, double[] gradient);
 
     /// <summary>A user's point as a search would have placed it, or null if it is not feasible.</summary>
@@ -43,8 +51,8 @@ internal abstract class Chart
     /// <summary>A user's point with its total put right, if that is off by no more than rounding.</summary>
     public virtual double[] Mend(double[] given) => given;
 
-    /// <summary>Overwrites a placed point with numbers that are the same for all points that count as one.</summary>
-    public virtual void Blur(Span<double> outer) { }
+    /// <summary>Numbers that are the same for all placed points that count as one.</summary>
+    public virtual double[] Blurred(double[] outer) => outer;
 
     /// <summary>Every point, if there are no more than <paramref name="most"/>.</summary>
     public virtual List<double[]>? ListPoints(int most) => null;
@@ -69,8 +77,6 @@ internal abstract class Chart
 
 /// <summary>A block's first point.</summary>
 /// <param name="Inner">The point of the polytope.</param>
-/// <param name="Exact">
-/// The user's own numbers if they are feasible, which a round trip would change in the last digit.
-/// </param>
+/// <param name="Exact">The user's numbers if feasible, which a round trip would change in the last digit.</param>
 /// <param name="Complaint">What was wrong with the user's numbers, unless it was only rounding.</param>
 internal sealed record Start(double[] Inner, double[]? Exact = null, string? Complaint = null);

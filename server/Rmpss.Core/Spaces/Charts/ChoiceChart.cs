@@ -3,26 +3,24 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Charts;
 
-/// <summary>A choice, searched as a share for each option, of which the largest wins. All are equally far apart.</summary>
+/// <summary>A choice, searched as a share for each option, of which the largest wins. Models see it one-hot.</summary>
 internal sealed class ChoiceChart : Chart
 {
     private readonly int count;
 
     public ChoiceChart(Choice choice)
+        : base(new(1, "choice"))
     {
         Require.That(choice.Options.Count >= 1, $"A choice needs at least one option.");
         Require.AtMost(choice.Options.Count, Capacity.Options, $"options");
         Require.Distinct(choice.Options, "option");
-        (count, Polytope) = (choice.Options.Count, Polytope.UnitSimplex(choice.Options.Count));
+        count = choice.Options.Count;
+        Polytope = Polytope.UnitSimplex(count);
+        IsDiscrete = count > 1;
+        HasFeatures = true;
     }
 
     public override Polytope Polytope { get; }
-
-    public override Labels Labels { get; } = new(1, "choice");
-
-    public override bool IsDiscrete => count > 1;
-
-    public override bool HasFeatures => true;
 
     public override double[] Extents => Vec.Filled(count, 1);
 

@@ -3,16 +3,18 @@ using Rmpss.Numerics;
 namespace Rmpss.Spaces.Charts;
 
 /// <summary>
-/// Decides whether weights have a feasible point, and how low each can go. It works in shares: what each
-/// weight takes from the total, over one common size.
+/// Phase one for a simplex: the point of least norm within its total, bounds and linear limits, or else the sides that
+/// conflict; and the lower bounds that they imply. It works in shares, price · x / size, for one common size.
 /// </summary>
 internal sealed class Feasibility
 {
     /// <summary>
-    /// A weight that can fall this many times the size of the problem counts as unbounded: doubles could not
-    /// resolve the rest.
+    /// A weight that can fall this many times the size counts as unbounded: doubles could not resolve the rest.
     /// </summary>
     private const double Bottomless = 1e7;
+
+    /// <summary>Each side of a conflict takes a projection to test, so one with more is named as found.</summary>
+    private const int MostFiltered = 200;
 
     private readonly Weights weights;
     private readonly double[] lower,
@@ -36,17 +38,10 @@ internal sealed class Feasibility
         }
 
         var count = weights.Count;
-        Row[] unscaled =
-        [
-            new Row(
-                Vec.Filled(count, 1),
-                weights.AtMost ? double.NegativeInfinity : weights.Total,
-                weights.Total
-            ).Normalised(),
-            .. weights.Limits.Rows.Select(limit =>
-                (limit with { Normal = Vec.Of(count, i => limit.Normal[i] / weights.Prices[i]) }).Normalised()
-            ),
-        ];
+        var unscaled = weights
+            .Limits.Rows.Prepend(weights.TotalRow)
+            .Select(row => Row.Normalised(Vec.Of(count, i => row.Normal[i] / weights.Prices[i]), row.Lower, row.Upper))
+            .ToList();
 
         // Only what holds a point away from zero sets the size, so a bound of 1e20 that means "none" does not.
         var least = Vec.Of(count, i => Math.Clamp(0, weights.Lower[i], weights.Upper[i]));
@@ -54,7 +49,8 @@ internal sealed class Feasibility
             isSizedByTotal ? weights.ScaleOf(least) : weights.SizeOf(least),
             unscaled.Max(row => Math.Abs(Math.Clamp(0, row.Lower, row.Upper)))
         );
-        (size, deepest) = size > 0 ? (size, -Bottomless * size) : (1, double.MinValue);
+        deepest = size > 0 ? -Bottomless * size : double.MinValue;
+        size = size > 0 ? size : 1;
         (lower, upper) = (Shares(weights.Lower), Shares(weights.Upper));
         rows = [.. unscaled.Select(row => new Row(row.Normal, row.Lower / size, row.Upper / size))];
 
@@ -67,14 +63,15 @@ internal sealed class Feasibility
     /// <summary>A feasible point, in the user's units.</summary>
     public double[] Point { get; }
 
-    /// <summary>The user's lower bounds, raised where the other constraints imply more.</summary>
+    /// <summary>Bound tightening: the user's lower bounds, raised where the other constraints imply more.</summary>
     /// <param name="bottomless">The first weight that counts as unbounded. Limits raise no floor after it.</param>
     public double[] Floors(out int? bottomless)
     {
         bottomless = null;
 
         // Sums from both ends, since taking one bound out of a grand total would lose the small ones.
-        var (before, after) = (0.0, new double[weights.Count + 1]);
+        var before = 0.0;
+        var after = new double[weights.Count + 1];
         for (var i = weights.Count - 1; i >= 0; i--)
         {
             after[i] = after[i + 1] + weights.Prices[i] * weights.Upper[i];
@@ -92,7 +89,8 @@ internal sealed class Feasibility
             if (bottomless is null && !(floors[i] * weights.Prices[i] >= deepest))
             {
                 var floor = FloorFromLimits(i);
-                (floors[i], bottomless) = (floor ?? floors[i], floor is null ? i : null);
+                floors[i] = floor ?? floors[i];
+                bottomless = floor is null ? i : null;
             }
         }
 
@@ -111,7 +109,8 @@ internal sealed class Feasibility
 
     private double? FloorFromLimits(int index)
     {
-        var (share, capped) = (Shares(Point)[index], (double[])upper.Clone());
+        var share = Shares(Point)[index];
+        double[] capped = [.. upper];
         for (var depth = 1.0; depth < Bottomless; depth *= 2)
         {
             capped[index] = share - depth;
@@ -129,15 +128,11 @@ internal sealed class Feasibility
         var sum = Vec.Dot(weights.Prices, bounds);
         if (sign * (sum - weights.Total) > 1e-13 * weights.ScaleOf(bounds))
         {
-            var sides = Enumerable
-                .Range(0, weights.Count)
-                .Where(i => bounds[i] != 0)
-                .Select(i => new Side(false, i, sign))
-                .ToList();
+            var sides = Sparse.Of(bounds).Indices.Select(i => Describe(new(false, i, sign))).ToList();
             var verb = weights.IsPriced ? "cost" : "add up to";
-            var culprits = sides.Count == 0 ? "" : $" They are {Text.List(sides.Select(Describe))}.";
+            var listed = sides is [] ? "" : $" They are {Text.List(sides)}.";
             throw Require.Empty(
-                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{culprits} {remedy}"
+                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{listed} {remedy}"
             );
         }
     }
@@ -146,12 +141,12 @@ internal sealed class Feasibility
     {
         if (conflict.Count == 0)
         {
-            return Refusals.TooParallel();
+            return Require.TooParallel();
         }
 
-        // The total is always in force, and with it some of the other sides may be spare.
+        // The deletion filter: the total is always in force, and with it some of the other sides may be spare.
         conflict.RemoveAll(side => side is { IsRow: true, Index: 0 });
-        foreach (var side in conflict.Count <= 200 ? conflict.ToArray() : [])
+        foreach (var side in conflict.Count <= MostFiltered ? conflict.ToArray() : [])
         {
             if (Conflicts(conflict.Where(other => other != side), withTotal: true))
             {
@@ -172,45 +167,27 @@ internal sealed class Feasibility
 
     private bool Conflicts(IEnumerable<Side> sides, bool withTotal)
     {
-        var (low, high) = (
-            Vec.Filled(weights.Count, double.NegativeInfinity),
-            Vec.Filled(weights.Count, double.PositiveInfinity)
-        );
-        List<Row> kept = withTotal ? [rows[0]] : [];
-        foreach (var (isRow, index, sign) in sides)
-        {
-            if (isRow)
-            {
-                kept.Add(
-                    sign > 0
-                        ? rows[index] with
-                        {
-                            Upper = double.PositiveInfinity,
-                        }
-                        : rows[index] with
-                        {
-                            Lower = double.NegativeInfinity,
-                        }
-                );
-            }
-            else
-            {
-                (sign > 0 ? low : high)[index] = (sign > 0 ? lower : upper)[index];
-            }
-        }
+        var kept = sides.ToHashSet();
+        var low = Vec.Of(weights.Count, i => Kept(new(false, i, 1), lower[i]));
+        var high = Vec.Of(weights.Count, i => Kept(new(false, i, -1), upper[i]));
+        var limits = kept.Where(side => side.IsRow).Select(side => OneSided(rows[side.Index], side.Sign));
+        return NearestPoint
+                .Find(new double[weights.Count], low, high, [.. rows[..(withTotal ? 1 : 0)], .. limits])
+                .Conflict.Count > 0;
 
-        return NearestPoint.Find(new double[weights.Count], low, high, kept).Conflict.Count > 0;
+        static Row OneSided(Row row, int sign) =>
+            sign > 0
+                ? new(row.Normal, row.Lower, double.PositiveInfinity)
+                : new(row.Normal, double.NegativeInfinity, row.Upper);
+
+        double Kept(Side side, double bound) => kept.Contains(side) ? bound : side.Sign * double.NegativeInfinity;
     }
 
     private string Describe(Side side)
     {
-        var (label, low, high) = side.IsRow
-            ? (
-                weights.Limits.LabelOfRow(side.Index - 1),
-                weights.Limits.Rows[side.Index - 1].Lower,
-                weights.Limits.Rows[side.Index - 1].Upper
-            )
-            : (weights.Labels[side.Index], weights.Lower[side.Index], weights.Upper[side.Index]);
+        var k = side.IsRow ? side.Index - 1 : side.Index;
+        var label = side.IsRow ? weights.Limits.LabelOfRow(k) : weights.Labels[k];
+        var (_, low, high) = side.IsRow ? weights.Limits.Rows[k] : new([], weights.Lower[k], weights.Upper[k]);
         return $"{label} {(low == high ? "=" : side.Sign > 0 ? ">=" : "<=")} {Text.Number(side.Sign > 0 ? low : high)}";
     }
 }

@@ -14,25 +14,19 @@ internal sealed class HullChart : Chart
         highest;
 
     public HullChart(Hull hull)
+        : base(new(hull.Count, "coordinate"))
     {
         Require.That(hull.Count >= 1, $"A hull needs at least one vertex, of at least one coordinate.");
-        Labels = new(hull.Count, "coordinate");
-        vertices =
-        [
-            .. hull
-                .Vertices.Select(
-                    (vertex, k) => Labels.ExpandFinite([.. vertex], $"The {Labels.Ordinal(k)} vertex", null)
-                )
-                .DistinctBy(vertex => PointKeys.Digest(vertex)),
-        ];
+        var given = hull.Vertices.Select(
+            (vertex, k) => Labels.ExpandFinite([.. vertex], $"The {Labels.Ordinal(k)} vertex", null)
+        );
+        vertices = [.. given.DistinctBy(vertex => PointKeys.Digest(vertex))];
         lowest = Vec.Of(hull.Count, i => vertices.Min(vertex => vertex[i]));
         highest = Vec.Of(hull.Count, i => vertices.Max(vertex => vertex[i]));
         Polytope = Polytope.UnitSimplex(vertices.Length);
     }
 
     public override Polytope Polytope { get; }
-
-    public override Labels Labels { get; }
 
     public override double[] Extents => Vec.Minus(highest, lowest);
 
@@ -62,46 +56,38 @@ internal sealed class HullChart : Chart
             return new(Polytope.Centre);
         }
 
-        var (weights, nearest) = (NearestWeights(given), new double[given.Length]);
-        TryPlace(weights, nearest);
-        var shares = Vec.Of(
-            given.Length,
-            i => given[i] == nearest[i] ? 0 : (given[i] - nearest[i]) / (highest[i] - lowest[i])
-        );
-        return new(
-            weights,
-            Vec.MaxNorm(shares) <= 1e-14
-                ? Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i], highest[i]))
-                : null,
-            Vec.MaxNorm(shares) <= StartRepair.RoundedNumber ? null : "it lies outside the hull"
-        );
+        var weights = NearestWeights(given);
+        var miss = Vec.Minus(given, PointAt(weights))
+            .Zip(Extents, (gap, width) => gap == 0 ? 0 : Math.Abs(gap / width))
+            .Max();
+        var exact = miss <= 1e-14 ? Vec.Clamped(given, lowest, highest) : null;
+        return new(weights, exact, miss <= StartRepair.RoundedNumber ? null : "it lies outside the hull");
     }
 
     /// <summary>
-    /// The nearest point of a hull is dual to the shortest u with u . (vertex - point) >= 1 for every vertex:
-    /// the multipliers are its weights. An extra constant coordinate keeps that solvable for a point inside.
+    /// The minimum-norm point of a hull (Wolfe, 1976), by its dual: min |u| subject to u · (vertex − point) ≥ 1 for
+    /// every vertex, whose multipliers are the weights. An extra constant coordinate keeps that solvable for a point
+    /// inside.
     /// </summary>
     private double[] NearestWeights(double[] given)
     {
-        var margins = Vec.Times(Furthest, Vec.Minus(highest, lowest));
+        var widths = Extents;
+        var margins = Vec.Times(Furthest, widths);
         var point = Vec.Of(given.Length, i => Math.Clamp(given[i], lowest[i] - margins[i], highest[i] + margins[i]));
         var offsets = Array.ConvertAll(
             vertices,
-            vertex =>
-                Vec.Of(
-                    point.Length,
-                    i => highest[i] > lowest[i] ? (vertex[i] - point[i]) / (highest[i] - lowest[i]) : 0
-                )
+            vertex => Vec.Of(point.Length, i => widths[i] > 0 ? (vertex[i] - point[i]) / widths[i] : 0)
         );
         var size = Math.Max(1, offsets.Max(offset => Vec.MaxNorm(offset)));
-        var rows = Array.ConvertAll(
-            offsets,
-            offset => new Row([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity).Normalised()
-        );
+        Row[] rows =
+        [
+            .. offsets.Select(offset =>
+                Row.Normalised([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity)
+            ),
+        ];
+        var dual = NearestPoint.Find(new double[point.Length + 1], rows, NearestPoint.Tightest);
         var weights = new double[vertices.Length];
-        foreach (
-            var (row, force) in NearestPoint.Find(new double[point.Length + 1], rows, NearestPoint.Tightest).Forces
-        )
+        foreach (var (row, force) in dual.Forces)
         {
             weights[row] = force * rows[row].Lower;
         }

@@ -18,13 +18,7 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
         (index + 1) switch
         {
             var n when n % 100 is >= 11 and <= 13 || n % 10 is 0 or > 3 => $"{n}th",
-            var n => n
-                + (n % 10) switch
-                {
-                    1 => "st",
-                    2 => "nd",
-                    _ => "rd",
-                },
+            var n => n + ((string[])["st", "nd", "rd"])[n % 10 - 1],
         };
 
     /// <summary>One number per position, none of them NaN.</summary>
@@ -76,14 +70,22 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
         }
     }
 
-    public void CheckOrder(double[] lower, double[] upper)
+    /// <summary>Bounds, checked. By default they are 0 and none.</summary>
+    public (double[] Lower, double[] Upper) Bounds(PerWeight? least, PerWeight? most)
     {
-        for (var i = 0; i < count; i++)
-        {
-            if (lower[i] > upper[i])
-            {
-                throw Require.Empty($"The lower bound of {this[i]}, {lower[i]}, is above its upper bound, {upper[i]}.");
-            }
-        }
+        var lower = Expand(least, "lower", 0);
+        var upper = Expand(most, "upper", double.PositiveInfinity);
+        Check(lower, "lower", "below infinity", bound => bound < double.PositiveInfinity);
+        Check(upper, "upper", "above -infinity", bound => bound > double.NegativeInfinity);
+        return First(i => lower[i] > upper[i]) is { } k
+            ? throw Require.Empty($"The lower bound of {this[k]}, {lower[k]}, is above its upper bound, {upper[k]}.")
+            : (lower, upper);
     }
+
+    /// <summary>Says which of a point's numbers is the first to lie outside something; null if none does.</summary>
+    public string? Outside(string what, double[] point, Func<int, bool> isOutside) =>
+        First(isOutside) is { } k ? $"{this[k]}, {Text.Number(point[k])}, lies outside {what}" : null;
+
+    private int? First(Func<int, bool> holds) =>
+        Enumerable.Range(0, count).FirstOrDefault(holds, -1) is >= 0 and var index ? index : null;
 }

@@ -3,21 +3,12 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Charts;
 
-/// <summary>How many of some numbers may differ from zero.</summary>
-internal sealed record Tally(int[] Members, int Least, int Most, string Label)
-{
-    public int In(double[] point) => Members.Count(i => point[i] != 0);
-}
-
-/// <summary>Limits in the user's units, checked and sorted by kind: rows, balls for turnover and gross, and tallies.</summary>
+/// <summary>Limits in the user's units, checked and sorted by kind: linear, turnover and gross, and counts.</summary>
 internal sealed class LimitSet
 {
     /// <summary>Half of what is promised, so that the user's own rounding cannot tip a point over.</summary>
     private const double Tolerance = 0.5e-9;
 
-    private readonly List<Row> rows = [];
-    private readonly List<Ball> balls = [];
-    private readonly List<Tally> tallies = [];
     private readonly List<(string Label, double Largest)> ofRows = [],
         ofBalls = [];
 
@@ -28,39 +19,36 @@ internal sealed class LimitSet
     public LimitSet(IReadOnlyList<Limit> limits, Labels labels, double[]? sizes = null, bool areShared = false)
     {
         Require.AtMost(limits.Count, Capacity.LimitsPerBlock, $"limits");
-        Require.AtMost(
-            limits.Count(limit => limit is Turnover or Gross),
-            Capacity.BallsPerBlock,
-            $"limits on turnover and gross"
-        );
+        var balls = limits.Count(limit => limit is Turnover or Gross);
+        Require.AtMost(balls, Capacity.BallsPerBlock, $"limits on turnover and gross");
         Require.Distinct(limits.Select(limit => limit.Name ?? "").Where(name => name != ""), "limit");
         foreach (var (k, limit) in limits.Index())
         {
             var label = LabelOf(limit, k, areShared);
             var row = RowOf(limit, label, labels);
-            var largest = Vec.MaxNorm(sizes is null ? row.Normal : Vec.Of(sizes.Length, i => row.Normal[i] * sizes[i]));
+            var largest = Vec.MaxNorm(sizes is null ? row.Normal : Vec.Times(row.Normal, sizes));
             if (limit is Count)
             {
-                tallies.Add(TallyOf(row, label, labels));
+                Cardinalities.Add(CardinalityOf(row, label, labels));
             }
             else if (limit is not (Turnover or Gross))
             {
-                rows.Add(row);
+                Rows.Add(row);
                 ofRows.Add((label, largest));
             }
             else if (BallOf(limit, row, label, labels) is { Radius: < double.PositiveInfinity } ball && largest > 0)
             {
-                balls.Add(ball);
+                Balls.Add(ball);
                 ofBalls.Add((label, largest));
             }
         }
     }
 
-    public IReadOnlyList<Row> Rows => rows;
+    public List<Row> Rows { get; } = [];
 
-    public IReadOnlyList<Ball> Balls => balls;
+    public List<Ball> Balls { get; } = [];
 
-    public IReadOnlyList<Tally> Tallies => tallies;
+    public List<Cardinality> Cardinalities { get; } = [];
 
     /// <summary>What a limit is called in a message.</summary>
     public static string LabelOf(Limit limit, int index, bool isShared) =>
@@ -69,37 +57,30 @@ internal sealed class LimitSet
             : $"limit {Text.Quote(limit.Name)}";
 
     /// <summary>Null for a linear limit.</summary>
-    public static string? KindOf(Limit limit) =>
-        limit switch
-        {
-            Turnover => nameof(Turnover),
-            Gross => nameof(Gross),
-            Count => nameof(Count),
-            _ => null,
-        };
+    public static string? KindOf(Limit limit) => limit is Turnover or Gross or Count ? limit.GetType().Name : null;
 
     public string LabelOfRow(int index) => ofRows[index].Label;
 
     /// <summary>Whether a number is in a row or a ball.</summary>
     public bool Involves(int index) =>
-        rows.Exists(row => row.Normal[index] != 0) || balls.Exists(ball => ball.Costs[index] != 0);
+        Rows.Exists(row => row.Normal[index] != 0) || Balls.Exists(ball => ball.Costs[index] != 0);
 
-    /// <summary>The label of a row or a ball that a point of this scale breaks, or null.</summary>
-    public string? Broken(ReadOnlySpan<double> point, double scale = 1)
+    /// <summary>Says which row or ball a point of this scale breaks; null if none.</summary>
+    public string? FaultOf(ReadOnlySpan<double> point, double scale = 1)
     {
-        for (var k = 0; k < rows.Count; k++)
+        for (var k = 0; k < Rows.Count; k++)
         {
-            if (!MeetsRow(k, Vec.Dot(rows[k].Normal, point), scale))
+            if (!MeetsRow(k, Vec.Dot(Rows[k].Normal, point), scale))
             {
-                return ofRows[k].Label;
+                return $"it breaks {ofRows[k].Label}";
             }
         }
 
-        for (var k = 0; k < balls.Count; k++)
+        for (var k = 0; k < Balls.Count; k++)
         {
-            if (!(balls[k].LevelAt(point) <= balls[k].Radius + Tolerance * ofBalls[k].Largest * scale))
+            if (!(Balls[k].LevelAt(point) <= Balls[k].Radius + Tolerance * ofBalls[k].Largest * scale))
             {
-                return ofBalls[k].Label;
+                return $"it breaks {ofBalls[k].Label}";
             }
         }
 
@@ -109,12 +90,12 @@ internal sealed class LimitSet
     public bool MeetsRow(int index, double level, double scale)
     {
         var slack = Tolerance * ofRows[index].Largest * scale;
-        return level >= rows[index].Lower - slack && level <= rows[index].Upper + slack;
+        return level >= Rows[index].Lower - slack && level <= Rows[index].Upper + slack;
     }
 
     private static Row RowOf(Limit limit, string label, Labels labels)
     {
-        var (low, high) = (limit.Lower ?? double.NegativeInfinity, limit.Upper ?? double.PositiveInfinity);
+        var (low, high) = (limit.Low, limit.High);
         Require.That(limit.Lower is not null || limit.Upper is not null, $"Give {label} a lower or an upper value.");
         Require.That(
             low < double.PositiveInfinity,
@@ -124,11 +105,8 @@ internal sealed class LimitSet
             high > double.NegativeInfinity,
             $"The upper value of {label} must be a number above -infinity, not {high}."
         );
-        var coefficients = labels.ExpandFinite(
-            limit.Coefficients,
-            $"{(limit is Count ? "members" : "coefficients")} of {label}",
-            0
-        );
+        var what = limit is Count ? "members" : "coefficients";
+        var coefficients = labels.ExpandFinite(limit.Coefficients, $"{what} of {label}", 0);
         return low <= high
             ? new(coefficients, low, high)
             : throw Require.Empty($"The lower value of {label}, {low}, is above its upper value, {high}.");
@@ -142,7 +120,7 @@ internal sealed class LimitSet
         return new(row.Normal, labels.ExpandFinite((limit as Turnover)?.Held, $"held of {label}", 0), row.Upper);
     }
 
-    private static Tally TallyOf(Row row, string label, Labels labels)
+    private static Cardinality CardinalityOf(Row row, string label, Labels labels)
     {
         labels.Check(row.Normal, $"members of {label}", "0 or 1", member => member is 0 or 1);
         foreach (var side in (double[])[row.Lower, row.Upper])

@@ -5,111 +5,69 @@ using Rmpss.Numerics;
 namespace Rmpss.Spaces.Charts;
 
 /// <summary>
-/// Weights, searched as shares of what their lower bounds leave of the total (section 4.2 of the paper),
-/// with one more share for what goes unused (4.1). On the unit simplex the map changes no bit.
+/// Weights, searched as shares z of what their floors leave of the total (section 4.2 of the paper), with a slack
+/// share if it need not be used (4.1): unit = (total − price · floors) / price. On the unit simplex, x = z to the bit.
 /// </summary>
-internal sealed class SimplexChart : AxisChart
+internal sealed class SimplexChart : SeparableChart
 {
     /// <summary>A share that is this much of its cap has reached it, but for rounding.</summary>
     private const double AtCap = 1 - 2e-15;
 
     private readonly Weights weights;
 
-    /// <summary>weight = floor + unit * share, until the share reaches its cap.</summary>
-    private readonly double[] floors,
-        units,
-        caps;
+    /// <summary>The share at which each weight reaches its upper bound.</summary>
+    private readonly double[] caps;
 
     public SimplexChart(Weights weights)
+        : base(weights.Labels, weights.Lower, weights.Upper, weights.Rules)
     {
         this.weights = weights;
+        Simplexes = [new(weights, 0, weights.AtMost ? weights.Count : null)];
+        Sums = weights.Limits.Rows.Prepend(weights.TotalRow);
+        Balls = weights.Limits.Balls;
+        IsPlain = Balls.Count == 0;
+
         var feasibility = new Feasibility(weights);
-        floors = feasibility.Floors(out _);
-        var spare = weights.Total - Vec.Dot(weights.Prices, floors);
+        Floors = feasibility.Floors(out _);
+        var spare = weights.Total - Vec.Dot(weights.Prices, Floors);
         if (weights.AtMost)
         {
             // A total far beyond what the caps allow would squeeze the whole space into a few bits.
-            spare = Math.Min(spare, Vec.Dot(weights.Prices, Vec.Minus(weights.Upper, floors)));
+            spare = Math.Min(spare, Vec.Dot(weights.Prices, Vec.Minus(Upper, Floors)));
         }
 
         Require.That(double.IsFinite(spare), $"The bounds are too large to add up. Tighten them, or change the units.");
+        var isPinned = spare <= 1e-13 * weights.ScaleOf(Floors);
         var size = weights.Count + (weights.AtMost ? 1 : 0);
-        if (spare <= 1e-13 * weights.ScaleOf(floors))
+        Units = Vec.Of(weights.Count, i => isPinned ? 0 : spare / weights.Prices[i]);
+        caps = Vec.Of(weights.Count, i => isPinned ? double.PositiveInfinity : (Upper[i] - Floors[i]) / Units[i]);
+        Polytope = isPinned ? Polytope.Pinned(new double[size]) : PolytopeOf(size, feasibility.Point);
+        if (isPinned && Balls.Count > 0 && !TryPlace(Polytope.Centre, new double[weights.Count]))
         {
-            (units, caps) = (new double[weights.Count], Vec.Filled(weights.Count, double.PositiveInfinity));
-            Polytope = new(new double[size], new double[size], hasTotal: false, [], new double[size]);
-            if (Balls.Count > 0 && !TryPlace(Polytope.Centre, new double[weights.Count]))
-            {
-                throw Refusals.Unexplained();
-            }
-
-            return;
+            throw Require.Unexplained();
         }
-
-        units = Vec.Of(weights.Count, i => spare / weights.Prices[i]);
-        caps = Vec.Of(weights.Count, i => (weights.Upper[i] - floors[i]) / units[i]);
-        var upper = Vec.Of(size, i => i < weights.Count && caps[i] < 1 - 1e-15 ? caps[i] : 1);
-        var limits = Array.FindAll(InCoordinates(weights.Limits.Rows, size), limit => Vec.MaxNorm(limit.Normal) > 0);
-        if (limits.Length + Balls.Count == 0 && upper.Min() == 1)
-        {
-            Polytope = Polytope.UnitSimplex(size);
-            return;
-        }
-
-        // So far, the point is known to meet all but the balls.
-        var point = WaterFilling.Project(CoordinatesOf(feasibility.Point), new double[size], Slackened(upper));
-        Polytope =
-            Balls.Count == 0
-                ? Interior.Of(new double[size], upper, hasTotal: true, limits, [], point)
-                : PolytopeOf(
-                    new(new double[size], upper, hasTotal: true, InCoordinates(weights.Limits.Rows, size), point)
-                    {
-                        Balls = InCoordinates(Balls, size),
-                    }
-                );
     }
 
     public override Polytope Polytope { get; }
 
-    public override Labels Labels => weights.Labels;
-
-    public override double[] Floors => floors;
-
-    public override double[] Units => units;
-
-    public override double[] Lower => weights.Lower;
-
-    public override double[] Upper => weights.Upper;
-
     public override Weights Weights => weights;
-
-    public override IReadOnlyList<Pool> Pools => [new(weights, 0, weights.AtMost ? weights.Count : null)];
-
-    public override IEnumerable<Row> Sums =>
-        weights.Limits.Rows.Prepend(
-            new(weights.Prices, weights.AtMost ? double.NegativeInfinity : weights.Total, weights.Total)
-        );
-
-    public override IReadOnlyList<Ball> Balls => weights.Limits.Balls;
-
-    public override bool IsPlain => Balls.Count == 0;
 
     public override double Place(int index, double inner)
     {
-        var upper = weights.Upper[index];
-        var free = floors[index] + units[index] * inner;
-        return (inner >= caps[index] * AtCap ? upper : Math.Clamp(free, weights.Lower[index], upper)) + 0.0;
+        var free = Floors[index] + Units[index] * inner;
+        return (inner >= caps[index] * AtCap ? Upper[index] : Math.Clamp(free, Lower[index], Upper[index])) + 0.0;
     }
 
     public override void Place(ReadOnlySpan<double> inner, Span<double> outer)
     {
         var i = 0;
-        for (; i <= outer.Length - Lanes.Count; i += Lanes.Count)
+        for (; i <= outer.Length - Simd.Count; i += Simd.Count)
         {
-            var (share, upper) = (Lanes.At(inner, i), Lanes.At(weights.Upper, i));
-            var free = Lanes.Clamp(Lanes.At(floors, i) + Lanes.At(units, i) * share, Lanes.At(weights.Lower, i), upper);
-            var isAtCap = Vector.GreaterThanOrEqual(share, Lanes.At(caps, i) * AtCap);
-            Lanes.Put(outer, i, Vector.ConditionalSelect(isAtCap, upper, free) + Vector<double>.Zero);
+            var share = Simd.At(inner, i);
+            var upper = Simd.At(Upper, i);
+            var free = Simd.Clamp(Simd.At(Floors, i) + Simd.At(Units, i) * share, Simd.At(Lower, i), upper);
+            var isAtCap = Vector.GreaterThanOrEqual(share, Simd.At(caps, i) * AtCap);
+            Simd.Put(outer, i, Vector.ConditionalSelect(isAtCap, upper, free) + Vector<double>.Zero);
         }
 
         for (; i < outer.Length; i++)
@@ -121,7 +79,7 @@ internal sealed class SimplexChart : AxisChart
     }
 
     public override bool MeetsTotalAndLimits(Span<double> point) =>
-        MeetTotal(point) && weights.BrokenLimit(point) is null;
+        MeetTotal(point) && weights.LimitFaultOf(point) is null;
 
     public override string? FaultOf(double[] point) => weights.FaultOf(point);
 
@@ -129,41 +87,44 @@ internal sealed class SimplexChart : AxisChart
 
     public override Start StartNear(double[]? given)
     {
-        if (given is null || Polytope.Freedom == 0 && weights.FaultOf(given) is null)
+        if (given is null || weights.FaultOf(given) is null)
         {
-            return new(Polytope.Centre, given);
+            var isCentral = given is null || Polytope.Freedom == 0;
+            return new(isCentral ? Polytope.Centre : Polytope.KeptInside(CoordinatesOf(given!)), given);
         }
 
-        if (weights.FaultOf(given) is null)
-        {
-            var shares = CoordinatesOf(given);
-            return new(Polytope.Contains(shares, StartRepair.Inside) ? shares : Polytope.Project(shares), given);
-        }
-
-        var inner =
-            Polytope.Freedom == 0
-                ? Polytope.Centre
-                : Polytope.Project(
-                    Array.ConvertAll(CoordinatesOf(weights.Rescaled(given)), share => Math.Clamp(share, -1e3, 1e3))
-                );
+        var shares = Array.ConvertAll(CoordinatesOf(weights.Rescaled(given)), share => Math.Clamp(share, -1e3, 1e3));
+        var inner = Polytope.Freedom == 0 ? Polytope.Centre : Polytope.Project(shares);
         return new(inner, null, weights.Complaint(given, Placed(inner)));
     }
 
-    public override double[]? Admit(double[] given) => weights.FaultOf(given) is null ? given : null;
-
     public override double[] Mend(double[] given) =>
         Math.Abs(weights.Excess(given)) <= StartRepair.RoundedTotal * weights.ScaleOf(given)
-        && Enumerable.Range(0, given.Length).All(i => weights.Lower[i] <= given[i] && given[i] <= weights.Upper[i])
+        && Enumerable.Range(0, given.Length).All(i => Lower[i] <= given[i] && given[i] <= Upper[i])
             ? weights.Rescaled(given)
             : given;
 
-    /// <summary>Caps that add up to the total may fall short of it by rounding.</summary>
-    private static double[] Slackened(double[] upper) => Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);
-
     public override double[] CoordinatesOf(double[] point)
     {
-        var shares = Vec.Of(point.Length, i => CoordinateOf(i, point[i]));
+        var shares = base.CoordinatesOf(point);
         return weights.AtMost ? [.. shares, Math.Max(0, 1 - Vec.Sum(shares))] : shares;
+    }
+
+    /// <summary>The shares' polytope, given weights that meet all but the balls.</summary>
+    private Polytope PolytopeOf(int size, double[] point)
+    {
+        var upper = Vec.Of(size, i => i < weights.Count && caps[i] < 1 - 1e-15 ? caps[i] : 1);
+
+        // Caps that add up to the total may fall short of it by rounding.
+        var slackened = Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);
+        var shares = WaterFilling.Project(CoordinatesOf(point), new double[size], slackened);
+        Row[] rows = [.. weights.Limits.Rows.Select(row => InCoordinates(row, size))];
+        Ball[] balls = [.. Balls.Select(ball => InCoordinates(ball, size))];
+        var rough = new Polytope(new double[size], upper, hasTotal: true, rows, shares, balls);
+        var pruned = rough.WithoutZeroNormals();
+        return IsPlain && pruned.IsUnitSimplex
+            ? Polytope.UnitSimplex(size)
+            : RelativeInterior.Of(pruned, IsPlain ? shares : FeasiblePoint(rough));
     }
 
     /// <summary>
@@ -171,7 +132,7 @@ internal sealed class SimplexChart : AxisChart
     /// </summary>
     private bool MeetTotal(Span<double> point)
     {
-        var (lower, upper, prices) = (weights.Lower, weights.Upper, weights.Prices);
+        var prices = weights.Prices;
         for (var turn = 0; turn <= point.Length; turn++)
         {
             var excess = weights.Excess(point);
@@ -180,7 +141,7 @@ internal sealed class SimplexChart : AxisChart
                 return true;
             }
 
-            if (!(Math.Abs(excess) <= 1e-9 * (weights.ScaleOf(point) + units[0] * prices[0])))
+            if (!(Math.Abs(excess) <= 1e-9 * (weights.ScaleOf(point) + Units[0] * prices[0])))
             {
                 break;
             }
@@ -189,7 +150,7 @@ internal sealed class SimplexChart : AxisChart
             for (var i = 0; i < point.Length; i++)
             {
                 var room =
-                    prices[i] * Math.Min(Math.Abs(point[i]), excess > 0 ? point[i] - lower[i] : upper[i] - point[i]);
+                    prices[i] * Math.Min(Math.Abs(point[i]), excess > 0 ? point[i] - Lower[i] : Upper[i] - point[i]);
                 foreach (var ball in Balls)
                 {
                     room = Math.Min(room, prices[i] * Math.Abs(point[i] - ball.Centre[i]));
@@ -198,7 +159,7 @@ internal sealed class SimplexChart : AxisChart
                 (roomiest, most) = room > most ? (i, room) : (roomiest, most);
             }
 
-            point[roomiest] = Math.Clamp(point[roomiest] - excess / prices[roomiest], lower[roomiest], upper[roomiest]);
+            point[roomiest] = Math.Clamp(point[roomiest] - excess / prices[roomiest], Lower[roomiest], Upper[roomiest]);
         }
 
         return false;

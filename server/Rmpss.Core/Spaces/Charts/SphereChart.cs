@@ -1,39 +1,26 @@
+using System.Numerics.Tensors;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Charts;
 
 /// <summary>
-/// A sphere, searched as the cube around it, each point standing for its direction. That wastes one
-/// coordinate, but adds no local minimum and needs no geometry of its own.
+/// A sphere, searched as the cube around it: x = (z − ½) / |z − ½|. That wastes one coordinate, but adds no local
+/// minimum and needs no geometry of its own.
 /// </summary>
 internal sealed class SphereChart : Chart
 {
     public SphereChart(Sphere sphere)
+        : base(new(sphere.Count, "coordinate"))
     {
-        Require.That(sphere.Count >= 1, $"A sphere needs at least one coordinate, not {sphere.Count}.");
-        Labels = new(sphere.Count, "coordinate");
-        Polytope = new(
-            new double[sphere.Count],
-            Vec.Filled(sphere.Count, 1),
-            hasTotal: false,
-            [],
-            Vec.Filled(sphere.Count, 0.75)
-        );
+        var count = sphere.Count;
+        Require.That(count >= 1, $"A sphere needs at least one coordinate, not {count}.");
+        Polytope = new(new double[count], Vec.Filled(count, 1), hasTotal: false, [], Vec.Filled(count, 0.75));
     }
 
     public override Polytope Polytope { get; }
 
-    public override Labels Labels { get; }
-
-    public override List<double[]>? ListPoints(int most) =>
-        Labels.Count == 1
-            ?
-            [
-                [1],
-                [0],
-            ]
-            : null;
+    public override List<double[]>? ListPoints(int most) => Labels.Count == 1 ? [Vec.Unit(1, 0), new double[1]] : null;
 
     public override double[] Extents => Vec.Filled(Labels.Count, 2);
 
@@ -50,17 +37,9 @@ internal sealed class SphereChart : Chart
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {
-        for (var i = 0; i < outer.Length; i++)
-        {
-            outer[i] = inner[i] - 0.5;
-        }
-
+        TensorPrimitives.Subtract(inner, 0.5, outer);
         var norm = Vec.Norm(outer);
-        foreach (ref var number in outer)
-        {
-            number /= norm;
-        }
-
+        TensorPrimitives.Divide(outer, norm, outer);
         return norm > 0;
     }
 

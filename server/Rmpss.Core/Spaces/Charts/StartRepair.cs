@@ -1,3 +1,4 @@
+using Rmpss.Geometry;
 using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Charts;
@@ -12,7 +13,10 @@ internal static class StartRepair
     public const double RoundedNumber = 0.005;
 
     /// <summary>A point that is feasible for the user lies within this of its polytope, unless it uses a limit's tolerance.</summary>
-    public const double Inside = 1e-12;
+    private const double Inside = 1e-12;
+
+    public static double[] KeptInside(this Polytope polytope, double[] point) =>
+        polytope.Contains(point, Inside) ? point : polytope.Project(point);
 
     /// <summary>Whether a number is outside its bounds by more than rounding, in a block of this size.</summary>
     public static bool IsFarOutside(double number, double lower, double upper, double size)
@@ -28,22 +32,19 @@ internal static class StartRepair
     /// </summary>
     public static double[] Rescaled(this Weights weights, double[] given)
     {
-        var (point, isStuck) = ((double[])given.Clone(), new bool[given.Length]);
-        for (var round = 0; round < 20 && weights.Excess(point) is var excess and not 0; round++)
+        double[] point = [.. given];
+        var free = Enumerable.Range(0, point.Length).ToList();
+        for (var round = 0; round < 20 && weights.Excess(point) != 0; round++)
         {
-            var factor =
-                1 - excess / Enumerable.Range(0, point.Length).Sum(i => isStuck[i] ? 0 : weights.Prices[i] * point[i]);
+            var factor = 1 - weights.Excess(point) / free.Sum(i => weights.Prices[i] * point[i]);
             if (!(factor > 0 && double.IsFinite(factor)) || given.Min() < 0 && Math.Abs(factor - 1) > 2 * RoundedTotal)
             {
                 break;
             }
 
-            foreach (var i in Enumerable.Range(0, point.Length).Where(i => !isStuck[i]))
-            {
-                var scaled = factor * point[i];
-                point[i] = Math.Clamp(scaled, weights.Lower[i], weights.Upper[i]);
-                isStuck[i] = point[i] != scaled;
-            }
+            var scaled = Vec.Times(factor, point);
+            free.ForEach(i => point[i] = Math.Clamp(scaled[i], weights.Lower[i], weights.Upper[i]));
+            free.RemoveAll(i => point[i] != scaled[i]);
         }
 
         return point;
@@ -53,20 +54,12 @@ internal static class StartRepair
     public static string? Complaint(this Weights weights, double[] given, double[] repaired)
     {
         var size = weights.ScaleOf(repaired);
-        if (Math.Abs(weights.Excess(given)) > RoundedTotal * size)
-        {
-            return weights.TotalFaultOf(given);
-        }
+        return Math.Abs(weights.Excess(given)) > RoundedTotal * size
+            ? weights.TotalFaultOf(given)
+            : weights.Labels.Outside("its bounds", given, IsFar)
+                ?? (weights.AreApart(weights.Rescaled(given), repaired) ? weights.FaultOf(given) : null);
 
-        var outside = Enumerable
-            .Range(0, given.Length)
-            .FirstOrDefault(
-                i => IsFarOutside(given[i], weights.Lower[i], weights.Upper[i], size / weights.Prices[i]),
-                -1
-            );
-        return outside >= 0 ? weights.BoundFaultOf(given, outside)
-            : weights.AreApart(weights.Rescaled(given), repaired) ? weights.FaultOf(given)
-            : null;
+        bool IsFar(int i) => IsFarOutside(given[i], weights.Lower[i], weights.Upper[i], size / weights.Prices[i]);
     }
 
     /// <summary>Whether two points differ by more than rounding, in one weight or in all together.</summary>

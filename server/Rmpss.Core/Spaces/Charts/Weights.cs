@@ -14,27 +14,26 @@ internal sealed class Weights
         Require.That(double.IsFinite(simplex.Total), $"total must be finite, not {simplex.Total}.");
         Require.Distinct(simplex.Names ?? [], "weight");
 
-        (Total, AtMost, IsPriced) = (simplex.Total, simplex.AtMost, simplex.Prices is not null);
+        Simplex = simplex;
         Labels = new(simplex.Count, "weight", simplex.Names);
         Prices = Labels.ExpandFinite(simplex.Prices ?? 1, "prices", null);
         Labels.Check(Prices, "prices", "positive", price => price > 0);
-        Lower = Labels.Expand(simplex.Lower, "lower", 0);
-        Upper = Labels.Expand(simplex.Upper, "upper", double.PositiveInfinity);
-        Labels.Check(Lower, "lower", "below infinity", bound => bound < double.PositiveInfinity);
-        Labels.Check(Upper, "upper", "above -infinity", bound => bound > double.NegativeInfinity);
-        Labels.CheckOrder(Lower, Upper);
+        (Lower, Upper) = Labels.Bounds(simplex.Lower, simplex.Upper);
         Limits = new(simplex.Limits, Labels);
+        Rules = DiscreteRules.Of(simplex, Labels, Prices, Limits);
     }
+
+    public Simplex Simplex { get; }
 
     public int Count => Labels.Count;
 
     public Labels Labels { get; }
 
-    public double Total { get; }
+    public double Total => Simplex.Total;
 
-    public bool AtMost { get; }
+    public bool AtMost => Simplex.AtMost;
 
-    public bool IsPriced { get; }
+    public bool IsPriced => Simplex.Prices is not null;
 
     public double[] Prices { get; }
 
@@ -44,10 +43,14 @@ internal sealed class Weights
 
     public LimitSet Limits { get; }
 
+    public DiscreteRules Rules { get; }
+
+    public Row TotalRow => new(Prices, AtMost ? double.NegativeInfinity : Total, Total);
+
     /// <summary>The size against which a point's total and limits are judged.</summary>
     public double ScaleOf(ReadOnlySpan<double> point) => Math.Max(SizeOf(point), Math.Abs(Total));
 
-    /// <summary>What a point would cost if no weight were negative.</summary>
+    /// <summary>The gross cost, Σ |price · x|.</summary>
     public double SizeOf(ReadOnlySpan<double> point)
     {
         var sum = 0.0;
@@ -67,22 +70,14 @@ internal sealed class Weights
         return error <= TotalTolerance * Math.Abs(Total) || error <= TotalTolerance * ScaleOf(point) ? 0 : excess;
     }
 
-    /// <summary>The label of a limit that the point breaks, or null.</summary>
-    public string? BrokenLimit(ReadOnlySpan<double> point) =>
-        Limits.Rows.Count + Limits.Balls.Count == 0 ? null : Limits.Broken(point, ScaleOf(point));
+    /// <inheritdoc cref="LimitSet.FaultOf"/>
+    public string? LimitFaultOf(ReadOnlySpan<double> point) =>
+        Limits.Rows.Count + Limits.Balls.Count == 0 ? null : Limits.FaultOf(point, ScaleOf(point));
 
     /// <summary>What makes a point infeasible, or null.</summary>
-    public string? FaultOf(double[] point)
-    {
-        var outside = Enumerable.Range(0, Count).FirstOrDefault(i => point[i] < Lower[i] || point[i] > Upper[i], -1);
-        return outside >= 0 ? BoundFaultOf(point, outside)
-            : Excess(point) != 0 ? TotalFaultOf(point)
-            : BrokenLimit(point) is { } broken ? $"it breaks {broken}"
-            : null;
-    }
-
-    public string BoundFaultOf(double[] point, int index) =>
-        $"{Labels[index]}, {Text.Number(point[index])}, lies outside its bounds";
+    public string? FaultOf(double[] point) =>
+        Labels.Outside("its bounds", point, i => point[i] < Lower[i] || point[i] > Upper[i])
+        ?? (Excess(point) != 0 ? TotalFaultOf(point) : LimitFaultOf(point));
 
     public string TotalFaultOf(double[] point) =>
         $"it {(IsPriced ? "costs" : "adds up to")} {Text.Number(Vec.Dot(Prices, point))} and the total is {Text.Number(Total)}";

@@ -5,8 +5,8 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Spaces.Discrete;
 
 /// <summary>
-/// Numbers with few holdings or whole lots. Its polytope is that of the same numbers without those rules,
-/// and each point of it stands for a feasible one nearby, so any move of a search is safe to make.
+/// Numbers with few holdings or whole lots. Its polytope is the continuous relaxation, each point of which is rounded
+/// to a feasible one nearby, so any move of a search is safe to make.
 /// </summary>
 internal sealed class DiscreteChart : Chart
 {
@@ -51,27 +51,30 @@ internal sealed class DiscreteChart : Chart
     /// <summary>Naming a conflict takes a search for each rule, so each gets only part of a deep one.</summary>
     private const int ProofsPerDeep = 4;
 
-    private readonly Holdings rules;
-    private readonly AxisChart relaxed;
-    private readonly Rounding rounding;
+    private readonly DiscreteSet rules;
+    private readonly SeparableChart relaxed;
+    private readonly BranchAndBound rounding;
 
     /// <summary>The numbers whose grids are fine enough for differences. Others are better searched lot by lot.</summary>
     private readonly bool[] isFine;
 
-    public DiscreteChart(Holdings rules)
+    public DiscreteChart(DiscreteSet rules)
+        : base(rules.Chart.Labels)
     {
-        (this.rules, relaxed, rounding) = (rules, rules.Chart, new(rules));
-        if (Impossibility.Of(rules) is { } reason)
+        this.rules = rules;
+        relaxed = rules.Chart;
+        rounding = new(rules);
+        IsDiscrete = (rules.HasGrid || rules.IsSparse.Contains(true)) && Polytope.Freedom > 0;
+        if (Presolve.Of(rules) is { } reason)
         {
             throw Require.Empty($"{reason}");
         }
 
         var lengths = Vec.Times(1.0 / LoneHoldings, relaxed.Units);
-        foreach (var pool in relaxed.Pools)
+        foreach (var simplex in relaxed.Simplexes)
         {
-            lengths
-                .AsSpan(pool.Range)
-                .Fill(Vec.Median(relaxed.Units[pool.Range]) / Math.Min(rules.Most, pool.Weights.Count));
+            var holdings = Math.Min(rules.Most, simplex.Weights.Count);
+            lengths.AsSpan(simplex.Range).Fill(Vec.Median(relaxed.Units[simplex.Range]) / holdings);
         }
 
         isFine = [.. rules.Grids.Select((grid, i) => grid.Step > 0 && lengths[i] >= FineLots * grid.Step)];
@@ -79,13 +82,7 @@ internal sealed class DiscreteChart : Chart
 
     public override Polytope Polytope => relaxed.Polytope;
 
-    public override Labels Labels => relaxed.Labels;
-
-    public override bool IsDiscrete => (rules.HasSparse || rules.HasGrid) && Polytope.Freedom > 0;
-
     public override Chart Relaxed => relaxed;
-
-    public override bool HasFeatures => relaxed.HasFeatures;
 
     public override double[] Extents => relaxed.Extents;
 
@@ -93,16 +90,10 @@ internal sealed class DiscreteChart : Chart
     public bool IsProvedEmpty =>
         rounding.Near(Polytope.Centre, DeepSearch / ProofsPerDeep).IsProvedEmpty || ListPoints(0) is [];
 
-    public override double[] Features(double[] outer) => relaxed.Features(outer);
-
     public override double[] PullBack(double[] inner, double[] gradient) => relaxed.PullBack(inner, gradient);
 
     public override double[]? Admit(double[] given) =>
-        relaxed.Admit(given) is null || rules.FaultOf(given) is not null ? null
-        : rules.HasGrid ? rounding.Finish([.. given]) ?? given
-        : given;
-
-    public override double[] Mend(double[] given) => relaxed.Mend(given);
+        relaxed.Admit(given) is null || rules.FaultOf(given) is not null ? null : OnGrid(given);
 
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {
@@ -112,16 +103,8 @@ internal sealed class DiscreteChart : Chart
     }
 
     /// <summary>Exchanges reach one corner by many ways, each with its own rounding.</summary>
-    public override void Blur(Span<double> outer)
-    {
-        for (var i = 0; IsDiscrete && i < outer.Length; i++)
-        {
-            outer[i] =
-                rules.Grids[i].Step > 0
-                    ? outer[i]
-                    : Math.Round(Math.ScaleB(relaxed.CoordinateOf(i, outer[i]), BlurBits)) + 0.0;
-        }
-    }
+    public override double[] Blurred(double[] outer) =>
+        Vec.Of(outer.Length, i => IsDiscrete && rules.Grids[i].Step == 0 ? Blurred(i, outer[i]) : outer[i]);
 
     public override double[]? Snap(double[] inner, bool hastily) =>
         !IsDiscrete ? inner
@@ -133,8 +116,7 @@ internal sealed class DiscreteChart : Chart
         var start = relaxed.StartNear(given);
         if (start.Exact is { } exact && rules.FaultOf(exact) is null)
         {
-            // On a grid, 0.1 + 0.2 and 0.3 must be one point, or it would be evaluated twice.
-            return rules.HasGrid ? start with { Exact = rounding.Finish([.. exact]) ?? exact } : start;
+            return start with { Exact = OnGrid(exact) };
         }
 
         var point = FindPoint(start.Inner);
@@ -150,7 +132,7 @@ internal sealed class DiscreteChart : Chart
     }
 
     public override List<double[]>? ListPoints(int most) =>
-        Listing.Of(rules, rounding.Finish, most)?.ConvertAll(relaxed.CoordinatesOf);
+        Enumeration.Of(rules, most) is (var points, true) ? points.ConvertAll(relaxed.CoordinatesOf) : null;
 
     public override Polytope Piece(double[] inner, bool acrossLots)
     {
@@ -164,16 +146,14 @@ internal sealed class DiscreteChart : Chart
             return Polytope.Pinned(inner);
         }
 
-        var ranges = point
-            .Select(
-                (number, i) =>
-                    rules.Grids[i].Step == 0 || acrossLots && isFine[i]
-                        ? rules.RangeAround(i, number)
-                        : (Low: number, High: number)
-            )
-            .ToList();
-        var bounds = relaxed.BoundsWithin([.. ranges.Select(ends => ends.Low)], [.. ranges.Select(ends => ends.High)]);
+        var bounds = relaxed.BoundsWithin(
+            Vec.Of(point.Length, i => RangeOf(i).Low),
+            Vec.Of(point.Length, i => RangeOf(i).High)
+        );
         return bounds is var (low, high) ? Polytope.Narrowed(low, high, inner) : Polytope.Pinned(inner);
+
+        (double Low, double High) RangeOf(int i) =>
+            rules.Grids[i].Step == 0 || acrossLots && isFine[i] ? rules.RangeAround(i, point[i]) : (point[i], point[i]);
     }
 
     public override double[] Choices(double[] inner)
@@ -191,10 +171,16 @@ internal sealed class DiscreteChart : Chart
     }
 
     public override IEnumerable<Transfer> Neighbours(double[] inner) =>
-        IsDiscrete && Round(inner) is { } point ? new Exchanges(point, inner, rules).All() : [];
+        IsDiscrete && Round(inner) is { } point ? new ExchangeNeighbourhood(point, inner, rules).All() : [];
+
+    /// <summary>On a grid, 0.1 + 0.2 and 0.3 must be one point, or it would be evaluated twice.</summary>
+    private double[] OnGrid(double[] feasible) => rules.HasGrid ? rules.Finish([.. feasible]) ?? feasible : feasible;
+
+    private double Blurred(int index, double number) =>
+        Math.Round(Math.ScaleB(relaxed.CoordinateOf(index, number), BlurBits)) + 0.0;
 
     private double[]? Round(double[] inner, bool hastily = false) =>
-        rounding.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, Inside)
+        rules.Finish(relaxed.Placed(inner)) is { } exact && Polytope.Contains(inner, Inside)
             ? exact
             : rounding.Near(inner, mostNodes: hastily ? HastyNodes : UsualNodes).Point;
 
@@ -202,26 +188,28 @@ internal sealed class DiscreteChart : Chart
     private double[] FindPoint(double[] near)
     {
         var (point, isProvedEmpty) = rounding.Near(near, DeepSearch);
-        var (region, rng) = (new Region([Polytope]), new Rng(0));
+        var rng = new Rng(0);
         for (var attempt = 0; point is null && !isProvedEmpty && attempt < ShallowSearches; attempt++)
         {
-            point = rounding
-                .Near(region.Sample(rng, rng.LogUniform(Moves.Even, Sparsest)), DeepSearch / ShallowPerDeep)
-                .Point;
+            var elsewhere = Polytope.Sample(rng, rng.LogUniform(Moves.Even, Sparsest));
+            point = rounding.Near(elsewhere, DeepSearch / ShallowPerDeep).Point;
         }
 
-        // Where branching runs out of nodes, listing may still get through.
-        var (first, isListed) = point is null && !isProvedEmpty ? Listing.First(rules, rounding.Finish) : default;
-        return point
-            ?? first
-            ?? throw (
-                isProvedEmpty || isListed
-                    ? Refusals.Unexplained()
-                    : Require.Refusal(
-                        ProblemFault.NoPointFound,
-                        $"No point that keeps the rules on holdings and steps was found in a bounded search, though one may exist. Give a feasible start (x0)."
-                    )
-            );
+        if (point is not null || isProvedEmpty)
+        {
+            return point ?? throw Require.Unexplained();
+        }
+
+        // Where branching runs out of nodes, enumeration may still get through.
+        return Enumeration.Of(rules, most: 0) switch
+        {
+            ([var first], _) => first,
+            (_, IsComplete: true) => throw Require.Unexplained(),
+            _ => throw Require.Refusal(
+                ProblemFault.NoPointFound,
+                $"No point that keeps the rules on holdings and steps was found in a bounded search, though one may exist. Give a feasible start (x0)."
+            ),
+        };
     }
 
     private int UsualNodes =>

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Discrete;
@@ -26,6 +27,15 @@ internal readonly struct Grid(double step)
     public double Nearest(double number) => number - Down(number) < step / 2 ? Down(number) : Up(number);
 
     public bool Has(double number) => Up(number) == Down(number);
+
+    /// <summary>The multiples of a positive step within a range.</summary>
+    public IEnumerable<double> Between(double low, double high)
+    {
+        Debug.Assert(step > 0);
+        var (first, last) = (Math.Round(Up(low) / step), Math.Round(Down(high) / step));
+        var count = int.CreateSaturating(Math.Max(0, last - first + 1));
+        return Enumerable.Range(0, count).Select(k => first + k).Select(Lots);
+    }
 
     private double Slack(double number) =>
         double.IsFinite(number) ? OnGrid + 2 * Vec.Epsilon * Math.Abs(number / step) : 0;

@@ -4,7 +4,7 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Spaces.Windows;
 
 /// <summary>A block whose bounds are missing, or so far apart that they may say nothing of the answer's size.</summary>
-internal abstract class WideBlock
+internal abstract class WideBlock(Labels labels, double[] lower, double[] upper)
 {
     /// <summary>Nearer bounds are taken at their word: a search resolves them to 1e-7 of a unit.</summary>
     protected const double Wide = 1e6;
@@ -15,20 +15,20 @@ internal abstract class WideBlock
     /// <summary>A scale is at least this many lots, so that the last lot of a window is close to its wall.</summary>
     protected const double FewestLots = 3;
 
-    public abstract Labels Labels { get; }
+    public Labels Labels => labels;
 
-    public abstract double[] Lower { get; }
+    public double[] Lower => lower;
 
-    public abstract double[] Upper { get; }
+    public double[] Upper => upper;
 
     /// <summary>How far each number can move, about.</summary>
-    public abstract double[] Spans { get; }
+    public double[] Spans { get; protected init; } = [];
 
     /// <summary>Why the block cannot be searched as a whole, if it cannot.</summary>
-    protected abstract string? Unbounded { get; }
+    protected string? Unbounded { get; init; }
 
     /// <summary>The point whose size stands in for that of a start.</summary>
-    protected abstract double[] Guess { get; }
+    protected double[] Guess { get; init; } = [];
 
     /// <summary>A number is followed until it has grown to this many times its first window.</summary>
     public abstract double Horizon { get; }
@@ -73,7 +73,7 @@ internal abstract class WideBlock
         return Vec.MaxNorm(anchor) > 0 || hasEquality ? anchor : Guess;
     }
 
-    public double[] Clamped(double[] point) => [.. point.Select((x, i) => Math.Clamp(x, Lower[i], Upper[i]))];
+    public double[] Clamped(double[] point) => Vec.Clamped(point, lower, upper);
 
     protected (double[] Lower, double[] Upper) BoundsWithin(double[] radii) =>
         ([.. Lower.Zip(radii, (bound, radius) => Math.Max(bound, -radius))], [.. Upper.Zip(radii, Math.Min)]);

@@ -15,30 +15,19 @@ internal sealed class WideBox : WideBlock
     private readonly Box box;
     private readonly double[] steps;
 
-    private WideBox(Box box)
+    private WideBox(Box box, Ranges ranges)
+        : base(ranges.Labels, ranges.Lower, ranges.Upper)
     {
-        (Labels, Lower, Upper, var isLog) = BoxChart.Read(box);
+        this.box = box;
+        steps = ranges.Rules.Steps;
 
         // A log scale resolves its whole range.
-        (this.box, Spans) = (box, Vec.Of(box.Count, i => isLog[i] ? 1 : Upper[i] - Lower[i]));
-        steps = Labels.ExpandFinite(box.Step, "step", 0);
-    }
-
-    public override Labels Labels { get; }
-
-    public override double[] Lower { get; }
-
-    public override double[] Upper { get; }
-
-    public override double[] Spans { get; }
-
-    protected override string? Unbounded =>
-        Array.FindIndex(Spans, double.IsInfinity) is >= 0 and var open
+        Spans = Vec.Of(box.Count, i => ranges.IsLog[i] ? 1 : Upper[i] - Lower[i]);
+        Guess = [.. Lower.Zip(Upper, (low, high) => Math.Max(-low, high) < Immense ? (low + high) / 2 : 0)];
+        Unbounded = Array.FindIndex(Spans, double.IsInfinity) is >= 0 and var open
             ? $"{Labels[open]} runs from {Text.Number(Lower[open])} to {Text.Number(Upper[open])}"
             : null;
-
-    protected override double[] Guess =>
-        [.. Lower.Zip(Upper, (low, high) => Math.Max(-low, high) < Immense ? (low + high) / 2 : 0)];
+    }
 
     /// <summary>As far as the widest spelling of "no bound".</summary>
     public override double Horizon => 1e30;
@@ -46,7 +35,8 @@ internal sealed class WideBox : WideBlock
     /// <summary>Enough for a start of 1 and any usual unit.</summary>
     public override double Sight => 1e12;
 
-    public static WideBox? Of(Box box) => new WideBox(box) is var wide && wide.Spans.Max() >= Wide ? wide : null;
+    public static WideBox? Of(Box box) =>
+        new WideBox(box, Ranges.Of(box)) is var wide && wide.Spans.Max() >= Wide ? wide : null;
 
     public override double[] ScalesAt(double[] point)
     {
@@ -58,10 +48,12 @@ internal sealed class WideBox : WideBlock
         var blank = Math.Clamp(1, known.Min(), known.Max());
         sizes = Vec.Of(sizes.Length, i => Math.Max(sizes[i] > 0 ? sizes[i] : blank, FewestLots * steps[i]));
 
-        var (scales, scale) = (Vec.Filled(sizes.Length, double.PositiveInfinity), double.PositiveInfinity);
+        var scale = double.PositiveInfinity;
+        var scales = Vec.Filled(sizes.Length, scale);
         foreach (var i in wide.OrderByDescending(i => sizes[i]))
         {
-            scales[i] = scale = sizes[i] < scale / Kin ? sizes[i] : scale;
+            scale = sizes[i] < scale / Kin ? sizes[i] : scale;
+            scales[i] = scale;
         }
 
         return scales;

@@ -1,6 +1,5 @@
 using Rmpss.Numerics;
 using Rmpss.Spaces.Charts;
-using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Spaces.Windows;
 
@@ -10,41 +9,29 @@ namespace Rmpss.Spaces.Windows;
 /// </summary>
 internal sealed class WideSimplex : WideBlock
 {
-    private readonly Simplex simplex;
     private readonly Weights weights;
 
     /// <summary>A window of this scale has room for a feasible point.</summary>
     private readonly double leastScale;
 
-    private WideSimplex(Simplex simplex, Weights weights, double span, int? bottomless)
+    private WideSimplex(Weights weights, double span, int? bottomless)
+        : base(weights.Labels, weights.Lower, weights.Upper)
     {
-        (this.simplex, this.weights) = (simplex, weights);
+        this.weights = weights;
         Spans = Amounts(bottomless is null ? span : double.PositiveInfinity);
         Unbounded = bottomless is { } open
             ? $"{Labels[open]} can fall to more than 1e7 times the total below zero"
             : null;
         Guess = Amounts(weights is { AtMost: true, Total: > 0 and < Immense } ? weights.Total / weights.Count : 0);
 
-        var gaps = Gaps.Of(simplex, weights);
-        var lot = Math.Max(FewestLots * gaps.Steps.Max(), gaps.Smallest.Max());
-        var mustHold = gaps.Tallies.Count == 0 || weights is { AtMost: true, Total: > 0 } ? 0 : weights.Total;
+        var lot = Math.Max(FewestLots * weights.Rules.Steps.Max(), weights.Rules.Smallest.Max());
+        var mustHold =
+            weights.Rules.Cardinalities.Count == 0 || weights is { AtMost: true, Total: > 0 } ? 0 : weights.Total;
         leastScale = double.MaxNumber(
             Math.Max(DearestOf(new Feasibility(weights, isSizedByTotal: false).Point), Math.Abs(mustHold)),
             lot * weights.Prices.Max()
         );
     }
-
-    public override Labels Labels => weights.Labels;
-
-    public override double[] Lower => weights.Lower;
-
-    public override double[] Upper => weights.Upper;
-
-    public override double[] Spans { get; }
-
-    protected override string? Unbounded { get; }
-
-    protected override double[] Guess { get; }
 
     /// <summary>Further out, a slow gain cannot be told from one that comes of rounding.</summary>
     public override double Horizon => 1e10;
@@ -64,11 +51,11 @@ internal sealed class WideSimplex : WideBlock
         }
 
         var span = SpanAbove(new Feasibility(weights).Floors(out var bottomless));
-        return span < wide && !isImmense ? null : new(simplex, weights, span, bottomless);
+        return span < wide && !isImmense ? null : new(weights, span, bottomless);
 
         double SpanAbove(double[] floors) =>
             Math.Max(
-                -2 * floors.Zip(weights.Prices, (floor, price) => floor * price).Min(),
+                -2 * Vec.Times(floors, weights.Prices).Min(),
                 weights.AtMost ? Math.Min(weights.Total, Vec.Dot(weights.Prices, weights.Upper)) : 0
             );
     }
@@ -83,10 +70,10 @@ internal sealed class WideSimplex : WideBlock
         var total = weights.AtMost
             ? Math.Min(weights.Total, weights.SizeOf([.. lower.Zip(upper, Math.MaxMagnitude)]))
             : weights.Total;
-        return simplex with { Lower = lower, Upper = upper, Total = total };
+        return weights.Simplex with { Lower = lower, Upper = upper, Total = total };
     }
 
-    private double DearestOf(double[] point) => point.Zip(weights.Prices, (x, price) => Math.Abs(x * price)).Max();
+    private double DearestOf(double[] point) => Vec.MaxNorm(Vec.Times(point, weights.Prices));
 
     private double[] Amounts(double cost) => Array.ConvertAll(weights.Prices, price => cost / price);
 }

@@ -1,10 +1,11 @@
+using System.Diagnostics;
 using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Windows;
 
 /// <summary>
-/// The part of a wide space in which no number is further from zero than its radius. It is a bounded space like any
-/// other, so every search can work in it. Where it ends short of the user's bounds, it has walls.
+/// The box-step method (Marsten, Hogan and Blankenship, 1975) for a wide space: its part with |x[i]| ≤ radius[i]. That
+/// is a bounded space like any other, so every search can work in it. Where it ends short of a bound, it has a wall.
 /// </summary>
 internal sealed record Window
 {
@@ -17,7 +18,7 @@ internal sealed record Window
     /// <summary>A number beyond this share of its radius is at the wall. Lots and models seldom touch one exactly.</summary>
     private const double AtWall = 0.9;
 
-    /// <summary>A wall moves out by this factor, or by the cube root of its growth so far, so that 1e30 is a dozen moves away.</summary>
+    /// <summary>Walls move out by max(this, ∛(radius / first radius)), so that 1e30 is a dozen moves away.</summary>
     private const double Widening = 10;
 
     /// <summary>A closer look is worth a search if it magnifies some number by this factor.</summary>
@@ -45,7 +46,8 @@ internal sealed record Window
 
     private Window(Problem problem, List<(string, WideBlock, Range)> wide)
     {
-        (this.problem, this.wide) = (problem, wide);
+        this.problem = problem;
+        this.wide = wide;
         (lower, upper) = (Join((block, _) => block.Lower), Join((block, _) => block.Upper));
         spans = Join((block, _) => block.Spans);
         sights = Join((block, _) => Vec.Filled(block.Labels.Count, block.Sight));
@@ -54,13 +56,15 @@ internal sealed record Window
 
     /// <summary>Every side of a number that ends at a wall, by the number's index and the side's sign.</summary>
     public IEnumerable<(int Index, int Sign)> Walls =>
-        from index in Enumerable.Range(0, Radii.Length)
+        from index in Indices
         from sign in (int[])[-1, 1]
         where HasWall(index, sign)
         select (index, sign);
 
     /// <summary>Whether some wall stands where the user means no bound.</summary>
     public bool IsOpen => Walls.Any(wall => spans[wall.Index] >= None);
+
+    private IEnumerable<int> Indices => Enumerable.Range(0, Radii.Length);
 
     private double[] Radii { get; init; } = [];
 
@@ -73,39 +77,34 @@ internal sealed record Window
     public static (Window? Window, Domain Domain) First(Problem problem, Lazy<List<double[]>> earlier)
     {
         List<(string, WideBlock, Range)> wide = [];
-        Dictionary<WideBlock, double[]> anchors = [];
-        Outline.ForEachBlock(
-            problem,
-            (name, given, start) =>
-            {
-                if (WideBlock.Of(given) is { } block)
-                {
-                    var range = problem.Space[name];
-                    wide.Add((name, block, range));
-                    anchors[block] = block.Anchor(problem, start, earlier.Value.FirstOrDefault()?[range]);
-                }
-            }
-        );
-        if (wide is [] || problem.Method is RmpssMethod)
+        var radii = Outline.MapBlocks(problem, FirstRadiiOf).SelectMany(own => own).ToArray();
+        return wide is [] || problem.Method is RmpssMethod
+            ? (null, new(problem))
+            : new Window(problem, wide) { Radii = radii, FirstRadii = radii }.Inhabited();
+
+        double[] FirstRadiiOf(string name, Block given, PerWeight? start)
         {
-            return (null, new(problem));
-        }
-
-        var window = new Window(problem, wide);
-        var radii = window.Join(
-            (block, range) =>
+            if (WideBlock.Of(given) is not { } block)
             {
-                var around = Vec.Times(Room, block.ScalesAt(anchors[block]));
-                var reach = earlier
-                    .Value.Select(row => Vec.Times(1 + Hair, block.Clamped(row[range])))
-                    .Aggregate(around, Farther);
-                return [.. reach.Zip(block.Spans, (radius, span) => RadiusFor(Math.Abs(radius), span))];
+                return Vec.Filled(given.Count, double.PositiveInfinity);
             }
-        );
-        return (window with { Radii = radii, FirstRadii = radii }).Inhabited();
 
-        static double RadiusFor(double reach, double span) =>
-            span < Loose * reach ? double.PositiveInfinity : Math.Min(reach, Largest);
+            var range = problem.Space[name];
+            wide.Add((name, block, range));
+            var anchor = block.Anchor(problem, start, earlier.Value.FirstOrDefault()?[range]);
+            var reach = earlier
+                .Value.Select(row => Vec.Times(1 + Hair, block.Clamped(row[range])))
+                .Aggregate(Vec.Times(Room, block.ScalesAt(anchor)), Farther);
+            return
+            [
+                .. reach
+                    .Select(Math.Abs)
+                    .Zip(
+                        block.Spans,
+                        (size, span) => span < Loose * size ? double.PositiveInfinity : Math.Min(size, Largest)
+                    ),
+            ];
+        }
     }
 
     /// <summary>The window as a space to search, for a run that has been in another.</summary>
@@ -116,9 +115,9 @@ internal sealed record Window
     public double LargestWeight(double[] x) =>
         wide.Max(part => part.Block is WideSimplex ? Vec.MaxNorm(x.AsSpan(part.Range)) : 0);
 
-    public bool IsAtWall(double[] x) => Enumerable.Range(0, x.Length).Any(i => IsAtWall(i, x[i]));
+    public bool IsAtWall(double[] x) => Indices.Any(i => IsAtWall(i, x[i]));
 
-    public bool Holds(double[] x) => Enumerable.Range(0, x.Length).All(i => Math.Abs(x[i]) <= Radii[i]);
+    public bool Holds(double[] x) => Indices.All(i => Math.Abs(x[i]) <= Radii[i]);
 
     /// <inheritdoc cref="WideBlock.Sight"/>
     public double SightOf(int index) => sights[index];
@@ -145,19 +144,14 @@ internal sealed record Window
     public Window? CloserTo(double[] x)
     {
         var radii = RadiiAround(x);
-        return Enumerable.Range(0, x.Length).Any(i => Closer * radii[i] < Math.Min(Radii[i], spans[i]))
-            ? With(radii)
-            : null;
+        return Indices.Any(i => Closer * radii[i] < Math.Min(Radii[i], spans[i])) ? With(radii) : null;
     }
 
     /// <summary>A point with its wide coordinates that have no window brought ever nearer to zero, down to a size of 1.</summary>
     public IEnumerable<double[]> Inwards(double[] x)
     {
         var scales = Join((block, range) => block is WideBox ? block.ScalesAt(x[range]) : []);
-        var whole = Enumerable
-            .Range(0, x.Length)
-            .Where(i => double.IsFinite(scales[i]) && double.IsInfinity(Radii[i]))
-            .ToList();
+        var whole = Indices.Where(i => double.IsFinite(scales[i]) && double.IsInfinity(Radii[i])).ToList();
         while (whole.Exists(i => Math.Abs(x[i]) > 1))
         {
             x = [.. x];
@@ -173,8 +167,7 @@ internal sealed record Window
             : null;
 
     /// <inheritdoc cref="WideBlock.Horizon"/>
-    public bool IsPastHorizon(double[] x) =>
-        Enumerable.Range(0, x.Length).Any(i => Growth(x[i], FirstRadii[i]) >= horizons[i]);
+    public bool IsPastHorizon(double[] x) => Indices.Any(i => Growth(x[i], FirstRadii[i]) >= horizons[i]);
 
     /// <summary>Names a number that has grown suspiciously far, or up to a bound that means none. Null if none has.</summary>
     public string? Runaway(double[] x) =>
@@ -189,33 +182,34 @@ internal sealed record Window
             select $"{part.Block.Labels[own]}{(part.Name == "" ? "" : $" of {Text.Quote(part.Name)}")} reached {Text.Number(x[i], 3)}"
         ).FirstOrDefault();
 
-    /// <summary>0 for a number that began without a window.</summary>
+    /// <summary>|x| / max(1, first radius), which is 0 for a number that began without a window.</summary>
     private static double Growth(double number, double firstRadius) => Math.Abs(number) / Math.Max(1, firstRadius);
 
     private static double[] Farther(double[] a, double[] b) => [.. a.Zip(b, Math.MaxMagnitude)];
+
+    private static double[] Scaled(double factor, double[] radii) =>
+        Array.ConvertAll(radii, radius => double.IsFinite(radius) ? Math.Min(factor * radius, Largest) : radius);
 
     private Window With(double[] radii) => this with { Radii = radii };
 
     /// <summary>Limits may leave no point near the start, though there are some further out.</summary>
     private (Window, Domain) Inhabited(double growth = 1)
     {
+        var isLast = growth >= Suspicious || !Walls.Any();
         try
         {
-            return (this, new(problem with { Space = Cut() }));
+            return (this, new(problem with { Space = Cut() }, namesConflict: isLast));
         }
-        catch (InvalidProblemException refusal)
-            when (refusal.Reason == ProblemFault.EmptySpace && growth < Suspicious && Walls.Any())
+        catch (InvalidProblemException refusal) when (refusal.Reason == ProblemFault.EmptySpace && !isLast)
         {
-            var radii = Array.ConvertAll(
-                Radii,
-                radius => double.IsFinite(radius) ? Math.Min(Widening * radius, Largest) : radius
-            );
+            var radii = Scaled(Widening, Radii);
             return (this with { Radii = radii, FirstRadii = radii }).Inhabited(Widening * growth);
         }
     }
 
     private Space Cut()
     {
+        Debug.Assert(Radii.Min() > 0);
         var cut = wide.ToDictionary(part => part.Name, part => part.Block.Within(Radii[part.Range]));
         return new(problem.Space.Blocks.Select(entry => (entry.Name, cut.GetValueOrDefault(entry.Name, entry.Block))))
         {
@@ -228,14 +222,7 @@ internal sealed record Window
     private bool IsAtWall(int index, double number) =>
         Math.Abs(number) >= AtWall * Radii[index] && HasWall(index, Math.Sign(number));
 
-    private double[] RadiiAround(double[] x) =>
-        Join(
-            (block, range) =>
-                Array.ConvertAll(
-                    block.ScalesAt(x[range]),
-                    scale => double.IsFinite(scale) ? Math.Min(Room * scale, Largest) : scale
-                )
-        );
+    private double[] RadiiAround(double[] x) => Scaled(Room, Join((block, range) => block.ScalesAt(x[range])));
 
     /// <summary>A number for each of a point's, from the wide blocks. Those of other blocks are infinite.</summary>
     private double[] Join(Func<WideBlock, Range, double[]> of)

@@ -3,10 +3,10 @@ using Rmpss.Numerics;
 namespace Rmpss.Geometry;
 
 /// <summary>
-/// Each coordinate's range, cut at the kinks of some balls, with a variable for each piece: as a trade is split into a
-/// buy and a sell. Balls are then plain rows. Searches never see these variables, so no point has two names.
+/// The split-variable form of some balls: each coordinate's range is cut at their kinks, with a variable for each
+/// piece, as a trade is split into a buy and a sell. Balls are then plain rows. Searches never see these variables.
 /// </summary>
-internal sealed class Segments
+internal sealed class SplitVariables
 {
     /// <summary>As far as the solver's forgiveness can leave a piece from its end.</summary>
     private const double Hair = 1e-11;
@@ -16,28 +16,24 @@ internal sealed class Segments
         owners;
 
     /// <summary>The bounds are finite.</summary>
-    public Segments(double[] lower, double[] upper, IReadOnlyList<Ball> balls)
+    public SplitVariables(double[] lower, double[] upper, IReadOnlyList<Ball> balls)
     {
         firsts = new int[lower.Length + 1];
-        List<double> lows = [],
-            highs = [];
-        List<int> owning = [];
+        List<(int Owner, double Low, double High)> pieces = [];
         for (var i = 0; i < lower.Length; i++)
         {
-            lows.Add(lower[i]);
-            owning.Add(i);
-            while (NextKink(balls, i, lows[^1], upper[i]) is var kink && kink < upper[i])
+            var low = lower[i];
+            do
             {
-                highs.Add(kink);
-                lows.Add(kink);
-                owning.Add(i);
-            }
-
-            highs.Add(upper[i]);
-            firsts[i + 1] = lows.Count;
+                pieces.Add((i, low, NextKink(balls, i, low, upper[i])));
+                low = pieces[^1].High;
+            } while (low < upper[i]);
+            firsts[i + 1] = pieces.Count;
         }
 
-        (Lower, Upper, owners) = ([.. lows], [.. highs], [.. owning]);
+        owners = [.. pieces.Select(piece => piece.Owner)];
+        Lower = [.. pieces.Select(piece => piece.Low)];
+        Upper = [.. pieces.Select(piece => piece.High)];
     }
 
     public double[] Lower { get; }
@@ -46,11 +42,9 @@ internal sealed class Segments
 
     /// <summary>
     /// The point nearest to a given one within bounds, rows and balls; or null, and whether they were shown to conflict.
-    /// </summary>
-    /// <remarks>
-    /// Each piece is drawn to its coordinate's target. That fills the pieces in order, and then the squared distances
+    /// Each piece is drawn to its coordinate's target. That fills the pieces in order, and then their squared distances
     /// add up to the coordinate's own but for a constant.
-    /// </remarks>
+    /// </summary>
     public static (double[]? Point, bool IsEmpty) Nearest(
         ReadOnlySpan<double> from,
         double[] lower,
@@ -66,36 +60,36 @@ internal sealed class Segments
             return (plain.Point, plain.Conflict.Count > 0);
         }
 
-        var segments = new Segments(lower, upper, balls);
+        var split = new SplitVariables(lower, upper, balls);
+        Row[] splitRows = [.. rows.Select(split.RowOf), .. balls.Select(split.RowOf)];
         var search = NearestPoint.Find(
-            Vec.Pick(from.ToArray(), segments.owners),
-            segments.Lower,
-            segments.Upper,
-            [.. rows.Select(segments.RowOf), .. balls.Select(segments.RowOf)],
+            Vec.Pick([.. from], split.owners),
+            split.Lower,
+            split.Upper,
+            splitRows,
             tolerance
         );
-        return (search.Point is { } pieces ? segments.Join(pieces) : null, search.Conflict.Count > 0);
+        return (search.Point is { } pieces ? split.Join(pieces) : null, search.Conflict.Count > 0);
     }
 
-    public double[] Split(double[] point) =>
-        Vec.Of(owners.Length, j => Math.Clamp(point[owners[j]], Lower[j], Upper[j]));
+    public double[] Split(double[] point) => Vec.Clamped(Vec.Pick(point, owners), Lower, Upper);
 
     /// <summary>Exact for pieces that are filled in order, so a coordinate on a kink is on it to the last digit.</summary>
-    public double[] Join(double[] pieces) =>
-        Vec.Of(
-            firsts.Length - 1,
-            i =>
+    public double[] Join(double[] pieces)
+    {
+        var point = new double[firsts.Length - 1];
+        for (var i = 0; i < point.Length; i++)
+        {
+            var top = LastRaised(i, pieces);
+            point[i] = pieces[top];
+            for (var j = firsts[i]; j < top; j++)
             {
-                var top = LastRaised(i, pieces);
-                var coordinate = pieces[top];
-                for (var j = firsts[i]; j < top; j++)
-                {
-                    coordinate += pieces[j] - Upper[j];
-                }
-
-                return coordinate;
+                point[i] += pieces[j] - Upper[j];
             }
-        );
+        }
+
+        return point;
+    }
 
     /// <summary>The coordinates' bounds, given narrower ones that all feasible pieces keep.</summary>
     public (double[] Lower, double[] Upper) BoundsWithin(double[] lower, double[] upper)
@@ -107,7 +101,8 @@ internal sealed class Segments
 
     public Row RowOf(Row row)
     {
-        var (normal, offset) = (Vec.Pick(row.Normal, owners), 0.0);
+        var normal = Vec.Pick(row.Normal, owners);
+        var offset = 0.0;
         for (var j = 0; j < owners.Length; j++)
         {
             offset += j == firsts[owners[j]] ? 0 : normal[j] * Lower[j];
@@ -118,7 +113,8 @@ internal sealed class Segments
 
     public Row RowOf(Ball ball)
     {
-        var (normal, room) = (Vec.Pick(ball.Costs, owners), ball.Radius);
+        var normal = Vec.Pick(ball.Costs, owners);
+        var room = ball.Radius;
         for (var j = 0; j < owners.Length; j++)
         {
             var centre = ball.Centre[owners[j]];

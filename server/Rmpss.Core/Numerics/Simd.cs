@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Rmpss.Numerics;
 
 /// <summary>For loops over several numbers at a time, where no one call of TensorPrimitives does the job.</summary>
-internal static class Lanes
+internal static class Simd
 {
     public static int Count => Vector<double>.Count;
 

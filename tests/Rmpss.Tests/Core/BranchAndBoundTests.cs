@@ -3,7 +3,7 @@ using Rmpss.Spaces.Discrete;
 
 namespace Rmpss.Tests.Core;
 
-public class RoundingTests
+public class BranchAndBoundTests
 {
     [Fact]
     public void Lots_go_to_the_largest_remainders() =>
@@ -58,8 +58,7 @@ public class RoundingTests
 
     private static (double[]? Point, bool IsProvedEmpty) Near(Simplex simplex, double[] point, int mostNodes = 100)
     {
-        var weights = new Weights(simplex);
-        var chart = new SimplexChart(weights);
-        return new Rounding(new(Gaps.Of(simplex, weights), chart)).Near(chart.CoordinatesOf(point), mostNodes);
+        var chart = new SimplexChart(new(simplex));
+        return new BranchAndBound(new(chart)).Near(chart.CoordinatesOf(point), mostNodes);
     }
 }

@@ -3,10 +3,10 @@ using Rmpss.Numerics;
 namespace Rmpss.Spaces.Charts;
 
 /// <summary>
-/// The sums by which some weights meet their total and limits, kept to judge points that differ from them in a
-/// few places.
+/// The activities a · x of a simplex's total and linear limits at a point. They judge a point that differs from it in
+/// a few places, at the cost of those places.
 /// </summary>
-internal sealed class Levels
+internal sealed class RowActivities
 {
     /// <summary>The share of a tolerance that is surely within it, in whatever order a sum is rounded.</summary>
     private const double Clear = 0.5;
@@ -16,9 +16,10 @@ internal sealed class Levels
         size;
     private readonly double[] limits;
 
-    public Levels(Weights weights, ReadOnlySpan<double> point)
+    public RowActivities(Weights weights, ReadOnlySpan<double> point)
     {
-        (this.weights, cost, size) = (weights, Vec.Dot(weights.Prices, point), weights.SizeOf(point));
+        this.weights = weights;
+        (cost, size) = (Vec.Dot(weights.Prices, point), weights.SizeOf(point));
         limits = weights.Limits.Rows.Count == 0 ? [] : new double[weights.Limits.Rows.Count];
         for (var k = 0; k < limits.Length; k++)
         {
@@ -38,17 +39,9 @@ internal sealed class Levels
 
         // If the changes cancel most of the sums, what is left of them is rounding.
         scale = Math.Max(scale, Math.Abs(weights.Total));
-        if (
-            !(
-                size <= 4 * scale
-                && (weights.AtMost ? excess : Math.Abs(excess)) <= Clear * Weights.TotalTolerance * scale
-            )
-        )
-        {
-            return false;
-        }
-
-        for (var k = 0; k < limits.Length; k++)
+        var error = weights.AtMost ? excess : Math.Abs(excess);
+        var holds = size <= 4 * scale && error <= Clear * Weights.TotalTolerance * scale;
+        for (var k = 0; holds && k < limits.Length; k++)
         {
             var level = limits[k];
             foreach (var (i, from, to) in changes)
@@ -56,12 +49,9 @@ internal sealed class Levels
                 level += weights.Limits.Rows[k].Normal[i] * (to - from);
             }
 
-            if (!weights.Limits.MeetsRow(k, level, Clear * scale))
-            {
-                return false;
-            }
+            holds = weights.Limits.MeetsRow(k, level, Clear * scale);
         }
 
-        return true;
+        return holds;
     }
 }

@@ -3,69 +3,66 @@ using Rmpss.Spaces.Charts;
 
 namespace Rmpss.Spaces.Discrete;
 
-/// <summary>The values that gaps leave to a chart's numbers: few holdings, a smallest holding, and whole lots.</summary>
-internal sealed class Holdings
+/// <summary>The mixed-integer feasible set: the points of a chart that keep its <see cref="DiscreteRules"/>.</summary>
+internal sealed class DiscreteSet
 {
-    /// <summary>
-    /// A weight or a sum that is off by this share of its scale is off by rounding: a tenth of what totals are promised
-    /// to.
-    /// </summary>
+    /// <summary>An error of this share of the scale is rounding: a tenth of what totals are promised to.</summary>
     public const double Rounding = 1e-13;
 
     /// <summary>The least holding that a lower count takes, as a share of its range, if no rule sets one.</summary>
     private const double Token = 1e-7;
 
     /// <summary>A weight that alone makes up a total of whole lots is what they leave, to the last digit.</summary>
-    private readonly List<(Pool Pool, int Index)> fillers;
+    private readonly List<(SimplexPart SimplexPart, int Index)> fillers;
 
-    public Holdings(Gaps gaps, AxisChart chart)
+    public DiscreteSet(SeparableChart chart)
     {
-        (Chart, Count, Grids) = (chart, gaps.Steps.Length, Array.ConvertAll(gaps.Steps, step => new Grid(step)));
-        Tallies = [.. gaps.Tallies.Where(tally => tally.Least > 0 || tally.Most < tally.Members.Length)];
-        Most = Tallies.Select(tally => Count - tally.Members.Length + tally.Most).Append(Count).Min();
+        var (steps, smallest, cardinalities) = chart.Rules;
+        Chart = chart;
+        Grids = Array.ConvertAll(steps, step => new Grid(step));
+        Cardinalities = [.. cardinalities.Where(count => count.Least > 0 || count.Most < count.Members.Length)];
+        Most = Cardinalities.Select(count => Count - count.Members.Length + count.Most).Append(Count).Min();
 
-        var least = Vec.Of(Count, i => Grids[i].Up(gaps.Smallest[i]));
+        var least = Vec.Of(Count, i => Grids[i].Up(smallest[i]));
         IsSparse = [.. least.Select((size, i) => size > Grids[i].Step)];
-        foreach (var (tally, i) in Tallies.SelectMany(tally => tally.Members.Select(i => (tally, i))))
+        foreach (var (count, i) in Cardinalities.SelectMany(count => count.Members.Select(i => (count, i))))
         {
             IsSparse[i] = true;
             least[i] =
-                tally.Least == 0 || least[i] > 0 ? least[i]
+                count.Least == 0 || least[i] > 0 ? least[i]
                 : Grids[i].Step > 0 ? Grids[i].Lots(1)
                 : Token * chart.Units[i];
         }
 
-        Smallest = Vec.Of(Count, i => Math.Max(least[i], gaps.Smallest[i]));
-        Lower = Vec.Of(
-            Count,
-            i => chart.Lower[i] > 0 ? Math.Max(Grids[i].Up(chart.Lower[i]), Smallest[i]) : -Reach(i, -chart.Lower[i])
-        );
-        Upper = Vec.Of(
-            Count,
-            i => chart.Upper[i] < 0 ? Math.Min(Grids[i].Down(chart.Upper[i]), -Smallest[i]) : Reach(i, chart.Upper[i])
-        );
-        (HasSparse, HasGrid, IsAllGrid) = (IsSparse.Contains(true), gaps.Steps.Max() > 0, gaps.Steps.Min() > 0);
+        Smallest = Vec.Of(Count, i => Math.Max(least[i], smallest[i]));
+        Lower = Vec.Of(Count, i => -Greatest(i, -chart.Lower[i]));
+        Upper = Vec.Of(Count, i => Greatest(i, chart.Upper[i]));
+        HasGrid = steps.Max() > 0;
+        IsAllGrid = steps.Min() > 0;
         fillers =
         [
-            .. from pool in chart.Pools
-            let continuous = pool.Members.Where(i => gaps.Steps[i] == 0).ToList()
-            where continuous.Count == 1 && pool.Unused is null
-            select (pool, continuous[0]),
+            .. from simplex in chart.Simplexes
+            let continuous = simplex.Members.Where(i => steps[i] == 0).ToList()
+            where continuous.Count == 1 && simplex.Slack is null
+            select (simplex, continuous[0]),
         ];
 
-        double Reach(int i, double bound) =>
-            Grids[i].Down(bound) < least[i] ? 0 : Math.Max(Grids[i].Down(bound), Smallest[i]);
+        // The greatest allowed value up to a bound. The rules are symmetric about zero.
+        double Greatest(int i, double bound) =>
+            bound < 0 ? Math.Min(Grids[i].Down(bound), -Smallest[i])
+            : Grids[i].Down(bound) < least[i] ? 0
+            : Math.Max(Grids[i].Down(bound), Smallest[i]);
     }
 
-    /// <summary>The same numbers without the gaps.</summary>
-    public AxisChart Chart { get; }
+    /// <summary>The continuous relaxation.</summary>
+    public SeparableChart Chart { get; }
 
-    public int Count { get; }
+    public int Count => Grids.Length;
 
     public Grid[] Grids { get; }
 
     /// <summary>The counts that some point could break.</summary>
-    public Tally[] Tallies { get; }
+    public Cardinality[] Cardinalities { get; }
 
     /// <summary>No more numbers than this can differ from zero.</summary>
     public int Most { get; }
@@ -75,8 +72,6 @@ internal sealed class Holdings
 
     /// <summary>For each number, whether it matters if it is zero.</summary>
     public bool[] IsSparse { get; }
-
-    public bool HasSparse { get; }
 
     public bool HasGrid { get; }
 
@@ -102,8 +97,15 @@ internal sealed class Holdings
             _ => (Lower[index], Upper[index]),
         };
 
+    /// <summary>The point with its rounding put right in place, if it is feasible.</summary>
+    public double[]? Finish(double[] point)
+    {
+        Tidy(point);
+        return Chart.MeetsTotalAndLimits(point) && FaultOf(point) is null ? point : null;
+    }
+
     /// <summary>
-    /// Makes exact the numbers that are within rounding of the grid, zero, the smallest holding, a bound or what was held.
+    /// Snaps each number that is within rounding of the grid, zero, the least size, a bound or what was held.
     /// </summary>
     public void Tidy(Span<double> point)
     {
@@ -112,11 +114,13 @@ internal sealed class Holdings
             point[i] = Tidied(i, point[i]);
         }
 
-        foreach (var (pool, i) in fillers)
+        foreach (var (simplex, i) in fillers)
         {
-            var (weights, rough) = (pool.Weights, point[i]);
+            var weights = simplex.Weights;
+            var rough = point[i];
             point[i] = 0;
-            var rest = (weights.Total - Vec.Dot(weights.Prices, point[pool.Range])) / weights.Prices[i - pool.First];
+            var rest =
+                (weights.Total - Vec.Dot(weights.Prices, point[simplex.Range])) / weights.Prices[i - simplex.First];
             point[i] = Math.Abs(rest - rough) <= Rounding * Chart.Units[i] ? Tidied(i, rest) : rough;
         }
     }
@@ -124,11 +128,12 @@ internal sealed class Holdings
     /// <summary>Which of these rules a point breaks, or null.</summary>
     public string? FaultOf(double[] point)
     {
-        foreach (var tally in Tallies)
+        foreach (var count in Cardinalities)
         {
-            if (tally.In(point) is var held && (held > tally.Most || held < tally.Least))
+            var held = count.In(point);
+            if (held > count.Most || held < count.Least)
             {
-                return $"it has {Text.Count(held, "nonzero weight")}, which breaks {tally.Label}";
+                return $"it has {Text.Count(held, "nonzero weight")}, which breaks {count.Label}";
             }
         }
 

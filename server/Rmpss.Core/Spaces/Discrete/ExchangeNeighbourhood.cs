@@ -6,7 +6,7 @@ namespace Rmpss.Spaces.Discrete;
 /// <param name="point">In the user's units.</param>
 /// <param name="shares">The same in coordinates.</param>
 /// <param name="rules">Its rules.</param>
-internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
+internal sealed class ExchangeNeighbourhood(double[] point, double[] shares, DiscreteSet rules)
 {
     /// <summary>Beyond this many weights, each giver meets only some of the takers, spread evenly.</summary>
     private const int MostPairs = 40_000;
@@ -16,18 +16,24 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
     /// </summary>
     private const double Toehold = 1e-4;
 
-    private readonly AxisChart chart = rules.Chart;
+    private readonly SeparableChart chart = rules.Chart;
 
     /// <summary>The numbers of which no more can be held.</summary>
     private readonly HashSet<int> crowded =
     [
-        .. rules.Tallies.Where(tally => tally.In(point) >= tally.Most).SelectMany(tally => tally.Members),
+        .. rules.Cardinalities.Where(count => count.In(point) >= count.Most).SelectMany(count => count.Members),
     ];
 
     public IEnumerable<Transfer> All()
     {
-        var singles = rules.Indices.Except(chart.Pools.SelectMany(pool => pool.Members)).SelectMany(Alone).ToList();
-        return chart.Pools.SelectMany(Within).Concat(singles).Concat(Swaps(singles.FindAll(move => move.Given == 0)));
+        var singles = rules
+            .Indices.Except(chart.Simplexes.SelectMany(simplex => simplex.Members))
+            .SelectMany(Alone)
+            .ToList();
+        return chart
+            .Simplexes.SelectMany(Within)
+            .Concat(singles)
+            .Concat(Swaps(singles.FindAll(move => move.Given == 0)));
     }
 
     /// <summary>A move that a limit blocks, with each other move that makes room for it.</summary>
@@ -38,41 +44,32 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
             from blocked in byFit[false]
             from other in singles
             where other.Taker != blocked.Taker
-            select blocked with
-            {
-                Giver = other.Taker,
-                Given = -other.Amount,
-            };
+            select new Transfer(other.Taker, blocked.Taker, blocked.Amount) { Given = -other.Amount };
         return swaps.Take(MostPairs).Where(Fits);
 
         bool Fits(Transfer move) => chart.Polytope.MeetsSides(move.From(shares));
     }
 
-    private IEnumerable<Transfer> Within(Pool pool)
+    private IEnumerable<Transfer> Within(SimplexPart simplex)
     {
-        int[] members = pool.Unused is { } unused ? [.. pool.Members, unused] : [.. pool.Members];
-        var givers = Array.FindAll(members, i => IsUnused(i) || point[i] != 0 || !rules.IsSparse[i] && shares[i] > 0);
+        int[] members = simplex.Slack is { } slack ? [.. simplex.Members, slack] : [.. simplex.Members];
+        var givers = Array.FindAll(members, i => IsSlack(i) || point[i] != 0 || !rules.IsSparse[i] && shares[i] > 0);
         var stride = 1 + (int)((long)givers.Length * members.Length / MostPairs);
-        var hasSparse = pool.Members.Any(i => rules.IsSparse[i]);
-        foreach (var giver in givers)
-        {
-            for (var k = giver % stride; k < members.Length; k += stride)
-            {
-                foreach (var amount in members[k] == giver ? [] : Amounts(giver, members[k], hasSparse))
-                {
-                    yield return new(giver, members[k], amount);
-                }
-            }
-        }
+        var hasSparse = simplex.Members.Any(i => rules.IsSparse[i]);
+        return from giver in givers
+            from k in Enumerable.InfiniteSequence(giver % stride, stride).TakeWhile(k => k < members.Length)
+            where members[k] != giver
+            from amount in Amounts(giver, members[k], hasSparse)
+            select new Transfer(giver, members[k], amount);
     }
 
     private IEnumerable<double> Amounts(int giver, int taker, bool hasSparse)
     {
-        var isNew = !IsUnused(taker) && point[taker] == 0 && rules.IsSparse[taker];
+        var isNew = !IsSlack(taker) && point[taker] == 0 && rules.IsSparse[taker];
         var hasRoom = isNew && !crowded.Contains(taker);
-        var whole = IsUnused(giver) ? shares[giver] : point[giver] / chart.Units[giver];
+        var whole = IsSlack(giver) ? shares[giver] : point[giver] / chart.Units[giver];
         var lot = Math.Max(LotOf(giver), LotOf(taker));
-        if (hasSparse && (!IsUnused(giver) || hasRoom))
+        if (hasSparse && (!IsSlack(giver) || hasRoom))
         {
             yield return whole;
         }
@@ -93,7 +90,8 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
     /// <summary>A number with no total moves by itself. One that comes in where there is no room pushes another out.</summary>
     private IEnumerable<Transfer> Alone(int i)
     {
-        var (step, isHeld) = (rules.Grids[i].Step, point[i] != 0);
+        var step = rules.Grids[i].Step;
+        var isHeld = point[i] != 0;
         var least = Math.Max(step, Toehold * chart.Units[i]);
         double[] targets =
             !rules.IsSparse[i] ? [point[i] - step, point[i] + step]
@@ -112,7 +110,7 @@ internal sealed class Exchanges(double[] point, double[] shares, Holdings rules)
         }
     }
 
-    private bool IsUnused(int i) => i >= point.Length;
+    private bool IsSlack(int i) => i >= point.Length;
 
-    private double LotOf(int i) => IsUnused(i) ? 0 : rules.Grids[i].Step / chart.Units[i];
+    private double LotOf(int i) => IsSlack(i) ? 0 : rules.Grids[i].Step / chart.Units[i];
 }

@@ -5,15 +5,14 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Spaces.Discrete;
 
 /// <summary>
-/// Finds a point near a given one that meets the rules on holdings, by depth-first branch and bound on
-/// its projection. That can take exponential time, so the work is bounded. Thread-safe.
+/// Rounds a point z by depth-first branch and bound (Land and Doig, 1960). A node solves min |z' − z| over the polytope
+/// within its bounds, and branches on a rule that z' breaks. The first feasible point wins. That can take exponential
+/// time, so the nodes are limited. Thread-safe.
 /// </summary>
-internal sealed class Rounding(Holdings rules)
+internal sealed class BranchAndBound(DiscreteSet rules)
 {
-    /// <summary>
-    /// Making exact change costs as much as many nodes, so it is tried once, and once more for each this many.
-    /// </summary>
-    private const int NodesPerExactChange = 1000;
+    /// <summary>A subset sum costs as much as many nodes, so it is tried once, and again for each this many.</summary>
+    private const int NodesPerSubsetSum = 1000;
 
     /// <summary>Its nearest points are checked against the limits. Further ones seldom do better.</summary>
     private const int MostExactTries = 50;
@@ -21,7 +20,7 @@ internal sealed class Rounding(Holdings rules)
     /// <summary>With more holdings than this to drop, one at a time would use up the nodes. Tuned.</summary>
     private const int ManyTooMany = 8;
 
-    private readonly AxisChart chart = rules.Chart;
+    private readonly SeparableChart chart = rules.Chart;
 
     /// <summary>What a unit of each number is worth beside the others.</summary>
     private readonly double[] worths =
@@ -31,14 +30,10 @@ internal sealed class Rounding(Holdings rules)
     public (double[]? Point, bool IsProvedEmpty) Near(double[] shares, int mostNodes)
     {
         var open = new Stack<Node>([new(rules.Lower, rules.Upper, new bool[rules.Count])]);
-        var (isSure, exactChanges) = (
-            true,
-            rules.IsAllGrid
-            && chart.Weights is { AtMost: false } weights
-            && (weights.IsPriced || rules.Grids.Distinct().Count() > 1)
-                ? 1 + mostNodes / NodesPerExactChange
-                : 0
-        );
+        var isSure = true;
+        var isUneven =
+            chart.Weights is { AtMost: false } weights && (weights.IsPriced || rules.Grids.Distinct().Count() > 1);
+        var subsetSums = rules.IsAllGrid && isUneven ? 1 + mostNodes / NodesPerSubsetSum : 0;
         for (var visited = 0; visited < mostNodes && open.TryPop(out var node); visited++)
         {
             if (Relax(shares, node, ref isSure) is not { } point)
@@ -47,23 +42,9 @@ internal sealed class Rounding(Holdings rules)
             }
 
             var branches = TooMany(point, node) ?? TooSmall(point, node) ?? TooFew(point, node, shares);
-            if (branches is null && Finish(rules.HasGrid ? ToGrid(point, node) : point) is { } feasible)
+            if (branches is null && OnGrid(point, node) is { } feasible)
             {
                 return (feasible, false);
-            }
-
-            if (
-                branches is null
-                && exactChanges-- > 0
-                && ExactChange
-                    .Near(point, rules)
-                    .Take(MostExactTries)
-                    .Select(Finish)
-                    .FirstOrDefault(found => found is not null)
-                    is { } exact
-            )
-            {
-                return (exact, false);
             }
 
             branches ??= OffGrid(point, node);
@@ -75,16 +56,26 @@ internal sealed class Rounding(Holdings rules)
         }
 
         return (null, isSure && open.Count == 0);
+
+        double[]? OnGrid(double[] point, Node node)
+        {
+            var rounded = rules.Finish(rules.HasGrid ? ToGrid(point, node) : point);
+            if (rounded is not null || subsetSums == 0)
+            {
+                return rounded;
+            }
+
+            subsetSums--;
+            return SubsetSum
+                .Near(point, rules)
+                .Take(MostExactTries)
+                .Select(rules.Finish)
+                .OfType<double[]>()
+                .FirstOrDefault();
+        }
     }
 
-    /// <summary>The point with its rounding put right, if it is feasible.</summary>
-    public double[]? Finish(double[] point)
-    {
-        rules.Tidy(point);
-        return chart.MeetsTotalAndLimits(point) && rules.FaultOf(point) is null ? point : null;
-    }
-
-    /// <summary>The nearest point within a node's bounds, whatever the rules.</summary>
+    /// <summary>A node's relaxation: the nearest point within its bounds, whatever the discrete rules.</summary>
     private double[]? Relax(double[] shares, Node node, ref bool isSure)
     {
         var polytope = chart.Polytope;
@@ -95,10 +86,10 @@ internal sealed class Rounding(Holdings rules)
 
         var nearest = polytope.HasTotal
             ? WaterFilling.Project(shares, lower, upper)
-            : Vec.Of(lower.Length, i => Math.Clamp(shares[i], lower[i], upper[i]));
+            : Vec.Clamped(shares, lower, upper);
         if (!polytope.MeetsSides(nearest, NearestPoint.Tolerance))
         {
-            (nearest, var isEmpty) = Segments.Nearest(shares, lower, upper, polytope.Rows, polytope.Balls);
+            (nearest, var isEmpty) = SplitVariables.Nearest(shares, lower, upper, polytope.Rows, polytope.Balls);
             isSure &= nearest is not null || isEmpty;
         }
 
@@ -107,45 +98,41 @@ internal sealed class Rounding(Holdings rules)
             return null;
         }
 
-        var point = chart.Placed(nearest);
-        point = Vec.Of(point.Length, i => Math.Clamp(point[i], node.Lower[i], node.Upper[i]));
+        var point = Vec.Clamped(chart.Placed(nearest), node.Lower, node.Upper);
         rules.Tidy(point);
         return point;
     }
 
     /// <summary>
-    /// First all the smallest holdings are dropped at once; failing that, half of them; then one is dropped or kept.
+    /// First all the smallest holdings are dropped at once; failing that, half; then one is dropped or kept.
     /// </summary>
     private List<Node>? TooMany(double[] point, Node node)
     {
-        if (Array.Find(rules.Tallies, tally => tally.In(point) > tally.Most) is not { } crowd)
+        if (Array.Find(rules.Cardinalities, count => count.In(point) > count.Most) is not { } crowd)
         {
             return null;
         }
 
-        var optional = crowd
-            .Members.Where(i => !node.MustHold(i))
-            .OrderBy(i => Math.Abs(worths[i] * point[i]))
-            .ToList();
+        List<int> optional =
+        [
+            .. crowd.Members.Where(i => !node.MustHold(i)).OrderBy(i => Math.Abs(worths[i] * point[i])),
+        ];
         var room = crowd.Most - (crowd.Members.Length - optional.Count);
         if (room <= 0)
         {
             return room < 0 ? [] : [node.Zeroing(optional)];
         }
 
-        var smallest = optional.First(i => point[i] != 0);
-        List<Node> branches = [node.Zeroing([smallest]), node.Keeping(smallest)];
         var held = optional.FindAll(i => point[i] != 0);
+        List<Node> branches = [node.Zeroing([held[0]]), node.Keeping(held[0])];
         if (held.Count - room > ManyTooMany)
         {
             branches.Insert(0, node.Zeroing([.. optional[..^(room + (held.Count - room) / 2)]]));
         }
 
-        return crowd.Members.All(i =>
-            node.Lower[i] == rules.Lower[i] && node.Upper[i] == rules.Upper[i] && !node.Kept[i]
-        )
-            ? [node.Zeroing(optional[..^room]), .. branches]
-            : branches;
+        return crowd.Members.All(IsUnbranched) ? [node.Zeroing(optional[..^room]), .. branches] : branches;
+
+        bool IsUnbranched(int i) => node.Lower[i] == rules.Lower[i] && node.Upper[i] == rules.Upper[i] && !node.Kept[i];
     }
 
     private List<Node>? TooSmall(double[] point, Node node)
@@ -162,7 +149,7 @@ internal sealed class Rounding(Holdings rules)
     /// <summary>The missing holding that is least out of the way comes in, long or short, or else stays out.</summary>
     private List<Node>? TooFew(double[] point, Node node, double[] shares)
     {
-        if (Array.Find(rules.Tallies, tally => tally.In(point) < tally.Least) is not { } few)
+        if (Array.Find(rules.Cardinalities, count => count.In(point) < count.Least) is not { } few)
         {
             return null;
         }
@@ -189,47 +176,41 @@ internal sealed class Rounding(Holdings rules)
     /// </summary>
     private List<Node>? OffGrid(double[] point, Node node)
     {
-        var off = rules
-            .Indices.Where(i => !rules.Grids[i].Has(point[i]))
-            .OrderByDescending(i => worths[i] * rules.Grids[i].Step)
-            .ToList();
-        if (off is not [var dearest, ..])
+        var off = rules.Indices.Where(i => !rules.Grids[i].Has(point[i])).ToList();
+        if (off is [])
         {
             return null;
         }
 
-        var sides = node.Split(
-            dearest,
-            point[dearest],
-            rules.Grids[dearest].Down(point[dearest]),
-            rules.Grids[dearest].Up(point[dearest])
-        );
+        var dearest = off.MaxBy(i => worths[i] * rules.Grids[i].Step);
+        var grid = rules.Grids[dearest];
+        var sides = node.Split(dearest, point[dearest], grid.Down(point[dearest]), grid.Up(point[dearest]));
         return rules.IsAllGrid
             ? sides
             : [node.Fixing(rules.Indices.Where(i => rules.Grids[i].Step > 0), ToGrid(point, node)), .. sides];
     }
 
     /// <summary>
-    /// Each total goes by the method of largest remainders, which gives the nearest grid point when there are no prices
-    /// or limits.
+    /// Hamilton's method of largest remainders for each total. Without prices or limits, that is the nearest grid
+    /// point.
     /// </summary>
     private double[] ToGrid(double[] point, Node node)
     {
-        var (grids, rounded) = (rules.Grids, Vec.Of(point.Length, i => rules.Grids[i].Nearest(point[i])));
-        foreach (var pool in chart.Pools.Where(pool => pool.Members.All(i => grids[i].Step > 0)))
+        var grids = rules.Grids;
+        var rounded = Vec.Of(point.Length, i => grids[i].Nearest(point[i]));
+        foreach (var simplex in chart.Simplexes.Where(simplex => simplex.Members.All(i => grids[i].Step > 0)))
         {
-            var weights = pool.Weights;
-            Vec.Of(weights.Count, k => grids[pool.First + k].Down(point[pool.First + k])).CopyTo(rounded, pool.First);
-            var left =
-                weights.Total
-                - Vec.Dot(weights.Prices, rounded.AsSpan(pool.Range))
-                + Holdings.Rounding * weights.ScaleOf(point.AsSpan(pool.Range));
-            foreach (var i in pool.Members.Where(i => !grids[i].Has(point[i])).OrderBy(i => rounded[i] - point[i]))
+            var (weights, first, _) = simplex;
+            Vec.Of(weights.Count, k => grids[first + k].Down(point[first + k])).CopyTo(rounded, first);
+            var slack = DiscreteSet.Rounding * weights.ScaleOf(point.AsSpan(simplex.Range));
+            var left = weights.Total - Vec.Dot(weights.Prices, rounded.AsSpan(simplex.Range)) + slack;
+            foreach (var i in simplex.Members.Where(i => !grids[i].Has(point[i])).OrderBy(i => rounded[i] - point[i]))
             {
-                var cost = weights.Prices[i - pool.First] * grids[i].Step;
+                var cost = weights.Prices[i - first] * grids[i].Step;
                 if (cost <= left && (!weights.AtMost || point[i] - rounded[i] >= grids[i].Step / 2))
                 {
-                    (rounded[i], left) = (Math.Min(grids[i].Up(point[i]), node.Upper[i]), left - cost);
+                    rounded[i] = Math.Min(grids[i].Up(point[i]), node.Upper[i]);
+                    left -= cost;
                 }
             }
         }
