@@ -86,6 +86,20 @@ public class DomainTests
         Assert.Contains("the 1st limit, the 2nd limit", RefusalOf(new(empty) { Start = 1 }));
     }
 
+    [Fact]
+    public void A_snapped_point_is_in_the_region_though_a_total_leaves_nothing_spare()
+    {
+        var space = new Space(
+            ("a", new Box([0], [1]) { Step = 0.1 }),
+            ("b", new Simplex(2) { Total = 0, AtMost = true })
+        )
+        {
+            Limits = [new(new Dictionary<string, PerWeight> { ["a"] = 1, ["b"] = 1 }) { Upper = 0.5 }],
+        };
+
+        Rig.AssertClose([0.3, 0, 0, 0], new Domain(new(space)).Snap([0.31, 0, 0, 0])!);
+    }
+
     private static string RefusalOf(Problem problem) =>
         Assert.Throws<InvalidProblemException>(() => Window.First(problem, new(() => []))).Message;
 }

@@ -107,7 +107,10 @@ internal sealed class SimplexChart : SeparableChart
     public override double[] CoordinatesOf(double[] point)
     {
         var shares = base.CoordinatesOf(point);
-        return weights.AtMost ? [.. shares, Math.Max(0, 1 - Vec.Sum(shares))] : shares;
+
+        // Where nothing is spare, the slack is pinned at 0 like every share.
+        var whole = Units[0] > 0 ? 1 : 0;
+        return weights.AtMost ? [.. shares, Math.Max(0, whole - Vec.Sum(shares))] : shares;
     }
 
     /// <summary>The shares' polytope, given weights that meet all but the balls.</summary>
