@@ -6,11 +6,12 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rmpss._errors import InvalidProblem
 
-Array = NDArray[np.float64]
+# Not from numpy.typing, whose import is a fifth of this package's.
+Array = np.ndarray[Any, np.dtype[np.float64]]
+Mask = np.ndarray[Any, np.dtype[np.bool_]]
 _DOUBLE = np.dtype("<f8")
 
 
@@ -64,7 +65,7 @@ def floats(value: Any) -> Array | None:
     return None
 
 
-def _objects(array: NDArray[Any]) -> list[Any]:
+def _objects(array: np.ndarray[Any, Any]) -> list[Any]:
     return list(array.flat) if array.dtype.kind == "O" else [None]
 
 

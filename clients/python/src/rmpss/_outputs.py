@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rmpss._convert import Array, describe, floats, is_a, is_blank, quote
+from rmpss._convert import Array, Mask, describe, floats, is_a, is_blank, quote
 
 if TYPE_CHECKING:
     from rmpss.v1.solver_pb2 import Outputs, Problem
@@ -68,7 +67,7 @@ class Demands:
             for name, (lower, upper) in self.bounds.items()
         )
 
-    def admitted(self, columns: Mapping[str, Array]) -> NDArray[np.bool_]:
+    def admitted(self, columns: Mapping[str, Array]) -> Mask:
         """`admits` for each row."""
         rows = zip(*(columns[name].tolist() for name in self.bounds))
         return np.array([self.admits(dict(zip(self.bounds, row))) for row in rows], dtype=bool)

@@ -6,19 +6,16 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, linprog
 from scipy.sparse import issparse
 
-from rmpss._convert import Array, describe
+from rmpss._convert import Array, Mask, describe
 from rmpss._errors import InvalidProblem
 from rmpss._result import Result
 from rmpss._spaces import Box, Limit, Simplex
 
 # The contract carries a hundred outputs, and the objective is one.
 _MOST_NONLINEAR = 99
-
-Mask = NDArray[np.bool_]
 
 _TRIALS = 24
 _ROUNDING = 4 * np.finfo(float).eps

@@ -4,7 +4,6 @@ import atexit
 import contextlib
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
@@ -165,8 +164,13 @@ def _launch() -> tuple["subprocess.Popen[bytes]", str]:
 
 
 def _executable() -> str:
-    found = os.environ.get("RMPSS_SERVER_BIN") or shutil.which(str(_PACKAGED_SERVER)) or shutil.which("rmpss")
-    if not found:
+    if named := os.environ.get("RMPSS_SERVER_BIN"):
+        return named
+    if os.access(_PACKAGED_SERVER, os.X_OK):
+        return str(_PACKAGED_SERVER)
+    import shutil  # It brings three compression libraries, which would hold up the server's start.
+
+    if not (found := shutil.which("rmpss")):
         raise ServerError(f"The rmpss server is neither in this package nor on the PATH. {_REMEDY}")
     return found
 

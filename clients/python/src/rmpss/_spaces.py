@@ -6,13 +6,17 @@ Blocks and limits only hold what was given: the server checks it.
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import accumulate
-from typing import Any, SupportsIndex, TypeAlias
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rmpss._convert import Array, describe, is_a
 from rmpss._errors import InvalidProblem
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+else:
+    ArrayLike = Any
 
 PerWeight: TypeAlias = ArrayLike | Mapping[Any, Any]
 
