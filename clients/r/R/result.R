@@ -89,12 +89,13 @@ final_result <- function(run, ending) {
 new_history <- function(steps, template) {
   # A long history comes without some of its points.
   bytes <- lapply(steps, `[[`, "point")
-  points <- matrix(NA_real_, length(template), length(steps))
-  points[, lengths(bytes) > 0] <- decode_doubles(as.raw(unlist(bytes)))
+  bytes[lengths(bytes) == 0] <- list(encode_doubles(rep(NA_real_, length(template))))
+  chunk <- list(points = vapply(bytes, identity, raw(8 * length(template))))
+  points <- points_of(list(chunk = chunk, width = length(template)), seq_along(steps), as_rows = TRUE)
   columns <- list(
     evaluation = vapply(steps, `[[`, numeric(1), "evaluation"),
     value = vapply(steps, `[[`, numeric(1), "value"),
-    par = `colnames<-`(t(points), names(template))
+    par = `colnames<-`(points, names(template))
   )
   structure(columns, class = "data.frame", row.names = seq_along(steps))
 }

@@ -10,6 +10,8 @@ open_stream <- function(endpoint, call, method = "/rmpss.v1.SolverService/Solve"
     list(grpc.use_local_subchannel_pool = 1),
     # This is also how long a silent address is given to answer.
     list(grpc.min_reconnect_backoff_ms = 4000),
+    # The link has its own retries, and neither of these is free.
+    list(grpc.enable_retries = 0, grpc.enable_channelz = 0),
     if (grepl("^(unix:|localhost:|127\\.|\\[::1\\]:)", target)) list(grpc.enable_http_proxy = 0),
     if (startsWith(target, "unix:")) {
       # Kestrel rejects a path as the authority.

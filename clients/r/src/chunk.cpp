@@ -141,13 +141,17 @@ SEXP chunk_evaluate(SEXP sheet, SEXP filled, SEXP frame, SEXP sign, SEXP target,
 
   int i = Rf_asInteger(filled);
   double value;
+  SEXP point = R_NilValue;
   do {
-    SEXP point = PROTECT(Rf_allocVector(REALSXP, chunk.width));
+    // Collecting a vector for each point costs as much as a cheap function, so one that it did not keep is used again.
+    if (Rf_isNull(point) || MAYBE_SHARED(point)) {
+      point = PROTECT(Rf_allocVector(REALSXP, chunk.width));
+      Rf_defineVar(name, point, frame);
+      UNPROTECT(1);
+    }
     chunk.copy(i, REAL(point));
-    Rf_defineVar(name, point, frame);
     values[i] = value = number_of(R_forceAndCall(call, 1, frame), frame);
     done[i++] = TRUE;
-    UNPROTECT(1);
   } while (i < chunk.count && !(std::isfinite(value) && factor * value <= good_enough) && now() < due);
   UNPROTECT(1);
   return Rf_ScalarInteger(i);

@@ -7,6 +7,7 @@
 
 #include <memory>
 #include <string>
+#include <unordered_map>
 
 #include "rmpss.h"
 
@@ -20,6 +21,7 @@ struct Contract {
   pb::DescriptorPool pool;
   pb::DynamicMessageFactory factory;
   std::unique_ptr<pb::Message> message;
+  std::unordered_map<const pb::Descriptor*, SEXP> field_names;
 
   bool load(const Rbyte* bytes, int size) {
     pb::FileDescriptorSet files;
@@ -136,18 +138,28 @@ SEXP get_all(const pb::Message& message, const Field* field) {
   return x;
 }
 
+// Made once for each type, since R hashes every name that it is given.
+SEXP field_names(const pb::Descriptor& type) {
+  SEXP& names = contract->field_names[&type];
+  if (names == nullptr) {
+    names = Rf_allocVector(STRSXP, type.field_count());
+    R_PreserveObject(names);
+    MARK_NOT_MUTABLE(names);
+    for (int k = 0; k < type.field_count(); k++) SET_STRING_ELT(names, k, utf8(type.field(k)->name()));
+  }
+  return names;
+}
+
 // Every field is there, so that `$` never falls back on a partial match.
 SEXP list_of(const pb::Message& message) {
   const pb::Descriptor& type = *message.GetDescriptor();
   SEXP fields = PROTECT(Rf_allocVector(VECSXP, type.field_count()));
-  SEXP names = PROTECT(Rf_allocVector(STRSXP, type.field_count()));
   for (int k = 0; k < type.field_count(); k++) {
     const Field* field = type.field(k);
-    SET_STRING_ELT(names, k, utf8(field->name()));
     SET_VECTOR_ELT(fields, k, field->is_repeated() ? get_all(message, field) : get(message, field));
   }
-  Rf_setAttrib(fields, R_NamesSymbol, names);
-  UNPROTECT(2);
+  Rf_setAttrib(fields, R_NamesSymbol, field_names(type));
+  UNPROTECT(1);
   return fields;
 }
 

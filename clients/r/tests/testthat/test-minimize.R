@@ -19,6 +19,29 @@ test_that("the history is every new best point", {
   expect_identical(history$par, do.call(rbind, seen$points[records]))
 })
 
+test_that("a step of the history that came without its point has NA for it", {
+  step <- function(evaluation, point) list(evaluation = evaluation, value = -evaluation, point = encode_doubles(point))
+  history <- new_history(list(step(1, c(1, 0)), step(2, numeric()), step(3, c(0.25, 0.75))), c(a = 0, b = 0))
+  expect_identical(history$par, cbind(a = c(1, NA, 0.25), b = c(0, NA, 0.75)))
+  expect_identical(dim(new_history(list(), c(a = 0, b = 0))$par), c(0L, 2L))
+})
+
+test_that("a point that the function keeps, in any way, is not overwritten by the next", {
+  keepers <- list(function(w) function() w, function(w) list2env(list(w = w)), function(w) structure(1, w = w))
+  readers <- list(function(kept) kept(), function(kept) kept$w, function(kept) attr(kept, "w"))
+  for (k in seq_along(keepers)) {
+    fn <- function(w, ...) {
+      kept[[length(kept) + 1]] <<- keepers[[k]](w)
+      bowl(w)
+    }
+    for (more in list(list(), list(unused = 1))) {
+      kept <- list()
+      result <- do.call(minimize, c(list(fn, 4, method = "rmpss", max_evals = 40), more))
+      expect_identical(do.call(rbind, lapply(kept, readers[[k]])), unname(as.matrix(result$evaluations[1:4])))
+    }
+  }
+})
+
 test_that("further arguments reach the function as they are, even one named x", {
   fn <- function(w, x, formula, max) if (identical(formula, quote(a + b))) max * sum((w - x)^2)
   result <- minimize(fn, 4, x = centre, formula = quote(a + b), max = 2, max_evals = 20)
