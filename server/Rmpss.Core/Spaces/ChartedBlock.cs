@@ -18,13 +18,13 @@ internal sealed record ChartedBlock(Chart Chart, Start Start, bool IsStartGiven)
 
     public int FeatureCount { get; } = Chart.Extents.Length;
 
-    /// <summary>The user's point that has these parts, one for each block of a domain.</summary>
-    public static double[] Join(IReadOnlyList<ChartedBlock> blocks, IEnumerable<double[]> parts)
+    /// <summary>A user's point, made of a part for each block of a domain, by the block's index.</summary>
+    public static double[] Join(IReadOnlyList<ChartedBlock> blocks, int width, Func<int, double[]> part)
     {
-        var outer = new double[blocks.Sum(block => block.Places.Length)];
-        foreach (var (block, part) in blocks.Zip(parts))
+        var outer = new double[width];
+        for (var k = 0; k < blocks.Count; k++)
         {
-            block.Put(part, outer);
+            blocks[k].Put(part(k), outer);
         }
 
         return outer;

@@ -105,7 +105,7 @@ internal sealed class Domain
         }
 
         var point = outer.ToArray();
-        return Keys.Of(ChartedBlock.Join(keyed, keyed.Select(block => block.Chart.Blurred(block.Pick(point)))));
+        return Keys.Of(ChartedBlock.Join(keyed, Width, k => keyed[k].Chart.Blurred(keyed[k].Pick(point))));
     }
 
     /// <inheritdoc cref="Chart.Piece"/>
@@ -183,17 +183,16 @@ internal sealed class Domain
     public double[]? Admit(double[] given)
     {
         var parts = blocks.ConvertAll(block => block.Chart.Admit(block.Pick(given)));
-        return parts.Contains(null)
-            ? null
-            : Array.ConvertAll(ChartedBlock.Join(blocks, parts!), number => number + 0.0);
+        return parts.Contains(null) ? null : ChartedBlock.Join(blocks, Width, k => [.. parts[k]!.Select(x => x + 0.0)]);
     }
 
     /// <inheritdoc cref="Chart.Mend"/>
-    public double[] Mend(double[] given) =>
-        ChartedBlock.Join(
-            blocks,
-            blocks.Select(block => block.Chart.Admit(block.Pick(given)) ?? block.Chart.Relaxed.Mend(block.Pick(given)))
-        );
+    public double[] Mend(double[] given)
+    {
+        return ChartedBlock.Join(blocks, Width, k => Mended(blocks[k].Chart, blocks[k].Pick(given)));
+
+        static double[] Mended(Chart chart, double[] own) => chart.Admit(own) ?? chart.Relaxed.Mend(own);
+    }
 
     private static string?[] AdaptiveOnlyIn(Block block) =>
         [

@@ -10,6 +10,7 @@ namespace Rmpss.Spaces;
 /// </summary>
 internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
 {
+    private readonly int width = blocks.Sum(block => block.Places.Length);
     private readonly bool hasFeatures = blocks.Any(block => block.Chart.Relaxed.HasFeatures || block.Outer is null);
 
     /// <summary>What turns each feature into a share of its extent; 0 for one that cannot move.</summary>
@@ -17,7 +18,7 @@ internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
     [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
 
     public double[] Place(double[] inner) =>
-        ChartedBlock.Join(blocks, blocks.Select(block => block.Chart.Relaxed.PointAt(inner.AsSpan(block.Inner))));
+        ChartedBlock.Join(blocks, width, k => blocks[k].Chart.Relaxed.PointAt(inner.AsSpan(blocks[k].Inner)));
 
     /// <inheritdoc cref="Chart.Features"/>
     public double[] Features(double[] outer) =>

@@ -56,11 +56,16 @@ internal sealed class ExchangeNeighbourhood(double[] point, double[] shares, Dis
         var givers = Array.FindAll(members, i => IsSlack(i) || point[i] != 0 || !rules.IsSparse[i] && shares[i] > 0);
         var stride = 1 + (int)((long)givers.Length * members.Length / MostPairs);
         var hasSparse = simplex.Members.Any(i => rules.IsSparse[i]);
-        return from giver in givers
-            from k in Enumerable.InfiniteSequence(giver % stride, stride).TakeWhile(k => k < members.Length)
-            where members[k] != giver
-            from amount in Amounts(giver, members[k], hasSparse)
-            select new Transfer(giver, members[k], amount);
+        foreach (var giver in givers)
+        {
+            for (var k = giver % stride; k < members.Length; k += stride)
+            {
+                foreach (var amount in members[k] == giver ? [] : Amounts(giver, members[k], hasSparse))
+                {
+                    yield return new(giver, members[k], amount);
+                }
+            }
+        }
     }
 
     private IEnumerable<double> Amounts(int giver, int taker, bool hasSparse)

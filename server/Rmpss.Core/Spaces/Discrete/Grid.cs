@@ -34,7 +34,8 @@ internal readonly struct Grid(double step)
         Debug.Assert(step > 0);
         var (first, last) = (Math.Round(Up(low) / step), Math.Round(Down(high) / step));
         var count = int.CreateSaturating(Math.Max(0, last - first + 1));
-        return Enumerable.Range(0, count).Select(k => first + k).Select(Lots);
+        var grid = this;
+        return Enumerable.Range(0, count).Select(k => grid.Lots(first + k));
     }
 
     private double Slack(double number) =>
