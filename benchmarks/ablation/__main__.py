@@ -1,56 +1,86 @@
-"""Prints the default search's figures, and how they change with each part left out."""
+"""Prints what the default search loses without each of its parts: overall, and on the families that lose most."""
 
 import argparse
-import dataclasses
-import json
-import multiprocessing
 import os
-import sys
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
+from typing import NamedTuple
 
-from ablation.builds import ROOT, Workshop
-from ablation.measures import MEASURES, Finding
+import numpy as np
+
+from ablation.builds import FOLDER, Build
+from ablation.families import FAMILIES
 from ablation.variants import VARIANTS, Variant
+from problems import Array
+
+# Among so many families some always lose by chance. So those that lose most are run again, on seeds of their own.
+SCREENING, CONFIRMING = range(201, 205), range(211, 227)
+SUSPECTS = 4
+SIGNIFICANT = 2.5  # standard errors
 
 
-def judge(workshop: Workshop, variant: Variant | None, measures: set[str]) -> dict[str, Finding]:
-    """A process keeps its embedded server, so each build gets a process of its own."""
-    name = variant.name if variant else "nothing"
-    print(f"Leaving out {name}", file=sys.stderr, flush=True)
-    workshop.build(variant)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as process:
-        findings = {key: process.submit(measure).result() for key, measure in MEASURES.items() if key in measures}
-    (workshop.folder / f"{name}.json").write_text(json.dumps(findings, default=dataclasses.asdict))
-    return findings
+class Change(NamedTuple):
+    """The mean of paired differences, and its standard error."""
+
+    mean: float
+    error: float
+
+    @classmethod
+    def of(cls, differences: Array) -> "Change":
+        return cls(differences.mean(), differences.std(ddof=1) / np.sqrt(len(differences)))
+
+    @property
+    def z(self) -> float:
+        return self.mean / (self.error + 1e-9)
+
+    def __str__(self) -> str:
+        return f"{self.mean:+.1f} ± {self.error:.1f}"
 
 
-def table(whole: Finding, parts: dict[str, Finding]) -> str:
-    rows = [["Left out", *whole.figures, "Runs changed"],
-            ["---"] * (len(whole.figures) + 2),
-            ["nothing", *(f"{figure:.1f}" for figure in whole.figures.values()), f"of {len(whole.runs)}"]]
-    for name, part in parts.items():
-        changes = (f"{part.figures[key] - figure:+.1f}" for key, figure in whole.figures.items())
-        rows.append([f"`{name}`", *changes, str(sum(part.runs[key] != run for key, run in whole.runs.items()))])
-    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+class Effect(NamedTuple):
+    """What leaving a part out does: to the score, in points, and to the cost, in hundredths of its logarithm."""
+
+    score: Change
+    cost: Change
+
+    @classmethod
+    def of(cls, whole: Array, without: Array) -> "Effect":
+        return cls(Change.of(without[:, 0] - whole[:, 0]), Change.of(100 * np.log(without[:, 1] / whole[:, 1])))
+
+    @property
+    def harm(self) -> float:
+        return max(-self.score.z, self.cost.z)
+
+
+def row(variant: Variant, whole: Build, workers: int) -> str:
+    part = Build(variant, workers)
+    names = [name for name, family in FAMILIES.items() if family.group in variant.groups]
+    before, after = whole.runs(names, SCREENING), part.runs(names, SCREENING)
+    overall = Effect.of(np.concatenate(list(before.values())), np.concatenate(list(after.values())))
+    harms = {name: Effect.of(before[name], after[name]).harm for name in names}
+    changed = [name for name in names if not np.array_equal(before[name], after[name])]
+    suspects = sorted(changed, key=lambda name: -harms[name])[:SUSPECTS]
+
+    before, after = whole.runs(suspects, CONFIRMING), part.runs(suspects, CONFIRMING)
+    effects = {name: Effect.of(before[name], after[name]) for name in suspects}
+    losers = [f"{name} ({effect.score.mean:+.0f}, {effect.cost.mean:+.0f}%)"
+              for name, effect in effects.items() if effect.harm > SIGNIFICANT]
+    return f"| `{variant.name}` | {overall.score} | {overall.cost} | {'; '.join(losers) or 'none'} |"
 
 
 def main() -> None:
     known = {variant.name: variant for variant in VARIANTS}
     parser = argparse.ArgumentParser(prog="ablation", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"all by default: {', '.join(known)}")
-    names = parser.parse_args().parts or list(known)
-    if unknown := [name for name in names if name not in known]:
+    parser.add_argument("--workers", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.parts if name not in known]:
         parser.error(f"there is no part called {unknown[0]}; --help lists them")
 
-    workshop = Workshop(ROOT / "artifacts" / "ablation", Path(os.environ["RMPSS_SERVER_BIN"]))
-    os.environ["RMPSS_SERVER_BIN"] = str(workshop.server)
     os.environ.pop("RMPSS_SERVER", None)
-    whole = judge(workshop, None, {measure for name in names for measure in known[name].measures})
-    parts = {name: judge(workshop, known[name], set(known[name].measures)) for name in names}
-    for measure, finding in whole.items():
-        judged = {name: part[measure] for name, part in parts.items() if measure in part}
-        print(f"\n{measure}\n\n{table(finding, judged)}")
+    FOLDER.mkdir(exist_ok=True)
+    whole = Build(None, arguments.workers)
+    print("| Left out | Score | Evaluations, % | Families that lose (score, evaluations) |\n|---|---|---|---|")
+    for name in arguments.parts or known:
+        print(row(known[name], whole, arguments.workers), flush=True)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SEARCH = Path("Searches", "Adaptive")
+CONTINUOUS, CONVEX, DISCRETE = ("suites", "real"), ("convex",), ("discrete",)
+STOPPING, VALLEYS = ("stopping", "real"), ("valleys",)
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,7 @@ class Variant:
     file: str  # A class in SEARCH or below it.
     old: str  # Spaces match any white space, so that wrapping the source breaks nothing.
     new: str
-    measures: tuple[str, ...] = ("suites",)
+    groups: tuple[str, ...] = CONTINUOUS  # The families that judge it.
 
     def path(self, core: Path) -> Path:
         [path] = (core / SEARCH).rglob(f"{self.file}.cs")
@@ -31,24 +33,19 @@ def strategy(name: str, file: str) -> Variant:
     return Variant(name, file, "public double Share =>", "public double Share => true ? 0 :")
 
 
-def rule(name: str, file: str, condition: str, measures: tuple[str, ...] = ("suites",)) -> Variant:
+def rule(name: str, file: str, condition: str, groups: tuple[str, ...] = CONTINUOUS) -> Variant:
     """Makes a condition false."""
-    return Variant(name, file, condition, f"false && {condition}", measures)
+    return Variant(name, file, condition, f"false && {condition}", groups)
 
 
-def reseeded(name: str, draws: int, measures: tuple[str, ...]) -> Variant:
+def reseeded(name: str, draws: int, groups: tuple[str, ...]) -> Variant:
     """Leaves nothing out, but skips some random numbers, to show how far chance alone moves a figure."""
     return Variant(name, "Survey", "var (oracle, rng) = (terrain.Oracle, terrain.Rng);",
-                   "var (oracle, rng) = (terrain.Oracle, terrain.Rng);" + "rng.Uniform();" * draws, measures)
+                   "var (oracle, rng) = (terrain.Oracle, terrain.Rng);" + "rng.Uniform();" * draws, groups)
 
-
-STOPPING, CONVEX, DISCRETE, HURRICANES = ("stopping",), ("convex",), ("discrete",), ("hurricanes",)
-VALLEYS = ("valleys",)
-EVERY = ("suites", *STOPPING, *CONVEX, *VALLEYS, *DISCRETE, *HURRICANES)
 
 VARIANTS = [
-    reseeded("chance-1", 1, EVERY),
-    reseeded("chance-2", 2, EVERY),
+    reseeded("chance", 1, CONTINUOUS),
 
     strategy("response-surface", "ResponseSurface"),
     strategy("implicit-filtering", "ImplicitFiltering"),
@@ -66,13 +63,13 @@ VARIANTS = [
     Variant("negative-weights", "MaEs", "* signedWeights[rank]", "* weights[rank]"),
 
     Variant("cutting-planes", "LevelBundle", "!await Cut(here.Point, radius) && planes.Count == 0", "true"),
-    Variant("space-dilation", "SpaceDilation", "Dilation = 2", "Dilation = 1", ("suites", *CONVEX)),
+    Variant("space-dilation", "SpaceDilation", "Dilation = 2", "Dilation = 1", CONTINUOUS + CONVEX),
     rule("flat-pieces", "Survey", "!traits.IsCoarse"),
     Variant("kink-probe", "Descent", "&& !await IsAtKink(descent.Slopes)", ""),
     Variant("either-side", "LevelBundle", "(goesInwards = !goesInwards)", "true", CONVEX),
     rule("orthants", "Descent", "anchor is not null &&", CONVEX),
     Variant("backtracking", "LevelBundle", "terrain.Region.Freedom < DearDirections", "true"),
-    rule("cliff", "Descent", "here.Value <= stop.ToBeat ?", ("suites", *CONVEX)),
+    rule("cliff", "Descent", "here.Value <= stop.ToBeat ?", CONTINUOUS + CONVEX),
     Variant("active-set", "QuasiNewton", "active.Note(Slopes);", ""),
     rule("second-derivatives", "QuasiNewton", "turn >= nextBendsTurn"),
     Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0"),
@@ -89,12 +86,15 @@ VARIANTS = [
 
     Variant("patience-doubtful", "Patience", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),
     Variant("patience-basins", "Patience", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),
-    Variant("patience-as-long-again", "Patience", ", spentAtRecord - spentByOthers);", ", 0);", STOPPING + HURRICANES),
+    Variant("patience-as-long-again", "Patience", ", spentAtRecord - spentByOthers);", ", 0);", STOPPING),
     rule("patience-near-equals", "Patience", "traits is { HasBasins: true, HasNearEquals: true }",
-         STOPPING + HURRICANES),
+         STOPPING),
 
     Variant("refinement", "DiscreteSearch", "PassedShare, RefineNext", "0, RefineNext", DISCRETE),
     Variant("best-first", "DiscreteSearch", "PassedShare, ExploreNext", "0, ExploreNext", DISCRETE),
     Variant("fresh-walks", "DiscreteSearch", "RestartShare, Restart", "0, Restart", DISCRETE),
     Variant("longer-moves", "DiscreteSearch", "await Extend(here, better)", "better", DISCRETE),
+    Variant("move-model", "DiscreteSearch", "hunch.Learn(here, trials);", "", DISCRETE),
+    Variant("screening", "Multistart", "Math.Min(count, MostSamples)", "1"),
+    Variant("model-hops", "ResponseSurface", "start % 2 == 0", "true"),
 ]
