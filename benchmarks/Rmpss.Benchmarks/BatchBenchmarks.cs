@@ -1,10 +1,10 @@
 using BenchmarkDotNet.Attributes;
-using Rmpss.Evaluations;
 using Rmpss.Numerics;
+using Rmpss.Published;
 using Rmpss.Running;
-using Rmpss.Searches;
-using Rmpss.Searches.Published;
+using Rmpss.Searching;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Benchmarks;
 
@@ -27,8 +27,8 @@ public class BatchBenchmarks
     public void Prepare()
     {
         var problem = new Problem(Weights) { Method = Inputs.Fine, Start = Inputs.Weights(Weights) };
-        var context = new SearchContext(problem, Goal.Minimize);
-        (domain, oracle, batch) = (context.Domain, context.Oracle, new Solver(problem, Goal.Minimize).Ask()!);
+        var run = new RunContext(problem, Goal.Minimize);
+        (domain, oracle, batch) = (run.Domain, run.Oracle, new Solver(problem, Goal.Minimize).Ask()!);
         (poll, point) = (Poll().Points, new double[Weights]);
     }
 
@@ -38,7 +38,7 @@ public class BatchBenchmarks
 
     /// <summary>Finds the edges, and the probes along them.</summary>
     [Benchmark]
-    public object MakeStencil() => new Stencil(domain.Region, domain.Start, _ => 1e-8).Measure(oracle);
+    public object MakeStencil() => new Stencil(domain.Region, domain.Start, _ => 1e-8).Measure(oracle.Evaluate);
 
     /// <summary>Places, checks and hashes a poll, and looks it up in an empty cache.</summary>
     [Benchmark]

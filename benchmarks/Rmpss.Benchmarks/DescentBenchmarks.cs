@@ -1,7 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using Rmpss.Geometry;
+using Rmpss.Local;
 using Rmpss.Numerics;
-using Rmpss.Searches.Adaptive.Local;
 
 namespace Rmpss.Benchmarks;
 
@@ -39,7 +39,7 @@ public class DescentBenchmarks
         for (var k = 0; k < Steps; k++)
         {
             var step = Vec.Minus(Inputs.Weights(Weights, k), region.Centre);
-            model.Learn(step, Stiffened(step));
+            model.Update(step, Stiffened(step));
         }
 
         return model;

@@ -12,8 +12,8 @@ from ablation.variants import VARIANTS, Variant
 from problems import Array
 
 # Among so many families some always lose by chance. So those that lose most are run again, on seeds of their own.
-SCREENING, CONFIRMING = range(201, 205), range(211, 227)
-SUSPECTS = 4
+SCREENING, CONFIRMING = range(201, 205), range(211, 223)
+SUSPECTS = 3
 SIGNIFICANT = 2.5  # standard errors
 
 
@@ -52,7 +52,7 @@ class Effect(NamedTuple):
 
 def row(variant: Variant, whole: Build, workers: int) -> str:
     part = Build(variant, workers)
-    names = [name for name, family in FAMILIES.items() if family.group in variant.groups]
+    names = [name for name, family in FAMILIES.items() if {family.group, name} & set(variant.groups)]
     before, after = whole.runs(names, SCREENING), part.runs(names, SCREENING)
     overall = Effect.of(np.concatenate(list(before.values())), np.concatenate(list(after.values())))
     harms = {name: Effect.of(before[name], after[name]).harm for name in names}

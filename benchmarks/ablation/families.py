@@ -1,8 +1,9 @@
 """The families of problems that judge a build. Each turns a seed into runs, and a run is a score and a cost."""
 
+import itertools
 import os
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -17,11 +18,12 @@ import rmpss
 from convex import families as convex
 from convex.outcome import SOLVED, WRONG, solve
 from meter import run
-from problems import TARGETS
+from problems import TARGETS, Array
 from solvers import SOLVERS
+
 from valleys import VALLEYS
 
-SIZES = (5, 12, 24)
+SIZES = (4, 12, 24)
 BUDGETS = (20, 50, 200, 500)  # evaluations per weight
 
 
@@ -37,19 +39,19 @@ class Family:
     runs: Callable[[int], list[Run]]
 
 
-def within_budgets(problem: problems.Problem) -> Run:
+def within_budgets(problem: problems.Problem, budgets: tuple[int, ...] = BUDGETS) -> Run:
     """The share of the targets that are reached, as a mean over the budgets, and the cost of the last."""
-    costs = run(SOLVERS["adaptive"], problem, BUDGETS[-1] * len(problem.start)).costs
-    reached = np.mean([sum(cost <= budget for cost in costs) for budget in BUDGETS])
-    return Run(float(100 * reached / len(TARGETS)), costs[-1] if len(costs) == len(TARGETS) else BUDGETS[-1])
+    costs = run(SOLVERS["adaptive"], problem, budgets[-1] * len(problem.start)).costs
+    reached = np.mean([sum(cost <= budget for cost in costs) for budget in budgets])
+    return Run(float(100 * reached / len(TARGETS)), costs[-1] if len(costs) == len(TARGETS) else budgets[-1])
 
 
-def on_simplex(family: problems.Family, seed: int) -> list[Run]:
-    return [within_budgets(problem) for problem in problems.suite(seed, {"": [family]}, SIZES)]
+def on_simplex(family: problems.Family, sizes: tuple[int, ...], seed: int) -> list[Run]:
+    return [within_budgets(problem) for problem in problems.suite(seed, {"": [family]}, sizes)]
 
 
-def bounded(shape: str, seed: int) -> list[Run]:
-    return [within_budgets(p) for p in bounded_problems.suite(seed, SIZES[1:2]) if p.name.startswith(shape)]
+def bounded(shape: str, budgets: tuple[int, ...], seed: int) -> list[Run]:
+    return [within_budgets(p, budgets) for p in bounded_problems.suite(seed, SIZES[1:2]) if p.name.startswith(shape)]
 
 
 def unbudgeted(family: problems.Family, seed: int) -> list[Run]:
@@ -69,8 +71,8 @@ def proven(family: Callable[[np.random.Generator, int], convex.Convex], seed: in
 
 
 def valleys(seed: int) -> list[Run]:
-    """Full marks for the right answer, and none for a wrong one with `success`."""
-    ends = (valley.solve(seed) for valley in VALLEYS.values())
+    """Full marks for the right answer, and none for a wrong one with `success`. Seeds take turns at them."""
+    ends = (valley.solve(seed) for valley in list(VALLEYS.values())[seed % 3::3])
     return [Run(100 if left <= SOLVED else 0 if left > WRONG and result.success else 50, result.nfev / len(result.x))
             for left, result in ends]
 
@@ -81,8 +83,59 @@ def to_target(result: rmpss.Result, weights: int) -> Run:
 
 def enumerable(kind: int, seed: int) -> list[Run]:
     """The seed of such a problem also says which of eight kinds it is: two functions under four rules."""
-    drawn = [discrete.problem(16 * seed + 2 * kind + k) for k in (0, 1, 8, 9)]
+    drawn = [discrete.problem(8 * seed + 2 * kind + k) for k in (0, 1)]
     return [to_target(problem.solve(), problem.m) for problem in drawn]
+
+
+def rugged_lots(seed: int) -> list[Run]:
+    """Ripples on a grid of 53,130 points."""
+    rng = np.random.default_rng(seed)
+    centre, waves = problems.inner_point(rng, 6), 15 * rng.normal(size=(6, 4))
+
+    def fun(x: Array) -> Array:
+        return np.asarray(np.sum((x - centre) ** 2, axis=1) + 0.05 * np.cos(x @ waves).sum(axis=1))
+
+    return [to_target(discrete.Enumerable(fun, 6, {"step": 0.05}, fun(discrete.grid(6, 20)).min()).solve(), 6)]
+
+
+def wells_and_choice(seed: int) -> list[Run]:
+    """Several basins in the weights, beside a choice that is easy."""
+    [problem] = problems.suite(seed, {"": [more_problems.peaks]}, (4,))
+    result = rmpss.minimize(lambda x: problem.fun(x["w"]) + (x["c"] == "a"), {"w": 4, "c": rmpss.Choice(["a", "b"])},
+                            target=problem.targets[3], max_evals=4 * BUDGETS[-1])
+    return [to_target(result, 4)]
+
+
+def large_bowl(seed: int) -> list[Run]:
+    m, rng = 2000, np.random.default_rng(seed)
+    centre, stiffness, factors = rng.dirichlet(np.full(m, 3)), np.geomspace(1, 100, m), rng.normal(size=(m, 5))
+
+    def fun(x: Array) -> Array:
+        return np.asarray((x - centre) ** 2 @ stiffness + np.sum(((x - centre) @ factors) ** 2, axis=1))
+
+    return [to_target(rmpss.minimize(fun, m, vectorized=True, target=1e-6 * fun(np.full((1, m), 1 / m))[0]), m)]
+
+
+def with_fees(seed: int) -> Run:
+    """Tracking with a flat fee for each trade, without a budget. The best set of trades is found by trying all."""
+    m, rng = 10, np.random.default_rng(seed)
+    root, held, fee = rng.normal(size=(2 * m, m)), rng.dirichlet(np.full(m, 20)), rng.choice([0.01, 0.03])
+    root = root + rng.normal(size=(2 * m, 1)) * rng.uniform(0, 3, m)
+    wanted = rng.dirichlet(np.full(m, 20))
+    root /= np.linalg.norm(root @ (wanted - held))
+    gap = root @ (wanted - held)
+    least = float(gap @ gap)
+    for traded in itertools.chain(*(itertools.combinations(range(m), count) for count in range(2, m + 1))):
+        misfit = np.linalg.lstsq(root[:, traded[1:]] - root[:, traded[:1]], gap, rcond=None)[1][0]
+        least = min(least, misfit + fee * len(traded))
+    result = rmpss.minimize(lambda w: np.sum((root @ (w - held) - gap) ** 2) + fee * np.sum(abs(w - held) > 1e-9),
+                            m, held, target=least + 1e-6)
+    return to_target(result, m)
+
+
+def in_lots(name: str) -> real_data.RealProblem:
+    problem = real_data.portfolio(name)
+    return replace(problem, space=rmpss.Simplex(problem.weights, step=0.05))
 
 
 def real(load: Callable[[], real_data.RealProblem], error: float, seed: int) -> list[Run]:
@@ -108,17 +161,27 @@ def members(kinds: dict[str, list[Any]]) -> list[Any]:
 
 def families() -> Iterator[Family]:
     for family in members(problems.FAMILIES) + members(more_problems.FAMILIES):
-        yield Family("suites", family.__name__, partial(on_simplex, family))
+        yield Family("suites", family.__name__, partial(on_simplex, family, SIZES))
+    for family in [*problems.FAMILIES["multimodal"], *more_problems.FAMILIES["multimodal"], more_problems.jitter]:
         yield Family("stopping", f"{family.__name__}, no budget", partial(unbudgeted, family))
     for shape in members(bounded_problems.SHAPES):
-        yield Family("suites", f"{shape.__name__}, bounded", partial(bounded, shape.__name__))
+        yield Family("suites", f"{shape.__name__}, bounded", partial(bounded, shape.__name__, BUDGETS))
+    yield Family("long", "rastrigin, bounded, 2,000 per weight", partial(bounded, "rastrigin", (2000,)))
     for family in members(convex.FAMILIES):
         yield Family("convex", f"{family.__name__}, convex", partial(proven, family))
+    for family in (problems.mixture, problems.valley, problems.tail_loss, problems.absolute_error):
+        yield Family("50 weights", f"{family.__name__}, 50 weights", partial(on_simplex, family, (50,)))
     yield Family("valleys", "valleys", valleys)
+    yield Family("fees", "fees", lambda seed: [with_fees(4 * seed + k) for k in range(4)])
+    yield Family("large", "2,000 weights", large_bowl)
+    yield Family("discrete", "rugged lots", rugged_lots)
+    yield Family("discrete", "wells and a choice", wells_and_choice)
     for kind, name in enumerate(["few holdings", "large holdings", "lots", "lots and few holdings"]):
         yield Family("discrete", name, partial(enumerable, kind))
     if "RMPSS_TEST_DATA" in os.environ:
         yield Family("real", "port2", partial(real, partial(real_data.portfolio, "port2"), 1e-8))
+        # The best known portfolio in lots has 2.4% more variance than the best of all.
+        yield Family("discrete", "port2 in lots", partial(real, partial(in_lots, "port2"), 0.025))
         yield Family("real", "prop99", partial(real, partial(real_data.synthetic_control, "prop99"), 1e-8))
         yield Family("real", "industry30", partial(real, partial(real_data.tail_loss, "industry30"), 1e-6))
         yield Family("real", "C125.9", partial(real, partial(real_data.clique, "C125.9"), 1e-5))

@@ -4,21 +4,25 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-SEARCH = Path("Searches", "Adaptive")
 CONTINUOUS, CONVEX, DISCRETE = ("suites", "real"), ("convex",), ("discrete",)
-STOPPING, VALLEYS = ("stopping", "real"), ("valleys",)
+MULTIMODAL = ("rastrigin", "ackley", "ripples", "griewank", "uneven_rastrigin", "levy", "peaks", "waves",
+              "rastrigin, bounded", "ripples, bounded", "galaxies", "hurricanes")
+KINKED = ("tail_loss", "absolute_error", "minimax", "turnover", "worst_bowl", "tracking_norm", "drawdown", "industry30")
+COARSE = ("five_digits", "single_precision", "large_offset", "jitter", "badly_scaled")
+EDGES = ("flat_edges, convex", "curved_edge, convex", "cliff", "crashes")
+STOPPING, VALLEYS = ("stopping", "hurricanes"), ("valleys",)
 
 
 @dataclass(frozen=True)
 class Variant:
     name: str
-    file: str  # A class in SEARCH or below it.
+    file: str  # A class of the core.
     old: str  # Spaces match any white space, so that wrapping the source breaks nothing.
     new: str
-    groups: tuple[str, ...] = CONTINUOUS  # The families that judge it.
+    groups: tuple[str, ...] = CONTINUOUS  # The groups of families, or single families, that judge it.
 
     def path(self, core: Path) -> Path:
-        [path] = (core / SEARCH).rglob(f"{self.file}.cs")
+        [path] = core.rglob(f"{self.file}.cs")
         return path
 
     def source(self, core: Path) -> str:
@@ -29,8 +33,8 @@ class Variant:
         return changed
 
 
-def strategy(name: str, file: str) -> Variant:
-    return Variant(name, file, "public double Share =>", "public double Share => true ? 0 :")
+def strategy(name: str, file: str, groups: tuple[str, ...]) -> Variant:
+    return Variant(name, file, "public double Share =>", "public double Share => true ? 0 :", groups)
 
 
 def rule(name: str, file: str, condition: str, groups: tuple[str, ...] = CONTINUOUS) -> Variant:
@@ -38,63 +42,58 @@ def rule(name: str, file: str, condition: str, groups: tuple[str, ...] = CONTINU
     return Variant(name, file, condition, f"false && {condition}", groups)
 
 
-def reseeded(name: str, draws: int, groups: tuple[str, ...]) -> Variant:
-    """Leaves nothing out, but skips some random numbers, to show how far chance alone moves a figure."""
-    return Variant(name, "Survey", "var (oracle, rng) = (terrain.Oracle, terrain.Rng);",
-                   "var (oracle, rng) = (terrain.Oracle, terrain.Rng);" + "rng.Uniform();" * draws, groups)
-
-
 VARIANTS = [
-    reseeded("chance", 1, CONTINUOUS),
+    # Leaves nothing out, but skips a random number, to show what chance alone does.
+    Variant("chance", "AdaptiveSearch", "var analysis =", "context.Rng.Uniform(); var analysis ="),
 
-    strategy("response-surface", "ResponseSurface"),
-    strategy("implicit-filtering", "ImplicitFiltering"),
-    strategy("multistart", "Multistart"),
-    strategy("basin-hopping", "BasinHopping"),
-    strategy("coordinate-search", "CoordinateSearch"),
-    strategy("evolution", "EvolutionStrategy"),
-    Variant("forgiving", "Scheduler", "? Remembered : 1", "? 1 : 1"),
-    rule("descent-first", "AdaptiveSearch", "terrain.Region.Freedom < FewDirections"),
-    rule("filtering-first", "AdaptiveSearch", "traits.IsRugged"),
-    rule("stretched-bowl", "ImplicitFiltering", "typical > 0"),
-    Variant("paired-hops", "CoordinateSearch", ".Concat(pairs)", ""),
-    Variant("single-hops", "CoordinateSearch", ".Concat(singles)", ""),
-    Variant("smoothed-ladders", "CoordinateSearch", ", smoothest }", "}"),
-    Variant("negative-weights", "MaEs", "* signedWeights[rank]", "* weights[rank]"),
+    strategy("response-surface", "ResponseSurface", ("clique", "corners", "C125.9")),
+    strategy("implicit-filtering", "ImplicitFiltering", MULTIMODAL),
+    strategy("multistart", "Multistart", MULTIMODAL),
+    strategy("basin-hopping", "BasinHopping", ("long",)),
+    strategy("coordinate-search", "CoordinateSearch", MULTIMODAL),
+    strategy("evolution", "EvolutionStrategy", ("misclassified", "misranked", "jitter")),
+    Variant("forgiving", "StrideScheduler", "? Remembered : 1", "? 1 : 1", MULTIMODAL),
+    rule("descent-first", "AdaptiveSearch", "context.Region.Freedom < FewDirections"),
+    Variant("filtering-first", "AdaptiveSearch", ".IsRugged)", ".IsRugged && false)", MULTIMODAL),
+    rule("stretched-bowl", "ImplicitFiltering", "median > 0", MULTIMODAL),
+    Variant("paired-hops", "CoordinateSearch", ", .. pairs]", "]", MULTIMODAL),
+    Variant("close-line", "LandscapeAnalysis", "profiles.AddRange(", "_ = (", MULTIMODAL),
+    Variant("trade-swaps", "StepwiseSelection", "!here.Failed &&", "false &&", ("fees",)),
+    Variant("trade-restarts", "StepwiseSelection", "is true", "is true && tried.Count == 0", ("fees",)),
 
-    Variant("cutting-planes", "LevelBundle", "!await Cut(here.Point, radius) && planes.Count == 0", "true"),
-    Variant("space-dilation", "SpaceDilation", "Dilation = 2", "Dilation = 1", CONTINUOUS + CONVEX),
-    rule("flat-pieces", "Survey", "!traits.IsCoarse"),
-    Variant("kink-probe", "Descent", "&& !await IsAtKink(descent.Slopes)", ""),
-    Variant("either-side", "LevelBundle", "(goesInwards = !goesInwards)", "true", CONVEX),
-    rule("orthants", "Descent", "anchor is not null &&", CONVEX),
-    Variant("backtracking", "LevelBundle", "terrain.Region.Freedom < DearDirections", "true"),
-    rule("cliff", "Descent", "here.Value <= stop.ToBeat ?", CONTINUOUS + CONVEX),
-    Variant("active-set", "QuasiNewton", "active.Note(Slopes);", ""),
+    Variant("cutting-planes", "LevelBundle", "bundle.Steepness ?? 0", "0.0", KINKED),
+    Variant("space-dilation", "Bundle", "MostDilated = 150", "MostDilated = 0", ("50 weights",)),
+    rule("flat-pieces", "LandscapeAnalysis", "isInReach &&", KINKED),
+    Variant("kink-probe", "Descent", "&& !await IsAtKink(slopes)", "", KINKED + CONVEX),
+    Variant("either-side", "Bundle", "= !goesInwards", "= true", CONVEX),
+    rule("orthants", "Descent", "costs is not null &&", CONVEX),
+    Variant("backtracking", "LevelBundle", "freedom < DearDirections", "true", KINKED),
+    rule("hidden-constraints", "Descent", "direction is not null", EDGES),
+    rule("outgrown-planes", "HiddenConstraintEvaluator", "latest is not null && Vec", EDGES),
+    rule("second-probes", "Stencil", "k < probed.Count && !twice", EDGES),
+    Variant("active-set", "QuasiNewton", "active.Note(slopes);", ""),
     rule("second-derivatives", "QuasiNewton", "turn >= nextBendsTurn"),
-    Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0"),
-    Variant("sharpening", "QuasiNewton", "|| await Sharpen()", ""),
-    rule("wide-line-search", "LineSearch", "cost >= DearDirection"),
-    rule("known-minima", "EarlyStop", "here.Value >= Math.Max(value, minimum.Value)"),
-    rule("slow-descents", "EarlyStop", "turn >= GraceTurns"),
+    Variant("blind-steps", "QuasiNewton", "BlindSteps = 3", "BlindSteps = 0", COARSE),
+    Variant("sharpening", "QuasiNewton", "|| await Sharpen()", "", COARSE),
+    Variant("scale-blend", "LimitedBfgs", "Blend = 0.4", "Blend = 0", ("50 weights", "valley", "valley, bounded")),
+    Variant("free-step", "NewtonStep", ", hessian.FreeStep(g)", "", ("2,000 weights",)),
+    rule("known-minima", "EarlyStop", "here.Value >= Math.Max(toBeat, known.Value)", CONVEX),
+    rule("slow-descents", "EarlyStop", "turn >= GraceTurns", MULTIMODAL),
 
-    Variant("late-sharpening", "QuasiNewton", "&& terrain.Oracle.Spent < HastePerCoordinate * region.Size", "",
+    Variant("late-sharpening", "QuasiNewton", "&& context.Oracle.Spent < HastePerCoordinate * region.Size", "",
             VALLEYS),
     rule("stiffening", "QuasiNewton", "turn == 0 && length", VALLEYS),
     Variant("deep-cuts", "LineSearch", "Shortest = 1e-13", "Shortest = 1e-7", VALLEYS),
-    Variant("local-proofs", "Traits", "LeastProgress * SizeNear(value)", "LeastProgress * Relief", VALLEYS),
+    Variant("local-proofs", "LandscapeFeatures", "LeastProgress * SizeNear(value)", "LeastProgress * ValueRange",
+            VALLEYS),
 
-    Variant("patience-doubtful", "Patience", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),
-    Variant("patience-basins", "Patience", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),
-    Variant("patience-as-long-again", "Patience", ", spentAtRecord - spentByOthers);", ", 0);", STOPPING),
-    rule("patience-near-equals", "Patience", "traits is { HasBasins: true, HasNearEquals: true }",
-         STOPPING),
+    Variant("patience-doubtful", "StoppingRule", "DoubtfulPerWeight = 150", "DoubtfulPerWeight = 0", STOPPING),
+    Variant("patience-basins", "StoppingRule", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),
+    rule("patience-near-equals", "StoppingRule", "features.HasNearEquals", STOPPING),
 
-    Variant("refinement", "DiscreteSearch", "PassedShare, RefineNext", "0, RefineNext", DISCRETE),
-    Variant("best-first", "DiscreteSearch", "PassedShare, ExploreNext", "0, ExploreNext", DISCRETE),
-    Variant("fresh-walks", "DiscreteSearch", "RestartShare, Restart", "0, Restart", DISCRETE),
-    Variant("longer-moves", "DiscreteSearch", "await Extend(here, better)", "better", DISCRETE),
-    Variant("move-model", "DiscreteSearch", "hunch.Learn(here, trials);", "", DISCRETE),
-    Variant("screening", "Multistart", "Math.Min(count, MostSamples)", "1"),
-    Variant("model-hops", "ResponseSurface", "start % 2 == 0", "true"),
+    Variant("refinement", "IteratedLocalSearch", "PassedShare, RefineNext", "0, RefineNext", DISCRETE),
+    Variant("best-first", "IteratedLocalSearch", "PassedShare, ExploreNext", "0, ExploreNext", DISCRETE),
+    Variant("fresh-walks", "IteratedLocalSearch", "RestartShare, Restart", "0, Restart", DISCRETE),
+    Variant("longer-moves", "IteratedLocalSearch", "await Extend(here, better)", "better", DISCRETE),
+    Variant("move-model", "IteratedLocalSearch", "moves.Learn(here, trials);", "", DISCRETE),
 ]

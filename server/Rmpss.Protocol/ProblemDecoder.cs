@@ -1,4 +1,4 @@
-using Rmpss.Goals;
+using Rmpss.Trials;
 
 namespace Rmpss.Protocol;
 
@@ -27,7 +27,7 @@ internal static class ProblemDecoder
         };
 
     /// <summary>What a valid problem asks of the outputs, without the work of decoding its space.</summary>
-    public static Demands? DemandsOf(V1.Problem? message) =>
+    public static OutputBounds? OutputBoundsOf(V1.Problem? message) =>
         message is null or { Objective: "" }
             ? null
             : new(message.Objective, BoundsOf(message), Decode(message.Frontier));

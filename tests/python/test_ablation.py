@@ -14,8 +14,8 @@ def test_every_substitution_changes_the_source():
 
 
 def test_a_substitution_that_no_longer_fits_is_named():
-    with pytest.raises(ValueError, match="outdated: 'no such code' is in Survey.cs 0 times"):
-        Variant("outdated", "Survey", "no such code", "").source(CORE)
+    with pytest.raises(ValueError, match="outdated: 'no such code' is in Descent.cs 0 times"):
+        Variant("outdated", "Descent", "no such code", "").source(CORE)
 
 
 @pytest.mark.parametrize("space", bounded_problems.SPACES)

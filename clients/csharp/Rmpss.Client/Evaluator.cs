@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using Rmpss.Goals;
 using Rmpss.Protocol;
+using Rmpss.Trials;
 
 namespace Rmpss.Client;
 
@@ -16,8 +16,9 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
 
     private readonly long began = Stopwatch.GetTimestamp();
     private readonly double? seconds = problem.MaxSeconds - run.SecondsUsed;
-    private readonly Ranking ranking = new(goal);
-    private readonly Demands? demands = Demands.Of(problem);
+    private readonly Sense sense = new(goal);
+    private readonly OutputBounds? outputBounds = OutputBounds.Of(problem);
+    private readonly Scorer scorer = new(new(goal), OutputBounds.Of(problem));
     private readonly OutputNames names = new([]);
 
     /// <summary>Under noise one value may reach the target by luck, so the run waits for its estimate to.</summary>
@@ -160,7 +161,10 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
 
     private void Note(int index, IReadOnlyDictionary<string, double>? returned)
     {
-        if (returned is not null && (demands!.ComplaintAbout(returned) ?? names.Admit(returned.Keys)) is { } complaint)
+        if (
+            returned is not null
+            && (outputBounds!.ComplaintAbout(returned) ?? names.Admit(returned.Keys)) is { } complaint
+        )
         {
             throw new InvalidOperationException(complaint);
         }
@@ -168,15 +172,15 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
         // Copied, since a function may fill one dictionary again and again.
         var outputs =
             returned is null || returned.Values.All(double.IsNaN) ? Evaluation.NoOutputs : returned.ToDictionary();
-        var value = demands!.ValueOf(outputs);
+        var value = outputBounds!.ValueOf(outputs);
         sheet.Write(index, value, outputs);
-        Weigh(demands.Admits(outputs) ? value : double.NaN);
+        Weigh(scorer.Of(value, outputs).IsFeasible ? value : double.NaN);
     }
 
     private void Weigh(double value)
     {
         hasValue = true;
-        if (ranking.Reaches(value, target) && !sheet.Chunk.IsCheck)
+        if (sense.Reaches(value, target) && !sheet.Chunk.IsCheck)
         {
             reachedTarget = true;
         }

@@ -1,5 +1,5 @@
 using System.Collections.Immutable;
-using Rmpss.Goals;
+using Rmpss.Trials;
 
 namespace Rmpss.Client;
 
@@ -9,8 +9,8 @@ namespace Rmpss.Client;
 /// </summary>
 internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
 {
-    private readonly Ranking ranking = new(goal);
-    private readonly Demands? demands = Demands.Of(problem);
+    private readonly Sense sense = new(goal);
+    private readonly Scorer scorer = new(new(goal), OutputBounds.Of(problem));
     private readonly List<Evaluation> unseen = [];
     private Result reported = run.Result;
     private Result? booked;
@@ -77,10 +77,7 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
     private Result Rank(Result result, long evaluation, double value, int index)
     {
         var outputs = sheet.OutputsAt(index);
-        if (
-            demands?.Admits(outputs) == false
-            || !ranking.IsBetter(value, result.History is [.., var last] ? last.Value : double.NaN)
-        )
+        if (!scorer.Improves(value, outputs, result.History is [.., var last] ? last.Value : double.NaN))
         {
             return result;
         }
@@ -90,8 +87,7 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
 
         // A lucky value must not displace an estimate.
         var isNoisy = problem.Noise is not null;
-        return
-            (!result.IsFeasible || ranking.IsBetter(value, result.Value)) && (!isNoisy || double.IsNaN(reported.Value))
+        return (!result.IsFeasible || sense.IsBetter(value, result.Value)) && (!isNoisy || double.IsNaN(reported.Value))
             ? result with
             {
                 X = point,

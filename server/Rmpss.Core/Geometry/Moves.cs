@@ -5,9 +5,7 @@ namespace Rmpss.Geometry;
 /// <summary>Long moves and random points. All are feasible.</summary>
 internal static class Moves
 {
-    /// <summary>
-    /// Sparsities: uniform, and with most of the total on a few weights, as many optima have. The second is tuned.
-    /// </summary>
+    /// <summary>Sparsities: uniform, and with most on a few weights, as many optima have. Tuned.</summary>
     public const double Even = 1,
         Sparse = 3;
 
@@ -17,9 +15,7 @@ internal static class Moves
     /// <summary>With this power, points between the centre and a side are uniform in two dimensions. Tuned.</summary>
     private const double Outwards = 0.5;
 
-    /// <summary>
-    /// A transfer is drawn from up to this many times what the giver has, so that one in three empties it.
-    /// </summary>
+    /// <summary>A transfer is uniform up to this times the giver's weight, so one in three empties it.</summary>
     private const double MostTransfer = 1.5;
 
     /// <summary>Beyond this many coordinates, a walk along every edge costs too much for one random point.</summary>
@@ -54,9 +50,7 @@ internal static class Moves
         return polytope.Project(Vec.Between(polytope.Centre, polytope.Project(free), share));
     }
 
-    /// <summary>
-    /// Sets one coordinate, as the paper's moves do. The others of a total pay in proportion, so none runs out.
-    /// </summary>
+    /// <summary>The paper's move: sets one coordinate, and the others of a total pay in proportion.</summary>
     public static double[] With(this Region region, double[] point, int coordinate, double value)
     {
         var (polytope, range) = region.PartOf(coordinate);
@@ -79,9 +73,7 @@ internal static class Moves
         return [.. point.AsSpan(..range.Start), .. polytope.Project(part), .. point.AsSpan(range.End..)];
     }
 
-    /// <summary>
-    /// Moves a random amount from one coordinate of a block to another, which leaves the rest in their basins.
-    /// </summary>
+    /// <summary>Moves a random amount from one coordinate of a block to another.</summary>
     public static double[] Transfer(this Region region, double[] point, int giver, Rng rng)
     {
         var (polytope, range) = region.PartOf(giver);

@@ -23,7 +23,7 @@ internal sealed class Polytope
     private const double Redundant = 1e-10;
 
     /// <summary>Tried in turn. The last forgives a conflict of 1e-9, which is all that limits are promised to.</summary>
-    private static readonly double[] Tolerances = [NearestPoint.Tolerance, 1e-13, 1e-12, 1e-11];
+    private static readonly double[] Tolerances = [DualActiveSet.Tolerance, 1e-13, 1e-12, 1e-11];
 
     /// <summary>Orthonormal normals of the equalities, within the free coordinates.</summary>
     private readonly List<double[]> equalities = [];
@@ -35,7 +35,7 @@ internal sealed class Polytope
         bool hasTotal,
         IReadOnlyList<Row> limits,
         double[] centre,
-        IReadOnlyList<Ball>? balls = null,
+        IReadOnlyList<L1Ball>? balls = null,
         Func<Rng, double, double[]>? draw = null
     )
     {
@@ -69,7 +69,7 @@ internal sealed class Polytope
 
     public IReadOnlyList<Row> Limits { get; }
 
-    public IReadOnlyList<Ball> Balls { get; }
+    public IReadOnlyList<L1Ball> Balls { get; }
 
     /// <summary>Random points of a given sparsity, where uniform ones are poor. They may break the limits.</summary>
     public Func<Rng, double, double[]>? Draw { get; }
@@ -202,7 +202,7 @@ internal sealed class Polytope
             point.CopyTo(into);
         }
 
-        if (IsLimited && !MeetsSides(into, NearestPoint.Tolerance))
+        if (IsLimited && !MeetsSides(into, DualActiveSet.Tolerance))
         {
             NearestWithinLimits(point)?.CopyTo(into);
         }
@@ -219,8 +219,8 @@ internal sealed class Polytope
         }
 
         Row[] rows = [.. Rows.Select(row => Row.Normalised(Unscaled(row.Normal), row.Lower, row.Upper))];
-        Ball[] balls = [.. Balls.Select(ball => new Ball(Unscaled(ball.Costs), Scaled(ball.Centre), ball.Radius))];
-        var tolerance = NearestPoint.Tolerance * scales.Max();
+        L1Ball[] balls = [.. Balls.Select(ball => new L1Ball(Unscaled(ball.Costs), Scaled(ball.Centre), ball.Radius))];
+        var tolerance = DualActiveSet.Tolerance * scales.Max();
         var (found, _) = SplitVariables.Nearest(
             Scaled([.. point]),
             Scaled(Lower),
@@ -259,7 +259,7 @@ internal sealed class Polytope
     }
 
     /// <summary>The part around a point in which some of the balls are flat, with their sides as limits and no other ball.</summary>
-    public Polytope FlatAround(double[] point, List<Ball> balls)
+    public Polytope FlatAround(double[] point, List<L1Ball> balls)
     {
         double[] lower = [.. Lower],
             upper = [.. Upper];

@@ -121,14 +121,16 @@ internal sealed class Region
     /// <summary>The balls' separation oracle: the side that such a step breaks most. Null if there is none.</summary>
     public Func<double[], Row>? CutsOnStep(double[] point, int[] moving)
     {
-        var balls = Parts.SelectMany(part => part.Polytope.Balls.Select(ball => (Ball: ball, part.Range))).ToList();
+        var balls = Parts.SelectMany(part => part.Polytope.Balls.Select(ball => (L1Ball: ball, part.Range))).ToList();
         return balls is [] ? null : Cut;
 
         Row Cut(double[] changes)
         {
             var step = new Sparse(moving, changes).Dense(Size);
             return balls
-                .Select(own => Padded(own.Ball.SideOnStep(point.AsSpan(own.Range), step.AsSpan(own.Range)), own.Range))
+                .Select(own =>
+                    Padded(own.L1Ball.SideOnStep(point.AsSpan(own.Range), step.AsSpan(own.Range)), own.Range)
+                )
                 .Select(side => side with { Normal = Vec.Pick(side.Normal, moving) })
                 .MaxBy(side => Vec.Dot(side.Normal, changes) - side.Upper)!;
         }

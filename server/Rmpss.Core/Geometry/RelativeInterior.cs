@@ -55,7 +55,7 @@ internal static class RelativeInterior
         ];
         return new(lower, upper, rough.HasTotal, limits, centre, [.. rough.Balls.Where(HasKink)], rough.Draw);
 
-        bool HasKink(Ball ball) =>
+        bool HasKink(L1Ball ball) =>
             Enumerable.Range(0, rough.Size).Any(i => ball.HasKinkBetween(i, lower[i] + Thinnest, upper[i] - Thinnest));
 
         Row AsFound(Row row, int k) =>
@@ -76,7 +76,7 @@ internal static class RelativeInterior
         double[]? centre = null;
         for (var turn = 0; turn < TurnsPerRange * (bounds.Length + ranges.Length); turn++)
         {
-            var nearest = NearestPoint.Find(
+            var nearest = DualActiveSet.Find(
                 even,
                 Array.ConvertAll(bounds, range => range.InnerLow),
                 Array.ConvertAll(bounds, range => range.InnerHigh),

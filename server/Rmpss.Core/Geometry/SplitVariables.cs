@@ -16,7 +16,7 @@ internal sealed class SplitVariables
         owners;
 
     /// <summary>The bounds are finite.</summary>
-    public SplitVariables(double[] lower, double[] upper, IReadOnlyList<Ball> balls)
+    public SplitVariables(double[] lower, double[] upper, IReadOnlyList<L1Ball> balls)
     {
         firsts = new int[lower.Length + 1];
         List<(int Owner, double Low, double High)> pieces = [];
@@ -50,19 +50,19 @@ internal sealed class SplitVariables
         double[] lower,
         double[] upper,
         IReadOnlyList<Row> rows,
-        IReadOnlyList<Ball> balls,
-        double tolerance = NearestPoint.Tolerance
+        IReadOnlyList<L1Ball> balls,
+        double tolerance = DualActiveSet.Tolerance
     )
     {
         if (balls.Count == 0)
         {
-            var plain = NearestPoint.Find(from, lower, upper, rows, tolerance);
+            var plain = DualActiveSet.Find(from, lower, upper, rows, tolerance);
             return (plain.Point, plain.Conflict.Count > 0);
         }
 
         var split = new SplitVariables(lower, upper, balls);
         Row[] splitRows = [.. rows.Select(split.RowOf), .. balls.Select(split.RowOf)];
-        var search = NearestPoint.Find(
+        var search = DualActiveSet.Find(
             Vec.Pick([.. from], split.owners),
             split.Lower,
             split.Upper,
@@ -111,7 +111,7 @@ internal sealed class SplitVariables
         return Row.Normalised(normal, row.Lower + offset, row.Upper + offset);
     }
 
-    public Row RowOf(Ball ball)
+    public Row RowOf(L1Ball ball)
     {
         var normal = Vec.Pick(ball.Costs, owners);
         var room = ball.Radius;
@@ -125,7 +125,7 @@ internal sealed class SplitVariables
         return Row.Normalised(normal, double.NegativeInfinity, room);
     }
 
-    private static double NextKink(IReadOnlyList<Ball> balls, int coordinate, double low, double high)
+    private static double NextKink(IReadOnlyList<L1Ball> balls, int coordinate, double low, double high)
     {
         for (var k = 0; k < balls.Count; k++)
         {

@@ -1,4 +1,4 @@
-using Rmpss.Goals;
+using Rmpss.Trials;
 
 namespace Rmpss.Models;
 
@@ -22,15 +22,15 @@ internal sealed class Confirmation(Estimate prior, double deviation, Dataset dat
 
             var count = site.Count - before.Count;
             var (miss, error) = (
-                site.Mean + (site.Mean - before.Mean) * before.Count / count - prior.Rank,
+                site.Mean + (site.Mean - before.Mean) * before.Count / count - prior.Objective,
                 deviation / Math.Sqrt(count)
             );
 
             // Variances are in units of the fresh mean's, since squares of the function's own could overflow.
             var doubt = Math.Max(Math.Pow(prior.Error / error, 2), Math.Pow(miss / error, 2) - 1);
             var trust = 1 / (1 + 1 / doubt);
-            var rank = prior.Rank + trust * miss;
-            return double.IsFinite(rank) ? new(prior.X, rank, error * Math.Sqrt(trust)) : prior;
+            var objective = prior.Objective + trust * miss;
+            return double.IsFinite(objective) ? new(prior.X, objective, error * Math.Sqrt(trust)) : prior;
         }
     }
 }

@@ -1,9 +1,9 @@
-using Rmpss.Evaluations;
 using Rmpss.Numerics;
+using Rmpss.Trials;
 
 namespace Rmpss.Models;
 
-/// <summary>A table's rows as sites, with the repeats of each point merged. It follows the table until it is closed.</summary>
+/// <summary>A table's rows as sites, with the repeats of each point merged. It follows the table as that grows.</summary>
 internal sealed class Dataset
 {
     /// <summary>Values that are this many times further above the best than all the others are penalties.</summary>
@@ -12,17 +12,18 @@ internal sealed class Dataset
     /// <summary>With fewer other sites, their range says too little.</summary>
     private const int FewestOthers = 3;
 
-    private readonly Dictionary<UInt128, Site> byPoint = [];
-    private readonly List<Site> sites = [];
-    private readonly EvaluationTable table;
-    private readonly Func<Evaluation, double> rankOf;
+    private readonly Dictionary<UInt128, DesignSite> byPoint = [];
+    private readonly List<DesignSite> sites = [];
 
-    public Dataset(EvaluationTable table, Func<Evaluation, double> rankOf)
+    private readonly Func<Evaluation, double> objectiveOf;
+
+    public Dataset(EvaluationTable table, Func<Evaluation, double> objectiveOf)
     {
-        (this.table, this.rankOf) = (table, rankOf);
-        foreach (var row in table.Earlier)
+        this.objectiveOf = objectiveOf;
+        // Where only the latest sites count, those are then the best.
+        foreach (var row in table.Earlier.Reverse())
         {
-            Add(row.Exact ?? row.Given.X, rankOf(row.Given), row.Feasible);
+            Add(row.Exact ?? row.Given.X, objectiveOf(row.Given), row.Feasible);
         }
 
         foreach (var row in table.Kept)
@@ -34,14 +35,14 @@ internal sealed class Dataset
     }
 
     /// <summary>In the order of their first rows.</summary>
-    public IReadOnlyList<Site> Sites => sites;
+    public IReadOnlyList<DesignSite> Sites => sites;
 
     public long Rows { get; private set; }
 
-    public Site? At(double[] x) => byPoint.GetValueOrDefault(PointKeys.Digest(x));
+    public DesignSite? At(double[] x) => byPoint.GetValueOrDefault(PointKeys.Digest(x));
 
     /// <summary>The sites with values to model, and those that failed. A penalty is a failure by another name.</summary>
-    public (List<Site> Valued, List<Site> Failed) Split()
+    public (List<DesignSite> Valued, List<DesignSite> Failed) Split()
     {
         var means = sites.Where(site => site.Count > 0).Select(site => site.Mean).DefaultIfEmpty().ToList();
         var (best, middle) = (means.Min(), means.Min() / 2 + means.Max() / 2);
@@ -53,18 +54,16 @@ internal sealed class Dataset
         return ([.. isValued[true]], [.. isValued[false]]);
     }
 
-    public void Close() => table.Added -= Add;
+    private void Add(Evaluation row) => Add(row.X, objectiveOf(row), row.X);
 
-    private void Add(Evaluation row) => Add(row.X, rankOf(row), row.X);
-
-    private void Add(double[] x, double rank, double[]? feasible)
+    private void Add(double[] x, double objective, double[]? feasible)
     {
         if (At(x) is not { } site)
         {
             sites.Add(byPoint[PointKeys.Digest(x)] = site = new(x, feasible));
         }
 
-        site.Add(rank);
+        site.Add(objective);
         Rows++;
     }
 }

@@ -1,10 +1,10 @@
-using Rmpss.Goals;
 using Rmpss.Numerics;
+using Rmpss.Trials;
 
 namespace Rmpss.Models;
 
 /// <summary>
-/// What a sample says about the heights at other points (Rasmussen and Williams, 2006, algorithm 2.1). Points are in the
+/// What a sample says about the warped values at other points (Rasmussen and Williams, 2006, algorithm 2.1). Points are in the
 /// user's units.
 /// </summary>
 internal sealed class GaussianProcess
@@ -13,7 +13,7 @@ internal sealed class GaussianProcess
     /// The process takes its hyperparameters and its form for certain, so errors that users see are widened by this
     /// factor. Tuned for two of them to hold the truth about 19 times in 20.
     /// </summary>
-    private const double Modesty = 1.4;
+    private const double ErrorInflation = 1.4;
 
     /// <summary>Added to the errors in turn, until the sites can be factorised.</summary>
     private static readonly double[] ExtraErrors = [0, 1e-12, 1e-9, 1e-6, 1e-3, 1];
@@ -29,32 +29,32 @@ internal sealed class GaussianProcess
     private double[][] points;
     private double[] squares;
 
-    private GaussianProcess(TrainingSet sample, double[] theta, Heights heights, double[][] points, Cholesky factor)
+    private GaussianProcess(TrainingSet sample, double[] theta, WarpedValues warped, double[][] points, Cholesky factor)
     {
-        (this.sample, kernel, scales, Heights) = (sample, new(theta), sample.ScalesOf(theta), heights);
+        (this.sample, kernel, scales, Warped) = (sample, new(theta), sample.ScalesOf(theta), warped);
         (this.points, squares, this.factor) = (points, SquaresOf(points), factor);
-        weights = factor.Backward(factor.Forward(heights.Values));
+        weights = factor.Backward(factor.Forward(warped.Values));
     }
 
-    public Heights Heights { get; }
+    public WarpedValues Warped { get; }
 
-    /// <summary>The standard deviation of the noise, in ranks.</summary>
-    public double NoiseDeviation => Math.Sqrt(Heights.Noise) * Heights.Warp.Unit * Heights.Warp.Width;
+    /// <summary>The standard deviation of the noise, in objectives.</summary>
+    public double NoiseDeviation => Math.Sqrt(Warped.Noise) * Warped.Warp.Unit * Warped.Warp.Width;
 
-    public IReadOnlyList<Site> Sites => sample.Sites;
+    public IReadOnlyList<DesignSite> Sites => sample.Sites;
 
     /// <summary>Null if the numbers overflow, as when values span all that a double can hold.</summary>
     public static GaussianProcess? Of(TrainingSet sample, double[] theta)
     {
-        var (heights, points) = (sample.HeightsUnder(theta), sample.PointsUnder(theta));
+        var (warped, points) = (sample.WarpedUnder(theta), sample.PointsUnder(theta));
 
         // Hyperparameters that suited fewer sites may leave these too close to tell apart.
-        foreach (var extra in ExtraErrors.TakeWhile(_ => Vec.IsFinite(heights.Values)))
+        foreach (var extra in ExtraErrors.TakeWhile(_ => Vec.IsFinite(warped.Values)))
         {
-            var errors = Array.ConvertAll(heights.Errors, error => error + extra);
+            var errors = Array.ConvertAll(warped.Errors, error => error + extra);
             if (new Kernel(theta).Among(points, SquaresOf(points), errors).Factor is { } factor)
             {
-                return new(sample, theta, heights, points, factor);
+                return new(sample, theta, warped, points, factor);
             }
         }
 
@@ -63,49 +63,49 @@ internal sealed class GaussianProcess
 
     public static double[] SquaresOf(double[][] points) => Array.ConvertAll(points, point => Vec.Dot(point, point));
 
-    public double HeightOf(double rank) => Heights.Warp.HeightOf(rank) - Heights.Floor;
+    public double Warp(double objective) => Warped.Warp.Apply(objective) - Warped.Floor;
 
-    public double RankOf(double height) => Heights.Warp.RankOf(height + Heights.Floor);
+    public double Unwarp(double warped) => Warped.Warp.Invert(warped + Warped.Floor);
 
-    /// <summary>The true rank at a point, and its standard error.</summary>
+    /// <summary>The true objective at a point, and its standard error.</summary>
     public Estimate EstimateAt(double[] x)
     {
-        var belief = At(x);
-        var error = Modesty * Math.Sqrt(belief.Variance + Heights.Grain.Near);
-        return new(x, RankOf(belief.Mean), RankOf(belief.Mean + error) / 2 - RankOf(belief.Mean - error) / 2);
+        var posterior = At(x);
+        var error = ErrorInflation * Math.Sqrt(posterior.Variance + Warped.Nugget.Near);
+        return new(x, Unwarp(posterior.Mean), Unwarp(posterior.Mean + error) / 2 - Unwarp(posterior.Mean - error) / 2);
     }
 
-    /// <summary>A process that does not share in what this one supposes later, nor this in what it does.</summary>
+    /// <summary>A process that does not share in what this one fantasises later, nor this in what it does.</summary>
     public GaussianProcess Copy() => (GaussianProcess)MemberwiseClone();
 
-    public Belief At(double[] x) => new(this, sample.Place(x, scales));
+    public Posterior At(double[] x) => new(this, sample.Place(x, scales));
 
     /// <summary>
-    /// Takes a point to have been measured, with an error of some variance, at just the height that is expected there
+    /// Takes a point to have been measured, with an error of some variance, at just the warped value that is expected there
     /// (the kriging believer of Ginsbourger and others, 2010). Means stay as they are, and variances shrink.
     /// </summary>
-    public void Suppose(Belief belief, double error)
+    public void Fantasise(Posterior posterior, double error)
     {
-        factor = factor.With([.. belief.Whitened, Math.Sqrt(belief.Variance + error)]);
-        (points, squares) = ([.. points, belief.Point], [.. squares, belief.Square]);
+        factor = factor.With([.. posterior.Whitened, Math.Sqrt(posterior.Variance + error)]);
+        (points, squares) = ([.. points, posterior.Point], [.. squares, posterior.Square]);
     }
 
-    /// <summary>The height expected at each site from the others alone (equation 5.12). Call it before supposing anything.</summary>
+    /// <summary>The warped value expected at each site from the others alone (equation 5.12). Call it before fantasising anything.</summary>
     public double[] HeldOut() =>
         Vec.Of(
             weights.Length,
-            i => Heights.Values[i] - weights[i] / Math.Pow(Vec.Norm(factor.Forward(Vec.Unit(weights.Length, i))), 2)
+            i => Warped.Values[i] - weights[i] / Math.Pow(Vec.Norm(factor.Forward(Vec.Unit(weights.Length, i))), 2)
         );
 
-    /// <summary>The process at one point. It keeps up with whatever is supposed later.</summary>
-    public sealed class Belief
+    /// <summary>The process at one point. It keeps up with whatever is fantasised later.</summary>
+    public sealed class Posterior
     {
         private readonly GaussianProcess process;
         private readonly Kernel.Row row;
         private double[]? whitened;
         private double prior = double.NaN;
 
-        public Belief(GaussianProcess process, double[] point)
+        public Posterior(GaussianProcess process, double[] point)
         {
             (this.process, Point, Square) = (process, point, Vec.Dot(point, point));
             row = process.kernel.Between(Matrix.Times(process.points, point), Square, process.squares);
@@ -147,14 +147,14 @@ internal sealed class GaussianProcess
             }
         }
 
-        public double Covariance(Belief other) =>
+        public double Covariance(Posterior other) =>
             With(other.Point, other.Square).Values[0] - Vec.Dot(Whitened, other.Whitened);
 
         /// <summary>
         /// The gradient of a weighted sum of the mean and of covariances with some fixed points, which may include this
-        /// one. Nothing may have been supposed since this belief was made.
+        /// one. Nothing may have been fantasised since this posterior was made.
         /// </summary>
-        public double[] Gradient(double byMean, params ReadOnlySpan<(double Weight, Belief Other)> covariances)
+        public double[] Gradient(double byMean, params ReadOnlySpan<(double Weight, Posterior Other)> covariances)
         {
             var (factors, gradient) = (new double[process.points.Length], new double[Point.Length]);
             foreach (var (weight, other) in covariances)

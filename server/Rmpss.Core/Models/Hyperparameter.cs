@@ -9,20 +9,20 @@ internal enum Hyperparameter
     /// <summary>The variance of the curvature that all directions share.</summary>
     Bowl,
 
-    /// <summary>The variance of smooth hills on the trend.</summary>
-    Hills,
+    /// <summary>The variance of the Matérn 5/2 term, for smooth features.</summary>
+    Matern52,
 
-    /// <summary>The variance of sharper features, such as kinks.</summary>
-    Crags,
+    /// <summary>The variance of the Matérn 3/2 term, for sharper ones such as kinks.</summary>
+    Matern32,
 
-    /// <summary>The length of hills and crags.</summary>
+    /// <summary>The length scale of the Matérn terms.</summary>
     Length,
 
     /// <summary>The variance of detail too fine to model, which repeats do not average out.</summary>
-    Grain,
+    Nugget,
 
-    /// <summary>The same, in proportion to the square of a value's height above the best.</summary>
-    FarGrain,
+    /// <summary>The same, in proportion to the square of a value's warped value above the best.</summary>
+    FarNugget,
 
     /// <summary>The variance of noise.</summary>
     Noise,

@@ -23,8 +23,8 @@ internal sealed class Kernel(double[] theta)
 
     private readonly double blending = Math.Exp(theta[(int)Hyperparameter.Blending]),
         bowl = Math.Exp(theta[(int)Hyperparameter.Bowl]),
-        hills = Math.Exp(theta[(int)Hyperparameter.Hills]),
-        crags = Math.Exp(theta[(int)Hyperparameter.Crags]),
+        matern52 = Math.Exp(theta[(int)Hyperparameter.Matern52]),
+        matern32 = Math.Exp(theta[(int)Hyperparameter.Matern32]),
         rate = Math.Sqrt(5) * Math.Exp(-theta[(int)Hyperparameter.Length]);
 
     /// <summary>The covariances of one point with several, from its products with them and the squares of all.</summary>
@@ -67,8 +67,8 @@ internal sealed class Kernel(double[] theta)
 
             TensorPrimitives.Exp(decay, decay);
 
-            // The level that all values share varies as much as the hills and crags do.
-            var (both, third) = (kernel.hills + kernel.crags, kernel.hills / 3);
+            // The level that all values share varies as much as the Matérn terms do.
+            var (both, third) = (kernel.matern52 + kernel.matern32, kernel.matern52 / 3);
             for (var j = 0; j < dots.Length; j++)
             {
                 var (dot, r) = (dots[j], reach[j]);
@@ -93,28 +93,28 @@ internal sealed class Kernel(double[] theta)
         {
             double blending = 0,
                 bowl = 0,
-                hills = 0,
-                crags = 0,
+                matern52 = 0,
+                matern32 = 0,
                 length = 0;
             for (var j = 0; j < dots.Length; j++)
             {
                 var (weight, r) = (weights[j], reach[j]);
                 blending += weight * dots[j] * dots[j];
                 bowl += weight * squares[j];
-                hills += weight * (1 + decay[j] * (1 + r + r * r / 3));
-                crags += weight * (1 + decay[j] * (1 + r));
+                matern52 += weight * (1 + decay[j] * (1 + r + r * r / 3));
+                matern32 += weight * (1 + decay[j] * (1 + r));
                 length += weight * Fall(j) * r * r;
             }
 
             gradient[(int)Hyperparameter.Blending] += kernel.blending * blending;
             gradient[(int)Hyperparameter.Bowl] += kernel.bowl * square * bowl;
-            gradient[(int)Hyperparameter.Hills] += kernel.hills * hills;
-            gradient[(int)Hyperparameter.Crags] += kernel.crags * crags;
+            gradient[(int)Hyperparameter.Matern52] += kernel.matern52 * matern52;
+            gradient[(int)Hyperparameter.Matern32] += kernel.matern32 * matern32;
             gradient[(int)Hyperparameter.Length] += length / (kernel.rate * kernel.rate);
         }
 
         /// <summary>How fast the Matérn terms fall with half of the squared distance.</summary>
         private double Fall(int j) =>
-            kernel.rate * kernel.rate * decay[j] * (kernel.hills * (1 + reach[j]) * (1.0 / 3) + kernel.crags);
+            kernel.rate * kernel.rate * decay[j] * (kernel.matern52 * (1 + reach[j]) * (1.0 / 3) + kernel.matern32);
     }
 }

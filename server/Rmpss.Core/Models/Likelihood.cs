@@ -16,11 +16,11 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
 
     private const double Nudge = 1e-5;
 
-    /// <summary>These change only the heights and their errors, which are cheap enough to difference.</summary>
-    private static readonly Hyperparameter[] OfHeights =
+    /// <summary>These change only the warped values and their errors, which are cheap enough to difference.</summary>
+    private static readonly Hyperparameter[] OfWarpedValues =
     [
-        Hyperparameter.Grain,
-        Hyperparameter.FarGrain,
+        Hyperparameter.Nugget,
+        Hyperparameter.FarNugget,
         Hyperparameter.Noise,
         Hyperparameter.Power,
     ];
@@ -32,17 +32,17 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
     public (double Value, Func<double[]> Gradient) At(double[] scores)
     {
         var theta = prior.ThetaOf(scores);
-        var (heights, points) = (sample.HeightsUnder(theta), sample.PointsUnder(theta));
+        var (warped, points) = (sample.WarpedUnder(theta), sample.PointsUnder(theta));
         var squares = GaussianProcess.SquaresOf(points);
-        var (rows, factor) = new Kernel(theta).Among(points, squares, heights.Errors);
+        var (rows, factor) = new Kernel(theta).Among(points, squares, warped.Errors);
         if (factor is null)
         {
             return (double.PositiveInfinity, () => []);
         }
 
-        var whitened = factor.Forward(heights.Values);
+        var whitened = factor.Forward(warped.Values);
         var misfit = (Vec.Dot(whitened, whitened) + factor.LogDeterminant) / 2;
-        return (misfit + heights.Cost + scores.Sum(Prior.Cost), Gradient);
+        return (misfit + warped.Cost + scores.Sum(Prior.Cost), Gradient);
 
         double[] Gradient()
         {
@@ -57,13 +57,13 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
             }
 
             AddByScales(gradient.AsSpan((int)Hyperparameter.Scales), pulls, rows, points, squares);
-            foreach (var k in OfHeights)
+            foreach (var k in OfWarpedValues)
             {
-                var other = sample.HeightsUnder(Vec.Step(theta, Nudge, Vec.Unit(theta.Length, (int)k)));
+                var other = sample.WarpedUnder(Vec.Step(theta, Nudge, Vec.Unit(theta.Length, (int)k)));
                 var change =
-                    Vec.Dot(weights, Vec.Minus(other.Values, heights.Values))
-                    + Vec.Dot(byError, Vec.Minus(other.Errors, heights.Errors));
-                gradient[(int)k] = (change + other.Cost - heights.Cost) / Nudge;
+                    Vec.Dot(weights, Vec.Minus(other.Values, warped.Values))
+                    + Vec.Dot(byError, Vec.Minus(other.Errors, warped.Errors));
+                gradient[(int)k] = (change + other.Cost - warped.Cost) / Nudge;
             }
 
             return Vec.Of(theta.Length, k => gradient[k] * prior.Deviation(k) + Prior.CostSlope(scores[k]));

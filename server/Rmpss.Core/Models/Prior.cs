@@ -33,11 +33,11 @@ internal sealed class Prior(int width, bool isNoisy)
         which switch
         {
             Hyperparameter.Blending => (-3, 1.5),
-            Hyperparameter.Bowl or Hyperparameter.Hills => (-0.5, 1),
-            Hyperparameter.Crags => (-2, 1),
+            Hyperparameter.Bowl or Hyperparameter.Matern52 => (-0.5, 1),
+            Hyperparameter.Matern32 => (-2, 1),
             Hyperparameter.Length => (0, 0.8),
-            Hyperparameter.Grain => (-9, 2),
-            Hyperparameter.FarGrain => (-8, 4),
+            Hyperparameter.Nugget => (-9, 2),
+            Hyperparameter.FarNugget => (-8, 4),
             Hyperparameter.Noise => (-4, 1.5),
 
             // A free power would fit the shape of the noise, and not that of the function.

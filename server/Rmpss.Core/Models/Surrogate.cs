@@ -70,7 +70,7 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
     }
 
     /// <summary>The nearest sites, and a few of the rest. A site with many repeats counts as nearer.</summary>
-    private List<Site> Near(double[] centre, List<Site> sites)
+    private List<DesignSite> Near(double[] centre, List<DesignSite> sites)
     {
         if (sites.Count <= Math.Min(modelled, fitted))
         {
@@ -82,7 +82,7 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
         return [.. ordered.Take(nearest), .. Thinned([.. ordered.Skip(nearest)], modelled - nearest)];
     }
 
-    private static List<Site> Thinned(List<Site> sites, int most) =>
+    private static List<DesignSite> Thinned(List<DesignSite> sites, int most) =>
         sites.Count <= most
             ? sites
             : [.. Enumerable.Range(0, most).Select(k => sites[(int)((long)k * sites.Count / most)])];

@@ -37,22 +37,26 @@ internal sealed class TrainingSet
     /// <param name="centre">The point near which the model is to be most precise.</param>
     /// <param name="relaxation">Gives the features of a point, and their ranges.</param>
     /// <param name="noise">What the user said of the noise.</param>
-    public TrainingSet(IReadOnlyList<Site> sites, double[] centre, Relaxation relaxation, Noise? noise)
+    public TrainingSet(IReadOnlyList<DesignSite> sites, double[] centre, Relaxation relaxation, Noise? noise)
     {
         (Sites, origin, this.relaxation, this.noise) = (sites, relaxation.Features(centre), relaxation, noise);
         var scales = relaxation.Scales;
         var radius = Math.Sqrt(sites.Average(site => Math.Pow(Vec.Norm(Place(site.X, scales)), 2)));
         units = Vec.Times(radius > 0 ? 1 / radius : 1, scales);
 
-        double[] ranks = [.. sites.Select(site => site.Mean).Order()];
-        floor = ranks[0];
-        var rises = ranks.Select(rank => rank - floor).Where(rise => rise > 0).DefaultIfEmpty(1).ToArray();
+        double[] objectives = [.. sites.Select(site => site.Mean).Order()];
+        floor = objectives[0];
+        var rises = objectives
+            .Select(objective => objective - floor)
+            .Where(rise => rise > 0)
+            .DefaultIfEmpty(1)
+            .ToArray();
         var ceiling = floor + Outlying * rises[(rises.Length - 1) / 4];
-        var knee = noise is null ? floor : Math.Min(ranks[(int)(Unwarped * (ranks.Length - 1))], ceiling);
+        var knee = noise is null ? floor : Math.Min(objectives[(int)(Unwarped * (objectives.Length - 1))], ceiling);
         plain = new(knee, WidthShare * rises[(rises.Length - 1) / 2], Power: 1);
     }
 
-    public IReadOnlyList<Site> Sites { get; }
+    public IReadOnlyList<DesignSite> Sites { get; }
 
     public double[] ScalesOf(double[] theta) =>
         Vec.Of(units.Length, i => units[i] * Math.Exp(theta[(int)Hyperparameter.Scales + i]));
@@ -72,11 +76,11 @@ internal sealed class TrainingSet
         return [.. Sites.Select(site => Place(site.X, scales))];
     }
 
-    /// <summary>The sites' heights and errors under some hyperparameters.</summary>
-    public Heights HeightsUnder(double[] theta)
+    /// <summary>The sites' warped values and errors under some hyperparameters.</summary>
+    public WarpedValues WarpedUnder(double[] theta)
     {
         var warp = plain with { Power = theta[(int)Hyperparameter.Power] };
-        var raw = Vec.Of(Sites.Count, i => warp.HeightOf(Sites[i].Mean) - warp.HeightOf(floor));
+        var raw = Vec.Of(Sites.Count, i => warp.Apply(Sites[i].Mean) - warp.Apply(floor));
         var unit = Vec.Norm(raw) is > 0 and var norm ? norm / Math.Sqrt(raw.Length) : 1;
         warp = warp with { Unit = unit };
 
@@ -85,16 +89,16 @@ internal sealed class TrainingSet
             : noise.Deviation is { } told
                 ? Math.Pow(Math.Clamp(told / warp.Width, LeastDeviation, MostDeviation) / unit, 2)
             : Variance(Hyperparameter.Noise);
-        var grain = new Grain(
-            Variance(Hyperparameter.Grain),
-            Variance(Hyperparameter.FarGrain),
+        var nugget = new Nugget(
+            Variance(Hyperparameter.Nugget),
+            Variance(Hyperparameter.FarNugget),
             NoiseBand * Math.Sqrt(chance)
         );
         var (values, errors, cost) = (Vec.Times(1 / unit, raw), new double[raw.Length], 0.0);
         foreach (var (i, site) in Sites.Index())
         {
             var slope = warp.SlopeAt(site.Mean);
-            errors[i] = grain.At(values[i]) + chance * Math.Pow(slope * unit, 2) / site.Count;
+            errors[i] = nugget.At(values[i]) + chance * Math.Pow(slope * unit, 2) / site.Count;
             cost -= Math.Log(slope);
             if (noise is { Deviation: null } && site.Count > 1)
             {
@@ -104,7 +108,7 @@ internal sealed class TrainingSet
             }
         }
 
-        return new(values, errors, cost, warp, warp.HeightOf(floor), grain, chance);
+        return new(values, errors, cost, warp, warp.Apply(floor), nugget, chance);
 
         double Variance(Hyperparameter which) => Math.Exp(theta[(int)which]);
     }

@@ -1,13 +1,13 @@
 namespace Rmpss.Models;
 
 /// <summary>
-/// Maps ranks to the heights that a process models. Above the knee it is a power transform (Box and Cox, 1964), which
-/// tames penalties and long tails. Below, it is linear, so estimates there have no bias.
+/// The Box-Cox warp (1964) of the values that a process models: ((1 + r)^Power - 1) / Power for a rise r = (f - Knee) / Width,
+/// which tames penalties and long tails. Below the knee it is linear, so estimates there have no bias.
 /// </summary>
-/// <param name="Knee">The rank whose height is 0.</param>
-/// <param name="Width">The difference in rank over which the power sets in.</param>
+/// <param name="Knee">The objective whose warped value is 0.</param>
+/// <param name="Width">The difference in objective over which the power sets in.</param>
 /// <param name="Power">1 for no change, and 0 for a logarithm.</param>
-/// <param name="Unit">What brings the heights to a size of about 1.</param>
+/// <param name="Unit">What brings the warped values to a size of about 1.</param>
 internal sealed record Warp(double Knee, double Width, double Power, double Unit = 1)
 {
     /// <summary>A power this near to 0 is taken for a logarithm, since dividing by it would lose the digits.</summary>
@@ -19,9 +19,9 @@ internal sealed record Warp(double Knee, double Width, double Power, double Unit
     /// <summary>Rises are capped, so that the largest double can serve as a penalty.</summary>
     private const double MostRise = 1e30;
 
-    public double HeightOf(double rank)
+    public double Apply(double objective)
     {
-        var rise = Rise(rank);
+        var rise = Rise(objective);
         return (
                 rise <= 0 ? rise
                 : Math.Abs(Power) < NearZero ? Math.Log(1 + rise)
@@ -29,12 +29,12 @@ internal sealed record Warp(double Knee, double Width, double Power, double Unit
             ) / Unit;
     }
 
-    /// <summary>The derivative of the height by the rank, times <see cref="Width"/>.</summary>
-    public double SlopeAt(double rank) => Math.Pow(1 + Math.Max(0, Rise(rank)), Power - 1) / Unit;
+    /// <summary>The derivative of the warped value by the objective, times <see cref="Width"/>.</summary>
+    public double SlopeAt(double objective) => Math.Pow(1 + Math.Max(0, Rise(objective)), Power - 1) / Unit;
 
-    public double RankOf(double height)
+    public double Invert(double warped)
     {
-        var level = height * Unit;
+        var level = warped * Unit;
         var rise =
             level <= 0 ? level
             : Math.Abs(Power) < NearZero ? Math.Exp(level) - 1
@@ -42,5 +42,5 @@ internal sealed record Warp(double Knee, double Width, double Power, double Unit
         return Math.Clamp(Knee + Width * rise, double.MinValue, double.MaxValue);
     }
 
-    private double Rise(double rank) => Math.Clamp((rank - Knee) / Width, -MostRise, MostRise);
+    private double Rise(double objective) => Math.Clamp((objective - Knee) / Width, -MostRise, MostRise);
 }

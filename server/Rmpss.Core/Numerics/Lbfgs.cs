@@ -27,7 +27,8 @@ internal static class Lbfgs
         List<(double[] Step, double[] Change)> pairs = [];
         for (var iteration = 0; iteration < iterations && gradient is not null; iteration++)
         {
-            var step = Direction(gradient, pairs);
+            var scale = pairs is [.., var (s, y)] ? Vec.Dot(s, y) / Vec.Dot(y, y) : 1;
+            var step = TwoLoop(gradient, pairs, vector => Vec.Times(scale, vector));
             step = Vec.Times(Math.Min(1, longest / Vec.MaxNorm(step)), step);
             var next = function(Vec.Step(point, 1, step));
             var cuts = 0;
@@ -56,8 +57,12 @@ internal static class Lbfgs
         return (point, value);
     }
 
-    /// <summary>−H g by the two-loop recursion over the secant pairs (s, y), with H0 = s·y / y·y.</summary>
-    private static double[] Direction(double[] gradient, List<(double[] Step, double[] Change)> pairs)
+    /// <summary>−Hg by the two-loop recursion over the secant pairs (s, y), given the product with the first H.</summary>
+    public static double[] TwoLoop(
+        double[] gradient,
+        List<(double[] S, double[] Y)> pairs,
+        Func<double[], double[]> initial
+    )
     {
         var direction = Vec.Times(-1, gradient);
         var alphas = new double[pairs.Count];
@@ -67,11 +72,7 @@ internal static class Lbfgs
             Vec.AddTo(direction, -alphas[k], change);
         }
 
-        if (pairs is [.., var last])
-        {
-            direction = Vec.Times(Vec.Dot(last.Step, last.Change) / Vec.Dot(last.Change, last.Change), direction);
-        }
-
+        direction = initial(direction);
         foreach (var (k, (step, change)) in pairs.Index())
         {
             Vec.AddTo(direction, alphas[k] - Vec.Dot(change, direction) / Vec.Dot(step, change), step);

@@ -16,6 +16,14 @@ internal static class Matrix
         return products;
     }
 
+    /// <summary>Σ weights[k] · rows[k], for one or more rows.</summary>
+    public static double[] Combine(ReadOnlySpan<double> weights, ReadOnlySpan<double[]> rows)
+    {
+        var sum = new double[rows[0].Length];
+        AddTo(sum, weights, rows);
+        return sum;
+    }
+
     /// <summary>products[k] = rows[k] . vector.</summary>
     public static void Dots(ReadOnlySpan<double[]> rows, ReadOnlySpan<double> vector, Span<double> products)
     {

@@ -42,6 +42,16 @@ public sealed record Frontier
 
     internal IEnumerable<string> Names => Minimize.Concat(Maximize);
 
+    internal void CheckAgainst(Problem problem, Goal goal)
+    {
+        var numbers = (double)Count * problem.Space.Width;
+        Require.AtMost(numbers, Capacity.PlanNumbers, $"numbers in the frontier (count times weights)");
+        Require.That(
+            Maximize.Contains(problem.Objective) == (goal == Goal.Maximize),
+            $"The goal and the frontier differ on which way {Text.Quote(problem.Objective!)} is better."
+        );
+    }
+
     internal void Check()
     {
         var given = Names.Count();

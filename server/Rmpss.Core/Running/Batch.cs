@@ -1,12 +1,10 @@
 using Rmpss.Numerics;
 using Rmpss.Running;
-using Rmpss.Searches;
+using Rmpss.Trials;
 
 namespace Rmpss;
 
-/// <summary>
-/// Feasible points that have not been evaluated, in any order or all at once. Reading is thread-safe.
-/// </summary>
+/// <summary>Feasible points to evaluate, in any order or all at once. Reading is thread-safe.</summary>
 public sealed class Batch
 {
     private readonly double[] values;
@@ -15,8 +13,14 @@ public sealed class Batch
 
     internal Batch(long id, int count, int width, Question question, string strategy)
     {
-        (Id, Count, Width, Question, Strategy, Missing) = (id, count, width, question, strategy, count);
-        (values, answered) = (new double[count], new bool[count]);
+        Id = id;
+        Count = count;
+        Missing = count;
+        Width = width;
+        Question = question;
+        Strategy = strategy;
+        values = new double[count];
+        answered = new bool[count];
     }
 
     /// <summary>Numbers the batches of a run from 1.</summary>
@@ -38,6 +42,16 @@ public sealed class Batch
 
     /// <summary>The same points, and perhaps more after them, if they have a compact form.</summary>
     internal CompactPoints? Compact => Question.Compact;
+
+    /// <summary>The points that have values, by index, so that their order of arrival cannot matter.</summary>
+    internal NewRows Rows
+    {
+        get
+        {
+            var all = Enumerable.Range(0, Count);
+            return new(Question.Lasting, [.. Missing == 0 ? all : all.Where(i => answered[i])], values, outputs);
+        }
+    }
 
     /// <summary>A new array that holds a point.</summary>
     public double[] this[int index]
@@ -62,31 +76,8 @@ public sealed class Batch
 
     internal IReadOnlyDictionary<string, double> OutputsAt(int index) => outputs?[index] ?? Evaluation.NoOutputs;
 
-    /// <summary>Adds the points that have values to the table, by index so that their order of arrival cannot matter.</summary>
-    internal void Book(SearchContext context)
-    {
-        var (table, incumbent) = (context.Table, context.Incumbent);
-        table.Batches += Missing < Count ? 1 : 0;
-        if (context.Demands is not null)
-        {
-            foreach (var i in Enumerable.Range(0, Count).Where(i => answered[i]))
-            {
-                context.Book(new(this[i], values[i]) { Outputs = OutputsAt(i) }, Question.InnerOf(i));
-            }
-
-            return;
-        }
-
-        var indices = Missing == 0 ? null : Enumerable.Range(0, Count).Where(i => answered[i]).ToArray();
-        var (told, source) = (indices is null ? values : Vec.Pick(values, indices), Question.Lasting);
-        incumbent.Consider(table.Count + 1, told, k => this[IndexOf(k)], k => Question.InnerOf(IndexOf(k)));
-        for (var k = 0; k < told.Length; k++)
-        {
-            table.Add(source, IndexOf(k), told[k]);
-        }
-
-        int IndexOf(int k) => indices?[k] ?? k;
-    }
+    /// <summary>What the search is told, once no value is missing.</summary>
+    internal double[] Answer(Sense sense) => Question.Answer(Array.ConvertAll(values, sense.Signed), outputs);
 
     /// <summary>Takes all of the values or, with an exception, none.</summary>
     internal void Accept(
@@ -114,7 +105,8 @@ public sealed class Batch
         for (var k = 0; k < given?.Count; k++)
         {
             // A copy, since a function may fill the same dictionary for every point.
-            (outputs ??= new IReadOnlyDictionary<string, double>?[Count])[firstIndex + k] = given[k].ToDictionary();
+            outputs ??= new IReadOnlyDictionary<string, double>?[Count];
+            outputs[firstIndex + k] = given[k].ToDictionary();
         }
     }
 }

@@ -1,9 +1,9 @@
-using Rmpss.Goals;
+using Rmpss.Designers;
 using Rmpss.Models;
 using Rmpss.Numerics;
-using Rmpss.Searches;
-using Rmpss.Searches.Modelled;
+using Rmpss.Searching;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss;
 
@@ -26,34 +26,25 @@ public static class Planner
             Objective = campaign.Objective,
             SubjectTo = campaign.SubjectTo,
         };
-        var context = new SearchContext(problem, campaign.Goal);
-        var (ranking, earlier) = (context.Ranking, context.Table.Earlier);
-        var (pending, probes) = (
-            TableReader.Points(campaign.Pending, campaign.Space, "pending"),
-            TableReader.Points(campaign.Probes, campaign.Space, "probes")
-        );
+        var run = new RunContext(problem, campaign.Goal);
+        var pending = TableReader.Points(campaign.Pending, campaign.Space, "pending");
+        var probes = TableReader.Points(campaign.Probes, campaign.Space, "probes");
         Require.AtMost(pending.Count, Capacity.BatchSize, $"pending points");
         Require.AtMost(probes.Count, Capacity.Probes, $"probes");
-        Require.AtMost(
-            (double)campaign.Count * context.Domain.Width,
-            Capacity.PlanNumbers,
-            $"numbers in the suggestions (count times weights)"
-        );
+        var numbers = (double)campaign.Count * run.Domain.Width;
+        Require.AtMost(numbers, Capacity.PlanNumbers, $"numbers in the suggestions (count times weights)");
 
-        var advisor = new Advisor(context, MostSites);
-        advisor.Learn();
-        var (estimate, forecast) = (advisor.Estimate, new Forecast(advisor.Process, ranking));
-        estimate = campaign.Noise is null ? BestRow(context) : estimate;
+        var designer = new BayesianDesigner(run, MostSites);
+        var batch = new BatchAcquisition(designer, pending, campaign.Remaining - campaign.Count);
+        var predictor = new Predictor(designer.Process, run.Sense);
+        var best = campaign.Noise is null ? BestRow(run) : designer.Estimate;
         var outputs =
-            estimate is null ? Evaluation.NoOutputs
-            : estimate.Outputs.Count > 0 ? estimate.Outputs
-            : OutputsAt(estimate.X);
-        var round = new Round(advisor, pending, campaign.Remaining - campaign.Count);
-        var points = Each(
-            Enumerable.Range(0, campaign.Count).Select(_ => round.Next()).TakeWhile(next => next is not null),
-            next => next!.X
-        );
-        List<string> warnings = [.. context.Warnings];
+            best is null ? Evaluation.NoOutputs
+            : best.Outputs.Count > 0 ? best.Outputs
+            : OutputsAt(best.X);
+        var chosen = Enumerable.Range(0, campaign.Count).Select(_ => batch.Next()).TakeWhile(next => next is not null);
+        var points = Each(chosen, next => next!.X);
+        List<string> warnings = [.. run.Warnings];
         if (points.Count < campaign.Count)
         {
             warnings.Add(
@@ -61,34 +52,34 @@ public static class Planner
             );
         }
 
-        if (context.Demands?.Read(outputs) is { } readings && context.Compliance!.Excess(readings) > 0)
+        if (run.Scorer.Missed(outputs) is not [])
         {
-            warnings.Add(
-                $"No point is known yet that meets subject_to. At the nearest, {context.Compliance.Misses(readings)}."
-            );
+            warnings.Add($"No point is known yet that meets subject_to. At the nearest, {run.Scorer.Misses(outputs)}.");
         }
 
+        var earlier = run.Table.Earlier.OrderBy(row => row.Position).ToList();
         return new()
         {
             Points = points,
-            Expected = Each(points, forecast.At),
-            X = estimate?.X,
-            Value = ranking.ValueOf(estimate?.Rank ?? double.NaN),
-            ValueError = estimate?.Error ?? (campaign.Noise is null ? 0 : double.NaN),
-            Probed = Each(probes, forecast.At),
+            Expected = Each(points, predictor.At),
+            X = best?.X,
+            Value = run.Sense.Unsigned(best?.Objective ?? double.NaN),
+            ValueError = best?.Error ?? (campaign.Noise is null ? 0 : double.NaN),
+            Probed = Each(probes, predictor.At),
             Measured = [.. earlier.Select(row => row.Given)],
-            HeldOut = Each(earlier, row => forecast.Without(advisor.Data.At(row.Exact ?? row.Given.X)!)),
+            HeldOut = Each(earlier, row => predictor.Without(designer.Data.At(row.Exact ?? row.Given.X)!)),
             Outputs = outputs,
-            ExpectedOutputs = context.Demands is null ? [] : Each(points, OutputsAt),
+            ExpectedOutputs = run.OutputBounds is null ? [] : Each(points, OutputsAt),
             Warnings = warnings,
         };
 
         IReadOnlyDictionary<string, double> OutputsAt(double[] x) =>
-            context.Demands?.Named(
-                advisor.Outlook?.At(x)
-                    ?? Vec.Of(context.Demands.Names.Count, k => k == 0 ? forecast.At(x).Value : double.NaN)
-            )
-            ?? Evaluation.NoOutputs;
+            run.OutputBounds is { } named
+                ? named.Named(
+                    designer.Outputs?.At(x)
+                        ?? Vec.Of(named.Names.Count, k => k == 0 ? predictor.At(x).Value : double.NaN)
+                )
+                : Evaluation.NoOutputs;
 
         List<TResult> Each<T, TResult>(IEnumerable<T> items, Func<T, TResult> of) =>
             [
@@ -101,16 +92,10 @@ public static class Planner
     }
 
     /// <summary>Nothing can be measured again here, so a row that misses its total by rounding counts as mended.</summary>
-    private static Estimate? BestRow(SearchContext context)
-    {
-        var best = new Incumbent(context.Ranking, context.Domain, context.Compliance);
-        foreach (var row in context.Table.Earlier.Where(row => row.Feasible is not null))
-        {
-            best.Consider(row.Given with { X = row.Feasible! });
-        }
-
-        return double.IsNaN(best.Value)
-            ? null
-            : new(best.X, context.Ranking.RankOf(best.Value), 0) { Outputs = best.Outputs };
-    }
+    private static Estimate? BestRow(RunContext run) =>
+        run.Table.Earlier.Where(row => row.Feasible is not null).MinBy(row => run.Scorer.Of(row.Given))
+            is { Given: var given } best
+        && double.IsFinite(given.Value)
+            ? new(best.Feasible!, run.Sense.Signed(given.Value), 0) { Outputs = given.Outputs }
+            : null;
 }

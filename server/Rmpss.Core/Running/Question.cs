@@ -1,12 +1,15 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
-using Rmpss.Evaluations;
 using Rmpss.Numerics;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Running;
 
-/// <summary>The points that a search asked about, sorted into those already known and those to evaluate. Without a cache, as under noise, none is known.</summary>
+/// <summary>
+/// The points that a search asked about, sorted into those already known and those to evaluate. Without a cache, as under
+/// noise, none is known.
+/// </summary>
 internal sealed class Question
 {
     private const int Known = -1;
@@ -17,8 +20,8 @@ internal sealed class Question
 
     private readonly Points points;
     private readonly Domain domain;
-    private readonly ValueCache? cache;
-    private readonly double[] ranks;
+    private readonly EvaluationCache? cache;
+    private readonly double[] values;
     private readonly int[] slots;
     private readonly List<int> unknown;
     private readonly KeyTable keys;
@@ -26,11 +29,15 @@ internal sealed class Question
     private readonly Lazy<CompactPoints?>? compacted;
     private readonly List<double[]> kept = [];
 
-    public Question(Points points, Domain domain, ValueCache? cache, CancellationToken cancellationToken)
+    public Question(Points points, Domain domain, EvaluationCache? cache, CancellationToken cancellationToken)
     {
-        (this.points, this.domain, this.cache) = (points, domain, cache);
-        (ranks, slots) = (new double[points.Count], new int[points.Count]);
-        (unknown, keys) = (new(points.Count), new(points.Count));
+        this.points = points;
+        this.domain = domain;
+        this.cache = cache;
+        values = new double[points.Count];
+        slots = new int[points.Count];
+        unknown = new(points.Count);
+        keys = new(points.Count);
         placed = points.Compact is { } asked ? SortCompactPoints(asked, cancellationToken) : null;
         if (placed is null)
         {
@@ -69,16 +76,16 @@ internal sealed class Question
         }
     }
 
-    /// <summary>The rank of every point asked about, given those of the unknown ones.</summary>
-    public double[] Answer(ReadOnlySpan<double> newRanks)
+    /// <summary>The signed objective at every point asked about, given those of the unknown ones.</summary>
+    public double[] Answer(ReadOnlySpan<double> fresh, IReadOnlyDictionary<string, double>?[]? outputs)
     {
-        cache?.Add(keys.InOrder, newRanks);
-        for (var i = 0; i < ranks.Length; i++)
+        cache?.Add(keys.InOrder, fresh, outputs);
+        for (var i = 0; i < values.Length; i++)
         {
-            ranks[i] = slots[i] == Known ? ranks[i] : newRanks[slots[i]];
+            values[i] = slots[i] == Known ? values[i] : fresh[slots[i]];
         }
 
-        return ranks;
+        return values;
     }
 
     private CompactPoints? SortCompactPoints(CompactPoints asked, CancellationToken cancellationToken)
@@ -150,13 +157,15 @@ internal sealed class Question
     private bool Sort(int index, UInt128? feasibleKey)
     {
         // The last line of defence: whatever a search does, an infeasible point only ever counts as failed.
-        (slots[index], ranks[index]) = (Known, double.PositiveInfinity);
-        if (feasibleKey is not { } key || cache?.TryGet(key, out ranks[index]) == true)
+        slots[index] = Known;
+        values[index] = double.PositiveInfinity;
+        if (feasibleKey is not { } key || cache?.TryGet(key, out values[index]) == true)
         {
             return false;
         }
 
-        if ((slots[index] = cache is null ? unknown.Count : keys.Add(key)) < unknown.Count)
+        slots[index] = cache is null ? unknown.Count : keys.Add(key);
+        if (slots[index] < unknown.Count)
         {
             return false;
         }

@@ -1,8 +1,6 @@
-using Rmpss.Evaluations;
-using Rmpss.Goals;
 using Rmpss.Running;
-using Rmpss.Searches;
-using Rmpss.Searches.Modelled;
+using Rmpss.Searching;
+using Rmpss.Trials;
 
 namespace Rmpss;
 
@@ -18,19 +16,15 @@ namespace Rmpss;
 /// </example>
 public sealed class Solver
 {
-    private readonly SearchContext context;
-    private readonly Problem problem;
-    private readonly Ranking ranking;
-    private readonly EvaluationTable table;
-    private readonly Incumbent incumbent;
-    private readonly Oracle oracle;
-    private readonly ISearch search;
-    private readonly Routine<Ending> course;
+    private readonly RunContext run;
+    private readonly Batcher batcher;
+    private readonly Verdict verdict;
     private readonly Func<bool> isOutOfTime;
+
+    /// <summary>It starts at the first <see cref="Ask"/>, since a resumed run recalls its rows before that.</summary>
+    private readonly Lazy<Routine<Ending>> course;
+
     private Batch? pending;
-    private Candidates? fillers;
-    private Plates? plates;
-    private double[]? answer;
     private Result? final;
 
     /// <summary>Checks the problem and prepares its search.</summary>
@@ -43,45 +37,28 @@ public sealed class Solver
     public Solver(Problem problem, Goal goal, TimeProvider? clock = null)
         : this(new(problem, goal), clock, Search.For) { }
 
-    internal Solver(SearchContext context, TimeProvider? clock, Func<SearchContext, ISearch> choose)
+    internal Solver(RunContext run, TimeProvider? clock, Func<RunContext, ISearch> choose)
     {
-        (this.context, problem, ranking) = (context, context.Problem, context.Ranking);
-        (table, incumbent, oracle) = (context.Table, context.Incumbent, context.Oracle);
-        Require.That(
-            problem.MaxSeconds is null || clock is not null,
-            $"A solver needs a clock to keep to max_seconds."
-        );
+        var seconds = run.Problem.MaxSeconds;
+        Require.That(seconds is null || clock is not null, $"A solver needs a clock to keep to max_seconds.");
         var began = clock?.GetTimestamp() ?? 0;
-        isOutOfTime = () => problem.MaxSeconds is { } most && clock!.GetElapsedTime(began).TotalSeconds >= most;
+        isOutOfTime = () => seconds is not null && clock!.GetElapsedTime(began).TotalSeconds >= seconds;
 
-        search = choose(context);
-        course = search.Run(context.Domain.Start);
+        var search = choose(run);
+        this.run = run;
+        batcher = new(run);
+        verdict = new(run, search);
+        course = new(() => search.Run(run.Domain.Start));
     }
 
-    /// <summary>The result, or the result up to the last complete batch.</summary>
-    public Result Result =>
-        final
-        ?? new()
-        {
-            X = search.Estimate?.X ?? incumbent.X,
-            Value = search.Estimate is { } estimate ? ranking.ValueOf(estimate.Rank) : incumbent.Value,
-            ValueError = problem.Noise is null ? 0 : search.Estimate?.Error ?? double.NaN,
-            Outputs = AnswersOutputs,
-            IsFeasible = Misses is null,
-            Missed = context.Demands?.Read(AnswersOutputs) is { } readings ? context.Compliance!.Missed(readings) : [],
-            Front = search.Front,
-            Evaluations = table.Count,
-            Evaluated = table.Kept,
-            Batches = table.Batches,
-            History = incumbent.History,
-            Warnings = context.Warnings,
-        };
-
-    /// <inheritdoc cref="Search.MostModelled"/>
-    internal int MostModelled => Search.MostModelled(context);
-
     /// <summary>Raised for each batch once it has all the values that it will get.</summary>
-    internal event Action<Step>? Stepped;
+    internal event Action<TraceEntry>? Stepped;
+
+    /// <summary>The result, or the result up to the last complete batch.</summary>
+    public Result Result => final ?? verdict.SoFar;
+
+    /// <inheritdoc cref="Schedule.MostModelled"/>
+    internal int MostModelled => Schedule.MostModelled(run);
 
     /// <summary>The batch that awaits values, or null when the run has ended.</summary>
     /// <param name="cancellationToken">Interrupts the work of choosing points. The run can go on afterwards.</param>
@@ -98,32 +75,25 @@ public sealed class Solver
         if (final is null && pending is null)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            if (answer is { } ranks)
+            batcher.Resume();
+            if (course.Value.IsCompleted)
             {
-                answer = null;
-                Pass(ranks);
+                final = verdict.On(course.Value.GetResult());
             }
-
-            if (course.IsCompleted)
-            {
-                End(course.GetResult());
-            }
-            else if (ReachedTarget || table.Count > 0 && isOutOfTime())
+            else if (verdict.HasReachedTarget || run.Table.Count > 0 && isOutOfTime())
             {
                 Stop(outOfTime: true);
             }
             else
             {
-                Prepare(NextQuestion(cancellationToken));
+                Prepare(batcher.Next(cancellationToken));
             }
         }
 
         return final is not null || pending is not null;
     }
 
-    /// <summary>
-    /// Gives values for consecutive points of the current batch, which may be answered in parts, in any order.
-    /// </summary>
+    /// <summary>Gives values for consecutive points of the batch, which may be answered in parts, in any order.</summary>
     /// <param name="values">The function's values. NaN or an infinity marks a failed point.</param>
     /// <param name="firstIndex">The index of the point that the first value belongs to.</param>
     /// <exception cref="ArgumentException">
@@ -131,7 +101,7 @@ public sealed class Solver
     /// </exception>
     public void Tell(ReadOnlySpan<double> values, int firstIndex = 0)
     {
-        if (context.Demands is not null && values.ToArray().Any(double.IsFinite))
+        if (run.OutputBounds is not null && values.ToArray().Any(double.IsFinite))
         {
             throw new ArgumentException("The problem has an objective, so the function must return named outputs.");
         }
@@ -145,15 +115,70 @@ public sealed class Solver
     /// <exception cref="ArgumentException">As for <see cref="Tell"/>, or an output is missing. None is taken.</exception>
     public void TellOutputs(IReadOnlyList<IReadOnlyDictionary<string, double>> outputs, int firstIndex = 0)
     {
-        var demands =
-            context.Demands
+        var named =
+            run.OutputBounds
             ?? throw new ArgumentException("The function returned named outputs, so the problem needs an objective.");
-        if (outputs.Select(demands.ComplaintAbout).FirstOrDefault(complaint => complaint is not null) is { } first)
+        if (outputs.Select(named.ComplaintAbout).FirstOrDefault(complaint => complaint is not null) is { } first)
         {
             throw new ArgumentException(first);
         }
 
-        Take([.. outputs.Select(demands.ValueOf)], outputs, firstIndex);
+        Take([.. outputs.Select(named.ValueOf)], outputs, firstIndex);
+    }
+
+    /// <summary>Ends the run with the values told so far, even within a batch. Does nothing after the end.</summary>
+    /// <param name="outOfTime">Whether the reason is <see cref="Problem.MaxSeconds"/>.</param>
+    public void Stop(bool outOfTime = false)
+    {
+        CloseBatch();
+        final ??= verdict.On(
+            verdict.HasReachedTarget
+                ? new(Status.Target, $"Reached the target of {Text.Number(run.Problem.Target!.Value)}.")
+            : outOfTime ? new(Status.MaxSeconds, "Ran out of time (max_seconds).")
+            : new(Status.Stopped, "Stopped by the caller.")
+        );
+    }
+
+    /// <summary>Ends the run as <see cref="Stop"/> does, but for an operator.</summary>
+    internal void Cancel()
+    {
+        CloseBatch();
+        final ??= verdict.On(new(Status.Cancelled, "Cancelled by an operator."));
+    }
+
+    /// <summary>
+    /// Before the first <see cref="Ask"/>, takes an evaluation that an earlier search made. It counts towards
+    /// the budget and the history, and is not asked for again.
+    /// </summary>
+    internal void Recall(
+        long batch,
+        ReadOnlySpan<double> point,
+        double value,
+        IReadOnlyDictionary<string, double>? outputs = null
+    )
+    {
+        value = run.OutputBounds?.ValueOf(outputs) ?? value;
+        run.Add(new(Points.Of([point.ToArray()]).Write, [0], [value], outputs is null ? null : [outputs]));
+        run.Table.Cache.Add(run.Domain.KeyOf(point), run.Sense.Signed(value), outputs);
+        run.Table.Batches = batch;
+    }
+
+    private void Prepare(Question question)
+    {
+        var affordable = (int)
+            Math.Min(question.UnknownCount, (run.Problem.MaxEvals ?? long.MaxValue) - run.Table.Count);
+        if (question.UnknownCount == 0)
+        {
+            batcher.Take(question.Answer([], outputs: null));
+        }
+        else if (affordable <= 0)
+        {
+            EndOnMaxEvals();
+        }
+        else
+        {
+            pending = new(run.Table.Batches + 1, affordable, run.Domain.Width, question, run.Oracle.Strategy);
+        }
     }
 
     private void Take(
@@ -170,7 +195,7 @@ public sealed class Solver
         }
 
         CloseBatch();
-        if (ReachedTarget)
+        if (verdict.HasReachedTarget)
         {
             Stop();
         }
@@ -180,187 +205,27 @@ public sealed class Solver
         }
         else
         {
-            var ranks = new double[batch.Count];
-            for (var i = 0; i < ranks.Length; i++)
-            {
-                ranks[i] = ranking.RankOf(batch.ValueAt(i)!.Value);
-            }
-
-            answer = batch.Question.Answer(ranks);
-        }
-    }
-
-    /// <summary>
-    /// Ends the run with the values told so far, even in the middle of a batch. Does nothing after the end.
-    /// </summary>
-    /// <param name="outOfTime">Whether the reason is <see cref="Problem.MaxSeconds"/>.</param>
-    public void Stop(bool outOfTime = false)
-    {
-        if (final is null)
-        {
-            CloseBatch();
-            End(
-                ReachedTarget ? new(Status.Target, $"Reached the target of {Text.Number(problem.Target!.Value)}.")
-                : outOfTime ? new(Status.MaxSeconds, "Ran out of time (max_seconds).")
-                : new(Status.Stopped, "Stopped by the caller.")
-            );
-        }
-    }
-
-    /// <summary>Ends the run as <see cref="Stop"/> does, but for an operator.</summary>
-    internal void Cancel()
-    {
-        if (final is null)
-        {
-            CloseBatch();
-            End(new(Status.Cancelled, "Cancelled by an operator."));
-        }
-    }
-
-    /// <summary>
-    /// Before the first <see cref="Ask"/>, takes an evaluation that an earlier search made. It counts towards
-    /// the budget and the history, and is not asked for again.
-    /// </summary>
-    internal void Recall(
-        long batch,
-        ReadOnlySpan<double> point,
-        double value,
-        IReadOnlyDictionary<string, double>? outputs = null
-    )
-    {
-        double[] copy = [.. point];
-        if (context.Demands is { } demands)
-        {
-            value = demands.ValueOf(outputs);
-            context.Book(new(copy, value) { Outputs = outputs ?? Evaluation.NoOutputs }, null);
-        }
-        else
-        {
-            incumbent.Consider(table.Count + 1, [value], _ => copy);
-            table.Add((_, into) => copy.CopyTo(into), 0, value);
-        }
-
-        table.Cache.Add(context.Domain.KeyOf(point), ranking.RankOf(value));
-        table.Batches = batch;
-    }
-
-    private IReadOnlyDictionary<string, double> AnswersOutputs =>
-        search.Estimate is not { } estimate || problem.Objective is null ? incumbent.Outputs
-        : estimate.Outputs.Count > 0 ? estimate.Outputs
-        : new Dictionary<string, double> { [problem.Objective] = ranking.ValueOf(estimate.Rank) };
-
-    /// <summary>The bounds on outputs that the answer breaks; null if there are none.</summary>
-    private string? Misses =>
-        context.Demands?.Read(AnswersOutputs) is { } readings && context.Compliance!.Excess(readings) > 0
-            ? context.Compliance.Misses(readings)
-            : null;
-
-    /// <summary>Under noise, even a value two standard errors worse than the estimate must reach it.</summary>
-    private bool ReachedTarget =>
-        problem.Target is not null
-        && Misses is null
-        && (
-            problem.Noise is null
-                ? ranking.Reaches(incumbent.Value, problem.Target)
-                : search.Estimate is { } estimate
-                    && ranking.Reaches(ranking.ValueOf(estimate.Rank + 2 * estimate.Error), problem.Target)
-        );
-
-    private Question NextQuestion(CancellationToken cancellationToken)
-    {
-        if (plates is null)
-        {
-            var whole = Sort(oracle.Question);
-            if (problem.BatchSize is not { } size || whole.UnknownCount == 0 || whole.UnknownCount == size)
-            {
-                return whole;
-            }
-
-            plates = new(context, whole, size);
-        }
-
-        // Filling a plate draws random numbers, so it must not be interrupted and done again.
-        cancellationToken = CancellationToken.None;
-        fillers = fillers?.Domain == context.Domain ? fillers : new(context.Domain, context.Rng);
-        return Sort(plates.Next(fillers));
-
-        Question Sort(Points points) =>
-            new(points, context.Domain, problem.Noise is null ? table.Cache : null, cancellationToken);
-    }
-
-    /// <summary>Hands the search the ranks that it waits for, once they are all in.</summary>
-    private void Pass(double[] ranks)
-    {
-        if ((plates is null ? ranks : plates.Take(ranks)) is { } all)
-        {
-            plates = null;
-            oracle.Answer(all);
-        }
-    }
-
-    private void Prepare(Question question)
-    {
-        var affordable = (int)Math.Min(question.UnknownCount, (problem.MaxEvals ?? long.MaxValue) - table.Count);
-        if (question.UnknownCount == 0)
-        {
-            answer = question.Answer([]);
-        }
-        else if (affordable <= 0)
-        {
-            EndOnMaxEvals();
-        }
-        else
-        {
-            pending = new Batch(table.Batches + 1, affordable, context.Domain.Width, question, oracle.Strategy);
+            batcher.Take(batch.Answer(run.Sense));
         }
     }
 
     private void CloseBatch()
     {
-        if (pending is not null)
+        if (pending is not { } batch)
         {
-            var (spent, best) = (table.Count, incumbent.Excess == 0 ? incumbent.Value : double.NaN);
-            pending.Book(context);
-            Stepped?.Invoke(
-                new(pending.Id, pending.Strategy, (int)(table.Count - spent), ranking.Gain(best, incumbent.Value))
-            );
-            pending = null;
+            return;
         }
+
+        pending = null;
+        var before = run.Incumbent.Score.IsFeasible ? run.Incumbent.Best.Value : double.NaN;
+        run.Add(batch.Rows, batch.Question.InnerOf);
+        run.Table.Batches += batch.Missing < batch.Count ? 1 : 0;
+        var gain = run.Sense.Gain(before, run.Incumbent.Best.Value);
+        Stepped?.Invoke(new(batch.Id, batch.Strategy, batch.Count - batch.Missing, gain));
     }
 
     private void EndOnMaxEvals() =>
-        End(new(Status.MaxEvals, $"Used the budget of {Text.Count(table.Count, "evaluation")} (max_evals)."));
-
-    private void End(Ending ending)
-    {
-        search.Conclude();
-        var result = Result with { Status = ending.Status, Message = ending.Message };
-        var rank = ranking.RankOf(incumbent.Value);
-        if (ending.Answer is { Failed: false } last)
-        {
-            (rank, result) = (
-                last.Value,
-                result with
-                {
-                    X = context.Domain.Place(last.Point),
-                    Value = ranking.ValueOf(last.Value),
-                }
-            );
-        }
-
-        if (problem is { Noise: not null, Objective: not null })
-        {
-            // No model follows the outputs that the problem does not mention.
-            var measured = table.Kept.Where(row => row.X.SequenceEqual(result.X)).SelectMany(row => row.Outputs);
-            var means = measured.GroupBy(
-                output => output.Key,
-                (name, own) => KeyValuePair.Create(name, own.Average(output => output.Value))
-            );
-            result = result with { Outputs = result.Outputs.UnionBy(means, output => output.Key).ToDictionary() };
-        }
-
-        var hint = problem.Noise is null ? NoiseHint.Of(table, context.Domain.Relaxation) : null;
-        final = Verdict.On(result, search.HasSettledAt(rank), problem, Misses);
-        final = hint is null ? final : final with { Message = $"{final.Message} {hint}" };
-    }
+        final = verdict.On(
+            new(Status.MaxEvals, $"Used the budget of {Text.Count(run.Table.Count, "evaluation")} (max_evals).")
+        );
 }

@@ -16,14 +16,17 @@ internal sealed class Domain
     /// <summary>The blocks by which points are named for the cache.</summary>
     private readonly List<ChartedBlock> keyed;
 
-    /// <param name="problem">Its space is bounded, and has passed <see cref="Outline.Check"/>.</param>
+    /// <param name="problem">Its space is bounded, and has passed <see cref="SpaceLayout.Check"/>.</param>
     /// <param name="before">Another window on the same space, with which a point is to have the same key.</param>
     /// <param name="namesConflict">False if it is enough to learn that the space is empty, and not why.</param>
     public Domain(Problem problem, Domain? before = null, bool namesConflict = true)
     {
         space = problem.Space;
         keyed = before?.keyed ?? blocks;
-        var opened = Outline.MapBlocks(problem, (name, block, given) => Open(new([(name, block)], []), given, null));
+        var opened = SpaceLayout.MapBlocks(
+            problem,
+            (name, block, given) => Open(new([(name, block)], []), given, null)
+        );
         if (SharedLimits.Of(space) is { } coupling)
         {
             var members = opened
@@ -50,7 +53,7 @@ internal sealed class Domain
             var block = constraints.Open(given, members, namesConflict);
             if (block.Start.Complaint is { } complaint)
             {
-                var heading = members is null ? Outline.Heading(constraints.Blocks[0].Name) : "";
+                var heading = members is null ? SpaceLayout.Heading(constraints.Blocks[0].Name) : "";
                 warnings.Add($"{heading}The start (x0) was moved to a feasible point nearby, because {complaint}.");
             }
 

@@ -30,7 +30,7 @@ internal static class SharedLimits
                 let labels = new Labels(entry.Block.Count, "weight", entry.Block.GivenNames)
                 from number in labels.ExpandFinite(
                     numbers.ByBlock!.GetValueOrDefault(entry.Name),
-                    Outline.Heading(entry.Name) + what,
+                    SpaceLayout.Heading(entry.Name) + what,
                     0
                 )
                 select number,

@@ -1,10 +1,10 @@
-using Rmpss.Evaluations;
 using Rmpss.Geometry;
 using Rmpss.Numerics;
 using Rmpss.Protocol;
 using Rmpss.Running;
-using Rmpss.Searches;
+using Rmpss.Searching;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 using static Rmpss.Tests.Functions;
 
 namespace Rmpss.Tests.Core;
@@ -21,12 +21,12 @@ public class CompactTests
         for (var seed = 0; seed < 120; seed++)
         {
             var problem = RandomProblems.Of(seed) with { Method = isPublished ? Fine : Method.Adaptive };
-            var context = new SearchContext(problem, Goal.Minimize);
-            var (domain, solver) = (context.Domain, new Solver(context, clock: null, Search.For));
+            var run = new RunContext(problem, Goal.Minimize);
+            var (domain, solver) = (run.Domain, new Solver(run, clock: null, Search.For));
             var bowl = RandomProblems.BowlNear(domain.Place(domain.Start), seed);
             for (var turn = 0; turn < 25 && solver.Ask() is { } batch; turn++)
             {
-                compared += context.Oracle.Question.Compact is { } asked && IsPlacedAsPlain(asked, domain) ? 1 : 0;
+                compared += run.Oracle.Question.Compact is { } asked && IsPlacedAsPlain(asked, domain) ? 1 : 0;
                 solver.Tell(Vec.Of(batch.Count, i => bowl(batch[i])));
             }
         }

@@ -1,6 +1,6 @@
-using Rmpss.Evaluations;
+using Rmpss.Global;
 using Rmpss.Numerics;
-using Rmpss.Searches.Adaptive.Global;
+using Rmpss.Trials;
 
 namespace Rmpss.Tests.Core;
 
@@ -49,10 +49,10 @@ public class EvolutionTests
     public void The_strategy_reaches_the_lowest_step_of_a_staircase_on_a_simplex()
     {
         var rig = new Rig(4, x => x.Zip(Functions.Centre, (a, b) => Math.Floor(200 * Math.Abs(a - b))).Sum());
-        var found = rig.Run<Trial>(async terrain =>
+        var found = rig.Run<Trial>(async context =>
         {
-            var (strategy, best) = (new EvolutionStrategy(terrain), await terrain.Oracle.Try([0.7, 0.1, 0.1, 0.1]));
-            while (terrain.Oracle.Spent < 1000)
+            var (strategy, best) = (new EvolutionStrategy(context), await context.Oracle.Try([0.7, 0.1, 0.1, 0.1]));
+            while (context.Oracle.Spent < 1000)
             {
                 best = best.Or(await strategy.Propose(best) ?? best);
             }

@@ -1,6 +1,6 @@
-using Rmpss.Evaluations;
+using Rmpss.Local;
 using Rmpss.Numerics;
-using Rmpss.Searches.Adaptive.Local;
+using Rmpss.Trials;
 
 namespace Rmpss.Tests.Core;
 
@@ -59,10 +59,11 @@ public class LevelBundleTests
 
         Assert.Equal(
             isRuledOut,
-            rig.Run<bool>(async terrain =>
+            rig.Run<bool>(async context =>
             {
-                var start = await terrain.Oracle.Try([a, b]);
-                return await new LevelBundle(terrain, start, [], new(start.Value, [], start.Point)).RuleOut(1e-6, 1e-2);
+                var start = await context.Oracle.Try([a, b]);
+                var method = new LevelBundle(context, new(context, start, []), new(start.Value, [], start.Point));
+                return (await method.RuleOut(1e-6, 1e-2)).IsProven;
             })
         );
     }
@@ -78,10 +79,12 @@ public class LevelBundleTests
     }
 
     private static (Trial Found, EarlyStop Stop) Run(Rig rig, double toBeat = double.PositiveInfinity) =>
-        rig.Run<(Trial, EarlyStop)>(async terrain =>
+        rig.Run<(Trial, EarlyStop)>(async context =>
         {
-            var start = await terrain.Oracle.Try(terrain.Region.Centre);
+            var start = await context.Oracle.Try(context.Region.Centre);
             var stop = new EarlyStop(toBeat, [], start.Point);
-            return (await new LevelBundle(terrain, start, [], stop).Run(radius: 0.05), stop);
+            var bundle = new Bundle(context, start, []);
+            await new LevelBundle(context, bundle, stop).Descend(radius: 0.05);
+            return (bundle.Centre, stop);
         });
 }

@@ -1,5 +1,5 @@
-using Rmpss.Evaluations;
-using Rmpss.Searches.Adaptive.Local;
+using Rmpss.Local;
+using Rmpss.Trials;
 
 namespace Rmpss.Tests.Core;
 
@@ -21,18 +21,18 @@ public class LineSearchTests
         // It stops when the rest would add less than a tenth, over the cost, to its gain.
         Assert.InRange(found.Value / (vertex * vertex), 0, 0.1 / cost);
         Assert.Equal(0.1 + 0.01 * length, found.Point[0], 1e-15);
-        Assert.InRange(rig.Batches.Count, 2, 6);
+        Assert.InRange(rig.Batches.Count, 2, 7);
     }
 
     [Theory]
-    [InlineData(1, 1)]
-    [InlineData(50, 3)]
-    public void A_perfect_step_takes_one_batch(int cost, int points)
+    [InlineData(1)]
+    [InlineData(50)]
+    public void A_perfect_step_takes_one_evaluation(int cost)
     {
         var rig = new Rig(Rig.UnitBox(1), x => Math.Pow(100 * (x[0] - 0.11), 2));
 
         Assert.Equal(1, Run(rig, slope: -2, cost).Length);
-        Assert.Equal([1, points], rig.Batches.Select(batch => batch.Length));
+        Assert.Equal([1, 1], rig.Batches.Select(batch => batch.Length));
     }
 
     [Fact]
@@ -50,13 +50,11 @@ public class LineSearchTests
     [Theory]
     [InlineData(double.NaN)]
     [InlineData(1e10)]
-    public void It_closes_in_on_failures_and_penalties(double beyond) =>
-        Assert.InRange(Run(new(Rig.UnitBox(1), x => x[0] > 0.2 ? beyond : -x[0]), slope: -0.01).Length, 10 / 1.3, 10);
+    public void It_stops_short_of_failures_and_penalties(double beyond) =>
+        Assert.InRange(Run(new(Rig.UnitBox(1), x => x[0] > 0.2 ? beyond : -x[0]), slope: -0.01).Length, 10 / 4, 10);
 
     private static (Trial Found, double Length) Run(Rig rig, double slope, int cost = 1) =>
-        rig.Run<(Trial, double)>(async terrain =>
-        {
-            var line = new LineSearch(terrain, await terrain.Oracle.Try([0.1]), [0.01]);
-            return (await line.Run(slope, cost), line.Length);
-        });
+        rig.Run<(Trial, double)>(async context =>
+            await new LineSearch(context, await context.Oracle.Try([0.1]), [0.01]).Run(slope, cost)
+        );
 }

@@ -1,7 +1,8 @@
+using Rmpss.Designers;
 using Rmpss.Models;
 using Rmpss.Numerics;
-using Rmpss.Searches.Modelled;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Tests.Core;
 
@@ -9,7 +10,7 @@ public sealed class ModelTests
 {
     private const int Width = 3;
 
-    public static TheoryData<int> Merit => [0, 1, 2, 3, 4];
+    public static TheoryData<int> Kinds => [0, 1, 2, 3, 4];
 
     [Theory]
     [InlineData(false, null)]
@@ -23,37 +24,60 @@ public sealed class ModelTests
     }
 
     [Theory]
-    [MemberData(nameof(Merit))]
-    public void A_merits_gradient_matches_differences(int which)
+    [MemberData(nameof(Kinds))]
+    public void An_acquisitions_gradient_matches_differences(int which)
     {
         var process = Process(new(null));
-        process.Suppose(process.At([0.5, 0.5, 0.5]), 0.01);
+        process.Fantasise(process.At([0.5, 0.5, 0.5]), 0.01);
         var (leader, rival) = (process.At([0.2, 0.3, 0.4]), process.At([0.9, 0.1, 0.6]));
-        Merit[] merits =
+        Acquisition[] acquisitions =
         [
-            Merits.Depth,
-            Merits.CautiousDepth(0.3),
-            Merits.Improvement(0.1, 1e-4, 2),
-            Merits.Improvement(leader, 2),
-            Merits.Evidence(rival, leader, new(1e-4, 0.1, 0.05), 0.01),
+            Acquisitions.Mean,
+            Acquisitions.ConfidenceBound(-0.3),
+            Acquisitions.ExpectedImprovement(0.1, 1e-4, 2),
+            Acquisitions.ExpectedImprovement(leader, 2),
+            Acquisitions.VarianceReduction(rival, leader, new(1e-4, 0.1, 0.05), 0.01),
         ];
-        AssertSlopes(x => merits[which](process.At(x)), [0.7, 0.2, 0.8]);
+        AssertSlopes(x => acquisitions[which](process.At(x)), [0.7, 0.2, 0.8]);
     }
 
     [Fact]
     public void Exact_values_are_reproduced_and_others_predicted()
     {
         var process = Process(null);
-        Assert.All(process.Sites, site => Assert.Equal(site.Mean, process.EstimateAt(site.X).Rank, 0.005));
+        Assert.All(process.Sites, site => Assert.Equal(site.Mean, process.EstimateAt(site.X).Objective, 0.005));
         var (estimate, truth) = (process.EstimateAt([0.4, 0.6, 0.3]), Hill([0.4, 0.6, 0.3]));
-        Assert.InRange(Math.Abs(estimate.Rank - truth), 0, Math.Min(0.02, 3 * estimate.Error));
+        Assert.InRange(Math.Abs(estimate.Objective - truth), 0, Math.Min(0.02, 3 * estimate.Error));
+    }
+
+    [Fact]
+    public void A_surrogate_follows_its_table_and_keeps_the_sites_nearest_to_its_focus()
+    {
+        var table = new EvaluationTable(Width);
+        var relaxation = new Domain(new(Rig.UnitBox(Width))).Relaxation;
+        var surrogate = new Surrogate(new(table, row => row.Value), relaxation, noise: null, mostSites: 40);
+        var rng = new Rng(2);
+        var points = Enumerable.Range(0, 100).Select(_ => Vec.Of(Width, _ => rng.Uniform())).ToList();
+        double[] focus = [0.4, 0.6, 0.3];
+        Assert.Null(surrogate.Update());
+
+        points.ForEach(x => table.Add(Points.Of([x]).Write, 0, x[0] > 0.95 ? 1e9 : Hill(x), null));
+        var process = surrogate.Update(focus)!;
+
+        Assert.Equal(40, process.Sites.Count);
+        Assert.Equal(
+            points.OrderBy(x => Vec.Distance(x, focus)).Take(30),
+            process.Sites.Take(30).Select(site => site.X)
+        );
+        Assert.DoesNotContain(process.Sites, site => site.Mean == 1e9);
+        Assert.Equal(Hill(focus), process.EstimateAt(focus).Objective, 1e-3);
     }
 
     [Fact]
     public void The_noise_is_learned_from_repeats() => Assert.InRange(Process(new(null)).NoiseDeviation, 0.035, 0.07);
 
     [Fact]
-    public void A_supposed_measurement_shrinks_the_variance_by_Bayes_rule_and_leaves_the_original()
+    public void A_fantasised_measurement_shrinks_the_variance_by_Bayes_rule_and_leaves_the_original()
     {
         var original = Process(null);
         var process = original.Copy();
@@ -62,7 +86,7 @@ public sealed class ModelTests
             there.Variance,
             there.Variance - Math.Pow(here.Covariance(there), 2) / (here.Variance + 1e-4)
         );
-        process.Suppose(here, 1e-4);
+        process.Fantasise(here, 1e-4);
         Assert.Equal(1, there.Variance / expected, 1e-6);
         Assert.Equal(before, original.At([1, 0.8, 0.1]).Variance);
     }
@@ -74,12 +98,12 @@ public sealed class ModelTests
     public void A_warp_can_be_undone_and_knows_its_slope(double power)
     {
         var warp = new Warp(Knee: 3, Width: 2, power, Unit: 5);
-        foreach (var rank in (double[])[-4, 2.9, 3.1, 40])
+        foreach (var objective in (double[])[-4, 2.9, 3.1, 40])
         {
-            Assert.Equal(rank, warp.RankOf(warp.HeightOf(rank)), 1e-10);
+            Assert.Equal(objective, warp.Invert(warp.Apply(objective)), 1e-10);
             Assert.Equal(
-                (warp.HeightOf(rank + 1e-6) - warp.HeightOf(rank - 1e-6)) / 2e-6,
-                warp.SlopeAt(rank) / warp.Width,
+                (warp.Apply(objective + 1e-6) - warp.Apply(objective - 1e-6)) / 2e-6,
+                warp.SlopeAt(objective) / warp.Width,
                 1e-6
             );
         }
@@ -95,10 +119,10 @@ public sealed class ModelTests
     [InlineData(9, 2.1972245773362196)]
     public void The_log_excess_is_precise_far_into_the_tail(double z, double expected)
     {
-        Assert.Equal(expected, Gauss.LogExcess(z).Value, 1e-9);
+        Assert.Equal(expected, StandardNormal.LogExcess(z).Value, 1e-9);
         Assert.Equal(
-            (Gauss.LogExcess(z + 1e-4).Value - Gauss.LogExcess(z - 1e-4).Value) / 2e-4,
-            Gauss.LogExcess(z).Slope,
+            (StandardNormal.LogExcess(z + 1e-4).Value - StandardNormal.LogExcess(z - 1e-4).Value) / 2e-4,
+            StandardNormal.LogExcess(z).Slope,
             1e-5
         );
     }
@@ -127,7 +151,10 @@ public sealed class ModelTests
     private static TrainingSet Sample(Noise? noise)
     {
         var rng = new Rng(0);
-        var sites = Enumerable.Range(0, 30).Select(_ => new Site(Vec.Of(Width, _ => rng.Uniform()), null)).ToList();
+        var sites = Enumerable
+            .Range(0, 30)
+            .Select(_ => new DesignSite(Vec.Of(Width, _ => rng.Uniform()), null))
+            .ToList();
         foreach (var site in Enumerable.Repeat(sites, noise is null ? 1 : 3).SelectMany(all => all))
         {
             site.Add(Hill(site.X) + (noise is null ? 0 : 0.05 * rng.Normal()));

@@ -1,6 +1,6 @@
 using Rmpss.Geometry;
+using Rmpss.Local;
 using Rmpss.Numerics;
-using Rmpss.Searches.Adaptive.Local;
 using Rmpss.Spaces;
 
 namespace Rmpss.Tests.Core;
@@ -42,8 +42,8 @@ public class NewtonStepTests
     {
         // Two conjugate steps teach the Hessian [[2, 1], [1, 3]] exactly. With x held at 0, 3 dy = 0.5 + 0.1.
         var (model, square) = (new LimitedBfgs(2, unit), new Domain(new(Rig.UnitBox(2))).Region);
-        model.Learn([1, 0], [2 * unit, unit]);
-        model.Learn([-1, 2], [0, 5 * unit]);
+        model.Update([1, 0], [2 * unit, unit]);
+        model.Update([-1, 2], [0, 5 * unit]);
 
         Rig.AssertClose([-0.4, 0.3], NewtonStep.Find(square, [0.5, 0.5], [0.5 * unit, -0.5 * unit], model, [0, 1]));
         Rig.AssertClose([-0.1, 0.2], NewtonStep.Find(square, [0.1, 0.5], [0.5 * unit, -0.5 * unit], model, [0, 1]));

@@ -1,5 +1,5 @@
 using Rmpss.Numerics;
-using Rmpss.Searches.Adaptive.Landscape;
+using Rmpss.Searching;
 
 namespace Rmpss.Tests.Core;
 
@@ -43,8 +43,8 @@ public class NoiseEstimateTests
             Enumerable
                 .Range(0, 15)
                 .Select(seed =>
-                    new Rig(4, function, seed).Run<double>(async terrain =>
-                        await NoiseEstimate.At(await terrain.Oracle.Try(terrain.Region.Centre), terrain)
+                    new Rig(4, function, seed).Run<double>(async context =>
+                        await NoiseEstimate.At(await context.Oracle.Try(context.Region.Centre), context)
                     )
                 )
         );

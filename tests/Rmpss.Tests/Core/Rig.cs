@@ -1,6 +1,5 @@
 using Rmpss.Numerics;
-using Rmpss.Searches;
-using Rmpss.Searches.Adaptive.Landscape;
+using Rmpss.Searching;
 
 namespace Rmpss.Tests.Core;
 
@@ -21,14 +20,14 @@ internal sealed class Rig(Space space, Func<double[], double> function, int seed
         Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance);
 
     /// <summary>The routine is told that values vary by about 1, and are exact but for rounding.</summary>
-    public T Run<T>(Func<Terrain, Routine<T>> routine)
+    public T Run<T>(Func<SearchContext, Routine<T>> routine)
     {
-        var context = new SearchContext(new(space) { Seed = seed, MaxEvals = 100_000 }, Goal.Minimize);
-        var terrain = new Terrain(context.Domain.Region, context.Oracle, context.Rng, new());
-        terrain.Traits.NoteRelief(1);
-        terrain.Traits.NoteNoise(Vec.Epsilon);
-        var search = new Lone<T>(() => routine(terrain));
-        var solver = new Solver(context, null, _ => search);
+        var run = new RunContext(new(space) { Seed = seed, MaxEvals = 100_000 }, Goal.Minimize);
+        var context = SearchContext.Of(run);
+        context.Features.ValueRange = 1;
+        context.Features.Noise = Vec.Epsilon;
+        var search = new Lone<T>(() => routine(context));
+        var solver = new Solver(run, null, _ => search);
         while (solver.Ask() is { } batch)
         {
             Batches.Add([.. Enumerable.Range(0, batch.Count).Select(i => batch[i])]);

@@ -1,12 +1,11 @@
-using Rmpss.Evaluations;
 using Rmpss.Geometry;
+using Rmpss.Global;
+using Rmpss.Local;
 using Rmpss.Numerics;
-using Rmpss.Searches;
-using Rmpss.Searches.Adaptive.Global;
-using Rmpss.Searches.Adaptive.Landscape;
-using Rmpss.Searches.Adaptive.Local;
-using Rmpss.Searches.Published;
+using Rmpss.Published;
+using Rmpss.Searching;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Tests.Core;
 
@@ -84,8 +83,8 @@ public class ShortcutTests
         double[] rungs = [0, 0.3, 1];
         var region = new Region([Polytope.UnitSimplex(9)]);
         var from = Vec.Between(Vec.Unit(9, 4), region.Sample(rng), offVertex);
-        var oracle = new SearchContext(new(9), Goal.Minimize).Oracle;
-        AxisScan.Take(new Terrain(region, oracle, rng, new()), from, _ => rungs);
+        var oracle = new RunContext(new(9), Goal.Minimize).Oracle;
+        AxisScan.Take(new SearchContext(region, oracle, rng, new()), from, _ => rungs);
 
         Assert.Equal(27, oracle.Question.Compact?.Count);
         Assert.All(
@@ -101,7 +100,7 @@ public class ShortcutTests
         for (var turn = 0; turn < 60; turn++)
         {
             var (step, gradient) = (Normal(20), Normal(20));
-            model.Learn(step, Vec.Of(20, i => stiffness[i] * step[i]));
+            model.Update(step, Vec.Of(20, i => stiffness[i] * step[i]));
             Rig.AssertClose(Vec.Times(-1, gradient), model.Times(model.FreeStep(gradient)), 1e-10);
         }
     }

@@ -1,4 +1,4 @@
-using Rmpss.Evaluations;
+using Rmpss.Trials;
 using static Rmpss.Tests.Functions;
 
 namespace Rmpss.Tests.Core;
@@ -102,7 +102,7 @@ public class SolverTests
     [Fact]
     public void The_cache_remembers_at_least_its_capacity_and_at_most_twice_that()
     {
-        var cache = new ValueCache(capacity: 10);
+        var cache = new EvaluationCache(capacity: 10);
         for (var key = 0u; key < 100; key++)
         {
             cache.Add(key, key);

@@ -1,12 +1,12 @@
 using Rmpss.Numerics;
-using Rmpss.Searches;
+using Rmpss.Searching;
 
 namespace Rmpss.Tests.Core;
 
 public class StencilTests
 {
-    /// <summary>Within a simplex, the gradient of <see cref="Plane"/> is its coefficients less their mean.</summary>
-    private static readonly double[] Tangent = [-2, -1, 0, 3];
+    /// <summary>Within a simplex, the gradient of <see cref="CuttingPlane"/> is its coefficients less their mean.</summary>
+    private static readonly double[] Linearisation = [-2, -1, 0, 3];
 
     [Theory]
     [InlineData(new[] { 0.1, 0.2, 0.3, 0.4 })]
@@ -14,9 +14,9 @@ public class StencilTests
     [InlineData(new[] { 0.0, 0, 1, 0 })]
     public void One_batch_gives_the_gradient_anywhere_in_a_simplex(double[] point)
     {
-        var rig = new Rig(4, Plane);
+        var rig = new Rig(4, CuttingPlane);
 
-        Rig.AssertClose(Tangent, Measure(rig, point).Gradient, 1e-11);
+        Rig.AssertClose(Linearisation, Measure(rig, point).Gradient, 1e-11);
         Assert.Equal(4, Assert.Single(rig.Batches).Length);
     }
 
@@ -24,9 +24,9 @@ public class StencilTests
     public void In_a_corner_that_blocks_some_edges_it_measures_a_little_way_in()
     {
         double[] corner = [0.5, 0.5, 0, 0];
-        var slopes = Measure(new(new Simplex(4) { Upper = 0.5 }, Plane), corner);
+        var slopes = Measure(new(new Simplex(4) { Upper = 0.5 }, CuttingPlane), corner);
 
-        Rig.AssertClose(Tangent, slopes.Gradient, 1e-11);
+        Rig.AssertClose(Linearisation, slopes.Gradient, 1e-11);
         Assert.InRange(Vec.Distance(corner, slopes.At.Point), 1e-4, 1e-2);
     }
 
@@ -57,9 +57,9 @@ public class StencilTests
     public void Edges_that_are_not_wanted_take_their_slopes_from_the_guess()
     {
         var rig = new Rig(Rig.UnitBox(2), x => 2 * x[0] - x[1]);
-        var slopes = rig.Run(terrain =>
-            new Stencil(terrain.Region, [0.5, 0.5], _ => 1e-3, edge => edge.Coordinate == 1).Measure(
-                terrain.Oracle,
+        var slopes = rig.Run(context =>
+            new Stencil(context.Region, [0.5, 0.5], _ => 1e-3, edge => edge.Coordinate == 1).Measure(
+                context.Oracle.Evaluate,
                 guess: [7, 7]
             )
         );
@@ -68,10 +68,10 @@ public class StencilTests
         Assert.Equal(2, rig.Evaluations);
     }
 
-    private static double Plane(double[] x) => Vec.Dot(x, [1, 2, 3, 6]);
+    private static double CuttingPlane(double[] x) => Vec.Dot(x, [1, 2, 3, 6]);
 
     private static Slopes Measure(Rig rig, double[] point, bool twice = false) =>
-        rig.Run(terrain =>
-            new Stencil(terrain.Region, point, _ => 1e-3).Measure(terrain.Oracle, ceiling: 100, twice: twice)
+        rig.Run(context =>
+            new Stencil(context.Region, point, _ => 1e-3).Measure(context.Oracle.Evaluate, ceiling: 100, twice: twice)
         );
 }

@@ -12,19 +12,13 @@ public class LayerTests
         new("Spaces/Discrete"),
         new("Spaces"),
         new("Spaces/Windows"),
-        new("Evaluations"),
-        new("Goals"),
+        new("Trials"),
         new("Models"),
-        new("Searches"),
-        new("Searches/Published"),
-        new("Searches/Sequential"),
-        new("Searches/Adaptive/Landscape"),
-        new("Searches/Adaptive/Local"),
-        new("Searches/Adaptive/Global"),
-        new("Searches/Adaptive/Discrete"),
-        new("Searches/Adaptive"),
-        new("Searches/Constrained"),
-        new("Searches/Modelled"),
+        new("Searching"),
+        new("Published"),
+        new("Local"),
+        new("Global"),
+        new("Designers"),
         new("Running/Windowed"),
         new("Running"),
     ];
@@ -59,7 +53,7 @@ public class LayerTests
     [Theory]
     [InlineData("Numerics", "Problem? p;", "Numerics/New.cs:1 uses Problem of Problems")]
     [InlineData("Geometry", "int n = Capacity.Weights;", "Geometry/New.cs:1 uses Capacity of Problems")]
-    [InlineData("Searches", "object o = Adaptive.Deep.Make();", "Searches/New.cs:1 uses Deep of Searches/Adaptive")]
+    [InlineData("Local", "object o = Global.Deep.Make();", "Local/New.cs:1 uses Deep of Global")]
     [InlineData("Novel", "", "The folder Novel has no place")]
     public void A_folder_that_breaks_the_order_is_named(string folder, string member, string words)
     {
@@ -69,10 +63,7 @@ public class LayerTests
                 "Problems/Problem.cs",
                 "namespace Rmpss; record Problem; class Capacity { public const int Weights = 1; }"
             ),
-            (
-                "Searches/Adaptive/Deep.cs",
-                "namespace Rmpss.Adaptive; class Deep { public static Problem Make() => new(); }"
-            ),
+            ("Global/Deep.cs", "namespace Rmpss.Global; class Deep { public static Problem Make() => new(); }"),
             ($"{folder}/New.cs", $"namespace Rmpss; class New {{ {member} }}")
         );
 

@@ -1,6 +1,6 @@
 using Google.Protobuf.Collections;
-using Rmpss.Evaluations;
 using Rmpss.Protocol;
+using Rmpss.Trials;
 
 namespace Rmpss.Client.Remote;
 

@@ -1,6 +1,6 @@
-using Rmpss.Goals;
-using Rmpss.Searches;
+using Rmpss.Searching;
 using Rmpss.Spaces.Windows;
+using Rmpss.Trials;
 
 namespace Rmpss.Running.Windowed;
 
@@ -19,51 +19,52 @@ internal sealed class WindowedSearch : ISearch
     /// <summary>A number that is really zero would look better from ever closer.</summary>
     private const int MostCloserLooks = 2;
 
-    /// <summary>Ranks below this are about to overflow, which would pass for the edge of a region that fails.</summary>
+    /// <summary>Objectives below this are about to overflow, which would pass for the edge of a region that fails.</summary>
     private const double Abyss = -1e290;
 
-    private readonly SearchContext context;
-    private readonly Func<SearchContext, ISearch> choose;
-    private Stage stage;
-    private Stage? paused;
-    private Standing widenedAt = Standing.None,
-        reviewedAt = Standing.None;
+    private readonly RunContext run;
+    private readonly Func<RunContext, ISearch> choose;
+    private WindowStage stage;
+    private WindowStage? paused;
+    private UncertainScore? widenedAt;
+    private UncertainScore? reviewedAt;
     private bool hasSeenWhole;
 
-    /// <param name="context">The run's, in its first window.</param>
+    /// <param name="run">The run's, in its first window.</param>
     /// <param name="first">That window.</param>
     /// <param name="choose">Makes the search for a bounded space.</param>
-    public WindowedSearch(SearchContext context, Window first, Func<SearchContext, ISearch> choose)
+    public WindowedSearch(RunContext run, Window first, Func<RunContext, ISearch> choose)
     {
-        (this.context, this.choose) = (context, choose);
-        stage = new(context, first, context.Domain, context.Budget, choose);
+        this.run = run;
+        this.choose = choose;
+        stage = new(run, first, run.Domain, run.Budget, choose);
     }
 
     public Estimate? Estimate => stage.Search.Estimate;
 
     public IReadOnlyList<Evaluation> Front => stage.Search.Front;
 
-    private double[] Best => Estimate?.X ?? context.Incumbent.X;
+    private double[] Best => Estimate?.X ?? run.Incumbent.Best.X;
 
     private IEnumerable<double[]> Answers => Front.Select(row => row.X).Append(Best);
 
-    private Standing Now => Standing.Of(context, Estimate);
+    private UncertainScore Now => UncertainScore.Of(run, Estimate);
 
-    private bool IsReviewed => context.Problem is { Noise: null, Frontier: null };
+    private bool IsReviewed => run.Problem is { Noise: null, Frontier: null };
 
     /// <summary>Where the last move of a wall gained only by rounding, the answer is one of many that are as good.</summary>
     private bool IsPressing =>
         Front.Any(row => stage.Window.IsAtWall(row.X))
         || stage.Window.IsAtWall(Best)
-            && (Now.Doubted(context, stage.Window).Beats(widenedAt) || !stage.Window.Holds(Best));
+            && (Now.WithSlack(run, stage.Window).Beats(widenedAt) || !stage.Window.Holds(Best));
 
-    private bool IsOverflowing => Now.Rank < Abyss && stage.Window.IsOpen;
+    private bool IsOverflowing => Now.Score.Objective < Abyss && stage.Window.IsOpen;
 
     private bool IsLost => IsOverflowing || Answers.Any(stage.Window.IsPastHorizon);
 
     private string? Runaway =>
         IsOverflowing
-            ? $"the value reached {Text.Number(context.Ranking.ValueOf(Now.Rank), 3)}"
+            ? $"the value reached {Text.Number(run.Sense.Unsigned(Now.Score.Objective), 3)}"
             : Answers.Select(stage.Window.Runaway).FirstOrDefault(sign => sign is not null);
 
     public bool HasSettledAt(double value) =>
@@ -93,12 +94,13 @@ internal sealed class WindowedSearch : ISearch
             {
                 if (await LookBeyond())
                 {
-                    Begin(stage.Window.Widened([Best]), context.Budget);
+                    Begin(stage.Window.Widened([Best]), run.Budget);
                     continue;
                 }
 
                 var closer = await LookCloser();
-                (ending, reviewedAt) = (ending is null ? null : closer ?? ending, Now);
+                ending = ending is null ? null : closer ?? ending;
+                reviewedAt = Now;
             }
 
             if (Runaway is { } sign && (IsLost || ending is not null))
@@ -123,28 +125,25 @@ internal sealed class WindowedSearch : ISearch
 
     /// <summary>
     /// Searches on, moving walls, until the search ends or runs away. One that would use up a budget is paused instead,
-    /// once it rests on something better than a standing.
+    /// once it rests on something better than a score.
     /// </summary>
-    private async Routine<Ending?> Follow(Standing toBeat)
+    private async Routine<Ending?> Follow(UncertainScore? toBeat)
     {
-        var freeAt = context.Oracle.Spent;
+        var freeAt = run.Oracle.Spent;
         while (true)
         {
-            if (stage.Ending is null)
-            {
-                await stage.Step();
-            }
+            var ending = await stage.Step();
 
-            if (stage.Ending is not null && context.Problem.Frontier is not null)
+            if (ending is not null && run.Problem.Frontier is not null)
             {
                 Conclude();
             }
 
-            var isAtRest = stage.Ending is not null || IsReviewed && Now.Beats(toBeat) && stage.CanPause;
-            var isDue = context.Oracle.Spent - freeAt >= PressPerDirection * stage.Directions;
+            var isAtRest = ending is not null || IsReviewed && Now.Beats(toBeat) && stage.CanPause;
+            var isDue = run.Oracle.Spent - freeAt >= PressPerDirection * run.Directions;
             if (IsLost || isAtRest && !IsPressing)
             {
-                return stage.Ending;
+                return ending;
             }
 
             if (isAtRest || isDue && IsPressing)
@@ -153,21 +152,22 @@ internal sealed class WindowedSearch : ISearch
                 Begin(stage.Window.Widened(Answers), stage.Budget);
             }
 
-            freeAt = isDue || !stage.Window.IsAtWall(Best) ? context.Oracle.Spent : freeAt;
+            freeAt = isDue || !stage.Window.IsAtWall(Best) ? run.Oracle.Spent : freeAt;
         }
     }
 
     /// <summary>Returns whether it found something better, or anything outside the window.</summary>
     private async Routine<bool> LookBeyond()
     {
-        var (before, window) = (Now, stage.Window);
-        if (await Lookout.Inwards(context, window) || await Lookout.Outwards(context, window))
+        var before = Now;
+        var window = stage.Window;
+        if (await ScaleProbes.Inwards(run, window) || await ScaleProbes.Outwards(run, window))
         {
             return true;
         }
 
         // The user may mean finite bounds, with better basins far from the start.
-        if (!hasSeenWhole && context.Demands is not { HasBounds: true } && window.Whole() is { } whole)
+        if (!hasSeenWhole && !run.HasBounds && window.Whole() is { } whole)
         {
             hasSeenWhole = true;
             await Detour(whole, Budget.None);
@@ -180,11 +180,12 @@ internal sealed class WindowedSearch : ISearch
     /// <summary>Returns the ending of the last search that gained, if one did and it ended.</summary>
     private async Routine<Ending?> LookCloser()
     {
-        var (window, last) = (stage.Window, (Ending?)null);
+        var window = stage.Window;
+        Ending? last = null;
         for (var look = 0; look < MostCloserLooks && window.CloserTo(Best) is { } closer; look++)
         {
             var before = Now;
-            (var ending, window) = await Detour(closer, context.Budget);
+            (var ending, window) = await Detour(closer, run.Budget);
             if (!Now.Beats(before))
             {
                 break;
@@ -201,11 +202,12 @@ internal sealed class WindowedSearch : ISearch
     {
         paused = stage;
         Begin(window, budget);
-        var found = (await Follow(Standing.None), stage.Window);
-        (stage, paused) = (paused, null);
+        var found = (await Follow(toBeat: null), stage.Window);
+        stage = paused;
+        paused = null;
         return found;
     }
 
     private void Begin(Window window, Budget budget) =>
-        stage = new(context, window, window.Open(Best, context.Domain), budget, choose);
+        stage = new(run, window, window.Open(Best, run.Domain), budget, choose);
 }

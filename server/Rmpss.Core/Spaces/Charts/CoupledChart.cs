@@ -133,10 +133,10 @@ internal sealed class CoupledChart : SeparableChart
         from row in rows(member.Chart)
         select new Row(member.Spread(row.Normal, length), row.Lower, row.Upper);
 
-    private IEnumerable<Ball> Spread(Func<SeparableChart, IEnumerable<Ball>> balls, int length) =>
+    private IEnumerable<L1Ball> Spread(Func<SeparableChart, IEnumerable<L1Ball>> balls, int length) =>
         from member in members
         from ball in balls(member.Chart)
-        select new Ball(member.Spread(ball.Costs, length), member.Spread(ball.Centre, length), ball.Radius);
+        select new L1Ball(member.Spread(ball.Costs, length), member.Spread(ball.Centre, length), ball.Radius);
 
     /// <summary>A chart, the index of its first number among all, and the index of each of its coordinates.</summary>
     private sealed record Member(SeparableChart Chart, int First, int[] Coordinates)

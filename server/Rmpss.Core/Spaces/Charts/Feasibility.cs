@@ -54,7 +54,7 @@ internal sealed class Feasibility
         (lower, upper) = (Shares(weights.Lower), Shares(weights.Upper));
         rows = [.. unscaled.Select(row => new Row(row.Normal, row.Lower / size, row.Upper / size))];
 
-        var nearest = NearestPoint.Find(new double[count], lower, upper, rows);
+        var nearest = DualActiveSet.Find(new double[count], lower, upper, rows);
         Point = nearest.Point is { } shares
             ? Vec.Of(count, i => Math.Clamp(shares[i] * size / weights.Prices[i], weights.Lower[i], weights.Upper[i]))
             : throw Refusal([.. nearest.Conflict.Select(entry => entry.Side)]);
@@ -114,7 +114,7 @@ internal sealed class Feasibility
         for (var depth = 1.0; depth < Bottomless; depth *= 2)
         {
             capped[index] = share - depth;
-            if (NearestPoint.Find(new double[weights.Count], lower, capped, rows, 1e-14 * depth).Conflict.Count > 0)
+            if (DualActiveSet.Find(new double[weights.Count], lower, capped, rows, 1e-14 * depth).Conflict.Count > 0)
             {
                 return capped[index] * size / weights.Prices[index];
             }
@@ -171,7 +171,7 @@ internal sealed class Feasibility
         var low = Vec.Of(weights.Count, i => Kept(new(false, i, 1), lower[i]));
         var high = Vec.Of(weights.Count, i => Kept(new(false, i, -1), upper[i]));
         var limits = kept.Where(side => side.IsRow).Select(side => OneSided(rows[side.Index], side.Sign));
-        return NearestPoint
+        return DualActiveSet
                 .Find(new double[weights.Count], low, high, [.. rows[..(withTotal ? 1 : 0)], .. limits])
                 .Conflict.Count > 0;
 

@@ -85,9 +85,9 @@ internal sealed class HullChart : Chart
                 Row.Normalised([.. Vec.Times(1 / size, offset), 1], 1, double.PositiveInfinity)
             ),
         ];
-        var dual = NearestPoint.Find(new double[point.Length + 1], rows, NearestPoint.Tightest);
+        var dual = DualActiveSet.Find(new double[point.Length + 1], rows, DualActiveSet.Tightest);
         var weights = new double[vertices.Length];
-        foreach (var (row, force) in dual.Forces)
+        foreach (var (row, force) in dual.Multipliers)
         {
             weights[row] = force * rows[row].Lower;
         }

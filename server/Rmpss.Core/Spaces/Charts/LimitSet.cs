@@ -46,7 +46,7 @@ internal sealed class LimitSet
 
     public List<Row> Rows { get; } = [];
 
-    public List<Ball> Balls { get; } = [];
+    public List<L1Ball> Balls { get; } = [];
 
     public List<Cardinality> Cardinalities { get; } = [];
 
@@ -112,7 +112,7 @@ internal sealed class LimitSet
             : throw Require.Empty($"The lower value of {label}, {low}, is above its upper value, {high}.");
     }
 
-    private static Ball BallOf(Limit limit, Row row, string label, Labels labels)
+    private static L1Ball BallOf(Limit limit, Row row, string label, Labels labels)
     {
         Require.That(limit.Lower is null, $"Only an upper value can be given for {label}.");
         Require.That(row.Upper >= 0, $"The upper value of {label} must be at least 0, not {row.Upper}.");

@@ -33,7 +33,7 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
     public IEnumerable<Row> Sums { get; protected init; } = [];
 
     /// <summary>The limits on turnover and gross, in the user's units.</summary>
-    public IReadOnlyList<Ball> Balls { get; protected init; } = [];
+    public IReadOnlyList<L1Ball> Balls { get; protected init; } = [];
 
     /// <summary>Whether floors, units and <see cref="Weights"/> say all about how a point is placed and judged.</summary>
     public bool IsPlain { get; protected init; }
@@ -136,11 +136,11 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
     }
 
     /// <summary>The same for a ball. What the numbers that cannot move have used comes off the radius.</summary>
-    protected Ball InCoordinates(Ball ball, int size)
+    protected L1Ball InCoordinates(L1Ball ball, int size)
     {
         var centre = Vec.Of(size, i => i < Units.Length && ball.Costs[i] > 0 ? CoordinateOf(i, ball.Centre[i]) : 0);
         var used = ball.LevelAt(Vec.Of(Units.Length, i => Units[i] > 0 ? ball.Centre[i] : Floors[i]));
-        return new Ball(InUnits(ball.Costs, size), centre, ball.Radius - used).Normalised();
+        return new L1Ball(InUnits(ball.Costs, size), centre, ball.Radius - used).Normalised();
     }
 
     /// <summary>Phase one: the feasible point nearest to a centre that may break the constraints.</summary>

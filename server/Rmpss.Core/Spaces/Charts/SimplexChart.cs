@@ -122,7 +122,7 @@ internal sealed class SimplexChart : SeparableChart
         var slackened = Vec.Times(Math.Max(1, 1 / Vec.Sum(upper)), upper);
         var shares = WaterFilling.Project(CoordinatesOf(point), new double[size], slackened);
         Row[] rows = [.. weights.Limits.Rows.Select(row => InCoordinates(row, size))];
-        Ball[] balls = [.. Balls.Select(ball => InCoordinates(ball, size))];
+        L1Ball[] balls = [.. Balls.Select(ball => InCoordinates(ball, size))];
         var rough = new Polytope(new double[size], upper, hasTotal: true, rows, shares, balls);
         var pruned = rough.WithoutZeroNormals();
         return IsPlain && pruned.IsUnitSimplex

@@ -87,7 +87,7 @@ internal sealed class BranchAndBound(DiscreteSet rules)
         var nearest = polytope.HasTotal
             ? WaterFilling.Project(shares, lower, upper)
             : Vec.Clamped(shares, lower, upper);
-        if (!polytope.MeetsSides(nearest, NearestPoint.Tolerance))
+        if (!polytope.MeetsSides(nearest, DualActiveSet.Tolerance))
         {
             (nearest, var isEmpty) = SplitVariables.Nearest(shares, lower, upper, polytope.Rows, polytope.Balls);
             isSure &= nearest is not null || isEmpty;

@@ -77,7 +77,7 @@ internal sealed record Window
     public static (Window? Window, Domain Domain) First(Problem problem, Lazy<List<double[]>> earlier)
     {
         List<(string, WideBlock, Range)> wide = [];
-        var radii = Outline.MapBlocks(problem, FirstRadiiOf).SelectMany(own => own).ToArray();
+        var radii = SpaceLayout.MapBlocks(problem, FirstRadiiOf).SelectMany(own => own).ToArray();
         return wide is [] || problem.Method is RmpssMethod
             ? (null, new(problem))
             : new Window(problem, wide) { Radii = radii, FirstRadii = radii }.Inhabited();

@@ -150,22 +150,22 @@ internal sealed class Catalog(StoreSource stores, Caller caller) : IRuns
 
     private IEnumerable<V1.Evaluation> Evaluations(StoredRun run, Summary summary)
     {
-        var (ranking, demands, best) = (summary.Ranking, ProblemDecoder.DemandsOf(summary.Demands), double.NaN);
+        var scorer = summary.NewScorer();
+        var best = double.NaN;
         foreach (var stored in StoredEvaluation.AllOf(Store, run, summary))
         {
             var outputs = stored.Outputs ?? Evaluation.NoOutputs;
-            var counted =
-                double.IsFinite(stored.Value) && demands?.Admits(outputs) != false ? stored.Value : double.NaN;
+            var record = scorer.Improves(stored.Value, outputs, best) ? stored.Value : best;
             yield return new()
             {
                 Batch = stored.Batch,
                 Point = Wire.Pack(stored.Point),
                 Value = stored.Value,
                 Strategy = stored.Strategy,
-                Gain = ranking.Gain(best, counted),
+                Gain = summary.Sense.Gain(best, record),
                 Outputs = { OutputRows.InOrder(summary.OutputNames, outputs) },
             };
-            best = ranking.IsBetter(counted, best) ? counted : best;
+            best = record;
         }
     }
 }

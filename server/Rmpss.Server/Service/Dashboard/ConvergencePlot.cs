@@ -41,7 +41,7 @@ internal static class ConvergencePlot
             );
         var caption =
             summary.IsNoisy ? "evaluations; the best value measured, with its noise"
-            : summary.Ranking.IsBetter(summary.Best!.Value, last.Value) && !summary.Best.IsInfeasible
+            : summary.Sense.IsBetter(summary.Best!.Value, last.Value) && !summary.Best.IsInfeasible
                 ? "evaluations; none has beaten the earlier rows"
             : "evaluations";
         return Html.Of(

@@ -48,7 +48,7 @@ internal static class RunCard
     {
         var outputs = OutputRows.Decode(summary.Best?.Outputs);
         return Html.Join(
-            from name in ProblemDecoder.DemandsOf(summary.Demands)?.Names.Take(OutputsShown) ?? []
+            from name in ProblemDecoder.OutputBoundsOf(summary.Demands)?.Names.Take(OutputsShown) ?? []
             where outputs.ContainsKey(name)
             select Html.Of($"""<dt class="output">{Printable.Of(name)}<dd>{Text.Number(outputs[name], 6)}""")
         );

@@ -39,8 +39,8 @@ internal sealed class RunPage(LabelCache labels)
 
     private static Html Outputs(Summary summary)
     {
-        var demands = ProblemDecoder.DemandsOf(summary.Demands);
-        var bounds = demands?.Names.Zip(demands.Bounds).ToDictionary() ?? [];
+        var outputBounds = ProblemDecoder.OutputBoundsOf(summary.Demands);
+        var bounds = outputBounds?.Names.Zip(outputBounds.Bounds).ToDictionary() ?? [];
         var rows = OutputRows
             .Decode(summary.Best?.Outputs)
             .Select(output => OutputRow(output.Key, output.Value, bounds.GetValueOrDefault(output.Key), summary))

@@ -44,7 +44,7 @@ internal sealed class Conversation
             if (
                 (
                     reader.Read(values) is [var outputs]
-                        ? check.WarningAbout(outputs, reader.Demands!)
+                        ? check.WarningAbout(outputs, reader.OutputBounds!)
                         : check.WarningAbout(values.Values_[0])
                 ) is
                 { } warning
@@ -134,7 +134,7 @@ internal sealed class Conversation
     private async ValueTask Tell(Solver solver, Assignment assignment, V1.Values message)
     {
         var outputs = reader.Read(message);
-        double[] values = outputs is null ? [.. message.Values_] : [.. outputs.Select(reader.Demands!.ValueOf)];
+        double[] values = outputs is null ? [.. message.Values_] : [.. outputs.Select(reader.OutputBounds!.ValueOf)];
         var done = 0;
         while (done < values.Length)
         {

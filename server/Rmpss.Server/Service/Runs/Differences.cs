@@ -1,9 +1,9 @@
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
-using Rmpss.Goals;
 using Rmpss.Protocol;
-using Rmpss.Searches;
+using Rmpss.Searching;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -64,7 +64,7 @@ internal static class Differences
     private static bool HaveOneSpace(Problem a, Problem b) => SpeltOut(a.Space).Equals(SpeltOut(b.Space));
 
     private static bool HaveSameOutputs(Problem a, Problem b) =>
-        (Demands.Of(a)?.Names ?? []).SequenceEqual(Demands.Of(b)?.Names ?? []);
+        (OutputBounds.Of(a)?.Names ?? []).SequenceEqual(OutputBounds.Of(b)?.Names ?? []);
 
     /// <summary>The arguments of a simplex that differ, in brackets; empty if the difference lies elsewhere.</summary>
     private static string Detail(Space a, Space b)
@@ -84,19 +84,19 @@ internal static class Differences
 
     private static double[] StartOf(Problem problem)
     {
-        var domain = new SearchContext(problem with { Frontier = null }, Goal.Minimize).Domain;
+        var domain = new RunContext(problem with { Frontier = null }, Goal.Minimize).Domain;
         return domain.Place(domain.Start);
     }
 
     /// <summary>The numbers that are read, whatever the columns' order. Languages have different NaNs, but they are equal.</summary>
     private static IEnumerable<double> RowsOf(Problem problem) =>
         TableReader
-            .Evaluations(problem.Earlier, problem.Space, "earlier", Demands.Of(problem)?.Names)
+            .Evaluations(problem.Earlier, problem.Space, "earlier", OutputBounds.Of(problem)?.Names)
             .SelectMany(row => row.X.Append(row.Value).Concat(row.Outputs.Values));
 
     /// <summary>An infinite bound is none.</summary>
     private static IEnumerable<(string, double, double)> BoundsOf(Problem problem) =>
         problem.SubjectTo?.Select(entry => (entry.Key, entry.Value.Low, entry.Value.High)) ?? [];
 
-    private static V1.Space SpeltOut(Space space) => SpaceEncoder.Encode(Spelling.Of(space));
+    private static V1.Space SpeltOut(Space space) => SpaceEncoder.Encode(CanonicalForm.Of(space));
 }

@@ -1,5 +1,5 @@
-using Rmpss.Goals;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -33,7 +33,7 @@ internal sealed class Footprint
     public Footprint(Problem problem, ServerSettings settings, MemoryBudget.Reservation memory)
     {
         (this.problem, this.settings, this.memory) = (problem, settings, memory);
-        Outline.Check(problem);
+        SpaceLayout.Check(problem);
         AllowFor(modelledRows: 0);
     }
 
@@ -100,7 +100,7 @@ internal sealed class Footprint
         var vertices = blocks.Sum(block => (double)block.Count * ((block as Hull)?.Vertices.Count ?? 0));
         var evaluations = (double)Math.Clamp(problem.MaxEvals ?? count, 0, count);
         var earlierRows = problem.Earlier?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0.0;
-        var demands = Demands.Of(problem);
+        var outputBounds = OutputBounds.Of(problem);
 
         var cache = 64 * Math.Min(evaluations, 2 << 20);
         var history = Math.Min(evaluations * sizeof(double) * (size + 10), 100 * Megabyte);
@@ -108,8 +108,8 @@ internal sealed class Footprint
         var width = Math.Max(1, blocks.Sum(block => block.Count));
         var kept = Math.Min(evaluations, Capacity.EvaluationsKept(width));
         var table = kept * sizeof(double) * (width + 8);
-        var named = demands?.Names.Count ?? 1;
-        var readings = demands is null
+        var named = outputBounds?.Names.Count ?? 1;
+        var readings = outputBounds is null
             ? 0
             : (kept * Math.Max(named, outputCount) + earlierRows * named) * BytesPerOutput;
         var earlier =

@@ -1,6 +1,6 @@
-using Rmpss.Goals;
 using Rmpss.Protocol;
 using Rmpss.Server.Service.Storage;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -68,15 +68,15 @@ internal sealed class FunctionCheck(double[] point, double stored, double scale)
     public string? WarningAbout(double value) => WarningAbout("", stored, value, scale);
 
     /// <summary>The same for each output that bears on the search. Others, such as a timing, are free to differ.</summary>
-    public string? WarningAbout(IReadOnlyDictionary<string, double> outputs, Demands demands)
+    public string? WarningAbout(IReadOnlyDictionary<string, double> outputs, OutputBounds outputBounds)
     {
         if (Then is null || !double.IsFinite(stored) || outputs.Count == 0)
         {
-            return WarningAbout(demands.ValueOf(outputs));
+            return WarningAbout(outputBounds.ValueOf(outputs));
         }
 
         return (
-            from name in demands.Names
+            from name in outputBounds.Names
             let gap = Math.Abs(Best.GetValueOrDefault(name, Then[name]) - Then[name])
             select WarningAbout($"{Text.Quote(name)} = ", Then[name], outputs[name], gap)
         ).FirstOrDefault(warning => warning is not null);

@@ -1,6 +1,6 @@
 using Rmpss.Protocol;
 using Rmpss.Running;
-using Rmpss.Searches;
+using Rmpss.Searching;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -73,7 +73,7 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
     public Solver NewSolver(TimeProvider clock, PastBudget[]? pastBudgets = null, double[]? start = null)
     {
         var problem = start is null ? Problem : Problem with { Start = start, BlockStarts = null };
-        return new(new SearchContext(problem, Goal, pastBudgets), clock, Search.For);
+        return new(new RunContext(problem, Goal, pastBudgets), clock, Search.For);
     }
 
     private static V1.Session Checked(V1.Session session)

@@ -1,5 +1,5 @@
-using Rmpss.Goals;
 using Rmpss.Protocol;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -10,7 +10,7 @@ internal sealed class OutputReader(Problem problem, IEnumerable<string> stored)
 {
     private readonly OutputNames names = new(stored);
 
-    public Demands? Demands { get; } = Demands.Of(problem);
+    public OutputBounds? OutputBounds { get; } = OutputBounds.Of(problem);
 
     /// <summary>How many different outputs the run has had.</summary>
     public int Count => names.Count;
@@ -19,7 +19,7 @@ internal sealed class OutputReader(Problem problem, IEnumerable<string> stored)
     /// <exception cref="Refusal">They are malformed, or lack one that the problem mentions.</exception>
     public IReadOnlyDictionary<string, double>[]? Read(V1.Values message)
     {
-        if (Demands is not { } demands)
+        if (OutputBounds is not { } outputBounds)
         {
             return message.Outputs is null or { Names.Count: 0, Numbers.Count: 0 }
                 ? null
@@ -31,31 +31,33 @@ internal sealed class OutputReader(Problem problem, IEnumerable<string> stored)
         CheckShape(message.Outputs ?? new(), message.Values_.Count);
         return
         [
-            .. message.Values_.Select((value, k) => Checked(demands, value, OutputRows.Decode(message.Outputs, k))),
+            .. message.Values_.Select(
+                (value, k) => Checked(outputBounds, value, OutputRows.Decode(message.Outputs, k))
+            ),
         ];
     }
 
     private static Refusal Invalid(string message) => new(V1.ErrorReason.InvalidValues, message);
 
     private static IReadOnlyDictionary<string, double> Checked(
-        Demands demands,
+        OutputBounds outputBounds,
         double value,
         IReadOnlyDictionary<string, double> outputs
     )
     {
-        var objective = demands.Names[0];
-        if (outputs.Count > 0 && demands.ComplaintAbout(outputs) is { } complaint)
+        var objective = outputBounds.Names[0];
+        if (outputs.Count > 0 && outputBounds.ComplaintAbout(outputs) is { } complaint)
         {
             // A point whose objective has failed needs nothing else.
             return outputs.TryGetValue(objective, out var failed) && !double.IsFinite(failed) && !double.IsFinite(value)
-                ? demands
+                ? outputBounds
                     .Names.Union(outputs.Keys)
                     .ToDictionary(name => name, name => outputs.GetValueOrDefault(name, double.NaN))
                 : throw Invalid(complaint);
         }
 
         var given = outputs.GetValueOrDefault(objective, double.NaN);
-        return value == given || !double.IsFinite(value) && !double.IsFinite(demands.ValueOf(outputs))
+        return value == given || !double.IsFinite(value) && !double.IsFinite(outputBounds.ValueOf(outputs))
             ? outputs
             : throw Invalid(
                 $"Each value must be its point's output {Text.Quote(objective)}, but one is {Text.Number(value)} "

@@ -75,7 +75,7 @@ internal sealed class Replay(Journal journal, Opening opening, OutputReader read
     private bool HasEnded(Status status) =>
         status == Status.Target
             ? journal.Saved.Best is { IsInfeasible: false } best
-                && journal.Saved.Ranking.Reaches(best.Value, opening.Problem.Target)
+                && journal.Saved.Sense.Reaches(best.Value, opening.Problem.Target)
             : status != Status.Running;
 
     /// <summary>A solver with the start and the past budgets of the stored search, if it needs either.</summary>

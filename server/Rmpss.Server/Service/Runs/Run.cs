@@ -132,7 +132,7 @@ internal sealed class Run(
         journal?.Saved is { Evaluations: > 0 } saved
         && (
             clock.Seconds >= opening.Problem.MaxSeconds
-            || !saved.IsNoisy && saved.Ranking.Reaches(saved.BestValue, opening.Problem.Target)
+            || !saved.IsNoisy && saved.Sense.Reaches(saved.BestValue, opening.Problem.Target)
         );
 
     /// <summary>

@@ -53,7 +53,7 @@ internal sealed class UnsavedEvaluations
                 yield return new(
                     chunk.Id,
                     chunk.Skipped + part.FirstIndex + k,
-                    outputs is null ? part.Values_[k] : reader.Demands!.ValueOf(outputs[k]),
+                    outputs is null ? part.Values_[k] : reader.OutputBounds!.ValueOf(outputs[k]),
                     points,
                     (int)offset + k
                 )

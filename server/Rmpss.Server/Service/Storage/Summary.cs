@@ -1,6 +1,6 @@
-using Rmpss.Goals;
 using Rmpss.Protocol;
-using Rmpss.Searches;
+using Rmpss.Searching;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Storage;
 
@@ -9,7 +9,10 @@ internal sealed partial class Summary
     /// <summary>The curve's entries lie at least this factor apart, which keeps it to a few hundred.</summary>
     private const double CurveSpacing = 1.03;
 
-    public Ranking Ranking => new(ProblemDecoder.Decode(Goal));
+    public Sense Sense => new(ProblemDecoder.Decode(Goal));
+
+    /// <summary>It has seen no row, so it holds values to the bounds on outputs exactly.</summary>
+    public Scorer NewScorer() => new(Sense, ProblemDecoder.OutputBoundsOf(Demands));
 
     /// <summary>The best of the stored values that are within subject_to; NaN while there is none.</summary>
     public double BestValue => Curve.Count > 0 ? Curve[^1].Value : double.NaN;
@@ -20,7 +23,7 @@ internal sealed partial class Summary
     /// </summary>
     public Answer? Best =>
         Curve.Count == 0
-        || Answer is not null && (IsNoisy || !Answer.IsInfeasible && !Ranking.IsBetter(BestValue, Answer.Value))
+        || Answer is not null && (IsNoisy || !Answer.IsInfeasible && !Sense.IsBetter(BestValue, Answer.Value))
             ? Answer
             : new()
             {
@@ -50,7 +53,7 @@ internal sealed partial class Summary
             && Answer is { IsInfeasible: false } answer
             && soFar.History is [.., var last]
             && last.Value == answer.Value
-            && Ranking.IsBetter(last.Value, BestValue)
+            && Sense.IsBetter(last.Value, BestValue)
         )
         {
             Extend(Math.Max(last.Evaluation, Curve.LastOrDefault()?.Evaluation ?? 0), last.Value);
@@ -76,7 +79,8 @@ internal sealed partial class Summary
 
     public void Count(Entry entry)
     {
-        var (ranking, demands, record, best) = (Ranking, ProblemDecoder.DemandsOf(Demands), BestValue, -1);
+        var (sense, scorer) = (Sense, NewScorer());
+        var (record, best) = (BestValue, -1);
         var gain = 0.0;
         for (var k = 0; k < entry.Values.Count; k++)
         {
@@ -86,9 +90,9 @@ internal sealed partial class Summary
             {
                 FailedEvaluations++;
             }
-            else if (ranking.IsBetter(value, record) && demands?.Admits(OutputRows.Decode(entry.Outputs, k)) != false)
+            else if (sense.IsBetter(value, record) && scorer.Of(value, OutputRows.Decode(entry.Outputs, k)).IsFeasible)
             {
-                gain += ranking.Gain(record, value);
+                gain += sense.Gain(record, value);
                 (record, best) = (value, k);
                 Extend(Evaluations, value);
             }

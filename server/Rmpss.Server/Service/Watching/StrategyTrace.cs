@@ -37,7 +37,7 @@ internal sealed class StrategyTrace
         }
     }
 
-    public void Add(Step step)
+    public void Add(TraceEntry step)
     {
         var open = stretches.Skip(Math.Min(stretches.Count - 1, MostStretches));
         if (open.FirstOrDefault(stretch => stretch.Strategy == step.Strategy) is not { } stretch)

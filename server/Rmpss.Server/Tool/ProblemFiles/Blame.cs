@@ -11,10 +11,10 @@ internal static class Blame
     {
         var message = refusal.Message;
         var named = blocks.Find(block =>
-            block.Name != "" && message.StartsWith(Outline.Heading(block.Name), StringComparison.Ordinal)
+            block.Name != "" && message.StartsWith(SpaceLayout.Heading(block.Name), StringComparison.Ordinal)
         );
         var block = named ?? (blocks is [{ Name: "" } only] ? only : null);
-        var cause = message[Outline.Heading(named?.Name ?? "").Length..];
+        var cause = message[SpaceLayout.Heading(named?.Name ?? "").Length..];
         var shared = block?.Name == "" ? [] : Limits(root["space"]!["limits"], "the space's");
         var suspects = Within(root).Concat(block is null ? [] : Within(block.Source)).Concat(shared);
         return (

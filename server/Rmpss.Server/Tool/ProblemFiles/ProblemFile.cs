@@ -1,4 +1,4 @@
-using Rmpss.Goals;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Tool.ProblemFiles;
 
@@ -24,7 +24,7 @@ internal sealed record ProblemFile(
     public string? Earlier { get; init; }
 
     /// <summary>Those that the problem mentions, with the objective first.</summary>
-    public IReadOnlyList<string> Outputs => field ??= Demands.Of(Problem)?.Names ?? [UsualObjective];
+    public IReadOnlyList<string> Outputs => field ??= OutputBounds.Of(Problem)?.Names ?? [UsualObjective];
 
     public Campaign Campaign =>
         new(Problem.Space)

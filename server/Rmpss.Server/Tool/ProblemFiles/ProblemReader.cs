@@ -72,7 +72,7 @@ internal static class ProblemReader
     private static ProblemFile Read(Setting root, List<StatedBlock> blocks)
     {
         var apart = new Space(blocks.Select(block => (block.Name, block.Block)));
-        Outline.Check(new(apart));
+        SpaceLayout.Check(new(apart));
         var variables = Variable.Of(blocks, apart);
         CheckNames(variables);
         var points = new PointReader(blocks, variables);

@@ -1,6 +1,6 @@
-using Rmpss.Goals;
 using Rmpss.Server.Tool.ProblemFiles;
 using Rmpss.Server.Tool.Sheets;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Tool.Reports;
 
@@ -20,14 +20,14 @@ internal sealed record Findings(ProblemFile File, ResultTable Results, Campaign 
                 entry.Item.Row,
                 evaluation,
                 Plan.HeldOut[entry.Index],
-                !Results.Strays.Contains(entry.Item.Row) && Asked?.Admits(evaluation.Outputs) != false
+                !Results.Strays.Contains(entry.Item.Row) && Scorer.Of(evaluation).IsFeasible
             ),
         ];
 
-    private Demands? Asked => field ??= Demands.Of(File.Problem);
+    private Scorer Scorer => field ??= new(new(File.Goal), OutputBounds.Of(File.Problem));
 
     /// <summary>Lower is better.</summary>
-    public double RankOf(double value) => File.Goal == Goal.Maximize ? -value : value;
+    public double RankOf(double value) => new Sense(File.Goal).Sign * value;
 
     /// <summary>What the plan's model expects at some points. It is fitted again, so ask for all of them at once.</summary>
     public IReadOnlyList<Prediction> Expected(List<double[]> points) =>

@@ -1,4 +1,4 @@
-using Rmpss.Searches;
+using Rmpss.Searching;
 using Rmpss.Server.Tool.Files;
 using Rmpss.Server.Tool.ProblemFiles;
 
@@ -101,8 +101,10 @@ internal static class ResultsReader
     private static void NoteStrays(ResultTable results, ProblemFile file)
     {
         var problem = file.Problem with { Method = Method.Adaptive, Earlier = results.EarlierTable };
-        var earlier = new SearchContext(problem, file.Goal).Table.Earlier;
-        results.Strays.UnionWith(results.Measured.Where((_, k) => earlier[k].Feasible is null).Select(row => row.Row));
+        var earlier = new RunContext(problem, file.Goal).Table.Earlier;
+        results.Strays.UnionWith(
+            earlier.Where(row => row.Feasible is null).Select(row => results.Measured[row.Position].Row)
+        );
         if (results.Strays.Count > 0)
         {
             results.Remarks.Add(

@@ -1,0 +1,186 @@
+using Rmpss.Models;
+using Rmpss.Searching;
+
+namespace Rmpss.Designers;
+
+/// <summary>
+/// Chooses a batch by the kriging believer (Ginsbourger and others, 2010): each point maximises the acquisition as if
+/// those before it had been measured, and had gone as expected.
+/// </summary>
+internal sealed class BatchAcquisition
+{
+    /// <summary>With fewer sites than this, points are spread without a model. Tuned.</summary>
+    private const int FewestSites = 5;
+
+    /// <summary>
+    /// The exploration weight on σ is w · Early^(the share of the budget that is still ahead), since early on there is time
+    /// to follow up a surprise. Tuned.
+    /// </summary>
+    private const double ExactWeight = 0.7,
+        NoisyWeight = 1,
+        Early = 3;
+
+    /// <summary>A choice takes so many random points of each kind, and so many searches of so many steps. Tuned.</summary>
+    private const int Pool = 30,
+        Starts = 2,
+        Steps = 30;
+
+    /// <summary>After ManyPoints, that effort is divided by Haste, so that large batches stay quick.</summary>
+    private const int ManyPoints = 32,
+        Haste = 3;
+
+    /// <summary>Under noise, from so many rows per direction on, this share of the choices are perturbations. Tuned.</summary>
+    private const double RowsToPerturb = 10,
+        Perturbing = 0.4;
+
+    /// <summary>As shares of the space: recipes closer than the first are hard to weigh out, and the second are one.</summary>
+    private const double Weighable = 2e-3,
+        Same = 1e-9;
+
+    /// <summary>
+    /// Exact values can tell ever closer points apart. With n rows per direction, the least distance between trials is
+    /// Weighable · 10^((CoarseRows - n) / RowsPerDigit), and at most Weighable.
+    /// </summary>
+    private const double CoarseRows = 5,
+        RowsPerDigit = 2;
+
+    private readonly BayesianDesigner designer;
+    private readonly RunContext run;
+    private readonly MaximinDesign maximin;
+    private readonly GaussianProcess? process;
+    private readonly OptimisticAcquisition? optimistic;
+    private readonly int repeats;
+    private readonly double exploration;
+    private readonly List<double[]> taken = [];
+    private Queue<Candidate> perturbations = [];
+    private double best;
+
+    /// <param name="designer">What is known.</param>
+    /// <param name="pending">Points that are under way.</param>
+    /// <param name="later">How many evaluations will follow this batch; null if that is not known.</param>
+    /// <param name="repeats">How often each point will be evaluated.</param>
+    public BatchAcquisition(BayesianDesigner designer, IEnumerable<double[]> pending, long? later, int repeats = 1)
+    {
+        designer.Update();
+        this.designer = designer;
+        this.repeats = repeats;
+        run = designer.Run;
+        var shareAhead = later is { } left ? left / (left + designer.Data.Rows + 1.0) : 0.5;
+        exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(Early, shareAhead);
+        maximin = new(run, designer.Sampler, designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X));
+        if (designer.Data.Sites.Count >= FewestSites)
+        {
+            process = designer.Process?.Copy();
+            optimistic = designer.Outputs is null ? null : new(designer, later);
+        }
+
+        if (process is not null)
+        {
+            best = designer.Best.FirstOrDefault() is { } site
+                ? process.Warp(site.Mean)
+                : process.At(designer.Leader!.X).Mean;
+        }
+
+        foreach (var x in pending)
+        {
+            Take(x);
+        }
+    }
+
+    /// <summary>Under noise, that of the leader's best rival, in deviations of the noise. Null if none was looked for.</summary>
+    public double? ExpectedImprovement { get; private set; }
+
+    /// <summary>One point of a batch may test the model's last digits. More would be the same recipe.</summary>
+    private double LeastDistance =>
+        run.Domain.IsDiscrete ? Same
+        : designer.IsNoisy || taken.Count > 0 ? Weighable
+        : Math.Clamp(
+            Weighable * double.Exp10((CoarseRows - designer.RowsPerDirection) / RowsPerDigit),
+            Same,
+            Weighable
+        );
+
+    /// <summary>Null if no point is found that is not taken.</summary>
+    public Candidate? Next()
+    {
+        var next =
+            ByModel() ?? maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Same));
+        if (next is not null)
+        {
+            Take(next.X);
+        }
+
+        return next;
+    }
+
+    /// <summary>For a search: adds points to the pending ones, up to a count or until there are no more.</summary>
+    public async Routine<List<Candidate>> Fill(List<Candidate> chosen, int count)
+    {
+        while (chosen.Count < count && Next() is { } next)
+        {
+            chosen.Add(next);
+            await run.Oracle.Evaluate([]);
+        }
+
+        return chosen;
+    }
+
+    private Candidate? ByModel() =>
+        process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
+        : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
+        : process is null ? null
+        : designer.IsNoisy ? MostTelling(process)
+        : Maximise(Acquisitions.ExpectedImprovement(best, process.Warped.Nugget.Near, exploration), process).Candidate;
+
+    private void Take(double[] x)
+    {
+        taken.Add(x);
+        maximin.Avoid(x);
+        optimistic?.Fantasise(x, repeats);
+        if (process?.At(x) is { } posterior)
+        {
+            process.Fantasise(posterior, process.Warped.Noise / repeats + process.Warped.Nugget.Near);
+            best = Math.Min(best, posterior.Mean);
+        }
+    }
+
+    private bool IsClear(Candidate candidate) => IsClear(candidate, LeastDistance);
+
+    private bool IsClear(Candidate candidate, double by) =>
+        taken
+            .Concat(designer.IsNoisy ? [] : designer.Data.Sites.Select(site => site.X))
+            .All(x => run.Domain.Relaxation.Distance(x, candidate.X) > by);
+
+    private Candidate? Perturbed(GaussianProcess model)
+    {
+        var isDue = perturbations.Count == 0 && run.Pareto is null && designer.RowsPerDirection >= RowsToPerturb;
+        if (isDue && run.Rng.Uniform() < Perturbing)
+        {
+            perturbations = new(new TransductiveDesign(designer, model).Perturbations());
+        }
+
+        return perturbations.TryDequeue(out var perturbed) && IsClear(perturbed) ? perturbed : null;
+    }
+
+    private Candidate? MostTelling(GaussianProcess model)
+    {
+        var design = new TransductiveDesign(designer, model);
+        var (rival, logImprovement) = Maximise(Acquisitions.ExpectedImprovement(design.Leader, exploration), model);
+        if (rival is null)
+        {
+            return null;
+        }
+
+        ExpectedImprovement ??= Math.Exp(logImprovement) / Math.Sqrt(model.Warped.Noise);
+        return design.Tests(rival, model.Warped.Noise / repeats).FirstOrDefault(IsClear) ?? rival;
+    }
+
+    private (Candidate? Candidate, double Value) Maximise(Acquisition acquisition, GaussianProcess model)
+    {
+        var haste = taken.Count < ManyPoints ? 1 : Haste;
+        Candidate[] pool = [designer.Leader!, .. designer.Sampler.Pool(Pool / haste, designer.Leader!.Inner)];
+        return designer
+            .Optimiser.Maximise(acquisition, model, pool, Math.Max(1, Starts / haste), Steps / haste)
+            .FirstOrDefault(entry => IsClear(entry.Candidate));
+    }
+}

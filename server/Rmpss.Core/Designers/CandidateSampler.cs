@@ -1,0 +1,89 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+using Rmpss.Spaces;
+
+namespace Rmpss.Designers;
+
+/// <summary>A point as the search asks for it, and as the user gets it.</summary>
+internal sealed record Candidate(double[] Inner, double[] X);
+
+/// <summary>Makes feasible points for a model to choose among.</summary>
+internal sealed class CandidateSampler(Domain domain, Rng rng)
+{
+    /// <summary>A finite space of up to this many points is listed when random ones are all taken.</summary>
+    private const int MostListed = 100_000;
+
+    /// <summary>Random points have up to this sparsity, and are pushed up to this many times as far from the centre.</summary>
+    private const double MostSparsity = 4,
+        MostPush = 4;
+
+    /// <summary>The least share of the space by which a pool's near points differ from their centre.</summary>
+    private const double Nearest = 1e-2;
+
+    private readonly Region region = domain.Region;
+    private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
+
+    public Domain Domain => domain;
+
+    /// <summary>The feasible point that one of the region stands for, if one is found.</summary>
+    public Candidate? Of(double[] inner, bool hastily = false)
+    {
+        var outer = new double[domain.Width];
+        return domain.Snap(inner, hastily) is { } snapped && domain.TryPlace(snapped, outer)
+            ? new(snapped, outer)
+            : null;
+    }
+
+    /// <summary>Those that are quickly found for several.</summary>
+    public IEnumerable<Candidate> Of(IEnumerable<double[]> inners) =>
+        inners.Select(inner => Of(inner, hastily: true)).OfType<Candidate>();
+
+    /// <summary>Up to so many feasible points, from a source of random ones.</summary>
+    public IEnumerable<Candidate> Draw(int count, Func<double[]> source) =>
+        Of(Enumerable.Range(0, region.Freedom == 0 ? 0 : count).Select(_ => source()));
+
+    /// <summary>Starts for optimising an acquisition: so many points anywhere, and as many near one.</summary>
+    public IEnumerable<Candidate> Pool(int count, double[] near) =>
+        Draw(count, Anywhere).Concat(Draw(count, () => Near(near, Nearest)));
+
+    /// <summary>A random point: inside, or as often on a face, where the best mixtures tend to lie.</summary>
+    private double[] Anywhere()
+    {
+        var inside = region.Sample(rng, rng.LogUniform(1, MostSparsity));
+        return rng.Below(2) == 0
+            ? inside
+            : region.Project(Vec.Between(region.Centre, inside, rng.LogUniform(1, MostPush)));
+    }
+
+    /// <summary>
+    /// A random point only a share of the way from the centre. Where a block has random points of its own, its centre
+    /// may be far from typical, and those stand.
+    /// </summary>
+    public double[] Within(double share)
+    {
+        var near = Vec.Between(region.Centre, Anywhere(), share);
+        return region.Join((polytope, range) => polytope.Draw is null ? near[range] : polytope.Sample(rng, Moves.Even));
+    }
+
+    /// <summary>A random point near another, at any scale from a share of the region up.</summary>
+    public double[] Near(double[] inner, double least)
+    {
+        var reach = rng.LogUniform(least, 1);
+        var other = rng.Below(3) == 0 ? region.Transfer(inner, rng.Pick(region.Free), rng) : region.Sample(rng);
+        var from = rng.Below(2) == 0 ? inner : region.Sample(rng);
+        return region.Project(Vec.Step(inner, reach, Vec.Minus(other, from)));
+    }
+
+    /// <summary>Some of the points one holding or lot away.</summary>
+    public IEnumerable<Candidate> Beside(Candidate candidate, int most) =>
+        Of(rng.Shuffled(domain.Neighbours(candidate.Inner)).Take(most).Select(move => move.From(candidate.Inner)));
+
+    /// <summary>Every point in a random order, if the space is finite and small.</summary>
+    public IEnumerable<Candidate> All()
+    {
+        foreach (var candidate in rng.Shuffled(listed.Value ?? []).Select(inner => Of(inner)).OfType<Candidate>())
+        {
+            yield return candidate;
+        }
+    }
+}

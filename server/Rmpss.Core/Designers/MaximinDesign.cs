@@ -1,0 +1,55 @@
+using Rmpss.Searching;
+using Rmpss.Spaces;
+
+namespace Rmpss.Designers;
+
+/// <summary>
+/// A greedy maximin design, for where there is no model: the centre, and then each time the one of some random points
+/// whose least distance to all before it is greatest.
+/// </summary>
+internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IEnumerable<double[]> visited)
+{
+    /// <summary>How many random points there are to choose from at first, and how many join for each choice.</summary>
+    private const int FirstPool = 30,
+        LaterPool = 5;
+
+    /// <summary>
+    /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
+    /// the centre grows from FirstReach to 1, over the first ManyPerDirection points per direction. Tuned.
+    /// </summary>
+    private const double FirstReach = 0.45,
+        ManyPerDirection = 4;
+
+    /// <summary>A point this near to the centre, as a share of the space, stands in for it.</summary>
+    private const double NearCentre = 0.05;
+
+    private readonly Relaxation relaxation = run.Domain.Relaxation;
+    private readonly List<double[]> seen = [.. visited];
+    private List<(Candidate Candidate, double Room)> pool = [];
+
+    public void Avoid(double[] x)
+    {
+        seen.Add(x);
+        pool = pool.ConvertAll(own => (own.Candidate, Math.Min(own.Room, relaxation.Distance(x, own.Candidate.X))));
+    }
+
+    /// <summary>The best first.</summary>
+    public IEnumerable<Candidate> Choices()
+    {
+        if (sampler.Of(run.Domain.Region.Centre) is { } centre && RoomAt(centre) > NearCentre)
+        {
+            yield return centre;
+        }
+
+        var reach = double.Lerp(FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
+        var drawn = sampler.Draw(pool.Count == 0 ? FirstPool : LaterPool, () => sampler.Within(reach));
+        pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));
+        foreach (var (candidate, _) in pool.OrderByDescending(entry => entry.Room))
+        {
+            yield return candidate;
+        }
+    }
+
+    private double RoomAt(Candidate candidate) =>
+        seen.Select(x => relaxation.Distance(x, candidate.X)).DefaultIfEmpty(double.PositiveInfinity).Min();
+}

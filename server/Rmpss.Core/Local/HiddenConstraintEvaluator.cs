@@ -1,0 +1,158 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+using Rmpss.Searching;
+using Rmpss.Trials;
+
+namespace Rmpss.Local;
+
+/// <summary>
+/// Shows a function with a hidden constraint as two outputs: its value, and the excess by the <see cref="MinkowskiGauge"/>.
+/// On either side of the edge one of them cannot be measured, and comes from its tangent planes.
+/// </summary>
+/// <param name="context">The function.</param>
+/// <param name="start">A safe point near the edge.</param>
+/// <param name="outwards">Roughly where the edge lies from there.</param>
+/// <param name="gauge">From a point well away from it.</param>
+internal sealed class HiddenConstraintEvaluator(
+    SearchContext context,
+    Trial start,
+    double[] outwards,
+    MinkowskiGauge gauge
+) : IEvaluator
+{
+    /// <summary>Bisections for an excess to about 1%, which will do to correct a step; and for a stencil's centre.</summary>
+    private const int Rough = 12,
+        Fine = 24;
+    private const double RoughError = 0.02;
+
+    /// <summary>The edge is probed from this excess, at this share of the ray's length, and the value from as far inside.</summary>
+    private const double Over = 1e-5,
+        Spacing = 1e-7;
+
+    /// <summary>The edge is sought beyond a point in so many steps, which grow by this factor from that excess.</summary>
+    private const int Tries = 9;
+    private const double Growth = 4;
+
+    /// <summary>A normal may be off by this share, so a plane from far away must not decide what is just inside.</summary>
+    private const double Tilt = 1e-5;
+
+    /// <summary>A plane is taken again once a step is this share of the way to where it was taken. Tuned.</summary>
+    private const double Converging = 3e-3;
+
+    private readonly List<Wall> walls = [];
+    private CuttingPlane? latest;
+    private bool isSurprised;
+
+    public Trial Best { get; private set; } = start;
+
+    private double Ceiling => context.Features.Ceiling(Best.Value);
+
+    public bool IsFeasible(VectorTrial trial) => trial.Outputs[1] <= 0;
+
+    public async Routine<VectorTrial?> Evaluate(double[] point)
+    {
+        var wall = Nearest(point);
+        if (await ValueAt(point) is { } safe)
+        {
+            return new(point, [safe, Math.Min(0, wall?.At(point) ?? 0)]);
+        }
+
+        var excess = await gauge.ExcessOf(point, Rough);
+        var edge = gauge.Back(point, excess);
+        isSurprised |= wall is null || Math.Abs(wall.At(point) - excess) > wall.Doubt(point) + RoughError * excess;
+        return await ValueAt(edge) is { } atEdge && latest is not null
+            ? new(point, [atEdge + Vec.Dot(latest.Gradient, Vec.Minus(point, edge)), excess])
+            : null;
+    }
+
+    /// <summary>A plane of the edge costs twenty gradients, so a new one is taken only if the old ones have been wrong.</summary>
+    public async Routine<Linearisation?> Linearise(double[] point, Region region)
+    {
+        // In a corner, the plane in most doubt goes first.
+        var wall = walls.MaxBy(wall => wall.At(point) + wall.Doubt(point));
+        var site = gauge.Back(point, Math.Max(0, wall?.At(point) ?? 0) + Over);
+        var isStale = isSurprised || wall is null || IsOutgrown(wall, point) || !await Holds(wall, point, region);
+        if (isStale && await Beyond(point, wall?.Normal ?? outwards, region) is { } beyond)
+        {
+            var fresh = await WallBefore(beyond, region);
+            walls.RemoveAll(old => Vec.Distance(old.Normal, fresh.Normal) < Growth * Tilt * Vec.Norm(fresh.Normal));
+            walls.Add(fresh);
+            wall = fresh;
+            site = gauge.Back(wall.Point, wall.Excess + Over);
+            isSurprised = false;
+        }
+
+        if (wall is null || await PlaneAt(site, region) is not { } own)
+        {
+            return null;
+        }
+
+        latest = own;
+        return new(new(own.At.Point, [own.At.Value, wall.At(own.At.Point)]), [own.Gradient, wall.Normal]);
+    }
+
+    /// <summary>Null beyond the edge.</summary>
+    private async Routine<double?> ValueAt(double[] point)
+    {
+        var trial = await context.Oracle.Try(point);
+        Best = Best.Or(trial);
+        return trial.Value <= Ceiling ? trial.Value : null;
+    }
+
+    private async Routine<CuttingPlane?> PlaneAt(double[] point, Region region)
+    {
+        var spacing = Stencil.Spacing(context.Features.Noise, context.Features.ValueRange * region.Size);
+        var slopes = await new Stencil(region, point, _ => spacing).Measure(context.Oracle.Evaluate, Ceiling);
+        return slopes.At.Value <= Ceiling ? CuttingPlane.Of(slopes) : null;
+    }
+
+    /// <summary>Whether steps have become so short that the error of a plane from far away matters.</summary>
+    private bool IsOutgrown(Wall wall, double[] point) =>
+        latest is not null && Vec.Distance(point, latest.At.Point) < Converging * Vec.Distance(point, wall.Point);
+
+    /// <summary>Whether the function still fails just beyond a plane. An edge that bends away surprises no step.</summary>
+    private async Routine<bool> Holds(Wall wall, double[] point, Region region)
+    {
+        var length = (Math.Max(0, -wall.At(point)) + wall.Doubt(point) + Spacing) / Vec.Dot(wall.Normal, wall.Normal);
+        var further = region.Project(Vec.Step(point, Growth * length, wall.Normal));
+        return wall.At(further) <= wall.Doubt(further) || await ValueAt(further) is null;
+    }
+
+    /// <summary>The plane of the edge where the ray to a point crosses it.</summary>
+    private async Routine<Wall> WallBefore(double[] beyond, Region region)
+    {
+        // The probes of a point that is far out would differ by more than the bisections allow for.
+        beyond = gauge.Back(beyond, (1 + await gauge.ExcessOf(beyond, Fine)) / (1 + Over) - 1);
+        var stencil = new Stencil(region, beyond, _ => Spacing * Vec.Distance(gauge.Hub, beyond));
+        var about = await gauge.ExcessOf(beyond, Rough);
+        var slopes = await stencil.Measure(points => gauge.ExcessesOf(points, about));
+        return new(slopes.At.Point, slopes.At.Value, slopes.Gradient);
+    }
+
+    /// <summary>The plane that a point is nearest to, or furthest over.</summary>
+    private Wall? Nearest(double[] point) => walls.MaxBy(wall => wall.At(point) - wall.Doubt(point));
+
+    /// <summary>A point that is clearly over the edge, in a direction from another.</summary>
+    private async Routine<double[]?> Beyond(double[] point, double[] direction, Region region)
+    {
+        var length = Over * Vec.Distance(gauge.Hub, point) / Vec.Norm(direction);
+        for (var tries = 0; tries < Tries && double.IsFinite(length); tries++, length *= Growth)
+        {
+            var further = region.Project(Vec.Step(point, length, direction));
+            if (await ValueAt(gauge.Back(further, Over)) is null)
+            {
+                return further;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A tangent plane of the excess.</summary>
+    private sealed record Wall(double[] Point, double Excess, double[] Normal)
+    {
+        public double At(double[] point) => Excess + Vec.Dot(Normal, Vec.Minus(point, Point));
+
+        public double Doubt(double[] point) => Tilt * Vec.Norm(Normal) * Vec.Distance(point, Point);
+    }
+}

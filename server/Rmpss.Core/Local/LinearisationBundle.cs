@@ -1,0 +1,137 @@
+using Rmpss.Numerics;
+using Rmpss.Trials;
+
+namespace Rmpss.Local;
+
+/// <summary>
+/// The latest linearisations. They are of the outputs themselves, so they serve any problem: as the cutting planes of any
+/// term, and as secant pairs for the Hessian of any Lagrangian.
+/// </summary>
+internal sealed class LinearisationBundle(int[] free)
+{
+    /// <summary>Enough planes for a few corners. Tuned.</summary>
+    private const int PerDirection = 3,
+        Base = 10;
+
+    /// <summary>In all their gradients, which bounds the memory and the time of a step.</summary>
+    private const int MostNumbers = 400_000;
+
+    /// <summary>Older secant pairs cost time, and have been overwritten.</summary>
+    private const int MostPairs = 60;
+
+    /// <summary>Powell's damping keeps s·y ≥ Damping · s·Hs.</summary>
+    private const double Damping = 0.2;
+
+    /// <summary>Each update spoils the earlier ones a little, so all are made again. Tuned.</summary>
+    private const int Passes = 2;
+
+    /// <summary>Over a shorter step, gradients differ mostly by their errors.</summary>
+    private const double ShortestStep = 1e-6;
+
+    /// <summary>A term is concave if a plane passes above it by this share of its rise, over such a step.</summary>
+    private const double Above = 1e-4;
+
+    /// <summary>Old planes are then lowered by Lowering · concavity · distance². Tuned.</summary>
+    private const double Lowering = 4;
+
+    private readonly List<Linearisation> all = [];
+    private int forgotten;
+
+    public IReadOnlyList<Linearisation> All => all;
+
+    public void Add(Linearisation latest)
+    {
+        all.Add(latest);
+        var numbers = latest.Gradients.Length * latest.At.Point.Length;
+        if (all.Count > Math.Min(Base + PerDirection * free.Length, MostNumbers / numbers))
+        {
+            all.RemoveAt(0);
+            forgotten = Math.Max(0, forgotten - 1);
+        }
+    }
+
+    /// <summary>Keeps the linearisations as planes only.</summary>
+    public void ForgetCurvature() => forgotten = all.Count;
+
+    /// <summary>
+    /// A term's planes, with their levels at a point. Where the term is concave, old ones would block the way, so they are
+    /// lowered as in the redistributed bundle method (Hare and Sagastizábal, 2010). An equality has only the latest.
+    /// </summary>
+    public IEnumerable<(double Level, double[] Gradient)> PlanesOf(Affine term, VectorTrial here)
+    {
+        var planes = all.TakeLast(term.IsEquality ? 1 : all.Count)
+            .Select(own => (own.At, Gradient: own.GradientOf(term)))
+            .ToList();
+        var last = planes.Count - 1;
+        var concavity = planes.Select((old, j) => Math.Max(Concavity(j, here), Concavity(last, old.At))).Max();
+        return planes.Select((plane, j) => (term.At(here.Outputs) - Drop(j), plane.Gradient));
+
+        double Drop(int j)
+        {
+            var (error, distance) = Gap(j, here);
+            return term.IsEquality ? 0 : Math.Abs(error) + (j < last ? Lowering * concavity * distance * distance : 0);
+        }
+
+        // The linearisation error: how far the term lies above a plane.
+        (double Error, double Distance) Gap(int j, VectorTrial at)
+        {
+            var offset = Vec.Minus(at.Point, planes[j].At.Point);
+            var rise = term.At(at.Outputs) - term.At(planes[j].At.Outputs);
+            return (rise - Vec.Dot(planes[j].Gradient, offset), Vec.Norm(offset));
+        }
+
+        double Concavity(int j, VectorTrial at)
+        {
+            var (error, distance) = Gap(j, at);
+            var isAbove = distance > ShortestStep && -error > Above * distance * Vec.Norm(planes[j].Gradient);
+            return isAbove ? -error / (distance * distance) : 0;
+        }
+    }
+
+    /// <summary>
+    /// The damped BFGS Hessian of a term over the free coordinates, plus μI. It is built afresh, since the Lagrangian's
+    /// multipliers change from step to step.
+    /// </summary>
+    public double[][] HessianOf(Affine term, double regularisation)
+    {
+        var latest = all.Skip(forgotten).TakeLast(MostPairs + 1).ToList();
+        var points = latest.ConvertAll(own => Vec.Pick(own.At.Point, free));
+        var gradients = latest.ConvertAll(own => Vec.Pick(own.GradientOf(term), free));
+        var pairs = Differences(points)
+            .Zip(Differences(gradients))
+            .Where(pair => Vec.Norm(pair.First) > ShortestStep)
+            .ToList();
+
+        // Directions that no step has tried get the median curvature.
+        var curvatures = pairs.Select(pair => Curvature(pair.First, pair.Second));
+        var typical = regularisation + Vec.Median(curvatures.DefaultIfEmpty());
+        double[][] hessian = [.. free.Select((_, i) => Vec.Times(typical, Vec.Unit(free.Length, i)))];
+        foreach (var (s, y) in Enumerable.Repeat(pairs, Passes).SelectMany(pass => pass))
+        {
+            Update(hessian, s, Vec.Step(y, regularisation, s));
+        }
+
+        return hessian;
+
+        static IEnumerable<double[]> Differences(List<double[]> list) =>
+            list.Zip(list.Skip(1), (a, b) => Vec.Minus(b, a));
+    }
+
+    /// <summary>√(|y| s·y / |s|³), which lies between s·y / s·s and |y| / |s|.</summary>
+    private static double Curvature(double[] s, double[] y) =>
+        Math.Sqrt(Vec.Norm(y) * Math.Max(0, Vec.Dot(s, y)) / Math.Pow(Vec.Norm(s), 3));
+
+    /// <summary>H ← H + yy' / s·y - Hs(Hs)' / s·Hs.</summary>
+    private static void Update(double[][] hessian, double[] s, double[] y)
+    {
+        var hs = Matrix.Times(hessian, s);
+        var (before, seen) = (Vec.Dot(s, hs), Vec.Dot(s, y));
+        y = seen >= Damping * before ? y : Vec.Between(hs, y, (1 - Damping) * before / (before - seen));
+        var after = Vec.Dot(s, y);
+        for (var i = 0; i < hessian.Length; i++)
+        {
+            Vec.AddTo(hessian[i], y[i] / after, y);
+            Vec.AddTo(hessian[i], -hs[i] / before, hs);
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using Rmpss.Numerics;
+using Rmpss.Searching;
+using Rmpss.Trials;
+
+namespace Rmpss.Local;
+
+/// <summary>Runs the <see cref="Descent"/> from each start, and keeps the local minima that it has reached.</summary>
+internal sealed class LocalSearch(SearchContext context, TransactionCosts? costs = null)
+{
+    /// <summary>Every step is compared with each remembered minimum, so only the best are kept.</summary>
+    private const int MostRemembered = 100;
+
+    private readonly LandscapeFeatures features = context.Features;
+    private List<Trial> minima = [];
+    private Trial? lowest;
+    private double proven = double.PositiveInfinity;
+
+    /// <summary>How many searches there have been, not counting those that went on from the best point.</summary>
+    public int Searches { get; private set; }
+
+    /// <summary>How many of them ended at the best minimum, or were heading for it.</summary>
+    public int Agreeing { get; private set; }
+
+    /// <summary>Whether a search has ended at the best point, which has this value.</summary>
+    public bool HasEndedAt(double value) => lowest is { } minimum && value >= minimum.Value - features.Tolerance(value);
+
+    /// <summary>Whether one has also shown that no direction from there helps.</summary>
+    public bool HasSettledAt(double value) => HasEndedAt(value) && value >= proven - features.Polish(value);
+
+    /// <summary>Gives up early once it seems unlikely to get below <paramref name="toBeat"/>.</summary>
+    public async Routine<Trial> Settle(Trial start, double toBeat)
+    {
+        if (start.Failed)
+        {
+            return start;
+        }
+
+        using var credit = context.Oracle.As("descent");
+        var stop = new EarlyStop(toBeat, minima, start.Point);
+
+        // A weight that would pay a fee to leave the start stays there.
+        var region = costs is { AreFixed: true } ? costs.Moving(costs.Moved(start.Point), start.Point) : context.Region;
+        var (found, isProven) = await new Descent(context with { Region = region }, stop, costs).From(start);
+        if (stop.Revisited is null && lowest is { } best)
+        {
+            // One evaluation halfway to the best minimum shows whether this one lies in another basin.
+            if (!features.HasBasins)
+            {
+                var middle = await context.Oracle.Try(Vec.Between(best.Point, found.Point, 0.5));
+                features.NoteMidpoint(best.Value, middle.Value, found.Value);
+            }
+
+            features.NoteMinimum(found.Value, best.Value);
+        }
+
+        minima = stop.Revisited is null
+            ? [.. minima.Append(found).OrderBy(own => own.Value).Take(MostRemembered)]
+            : minima;
+        Count(stop.Revisited ?? found.Value, isFresh: lowest is null || double.IsFinite(toBeat));
+        if (!stop.HasFired)
+        {
+            lowest = lowest?.Or(found) ?? found;
+            proven = isProven ? Math.Min(proven, found.Value) : proven;
+        }
+
+        return found;
+    }
+
+    private void Count(double end, bool isFresh)
+    {
+        var gain = (lowest?.Value ?? double.PositiveInfinity) - end;
+        var isAlike = Math.Abs(gain) <= features.Polish(end);
+        var isNew = gain > 0 && !isAlike;
+        Searches += isFresh || isNew ? 1 : 0;
+        Agreeing = isNew ? 1 : Agreeing + (isFresh && isAlike ? 1 : 0);
+    }
+}

@@ -1,0 +1,138 @@
+using Rmpss.Geometry;
+using Rmpss.Numerics;
+using Rmpss.Trials;
+
+namespace Rmpss.Searching;
+
+/// <summary>
+/// Detects transaction costs: a proportional one, c |x_i - start_i|, is a kink at the user's start, and a fixed one is a
+/// jump. The best point then leaves many weights exactly there, which no search finds by chance. It can if they are bounds.
+/// </summary>
+internal sealed class TransactionCosts(SearchContext context, double[] start)
+{
+    /// <summary>A kink is sought over this share of the way to a random point, and a jump over this share of an even weight.</summary>
+    private const double KinkLine = 1e-6,
+        JumpLine = 0.05;
+
+    /// <summary>Either bends the line by this many times as much as it bends close by.</summary>
+    private const double Sharper = 10;
+
+    /// <summary>A kink also bends it by this share of its rise.</summary>
+    private const double LeastShare = 1e-3;
+
+    /// <summary>A jump must show on this many lines, since noise and steps can fake one.</summary>
+    private const int JumpLines = 3;
+
+    /// <summary>
+    /// A change is none below this share of an even weight and of the largest change, or below the least. Fees often spare
+    /// such a change, and searches stop short by it.
+    /// </summary>
+    private const double Unnoticed = 3e-3,
+        LeastMove = 1e-7;
+
+    /// <summary>Kinks are sought this many times as far out as a descent jammed, since a penalty may begin there.</summary>
+    private const double Beyond = 3;
+
+    /// <summary>One weight in this many is put back for that.</summary>
+    private const int PutBackEvery = 3;
+
+    private readonly Region region = context.Region;
+
+    // These probes need no luck, and with numbers of their own they leave the rest of a run as it would be.
+    private readonly Rng rng = new(0);
+    private bool? areProportional;
+
+    public double[] Origin => start;
+
+    /// <summary>Null until <see cref="LookForFixed"/> has found out.</summary>
+    public bool? AreFixed { get; private set; }
+
+    /// <summary>The coordinates in which a point has left the start.</summary>
+    public int[] Moved(double[] point)
+    {
+        var gaps = Vec.Minus(point, start);
+        var least = Math.Max(LeastMove, Unnoticed * Math.Min(1.0 / point.Length, Vec.MaxNorm(gaps)));
+        return Array.FindAll(region.Free, i => Math.Abs(gaps[i]) > least);
+    }
+
+    /// <summary>The part of the region in which only these coordinates leave the start, or another point.</summary>
+    public Region Moving(IEnumerable<int> coordinates, double[]? from = null)
+    {
+        from ??= start;
+        var (lower, upper) = ((double[])from.Clone(), (double[])from.Clone());
+        foreach (var i in coordinates)
+        {
+            (lower[i], upper[i]) = (region.Lower[i], region.Upper[i]);
+        }
+
+        return region.Narrowed(lower, upper, from);
+    }
+
+    /// <summary>The part of a region in which each coordinate is on a given side of the start.</summary>
+    public Region Orthant(Region within, bool[] isAbove)
+    {
+        // A region may pin a coordinate that has left the start by too little to count.
+        var isInside = start.Index().All(at => within.Lower[at.Index] <= at.Item && at.Item <= within.Upper[at.Index]);
+        var apex = isInside ? start : within.Project(start);
+        var lower = Vec.Of(apex.Length, i => isAbove[i] ? apex[i] : within.Lower[i]);
+        return within.Narrowed(lower, Vec.Of(apex.Length, i => isAbove[i] ? within.Upper[i] : apex[i]), apex);
+    }
+
+    /// <summary>Whether weights meet kinks where they pass the start. It is found out once, near the first jam.</summary>
+    public async Routine<bool> AreProportional(double[] jam)
+    {
+        if (areProportional is null && !context.Features.IsCoarse)
+        {
+            using var credit = context.Oracle.As("survey");
+            var far = region.Project(Vec.Between(start, jam, Beyond));
+            var inner = Array.FindAll(region.Free, i => start[i] > region.Lower[i] && start[i] < region.Upper[i]);
+            var back = inner.OrderBy(i => Math.Abs(jam[i] - start[i])).Take(1 + inner.Length / PutBackEvery);
+            var on = Moving(region.Free.Except(back)).Project(far);
+            var other = region.Sample(rng);
+            var there = await Across(on, other);
+            var beside = await Across(Vec.Between(on, other, Math.Sqrt(KinkLine)), other);
+            var doubt = Sharper * (Bend(beside) + context.Features.Tolerance(there[1]));
+            areProportional = Bend(there) > doubt + LeastShare * (there.Max() - there.Min());
+        }
+
+        return areProportional ?? false;
+    }
+
+    /// <summary>Finds out whether it costs a flat fee to leave the start, whichever way.</summary>
+    public async Routine<bool> LookForFixed()
+    {
+        using var credit = context.Oracle.As("survey");
+        AreFixed = false;
+        for (var line = 0; line < JumpLines; line++)
+        {
+            // All coordinates move about alike, so that each has paid after the first step.
+            double[] signs = [.. rng.Shuffled(Vec.Of(start.Length, i => 1 - i % 2 * 2))];
+            var other = region.Project(Vec.Step(start, 1.0 / start.Length, signs));
+            var values = await context.Oracle.Evaluate(Points.Of(5, k => Vec.Between(start, other, k * JumpLine)));
+            var doubt = Sharper * (Math.Abs(Shortfall(values[1..])) + context.Features.Rounding(values[1]));
+            if (!(Shortfall(values) > doubt))
+            {
+                return false;
+            }
+        }
+
+        // Near the start, the jumps may have passed for noise.
+        context.Features.HasBasins = true;
+        context.Features.Noise = await NoiseEstimate.At(await context.Oracle.Try(region.Sample(rng)), context);
+        AreFixed = true;
+        return true;
+    }
+
+    /// <summary>How far the first value lies below the parabola through the next three.</summary>
+    private static double Shortfall(double[] values) => 3 * (values[1] - values[2]) + values[3] - values[0];
+
+    private static double Bend(double[] values) => Math.Abs(values[0] - 2 * values[1] + values[2]);
+
+    /// <summary>The values along a very short line, whose ends lie towards another point and away from it.</summary>
+    private Routine<double[]> Across(double[] point, double[] other)
+    {
+        var away = region.Project(Vec.Between(point, other, -1));
+        var (a, b) = (Vec.Between(point, other, KinkLine), Vec.Between(point, away, KinkLine));
+        return context.Oracle.Evaluate([a, Vec.Between(a, b, 0.5), b]);
+    }
+}
