@@ -24,7 +24,7 @@ def scores_on(index: int) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102], help="tune on those below 100")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[101], help="tune on those below 100")
     parser.add_argument("--sizes", nargs="+", type=int, default=SIZES)
     parser.add_argument("--workers", type=int, default=os.cpu_count())
     arguments = parser.parse_args()

@@ -63,7 +63,7 @@ def test_the_page_follows_a_run_in_a_browser(browser, shown, tmp_path):
         early = eventually(lambda: shown(".curve", "getAttribute('d')"))
         assert (shown("h2"), shown(".state")) == ([NAME], ["running"])
 
-        advance(25)
+        advance(18)
         result = solver.stop()
         eventually(lambda: shown(".state") == ["stopped"])
         assert shown(".curve", "getAttribute('d')") != early

@@ -33,13 +33,13 @@ internal sealed class BatchAcquisition
     private const double RowsToPerturb = 10,
         Perturbing = 0.4;
 
-    /// <summary>As shares of the space: recipes closer than the first are hard to weigh out, and the second are one.</summary>
-    private const double Weighable = 2e-3,
-        Same = 1e-9;
+    /// <summary>As shares of the space: the least separation that can be weighed out, and that of duplicates.</summary>
+    private const double Separation = 2e-3,
+        Duplicate = 1e-9;
 
     /// <summary>
     /// Exact values can tell ever closer points apart. With n rows per direction, the least distance between trials is
-    /// Weighable · 10^((CoarseRows - n) / RowsPerDigit), and at most Weighable.
+    /// Separation · 10^((CoarseRows - n) / RowsPerDigit), and at most Separation.
     /// </summary>
     private const double CoarseRows = 5,
         RowsPerDigit = 2;
@@ -92,19 +92,20 @@ internal sealed class BatchAcquisition
 
     /// <summary>One point of a batch may test the model's last digits. More would be the same recipe.</summary>
     private double LeastDistance =>
-        run.Domain.IsDiscrete ? Same
-        : designer.IsNoisy || taken.Count > 0 ? Weighable
+        run.Domain.IsDiscrete ? Duplicate
+        : designer.IsNoisy || taken.Count > 0 ? Separation
         : Math.Clamp(
-            Weighable * double.Exp10((CoarseRows - designer.RowsPerDirection) / RowsPerDigit),
-            Same,
-            Weighable
+            Separation * double.Exp10((CoarseRows - designer.RowsPerDirection) / RowsPerDigit),
+            Duplicate,
+            Separation
         );
 
     /// <summary>Null if no point is found that is not taken.</summary>
     public Candidate? Next()
     {
         var next =
-            ByModel() ?? maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Same));
+            ByModel()
+            ?? maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Duplicate));
         if (next is not null)
         {
             Take(next.X);
@@ -119,7 +120,7 @@ internal sealed class BatchAcquisition
         while (chosen.Count < count && Next() is { } next)
         {
             chosen.Add(next);
-            await run.Oracle.Evaluate([]);
+            await run.Oracle.Evaluate([]); // Yields, so that the run can be cancelled.
         }
 
         return chosen;
@@ -129,7 +130,7 @@ internal sealed class BatchAcquisition
         process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
         : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
         : process is null ? null
-        : designer.IsNoisy ? MostTelling(process)
+        : designer.IsNoisy ? MostInformative(process)
         : Maximise(Acquisitions.ExpectedImprovement(best, process.Warped.Nugget.Near, exploration), process).Candidate;
 
     private void Take(double[] x)
@@ -162,7 +163,7 @@ internal sealed class BatchAcquisition
         return perturbations.TryDequeue(out var perturbed) && IsClear(perturbed) ? perturbed : null;
     }
 
-    private Candidate? MostTelling(GaussianProcess model)
+    private Candidate? MostInformative(GaussianProcess model)
     {
         var design = new TransductiveDesign(designer, model);
         var (rival, logImprovement) = Maximise(Acquisitions.ExpectedImprovement(design.Leader, exploration), model);

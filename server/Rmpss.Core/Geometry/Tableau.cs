@@ -16,9 +16,7 @@ internal sealed class Tableau
     /// <summary>A pivot below this share of its row's largest entry would make the edges nearly parallel.</summary>
     private const double LeastPivot = 1e-4;
 
-    /// <summary>
-    /// Every variable is credited with this share of a step as room, so that one with none can be a pivot.
-    /// </summary>
+    /// <summary>Every variable gets this share of a step as room, so that one with none can pivot.</summary>
     private const double TieBreak = 1e-3;
 
     /// <summary>A variable that follows more slowly is moved only by rounding, and must not block the edge.</summary>

@@ -47,18 +47,19 @@ internal sealed class FrontierSearch(RunContext run) : ISearch
         }
 
         var isScarce = run.Budget.Total < AmplePerDirection * run.Directions;
-        if (await Sweep.FindEnds(isScarce ? [start] : [start, solver.RandomPoint()]))
+        if (!await Sweep.FindEnds(isScarce ? [start] : [start, solver.RandomPoint()]))
         {
-            await Sweep.Fill(pareto.Count);
-            isComplete = true;
-            for (var (held, turn) = (0, 0); held < Challenges && turn < Challenges * pareto.Count; turn++)
-            {
-                held = await Sweep.Challenge(run.Rng.Pick(Sweep.Found), solver.RandomPoint()) ? 0 : held + 1;
-            }
-
-            await Sweep.Fill(pareto.Count);
+            return new(Status.Stalled, "Stalled: no search ended within subject_to. Better points may well exist.");
         }
 
+        await Sweep.Fill(pareto.Count);
+        isComplete = true;
+        for (var (held, turn) = (0, 0); held < Challenges && turn < Challenges * pareto.Count; turn++)
+        {
+            held = await Sweep.Challenge(run.Rng.Pick(Sweep.Found), solver.RandomPoint()) ? 0 : held + 1;
+        }
+
+        await Sweep.Fill(pareto.Count);
         return new(
             Status.Converged,
             $"Converged: each point is the end of a search of its own, and {Challenges} that were sought again from random starts were not beaten. "

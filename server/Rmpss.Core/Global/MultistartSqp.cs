@@ -55,7 +55,7 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
             var isAtBest =
                 found is { IsConverged: true, Best.Outputs: var outputs } && AreAlike(run.Scorer.Of(outputs), Best);
             settled = isAtBest ? Best : settled;
-            hasGained = !oracle.Best.Failed && !AreAlike(before, Best);
+            hasGained = !oracle.Best.Failed && (turn == 0 || !AreAlike(before, Best));
             doAgree &= isAtBest && (turn == 0 || !hasGained);
         }
 

@@ -45,7 +45,7 @@ internal sealed class ResponseSurface(SearchContext context) : IStrategy
             var from = context.Sample(context.Rng.Pick([Moves.Even, Moves.Sparse]));
             var end = ProjectedGradient.Minimise(region, from, Vec.Step(linear, 1, Times(from)), Multiply, Effort);
             lowest = lowest.Or(new(end, ValueAt(end)));
-            await context.Oracle.Evaluate([]);
+            await context.Oracle.Evaluate([]); // Yields, so that the run can be cancelled.
         }
 
         Trial? tried = lowest.Value < wanted ? await context.Oracle.Try(region.Project(lowest.Point)) : null;

@@ -17,7 +17,7 @@ internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlySto
     /// <summary>A serious step gains this share of the drop. It needs no new plane, and the next aims twice as low. Tuned.</summary>
     private const double Serious = 0.7;
 
-    /// <summary>The radius grows to this many serious steps, and shrinks a little after a step that went far uphill. Tuned.</summary>
+    /// <summary>After a serious step s the radius is at least RadiusGrowth · |s|. Far uphill, it decays. Tuned.</summary>
     private const double RadiusGrowth = 3,
         RadiusDecay = 0.9;
 
@@ -34,7 +34,7 @@ internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlySto
     private const int BaseTurns = 1000,
         TurnsPerDirection = 100;
 
-    /// <summary>One plane tells far less than one quasi-Newton step, so its pace is judged more kindly. Tuned.</summary>
+    /// <summary>A plane tells less than a quasi-Newton step, so the early stop takes this times the drop. Tuned.</summary>
     private const double PaceAllowance = 3;
 
     /// <summary>From this many directions, two more evaluations are cheap beside a plane.</summary>
@@ -129,7 +129,7 @@ internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlySto
                 return (false, step);
             }
 
-            // A step that is no longer than the last was not cut off, since its plane was taken too far aside.
+            // If the length is unchanged, the last plane was too far aside to cut the step off.
             var length = bundle.Steepness is null ? radius : Vec.Norm(step);
             scale = Math.Abs(length - last) < Progress * length ? Bundle.LeastAside * scale : length;
             last = length;

@@ -18,12 +18,12 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
     /// <summary>A backstop, which leaves room to cut or stretch the step by several powers of ten.</summary>
     private const int MostRounds = 12;
 
-    /// <summary>Another try must promise this share of the step's gain per evaluation. Tuned.</summary>
+    /// <summary>Another try must promise Worthwhile · (the gain so far) / (the cost of the direction). Tuned.</summary>
     private const double Worthwhile = 0.1;
 
     /// <summary>The usual safeguards: a step that failed is cut to between these shares.</summary>
-    private const double HardestCut = 0.05,
-        SoftestCut = 0.5;
+    private const double LeastBacktrack = 0.05,
+        MostBacktrack = 0.5;
 
     /// <summary>A direction that fails at this share of its length does not lead downhill.</summary>
     private const double Shortest = 1e-13;
@@ -58,7 +58,7 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
         if (best == 0)
         {
             var (shortest, rise) = (tried.Keys[1], tried.Values[1].Value - origin.Value);
-            var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), HardestCut, SoftestCut);
+            var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), LeastBacktrack, MostBacktrack);
             return -slope * shortest * share <= context.Features.Noise || shortest < Shortest ? null : shortest * share;
         }
 
@@ -71,22 +71,23 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
         // A parabola through the best point and its neighbours; with only one neighbour, through the slope.
         var (length, value) = (tried.Keys[best], tried.Values[best].Value);
         var (before, after) = (best - 1, best < last ? best + 1 : best - 2);
-        var chord = Chord(before, best);
-        var bend =
+        var secant = Secant(before, best);
+        var curvature =
             after < 0
-                ? (chord - slope) / length
-                : (Chord(best, after) - chord) / (tried.Keys[after] - tried.Keys[before]);
-        var vertex = bend > 0 ? (tried.Keys[before] + length) / 2 - chord / (2 * bend) : double.PositiveInfinity;
+                ? (secant - slope) / length
+                : (Secant(best, after) - secant) / (tried.Keys[after] - tried.Keys[before]);
+        var vertex =
+            curvature > 0 ? (tried.Keys[before] + length) / 2 - secant / (2 * curvature) : double.PositiveInfinity;
         if (best == last && vertex > Stretch * length)
         {
             return Stretch * length;
         }
 
-        var gain = bend * (vertex - length) * (vertex - length);
+        var gain = curvature * (vertex - length) * (vertex - length);
         return vertex > 0 && gain > worthwhile * (origin.Value - value) + context.Features.Noise ? vertex : null;
     }
 
-    private double Chord(int a, int b) =>
+    private double Secant(int a, int b) =>
         (tried.Values[b].Value - tried.Values[a].Value) / (tried.Keys[b] - tried.Keys[a]);
 
     /// <summary>False when the path has nothing new, as when it has run into a corner.</summary>

@@ -44,6 +44,7 @@ internal sealed class Verdict(RunContext run, ISearch search)
 
     public Result On(Ending ending)
     {
+        run.Incumbent.Rescore();
         search.Conclude();
         var result = SoFar with { Status = ending.Status, Message = ending.Message };
         if (ending.Answer is { Failed: false } last)

@@ -11,7 +11,7 @@ internal sealed class Incumbent(Scorer scorer, EvaluationTable table, Domain dom
 
     private Domain domain = domain;
     private double[]? inner = domain.Start;
-    private int revision = scorer.Revision;
+    private int revision = -1;
     private long numbersKept;
 
     /// <summary>It is the start, with NaN, while no value is finite.</summary>
@@ -32,9 +32,14 @@ internal sealed class Incumbent(Scorer scorer, EvaluationTable table, Domain dom
         inner = null;
     }
 
-    /// <summary>Finds the best row afresh, by the scales as they are now.</summary>
+    /// <summary>Finds the best row afresh, if a change of scale may have made that another.</summary>
     public void Rescore()
     {
+        if (revision == scorer.Revision || Score.IsFeasible && !scorer.HasEqualities)
+        {
+            return;
+        }
+
         revision = scorer.Revision;
 
         // The present best may have come after the rows that the table keeps.
@@ -52,10 +57,7 @@ internal sealed class Incumbent(Scorer scorer, EvaluationTable table, Domain dom
     public void Consider(NewRows rows, Func<int, double[]>? innerOf)
     {
         Array.ForEach(rows.Outputs ?? [], scorer.Note);
-        if (revision != scorer.Revision && (scorer.HasEqualities || !Score.IsFeasible))
-        {
-            Rescore();
-        }
+        Rescore();
 
         var best = (Index: -1, Score);
         var record = History is [.., var last] ? last.Value : double.NaN;

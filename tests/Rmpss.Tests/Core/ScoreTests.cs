@@ -1,3 +1,5 @@
+using Rmpss.Running;
+using Rmpss.Searching;
 using Rmpss.Trials;
 
 namespace Rmpss.Tests.Core;
@@ -103,6 +105,49 @@ public class ScoreTests
             );
 
         Assert.Single(answers.Distinct());
+    }
+
+    [Fact]
+    public void A_row_that_a_tighter_equality_rules_out_is_not_the_answer()
+    {
+        var problem = Capped with
+        {
+            SubjectTo = new Dictionary<string, Bounds> { ["a"] = (0, 0), ["b"] = (null, 0) },
+        };
+        var run = new RunContext(
+            problem with
+            {
+                Earlier = Table.Of([Row(0.1, 1, 1e-3, 0), Row(0.2, 2, 0, 0), Row(0.3, 3, 1e6, 0)]),
+            },
+            Goal.Minimize
+        );
+        var solver = new Solver(run, null, Search.For);
+        Assert.Equal(1, solver.Result.Value);
+
+        run.Scorer.NoteSlope(1, 0, slope: 1);
+        solver.Stop();
+
+        Assert.Equal((2, true), (solver.Result.Value, solver.Result.IsFeasible));
+    }
+
+    [Fact]
+    public void A_frontier_whose_searches_all_end_outside_has_stalled()
+    {
+        var problem = Capped with
+        {
+            Frontier = new() { Minimize = ["cost", "a"] },
+            Earlier = Table.Of([Row(0.125, 1, 0, 0)]),
+        };
+        var solver = new Solver(problem, Goal.Minimize);
+        while (solver.Ask() is { } batch)
+        {
+            solver.TellOutputs([
+                .. Enumerable.Range(0, batch.Count).Select(i => Row(0, batch[i][0], -batch[i][0], 1).Outputs),
+            ]);
+        }
+
+        Assert.Equal((Status.Stalled, false), (solver.Result.Status, solver.Result.Success));
+        Assert.Equal([0.125, 0.875], Assert.Single(solver.Result.Front).X);
     }
 
     [Fact]

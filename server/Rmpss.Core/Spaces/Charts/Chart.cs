@@ -25,9 +25,7 @@ internal abstract class Chart(Labels labels)
     /// <summary>A user's point as models see it: logarithms for a log scale, and a 0 or 1 for each option of a choice.</summary>
     public virtual double[] Features(double[] outer) => outer;
 
-    /// <summary>
-    /// Writes the user's point for one of the polytope. False if it would break a promise of feasibility.
-    /// </summary>
+    /// <summary>Writes the user's point for one of the polytope. False if it would be infeasible.</summary>
     public abstract bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer);
 
     /// <summary>The user's point for one that is known to be feasible.</summary>

@@ -130,9 +130,7 @@ internal sealed class SimplexChart : SeparableChart
             : RelativeInterior.Of(pruned, IsPlain ? shares : FeasiblePoint(rough));
     }
 
-    /// <summary>
-    /// Wide bounds or a long run can round a point off its total. The weight with most room makes up for it.
-    /// </summary>
+    /// <summary>Rounding can move a point off its total. The weight with most room makes up for it.</summary>
     private bool MeetTotal(Span<double> point)
     {
         var prices = weights.Prices;

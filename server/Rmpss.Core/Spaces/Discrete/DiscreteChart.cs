@@ -25,9 +25,7 @@ internal sealed class DiscreteChart : Chart
     /// <summary>Nodes for rounding a neighbour, of which there are many, and one may be lost. Tuned.</summary>
     private const int HastyNodes = 6;
 
-    /// <summary>
-    /// Nodes for rounding any other point: enough to branch on each weight that is likely to be held. Tuned.
-    /// </summary>
+    /// <summary>Nodes for any other point: enough to branch on each likely holding. Tuned.</summary>
     private const int BaseNodes = 60,
         CandidatesPerHolding = 3,
         NodesPerCandidate = 3;
