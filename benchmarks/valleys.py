@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import rmpss
+from convex.outcome import SOLVED, WRONG
 from problems import Array
 
 TIMES = np.linspace(0, 10, 30)
@@ -50,3 +51,14 @@ VALLEYS = {
     "saturation": Valley(lambda x: saturation(*x) - saturation(3000, 400), (10, 10)),
     "polynomial": Valley(lambda x: np.asarray(np.polyval(x - [0.1, -3, 5, 40], TIMES + 20)), (0, 0, 0, 1)),
 }
+
+
+def main() -> None:
+    ends = [valley.solve(seed) for valley in VALLEYS.values() for seed in range(101, 111)]
+    solved = sum(left <= SOLVED for left, _ in ends)
+    wrong = sum(left > WRONG and result.success for left, result in ends)
+    print(f"Of {len(ends)} narrow valleys, {solved} are solved, and {wrong} are wrong with success.")
+
+
+if __name__ == "__main__":
+    main()

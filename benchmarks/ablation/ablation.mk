@@ -4,8 +4,10 @@
 
 bench: bench-ablation
 
-# PARTS picks some of the rows. The hurricane study is in examples/.
+# PARTS picks some of the rows. Runs are kept in artifacts/ablation, and would outlive a change to the core.
+# The hurricane study is in examples/.
 bench-ablation: build
 	@scripts/install-tools $(BENCH_TOOLS)
+	rm -rf artifacts/ablation
 	$(WITH_PACKAGE) PYTHONPATH=$(CURDIR)/clients/python/src:$(CURDIR)/benchmarks:$(CURDIR)/examples \
 		$(PYTHON) -m ablation $(PARTS)

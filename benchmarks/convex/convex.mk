@@ -7,3 +7,4 @@ bench: bench-convex
 bench-convex: build
 	@scripts/install-tools $(BENCH_TOOLS)
 	$(WITH_PACKAGE) $(PYTHON) -m convex
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/valleys.py
