@@ -70,7 +70,8 @@ def test_fees_are_found_whatever_the_bounds_and_the_budget(far, bound, budget):
     wanted = np.array([far, 1.1, 0.9, 1.2, -0.4 * far, 1.05])
     seeds = range(15 if budget else 1)  # A budget this small is enough on about seven seeds in ten.
     found = [rmpss.minimize(lambda x: np.sum((x - wanted) ** 2 + 0.1 * (np.abs(x - 1) > 1e-9)),
-                            rmpss.Box([-bound] * 6, bound), np.ones(6), max_evals=budget, seed=seed).fun for seed in seeds]
+                            rmpss.Box([-bound] * 6, bound), np.ones(6), max_evals=budget, seed=seed).fun
+             for seed in seeds]
     assert np.median(found) == pytest.approx(np.minimum((1 - wanted) ** 2, 0.1).sum(), abs=1e-6)
 
 
