@@ -11,6 +11,9 @@ internal static class Features
         ("objective", problem => problem.Objective != ""),
         ("subject_to", problem => problem.SubjectTo.Count > 0),
         ("frontier", problem => problem.Frontier is not null),
+        ("context", problem => problem.Context.Count > 0),
+        ("errors", problem => problem.Errors.Count > 0),
+        ("confidence", problem => problem.HasConfidence),
         (
             "space_rules",
             problem => problem.Space is { } space && (space.Limits.Count > 0 || space.Blocks.Any(HasRules))

@@ -24,6 +24,15 @@ internal static class ProblemDecoder
             Objective = message.Objective == "" ? null : message.Objective,
             SubjectTo = BoundsOf(message),
             Frontier = Decode(message.Frontier),
+            Context =
+                message.Context.Count == 0
+                    ? null
+                    : message.Context.ToDictionary(
+                        entry => entry.Key,
+                        entry => entry.Value.HasText ? entry.Value.Text : null
+                    ),
+            Errors = message.Errors.Count == 0 ? null : message.Errors.ToDictionary(),
+            Confidence = message.HasConfidence ? message.Confidence : null,
         };
 
     /// <summary>What a valid problem asks of the outputs, without the work of decoding its space.</summary>

@@ -19,7 +19,10 @@ internal static class ProblemEncoder
             Seed = problem.Seed,
             Noise = problem.Noise is null ? null : new(),
             Earlier = Tables.Encode(problem.Earlier),
+            Context = { problem.Context?.ToDictionary(entry => entry.Key, entry => Encode(entry.Value)) ?? [] },
+            Errors = { problem.Errors?.ToDictionary() ?? [] },
         };
+        Set(problem.Confidence, value => message.Confidence = value);
         Set(problem.Noise?.Deviation, value => message.Noise!.Deviation = value);
         Set(problem.BatchSize, value => message.BatchSize = value);
         return WithDemands(WithBudgets(message, problem), problem);
@@ -47,6 +50,8 @@ internal static class ProblemEncoder
         Set(problem.Target, value => message.Target = value);
         return message;
     }
+
+    private static V1.Label Encode(string? label) => label is null ? new() : new() { Text = label };
 
     private static V1.Bounds Encode(Bounds bounds)
     {

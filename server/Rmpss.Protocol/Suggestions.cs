@@ -10,10 +10,11 @@ internal static class Suggestions
     {
         var request = new V1.SuggestRequest
         {
-            Problem = ProblemOf(campaign),
+            Problem = ProblemEncoder.Encode(campaign.Problem, campaign.Goal),
             Count = campaign.Count,
             Pending = Tables.Encode(campaign.Pending),
             Probes = Tables.Encode(campaign.Probes),
+            Evaluated = Tables.Encode(campaign.Evaluated),
         };
         if (campaign.Remaining is { } remaining)
         {
@@ -26,19 +27,13 @@ internal static class Suggestions
     public static Campaign Decode(V1.SuggestRequest request)
     {
         var message = Applied(request);
-        var problem = ProblemDecoder.Decode(message);
-        return new(problem.Space)
+        var (problem, goal) = (ProblemDecoder.Decode(message), ProblemDecoder.Decode(message.Goal));
+        return Campaign.Of(problem, goal, Tables.Decode(request.Evaluated)) with
         {
-            Goal = ProblemDecoder.Decode(message.Goal),
-            Earlier = problem.Earlier,
             Count = request.Count,
             Pending = Tables.Decode(request.Pending),
-            Noise = problem.Noise,
             Remaining = request.HasRemaining ? request.Remaining : null,
-            Seed = problem.Seed,
             Probes = Tables.Decode(request.Probes),
-            Objective = problem.Objective,
-            SubjectTo = problem.SubjectTo,
         };
     }
 
@@ -62,6 +57,17 @@ internal static class Suggestions
             MeasuredPoints = Wire.Pack(showsMeasured ? [.. plan.Measured.SelectMany(row => row.X)] : []),
             BestOutputs = OutputRows.Encode(plan.Outputs),
             ExpectedOutputs = OutputRows.Encode(plan.ExpectedOutputs),
+            Noise = plan.Noise,
+            BestOutputErrors = OutputRows.Encode(plan.OutputErrors),
+            Chance = plan.Chance,
+            Outliers = { plan.Outliers },
+            Importance =
+            {
+                plan.Importance.Select(entry => new V1.Importance { Label = entry.Key, Share = entry.Value }),
+            },
+            ProbedOutputs = OutputRows.Encode(plan.ProbedOutputs),
+            ProbedOutputErrors = OutputRows.Encode(plan.ProbedOutputErrors),
+            ProbedChances = { plan.ProbedChances },
         };
     }
 
@@ -85,39 +91,51 @@ internal static class Suggestions
             HeldOut = [.. response.HeldOut],
             Warnings = [.. response.Warnings],
             Outputs = OutputRows.Decode(response.BestOutputs),
-            ExpectedOutputs = response.ExpectedOutputs is { } expected
-                ? [.. points.Select((_, k) => OutputRows.Named(expected, k))]
-                : [],
+            ExpectedOutputs = Rows(response.ExpectedOutputs),
+            Noise = response.HasNoise ? response.Noise : double.NaN,
+            OutputErrors = Rows(response.BestOutputErrors).FirstOrDefault(Evaluation.NoOutputs),
+            Chance = response.HasNoise ? response.Chance : double.NaN,
+            Outliers = [.. response.Outliers],
+            Importance = response.Importance.ToDictionary(entry => entry.Label, entry => entry.Share),
+            ProbedOutputs = Rows(response.ProbedOutputs),
+            ProbedOutputErrors = Rows(response.ProbedOutputErrors),
+            ProbedChances = [.. response.ProbedChances],
         };
     }
 
-    private static V1.Problem ProblemOf(Campaign campaign) =>
-        ProblemEncoder.Encode(
-            new(campaign.Space)
-            {
-                Seed = campaign.Seed,
-                Noise = campaign.Noise,
-                Earlier = campaign.Earlier,
-                Objective = campaign.Objective,
-                SubjectTo = campaign.SubjectTo,
-            },
-            campaign.Goal
-        );
-
     /// <summary>The fields of the request's problem that bear on a suggestion.</summary>
-    private static V1.Problem Applied(V1.SuggestRequest request) =>
-        request.Problem is { } given
-            ? new()
-            {
-                Space = given.Space,
-                Goal = given.Goal,
-                Seed = given.Seed,
-                Noise = given.Noise,
-                Earlier = given.Earlier,
-                Objective = given.Objective,
-                SubjectTo = { given.SubjectTo },
-            }
-            : throw Require.Malformed($"A request for suggestions needs a problem.");
+    private static V1.Problem Applied(V1.SuggestRequest request)
+    {
+        var given = request.Problem ?? throw Require.Malformed($"A request for suggestions needs a problem.");
+        var applied = new V1.Problem
+        {
+            Space = given.Space,
+            Goal = given.Goal,
+            Seed = given.Seed,
+            Noise = given.Noise,
+            Earlier = given.Earlier,
+            Objective = given.Objective,
+            SubjectTo = { given.SubjectTo },
+            Context = { given.Context },
+            Errors = { given.Errors },
+        };
+        if (given.HasConfidence)
+        {
+            applied.Confidence = given.Confidence;
+        }
+
+        if (given.HasBatchSize && request.Evaluated is not null)
+        {
+            applied.BatchSize = given.BatchSize;
+        }
+
+        return applied;
+    }
+
+    private static IReadOnlyDictionary<string, double>[] Rows(V1.Outputs? message) =>
+        message is { Names.Count: > 0 and var names }
+            ? [.. Enumerable.Range(0, message.Numbers.Count / names).Select(k => OutputRows.Named(message, k))]
+            : [];
 
     private static V1.Predictions Encode(IReadOnlyList<Prediction> predictions) =>
         new() { Values = { predictions.Select(one => one.Value) }, Errors = { predictions.Select(one => one.Error) } };

@@ -34,6 +34,67 @@ public sealed record Campaign(Space Space)
     /// <inheritdoc cref="Problem.SubjectTo"/>
     public IReadOnlyDictionary<string, Bounds>? SubjectTo { get; init; }
 
+    /// <inheritdoc cref="Problem.Context"/>
+    public IReadOnlyDictionary<string, string?>? Context { get; init; }
+
+    /// <inheritdoc cref="Problem.Errors"/>
+    public IReadOnlyDictionary<string, string>? Errors { get; init; }
+
+    /// <inheritdoc cref="Problem.Confidence"/>
+    public double? Confidence { get; init; }
+
+    /// <summary>A run's own evaluations, which follow <see cref="Earlier"/> and have the labels that the answer is for.</summary>
+    internal Table? Evaluated { get; init; }
+
+    /// <summary>That run's <see cref="Problem.BatchSize"/>.</summary>
+    internal int? BatchSize { get; init; }
+
+    /// <summary>All that it shares with a run.</summary>
+    internal Problem Problem =>
+        new(Space)
+        {
+            Seed = Seed,
+            Noise = Noise,
+            Earlier = Earlier,
+            Objective = Objective,
+            SubjectTo = SubjectTo,
+            Context = Context,
+            Errors = Errors,
+            Confidence = Confidence,
+            BatchSize = BatchSize,
+        };
+
+    /// <summary>What a run knew when it ended, with no suggestions wanted. Add <see cref="Probes"/> to predict from it.</summary>
+    /// <param name="problem">The run's problem.</param>
+    /// <param name="goal">Its goal.</param>
+    /// <param name="evaluated">Its result's evaluations.</param>
+    public static Campaign Of(Problem problem, Goal goal, IEnumerable<Evaluation> evaluated) =>
+        Of(problem, goal, Table.Of(evaluated)) with
+        {
+            Count = 0,
+        };
+
+    /// <summary>The outputs of a frontier are named as if they had open bounds, so that they are modelled too.</summary>
+    internal static Campaign Of(Problem problem, Goal goal, Table? evaluated) =>
+        new(problem.Space)
+        {
+            Goal = goal,
+            Seed = problem.Seed,
+            Noise = problem.Noise,
+            Earlier = problem.Earlier,
+            Objective = problem.Objective,
+            SubjectTo =
+                problem
+                    .Frontier?.Names.Union(problem.SubjectTo?.Keys ?? [])
+                    .ToDictionary(name => name, name => problem.SubjectTo?.GetValueOrDefault(name) ?? default)
+                ?? problem.SubjectTo,
+            Context = problem.Context,
+            Errors = problem.Errors,
+            Confidence = problem.Confidence,
+            Evaluated = evaluated,
+            BatchSize = evaluated is null ? null : problem.BatchSize,
+        };
+
     internal void Check()
     {
         Require.That(Count >= 0, $"count cannot be negative, but is {Count}.");

@@ -33,6 +33,10 @@ internal static class Capacity
     public const int PlanNumbers = 200_000;
     public const int Probes = 20_000;
 
+    /// <summary>Probes times outputs, for the same reason.</summary>
+    public const int ProbedNumbers = 40_000;
+    public const int ContextColumns = 10;
+
     /// <summary>How many of a run's first evaluations its result holds: 100,000, or 2^21 numbers if that is fewer.</summary>
     public static int EvaluationsKept(int width) => Math.Min(100_000, (1 << 21) / width);
 }

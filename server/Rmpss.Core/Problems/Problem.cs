@@ -42,16 +42,40 @@ public sealed record Problem(Space Space)
 
     /// <summary>
     /// Bounds on outputs, by name. Points that break them may be evaluated, but are the answer only if no other was
-    /// found. Under <see cref="Noise"/>, they hold for the estimate.
+    /// found. Under <see cref="Noise"/>, see <see cref="Confidence"/>.
     /// </summary>
     public IReadOnlyDictionary<string, Bounds>? SubjectTo { get; init; }
 
     /// <summary>Asks for the trade-off between outputs, of which <see cref="Objective"/> is one.</summary>
     public Frontier? Frontier { get; init; }
 
+    /// <summary>
+    /// Columns of <see cref="Earlier"/> whose labels are modelled and never chosen, each with the label that the answer is
+    /// for. Null stands for a new, typical one. A run's own evaluations have that label.
+    /// </summary>
+    public IReadOnlyDictionary<string, string?>? Context { get; init; }
+
+    /// <summary>
+    /// For an output, or the column of values, the column of <see cref="Earlier"/> that has each row's standard error. An
+    /// output of that name gives it for a run's own evaluations.
+    /// </summary>
+    public IReadOnlyDictionary<string, string>? Errors { get; init; }
+
+    /// <summary>
+    /// Under <see cref="Noise"/>, the answer meets all the inequalities of <see cref="SubjectTo"/> with at least this
+    /// probability, if any point does. By default it is 0.9.
+    /// </summary>
+    public double? Confidence { get; init; }
+
+    internal double LeastChance => Confidence ?? 0.9;
+
+    /// <summary>The columns of <see cref="Context"/> in the order that a row has its labels in.</summary>
+    internal string[] ContextColumns => [.. Context?.Keys.Order(StringComparer.Ordinal).AsEnumerable() ?? []];
+
     internal void Check()
     {
         CheckOutputs();
+        CheckModel();
         Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");
         Require.That(MaxSeconds is null or > 0, $"max_seconds must be positive, not {MaxSeconds}.");
         Require.That(Target is not double.NaN, $"target must be a number, not NaN.");
@@ -65,11 +89,34 @@ public sealed record Problem(Space Space)
             : Noise is not null ? "noise"
             : BatchSize is not null ? "batch_size"
             : Earlier is not null ? "earlier"
+            : Context is { Count: > 0 } ? "context"
             : null;
         Require.That(
             Method is not RmpssMethod || feature is null,
             $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'."
         );
+    }
+
+    private void CheckModel()
+    {
+        Require.That(Confidence is null or > 0 and < 1, $"confidence must be above 0 and below 1, not {Confidence}.");
+        Require.AtMost(Context?.Count ?? 0, Capacity.ContextColumns, $"columns in context");
+        Require.That(!ContextColumns.Contains(""), $"The name of a column in context cannot be empty.");
+        Require.That(
+            Noise is not null || Errors is not { Count: > 0 },
+            $"errors says that the values are uncertain, so it needs noise."
+        );
+        foreach (var (output, column) in Errors ?? new Dictionary<string, string>())
+        {
+            Require.That(column != "", $"errors gives {Text.Quote(output)} a column without a name.");
+            Require.That(
+                Objective is null
+                    || output == Objective
+                    || SubjectTo?.ContainsKey(output) == true
+                    || Frontier?.Names.Contains(output) == true,
+                $"errors names {Text.Quote(output)}, which is not the objective or an output in subject_to."
+            );
+        }
     }
 
     private void CheckOutputs()

@@ -10,6 +10,11 @@ public sealed record Table(IReadOnlyList<Column> Columns)
     /// <summary>The name of the column of values; by default "value", or else the only other column of numbers.</summary>
     public string? Objective { get; init; }
 
+    /// <summary>For messages, each row's number in the sheet that it was read from. By default they count from 1.</summary>
+    internal IReadOnlyList<int>? RowNumbers { get; init; }
+
+    internal int NumberOf(int row) => RowNumbers?[row] ?? row + 1;
+
     /// <summary>Points and their values or outputs, such as a result's.</summary>
     /// <exception cref="InvalidProblemException">The points differ in length.</exception>
     public static Table Of(IEnumerable<Evaluation> evaluations)
@@ -52,6 +57,6 @@ public sealed record Table(IReadOnlyList<Column> Columns)
 /// <param name="Numbers">One per row; NaN for an empty cell or one of <see cref="Texts"/>.</param>
 public sealed record Column(string Name, IReadOnlyList<double> Numbers)
 {
-    /// <summary>The cells that hold text, by row from 0. Each must be a number if the column is needed.</summary>
+    /// <summary>The cells that hold text, by row from 0. An output may have a result beyond a limit, such as "≥70".</summary>
     public IReadOnlyDictionary<int, string> Texts { get; init; } = new Dictionary<int, string>();
 }

@@ -21,24 +21,24 @@ internal sealed record RunContext
         OutputBounds = OutputBounds.Of(problem);
 
         // The table is read as late as can be, since a bad space would make it look bad too.
-        var given = new Lazy<List<(int Position, Evaluation Row)>>(() => EarlierEvaluation.Sorted(problem, Sense));
+        List<string> remarks = [];
+        var given = new Lazy<List<EarlierEvaluation>>(() => EarlierEvaluation.Sorted(problem, Sense, remarks));
         (Window, Domain) = Window.First(problem, new(() => [.. given.Value.Select(entry => entry.Row.X)]));
         userStart = Domain.Place(Domain.Start);
         Scorer = new(Sense, OutputBounds, Window?.Walls.Any() == true);
-        var earlier = given.Value.ConvertAll(entry => EarlierEvaluation.Of(entry.Position, entry.Row, Domain));
+        var earlier = given.Value.ConvertAll(entry => entry.In(Domain));
         Table = new(Domain.Width, earlier);
         Incumbent = new(Scorer, Table, Domain);
         Oracle = new(Table, () => Incumbent.Trial);
         Budget = new(problem, Table, pastBudgets ?? []);
-        Warnings = Domain.Warnings;
         if (earlier.Count > 0 && earlier.All(row => row.Feasible is null))
         {
-            Warnings =
-            [
-                .. Warnings,
-                "No row of earlier lies in the space, so none can be the answer. If that is a surprise, check its units and its total.",
-            ];
+            remarks.Add(
+                "No row of earlier lies in the space, so none can be the answer. If that is a surprise, check its units and its total."
+            );
         }
+
+        Warnings = [.. Domain.Warnings, .. remarks];
 
         // Worst first, so that the cache keeps the best of a point's repeats.
         foreach (var row in earlier.Where(row => row.Feasible is not null).Reverse())

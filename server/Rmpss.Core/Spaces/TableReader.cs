@@ -1,9 +1,6 @@
-using System.Globalization;
-using Rmpss.Spaces.Charts;
-
 namespace Rmpss.Spaces;
 
-/// <summary>Finds a space's points, and their values, in a user's table. Messages count rows from 1.</summary>
+/// <summary>Finds a space's points, and what was measured at them, in a user's table.</summary>
 /// <param name="table">The table.</param>
 /// <param name="what">The argument's name, for messages.</param>
 internal sealed class TableReader(Table table, string what)
@@ -12,59 +9,159 @@ internal sealed class TableReader(Table table, string what)
 
     private readonly IReadOnlyList<Column> columns = table.Columns;
     private readonly ILookup<string, int> named = table.Columns.Index().ToLookup(c => c.Item.Name, c => c.Index);
+    private readonly TableCells cells = new(table, what);
+
+    /// <summary>What the user must be told about the rows that were read.</summary>
+    public List<string> Warnings { get; } = [];
 
     private IEnumerable<int> All => Enumerable.Range(0, columns.Count);
 
-    /// <summary>Rows with values, or with some outputs of which the first is the value. An empty cell there is a failure.</summary>
-    public static List<Evaluation> Evaluations(
-        Table? table,
-        Space space,
-        string what,
-        IReadOnlyList<string>? outputs = null
-    ) => table is null ? [] : new TableReader(table, what).Read(space, hasValues: true, outputs);
-
     public static List<double[]> Points(Table? table, Space space, string what) =>
-        table is null ? [] : new TableReader(table, what).Read(space, hasValues: false).ConvertAll(row => row.X);
+        table is null ? [] : new TableReader(table, what).Points(space);
 
-    private List<Evaluation> Read(Space space, bool hasValues, IReadOnlyList<string>? outputs = null)
+    /// <summary>The rows of a problem, whose outputs have these names if they have any.</summary>
+    /// <param name="problem">Gives the space, the context and the errors.</param>
+    /// <param name="outputs">The objective first.</param>
+    /// <param name="areOwn">Whether they are a run's own evaluations, which need no labels or errors.</param>
+    public List<TableRow> Rows(Problem problem, IReadOnlyList<string>? outputs, bool areOwn = false)
     {
-        string[] labels = [.. space.Labels];
-        var count = columns.Select(column => column.Numbers.Count).DefaultIfEmpty(0).Max();
-        Require.AtMost(count, Capacity.TableRows, $"rows in {what}");
-        Require.AtMost((double)count * columns.Count, Capacity.TableCells, $"cells in {what}");
-        if (count == 0)
+        if (IsEmpty())
         {
             return [];
         }
 
-        int[] unnamed = [.. named[""]];
+        string[] labels = [.. problem.Space.Labels];
+        var errors = problem.Errors?.Where(entry => !areOwn || named.Contains(entry.Value)).ToDictionary() ?? [];
+        int[] contexts = areOwn ? [] : [.. problem.ContextColumns.Select(name => Find(name, "context"))];
+        int[] aside = [.. contexts, .. errors.Values.Select(name => Find(name, "errors"))];
+        int[] rest = [.. All.Except(aside)];
         var used =
-            outputs is not null ? WithOutputs(labels, unnamed, outputs)
-            : unnamed.Length == columns.Count ? ByPosition(labels.Length, hasValues)
-            : ByName(labels, hasValues);
-        foreach (var k in used.Where(k => columns[k].Numbers.Count != columns[used[0]].Numbers.Count))
+            outputs is not null ? WithOutputs(labels, [.. named[""]], outputs)
+            : rest.All(k => columns[k].Name == "") ? ByPosition(rest, labels.Length, hasValues: true)
+            : ByName(rest, labels);
+        foreach (var k in aside.Intersect(used))
         {
             throw Require.Malformed(
-                $"In {what}, {NameOf(used[0])} has {Text.Count(columns[used[0]].Numbers.Count, "row")}, but {NameOf(k)} has {columns[k].Numbers.Count}. Each point needs {(hasValues ? "one value and " : "")}all of its numbers."
+                $"{(contexts.Contains(k) ? "context" : "errors")} names {Text.Quote(columns[k].Name)}, which is already {(used[..labels.Length].Contains(k) ? "a part of the point" : "an output")}."
             );
         }
 
-        var places = used.Zip(space.Choices, (column, choice) => (Column: column, Choice: choice)).ToArray();
-        return [.. Enumerable.Range(0, columns[used[0]].Numbers.Count).Select(Row)];
-
-        Evaluation Row(int row)
+        var measured = used[labels.Length..];
+        var names = Array.ConvertAll(measured, k => columns[k].Name is "" ? UsualObjective : columns[k].Name);
+        foreach (var stray in errors.Keys.Except(names))
         {
-            var x = Array.ConvertAll(
-                places,
-                at => at.Choice is null ? Coordinate(row, at.Column) : Option(row, at.Column, at.Choice)
+            throw Require.Malformed(
+                $"errors names {Text.Quote(stray)}, but the values of {what} are in {Text.Quote(names[0])}."
             );
-            var cells = Array.ConvertAll(used[labels.Length..], k => Cell(row, k));
-            var hasValue = outputs is null ? hasValues : Array.TrueForAll(cells, double.IsFinite);
-            return new(x, hasValue ? cells[0] : double.NaN)
-            {
-                Outputs = outputs?.Zip(cells).ToDictionary() ?? Evaluation.NoOutputs,
-            };
         }
+
+        var count = CommonLength([.. used, .. aside], "one value and ");
+        var stated = Array.ConvertAll(
+            names,
+            name => errors.TryGetValue(name, out var column) ? Find(column) : (int?)null
+        );
+        var groups = Array.ConvertAll(contexts, k => Numbered(k, problem.Context![columns[k].Name]));
+        return
+        [
+            .. PointsIn(used, problem.Space, count, mayBeRetired: true)
+                .Select(
+                    (x, row) =>
+                        new TableRow(
+                            x,
+                            [.. measured.Zip(stated, (column, error) => cells.Output(row, column, error))],
+                            areOwn
+                                ? new int[problem.ContextColumns.Length]
+                                : Array.ConvertAll(groups, group => group[row])
+                        )
+                ),
+        ];
+    }
+
+    private List<double[]> Points(Space space)
+    {
+        if (IsEmpty())
+        {
+            return [];
+        }
+
+        var used =
+            named[""].Count() == columns.Count
+                ? ByPosition([.. All], space.Width, hasValues: false)
+                : [.. space.Labels.Select(label => Find(label))];
+        return PointsIn(used, space, CommonLength(used, ""), mayBeRetired: false);
+    }
+
+    private bool IsEmpty()
+    {
+        var count = columns.Select(column => column.Numbers.Count).DefaultIfEmpty(0).Max();
+        Require.AtMost(count, Capacity.TableRows, $"rows in {what}");
+        Require.AtMost((double)count * columns.Count, Capacity.TableCells, $"cells in {what}");
+        return count == 0;
+    }
+
+    private int CommonLength(int[] used, string beside)
+    {
+        var count = columns[used[0]].Numbers.Count;
+        foreach (var k in used.Where(k => columns[k].Numbers.Count != count))
+        {
+            throw Require.Malformed(
+                $"In {what}, {cells.NameOf(used[0])} has {Text.Count(count, "row")}, but {cells.NameOf(k)} has {columns[k].Numbers.Count}. Each point needs {beside}all of its numbers."
+            );
+        }
+
+        return count;
+    }
+
+    private List<double[]> PointsIn(int[] used, Space space, int count, bool mayBeRetired)
+    {
+        var places = used.Zip(space.Choices, (column, choice) => (Column: column, Choice: choice)).ToArray();
+        var points = Enumerable
+            .Range(0, count)
+            .Select(row => Array.ConvertAll(places, at => Read(row, at.Column, at.Choice)))
+            .ToList();
+        foreach (var (i, (column, choice)) in places.Index())
+        {
+            List<int> retired = choice is null
+                ? []
+                : [.. Enumerable.Range(0, count).Where(row => double.IsNaN(points[row][i]))];
+            var numbers = retired is [] ? [] : Numbered(column, null);
+            retired.ForEach(row => points[row][i] = choice!.Options.Count + numbers[row]);
+            if (retired is not [])
+            {
+                Warnings.Add(
+                    $"In {what}, {cells.NameOf(column)} has {Text.List(retired.Select(row => Text.Quote(cells.Spelt(row, column))).Distinct())}, which the space does not. Such a row informs the model, but cannot be the answer. If that is a surprise, check the spelling."
+                );
+            }
+        }
+
+        return points;
+
+        double Read(int row, int column, Choice? choice) =>
+            choice is null
+                ? cells.Coordinate(row, column)
+                : cells.Option(row, column, choice, mayBeRetired) ?? double.NaN;
+    }
+
+    /// <summary>Each row's label as a number: 0 for the one wanted, and the others from 1 in alphabetical order.</summary>
+    private int[] Numbered(int column, string? wanted)
+    {
+        var labels = Enumerable
+            .Range(0, columns[column].Numbers.Count)
+            .Select(row => cells.Label(row, column))
+            .ToList();
+        var numbers = labels
+            .Distinct()
+            .Order(StringComparer.Ordinal)
+            .Index()
+            .ToDictionary(own => own.Item, own => own.Index + 1);
+        if (wanted is not null && !numbers.Remove(TableCells.Canonical(wanted)))
+        {
+            Warnings.Add(
+                $"No row of {what} has {Text.Quote(wanted)} in {cells.NameOf(column)} yet, so the model can only guess how that differs from the others."
+            );
+        }
+
+        return [.. labels.Select(label => numbers.GetValueOrDefault(label))];
     }
 
     private int[] WithOutputs(string[] labels, int[] unnamed, IReadOnlyList<string> outputs)
@@ -77,7 +174,7 @@ internal sealed class TableReader(Table table, string what)
         // A table that was saved with its index has one column without a name.
         if (unnamed.Length == labels.Length && !labels.All(label => named.Contains(label) && !outputs.Contains(label)))
         {
-            return [.. unnamed, .. outputs.Select(Find)];
+            return [.. unnamed, .. outputs.Select(name => Find(name))];
         }
 
         Require.That(
@@ -91,28 +188,23 @@ internal sealed class TableReader(Table table, string what)
             );
         }
 
-        return [.. labels.Concat(outputs).Select(Find)];
+        return [.. labels.Concat(outputs).Select(name => Find(name))];
     }
 
-    private int[] ByPosition(int width, bool hasValues)
+    private int[] ByPosition(int[] rest, int width, bool hasValues)
     {
         Require.That(table.Objective is null, $"objective names a column, but those of {what} have no names.");
-        var given = columns.Count - (hasValues ? 1 : 0);
+        var given = rest.Length - (hasValues ? 1 : 0);
         Require.That(
             given == width,
             $"The points of {what} have {Text.Count(given, "number")} each{(hasValues ? ", beside the column of values" : "")}, but those of the space have {width}."
         );
-        return [.. All];
+        return rest;
     }
 
-    private int[] ByName(string[] labels, bool hasValues)
+    private int[] ByName(int[] rest, string[] labels)
     {
-        var places = Array.ConvertAll(labels, Find);
-        if (!hasValues)
-        {
-            return places;
-        }
-
+        var places = Array.ConvertAll(labels, label => Find(label));
         if (table.Objective is { } objective)
         {
             Require.That(
@@ -122,83 +214,27 @@ internal sealed class TableReader(Table table, string what)
             return [.. places, Find(objective)];
         }
 
-        var others = All.Except(places).ToList();
+        var others = rest.Except(places).ToList();
         Require.That(others.Count > 0, $"{what} has no column of values, only {List(places)}.");
         var values =
             others.FindAll(k => columns[k].Name == UsualObjective) is [var usual] ? usual
             : others is [var only] ? only
-            : others.FindAll(HasNumbers) is [var numeric] ? numeric
+            : others.FindAll(cells.HasNumbers) is [var numeric] ? numeric
             : throw Require.Malformed(
                 $"The values of {what} could be in any of {List(others)}. Name their column '{UsualObjective}', or leave the others out."
             );
         return [.. places, values];
     }
 
-    private int Find(string name) =>
+    private int Find(string name, string? argument = null) =>
         named[name].ToList() switch
         {
             [var one] => one,
-            [] => throw Require.Malformed($"{what} has no column {Text.Quote(name)}. It has {List(All)}."),
+            [] => throw Require.Malformed(
+                $"{what} has no column {Text.Quote(name)}{(argument is null ? "" : $", which {argument} names")}. It has {List(All)}."
+            ),
             _ => throw Require.Malformed($"{what} has more than one column {Text.Quote(name)}."),
         };
-
-    private bool HasNumbers(int column) =>
-        columns[column].Numbers.Any(double.IsFinite)
-        || columns[column].Texts.Values.Any(text => Parse(text) is { } number && double.IsFinite(number));
-
-    private double Coordinate(int row, int column) =>
-        Cell(row, column) is var number && double.IsFinite(number)
-            ? number + 0.0
-            : throw Require.Malformed(
-                $"In {what}, row {row + 1} of {NameOf(column)} {(double.IsNaN(number) ? "is empty or NaN" : "is infinite")}, but a point needs a finite number there."
-            );
-
-    /// <summary>A named column holds options, as text or as the numbers that they spell. One without a name holds indices.</summary>
-    private double Option(int row, int column, Choice choice)
-    {
-        var (name, number) = (columns[column].Name, columns[column].Numbers[row]);
-        var text = columns[column].Texts.GetValueOrDefault(row);
-        Func<string, int, bool>[] tests =
-        [
-            (option, k) => text is null ? name == "" && k == number : option == text,
-            // An export puts an apostrophe before what a spreadsheet would take for a formula.
-            (option, _) => $"'{option}" == text,
-            (option, _) => string.Equals(option.Trim(), text?.Trim(), StringComparison.OrdinalIgnoreCase),
-            (option, _) =>
-                name != "" && (Parse(option) ?? Truth(option)) == (text is null ? number : Parse(text) ?? double.NaN),
-        ];
-        foreach (var test in tests)
-        {
-            if (choice.Options.Index().Where(option => test(option.Item, option.Index)).ToList() is [var only])
-            {
-                return only.Index;
-            }
-        }
-
-        throw Require.Malformed(
-            $"In {what}, row {row + 1} of {NameOf(column)} is {(text is not null ? Text.Quote(text) : double.IsNaN(number) ? "empty" : Text.Number(number))}, but must be one of {Text.List(choice.Options.Select(Text.Quote))}."
-        );
-
-        static double? Truth(string option) => bool.TryParse(option, out var truth) ? Convert.ToDouble(truth) : null;
-    }
-
-    private double Cell(int row, int column) =>
-        !columns[column].Texts.TryGetValue(row, out var text)
-            ? columns[column].Numbers[row]
-            : Parse(text)
-                ?? throw Require.Malformed(
-                    $"In {what}, row {row + 1} of {NameOf(column)} is {Text.Quote(text)}, which is not a number."
-                );
-
-    private static double? Parse(string text) =>
-        string.IsNullOrWhiteSpace(text) ? double.NaN
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number
-        : null;
-
-    private string NameOf(int column) =>
-        columns[column].Name == ""
-            ? $"the {Labels.Ordinal(column)} column"
-            : $"column {Text.Quote(columns[column].Name)}";
 
     private string List(IEnumerable<int> some) => Text.List(some.Select(k => Text.Quote(columns[k].Name)));
 }

@@ -5,34 +5,55 @@ namespace Rmpss.Trials;
 
 /// <summary>An evaluation that was made before the run.</summary>
 /// <param name="Position">Its place in the user's table, from 0.</param>
-/// <param name="Given">As the user gave it.</param>
-/// <param name="Feasible">The point of the space that it stands for, unless it is outside by more than rounding.</param>
-/// <param name="IsMended">Whether that took mending its total, so that the value was not measured just there.</param>
-internal sealed record EarlierEvaluation(int Position, Evaluation Given, double[]? Feasible, bool IsMended)
+/// <param name="Row">All that the table says of it.</param>
+/// <param name="Given">The same as a result of this problem. A partial row is none, and has NaN.</param>
+internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation Given)
 {
-    /// <summary>The point, if it is feasible as it stands.</summary>
-    public double[]? Exact => IsMended ? null : Feasible;
+    /// <summary>The point of the space that it stands for, unless it is outside by more than rounding.</summary>
+    public double[]? Feasible { get; private init; }
 
-    public static EarlierEvaluation Of(int position, Evaluation given, Domain domain) =>
-        domain.Admit(given.X) is { } exact
-            ? new(position, given, exact, IsMended: false)
-            : new(position, given, domain.Admit(domain.Mend(given.X)), IsMended: true);
+    /// <summary>Whether that took mending its total, so that the value was not measured just there.</summary>
+    public bool IsMended { get; private init; }
+
+    /// <summary>The point, if it is feasible as it stands and need not be evaluated.</summary>
+    public double[]? Exact => IsMended || Row.IsPartial ? null : Feasible;
+
+    /// <summary>Where the models see it.</summary>
+    public double[] X => IsMended ? Row.X : Feasible!;
 
     /// <summary>
-    /// A user's rows with their positions, best first. Ties go by the rows' own numbers, so that nothing which is
-    /// computed from the list depends on the order that they were given in.
+    /// A user's rows, best first. Ties go by the rows' own numbers, so that nothing which is computed from the list depends
+    /// on the order that they were given in.
     /// </summary>
-    public static List<(int Position, Evaluation Row)> Sorted(Problem problem, Sense sense)
+    public static List<EarlierEvaluation> Sorted(Problem problem, Sense sense, List<string> warnings)
     {
         var named = OutputBounds.Of(problem);
-        var rows = TableReader.Evaluations(problem.Earlier, problem.Space, "earlier", named?.Names);
-        var scorer = new Scorer(sense, named);
-        rows.ForEach(row => scorer.Note(row.Outputs));
-        return
+        var reader = new TableReader(problem.Earlier ?? new([]), "earlier");
+        List<EarlierEvaluation> rows =
         [
-            .. rows.Index()
-                .OrderBy(entry => scorer.Of(entry.Item))
-                .ThenBy(entry => PointKeys.Digest([.. entry.Item.X, .. named?.Read(entry.Item.Outputs) ?? []])),
+            .. from entry in reader.Rows(problem, named?.Names).Index()
+            let row = entry.Item
+            select new EarlierEvaluation(
+                entry.Index,
+                row,
+                row.IsPartial ? new(row.X, double.NaN) : row.AsRead(named?.Names)
+            ),
         ];
+        warnings.AddRange(reader.Warnings);
+        var scorer = new Scorer(sense, named);
+        rows.ForEach(row => scorer.Note(row.Given.Outputs));
+        return [.. rows.OrderBy(row => scorer.Of(row.Given)).ThenBy(row => PointKeys.Digest([.. row.Row.Numbers]))];
     }
+
+    public EarlierEvaluation In(Domain domain) =>
+        domain.Admit(Row.X) is { } exact
+            ? this with
+            {
+                Feasible = exact,
+            }
+            : this with
+            {
+                Feasible = domain.Admit(domain.Mend(Row.X)),
+                IsMended = true,
+            };
 }

@@ -21,11 +21,41 @@ public sealed record Plan
     /// <summary>With <see cref="Campaign.Objective"/>, the outputs that the campaign names, at <see cref="X"/>.</summary>
     public IReadOnlyDictionary<string, double> Outputs { get; init; } = Evaluation.NoOutputs;
 
-    /// <summary>The model's value of each of those outputs, at each of <see cref="Points"/>.</summary>
+    /// <summary>The standard error of each of <see cref="Outputs"/>.</summary>
+    public IReadOnlyDictionary<string, double> OutputErrors { get; init; } = Evaluation.NoOutputs;
+
+    /// <summary>
+    /// The probability that <see cref="X"/> meets all the inequalities of <see cref="Campaign.SubjectTo"/>. It is 1 if there
+    /// are none, and NaN if it cannot be said.
+    /// </summary>
+    public double Chance { get; init; } = double.NaN;
+
+    /// <summary>The standard deviation of one measurement of the objective at <see cref="X"/>; 0 without noise.</summary>
+    public double Noise { get; init; } = double.NaN;
+
+    /// <summary>The rows of <see cref="Campaign.Earlier"/> that the model does not believe, from 0.</summary>
+    public IReadOnlyList<int> Outliers { get; init; } = [];
+
+    /// <summary>
+    /// By name, each coordinate's share of the objective's variation over the space. It is empty without a model, or with
+    /// more than 200 coordinates.
+    /// </summary>
+    public IReadOnlyDictionary<string, double> Importance { get; init; } = Evaluation.NoOutputs;
+
+    /// <summary>The model's value of each of <see cref="Outputs"/>, at each of <see cref="Points"/>.</summary>
     public IReadOnlyList<IReadOnlyDictionary<string, double>> ExpectedOutputs { get; init; } = [];
 
     /// <summary>The model's value at each of <see cref="Campaign.Probes"/>.</summary>
     public IReadOnlyList<Prediction> Probed { get; init; } = [];
+
+    /// <summary>The model's value of each of <see cref="Outputs"/>, at each of <see cref="Campaign.Probes"/>.</summary>
+    public IReadOnlyList<IReadOnlyDictionary<string, double>> ProbedOutputs { get; init; } = [];
+
+    /// <summary>The standard error of each of those.</summary>
+    public IReadOnlyList<IReadOnlyDictionary<string, double>> ProbedOutputErrors { get; init; } = [];
+
+    /// <summary>As <see cref="Chance"/>, at each of <see cref="Campaign.Probes"/>.</summary>
+    public IReadOnlyList<double> ProbedChances { get; init; } = [];
 
     /// <summary>The rows of <see cref="Campaign.Earlier"/>, as they were read.</summary>
     public IReadOnlyList<Evaluation> Measured { get; init; } = [];

@@ -90,9 +90,9 @@ internal static class Differences
 
     /// <summary>The numbers that are read, whatever the columns' order. Languages have different NaNs, but they are equal.</summary>
     private static IEnumerable<double> RowsOf(Problem problem) =>
-        TableReader
-            .Evaluations(problem.Earlier, problem.Space, "earlier", OutputBounds.Of(problem)?.Names)
-            .SelectMany(row => row.X.Append(row.Value).Concat(row.Outputs.Values));
+        new TableReader(problem.Earlier ?? new([]), "earlier")
+            .Rows(problem, OutputBounds.Of(problem)?.Names)
+            .SelectMany(row => row.Numbers);
 
     /// <summary>An infinite bound is none.</summary>
     private static IEnumerable<(string, double, double)> BoundsOf(Problem problem) =>

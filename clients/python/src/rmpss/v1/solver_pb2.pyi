@@ -592,6 +592,34 @@ class Problem(google.protobuf.message.Message):
         def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
         def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
 
+    class ContextEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        @property
+        def value(self) -> global___Label: ...
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Optional[global___Label] = ...,
+            ) -> None: ...
+        def HasField(self, field_name: typing_extensions.Literal["value",b"value"]) -> builtins.bool: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
+    class ErrorsEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        value: typing.Text
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Text = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     SPACE_FIELD_NUMBER: builtins.int
     GOAL_FIELD_NUMBER: builtins.int
     START_FIELD_NUMBER: builtins.int
@@ -608,6 +636,9 @@ class Problem(google.protobuf.message.Message):
     OBJECTIVE_FIELD_NUMBER: builtins.int
     SUBJECT_TO_FIELD_NUMBER: builtins.int
     FRONTIER_FIELD_NUMBER: builtins.int
+    CONTEXT_FIELD_NUMBER: builtins.int
+    ERRORS_FIELD_NUMBER: builtins.int
+    CONFIDENCE_FIELD_NUMBER: builtins.int
     @property
     def space(self) -> rmpss.v1.space_pb2.Space:
         """Required. The feasible points."""
@@ -668,13 +699,30 @@ class Problem(google.protobuf.message.Message):
     @property
     def subject_to(self) -> google.protobuf.internal.containers.MessageMap[typing.Text, global___Bounds]:
         """Optional, and needs `objective`. Bounds on outputs, by name. Points that break them may be evaluated, but
-        are the answer only if no other was found. Under `noise`, they hold for the estimate.
+        are the answer only if no other was found. Under `noise`, see `confidence`.
         """
         pass
     @property
     def frontier(self) -> global___Frontier:
         """Optional. Asks for the trade-off between outputs, of which `objective` and `goal` must give one."""
         pass
+    @property
+    def context(self) -> google.protobuf.internal.containers.MessageMap[typing.Text, global___Label]:
+        """Optional. Up to 10 columns of `earlier` whose labels are modelled and never chosen, by name. Each has the label
+        that the answer is for, which the run's own evaluations have too.
+        """
+        pass
+    @property
+    def errors(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, typing.Text]:
+        """Optional, and needs `noise`. For an output, or for the column of values, the column of `earlier` that has each
+        row's standard error. An output of that name gives it for the run's own evaluations.
+        """
+        pass
+    confidence: builtins.float
+    """Optional, above 0 and below 1; by default 0.9. Under `noise`, the answer meets all the inequalities of
+    `subject_to` with at least this probability, if any point does.
+    """
+
     def __init__(self,
         *,
         space: typing.Optional[rmpss.v1.space_pb2.Space] = ...,
@@ -693,11 +741,16 @@ class Problem(google.protobuf.message.Message):
         objective: typing.Text = ...,
         subject_to: typing.Optional[typing.Mapping[typing.Text, global___Bounds]] = ...,
         frontier: typing.Optional[global___Frontier] = ...,
+        context: typing.Optional[typing.Mapping[typing.Text, global___Label]] = ...,
+        errors: typing.Optional[typing.Mapping[typing.Text, typing.Text]] = ...,
+        confidence: typing.Optional[builtins.float] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","earlier",b"earlier","frontier",b"frontier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","earlier",b"earlier","frontier",b"frontier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","objective",b"objective","options",b"options","seed",b"seed","space",b"space","start",b"start","subject_to",b"subject_to","target",b"target"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_confidence",b"_confidence","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","confidence",b"confidence","earlier",b"earlier","frontier",b"frontier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_confidence",b"_confidence","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","confidence",b"confidence","context",b"context","earlier",b"earlier","errors",b"errors","frontier",b"frontier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","objective",b"objective","options",b"options","seed",b"seed","space",b"space","start",b"start","subject_to",b"subject_to","target",b"target"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_batch_size",b"_batch_size"]) -> typing.Optional[typing_extensions.Literal["batch_size"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_confidence",b"_confidence"]) -> typing.Optional[typing_extensions.Literal["confidence"]]: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_evals",b"_max_evals"]) -> typing.Optional[typing_extensions.Literal["max_evals"]]: ...
     @typing.overload
@@ -705,6 +758,24 @@ class Problem(google.protobuf.message.Message):
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_target",b"_target"]) -> typing.Optional[typing_extensions.Literal["target"]]: ...
 global___Problem = Problem
+
+class Label(google.protobuf.message.Message):
+    """One of the groups that a column of labels divides a table into."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    TEXT_FIELD_NUMBER: builtins.int
+    text: typing.Text
+    """Optional. It matches a cell that has the same text, whatever its case and outer spaces, or the same number.
+    Without it, the group is a new and typical one.
+    """
+
+    def __init__(self,
+        *,
+        text: typing.Optional[typing.Text] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_text",b"_text","text",b"text"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_text",b"_text","text",b"text"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_text",b"_text"]) -> typing.Optional[typing_extensions.Literal["text"]]: ...
+global___Label = Label
 
 class Bounds(google.protobuf.message.Message):
     """The range that an output must lie in. If the two are equal, it may miss by 1e-8 of the range of its values."""
@@ -780,7 +851,8 @@ class Table(google.protobuf.message.Message):
     `objective`, or else "value", or else the only other column of numbers. The rest are ignored.
 
     With `Problem.objective`, each output that the problem names has a column of that name, in place of the value.
-    The columns of the point may then be without names.
+    The columns of the point may then be without names. An empty objective marks a failure, and any other output
+    that is empty was not measured. A text such as "<38" or "≥70" is a result beyond a limit.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     COLUMNS_FIELD_NUMBER: builtins.int
@@ -874,11 +946,11 @@ class Started(google.protobuf.message.Message):
 
     @property
     def features(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """Which of the fields "noise", "batch_size", "earlier", "objective", "subject_to" and "frontier" of the
-        problem were set and applied. An older server ignores a field that it does not know, so a client must not
-        go on unless each of these that it set is listed. "space_rules" stands for `Space.limits`, `Limit.measure`,
-        `Simplex.steps` and `smallest_nonzeros`, and `Box.step`, `log` and `limits`. Names will be added along with the
-        fields that need them.
+        """Which of the fields "noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors"
+        and "confidence" of the problem were set and applied. An older server ignores a field that it does not know, so
+        a client must not go on unless each of these that it set is listed. "space_rules" stands for `Space.limits`,
+        `Limit.measure`, `Simplex.steps` and `smallest_nonzeros`, and `Box.step`, `log` and `limits`. Names will be added
+        along with the fields that need them.
         """
         pass
     def __init__(self,

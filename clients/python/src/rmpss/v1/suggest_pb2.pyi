@@ -20,9 +20,12 @@ class SuggestRequest(google.protobuf.message.Message):
     PENDING_FIELD_NUMBER: builtins.int
     REMAINING_FIELD_NUMBER: builtins.int
     PROBES_FIELD_NUMBER: builtins.int
+    EVALUATED_FIELD_NUMBER: builtins.int
     @property
     def problem(self) -> rmpss.v1.solver_pb2.Problem:
-        """Required. Its `space`, `goal`, `seed`, `noise`, `earlier`, `objective` and `subject_to` apply."""
+        """Required. Its `space`, `goal`, `seed`, `noise`, `earlier`, `objective`, `subject_to`, `context`, `errors` and
+        `confidence` apply. So does `batch_size`, to `evaluated`.
+        """
         pass
     count: builtins.int
     """How many points to suggest, from 0 to 1000."""
@@ -40,6 +43,13 @@ class SuggestRequest(google.protobuf.message.Message):
         column of values.
         """
         pass
+    @property
+    def evaluated(self) -> rmpss.v1.solver_pb2.Table:
+        """Optional, to ask about a run. Its own evaluations in order, as a table like `Problem.earlier` but without the
+        columns of `Problem.context`, and perhaps without those of `Problem.errors`. They count as rows that follow
+        those of `earlier`. A server that does not set `SuggestResponse.noise` ignores them.
+        """
+        pass
     def __init__(self,
         *,
         problem: typing.Optional[rmpss.v1.solver_pb2.Problem] = ...,
@@ -47,9 +57,10 @@ class SuggestRequest(google.protobuf.message.Message):
         pending: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
         remaining: typing.Optional[builtins.int] = ...,
         probes: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
+        evaluated: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","count",b"count","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","count",b"count","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_remaining",b"_remaining"]) -> typing.Optional[typing_extensions.Literal["remaining"]]: ...
 global___SuggestRequest = SuggestRequest
 
@@ -70,6 +81,14 @@ class SuggestResponse(google.protobuf.message.Message):
     MEASURED_POINTS_FIELD_NUMBER: builtins.int
     BEST_OUTPUTS_FIELD_NUMBER: builtins.int
     EXPECTED_OUTPUTS_FIELD_NUMBER: builtins.int
+    NOISE_FIELD_NUMBER: builtins.int
+    BEST_OUTPUT_ERRORS_FIELD_NUMBER: builtins.int
+    CHANCE_FIELD_NUMBER: builtins.int
+    OUTLIERS_FIELD_NUMBER: builtins.int
+    IMPORTANCE_FIELD_NUMBER: builtins.int
+    PROBED_OUTPUTS_FIELD_NUMBER: builtins.int
+    PROBED_OUTPUT_ERRORS_FIELD_NUMBER: builtins.int
+    PROBED_CHANCES_FIELD_NUMBER: builtins.int
     points: builtins.bytes
     """Whole points, one after another, as in `Batch.points`. All are feasible. There are fewer than `count`
     only if a finite space has no more.
@@ -128,6 +147,44 @@ class SuggestResponse(google.protobuf.message.Message):
     def expected_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
         """The model's value of each of those outputs at each of `points`."""
         pass
+    noise: builtins.float
+    """The standard deviation of one measurement of the objective at `best_point`: 0 without `Problem.noise`, and NaN
+    while there are too few rows to say. It is always set, except by an older server that sets none of the later fields.
+    """
+
+    @property
+    def best_output_errors(self) -> rmpss.v1.solver_pb2.Outputs:
+        """The standard error of each of `best_outputs`."""
+        pass
+    chance: builtins.float
+    """The probability that `best_point` meets all the inequalities of `Problem.subject_to`; 1 if there are none, and
+    NaN if that cannot be said.
+    """
+
+    @property
+    def outliers(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """The rows of `Problem.earlier` that the model does not believe, from 0 and in order. A warning names them too."""
+        pass
+    @property
+    def importance(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Importance]:
+        """By its label, as in `GetRunResponse.labels`, each coordinate's share of the objective's variation over the space.
+        They sum to 1. Empty without a model, or with more than 200 coordinates.
+        """
+        pass
+    @property
+    def probed_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
+        """With `Problem.objective`, the model's value of each output that the problem names at each row of `probes`.
+        Probes times outputs may then be up to 40,000.
+        """
+        pass
+    @property
+    def probed_output_errors(self) -> rmpss.v1.solver_pb2.Outputs:
+        """The standard error of each of those."""
+        pass
+    @property
+    def probed_chances(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """As `chance`, at each row of `probes`."""
+        pass
     def __init__(self,
         *,
         points: builtins.bytes = ...,
@@ -144,10 +201,38 @@ class SuggestResponse(google.protobuf.message.Message):
         measured_points: builtins.bytes = ...,
         best_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
         expected_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
+        noise: typing.Optional[builtins.float] = ...,
+        best_output_errors: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
+        chance: builtins.float = ...,
+        outliers: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        importance: typing.Optional[typing.Iterable[global___Importance]] = ...,
+        probed_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
+        probed_output_errors: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
+        probed_chances: typing.Optional[typing.Iterable[builtins.float]] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","expected",b"expected","expected_outputs",b"expected_outputs","probed",b"probed"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["best_outputs",b"best_outputs","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","block_sizes",b"block_sizes","expected",b"expected","expected_outputs",b"expected_outputs","features",b"features","held_out",b"held_out","measured",b"measured","measured_points",b"measured_points","points",b"points","probed",b"probed","warnings",b"warnings"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_noise",b"_noise","best_output_errors",b"best_output_errors","best_outputs",b"best_outputs","expected",b"expected","expected_outputs",b"expected_outputs","noise",b"noise","probed",b"probed","probed_output_errors",b"probed_output_errors","probed_outputs",b"probed_outputs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_noise",b"_noise","best_output_errors",b"best_output_errors","best_outputs",b"best_outputs","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","block_sizes",b"block_sizes","chance",b"chance","expected",b"expected","expected_outputs",b"expected_outputs","features",b"features","held_out",b"held_out","importance",b"importance","measured",b"measured","measured_points",b"measured_points","noise",b"noise","outliers",b"outliers","points",b"points","probed",b"probed","probed_chances",b"probed_chances","probed_output_errors",b"probed_output_errors","probed_outputs",b"probed_outputs","warnings",b"warnings"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_noise",b"_noise"]) -> typing.Optional[typing_extensions.Literal["noise"]]: ...
 global___SuggestResponse = SuggestResponse
+
+class Importance(google.protobuf.message.Message):
+    """How much one coordinate matters."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    LABEL_FIELD_NUMBER: builtins.int
+    SHARE_FIELD_NUMBER: builtins.int
+    label: typing.Text
+    """The coordinate's name."""
+
+    share: builtins.float
+    """From 0 to 1."""
+
+    def __init__(self,
+        *,
+        label: typing.Text = ...,
+        share: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["label",b"label","share",b"share"]) -> None: ...
+global___Importance = Importance
 
 class Predictions(google.protobuf.message.Message):
     """Values that a model expects, without the noise. NaN while there are too few rows to say."""
