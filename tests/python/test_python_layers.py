@@ -15,7 +15,7 @@ SOURCE = PROJECT / "src"
 # Each may use only those before it. The last is the package's own __init__.
 ORDER = [
     "v1", "_pickles", "_errors", "_convert",
-    "_outputs", "_spaces", "_options", "_tables", "_problem",
+    "_outputs", "_spaces", "_options", "_tables", "_table_encoder", "_problem",
     "_server", "_calls", "_session",
     "_model", "_plots", "_result", "_record", "_run",
     "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch",

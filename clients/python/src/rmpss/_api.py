@@ -47,6 +47,9 @@ def minimize(
     earlier: Any = None,
     objective: str | None = None,
     subject_to: SubjectTo | None = None,
+    context: Mapping[str, Any] | None = None,
+    errors: Mapping[str, str] | None = None,
+    confidence: float | None = None,
 ) -> Result:
     """Finds the point of `space` with the lowest value of `fun`.
 
@@ -81,6 +84,12 @@ def minimize(
             it returns a dict of columns, a DataFrame or a list of dicts.
         subject_to: `(lower, upper)` for some outputs, by name, with None for no bound. Points that break these may be
             evaluated, but are the answer only if no other was found, and then the status is "infeasible".
+        context: For each column of labels in `earlier`, the label that the answer is for, or None for a new, typical
+            one. Labels are modelled and never chosen. The run's own evaluations have these.
+        errors: For an output, or the column of values, the column of `earlier` that has each row's standard error.
+            An output of that name gives it for the run's own evaluations. It needs `noise`.
+        confidence: Under `noise`, the answer meets the inequalities of `subject_to` with at least this probability,
+            if any point does. By default it is 0.9.
 
     Raises:
         InvalidProblem: The problem is malformed or impossible, or `run_id` names another. Nothing was evaluated.
@@ -89,7 +98,8 @@ def minimize(
     given = Options(
         space=space, x0=x0, maximize=False, method=method, options=options, max_evals=max_evals,
         max_seconds=max_seconds, target=target, seed=seed, run_id=run_id, noise=noise, batch_size=batch_size,
-        earlier=earlier, objective=objective, subject_to=subject_to,
+        earlier=earlier, objective=objective, subject_to=subject_to, context=context, errors=errors,
+        confidence=confidence,
     )
     return _optimize(given, Endpoint(server, token, ca_file), fun, args, vectorized, workers, callback, progress)[0]
 
@@ -119,12 +129,16 @@ def maximize(
     earlier: Any = None,
     objective: str | None = None,
     subject_to: SubjectTo | None = None,
+    context: Mapping[str, Any] | None = None,
+    errors: Mapping[str, str] | None = None,
+    confidence: float | None = None,
 ) -> Result:
     """Finds the point of `space` with the highest value of `fun`. The arguments are those of `minimize`."""
     given = Options(
         space=space, x0=x0, maximize=True, method=method, options=options, max_evals=max_evals,
         max_seconds=max_seconds, target=target, seed=seed, run_id=run_id, noise=noise, batch_size=batch_size,
-        earlier=earlier, objective=objective, subject_to=subject_to,
+        earlier=earlier, objective=objective, subject_to=subject_to, context=context, errors=errors,
+        confidence=confidence,
     )
     return _optimize(given, Endpoint(server, token, ca_file), fun, args, vectorized, workers, callback, progress)[0]
 
@@ -155,6 +169,9 @@ def frontier(
     noise: bool | float = False,
     batch_size: int | None = None,
     earlier: Any = None,
+    context: Mapping[str, Any] | None = None,
+    errors: Mapping[str, str] | None = None,
+    confidence: float | None = None,
 ) -> Front:
     """Finds the trade-off between two or three outputs of `fun`, from one end to the other.
 
@@ -170,7 +187,7 @@ def frontier(
     given = Options(
         space=space, x0=x0, frontier=TradeOff(minimize, maximize, count), subject_to=subject_to, method=method,
         options=options, max_evals=max_evals, max_seconds=max_seconds, seed=seed, run_id=run_id, noise=noise,
-        batch_size=batch_size, earlier=earlier,
+        batch_size=batch_size, earlier=earlier, context=context, errors=errors, confidence=confidence,
     )
     result, run = _optimize(given, Endpoint(server, token, ca_file), fun, args, vectorized, workers, callback, progress)
     return run.record.front(result, run.ending)
@@ -187,6 +204,9 @@ def suggest(
     remaining: int | None = None,
     objective: Hashable = None,
     subject_to: SubjectTo | None = None,
+    context: Mapping[str, Any] | None = None,
+    errors: Mapping[str, str] | None = None,
+    confidence: float | None = None,
     seed: int = 0,
     server: str | None = None,
     token: str | None = None,
@@ -199,7 +219,8 @@ def suggest(
     Args:
         space: As for `minimize`.
         earlier: The results so far: `(points, values)`, a DataFrame with a column for each weight and one of values,
-            or a result's `evaluations`. Rows may repeat or lie outside the space. An empty value or NaN is a failure.
+            or a result's `evaluations`. Rows may repeat or lie outside the space. An empty value or NaN is a failure,
+            and a text such as "<38" or "≥70" is a result beyond a limit.
         count: How many points to suggest. With 0, the plan only has the best point so far.
         maximize: Whether higher values are better.
         pending: Points that are under way, which suggestions keep clear of.
@@ -207,6 +228,11 @@ def suggest(
         remaining: How many evaluations you can still afford, these included.
         objective: The name of the column of values; by default "value", or the only other column of numbers.
         subject_to: `(lower, upper)` for some other columns, by name, with None for no bound. It needs `objective`.
+        context: For each column of labels, such as a day or a rig, the label that the answer is for, or None for a
+            new, typical one. Labels are modelled and never chosen.
+        errors: For the column of values or a bounded one, the column that has each row's standard error.
+        confidence: Under `noise`, the best point meets the inequalities of `subject_to` with at least this
+            probability, if any point does. By default it is 0.9.
         seed: Seeds the random choices.
         server, token, ca_file: As for `minimize`.
 
@@ -216,7 +242,7 @@ def suggest(
     """
     given = Options(
         space=space, maximize=maximize, seed=seed, noise=noise, earlier=earlier, objective=objective,
-        subject_to=subject_to,
+        subject_to=subject_to, context=context, errors=errors, confidence=confidence,
     )
     endpoint = Endpoint(server, token, ca_file)
 

@@ -72,6 +72,9 @@ class Options:
     earlier: Any = None
     objective: Hashable = None
     subject_to: SubjectTo | None = None
+    context: Mapping[str, Any] | None = None
+    errors: Mapping[str, str] | None = None
+    confidence: float | None = None
     frontier: TradeOff | None = None
     run_id: str | None = None
 

@@ -10,24 +10,18 @@ import numpy as np
 
 from rmpss._convert import array_of, describe, floats, is_a, number, optional_number, quote, whole
 from rmpss._errors import InvalidProblem
-from rmpss._options import Labels, Options, labels_of
-from rmpss._outputs import Demands
+from rmpss._options import Options, labels_of
 from rmpss._spaces import (
-    Box, Choice, Count, Gross, Hull, Layout, Limit, Simplex, Space, SpaceLike, Sphere, Turnover, blocks_of, index_among,
-    limits_of, names_of, option_text, options_of,
+    Box, Choice, Count, Gross, Hull, Limit, Simplex, Space, SpaceLike, Sphere, Turnover, blocks_of, limits_of, names_of,
+    option_text, options_of,
 )
-from rmpss._tables import (
-    FORECASTS, Column, ColumnFinder, Evaluations, apart_from, cells_of, columns_of, is_cell, is_pair, output_columns,
-    read_cells, text_of,
-)
-from rmpss.v1 import solver_pb2, space_pb2
-from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Bounds, Frontier, Noise, Problem
+from rmpss._table_encoder import TableEncoder, label_text
+from rmpss._tables import is_cell, text_of
+from rmpss.v1 import space_pb2
+from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, GOAL_MINIMIZE, Bounds, Frontier, Label, Noise, Problem
 from rmpss.v1.suggest_pb2 import SuggestRequest
 
 _Encoder = Callable[[Any, str, Any], space_pb2.PerWeight]
-
-# The server refuses a far smaller block. This only spares us making up a name for each of a billion weights.
-_LARGEST_BLOCK = 1 << 20
 
 
 def encode_problem(given: Options, column: str = "") -> Problem:
@@ -47,10 +41,13 @@ def encode_problem(given: Options, column: str = "") -> Problem:
         seed=_seed(given.seed),
         noise=_noise(given.noise),
         batch_size=None if given.batch_size is None else whole(given.batch_size, "batch_size", 32),
+        context=_context(given.context),
+        errors=_errors(given.errors),
+        confidence=optional_number(given.confidence, "confidence"),
     )
     problem.MergeFrom(encode_goal(given))
     if given.earlier is not None:
-        if table := TableEncoder(given.labels, problem.space).earlier(given.earlier, column, Demands.of(problem)):
+        if table := TableEncoder.of(problem, given.labels).earlier(given.earlier, column):
             problem.earlier.CopyFrom(table)
     if isinstance(space, Mapping) and isinstance(x0, Mapping):
         for name, start in x0.items():
@@ -70,7 +67,7 @@ def encode_request(given: Options, count: int, pending: Any, remaining: int | No
     return SuggestRequest(
         problem=problem,
         count=whole(count, "count", 32),
-        pending=None if pending is None else TableEncoder(given.labels, problem.space).pending(pending),
+        pending=None if pending is None else TableEncoder.of(problem, given.labels).pending(pending),
         remaining=None if remaining is None else whole(remaining, "remaining", 64),
     )
 
@@ -81,6 +78,32 @@ def _noise(noise: object) -> Noise | None:
     if (deviation := floats(noise)) is None or deviation.ndim:
         raise InvalidProblem(f"noise must be True, False or a standard deviation, not {describe(noise)}.")
     return None if deviation == 0 else Noise(deviation=float(deviation))
+
+
+def _context(given: object) -> dict[str, Label]:
+    labels = {}
+    for name, label in _items(given, "context", "a column's name to a label"):
+        column = _name(name, "A key of context", "a column")
+        if not is_cell(label):
+            raise InvalidProblem(
+                f"context[{quote(name)}] must be the one label that the answer is for, or None for a new one, "
+                f"not {describe(label)}."
+            )
+        labels[column] = Label(text=label_text(label))
+    return labels
+
+
+def _errors(given: object) -> dict[str, str]:
+    return {
+        _name(name, "A key of errors"): _name(column, f"errors[{quote(name)}]", "a column")
+        for name, column in _items(given, "errors", "an output's name to the column of its standard errors")
+    }
+
+
+def _items(given: object, what: str, meaning: str) -> Iterable[tuple[Any, Any]]:
+    if not isinstance(given, Mapping | None):
+        raise InvalidProblem(f"{what} must be a dict from {meaning}, not {describe(given)}.")
+    return () if given is None else given.items()
 
 
 def _seed(seed: object) -> int:
@@ -102,13 +125,8 @@ def encode_goal(given: Options) -> Problem:
 
 
 def _subject_to(given: object) -> dict[str, Bounds]:
-    if given is None:
-        return {}
-    if not isinstance(given, Mapping):
-        raise InvalidProblem(
-            f"subject_to must be a dict from an output's name to (lower, upper), not {describe(given)}."
-        )
-    return {_name(name, "A key of subject_to"): _bounds(pair, name) for name, pair in given.items()}
+    pairs = _items(given, "subject_to", "an output's name to (lower, upper)")
+    return {_name(name, "A key of subject_to"): _bounds(pair, name) for name, pair in pairs}
 
 
 def _bounds(pair: Any, name: str) -> Bounds:
@@ -133,9 +151,9 @@ def _names(given: object, what: str) -> list[str]:
     return [_name(name, f"An item of {what}") for name in given]
 
 
-def _name(given: object, what: str) -> str:
+def _name(given: object, what: str, owner: str = "an output") -> str:
     if not isinstance(given, str) or not given:
-        raise InvalidProblem(f"{what} must be the name of an output, not {describe(given)}.")
+        raise InvalidProblem(f"{what} must be the name of {owner}, not {describe(given)}.")
     return text_of(given)
 
 
@@ -272,7 +290,7 @@ def _members(given: Any, what: str, block: object) -> space_pb2.PerWeight:
     names = names_of(block)
     if members and all(isinstance(member, bool | np.bool_) for member in members):
         return encode_per_weight(given.astype(float) if is_a(given, "pandas.Series") else members, what, block)
-    known, size = set(names or ()), _size_of(block)
+    known, size = set(names or ()), _count_of_weights(block)
     indices = [int(member) for member in members if isinstance(member, Integral) and member not in known]
     if stray := [index for index in indices if not -size <= index < size]:
         raise InvalidProblem(f"{what} include the index {stray[0]}, but there are {size} weights.")
@@ -282,7 +300,7 @@ def _members(given: Any, what: str, block: object) -> space_pb2.PerWeight:
     return encode_per_weight(dict.fromkeys(named, 1), what, block)
 
 
-def _size_of(block: object) -> int:
+def _count_of_weights(block: object) -> int:
     if (names := names_of(block)) is not None:
         return len(names)
     if isinstance(block, Box):
@@ -309,95 +327,3 @@ def encode_per_weight(given: Any, what: str, block: object, no_bound: float | No
     if array.ndim == 0:
         return space_pb2.PerWeight(all=float(array))
     return space_pb2.PerWeight(each=space_pb2.Numbers(values=array.tolist()))
-
-
-class TableEncoder:
-    """For the tables of one space. One without rows becomes None, which an older server can take too."""
-
-    def __init__(self, labels: Labels, space: space_pb2.Space) -> None:
-        layout = Layout(labels.space, [min(max(_size(block), 0), _LARGEST_BLOCK) for block in space.blocks])
-        self._has_names = labels.names is not None or bool(layout.options)
-        self._names = [str(name) for name in layout.headings(labels.names)]
-        self._blocks = {
-            str(block): [name.removeprefix(f"{block}.") for name in self._names[part]]
-            for block, part in layout.slices.items()
-            if block != "" and block not in layout.options
-        }
-        self._options = {self._names[layout.slices[block].start]: options for block, options in layout.options.items()}
-        # The contract has no names for a hull or a sphere. Their pandas labels go as "w1", "w2" and so on.
-        known = {key: names_of(block) for key, block in blocks_of(labels.space).items()}
-        sent = map(str, layout.headings(known if layout.has_blocks else known[""]))
-        self._renamed = {ours: theirs for ours, theirs in zip(self._names, sent) if ours != theirs}
-
-    def earlier(self, given: Any, column: str, demands: Demands | None) -> solver_pb2.Table | None:
-        """`column` names the values when there are no demands on outputs, and may be empty."""
-        finder, objective = ColumnFinder("earlier", self._names, self._blocks), demands.objective if demands else column
-        if isinstance(given, Evaluations):
-            given = columns_of(given, by_name=self._has_names), objective and given.outputs or given.values
-        if is_pair(given):
-            points, outputs = finder.points(given[0]), output_columns(given[1], objective)
-            if demands:
-                return self._with_outputs(points, outputs or [Column(objective, cells_of(given[1]))])
-            return self._with_values(points, _values_among(outputs, column) if outputs else cells_of(given[1]))
-        if is_cell(given):
-            raise InvalidProblem(
-                "earlier must be a pair (points, values), a DataFrame, a dict of columns or a result's evaluations, "
-                f"not {describe(given)}."
-            )
-        if demands:
-            return self._encode(finder.columns(given), "earlier", "")
-        # A plan's frame, once measured, has these beside its values, and they must not be taken for them.
-        forecasts = {apart_from(self._names, name) for name in FORECASTS} - {objective}
-        columns = [each for each in finder.columns(given) if each.name not in forecasts]
-        return self._encode(columns, "earlier", objective)
-
-    def pending(self, given: Any) -> solver_pb2.Table | None:
-        return self._encode(ColumnFinder("pending", self._names, self._blocks).points(given), "pending", "")
-
-    def _with_values(self, points: list[Column], values: Any) -> solver_pb2.Table | None:
-        names = [name for name, _ in points if name]
-        objective = apart_from([*names, *self._names], "value") if names else ""
-        return self._encode([*points, Column(objective, values)], "earlier", objective)
-
-    def _with_outputs(self, points: list[Column], outputs: list[Column]) -> solver_pb2.Table | None:
-        cells = dict(points)
-        shares_a_name = dict(outputs).keys() & {*cells, *self._renamed.values()}
-        if shares_a_name and cells.keys() >= {*self._names}:  # Then only position can tell them apart.
-            points = [Column("", self._by_position(name, cells[name])) for name in self._names]
-        return self._encode(points, "earlier", "", outputs)
-
-    def _by_position(self, name: str, cells: Any) -> Any:
-        """A column without a name holds a choice's indices."""
-        return [index_among(self._options[name], cell, name) for cell in cells] if name in self._options else cells
-
-    def _encode(
-        self, columns: list[Column], what: str, objective: str, outputs: Sequence[Column] = ()
-    ) -> solver_pb2.Table | None:
-        if not any(len(cells) for _, cells in (*columns, *outputs)):
-            return None
-        names = {name for name, _ in columns}
-        for ours, theirs in self._renamed.items():
-            if any(names) and not names & {ours, theirs}:
-                raise InvalidProblem(f"{what} has no column {ours!r}. It has {describe(sorted(names))}.")
-        table = solver_pb2.Table(objective=objective)
-        renamed = [Column(self._renamed.get(name, name), cells) for name, cells in columns]
-        for name, cells in (*renamed, *outputs):
-            if name in self._options:
-                cells = [cell if isinstance(cell, float) else option_text(cell) for cell in cells]
-            numbers, texts = read_cells(cells)
-            table.columns.add(name=name, numbers=numbers.tolist(), texts=texts)
-        return table
-
-
-def _values_among(outputs: list[Column], objective: str) -> Any:
-    columns = dict(outputs)
-    if objective not in columns:
-        fault = f"no output {objective!r}" if objective else "named outputs, so `objective` must name one"
-        raise InvalidProblem(f"earlier has {fault}. It has {', '.join(map(repr, columns))}.")
-    return columns[objective]
-
-
-def _size(block: space_pb2.Block) -> int:
-    """Only one kind is set, and the others count for nothing."""
-    in_hull = len(block.hull.vertices[0].values) if block.hull.vertices else 0
-    return block.simplex.count + len(block.box.lower) + in_hull + block.sphere.count + block.HasField("choice")

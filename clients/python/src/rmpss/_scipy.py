@@ -16,7 +16,7 @@ from rmpss._result import Result
 
 _PASSED_ON = (
     *("method", "options", "max_evals", "max_seconds", "target", "seed", "workers", "progress"),
-    *("server", "token", "ca_file", "run_id", "noise", "batch_size", "earlier"),
+    *("server", "token", "ca_file", "run_id", "noise", "batch_size", "earlier", "context", "errors", "confidence"),
 )
 # These tune SLSQP's gradients and printing, or let it stop sooner. There are no gradients here, and no early stop.
 _NOT_NEEDED = ("eps", "finite_diff_rel_step", "iprint", "ftol", "tol")
@@ -46,7 +46,7 @@ def scipy_method(
     `subject_to`: they hold at the answer, and may be broken on the way.
     An iteration improves the best point, and takes more evaluations than there are variables.
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
-    workers, progress, server, token, ca_file, run_id, noise, batch_size and earlier.
+    workers, progress, server, token, ca_file, run_id, noise, batch_size, earlier, context, errors and confidence.
     `workers` may also be -1, for every core, or a callable like `map`.
     Derivatives, tol, ftol, eps, finite_diff_rel_step and iprint are not needed.
 

@@ -25,7 +25,7 @@ from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
 _SECONDS_TO_HAND_IN = 2.0
 _FIRST_WAIT, _LONGEST_WAIT = 0.05, 2.0
 _LARGEST_REQUEST = 64 << 20
-_FEATURES = ("noise", "batch_size", "earlier", "objective", "subject_to", "frontier")
+_FEATURES = ("noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors", "confidence")
 
 Answer = TypeVar("Answer")
 

@@ -54,11 +54,15 @@ class Solver:
         earlier: Any = None,
         objective: str | None = None,
         subject_to: SubjectTo | None = None,
+        context: Mapping[str, Any] | None = None,
+        errors: Mapping[str, str] | None = None,
+        confidence: float | None = None,
     ) -> None:
         given = Options(
             space=space, x0=x0, maximize=maximize, method=method, options=options, max_evals=max_evals,
             max_seconds=max_seconds, target=target, seed=seed, run_id=run_id, noise=noise, batch_size=batch_size,
-            earlier=earlier, objective=objective, subject_to=subject_to,
+            earlier=earlier, objective=objective, subject_to=subject_to, context=context, errors=errors,
+            confidence=confidence,
         )
         endpoint = Endpoint(server, token, ca_file)
 
