@@ -11,7 +11,8 @@ import rmpss
 def optimize(
     fun, space, x0=None, *, args=(), method="adaptive", options=None, max_evals=None, max_seconds=None, target=None,
     seed=0, vectorized=False, workers=None, callback=None, progress=None, server=None, token=None, ca_file=None,
-    run_id=None, noise=False, batch_size=None, earlier=None, objective=None, subject_to=None,
+    run_id=None, noise=False, batch_size=None, earlier=None, objective=None, subject_to=None, context=None,
+    errors=None, confidence=None,
 ):
     pass
 
@@ -20,6 +21,7 @@ def frontier(
     fun, space, x0=None, *, minimize=(), maximize=(), count=50, subject_to=None, args=(), method="adaptive",
     options=None, max_evals=None, max_seconds=None, seed=0, vectorized=False, workers=None, callback=None,
     progress=None, server=None, token=None, ca_file=None, run_id=None, noise=False, batch_size=None, earlier=None,
+    context=None, errors=None, confidence=None,
 ):
     pass
 
@@ -27,14 +29,14 @@ def frontier(
 def solver(
     space, x0=None, *, maximize=False, method="adaptive", options=None, max_evals=None, max_seconds=None, target=None,
     seed=0, server=None, token=None, ca_file=None, run_id=None, noise=False, batch_size=None, earlier=None,
-    objective=None, subject_to=None,
+    objective=None, subject_to=None, context=None, errors=None, confidence=None,
 ):
     pass
 
 
 def suggest(
     space, earlier=None, count=1, *, maximize=False, pending=None, noise=True, remaining=None, objective=None, seed=0,
-    server=None, token=None, ca_file=None, subject_to=None,
+    server=None, token=None, ca_file=None, subject_to=None, context=None, errors=None, confidence=None,
 ):
     pass
 
@@ -78,6 +80,10 @@ SIGNATURES = {
     "Result.plot_predicted": lambda self, axes=None: None,
     "Plan.plot_ternary": lambda self, weights=None, axes=None: None,
     "Plan.plot_predicted": lambda self, axes=None: None,
+    "Result.predict": lambda self, points: None,
+    "Plan.predict": lambda self, points: None,
+    "Front.predict": lambda self, points: None,
+    "Prediction.to_frame": lambda self: None,
     "Plan.to_frame": lambda self: None,
     "Front.plot": lambda self, axes=None: None,
     "Front.to_frame": lambda self: None,
@@ -138,6 +144,8 @@ def test_objects_keep_their_members():
         (front, "points outputs minimize maximize nfev nit success status message names evaluations"),
         (running.result.evaluations, "points values outputs"),
         (rmpss.suggest(2), "points expected expected_error x fun fun_error names named outputs expected_outputs"),
+        (rmpss.suggest(2), "output_errors chance noise outliers importance"),
+        (running.result.predict([]), "expected expected_error outputs output_errors chance"),
         (rmpss.Simplex(2), "weights total at_most prices lower upper limits max_nonzero smallest_nonzero step"),
         (rmpss.Limit(1), "coefficients lower upper name"),
         (rmpss.Box(0, 1), "lower upper"),

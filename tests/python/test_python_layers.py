@@ -17,7 +17,7 @@ ORDER = [
     "v1", "_pickles", "_errors", "_convert",
     "_outputs", "_spaces", "_options", "_tables", "_table_encoder", "_problem",
     "_server", "_calls", "_session",
-    "_model", "_plots", "_result", "_record", "_run",
+    "_prediction", "_model", "_plots", "_result", "_record", "_run",
     "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch",
     "_api", "_solver", "_scipy_problem", "_scipy", "",
 ]

@@ -3,6 +3,7 @@
 from rmpss import _pickles  # noqa: F401
 from rmpss._api import frontier, maximize, minimize, suggest
 from rmpss._errors import InvalidProblem, ResumeWarning, ServerError, StartWarning
+from rmpss._prediction import Prediction
 from rmpss._result import Front, Improvement, Plan, Result
 from rmpss._scipy import scipy_method
 from rmpss._solver import Solver
@@ -21,6 +22,7 @@ __all__ = [
     "InvalidProblem",
     "Limit",
     "Plan",
+    "Prediction",
     "Result",
     "ResumeWarning",
     "ServerError",

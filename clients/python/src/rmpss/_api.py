@@ -1,6 +1,7 @@
 """`minimize`, `maximize`, `frontier` and `suggest`."""
 
 import contextlib
+import math
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
@@ -250,11 +251,14 @@ def suggest(
     from rmpss._model import Model
     from rmpss._problem import encode_request
     from rmpss._session import call_suggest
+    from rmpss._table_encoder import TableEncoder
 
     request = encode_request(given, count, pending, remaining)
     response = call_suggest(endpoint, request)
     warn(response.warnings, UserWarning)
     layout, labels = Layout(space, response.block_sizes), given.labels
+    headings = TableEncoder(request.problem, layout, labels.names).headings
+    has_advice = response.HasField("noise")
     plan = Plan(
         points=layout.listed(unpack(response.points).reshape(-1, layout.width).copy()),
         expected=np.array(response.expected.values),
@@ -265,6 +269,11 @@ def suggest(
         names=labels.names,
         outputs=decode_point(response.best_outputs),
         expected_outputs=decode_columns(response.expected_outputs),
+        output_errors=decode_point(response.best_output_errors),
+        chance=response.chance if has_advice else math.nan,
+        noise=response.noise if has_advice else math.nan,
+        outliers=list(response.outliers),
+        importance={headings.get(each.label, each.label): each.share for each in response.importance},
     )
     vars(plan).update(_model=Model(request.problem, layout, labels.names, endpoint))
     return plan

@@ -7,14 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmpss._convert import Array, describe, unpack
+from rmpss._convert import Array, describe, is_a, unpack
+from rmpss._errors import InvalidProblem
+from rmpss._outputs import Demands
+from rmpss._prediction import Prediction, decode_prediction
 from rmpss._server import Endpoint
-from rmpss._session import call_suggest
+from rmpss._session import LARGEST_REQUEST, call_suggest
 from rmpss._spaces import Layout
-from rmpss._tables import Evaluations, columns_of
-from rmpss.v1 import space_pb2
-from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, Column, Problem, Table
+from rmpss._table_encoder import TableEncoder
+from rmpss._tables import Column, Evaluations, columns_of
+from rmpss.v1 import solver_pb2, space_pb2
+from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, Bounds, Problem, Table
 from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
+
+_MODELLED = ("space", "goal", "seed", "noise", "earlier", "objective", "context", "confidence")
+
+# The contract's limits on one request.
+_MOST_PROBES, _MOST_PROBED_NUMBERS, _MOST_CELLS = 20_000, 40_000, 4_000_000
+_BYTES_PER_CELL, _BYTES_PER_TEXT, _BYTES_FOR_NAMES = 8, 12, 1 << 20
 
 # More of a long run's evaluations would only hide one another, and slow the model.
 _MOST_EVALUATIONS = 2000
@@ -57,9 +67,23 @@ class Model:
     names: Any
     endpoint: Endpoint | None
 
+    def predict(self, points: Any, own: Evaluations) -> Prediction:
+        encoder = TableEncoder(self.problem, self.layout, self.names)
+        columns = encoder.point_columns(points, "points")
+        request = SuggestRequest(problem=self._problem_of(self._output_names()))
+        rows = min(len(own), self._room_in(request) * 3 // 4 // len(self._own_columns(own, request.problem)))
+        self._add_evaluated(request, own, slice(rows))
+        fitting = max(1, self._room_in(request) // self._cells_per_probe())
+        step = min(_MOST_PROBES, _MOST_PROBED_NUMBERS // max(1, len(self._output_names())), fitting)
+        count = max((len(cells) for _, cells in columns), default=0)
+        responses = [self._probe(request, encoder, columns, start, step) for start in range(0, count, step)]
+        shown = {heading: np.array(cells) for heading, (_, cells) in zip(encoder.headings.values(), columns)}
+        index = points.index if is_a(points, "pandas.DataFrame") else None
+        return decode_prediction(responses, self._output_names(), shown, index)
+
     def held_out(self, own: Evaluations) -> tuple[Array, Array]:
         """Each measurement, and its prediction from the others."""
-        response = self._ask(self._table(own), None)
+        response = self._ask_to_draw(own, None)
         return np.array(response.measured), np.array(response.held_out)
 
     def triangle(self, best: Any, weights: Any, own: Evaluations, next_points: Sequence[Any]) -> Triangle:
@@ -67,7 +91,7 @@ class Model:
         if not len(anchors := np.vstack([bests, suggested])):
             raise ValueError("There is no point to draw: no row lies in the space, and none was suggested.")
         section = Section(self.problem, self.layout, self.names, anchors[0], weights)
-        response = self._ask(self._table(own), section.probes)
+        response = self._ask_to_draw(own, section.probes)
         points, values = self._read_back(response)
         return section.triangle(np.array(response.probed.values), points, values, bests, suggested)
 
@@ -75,25 +99,73 @@ class Model:
         """The token must not reach a file. What is loaded from one asks the default server."""
         return Model, (self.problem, self.layout, self.names, None)
 
-    def _table(self, own: Evaluations) -> Table | None:
-        earlier = self.problem.earlier if self.problem.HasField("earlier") else None
-        if not len(own):
-            return earlier
-        rows = np.column_stack([columns_of(own, by_name=False), own.values])
-        most = min(_MOST_EVALUATIONS, _MOST_NUMBERS_READ_BACK // self.layout.width)
-        before = np.empty((0, rows.shape[1]))
-        if earlier is not None:  # Only the server knows which of the user's columns is which.
-            before = np.column_stack(self._read_back(self._ask(earlier, rows[:1, :-1])))
-        step = -(-len(rows) // max(1, most - len(before)))
-        return _table_of(np.vstack([before, rows[::step]]))
+    def _output_names(self) -> list[str]:
+        """The objective first; none if the function returns one number."""
+        return list(demands.bounds) if (demands := Demands.of(self.problem)) else []
 
-    def _ask(self, table: Table | None, probes: Array | None) -> SuggestResponse:
+    def _problem_of(self, outputs: Sequence[str]) -> Problem:
+        """What bears on the model of these outputs. Those of a frontier are modelled by giving them open bounds."""
         whole = self.problem
-        noise = whole.noise if whole.HasField("noise") else None
-        problem = Problem(space=whole.space, goal=whole.goal, seed=whole.seed, noise=noise, earlier=table)
-        if table is not None and any(column.name for column in table.columns):  # The user's, and not one made here.
-            problem.objective = whole.objective
-        request = SuggestRequest(problem=problem, probes=None if probes is None else _table_of(probes))
+        fields: dict[str, Any] = {field.name: value for field, value in whole.ListFields() if field.name in _MODELLED}
+        bounded = {*whole.subject_to, *whole.frontier.minimize, *whole.frontier.maximize}
+        return Problem(
+            subject_to={name: whole.subject_to.get(name, Bounds()) for name in outputs if name in bounded},
+            errors={name: column for name, column in whole.errors.items() if name in outputs or not outputs},
+            **fields,
+        )
+
+    def _own_columns(self, own: Evaluations, problem: Problem) -> list[tuple[str, Array]]:
+        outputs, demands = own.outputs, Demands.of(problem)
+        wanted = dict.fromkeys([*demands.bounds, *sorted(problem.errors.values())] if demands else [])
+        measured = [(name, outputs[name]) for name in wanted if name in outputs] or [("", own.values)]
+        return [*(("", numbers) for numbers in columns_of(own, by_name=False).T), *measured]
+
+    def _add_evaluated(self, request: SuggestRequest, own: Evaluations, rows: slice) -> None:
+        if not len(own):
+            return
+        for name, numbers in self._own_columns(own, request.problem):
+            request.evaluated.columns.add(name=name, numbers=numbers[rows].tolist())
+        if self.problem.HasField("batch_size") and rows.step in (None, 1):  # Thinned rows are no longer in batches.
+            request.problem.batch_size = self.problem.batch_size
+
+    def _room_in(self, request: SuggestRequest) -> int:
+        """How many cells one more table may have."""
+        left: int = LARGEST_REQUEST - _BYTES_FOR_NAMES - request.ByteSize()
+        return min(_MOST_CELLS, max(0, left) // _BYTES_PER_CELL)
+
+    def _cells_per_probe(self) -> int:
+        """An option goes as text, which takes the room of several numbers."""
+        choices = [block.choice.options for block in self.problem.space.blocks if block.HasField("choice")]
+        texts = sum(max(len(option.encode()) for option in options) + _BYTES_PER_TEXT for options in choices)
+        return self.layout.width + -(-texts // _BYTES_PER_CELL)
+
+    def _probe(
+        self, request: SuggestRequest, encoder: TableEncoder, columns: list[Column], start: int, count: int
+    ) -> SuggestResponse:
+        request.probes.CopyFrom(encoder.rows(columns, slice(start, start + count), "points"))
+        try:
+            return call_suggest(self.endpoint or Endpoint(), request, needs_advice=True)
+        except InvalidProblem as error:
+            if not start:
+                raise
+            raise InvalidProblem(f"{error} Row 1 here is row {start + 1} of the points.", error.reason) from None
+
+    def _ask_to_draw(self, own: Evaluations, probes: Array | None) -> SuggestResponse:
+        request = SuggestRequest(problem=self._problem_of(self._output_names()[:1]))
+        before = max((len(column.numbers) for column in self.problem.earlier.columns), default=0)
+        most = min(_MOST_EVALUATIONS, _MOST_NUMBERS_READ_BACK // self.layout.width)
+        rows = slice(None, None, -(-len(own) // max(1, most - before)))
+        self._add_evaluated(request, own, rows)
+        if probes is not None or len(own):  # The points of `earlier` come back only along with probes.
+            request.probes.CopyFrom(_table_of(np.zeros((1, self.layout.width)) if probes is None else probes))
+        response = call_suggest(self.endpoint or Endpoint(), request)
+        if response.HasField("noise") or not len(own):
+            return response
+        # An older server ignores `evaluated`. It has said how it reads `earlier`, so the two can go as one table.
+        evaluated = np.column_stack([columns_of(own, by_name=False), own.values])[rows]
+        request.problem.earlier.CopyFrom(_table_of(np.vstack([np.column_stack(self._read_back(response)), evaluated])))
+        request.problem.ClearField("objective")
+        request.problem.ClearField("subject_to")
         return call_suggest(self.endpoint or Endpoint(), request)
 
     def _read_back(self, response: SuggestResponse) -> tuple[Array, Array]:
@@ -104,7 +176,7 @@ class Model:
 
 
 def _table_of(rows: Array) -> Table:
-    return Table(columns=[Column(numbers=column) for column in rows.T.tolist()])
+    return Table(columns=[solver_pb2.Column(numbers=column) for column in rows.T.tolist()])
 
 
 class Section:

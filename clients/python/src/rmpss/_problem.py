@@ -101,9 +101,11 @@ def _errors(given: object) -> dict[str, str]:
 
 
 def _items(given: object, what: str, meaning: str) -> Iterable[tuple[Any, Any]]:
-    if not isinstance(given, Mapping | None):
+    if given is None:
+        return ()
+    if not isinstance(given, Mapping):
         raise InvalidProblem(f"{what} must be a dict from {meaning}, not {describe(given)}.")
-    return () if given is None else given.items()
+    return given.items()
 
 
 def _seed(seed: object) -> int:

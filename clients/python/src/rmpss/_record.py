@@ -225,7 +225,7 @@ class Record:
         return Front(
             points, decode_columns(ending.front_outputs, self._named), tuple(asked.minimize), tuple(asked.maximize),
             result.nfev, result.nit, result.success, result.status, result.message, result.names, result.evaluations,
-            _layout=layout, _demands=self._demands,
+            _layout=layout, _demands=self._demands, _model=self._model,
         )
 
     def _trail_with(self, stored: list[solver_pb2.Stored]) -> Trail:

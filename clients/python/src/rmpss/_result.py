@@ -9,6 +9,7 @@ import numpy as np
 
 from rmpss._convert import Array, quote
 from rmpss._outputs import Demands
+from rmpss._prediction import Prediction
 from rmpss._spaces import Layout
 from rmpss._tables import FORECASTS, NO_EVALUATIONS, Evaluations, apart_from, frame_of
 
@@ -30,6 +31,19 @@ class Answer:
         """`x`, with a dict from name to weight in place of each array whose weights have names."""
         return None if self.x is None else by_name(self.names, self.x)
 
+    def predict(self, points: Any) -> Prediction:
+        """What the server's model of the data says of these points, for the labels of `context`.
+
+        Args:
+            points: In any form of `suggest`'s `pending`, such as a DataFrame or an array with a row for each. They
+                need not lie in the space. Columns that are no part of a point are ignored.
+
+        Raises:
+            InvalidProblem: The points are malformed.
+            ServerError: The server could not be started or reached, or is too old.
+        """
+        return _known(self._model).predict(points, self._own())
+
     def plot_ternary(self, weights: Sequence[Any] | None = None, axes: Any = None) -> Any:
         """Draws the measurements and the server's model of them on a triangle, and returns the matplotlib Axes.
 
@@ -40,7 +54,7 @@ class Answer:
         """
         from rmpss._plots import draw_ternary
 
-        return draw_ternary(axes, self._known_model().triangle(self.x, weights, self._own(), self._suggested()))
+        return draw_ternary(axes, _known(self._model).triangle(self.x, weights, self._own(), self._suggested()))
 
     def plot_predicted(self, axes: Any = None) -> Any:
         """Draws each measurement against what the model predicts without it, and returns the matplotlib Axes.
@@ -49,7 +63,7 @@ class Answer:
         """
         from rmpss._plots import draw_predicted
 
-        return draw_predicted(axes, *self._known_model().held_out(self._own()))
+        return draw_predicted(axes, *_known(self._model).held_out(self._own()))
 
     def _own(self) -> Evaluations:
         """What was measured beside `earlier`."""
@@ -58,10 +72,11 @@ class Answer:
     def _suggested(self) -> Sequence[Any]:
         return ()
 
-    def _known_model(self) -> "Model":
-        if self._model is None:
-            raise ValueError("This result does not hold its problem and its evaluations, so it has no model to draw.")
-        return self._model
+
+def _known(model: "Model | None") -> "Model":
+    if model is None:
+        raise ValueError("This result does not hold its problem and its evaluations, so it has no model.")
+    return model
 
 
 def by_name(names: Any, point: Any) -> Any:
@@ -160,6 +175,16 @@ class Plan(Answer):
         names: The weights' names, or None; a dict of those for a dict of blocks.
         outputs: With `subject_to`, the objective and the bounded outputs at `x`, by name.
         expected_outputs: The model's value of each of those at each suggestion.
+        output_errors: The standard error of each of `outputs`.
+        chance: The probability that `x` meets all the inequalities of `subject_to`; 1 if there are none, and NaN if
+            that cannot be said.
+        noise: The standard deviation of one measurement of the objective at `x`; 0 without noise, and NaN while there
+            are too few rows to say.
+        outliers: The positions in `earlier`, from 0, of the rows that the model does not believe.
+        importance: By name, each coordinate's share of the objective's variation over the space. It is empty without
+            a model, or with more than 200 coordinates.
+
+    A server that is older than the last five leaves them NaN or empty.
     """
 
     points: Any
@@ -171,6 +196,11 @@ class Plan(Answer):
     names: Any
     outputs: Mapping[str, float] = field(default_factory=dict)
     expected_outputs: Mapping[str, Array] = field(default_factory=dict)
+    output_errors: Mapping[str, float] = field(default_factory=dict)
+    chance: float = math.nan
+    noise: float = math.nan
+    outliers: list[int] = field(default_factory=list)
+    importance: Mapping[Any, float] = field(default_factory=dict)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a column for each weight, and then "expected" and "expected_error".
@@ -178,12 +208,15 @@ class Plan(Answer):
         A bounded output such as "cost" adds "expected_cost". The frame can be given back as `pending` or, with the
         measurements added, as `earlier`.
         """
-        model = self._known_model()
+        model = _known(self._model)
         forecasts = dict(zip(FORECASTS, (self.expected, self.expected_error)))
         for name, column in self.expected_outputs.items():
             if name != model.problem.objective:
                 forecasts[apart_from(forecasts, f"expected_{name}")] = column
         return frame_of(model.layout.flatten(self.points), model.layout, self.names, forecasts)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"output_errors": {}, "outliers": [], "importance": {}, **state})  # An older pickle has none.
 
     def __repr__(self) -> str:
         rows = [
@@ -224,6 +257,11 @@ class Front:
     evaluations: Evaluations
     _layout: Layout = field(kw_only=True)
     _demands: Demands = field(kw_only=True)
+    _model: "Model | None" = field(default=None, kw_only=True)
+
+    def predict(self, points: Any) -> Prediction:
+        """As a Result's. `expected` is the first output to minimise, or else to maximise, and `outputs` has each."""
+        return _known(self._model).predict(points, self.evaluations)
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each point, and a column for each weight and then each output."""

@@ -24,7 +24,7 @@ from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
 
 _SECONDS_TO_HAND_IN = 2.0
 _FIRST_WAIT, _LONGEST_WAIT = 0.05, 2.0
-_LARGEST_REQUEST = 64 << 20
+LARGEST_REQUEST = 64 << 20
 _FEATURES = ("noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors", "confidence")
 
 Answer = TypeVar("Answer")
@@ -244,12 +244,16 @@ def _is_a_name(run_id: object) -> bool:
     return isinstance(run_id, str) and run_id != "" and run_id.encode(errors="replace").decode() == run_id
 
 
-def call_suggest(endpoint: Endpoint, request: SuggestRequest) -> SuggestResponse:
+def call_suggest(endpoint: Endpoint, request: SuggestRequest, needs_advice: bool = False) -> SuggestResponse:
+    """`needs_advice` refuses a server that ignores `evaluated`, and sets no field from `noise` on."""
     check_size(request.ByteSize())
     if isinstance(answer := wait_for_room(lambda: _try_suggest(endpoint, request)), Loss):
         raise refusal(answer, endpoint, "request")
     response: SuggestResponse = SuggestResponse.FromString(answer)
-    if ignored := ignored_features(request.problem, response.features):
+    if needs_advice and not response.HasField("noise"):
+        raise refusal(outdated("`predict`"), endpoint, "request")
+    # Here `batch_size` bears only on `evaluated`, and the caller can tell whether that was ignored.
+    if ignored := ignored_features(request.problem, [*response.features, "batch_size"]):
         raise refusal(ignored, endpoint, "request")
     return response
 
@@ -327,7 +331,7 @@ def _has_rules(space: Space) -> bool:
 
 def check_size(size: int) -> None:
     """Of a request. The server would refuse a larger one without saying why."""
-    if size > _LARGEST_REQUEST:
+    if size > LARGEST_REQUEST:
         raise InvalidProblem(f"The problem takes {size} bytes; the limit is 64 MB.", "problem_too_large")
 
 

@@ -79,6 +79,16 @@ class TableEncoder:
     def pending(self, given: Any) -> solver_pb2.Table | None:
         return self._encode(ColumnFinder("pending", self._names, self._blocks).points(given), "pending", "")
 
+    def point_columns(self, given: Any, what: str) -> list[Column]:
+        """Those of the space, in its order. If one is missing or doubled, all of them, for the message to list."""
+        columns = ColumnFinder(what, self._names, self._blocks).points(given)
+        wanted = [each for each in columns if self._renamed.get(each.name, each.name) in self.headings]
+        by_name = {self._renamed.get(each.name, each.name): each for each in wanted}
+        return [by_name[name] for name in self.headings] if len(wanted) == len(by_name) == len(self._names) else columns
+
+    def rows(self, columns: list[Column], rows: slice, what: str) -> solver_pb2.Table:
+        return self._encode([Column(name, cells[rows]) for name, cells in columns], what, "") or solver_pb2.Table()
+
     def _with_values(self, points: list[Column], values: Any, column: str) -> solver_pb2.Table | None:
         names = [name for name, _ in points if name]
         heading = column if column and self._problem.errors else "value"  # `errors` refers to the values by name.

@@ -79,11 +79,16 @@ def columns_of(evaluations: Evaluations, by_name: bool) -> Any:
 NO_EVALUATIONS = Evaluations(0, lambda: (np.empty((0, 0)), np.empty(0)), Layout(0, [0]), None)
 
 
-def frame_of(points: Array, layout: Layout, names: Any, more: Mapping[str, Array]) -> Any:
+def import_pandas() -> Any:
     try:
         import pandas
     except ImportError as error:
         raise ImportError("to_frame needs pandas. Install it with `pip install pandas`.") from error
+    return pandas
+
+
+def frame_of(points: Array, layout: Layout, names: Any, more: Mapping[str, Array]) -> Any:
+    pandas = import_pandas()
     frame = pandas.DataFrame(points, columns=pandas.Index(layout.headings(names), tupleize_cols=False), copy=True)
     for place, options in layout.option_columns(points).items():
         frame[frame.columns[place]] = options
