@@ -1,7 +1,8 @@
 # Which arguments of a call are the user's function's.
 
-# Programs that are older than these arguments may use their names for their own.
-shared_names <- c("noise", "batch_size", "earlier", "objective", "subject_to")
+# Programs that are older than these arguments may use their names for their own. Only three are newer than frontier().
+frontier_shared_names <- c("context", "errors", "confidence")
+shared_names <- c("noise", "batch_size", "earlier", "objective", "subject_to", frontier_shared_names)
 
 # The names of a call's arguments as it was typed, with those in a `...` spelt out.
 typed_names <- function(typed, caller) {
@@ -20,10 +21,10 @@ check_no_abbreviation <- function(given, call = caller_env()) {
   }
 }
 
-# The arguments for `fn`, in the order typed: `dots`, and those of the shared names that it can take. `frame` is
-# that of minimize().
-arguments_for <- function(fn, dots, given, frame) {
-  taken <- Filter(function(name) can_take(fn, c(names2(dots), name)), intersect(shared_names, given))
+# The arguments for `fn`, in the order typed: `dots`, and those of the `shared` names that it can take, which are
+# then not the search's. `frame` is that of minimize() or frontier().
+arguments_for <- function(fn, dots, given, shared, frame) {
+  taken <- Filter(function(name) can_take(fn, c(names2(dots), name)), intersect(shared, given))
   if (length(taken) == 0) {
     return(dots)
   }
@@ -38,11 +39,12 @@ arguments_for <- function(fn, dots, given, frame) {
   }
   # `fn` and `space`, unless they were named, were the first arguments without a name.
   by_position <- which(given == "")[seq_along(setdiff(c("fn", "space"), given))]
-  is_passed <- !given %in% setdiff(names(formals(minimize)), taken) & !seq_along(given) %in% by_position
+  is_passed <- !given %in% setdiff(names(formals(frame_fn(frame))), taken) & !seq_along(given) %in% by_position
   passed <- given[is_passed]
   arguments <- set_names(vector("list", length(passed)), passed)
   arguments[!passed %in% taken] <- dots
   arguments[taken] <- mget(taken, frame)
+  for (name in taken) assign(name, NULL, frame)
   arguments
 }
 

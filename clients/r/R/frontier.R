@@ -10,6 +10,7 @@
 #'
 #' @inheritSection minimize Several outputs
 #' @inheritSection minimize Tables
+#' @inheritSection minimize Arguments that your function can take
 #' @inheritSection minimize Parallel evaluation
 #' @inheritSection minimize Resuming
 #' @inheritParams minimize
@@ -30,21 +31,25 @@
 #' @export
 frontier <- function(fn, space, ..., minimize = NULL, maximize = NULL, count = 50, subject_to = NULL, x0 = NULL,
                      method = "adaptive", options = NULL, max_evals = NULL, max_seconds = NULL, seed = 0,
-                     noise = FALSE, batch_size = NULL, earlier = NULL, vectorized = FALSE, workers = NULL,
-                     callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
+                     noise = FALSE, batch_size = NULL, earlier = NULL, context = NULL, errors = NULL, confidence = NULL,
+                     vectorized = FALSE, workers = NULL, callback = NULL, progress = NULL, server = NULL, token = NULL,
+                     ca_file = NULL, run_id = NULL) {
   call <- current_env()
-  check_no_abbreviation(typed_names(sys.call(), parent.frame()))
+  given <- typed_names(sys.call(), parent.frame())
+  check_no_abbreviation(given)
   check_evaluation(fn, vectorized, workers, callback, progress, call)
   endpoint <- new_endpoint(server, token, ca_file, call)
   run_id <- as_run_id(run_id, call)
+  args <- arguments_for(fn, list(...), given, frontier_shared_names, call)
 
   wanted <- encode_frontier(minimize, maximize, count, call)
   demands <- encode_demands(c(wanted$minimize, wanted$maximize)[1], subject_to, call, wanted)
   goal <- if (length(minimize) > 0) "minimize" else "maximize"
-  campaign <- new_campaign(as_blocks(space, x0, call), goal, seed, noise, earlier, demands, call)
+  modelling <- encode_modelling(context, errors, confidence, call)
+  campaign <- new_campaign(as_blocks(space, x0, call), goal, seed, noise, earlier, demands, modelling, call)
   search <- encode_search(campaign$blocks, x0, method, options, max_evals, max_seconds, NULL, batch_size, call)
   link <- new_link(endpoint, c(campaign$problem, search), campaign$blocks, run_id, call)
-  run_problem(link, campaign, fn, list(...), vectorized, workers, callback, progress)
+  run_problem(link, campaign, fn, args, vectorized, workers, callback, progress)
 }
 
 encode_frontier <- function(minimize, maximize, count, call) {

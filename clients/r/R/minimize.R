@@ -2,20 +2,19 @@ new_optimizer <- function(goal) {
   force(goal)
   function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL, max_seconds = NULL,
            target = NULL, seed = 0, objective = NULL, subject_to = NULL, noise = FALSE, batch_size = NULL,
-           earlier = NULL, vectorized = FALSE, workers = NULL, callback = NULL, progress = NULL, server = NULL,
-           token = NULL, ca_file = NULL, run_id = NULL) {
+           earlier = NULL, context = NULL, errors = NULL, confidence = NULL, vectorized = FALSE, workers = NULL,
+           callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
     call <- current_env()
     given <- typed_names(sys.call(), parent.frame())
     check_no_abbreviation(given)
     check_evaluation(fn, vectorized, workers, callback, progress, call)
     endpoint <- new_endpoint(server, token, ca_file, call)
     run_id <- as_run_id(run_id, call)
-    args <- arguments_for(fn, list(...), given, call)
-    # What went to `fn` is not the search's.
-    for (name in intersect(shared_names, names(args))) assign(name, NULL)
+    args <- arguments_for(fn, list(...), given, shared_names, call)
 
     demands <- encode_demands(objective, subject_to, call)
-    campaign <- new_campaign(as_blocks(space, x0, call), goal, seed, noise, earlier, demands, call)
+    modelling <- encode_modelling(context, errors, confidence, call)
+    campaign <- new_campaign(as_blocks(space, x0, call), goal, seed, noise, earlier, demands, modelling, call)
     search <- encode_search(campaign$blocks, x0, method, options, max_evals, max_seconds, target, batch_size, call)
     link <- new_link(endpoint, c(campaign$problem, search), campaign$blocks, run_id, call)
     run_problem(link, campaign, fn, args, vectorized, workers, callback, progress)
@@ -40,7 +39,7 @@ new_optimizer <- function(goal) {
 #'
 #' `subject_to` bounds outputs, as in `list(risk = c(NA, 0.1), ph = c(6.5, 7.5))`. They are known only by evaluating,
 #' so `fn` may see points that break them. The answer keeps them exactly, and equal bounds to 1e-8 of that output's
-#' range; with `noise`, they hold for the estimate. If no point was found within them, the status is `"infeasible"`.
+#' range; with `noise`, see `confidence`. If no point was found within them, the status is `"infeasible"`.
 #'
 #' @section Tables:
 #' `earlier` is one of:
@@ -58,12 +57,14 @@ new_optimizer <- function(goal) {
 #'
 #' Text and factors are read as the numbers that they spell. A value that is `NA` marks a failure. Rows may repeat
 #' or lie outside the space: those inform the search, and are never the answer. Rows that miss the total by rounding
-#' are kept.
+#' are kept. An `NA` in a bounded output says that it was not measured, and the rest of the row counts. A text such as
+#' `"<38"` or `">=70"` is a result beyond a limit.
 #'
 #' @section Arguments that your function can take:
-#' `objective`, `subject_to`, `noise`, `batch_size` and `earlier` go to `fn`, and not to the search, if `fn` can take
-#' them: by name, by the start of a name, or in its own `...`. A message says so, once in a session. To give one to the
-#' search, wrap the function: `minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)`.
+#' `objective`, `subject_to`, `noise`, `batch_size`, `earlier`, `context`, `errors` and `confidence` go to `fn`, and not
+#' to the search, if `fn` can take them: by name, by the start of a name, or in its own `...`. In [frontier()], only the
+#' last three do. A message says so, once in a session. To give one to the search, wrap the function:
+#' `minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)`.
 #'
 #' @section Parallel evaluation:
 #' `workers` is a number of R processes to start for this run; a socket cluster from [parallel::makeCluster()]; or
@@ -113,6 +114,14 @@ new_optimizer <- function(goal) {
 #' @param batch_size Every batch but the last has exactly this many points, chosen to be worth evaluating together.
 #'   A vectorized function gets each batch whole, unless `workers` share it.
 #' @param earlier Evaluations made before the run, which count towards no budget: see "Tables".
+#' @param context A named list with, for each column of labels in `earlier`, the label that the answer is for, as in
+#'   `list(rig = "large")`. `NA` or `NULL` stands for a new, typical one. Labels are modelled and never chosen. A run's
+#'   own evaluations have these.
+#' @param errors For an output, or the column of values, the name of the column of `earlier` that has each row's
+#'   standard error, as in `c(yield = "spread")`. An output of that name gives it for a run's own evaluations. It needs
+#'   `noise`.
+#' @param confidence With `noise`, the answer meets the inequalities of `subject_to` with at least this probability, if
+#'   any point does. By default it is 0.9.
 #' @param vectorized If `TRUE`, `fn` takes a matrix with one row per point, or a list of such matrices, and returns
 #'   one value per row, or a column for each output.
 #' @param workers `NULL` to evaluate in this process; else see "Parallel evaluation".

@@ -12,6 +12,17 @@
 #' * `outputs`: with `subject_to`, the objective and the bounded outputs at `par`. If no point seems to be within the
 #'   bounds, `par` is the nearest, and a warning says so.
 #' * `expected_outputs`: with `subject_to`, a data frame of the model's value of those at each suggestion.
+#' * `output_errors`: the standard error of each of `outputs`.
+#' * `chance`: the probability that `par` meets all the inequalities of `subject_to`; 1 if there are none, and `NaN` if
+#'   that cannot be said.
+#' * `noise`: the standard deviation of one measurement of the objective at `par`: 0 without noise, and `NaN` while
+#'   there are too few rows to say.
+#' * `outliers`: the numbers, from 1, of the rows of `earlier` that the model does not believe.
+#' * `importance`: a named vector with each coordinate's share of the objective's variation over the space. It is empty
+#'   without a model, or with more than 200 coordinates.
+#'
+#' A server that is older than the last five leaves them `NaN` or empty. [predict()][predict.rmpss_plan] gives the
+#' model's values at other points.
 #'
 #' `as.data.frame()` has a row for each suggestion, with a column such as `expected_risk` for each bounded output. Add
 #' what you measure to it, and it can go into `earlier`.
@@ -49,9 +60,20 @@ new_plan <- function(response, campaign) {
     value = response$best_value,
     fun_error = response$best_value_error,
     outputs = decode_best_outputs(response$best_outputs, demands),
-    expected_outputs = decode_output_frame(response$expected_outputs, demands, nrow(points))
+    expected_outputs = decode_output_frame(response$expected_outputs, demands, nrow(points)),
+    output_errors = decode_best_outputs(response$best_output_errors, demands),
+    chance = if (has_advice(response)) response$chance else NaN,
+    noise = response$noise %||% NaN,
+    outliers = as.integer(response$outliers) + 1L,
+    importance = decode_importance(response$importance, campaign$blocks)
   )
   structure(plan, class = "rmpss_plan", campaign = campaign)
+}
+
+decode_importance <- function(entries, blocks) {
+  labels <- vapply(entries, `[[`, character(1), "label")
+  own <- labels_of(blocks)[match(labels, server_labels_of(blocks))]
+  set_names(vapply(entries, `[[`, numeric(1), "share"), own %|% labels)
 }
 
 decode_rows <- function(bytes, width) {

@@ -1,17 +1,49 @@
 # The arguments of minimize(), frontier() and suggest() as the contract's Problem.
 
 # The fields that they share. A result or a plan keeps this, to ask about the model later. `demands` are from
-# encode_demands(). Without them, `value_column` may name the values of `earlier`.
-new_campaign <- function(blocks, goal, seed, noise, earlier, demands, call, value_column = NULL) {
+# encode_demands(), and `modelling` from encode_modelling(). Without demands, `value_column` may name the values of
+# `earlier`.
+new_campaign <- function(blocks, goal, seed, noise, earlier, demands, modelling, call, value_column = NULL) {
   check_whole(seed, bits = 64, call = call)
   problem <- list(
     space = encode_space(blocks, call),
     goal = paste0("GOAL_", toupper(goal)),
     seed = seed,
     noise = encode_noise(noise, call),
-    earlier = encode_earlier(earlier, blocks, value_column, demands_of(demands)$names, call)
+    earlier = encode_earlier(earlier, blocks, value_column, demands_of(demands)$names, modelling, call)
   )
-  list(blocks = blocks, problem = c(problem, demands))
+  list(blocks = blocks, problem = c(problem, demands, modelling))
+}
+
+# The fields of the contract's Problem that say how to model the table.
+encode_modelling <- function(context, errors, confidence, call) {
+  is_valid <- is.null(context) || is.atomic(context) || is.list(context)
+  check_that(is_valid, context, 'a list such as `list(rig = "large")`', "context", call)
+  check_names(context, call = call)
+  labels <- Map(encode_label, as.list(context), sprintf("context$%s", names(context)), list(call))
+  is_valid <- is.null(errors) || is.character(errors) || is.list(errors)
+  check_that(is_valid, errors, 'names of columns, such as `c(yield = "spread")`', "errors", call)
+  check_names(errors, call = call)
+  for (name in names(errors)) {
+    check_that(is_string(errors[[name]]), errors[[name]], "the name of a column", paste0("errors$", name), call)
+  }
+  check_number(confidence, optional = TRUE, call = call)
+  list(
+    context = if (length(labels) > 0) encode_map(labels),
+    errors = if (length(errors) > 0) encode_map(as.list(errors)),
+    confidence = confidence
+  )
+}
+
+encode_label <- function(label, arg, call) {
+  is_valid <- is.null(label) || is.atomic(label) && length(label) == 1
+  check_that(is_valid, label, "the one label that the answer is for, or NA for a new one", arg, call)
+  list(text = if (!is.null(label) && !is.na(label)) as_utf8(label_texts(label)))
+}
+
+# The columns that have standard errors.
+error_columns <- function(problem) {
+  vapply(problem$errors, `[[`, character(1), "value", USE.NAMES = FALSE)
 }
 
 # A value times this is to be minimised.

@@ -28,6 +28,7 @@
 #' * `outputs`: with `objective`, a named vector of the outputs at `par`; else empty. With `noise` they are estimates.
 #'
 #' `print()` shows the answer, `summary()` adds how the search got there, and `plot()` draws both.
+#' [predict()][predict.rmpss_result] gives the model's values at other points.
 #'
 #' @param x,object A result.
 #' @param ... For `plot()`, graphical parameters. Otherwise unused.

@@ -1,5 +1,6 @@
 #' @keywords internal
 #' @import rlang
+#' @importFrom stats predict
 #' @useDynLib rmpss, .registration = TRUE, .fixes = "c_"
 "_PACKAGE"
 

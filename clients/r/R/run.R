@@ -1,6 +1,7 @@
 # The conversation with the server, from the problem to the result.
 
 run_problem <- function(link, campaign, fn, args, vectorized, workers, callback, progress) {
+  campaign$batch_size <- link$problem$batch_size
   run <- new_environment(list(link = link, campaign = campaign, reached_target = FALSE, single_batches = 0))
   on.exit(leave(link, run$sheet))
   on.exit(hang_up(link), add = TRUE)

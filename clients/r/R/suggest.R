@@ -28,8 +28,8 @@
 #' suggest(space, tried, 3, maximize = TRUE, objective = "score")
 #' @export
 suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
-                    remaining = NULL, objective = NULL, subject_to = NULL, seed = 0, server = NULL, token = NULL,
-                    ca_file = NULL) {
+                    remaining = NULL, objective = NULL, subject_to = NULL, context = NULL, errors = NULL,
+                    confidence = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL) {
   call <- current_env()
   check_dots_empty()
   check_whole(count)
@@ -42,8 +42,10 @@ suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pen
   # Without bounds, the objective is just the name of a column, which any server knows how to find.
   demands <- if (length(subject_to) > 0) encode_demands(objective, subject_to, call)
   value_column <- if (is.null(demands)) objective
-  campaign <- new_campaign(as_blocks(space, NULL, call), goal, seed, noise, earlier, demands, call, value_column)
-  pending <- encode_points(pending, campaign$blocks, "pending", call)
+  modelling <- encode_modelling(context, errors, confidence, call)
+  blocks <- as_blocks(space, NULL, call)
+  campaign <- new_campaign(blocks, goal, seed, noise, earlier, demands, modelling, call, value_column)
+  pending <- encode_points(pending, blocks, "pending", call)
   response <- consult(campaign, endpoint, call, count = count, pending = pending, remaining = remaining)
   for (warning in response$warnings) warn(warning, class = "rmpss_suggest_warning")
   new_plan(response, campaign)
@@ -51,7 +53,7 @@ suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pen
 
 # One Suggest call, with the request's other fields in `...`.
 consult <- function(campaign, endpoint, call, ...) {
-  request <- list(problem = campaign$problem, ...)
+  request <- list(problem = campaign$problem, evaluated = campaign$evaluated, ...)
   patience <- new_patience(call)
   repeat {
     response <- call_suggest(request, endpoint, call)
@@ -64,8 +66,14 @@ consult <- function(campaign, endpoint, call, ...) {
   link <- list(endpoint = endpoint, blocks = campaign$blocks, problem = campaign$problem, call = call)
   if (grpc_status(ending) == "UNIMPLEMENTED") abort_outdated(link, "suggest()")
   if (grpc_status(ending) != "OK") abort_at_start(link, ending)
-  check_features(link, response$features)
+  # Here `batch_size` bears only on `evaluated`, and has_advice() tells whether that was ignored.
+  check_features(link, c(response$features, "batch_size"))
   response
+}
+
+# An older server ignores `evaluated`, and sets no field from `noise` on.
+has_advice <- function(response) {
+  !is.null(response$noise)
 }
 
 # The response, if there is one, with the call's `ending`.

@@ -1,15 +1,16 @@
 # The user's tables as the contract's Table. The server finds the columns that it needs, and refuses what is wrong in
 # them by row and column.
 
-# `outputs` are the names of those that the problem mentions, if any.
-encode_earlier <- function(earlier, blocks, objective, outputs, call) {
+# `outputs` are the names of those that the problem mentions, if any. `modelling` is from encode_modelling().
+encode_earlier <- function(earlier, blocks, objective, outputs, modelling, call) {
   if (is.null(earlier)) {
     return(NULL)
   }
+  beside <- c(names(modelling$context), error_columns(modelling))
   if (is.data.frame(earlier) || is.matrix(earlier)) {
     columns <- columns_of(earlier)
     # A plan's own columns are no measurements.
-    columns[setdiff(c("expected", "expected_error"), c(labels_of(blocks), objective, outputs))] <- NULL
+    columns[setdiff(c("expected", "expected_error"), c(labels_of(blocks), objective, outputs, beside))] <- NULL
   } else {
     is_pair <- is_bare_list(earlier) && length(earlier) == 2
     check_that(is_pair, earlier, "a data frame, or a list of points and their values", "earlier", call)
@@ -17,19 +18,34 @@ encode_earlier <- function(earlier, blocks, objective, outputs, call) {
     columns <- point_columns(earlier[[1]], blocks, "earlier", call)
     if (is.null(outputs)) {
       name <- if (!is.null(names(columns))) value_label(c(names(columns), labels_of(blocks)))
+      if (!is.null(name) && !is.null(objective) && !objective %in% names(columns)) name <- objective
       objective <- objective %||% name
       columns <- c(columns, set_names(list(unlist(earlier[[2]], use.names = FALSE)), name))
     } else {
-      columns <- c(columns, output_columns(earlier[[2]], outputs, call))
+      columns <- c(columns, output_columns(earlier[[2]], outputs, beside, call))
     }
   }
   # read.csv() has "worst.day" for "worst day".
-  for (name in setdiff(outputs, names(columns))) names(columns)[names2(columns) == make.names(name)] <- name
+  for (name in setdiff(c(outputs, beside), names(columns))) {
+    names(columns)[names2(columns) == make.names(name)] <- name
+  }
+  are_labels <- names2(columns) %in% names(modelling$context)
+  columns[are_labels] <- lapply(columns[are_labels], label_texts)
   encode_table(columns, blocks, objective)
 }
 
-# Outputs come as a vectorized function returns them. A plain vector is the objective's column.
-output_columns <- function(measured, names, call) {
+# One spelling for a label of `context` and for the cells of its column. The server itself matches "2.0" with "2".
+label_texts <- function(labels) {
+  if (inherits(labels, "POSIXt")) {
+    # as.character() would spell each time by what the others need.
+    return(sub(" 00:00:00$", "", format(labels, "%Y-%m-%d %H:%M:%S")))
+  }
+  replace(as.character(labels), is.na(labels), NA)
+}
+
+# Outputs come as a vectorized function returns them. A plain vector is the objective's column. `beside` names the
+# labels and errors, which may be here or with the points.
+output_columns <- function(measured, names, beside, call) {
   if (!is.list(measured) && !is.matrix(measured)) {
     return(set_names(list(measured), names[1]))
   }
@@ -49,6 +65,7 @@ output_columns <- function(measured, names, call) {
     }
     as.vector(row[[name]])
   }
+  names <- union(names, intersect(beside, output_names(measured)))
   lapply(set_names(names), function(name) unlist(lapply(seq_along(measured), cell, name)))
 }
 

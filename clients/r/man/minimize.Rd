@@ -21,6 +21,9 @@ minimize(
   noise = FALSE,
   batch_size = NULL,
   earlier = NULL,
+  context = NULL,
+  errors = NULL,
+  confidence = NULL,
   vectorized = FALSE,
   workers = NULL,
   callback = NULL,
@@ -47,6 +50,9 @@ maximize(
   noise = FALSE,
   batch_size = NULL,
   earlier = NULL,
+  context = NULL,
+  errors = NULL,
+  confidence = NULL,
   vectorized = FALSE,
   workers = NULL,
   callback = NULL,
@@ -99,6 +105,17 @@ A vectorized function gets each batch whole, unless \code{workers} share it.}
 
 \item{earlier}{Evaluations made before the run, which count towards no budget: see "Tables".}
 
+\item{context}{A named list with, for each column of labels in \code{earlier}, the label that the answer is for, as in
+\code{list(rig = "large")}. \code{NA} or \code{NULL} stands for a new, typical one. Labels are modelled and never chosen. A run's
+own evaluations have these.}
+
+\item{errors}{For an output, or the column of values, the name of the column of \code{earlier} that has each row's
+standard error, as in \code{c(yield = "spread")}. An output of that name gives it for a run's own evaluations. It needs
+\code{noise}.}
+
+\item{confidence}{With \code{noise}, the answer meets the inequalities of \code{subject_to} with at least this probability, if
+any point does. By default it is 0.9.}
+
 \item{vectorized}{If \code{TRUE}, \code{fn} takes a matrix with one row per point, or a list of such matrices, and returns
 one value per row, or a column for each output.}
 
@@ -138,7 +155,7 @@ output that an argument names.
 
 \code{subject_to} bounds outputs, as in \code{list(risk = c(NA, 0.1), ph = c(6.5, 7.5))}. They are known only by evaluating,
 so \code{fn} may see points that break them. The answer keeps them exactly, and equal bounds to 1e-8 of that output's
-range; with \code{noise}, they hold for the estimate. If no point was found within them, the status is \code{"infeasible"}.
+range; with \code{noise}, see \code{confidence}. If no point was found within them, the status is \code{"infeasible"}.
 }
 
 \section{Tables}{
@@ -159,14 +176,16 @@ such matrices by block; or a list of single points.
 
 Text and factors are read as the numbers that they spell. A value that is \code{NA} marks a failure. Rows may repeat
 or lie outside the space: those inform the search, and are never the answer. Rows that miss the total by rounding
-are kept.
+are kept. An \code{NA} in a bounded output says that it was not measured, and the rest of the row counts. A text such as
+\code{"<38"} or \code{">=70"} is a result beyond a limit.
 }
 
 \section{Arguments that your function can take}{
 
-\code{objective}, \code{subject_to}, \code{noise}, \code{batch_size} and \code{earlier} go to \code{fn}, and not to the search, if \code{fn} can take
-them: by name, by the start of a name, or in its own \code{...}. A message says so, once in a session. To give one to the
-search, wrap the function: \code{minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)}.
+\code{objective}, \code{subject_to}, \code{noise}, \code{batch_size}, \code{earlier}, \code{context}, \code{errors} and \code{confidence} go to \code{fn}, and not
+to the search, if \code{fn} can take them: by name, by the start of a name, or in its own \code{...}. In \code{\link[=frontier]{frontier()}}, only the
+last three do. A message says so, once in a session. To give one to the search, wrap the function:
+\code{minimize(function(w) simulate(w, noise = 0.1), 4, noise = TRUE)}.
 }
 
 \section{Parallel evaluation}{

@@ -77,6 +77,7 @@ With \code{objective}, it has a column for each output in place of \code{value},
 }
 
 \code{print()} shows the answer, \code{summary()} adds how the search got there, and \code{plot()} draws both.
+\link[=predict.rmpss_result]{predict()} gives the model's values at other points.
 }
 \section{Plots}{
 

@@ -15,6 +15,9 @@ suggest(
   remaining = NULL,
   objective = NULL,
   subject_to = NULL,
+  context = NULL,
+  errors = NULL,
+  confidence = NULL,
   seed = 0,
   server = NULL,
   token = NULL,
@@ -43,6 +46,17 @@ of those.}
 
 \item{subject_to}{A named list with a lower and an upper bound for other columns of \code{earlier}, as in
 \code{list(cost = c(NA, 12))}. \code{NA}, \code{-Inf} or \code{Inf} is no bound. It needs \code{objective}.}
+
+\item{context}{A named list with, for each column of labels in \code{earlier}, the label that the answer is for, as in
+\code{list(rig = "large")}. \code{NA} or \code{NULL} stands for a new, typical one. Labels are modelled and never chosen. A run's
+own evaluations have these.}
+
+\item{errors}{For an output, or the column of values, the name of the column of \code{earlier} that has each row's
+standard error, as in \code{c(yield = "spread")}. An output of that name gives it for a run's own evaluations. It needs
+\code{noise}.}
+
+\item{confidence}{With \code{noise}, the answer meets the inequalities of \code{subject_to} with at least this probability, if
+any point does. By default it is 0.9.}
 
 \item{seed}{The same problem and seed give the same points in the same order. R's own random numbers are left
 alone.}
@@ -80,7 +94,8 @@ such matrices by block; or a list of single points.
 
 Text and factors are read as the numbers that they spell. A value that is \code{NA} marks a failure. Rows may repeat
 or lie outside the space: those inform the search, and are never the answer. Rows that miss the total by rounding
-are kept.
+are kept. An \code{NA} in a bounded output says that it was not measured, and the rest of the row counts. A text such as
+\code{"<38"} or \code{">=70"} is a result beyond a limit.
 }
 
 \examples{

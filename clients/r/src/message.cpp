@@ -1,7 +1,8 @@
 // The contract's messages as named lists. A whole message is converted in one call, since a call from R for each
 // field would cost more than a batch of cheap evaluations.
 //
-// An unset message is NULL, bytes are raw, a value of an enum is its name, and a map is a list of its entries.
+// An unset message or optional double is NULL, bytes are raw, a value of an enum is its name,
+// and a map is a list of its entries.
 #include <google/protobuf/descriptor.pb.h>
 #include <google/protobuf/dynamic_message.h>
 
@@ -104,7 +105,9 @@ std::string scratch;
 SEXP get(const pb::Message& message, const Field* field) {
   const pb::Reflection& access = *message.GetReflection();
   switch (field->type()) {
-    case Field::TYPE_DOUBLE: return Rf_ScalarReal(access.GetDouble(message, field));
+    case Field::TYPE_DOUBLE:
+      if (field->has_presence() && !access.HasField(message, field)) return R_NilValue;
+      return Rf_ScalarReal(access.GetDouble(message, field));
     case Field::TYPE_INT32: return Rf_ScalarReal(access.GetInt32(message, field));
     case Field::TYPE_INT64: return Rf_ScalarReal(static_cast<double>(access.GetInt64(message, field)));
     case Field::TYPE_BOOL: return Rf_ScalarLogical(access.GetBool(message, field));

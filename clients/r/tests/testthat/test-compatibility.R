@@ -2,7 +2,8 @@
 solver <- function(fn, space, ..., x0 = NULL, method = "adaptive", options = NULL, max_evals = NULL,
                    max_seconds = NULL, target = NULL, seed = 0, vectorized = FALSE, workers = NULL, callback = NULL,
                    progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL, noise = FALSE,
-                   batch_size = NULL, earlier = NULL, objective = NULL, subject_to = NULL) {
+                   batch_size = NULL, earlier = NULL, objective = NULL, subject_to = NULL, context = NULL,
+                   errors = NULL, confidence = NULL) {
   NULL
 }
 promised_exports <- list(
@@ -11,12 +12,13 @@ promised_exports <- list(
   frontier = function(fn, space, ..., minimize = NULL, maximize = NULL, count = 50, subject_to = NULL, x0 = NULL,
                       method = "adaptive", options = NULL, max_evals = NULL, max_seconds = NULL, seed = 0,
                       noise = FALSE, batch_size = NULL, earlier = NULL, vectorized = FALSE, workers = NULL,
-                      callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL) {
+                      callback = NULL, progress = NULL, server = NULL, token = NULL, ca_file = NULL, run_id = NULL,
+                      context = NULL, errors = NULL, confidence = NULL) {
     NULL
   },
   suggest = function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
                      remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL,
-                     subject_to = NULL) {
+                     subject_to = NULL, context = NULL, errors = NULL, confidence = NULL) {
     NULL
   },
   Simplex = function(weights, ..., total = 1, at_most = FALSE, prices = NULL, lower = 0, upper = NULL,
@@ -36,7 +38,11 @@ promised_exports <- list(
   install_server = function() NULL,
   last_result = function() NULL
 )
+predictor <- function(object, newdata, ..., server = NULL, token = NULL, ca_file = NULL) NULL
 promised_methods <- list(
+  predict.rmpss_frontier = predictor,
+  predict.rmpss_plan = predictor,
+  predict.rmpss_result = predictor,
   as.data.frame.rmpss_frontier = as.data.frame,
   plot.rmpss_frontier = function(x, outputs = NULL, ...) NULL,
   print.rmpss_frontier = function(x, digits = max(3, getOption("digits") - 3), ...) NULL,
@@ -85,6 +91,7 @@ test_that("a result, its summary, a plan and a frontier keep their fields", {
   expect_length(lacks(result, "status", "nit", "history", "evaluations", "fun_error", "outputs"), 0)
   expect_length(lacks(suggest(2), "points", "expected", "expected_error", "par", "value", "fun_error"), 0)
   expect_length(lacks(suggest(2), "outputs", "expected_outputs"), 0)
+  expect_length(lacks(suggest(2), "output_errors", "chance", "noise", "outliers", "importance"), 0)
   front <- frontier(function(w) c(a = w[1], b = w[2]), 2, minimize = c("a", "b"), max_evals = 5)
   expect_length(lacks(front, "points", "outputs", "counts", "convergence", "message", "status", "nit"), 0)
   expect_length(lacks(front, "evaluations"), 0)

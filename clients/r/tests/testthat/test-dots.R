@@ -36,3 +36,11 @@ test_that("a function keeps its own objective and subject_to, and arguments that
   expect_identical(minimize(own, 4, obj = 2, subject = 3, max_evals = 9), expected)
   expect_identical(minimize(function(w, ...) own(w, ...), 4, objective = 2, subject_to = 3, max_evals = 9), expected)
 })
+
+test_that("a function keeps its own context, errors and confidence, in a frontier too", {
+  withr::local_options(rlib_message_verbosity = "quiet")
+  own <- function(w, context, errors, confidence, scale) c(a = context * errors * confidence * scale, b = w[[1]])
+  result <- minimize(own, 2, objective = "a", context = 2, errors = 3, confidence = 95, scale = 2, max_evals = 1)
+  front <- frontier(own, 2, minimize = c("a", "b"), context = 2, errors = 3, confidence = 95, scale = 2, max_evals = 2)
+  expect_identical(c(result$value, front$outputs$a[1]), c(1140, 1140))
+})
