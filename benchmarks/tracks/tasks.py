@@ -1,7 +1,7 @@
 """The problems of the costly, noisy and lab tracks."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -69,8 +69,13 @@ def looked_up(points: Array, values: Array) -> tuple[Objective, Array]:
     return lambda x: table.get(tuple(np.rint(10 * x)), np.nan), values
 
 
-def smoothed(points: Array, values: Array) -> tuple[Objective, Array]:
-    """A surface through the measurements."""
+def surface_through(points: Array, values: Array) -> Callable[[Array], Array]:
+    """A smooth surface through the measurements, with one value for each row."""
     surface = RBFInterpolator(points[:, 1:], values, kernel="linear", smoothing=0.02)
+    return lambda x: np.asarray(surface(x[:, 1:]))
+
+
+def smoothed(points: Array, values: Array) -> tuple[Objective, Array]:
+    surface = surface_through(points, values)
     sample = np.random.default_rng(0).dirichlet(np.full(points.shape[1], 0.5), 5000)
-    return lambda x: float(surface(x[None, 1:])[0]), surface(sample[:, 1:])
+    return lambda x: float(surface(x[None])[0]), surface(sample)

@@ -51,20 +51,20 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
     /// <summary>Solves a problem on the models of the outputs. Points that are expected to fail are left out.</summary>
     public IEnumerable<Candidate> Solve(MinimaxProblem problem, OutputPosterior posterior, IEnumerable<Candidate> pool)
     {
-        return Search(pool, starts: 1, ScoreOf, Descend)
+        return Search(pool, starts: 1, candidate => ScoreOf(problem, posterior, candidate), Descend)
             .Where(entry => entry.Score < Score.Failed)
             .Select(entry => entry.Candidate);
-
-        Score ScoreOf(Candidate candidate) =>
-            posterior.TrialAt(candidate) is { Outputs: var outputs }
-                ? new(run.Scorer.Violation(outputs), problem.ValueAt(outputs))
-                : Score.Failed;
 
         double[] Descend(Candidate from, Region region) =>
             posterior.TrialAt(from) is { } start
                 ? new Sqp(region, posterior, run.Rng).Run(start, problem, mostTurns: SqpSteps).GetResult().Best.Point
                 : from.Inner;
     }
+
+    public Score ScoreOf(MinimaxProblem problem, OutputPosterior posterior, Candidate candidate) =>
+        posterior.TrialAt(candidate) is { Outputs: var outputs }
+            ? new(run.Scorer.Violation(outputs), problem.ValueAt(outputs))
+            : Score.Failed;
 
     private IEnumerable<Scored> Search(
         IEnumerable<Candidate> pool,

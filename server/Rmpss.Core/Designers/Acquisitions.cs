@@ -4,7 +4,7 @@ using static Rmpss.Models.GaussianProcess;
 
 namespace Rmpss.Designers;
 
-/// <summary>How much a point is worth by the posterior there, and the gradient of that in the user's units.</summary>
+/// <summary>How much a point is worth by the posterior there, and the gradient of that by its features.</summary>
 internal delegate (double Value, Func<double[]> Gradient) Acquisition(Posterior posterior);
 
 /// <summary>Acquisition functions, all to be maximised. The posterior has mean μ and variance σ², and lower is better.</summary>
@@ -12,6 +12,8 @@ internal static class Acquisitions
 {
     /// <summary>The variance of a difference between close points is lost to rounding below this share of their own.</summary>
     private const double LeastVariance = 1e-12;
+
+    private static readonly double Restraint = Tune.Of("restraint", 8);
 
     /// <summary>The posterior mean: -μ.</summary>
     public static Acquisition Mean { get; } = at => (-at.Mean, () => at.Gradient(-1));
@@ -22,6 +24,17 @@ internal static class Acquisitions
         {
             var error = Math.Sqrt(at.Variance);
             return (-at.Mean + beta * error, () => at.Gradient(-1, (beta / error, at)));
+        };
+
+    /// <summary>
+    /// For an answer, which must stay near the evidence: -μ - cσ - Restraint · Σ e², where e is how far a feature lies beyond
+    /// all the rows, as a share of their range. A trend across that range is then followed for about a tenth of it more.
+    /// </summary>
+    public static Acquisition Cautious(double caution) =>
+        at =>
+        {
+            var ((value, gradient), beyond) = ((caution == 0 ? Mean : ConfidenceBound(-caution))(at), at.Extrapolation);
+            return (value - Restraint * beyond.Value, () => Vec.Step(gradient(), -Restraint, beyond.Gradient));
         };
 
     /// <summary>The log expected improvement on a known value: LogEI(best - μ, σ² + nugget).</summary>

@@ -16,9 +16,8 @@ internal sealed class BatchAcquisition
     /// The exploration weight on σ is w · Early^(the share of the budget that is still ahead), since early on there is time
     /// to follow up a surprise. Tuned.
     /// </summary>
-    private const double ExactWeight = 0.7,
-        NoisyWeight = 1,
-        Early = 3;
+    private const double ExactWeight = 0.7;
+    private static readonly double NoisyWeight = Tune.Of("w", 1), Early = Tune.Of("early", 3);
 
     /// <summary>A choice takes so many random points of each kind, and so many searches of so many steps. Tuned.</summary>
     private const int Pool = 30,
@@ -30,8 +29,11 @@ internal sealed class BatchAcquisition
         Haste = 3;
 
     /// <summary>Under noise, from so many rows per direction on, this share of the choices are perturbations. Tuned.</summary>
-    private const double RowsToPerturb = 10,
-        Perturbing = 0.4;
+    private static readonly double RowsToPerturb = Tune.Of("rtp", 10),
+        Perturbing = Tune.Of("perturb", 0.4);
+
+    /// <summary>A leader with this chance of meeting the bounds is not held back by them.</summary>
+    private const double Unhindered = 0.99;
 
     /// <summary>As shares of the space: the least separation that can be weighed out, and that of duplicates.</summary>
     private const double Separation = 2e-3,
@@ -48,7 +50,9 @@ internal sealed class BatchAcquisition
     private readonly RunContext run;
     private readonly MaximinDesign maximin;
     private readonly GaussianProcess? process;
+    private readonly OutputPosterior? outputs;
     private readonly OptimisticAcquisition? optimistic;
+    private readonly Queue<Candidate> checks;
     private readonly int repeats;
     private readonly double exploration;
     private readonly List<double[]> taken = [];
@@ -61,18 +65,22 @@ internal sealed class BatchAcquisition
     /// <param name="repeats">How often each point will be evaluated.</param>
     public BatchAcquisition(BayesianDesigner designer, IEnumerable<double[]> pending, long? later, int repeats = 1)
     {
-        designer.Update();
         this.designer = designer;
         this.repeats = repeats;
         run = designer.Run;
         var shareAhead = later is { } left ? left / (left + designer.Data.Rows + 1.0) : 0.5;
-        exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(Early, shareAhead);
+        exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(designer.IsNoisy ? Early : 3, shareAhead);
         maximin = new(run, designer.Sampler, designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X));
         if (designer.Data.Sites.Count >= FewestSites)
         {
             process = designer.Process?.Copy();
-            optimistic = designer.Outputs is null ? null : new(designer, later);
+            outputs = designer.WeighsOutputs ? designer.Outputs?.Copy() : null;
         }
+
+        // A chance of meeting the bounds can be weighed only for inequalities, and against one objective.
+        var isWeighed = designer.IsNoisy && process is not null && run.Pareto is null && !run.Scorer.HasEqualities && Tune.Of("cei", 1) > 0;
+        optimistic = outputs is null || isWeighed ? null : new(designer, outputs, later);
+        checks = new(Checks());
 
         if (process is not null)
         {
@@ -127,20 +135,21 @@ internal sealed class BatchAcquisition
     }
 
     private Candidate? ByModel() =>
-        process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
+        checks.TryDequeue(out var check) && IsClear(check) ? check
+        : process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
         : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
         : process is null ? null
         : designer.IsNoisy ? MostInformative(process)
-        : Maximise(Acquisitions.ExpectedImprovement(best, process.Warped.Nugget.Near, exploration), process).Candidate;
+        : Maximise(Acquisitions.ExpectedImprovement(best, process.Nugget.Near, exploration), process).Candidate;
 
     private void Take(double[] x)
     {
         taken.Add(x);
         maximin.Avoid(x);
-        optimistic?.Fantasise(x, repeats);
+        outputs?.Fantasise(x, repeats);
         if (process?.At(x) is { } posterior)
         {
-            process.Fantasise(posterior, process.Warped.Noise / repeats + process.Warped.Nugget.Near);
+            process.Fantasise(posterior, repeats);
             best = Math.Min(best, posterior.Mean);
         }
     }
@@ -149,8 +158,15 @@ internal sealed class BatchAcquisition
 
     private bool IsClear(Candidate candidate, double by) =>
         taken
-            .Concat(designer.IsNoisy ? [] : designer.Data.Sites.Select(site => site.X))
+            .Concat(designer.IsNoisy ? [] : designer.Data.Sites.Where(site => !site.IsPartial).Select(site => site.X))
             .All(x => run.Domain.Relaxation.Distance(x, candidate.X) > by);
+
+    /// <summary>A doubted value that would be the best of all may be a discovery, so its point is measured once more.</summary>
+    private IEnumerable<Candidate> Checks() =>
+        from site in designer.Best.TakeWhile(site => site.Mean < designer.Estimate?.Objective)
+        where site.Rows.All(designer.Models.DoubtedIn(0).Contains) && designer.Data.RowsAt(site.X) == 1
+        where designer.Data.RowsAt(site.Feasible!) <= (site.X.SequenceEqual(site.Feasible!) ? 1 : 0) && Tune.Of("check", 1) > 0
+        select new Candidate(run.Domain.Locate(site.Feasible!), site.Feasible!);
 
     private Candidate? Perturbed(GaussianProcess model)
     {
@@ -166,14 +182,19 @@ internal sealed class BatchAcquisition
     private Candidate? MostInformative(GaussianProcess model)
     {
         var design = new TransductiveDesign(designer, model);
-        var (rival, logImprovement) = Maximise(Acquisitions.ExpectedImprovement(design.Leader, exploration), model);
+        var improvement = Acquisitions.ExpectedImprovement(design.Leader, exploration);
+        var (rival, logImprovement) = Maximise(outputs?.Weighted(improvement) ?? improvement, model);
         if (rival is null)
         {
             return null;
         }
 
-        ExpectedImprovement ??= Math.Exp(logImprovement) / Math.Sqrt(model.Warped.Noise);
-        return design.Tests(rival, model.Warped.Noise / repeats).FirstOrDefault(IsClear) ?? rival;
+        ExpectedImprovement ??= Math.Exp(logImprovement) / Math.Sqrt(design.Leader.Noise);
+
+        // Near a bound, the rival itself is the place to learn where that lies.
+        return outputs?.ChanceAt(designer.Leader!.X) < Unhindered || designer.RowsPerDirection < Tune.Of("trans", 0)
+            ? rival
+            : design.Tests(rival, design.Leader.Noise / repeats).FirstOrDefault(IsClear) ?? rival;
     }
 
     private (Candidate? Candidate, double Value) Maximise(Acquisition acquisition, GaussianProcess model)

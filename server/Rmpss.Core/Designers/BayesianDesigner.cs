@@ -1,6 +1,7 @@
 using Rmpss.Global;
 using Rmpss.Local;
 using Rmpss.Models;
+using Rmpss.Numerics;
 using Rmpss.Searching;
 using Rmpss.Trials;
 
@@ -12,48 +13,51 @@ namespace Rmpss.Designers;
 /// </summary>
 internal sealed class BayesianDesigner
 {
-    /// <summary>A run updates its model for every batch, at a cost that is cubic in this.</summary>
-    public const int MostSitesInRun = 700;
-
     /// <summary>Under noise, the leader has the least μ + Caution · σ. Tuned.</summary>
-    private const double Caution = 0.3;
+    private static readonly double Caution = Tune.Of("caution", 0.3);
 
-    /// <summary>Under noise, this many of the best sites are compared by the model. Any of them may have been lucky.</summary>
-    private const int Contenders = 20;
+    /// <summary>Under noise, this many sites are compared by the model, since any of the best may have been lucky.</summary>
+    private const int Contenders = 100;
 
     /// <summary>Steps on the mean alone are cheap, and a stretched bowl takes many.</summary>
     private const int StepsOnMean = 90,
-        CautiousSteps = 15;
+        CautiousSteps = 25;
+
+    /// <summary>Each inequality is first allowed this share of the answer's whole risk, and less in up to so many tries.</summary>
+    private const double FirstRisk = 0.98;
+    private const int RiskTries = 4;
 
     private readonly RunContext run;
-    private readonly Surrogate surrogate;
-    private readonly OutputModels? models;
     private FailureClassifier failures;
     private long rowsSeen;
 
-    public BayesianDesigner(RunContext run, int mostSites = MostSitesInRun)
+    public BayesianDesigner(RunContext run, ModelCapacity? capacity = null)
     {
         this.run = run;
-        Data = new(run.Table, row => run.Sense.Signed(row.Value));
+        Models = new(run, capacity ?? ModelCapacity.Run);
         Sampler = new(run.Domain, run.Rng);
-        surrogate = new(Data, run.Domain.Relaxation, run.Problem.Noise, mostSites);
         failures = new(([], []), run.Domain.Relaxation);
-        models = run.HasBounds || run.Pareto is not null ? new(run, mostSites) : null;
     }
 
     public RunContext Run => run;
 
-    public Dataset Data { get; }
+    public OutputModels Models { get; }
+
+    /// <summary>The objective's rows.</summary>
+    public Dataset Data => Models.Data[0];
 
     public CandidateSampler Sampler { get; }
 
     public AcquisitionOptimiser Optimiser => new(run, Sampler, failures);
 
-    /// <summary>The objective's model; null until there are two different values.</summary>
-    public GaussianProcess? Process { get; private set; }
+    /// <inheritdoc cref="OutputModels.Objective"/>
+    public GaussianProcess? Process => Models.Objective;
 
-    /// <summary>Null unless outputs have bounds or make a frontier, and until a row has a value.</summary>
+    /// <inheritdoc cref="OutputModels.Posterior"/>
     public OutputPosterior? Outputs { get; private set; }
+
+    /// <summary>Whether more than the objective decides which point is best.</summary>
+    public bool WeighsOutputs => run.HasBounds || run.Pareto is not null;
 
     public Candidate? Leader { get; private set; }
 
@@ -64,27 +68,25 @@ internal sealed class BayesianDesigner
 
     public double RowsPerDirection => (double)Data.Rows / run.Directions;
 
-    /// <summary>The feasible sites that have values, best first.</summary>
+    /// <summary>The sites that have values and could be the answer, best first.</summary>
     public IEnumerable<DesignSite> Best =>
-        Data.Sites.Where(site => site is { Count: > 0, Feasible: not null }).OrderBy(site => site.Mean);
+        Data.Sites.Where(site => site is { Count: > 0, Feasible: not null, IsPartial: false }).OrderBy(site => site.Mean);
 
     /// <summary>Takes in the new rows, if there are any.</summary>
-    public void Update()
+    public void Update(CancellationToken cancellationToken = default)
     {
-        if (rowsSeen == Data.Rows)
+        foreach (var _ in UpdateInSteps(cancellationToken)) { }
+    }
+
+    /// <summary>The same for a search, which yields after each output's fit so that its run can be cancelled.</summary>
+    public async Routine<bool> CatchUp()
+    {
+        foreach (var _ in UpdateInSteps(CancellationToken.None))
         {
-            return;
+            await run.Oracle.Evaluate([]);
         }
 
-        rowsSeen = Data.Rows;
-        var focus = (IsNoisy ? Leader?.X : null) ?? (models is null ? null : run.Incumbent.Best.X);
-        Process = surrogate.Update(focus);
-        failures = new(Data.Split(), run.Domain.Relaxation);
-        Outputs = models?.Update(Data, Process, focus!, failures);
-        (Leader, Estimate) =
-            Outputs is not null ? LeaderWithinBounds(Outputs)
-            : Process is not null ? LeaderBy(Process)
-            : (null, Best.FirstOrDefault()?.Estimate(run.Problem.Noise));
+        return true;
     }
 
     /// <summary>The start, if it is the user's own or nothing else is known, and unless it has a value.</summary>
@@ -92,13 +94,14 @@ internal sealed class BayesianDesigner
     {
         var x = run.Domain.Place(start);
         var isWanted = Data.Rows == 0 || run.HasOwnStart;
-        return isWanted && Data.At(x) is null ? [new(start, x)] : [];
+        return isWanted && Data.RowsAt(x) == 0 ? [new(start, x)] : [];
     }
 
     /// <summary>The frontier by the models, with up to so many points.</summary>
     public PascolettiSerafini Frontier(int count)
     {
-        var (expected, cautious) = (Outputs!, Outputs!.WithOptimism(-Caution));
+        var inequalities = Math.Max(1, Outputs!.Models.Count(model => model.HasInequality));
+        var cautious = IsNoisy ? Answering((1 - run.Problem.LeastChance) / inequalities) : Outputs.With(new(-Caution));
         var sweep = new PascolettiSerafini(run, Solve);
         sweep.FindEnds([Leader!.Inner]).GetResult();
         sweep.Fill(count).GetResult();
@@ -106,19 +109,54 @@ internal sealed class BayesianDesigner
 
         Routine<VectorTrial?> Solve(double[] start, MinimaxProblem problem, double enough)
         {
-            var found = Optimiser.Solve(problem, cautious, [.. Sampler.Of([start]), Leader!]);
-            var best = found.Select(expected.TrialAt).FirstOrDefault();
-            return Routine<VectorTrial?>.Done(best is not null && expected.IsFeasible(best) ? best : null);
+            var found = Optimiser.Solve(problem, cautious, [.. Sampler.Of([start]), Leader!]).FirstOrDefault();
+            var best = found is null ? null : new VectorTrial(found.Inner, Outputs.At(found.X));
+            return Routine<VectorTrial?>.Done(best is not null && Outputs.IsFeasible(best) ? best : null);
         }
     }
 
+    private IEnumerable<int> UpdateInSteps(CancellationToken cancellationToken)
+    {
+        if (rowsSeen == Data.Rows)
+        {
+            yield break;
+        }
+
+        var focus = IsNoisy ? Leader?.X : WeighsOutputs ? run.Incumbent.Best.X : null;
+        for (var output = 0; output < Models.Data.Count; output++)
+        {
+            if (output > 0)
+            {
+                yield return output;
+            }
+
+            Models.Update(output, focus, cancellationToken);
+        }
+
+        rowsSeen = Data.Rows;
+        failures = new(Data.Split(), run.Domain.Relaxation);
+        Outputs = Models.Posterior(failures);
+        (Leader, Estimate) =
+            Outputs is not null && WeighsOutputs ? LeaderWithinBounds(Outputs)
+            : Process is not null ? LeaderBy(Process)
+            : (null, Best.FirstOrDefault()?.Estimate(run.Problem.Noise));
+    }
+
+    /// <summary>The feasible points that most likely lie near the best, whatever their labels.</summary>
+    private IEnumerable<double[]> Contending(GaussianProcess process) =>
+        process
+            .Sample.Sites.OrderBy(site => site.Mean - process.Sample.FloorOf(site.Site.Labels))
+            .Select(site => site.Site.Feasible)
+            .OfType<double[]>()
+            .Take(Contenders);
+
     private (Candidate?, Estimate?) LeaderBy(GaussianProcess process)
     {
-        var best = Best.Take(IsNoisy ? Contenders : 1).MinBy(site => process.At(site.X).Mean)?.Feasible;
+        var best = (IsNoisy ? null : Best.FirstOrDefault()?.Feasible) ?? Contending(process).MinBy(x => process.At(x).Mean);
         List<Candidate> starts = [best is null ? new(run.Domain.Start, run.Domain.Place(run.Domain.Start)) : At(best)];
         starts.AddRange(IsNoisy && Leader is not null ? [Leader] : []);
         var leader = Optimiser
-            .Maximise(Acquisitions.Mean, process, starts, starts.Count, StepsOnMean)
+            .Maximise(IsNoisy ? Acquisitions.Cautious(0) : Acquisitions.Mean, process, starts, starts.Count, StepsOnMean)
             .First()
             .Candidate;
         if (!IsNoisy)
@@ -126,11 +164,11 @@ internal sealed class BayesianDesigner
             return (leader, null);
         }
 
-        var cautious = Acquisitions.ConfidenceBound(-Caution);
-        leader = Optimiser.Maximise(cautious, process, [leader, .. starts], 1, CautiousSteps).First().Candidate;
+        leader = Optimiser.Maximise(Acquisitions.Cautious(Caution), process, [leader, .. starts], 1, CautiousSteps).First().Candidate;
         return (leader, process.EstimateAt(leader.X));
     }
 
+    /// <summary>Under noise, the best point that has the confidence wanted, or else the likeliest that is found.</summary>
     private (Candidate?, Estimate?) LeaderWithinBounds(OutputPosterior posterior)
     {
         var incumbent = new Candidate(run.Incumbent.Trial.Point, run.Incumbent.Best.X);
@@ -139,14 +177,28 @@ internal sealed class BayesianDesigner
             return (incumbent, null);
         }
 
-        var latest = Data.Sites.Select(site => site.Feasible).OfType<double[]>().TakeLast(Contenders).Select(At);
-        Candidate[] pool = [Leader ?? incumbent, incumbent, .. latest];
-        var found = Optimiser.Solve(MinimaxProblem.Of(run), posterior.WithOptimism(-Caution), pool);
-        var leader = found.FirstOrDefault() ?? incumbent;
-        var row = run.RowOf(new(leader.Inner, posterior.At(leader.X)));
-        var error = Process?.EstimateAt(leader.X).Error ?? double.NaN;
-        return (leader, new(leader.X, run.Sense.Signed(row.Value), error) { Outputs = row.Outputs });
+        var (problem, wanted) = (MinimaxProblem.Of(run), run.Problem.LeastChance);
+        var risk = FirstRisk * (1 - wanted);
+        var contenders = Data.Sites.Select(site => site.Feasible).OfType<double[]>().TakeLast(Contenders);
+        var start = contenders.MinBy(x => Optimiser.ScoreOf(problem, Answering(risk), new([], x)));
+        List<Candidate> pool = [Leader ?? incumbent, start is null ? incumbent : At(start)];
+        var (leader, chance) = (incumbent, -1.0);
+        for (var tries = 0; tries < RiskTries && chance < wanted; tries++)
+        {
+            var found = Optimiser.Solve(problem, Answering(risk), pool).FirstOrDefault() ?? incumbent;
+            var own = posterior.ChanceAt(found.X);
+            (leader, chance) = own <= chance ? (leader, chance) : (found, own);
+            risk *= FirstRisk * Math.Max(1.0 / (2 * posterior.Models.Count), (1 - wanted) / (1 - own));
+            pool.Add(found);
+        }
+
+        var outputs = posterior.At(leader.X);
+        var error = posterior.Models[0].At(leader.X).Error;
+        return (leader, new(leader.X, run.Sense.Signed(outputs[0]), error) { Outputs = run.OutputBounds!.Named(outputs) });
     }
+
+    /// <summary>The outputs as an answer takes them, if each inequality may be broken with this probability.</summary>
+    private OutputPosterior Answering(double risk) => Outputs!.With(new(-Caution, -StandardNormal.Quantile(risk)));
 
     private Candidate At(double[] x) => new(run.Domain.Locate(x), x);
 }

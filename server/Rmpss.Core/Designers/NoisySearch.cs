@@ -47,6 +47,8 @@ internal sealed class NoisySearch(RunContext run) : ISearch
 
     private bool IsSettled => calm >= CalmBatches && oracle.Spent >= Fewest * run.Directions;
 
+    public IEnumerable<string> Caveats => new Doubts(designer).OfRows.Concat(new Doubts(designer).OfAnswer);
+
     public bool HasSettledAt(double value) => IsSettled;
 
     public void Conclude()
@@ -60,6 +62,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
 
     public async Routine<Ending> Run(double[] start)
     {
+        run.Table.Added += row => confirmation?.Add(run.Sense.Signed(row.Value));
         var opening = designer.Opening(start);
         while (run.Budget.Total is not null || !IsSettled && oracle.Spent < Most * run.Directions)
         {
@@ -90,7 +93,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
 
     /// <summary>An answer on a bound must be free to move with the last values, or they could put it outside.</summary>
     private long Reserve(long total) =>
-        run.HasBounds || run.Pareto is not null ? 0 : (long)Math.Round(Confirming * total);
+        designer.WeighsOutputs ? 0 : (long)Math.Round(Confirming * total);
 
     private void UpdateUnlessConfirming()
     {
@@ -109,6 +112,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
             Math.Clamp(oracle.Spent / (PerRepeat + MorePerDirection * run.Directions), 1, size ?? Capacity.BatchSize);
         var count =
             size ?? (int)Math.Min(most, repeats * Math.Min(1 + designer.Data.Sites.Count / SitesPerPoint, MostPoints));
+        await designer.CatchUp();
         var batch = new BatchAcquisition(designer, chosen.Select(own => own.X), run.Budget.LeftAfter(count), repeats);
         await batch.Fill(chosen, (count + repeats - 1) / repeats);
         calm =
@@ -128,7 +132,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
             return count == 0 ? [] : await Explore([], count, start);
         }
 
-        confirmation ??= new(designer.Estimate!, designer.Process!.NoiseDeviation, designer.Data);
+        confirmation ??= new(designer.Estimate!, designer.Process!.NoiseAt(leader.X), designer.Process.BatchNoiseAt(leader.X), run.Problem.BatchSize ?? 1);
         var size = run.Problem.BatchSize ?? (int)Math.Min(count, MostAtOnce);
         return await oracle.Evaluate(Enumerable.Repeat(leader.Inner, size));
     }

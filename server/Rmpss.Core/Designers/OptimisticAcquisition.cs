@@ -9,7 +9,7 @@ namespace Rmpss.Designers;
 /// confidence bound μ - βσ. That takes the search just over a bound, which is where the bound is learned.
 /// </summary>
 /// <remarks>Departs by drawing β at random, sometimes below zero. For a frontier, the problem is that of a random place on it.</remarks>
-internal sealed class OptimisticAcquisition(BayesianDesigner designer, long? later)
+internal sealed class OptimisticAcquisition(BayesianDesigner designer, OutputPosterior posterior, long? later)
 {
     /// <summary>β is uniform up to MostBeta, and grows by this factor for each try that finds nothing new. Tuned.</summary>
     private const double MostBeta = 1.5,
@@ -27,11 +27,8 @@ internal sealed class OptimisticAcquisition(BayesianDesigner designer, long? lat
     private const int SketchPoints = 5;
 
     private readonly RunContext run = designer.Run;
-    private readonly OutputPosterior posterior = designer.Outputs!.Copy();
     private readonly PascolettiSerafini? sketch = designer.Run.Pareto is null ? null : designer.Frontier(SketchPoints);
     private bool isFirst = true;
-
-    public void Fantasise(double[] x, int repeats) => posterior.Fantasise(x, repeats);
 
     /// <summary>The best first.</summary>
     public IEnumerable<Candidate> Choices()
@@ -45,7 +42,7 @@ internal sealed class OptimisticAcquisition(BayesianDesigner designer, long? lat
         for (var tries = 1; tries <= Tries; tries++)
         {
             Candidate[] pool = [.. designer.Sampler.Of([start]), .. designer.Sampler.Pool(Pool, start)];
-            var choices = designer.Optimiser.Solve(problem, posterior.WithOptimism(beta), pool);
+            var choices = designer.Optimiser.Solve(problem, posterior.With(new(beta)), pool);
             foreach (var choice in tries < Tries && !run.Domain.IsDiscrete ? choices.Take(1) : choices)
             {
                 yield return choice;

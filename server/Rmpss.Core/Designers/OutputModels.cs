@@ -1,59 +1,58 @@
 using Rmpss.Models;
 using Rmpss.Searching;
-using Rmpss.Trials;
 
 namespace Rmpss.Designers;
 
-/// <summary>Keeps an independent Gaussian process for each output that a problem names, beside the objective's.</summary>
+/// <summary>Keeps an independent Gaussian process for each output that a problem names, or for its one value.</summary>
 internal sealed class OutputModels
 {
     private readonly RunContext run;
-    private readonly OutputBounds named;
-    private readonly List<(Dataset Data, Surrogate Surrogate)> others;
+    private readonly Surrogate[] surrogates;
+    private readonly GaussianProcess?[] processes;
 
-    public OutputModels(RunContext run, int mostSites)
+    public OutputModels(RunContext run, ModelCapacity capacity)
     {
         this.run = run;
-        named = run.OutputBounds!;
+        Data = [.. Enumerable.Range(0, run.OutputBounds?.Names.Count ?? 1).Select(k => new Dataset(run.Problem, run.Table, k, SignOf(k)))];
+        surrogates = [.. Data.Select(SurrogateOf)];
+        processes = new GaussianProcess?[Data.Count];
 
         // A stated deviation is the objective's.
-        var noise = run.Problem.Noise is null ? null : Noise.Unknown;
-        others =
-        [
-            .. from k in Enumerable.Range(1, named.Names.Count - 1)
-            let data = new Dataset(run.Table, row => SignOf(k) * named.Read(row.Outputs)?[k] ?? double.NaN)
-            select (data, new Surrogate(data, run.Domain.Relaxation, noise, mostSites)),
-        ];
+        Surrogate SurrogateOf(Dataset data, int output)
+        {
+            var noise = output == 0 || run.Problem.Noise is null ? run.Problem.Noise : Noise.Unknown;
+            return new(data, new(run.Domain.Relaxation, noise, data.Factors), capacity, mayBeLog: noise is not null || IsConstraint(output));
+        }
     }
+
+    /// <summary>The objective's first.</summary>
+    public IReadOnlyList<Dataset> Data { get; }
+
+    /// <summary>Null until the objective has two different values.</summary>
+    public GaussianProcess? Objective => processes[0];
+
+    /// <inheritdoc cref="Surrogate.Doubted"/>
+    public IReadOnlySet<Observation> DoubtedIn(int output) => surrogates[output].Doubted;
+
+    /// <inheritdoc cref="Surrogate.Update"/>
+    public void Update(int output, double[]? focus, CancellationToken cancellationToken) =>
+        processes[output] = surrogates[output].Update(focus, cancellationToken);
 
     /// <summary>Null while no row has a value.</summary>
-    public OutputPosterior? Update(
-        Dataset objective,
-        GaussianProcess? process,
-        double[] focus,
-        FailureClassifier failures
-    )
-    {
-        if (!objective.Sites.Any(site => site.Count > 0))
-        {
-            return null;
-        }
+    public OutputPosterior? Posterior(FailureClassifier failures) =>
+        Data[0].Sites.Any(site => site.Count > 0) ? new(run, [.. Data.Select(ModelOf)], failures) : null;
 
-        var rest = others.Select((own, k) => ModelOf(k + 1, own.Data, own.Surrogate.Update(focus)));
-        return new(run, [ModelOf(0, objective, process), .. rest], failures);
-    }
+    private OutputModel ModelOf(Dataset data, int output) =>
+        OutputModel.Of(processes[output], data, SignOf(output), run.OutputBounds?.Bounds[output] ?? default, IsConstraint(output));
 
-    private OutputModel ModelOf(int output, Dataset data, GaussianProcess? process)
-    {
-        var sign = SignOf(output);
-        var isTwoSided = double.IsFinite(sign > 0 ? named.Bounds[output].Low : named.Bounds[output].High);
-        return new(process, data.Sites.First(site => site.Count > 0).Mean, sign, isTwoSided);
-    }
+    private bool IsConstraint(int output) => output > 0 && SignInFrontier(output) == 0;
+
+    private double SignInFrontier(int output) => run.Pareto?.Weights.Sum(weights => weights[output]) ?? 0;
 
     /// <summary>-1 where higher is better: by the goal, else by the frontier, else by the bounds.</summary>
     private double SignOf(int output) =>
         output == 0 ? run.Sense.Sign
-        : run.Pareto?.Weights.Sum(weights => weights[output]) is { } sign and not 0 ? sign
-        : double.IsFinite(named.Bounds[output].High) ? 1
+        : !IsConstraint(output) ? SignInFrontier(output)
+        : double.IsFinite(run.OutputBounds!.Bounds[output].High) ? 1
         : -1;
 }

@@ -8,50 +8,58 @@ using Rmpss.Trials;
 
 namespace Rmpss.Designers;
 
-/// <summary>One output's model. It models the output times a sign, so that lower is better where either is.</summary>
-/// <param name="Process">Null while the output has had only one value.</param>
-/// <param name="Constant">That value, signed.</param>
-/// <param name="Sign">1 or -1.</param>
-/// <param name="IsTwoSided">Whether neither way is better.</param>
-internal sealed record OutputModel(GaussianProcess? Process, double Constant, double Sign, bool IsTwoSided);
-
-/// <summary>
-/// The posterior of every output, as an evaluator on which <see cref="Sqp"/> can run for free. Each signed output is taken
-/// at its confidence bound μ - βσ, and one with two bounds at its mean.
-/// </summary>
-internal sealed class OutputPosterior(RunContext run, OutputModel[] models, FailureClassifier failures, double beta = 0)
+/// <summary>The posterior of every output, which are independent. It is also an evaluator, on which <see cref="Sqp"/> can run for free.</summary>
+internal sealed class OutputPosterior(RunContext run, OutputModel[] models, FailureClassifier failures, Stance stance = default)
     : IEvaluator
 {
     private readonly Relaxation relaxation = run.Domain.Relaxation;
 
-    public OutputPosterior WithOptimism(double beta) => new(run, models, failures, beta);
+    /// <summary>The objective's first.</summary>
+    public IReadOnlyList<OutputModel> Models => models;
+
+    public OutputPosterior With(Stance other) => new(run, models, failures, other);
 
     /// <summary>A posterior that does not share in this one's later fantasies.</summary>
     public OutputPosterior Copy() =>
-        new(run, Array.ConvertAll(models, model => model with { Process = model.Process?.Copy() }), failures, beta);
+        new(run, Array.ConvertAll(models, model => model with { Process = model.Process?.Copy() }), failures, stance);
 
     /// <summary>Takes a point to have been measured so many times, as expected.</summary>
     public void Fantasise(double[] x, int repeats)
     {
         foreach (var process in models.Select(model => model.Process).OfType<GaussianProcess>())
         {
-            process.Fantasise(process.At(x), process.Warped.Noise / repeats + process.Warped.Nugget.Near);
+            process.Fantasise(process.At(x), repeats);
         }
     }
 
-    /// <summary>The outputs at a point in the user's units.</summary>
-    public double[] At(double[] x) => Array.ConvertAll(models, model => Of(model, x).Value);
+    /// <summary>The outputs that are expected at a point in the user's units.</summary>
+    public double[] At(double[] x) => Array.ConvertAll(models, model => model.At(x).Value);
+
+    /// <summary>The probability that a point meets all the inequalities.</summary>
+    public double ChanceAt(double[] x) => models.Aggregate(1.0, (chance, model) => chance * model.ChanceAt(x));
+
+    /// <summary>An acquisition in logarithms, weighted by that probability (Gardner and others, 2014).</summary>
+    public Acquisition Weighted(Acquisition acquisition) =>
+        at =>
+        {
+            var terms = models
+                .Where(model => model is { HasInequality: true, Process: not null })
+                .Select(model => model.LogChanceAt(at.X))
+                .Append(acquisition(at))
+                .ToList();
+            return (terms.Sum(term => term.Value), () => Matrix.Combine(Vec.Filled(terms.Count, 1), [.. terms.Select(term => term.Gradient())]));
+        };
 
     /// <summary>Null where the function is expected to fail.</summary>
     public VectorTrial? TrialAt(Candidate candidate) =>
-        failures.Surround(candidate.X) ? null : new(candidate.Inner, At(candidate.X));
+        failures.Surround(candidate.X) ? null : new(candidate.Inner, Array.ConvertAll(Seen(candidate.X), own => own.Value));
 
     public Routine<VectorTrial?> Evaluate(double[] point) =>
         Routine<VectorTrial?>.Done(TrialAt(new(point, relaxation.Place(point))));
 
     public Routine<Linearisation?> Linearise(double[] point, Region region)
     {
-        var found = Array.ConvertAll(models, model => Of(model, relaxation.Place(point)));
+        var found = Seen(relaxation.Place(point));
         var gradients = Array.ConvertAll(found, own => region.Tangent(relaxation.PullBack(point, own.Gradient())));
         var at = new VectorTrial(point, Array.ConvertAll(found, own => own.Value));
         return Routine<Linearisation?>.Done(gradients.All(own => Vec.IsFinite(own)) ? new(at, gradients) : null);
@@ -59,17 +67,6 @@ internal sealed class OutputPosterior(RunContext run, OutputModel[] models, Fail
 
     public bool IsFeasible(VectorTrial trial) => run.Scorer.Violation(trial.Outputs) == 0;
 
-    private (double Value, Func<double[]> Gradient) Of(OutputModel model, double[] x)
-    {
-        if (model.Process is not { } process)
-        {
-            return (model.Sign * model.Constant, () => new double[relaxation.Scales.Length]);
-        }
-
-        var acquisition = beta == 0 || model.IsTwoSided ? Acquisitions.Mean : Acquisitions.ConfidenceBound(beta);
-        var (negated, gradient) = acquisition(process.At(x));
-        var value = process.Unwarp(-negated);
-        var warp = process.Warped.Warp;
-        return (model.Sign * value, () => Vec.Times(-model.Sign * warp.Width / warp.SlopeAt(value), gradient()));
-    }
+    private (double Value, Func<double[]> Gradient)[] Seen(double[] x) =>
+        Array.ConvertAll(models, model => model.Seen(x, stance, relaxation.Scales.Length));
 }

@@ -43,7 +43,7 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
     public IEnumerable<Candidate> Tests(Candidate rival, double noise)
     {
         var line = designer.Sampler.Of(Levers.Select(lever => region.Project(Vec.Between(inner, rival.Inner, lever))));
-        var acquisition = Acquisitions.VarianceReduction(model.At(rival.X), Leader, model.Warped.Nugget, noise);
+        var acquisition = Acquisitions.VarianceReduction(model.At(rival.X), Leader, model.Nugget, noise);
         return designer.Optimiser.Maximise(acquisition, model, line, 1, Steps).Select(entry => entry.Candidate);
     }
 
@@ -60,7 +60,7 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
             Contrast
             * rng.LogUniform(1 / ContrastRange, ContrastRange)
             * Math.Pow(designer.RowsPerDirection / UsualRows, -Narrowing)
-            * Math.Sqrt(model.Warped.Noise);
+            * Math.Sqrt(Leader.Noise);
         var length = 1.0;
         while (length > ShortestPerturbation && model.At(relaxation.Place(At(length))).Mean > Leader.Mean + rise)
         {

@@ -1,3 +1,4 @@
+using Rmpss.Numerics;
 using Rmpss.Trials;
 
 namespace Rmpss.Models;
@@ -5,32 +6,42 @@ namespace Rmpss.Models;
 /// <summary>An estimate, corrected by the values that are measured at its point after it was chosen.</summary>
 /// <param name="prior">What the model said.</param>
 /// <param name="deviation">The noise of one value.</param>
-/// <param name="data">Where the new values arrive.</param>
-internal sealed class Confirmation(Estimate prior, double deviation, Dataset data)
+/// <param name="batchDeviation">That of the level which the values of a batch share.</param>
+/// <param name="batchSize">How many share it.</param>
+internal sealed class Confirmation(Estimate prior, double deviation, double batchDeviation, int batchSize)
 {
-    private readonly (int Count, double Mean) before = data.At(prior.X) is { } site ? (site.Count, site.Mean) : default;
+    /// <summary>A value this many deviations from the median of all, the estimate among them, is an outlier.</summary>
+    private const double Outlying = 5;
+
+    private readonly List<double> values = [];
 
     /// <summary>The two are weighted by their precision. A model that missed by more than it allowed for counts less.</summary>
     public Estimate Estimate
     {
         get
         {
-            if (data.At(prior.X) is not { } site || site.Count == before.Count)
-            {
-                return prior;
-            }
-
-            var count = site.Count - before.Count;
-            var (miss, error) = (
-                site.Mean + (site.Mean - before.Mean) * before.Count / count - prior.Objective,
-                deviation / Math.Sqrt(count)
-            );
+            var centre = values.Count == 1 ? prior.Objective : Vec.Median(values.Append(prior.Objective));
+            var reach = Outlying * Vec.Norm([deviation, batchDeviation, prior.Error]);
+            var fresh = values
+                .Where(value => Math.Abs(value - centre) <= reach)
+                .Aggregate(default(Moments), (sum, value) => sum.With(value));
+            var miss = fresh.Mean - prior.Objective;
+            var batches = Math.Ceiling(fresh.Weight / batchSize);
+            var error = double.Hypot(deviation / Math.Sqrt(fresh.Weight), batchDeviation / Math.Sqrt(batches));
 
             // Variances are in units of the fresh mean's, since squares of the function's own could overflow.
             var doubt = Math.Max(Math.Pow(prior.Error / error, 2), Math.Pow(miss / error, 2) - 1);
             var trust = 1 / (1 + 1 / doubt);
             var objective = prior.Objective + trust * miss;
-            return double.IsFinite(objective) ? new(prior.X, objective, error * Math.Sqrt(trust)) : prior;
+            return batches > 0 && double.IsFinite(objective) ? new(prior.X, objective, error * Math.Sqrt(trust)) : prior;
+        }
+    }
+
+    public void Add(double objective)
+    {
+        if (double.IsFinite(objective))
+        {
+            values.Add(objective);
         }
     }
 }

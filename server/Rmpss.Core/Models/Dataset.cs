@@ -1,69 +1,115 @@
 using Rmpss.Numerics;
+using Rmpss.Spaces;
 using Rmpss.Trials;
 
 namespace Rmpss.Models;
 
-/// <summary>A table's rows as sites, with the repeats of each point merged. It follows the table as that grows.</summary>
+/// <summary>One output's rows of a table, with its sign, as sites. It follows the table as that grows.</summary>
 internal sealed class Dataset
 {
-    /// <summary>Values that are this many times further above the best than all the others are penalties.</summary>
-    private const double PenaltyGap = 10;
+    /// <summary>
+    /// Objectives that are this many times further above the best than all the others are penalties. Under noise, a value
+    /// that is less far off is judged as an outlier, unless it is repeated to the last digit.
+    /// </summary>
+    private const double PenaltyGap = 10,
+        NoisyPenaltyGap = 1000;
 
     /// <summary>With fewer other sites, their range says too little.</summary>
     private const int FewestOthers = 3;
 
-    private readonly Dictionary<UInt128, DesignSite> byPoint = [];
+    private readonly Dictionary<UInt128, DesignSite> byKey = [];
+    private readonly Dictionary<UInt128, int> rowsAt = [];
+    private readonly Dictionary<int, DesignSite> byPosition = [];
     private readonly List<DesignSite> sites = [];
+    private readonly Problem problem;
+    private readonly bool isObjective;
 
-    private readonly Func<Evaluation, double> objectiveOf;
-
-    public Dataset(EvaluationTable table, Func<Evaluation, double> objectiveOf)
+    /// <param name="problem">Says what the rows hold.</param>
+    /// <param name="table">The rows.</param>
+    /// <param name="output">Its index among the outputs that the problem names; 0 for the objective.</param>
+    /// <param name="sign">-1 if higher is better.</param>
+    public Dataset(Problem problem, EvaluationTable table, int output, double sign)
     {
-        this.objectiveOf = objectiveOf;
+        this.problem = problem;
+        isObjective = output == 0;
+        Factors = Factor.Of(problem, table.Earlier);
+
         // Where only the latest sites count, those are then the best.
         foreach (var row in table.Earlier.Reverse())
         {
-            Add(row.Exact ?? row.Given.X, objectiveOf(row.Given), row.Feasible);
+            var measured = row.Row.HasFailed ? new(double.NaN) : row.Row.Measurements[output].Times(sign);
+            var site = SiteOf(row.X, row.Feasible, LabelsOf(row.Row.Labels, row.Turn), measured, row.Row.IsPartial);
+            site.Add(measured, row.Position);
+            byPosition[row.Position] = site;
         }
 
+        var named = OutputBounds.Of(problem);
+        var errorName = named is null ? null : problem.Errors?.GetValueOrDefault(named.Names[output]);
+        var ownLabels = new int[problem.ContextColumns.Length];
         foreach (var row in table.Kept)
         {
             Add(row);
         }
 
         table.Added += Add;
+
+        void Add(Evaluation row)
+        {
+            var value = isObjective ? row.Value : named!.Read(row.Outputs)?[output] ?? double.NaN;
+            var error = row.Outputs.GetValueOrDefault(errorName ?? "", double.NaN);
+            var measured = new Measurement(sign * value, error is >= 0 and < double.PositiveInfinity ? error : double.NaN);
+            SiteOf(row.X, row.X, LabelsOf(ownLabels, Rows - table.Earlier.Count), measured, isPartial: false).Add(measured);
+        }
     }
+
+    public IReadOnlyList<Factor> Factors { get; }
 
     /// <summary>In the order of their first rows.</summary>
     public IReadOnlyList<DesignSite> Sites => sites;
 
     public long Rows { get; private set; }
 
-    public DesignSite? At(double[] x) => byPoint.GetValueOrDefault(PointKeys.Digest(x));
+    /// <summary>How many rows at a point have the labels that the answer is for.</summary>
+    public int RowsAt(double[] x) => rowsAt.GetValueOrDefault(PointKeys.Digest(x));
+
+    /// <summary>The site of a row of the user's table.</summary>
+    public DesignSite SiteOf(int position) => byPosition[position];
 
     /// <summary>The sites with values to model, and those that failed. A penalty is a failure by another name.</summary>
     public (List<DesignSite> Valued, List<DesignSite> Failed) Split()
     {
-        var means = sites.Where(site => site.Count > 0).Select(site => site.Mean).DefaultIfEmpty().ToList();
-        var (best, middle) = (means.Min(), means.Min() / 2 + means.Max() / 2);
-        var others = means.FindAll(mean => mean < middle);
-        var hasPenalties =
-            others.Distinct().Count() >= FewestOthers
-            && (means.Where(mean => mean >= middle).Min() - best) / PenaltyGap > others.Max() - best;
-        var isValued = sites.ToLookup(site => site.Count > 0 && !(hasPenalties && site.Mean >= middle));
+        var least = isObjective ? LeastPenalty() : double.PositiveInfinity;
+        var isValued = sites.ToLookup(site => site.Count > 0 && (site.Mean < least || site.IsPartial));
         return ([.. isValued[true]], [.. isValued[false]]);
     }
 
-    private void Add(Evaluation row) => Add(row.X, objectiveOf(row), row.X);
-
-    private void Add(double[] x, double objective, double[]? feasible)
+    private double LeastPenalty()
     {
-        if (At(x) is not { } site)
+        var means = sites.Where(site => site is { Count: > 0, IsPartial: false }).Select(site => site.Mean).DefaultIfEmpty().ToList();
+        var (best, middle) = (means.Min(), means.Min() / 2 + means.Max() / 2);
+        var (others, high) = (means.FindAll(mean => mean < middle), means.FindAll(mean => mean >= middle));
+        var gap = problem.Noise is null || high.Distinct().Count() < high.Count ? PenaltyGap : NoisyPenaltyGap;
+        return others.Distinct().Count() >= FewestOthers && (high.Min() - best) / gap > others.Max() - best
+            ? middle
+            : double.PositiveInfinity;
+    }
+
+    /// <summary>Every batch but the last has the same size, so a row's turn in its run gives its batch.</summary>
+    private int[] LabelsOf(int[] context, long? turn) =>
+        Factors.Count == context.Length ? context : [.. context, (int?)(1 + turn / problem.BatchSize) ?? Factor.NoLabel];
+
+    private DesignSite SiteOf(double[] x, double[]? feasible, int[] labels, Measurement measured, bool isPartial)
+    {
+        var limit = measured.Censoring == 0 ? 0 : measured.Value;
+        var kind = 4 * measured.Censoring + (isPartial ? 2 : 0) + (double.IsNaN(measured.Error) ? 0 : 1);
+        var key = PointKeys.Digest([.. x, .. labels, kind, limit]);
+        if (!byKey.TryGetValue(key, out var site))
         {
-            sites.Add(byPoint[PointKeys.Digest(x)] = site = new(x, feasible));
+            sites.Add(byKey[key] = site = new(x, feasible, labels, measured.Censoring) { IsPartial = isPartial });
         }
 
-        site.Add(objective);
+        rowsAt[PointKeys.Digest(x)] = RowsAt(x) + (isPartial ? 0 : 1);
         Rows++;
+        return site;
     }
 }

@@ -5,112 +5,145 @@ namespace Rmpss.Models;
 
 /// <summary>
 /// What a sample says about the warped values at other points (Rasmussen and Williams, 2006, algorithm 2.1). Points are in the
-/// user's units.
+/// user's units, and have the labels that the answer is for.
 /// </summary>
 internal sealed class GaussianProcess
 {
-    /// <summary>
-    /// The process takes its hyperparameters and its form for certain, so errors that users see are widened by this
-    /// factor. Tuned for two of them to hold the truth about 19 times in 20.
-    /// </summary>
-    private const double ErrorInflation = 1.4;
-
-    /// <summary>Added to the errors in turn, until the sites can be factorised.</summary>
-    private static readonly double[] ExtraErrors = [0, 1e-12, 1e-9, 1e-6, 1e-3, 1];
+    /// <summary>Added to the variances in turn, until the sites can be factorised.</summary>
+    private static readonly double[] ExtraVariances = [0, 1e-12, 1e-9, 1e-6, 1e-3, 1];
 
     /// <summary>The share of a point's prior variance below which the rest is rounding.</summary>
     private const double LeastVariance = 1e-13;
 
-    private readonly TrainingSet sample;
-    private readonly Kernel kernel;
+    private readonly Covariance covariance;
+    private readonly (double Times, double Plus) amongTargets;
     private Cholesky factor;
-    private readonly double[] scales,
-        weights;
+    private double[] weights;
     private double[][] points;
     private double[] squares;
+    private int[][] labels;
 
-    private GaussianProcess(TrainingSet sample, double[] theta, WarpedValues warped, double[][] points, Cholesky factor)
+    private GaussianProcess(TrainingSet sample, ValueMap values, WarpedSite[] sites, Covariance covariance, Cholesky factor)
     {
-        (this.sample, kernel, scales, Warped) = (sample, new(theta), sample.ScalesOf(theta), warped);
-        (this.points, squares, this.factor) = (points, SquaresOf(points), factor);
-        weights = factor.Backward(factor.Forward(warped.Values));
+        Sample = sample;
+        Values = values;
+        this.covariance = covariance;
+        this.factor = factor;
+        (points, squares, labels) = (covariance.Points, covariance.Squares, covariance.Labels);
+        amongTargets = covariance.Groups.Between(sample.Target, sample.Target);
+        weights = factor.Backward(factor.Forward(Array.ConvertAll(sites, site => site.Value)));
+        Validation = new(sample, values, sites, covariance, factor, weights);
     }
 
-    public WarpedValues Warped { get; }
+    public TrainingSet Sample { get; }
 
-    /// <summary>The standard deviation of the noise, in objectives.</summary>
-    public double NoiseDeviation => Math.Sqrt(Warped.Noise) * Warped.Warp.Unit * Warped.Warp.Width;
+    public ValueMap Values { get; }
 
-    public IReadOnlyList<DesignSite> Sites => sample.Sites;
+    public CrossValidation Validation { get; }
+
+    public Nugget Nugget => Values.Nugget;
 
     /// <summary>Null if the numbers overflow, as when values span all that a double can hold.</summary>
     public static GaussianProcess? Of(TrainingSet sample, double[] theta)
     {
-        var (warped, points) = (sample.WarpedUnder(theta), sample.PointsUnder(theta));
+        var (values, covariance) = (sample.ValuesUnder(theta), new Covariance(sample, theta));
+        var sites = values.Of(sample);
 
         // Hyperparameters that suited fewer sites may leave these too close to tell apart.
-        foreach (var extra in ExtraErrors.TakeWhile(_ => Vec.IsFinite(warped.Values)))
+        foreach (var extra in ExtraVariances.TakeWhile(_ => sites.All(site => double.IsFinite(site.Value))))
         {
-            var errors = Array.ConvertAll(warped.Errors, error => error + extra);
-            if (new Kernel(theta).Among(points, SquaresOf(points), errors).Factor is { } factor)
+            if (Cholesky.InPlace(covariance.With(Array.ConvertAll(sites, site => site.Variance + extra))) is { } factor)
             {
-                return new(sample, theta, warped, points, factor);
+                return new(sample, values, sites, covariance, factor);
             }
         }
 
         return null;
     }
 
-    public static double[] SquaresOf(double[][] points) => Array.ConvertAll(points, point => Vec.Dot(point, point));
+    /// <summary>The process that has seen some more sites, as far as its own can represent them.</summary>
+    public GaussianProcess Including(IReadOnlyList<TrainingSite> more, CancellationToken cancellationToken)
+    {
+        var wider = Copy();
+        if (more.Count > 0 && InducingPoints.Condition(Sample, Values, covariance, more, cancellationToken) is var (joint, values))
+        {
+            wider.factor = joint;
+            wider.weights = joint.Backward(joint.Forward(values));
+        }
 
-    public double Warp(double objective) => Warped.Warp.Apply(objective) - Warped.Floor;
+        return wider;
+    }
 
-    public double Unwarp(double warped) => Warped.Warp.Invert(warped + Warped.Floor);
+    public double Warp(double objective) => Values.Apply(Sample.Scale.Apply(objective), Sample.Target);
 
-    /// <summary>The true objective at a point, and its standard error.</summary>
+    public double Unwarp(double warped) => Sample.Scale.Invert(Values.Invert(warped, Sample.Target));
+
+    /// <summary>The derivative of <see cref="Unwarp"/>.</summary>
+    public double StretchAt(double warped)
+    {
+        var scaled = Values.Invert(warped, Sample.Target);
+        return Values.StretchAt(scaled, Sample.Target) * Sample.Scale.StretchAt(scaled);
+    }
+
+    /// <summary>The true objective at a point. Two errors reach the further end of an interval that the warp has skewed.</summary>
     public Estimate EstimateAt(double[] x)
     {
-        var posterior = At(x);
-        var error = ErrorInflation * Math.Sqrt(posterior.Variance + Warped.Nugget.Near);
-        return new(x, Unwarp(posterior.Mean), Unwarp(posterior.Mean + error) / 2 - Unwarp(posterior.Mean - error) / 2);
+        var at = At(x);
+        var (value, reach) = (Unwarp(at.Mean), 2 * at.Error);
+        return new(x, value, Math.Max(Unwarp(at.Mean + reach) / 2 - value / 2, value / 2 - Unwarp(at.Mean - reach) / 2));
     }
+
+    /// <summary>The standard deviation of one measurement at a point, in objectives.</summary>
+    public double NoiseAt(double[] x)
+    {
+        var at = At(x);
+        return StretchAt(at.Mean) * Math.Sqrt(at.Noise + Nugget.Near);
+    }
+
+    /// <summary>That of the level which the measurements of a run's batch share.</summary>
+    public double BatchNoiseAt(double[] x) =>
+        Sample.Form.Factors is [.., { Kind: FactorKind.Batch }] ? StretchAt(At(x).Mean) * covariance.Groups.LevelDeviations[^1] : 0;
 
     /// <summary>A process that does not share in what this one fantasises later, nor this in what it does.</summary>
     public GaussianProcess Copy() => (GaussianProcess)MemberwiseClone();
 
-    public Posterior At(double[] x) => new(this, sample.Place(x, scales));
+    public Posterior At(double[] x) => new(this, x);
 
     /// <summary>
-    /// Takes a point to have been measured, with an error of some variance, at just the warped value that is expected there
-    /// (the kriging believer of Ginsbourger and others, 2010). Means stay as they are, and variances shrink.
+    /// Takes a point to have been measured so many times, at just the warped value that is expected there (the kriging
+    /// believer of Ginsbourger and others, 2010). Means stay as they are, and variances shrink.
     /// </summary>
-    public void Fantasise(Posterior posterior, double error)
+    public void Fantasise(Posterior posterior, int repeats)
     {
-        factor = factor.With([.. posterior.Whitened, Math.Sqrt(posterior.Variance + error)]);
-        (points, squares) = ([.. points, posterior.Point], [.. squares, posterior.Square]);
+        factor = factor.With([.. posterior.Whitened, Math.Sqrt(posterior.Variance + posterior.Noise / repeats + Nugget.Near)]);
+        points = [.. points, posterior.Point];
+        squares = [.. squares, posterior.Square];
+        labels = [.. labels, Sample.Target];
     }
-
-    /// <summary>The warped value expected at each site from the others alone (equation 5.12). Call it before fantasising anything.</summary>
-    public double[] HeldOut() =>
-        Vec.Of(
-            weights.Length,
-            i => Warped.Values[i] - weights[i] / Math.Pow(Vec.Norm(factor.Forward(Vec.Unit(weights.Length, i))), 2)
-        );
 
     /// <summary>The process at one point. It keeps up with whatever is fantasised later.</summary>
     public sealed class Posterior
     {
         private readonly GaussianProcess process;
         private readonly Kernel.Row row;
+        private readonly double[] features,
+            covariances;
         private double[]? whitened;
         private double prior = double.NaN;
 
-        public Posterior(GaussianProcess process, double[] point)
+        public Posterior(GaussianProcess process, double[] x)
         {
-            (this.process, Point, Square) = (process, point, Vec.Dot(point, point));
-            row = process.kernel.Between(Matrix.Times(process.points, point), Square, process.squares);
-            Mean = Vec.Dot(process.weights, row.Values);
+            this.process = process;
+            X = x;
+            features = process.Sample.Form.Relaxation.Features(x);
+            Point = process.covariance.Map.Place(features);
+            Square = Vec.Dot(Point, Point);
+            row = process.covariance.Kernel.Between(Matrix.Times(process.points, Point), Square, process.squares);
+            covariances = process.covariance.Groups.Apply(row.Values, process.Sample.Target, process.labels);
+            Mean = Vec.Dot(process.weights, covariances);
         }
+
+        public double[] X { get; }
 
         public double[] Point { get; }
 
@@ -122,63 +155,74 @@ internal sealed class GaussianProcess
         {
             get
             {
-                prior = double.IsNaN(prior) ? With(Point, Square).Values[0] : prior;
+                prior = double.IsNaN(prior) ? PriorWith(Point, Square) : prior;
                 return Math.Max(prior - Vec.Dot(Whitened, Whitened), LeastVariance * prior);
             }
         }
+
+        /// <summary>The standard error that users are told: c · √(variance + nugget), for the inflation c.</summary>
+        public double Error => process.Validation.Inflation * Math.Sqrt(Variance + process.Nugget.Near);
+
+        /// <summary>The derivative of <see cref="Error"/> by half of the variance, as <see cref="Gradient"/> takes it.</summary>
+        public double ErrorSlope => Math.Pow(process.Validation.Inflation, 2) / Error;
+
+        /// <summary>The variance of one measurement here.</summary>
+        public double Noise => process.Values.NoiseAt(process.Sample.Features.Covariates(features), process.Sample.Target);
+
+        /// <inheritdoc cref="FeatureMap.Extrapolation"/>
+        public (double Value, double[] Gradient) Extrapolation => process.Sample.Features.Extrapolation(features);
 
         /// <summary>The covariances with the sites, divided by their factor.</summary>
         public double[] Whitened
         {
             get
             {
-                whitened ??= process.factor.Forward(row.Values);
+                whitened ??= process.factor.Forward(covariances);
                 for (var i = whitened.Length; i < process.points.Length; i++)
                 {
                     var own = process.factor[i];
-                    whitened =
-                    [
-                        .. whitened,
-                        (With(process.points[i], process.squares[i]).Values[0] - Vec.Dot(whitened, own)) / own[i],
-                    ];
+                    whitened = [.. whitened, (PriorWith(process.points[i], process.squares[i]) - Vec.Dot(whitened, own)) / own[i]];
                 }
 
                 return whitened;
             }
         }
 
-        public double Covariance(Posterior other) =>
-            With(other.Point, other.Square).Values[0] - Vec.Dot(Whitened, other.Whitened);
+        public double Covariance(Posterior other) => PriorWith(other.Point, other.Square) - Vec.Dot(Whitened, other.Whitened);
 
         /// <summary>
-        /// The gradient of a weighted sum of the mean and of covariances with some fixed points, which may include this
-        /// one. Nothing may have been fantasised since this posterior was made.
+        /// The gradient, by the features, of a weighted sum of the mean and of covariances with some fixed points, which may
+        /// include this one. Nothing may have been fantasised since this posterior was made.
         /// </summary>
-        public double[] Gradient(double byMean, params ReadOnlySpan<(double Weight, Posterior Other)> covariances)
+        public double[] Gradient(double byMean, params ReadOnlySpan<(double Weight, Posterior Other)> terms)
         {
             var (factors, gradient) = (new double[process.points.Length], new double[Point.Length]);
-            foreach (var (weight, other) in covariances)
+            foreach (var (weight, other) in terms)
             {
-                var pair = With(other.Point, other.Square);
-                Vec.AddTo(gradient, weight * pair.ByDot(0), other.Point);
-                Vec.AddTo(gradient, 2 * weight * pair.BySquare(0, other.Square), Point);
+                var (pair, scaled) = (With(other.Point, other.Square), weight * process.amongTargets.Times);
+                Vec.AddTo(gradient, scaled * pair.ByDot(0), other.Point);
+                Vec.AddTo(gradient, 2 * scaled * pair.BySquare(0, other.Square), Point);
                 Vec.AddTo(factors, -weight, other.Whitened);
             }
 
-            factors = covariances.IsEmpty ? factors : process.factor.Backward(factors);
+            factors = terms.IsEmpty ? factors : process.factor.Backward(factors);
             Vec.AddTo(factors.AsSpan(0, process.weights.Length), byMean, process.weights);
-            var bySquare = 0.0;
+            var (groups, bySquare) = (process.covariance.Groups, 0.0);
             for (var j = 0; j < factors.Length; j++)
             {
+                factors[j] *= groups.IsEmpty ? 1 : groups.Between(process.Sample.Target, process.labels[j]).Times;
                 bySquare += factors[j] * row.BySquare(j, process.squares[j]);
                 factors[j] *= row.ByDot(j);
             }
 
             Matrix.AddTo(gradient, factors, process.points);
-            return Vec.Of(gradient.Length, i => (gradient[i] + 2 * bySquare * Point[i]) * process.scales[i]);
+            return Vec.Times(Vec.Step(gradient, 2 * bySquare, Point), process.covariance.Map.Slopes(features));
         }
 
+        private double PriorWith(double[] point, double square) =>
+            process.amongTargets.Times * With(point, square).Values[0] + process.amongTargets.Plus;
+
         private Kernel.Row With(double[] point, double square) =>
-            process.kernel.Between([Vec.Dot(Point, point)], Square, [square]);
+            process.covariance.Kernel.Between([Vec.Dot(Point, point)], Square, [square]);
     }
 }

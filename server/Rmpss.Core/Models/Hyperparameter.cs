@@ -1,6 +1,6 @@
 namespace Rmpss.Models;
 
-/// <summary>What a Gaussian process learns about a function. All but <see cref="Power"/> are logarithms.</summary>
+/// <summary>What every Gaussian process learns; <see cref="Prior"/> has the rest. All but <see cref="Power"/> are logarithms.</summary>
 internal enum Hyperparameter
 {
     /// <summary>The variance of the trend's second-order terms, each on its own.</summary>
@@ -30,6 +30,6 @@ internal enum Hyperparameter
     /// <summary>The power of the <see cref="Warp"/>.</summary>
     Power,
 
-    /// <summary>The first of the coordinates' own scales.</summary>
-    Scales,
+    /// <summary>How many times steeper the <see cref="FeatureMap"/> is for the least share than for the greatest.</summary>
+    ShareWarp,
 }

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using Rmpss.Numerics;
 
 namespace Rmpss.Models;
 
@@ -15,9 +14,6 @@ internal sealed class Kernel(double[] theta)
     /// </summary>
     private const double Slope = 0.15;
 
-    /// <summary>Added to each variance as a share of it, so that close points can be factorised.</summary>
-    private const double Jitter = 1e-12;
-
     /// <summary>Decay past this many lengths is nothing, and would be slow to compute.</summary>
     private const double MostReach = 300;
 
@@ -29,22 +25,6 @@ internal sealed class Kernel(double[] theta)
 
     /// <summary>The covariances of one point with several, from its products with them and the squares of all.</summary>
     public Row Between(double[] dots, double square, ReadOnlySpan<double> squares) => new(this, dots, square, squares);
-
-    /// <summary>The rows up to the diagonal, and the factor of the covariance with some errors; null if it has none.</summary>
-    public (Row[] Rows, Cholesky? Factor) Among(double[][] points, double[] squares, double[] errors)
-    {
-        var (rows, matrix) = (new Row[points.Length], new double[points.Length][]);
-        for (var i = 0; i < points.Length; i++)
-        {
-            var dots = Matrix.Times(points.AsSpan(0, i + 1), points[i]);
-            dots[i] = squares[i];
-            rows[i] = Between(dots, squares[i], squares);
-            matrix[i] = rows[i].Values;
-            matrix[i][i] += Jitter * matrix[i][i] + errors[i];
-        }
-
-        return (rows, Cholesky.InPlace(matrix));
-    }
 
     /// <summary>Covariances with one point, and what their derivatives need.</summary>
     public sealed class Row

@@ -6,7 +6,7 @@ namespace Rmpss.Models;
 /// Finds the most probable hyperparameters for a sample (Rasmussen and Williams, 2006, section 5.4.1). They are held as
 /// scores, in deviations of the prior, to which the fit is about equally sensitive.
 /// </summary>
-internal sealed class Likelihood(TrainingSet sample, Prior prior)
+internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellationToken = default)
 {
     /// <summary>The longest step of a score. Longer ones tend to end where the sites have no covariance.</summary>
     private const double LongestStep = 2;
@@ -16,14 +16,18 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
 
     private const double Nudge = 1e-5;
 
-    /// <summary>These change only the warped values and their errors, which are cheap enough to difference.</summary>
-    private static readonly Hyperparameter[] OfWarpedValues =
-    [
-        Hyperparameter.Nugget,
-        Hyperparameter.FarNugget,
-        Hyperparameter.Noise,
-        Hyperparameter.Power,
-    ];
+    private readonly Prior prior = sample.Prior;
+
+    /// <summary>These change only the warped values and their variances, which are cheap enough to difference.</summary>
+    private IEnumerable<int> OfValues =>
+        [
+            (int)Hyperparameter.Nugget,
+            (int)Hyperparameter.FarNugget,
+            (int)Hyperparameter.Noise,
+            (int)Hyperparameter.Power,
+            .. prior.Factors.Select(own => own.Noise).OfType<int>(),
+            .. prior.Factors.SelectMany(own => Enumerable.Range(0, prior.Count).Take(own.Scales)),
+        ];
 
     public (double[] Scores, double Cost) Fit(double[] from, int iterations) =>
         Lbfgs.Minimise(At, from, iterations, LongestStep, LeastGain);
@@ -31,54 +35,57 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
     /// <summary>The negative log posterior.</summary>
     public (double Value, Func<double[]> Gradient) At(double[] scores)
     {
+        cancellationToken.ThrowIfCancellationRequested();
         var theta = prior.ThetaOf(scores);
-        var (warped, points) = (sample.WarpedUnder(theta), sample.PointsUnder(theta));
-        var squares = GaussianProcess.SquaresOf(points);
-        var (rows, factor) = new Kernel(theta).Among(points, squares, warped.Errors);
-        if (factor is null)
+        var (sites, covariance) = (sample.ValuesUnder(theta).Of(sample), new Covariance(sample, theta));
+        var rows = covariance.Rows();
+        if (Cholesky.InPlace(covariance.With(Array.ConvertAll(sites, site => site.Variance), rows)) is not { } factor)
         {
             return (double.PositiveInfinity, () => []);
         }
 
-        var whitened = factor.Forward(warped.Values);
+        var whitened = factor.Forward(Array.ConvertAll(sites, site => site.Value));
         var misfit = (Vec.Dot(whitened, whitened) + factor.LogDeterminant) / 2;
-        return (misfit + warped.Cost + scores.Sum(Prior.Cost), Gradient);
+        return (misfit + sites.Sum(site => site.Cost) + scores.Sum(Prior.Cost), Gradient);
 
         double[] Gradient()
         {
             var (weights, pulls, gradient) = (factor.Backward(whitened), factor.Inverse(), new double[theta.Length]);
-            var byError = new double[points.Length];
+            var byVariance = new double[sites.Length];
             foreach (var (i, pull) in pulls.Index())
             {
                 // The derivative by each entry of the lower triangle, which but for the diagonal stands for two.
                 Vec.AddTo(pull, -weights[i], weights.AsSpan(0, i + 1));
-                byError[i] = pull[i] /= 2;
-                rows[i].AddGradient(pull, squares, gradient);
+                byVariance[i] = pull[i] /= 2;
+                covariance.Groups.PullBack(pull, rows[i].Values, covariance.Labels[i], covariance.Labels, gradient);
+                rows[i].AddGradient(pull, covariance.Squares, gradient);
+
+                var slopes = gradient.AsSpan(prior.NoiseSlopes);
+                var byLogNoise = byVariance[i] * sites[i].NoiseByLog + sites[i].CostByLog;
+                Vec.AddTo(slopes, byLogNoise, sample.Covariates[i].AsSpan(0, slopes.Length));
             }
 
-            AddByScales(gradient.AsSpan((int)Hyperparameter.Scales), pulls, rows, points, squares);
-            foreach (var k in OfWarpedValues)
+            AddByFeatures(gradient, theta, covariance, ByPoints(pulls, rows, covariance));
+            foreach (var k in OfValues)
             {
-                var other = sample.WarpedUnder(Vec.Step(theta, Nudge, Vec.Unit(theta.Length, (int)k)));
-                var change =
-                    Vec.Dot(weights, Vec.Minus(other.Values, warped.Values))
-                    + Vec.Dot(byError, Vec.Minus(other.Errors, warped.Errors));
-                gradient[(int)k] = (change + other.Cost - warped.Cost) / Nudge;
+                var other = sample.ValuesUnder(Vec.Step(theta, Nudge, Vec.Unit(theta.Length, k))).Of(sample);
+                var changes = other.Zip(sites).Select(
+                    (pair, i) =>
+                        weights[i] * (pair.First.Value - pair.Second.Value)
+                        + byVariance[i] * (pair.First.Variance - pair.Second.Variance)
+                        + (pair.First.Cost - pair.Second.Cost)
+                );
+                gradient[k] = changes.Sum() / Nudge;
             }
 
             return Vec.Of(theta.Length, k => gradient[k] * prior.Deviation(k) + Prior.CostSlope(scores[k]));
         }
     }
 
-    /// <summary>A coordinate's scale acts through the points' products and squares. This overwrites the pulls.</summary>
-    private static void AddByScales(
-        Span<double> gradient,
-        double[][] pulls,
-        Kernel.Row[] rows,
-        double[][] points,
-        double[] squares
-    )
+    /// <summary>The derivatives by the points, which act through their products and squares. This overwrites the pulls.</summary>
+    private static double[][] ByPoints(double[][] pulls, Kernel.Row[] rows, Covariance covariance)
     {
+        var (points, squares) = (covariance.Points, covariance.Squares);
         var bySquare = new double[points.Length];
         foreach (var (i, pull) in pulls.Index())
         {
@@ -90,14 +97,30 @@ internal sealed class Likelihood(TrainingSet sample, Prior prior)
             }
         }
 
-        foreach (var (i, point) in points.Index())
+        var (byPoints, byDots) = (new double[points.Length][], new double[points.Length]);
+        foreach (var (i, pull) in pulls.Index())
         {
-            var mixed = Vec.Times(bySquare[i], point);
-            Matrix.AddTo(mixed, pulls[i], points.AsSpan(0, i + 1));
-            for (var k = 0; k < point.Length; k++)
+            pull.CopyTo(byDots);
+            byDots[i] = 2 * (pull[i] + bySquare[i]);
+            for (var j = i + 1; j < points.Length; j++)
             {
-                gradient[k] += 2 * point[k] * mixed[k];
+                byDots[j] = pulls[j][i];
             }
+
+            byPoints[i] = Matrix.Combine(byDots, points);
+        }
+
+        return byPoints;
+    }
+
+    private void AddByFeatures(double[] gradient, double[] theta, Covariance covariance, double[][] byPoints)
+    {
+        const int Warp = (int)Hyperparameter.ShareWarp;
+        var nudged = sample.Features.HasShares ? sample.Features.Under(theta[Warp] + Nudge, theta[prior.Scales]) : null;
+        foreach (var (i, point) in covariance.Points.Index())
+        {
+            Vec.AddTo(gradient.AsSpan(prior.Scales), 1, Vec.Times(byPoints[i], point));
+            gradient[Warp] += nudged is null ? 0 : Vec.Dot(byPoints[i], Vec.Minus(nudged.Place(sample.Sites[i].Features), point)) / Nudge;
         }
     }
 }

@@ -1,40 +1,50 @@
-using Rmpss.Spaces;
-
 namespace Rmpss.Models;
 
-/// <summary>Keeps a Gaussian process up to date with a growing dataset, at a cost that stays bounded.</summary>
-internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? noise, int mostSites)
+/// <summary>
+/// Keeps an output's Gaussian process up to date with a growing dataset, at a cost that stays bounded. It chooses the
+/// output's scale, the outliers and the hyperparameters by their evidence, each given the others.
+/// </summary>
+/// <param name="data">The rows.</param>
+/// <param name="form">The model.</param>
+/// <param name="capacity">How many sites it may hold.</param>
+/// <param name="mayBeLog">False for an exact objective, which the warp already tames without a pole at zero.</param>
+internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capacity, bool mayBeLog)
 {
-    /// <summary>
-    /// Hyperparameters are fitted to as many sites as the square of the width, within these bounds. That is twice what
-    /// fixes a quadratic, so the fit can see that one is enough.
-    /// </summary>
-    private const int FewestFitted = 300,
-        MostFitted = 600;
-
-    /// <summary>They are improved when the sites have grown by the first factor, and found afresh by the second.</summary>
+    /// <summary>Hyperparameters are improved when the sites have grown by the first factor, and found afresh by the second.</summary>
     private const double Refit = 1.1,
         Restart = 1.6;
 
-    private const int RefitSteps = 10,
-        RestartSteps = 30;
+    /// <summary>A fresh fit takes a few steps from each start, and more from the best.</summary>
+    private static readonly int TrialSteps = (int)Tune.Of("trial", 6),
+        RestartSteps = (int)Tune.Of("steps", 30),
+        RefitSteps = 10;
 
-    /// <summary>With very many weights, fewer sites keep the cost of their products down.</summary>
-    private const int MostNumbers = 1_000_000;
+    /// <summary>Outliers and hyperparameters are fitted to each other up to this often.</summary>
+    private const int Rounds = 3;
 
-    /// <summary>When sites must be left out, this share of the rest are the nearest. The others keep the wider view.</summary>
-    private const double NearestShare = 0.75;
+    /// <summary>Before any fit, values this many interquartile ranges from the median do not set the units.</summary>
+    private const double Fence = 5;
 
-    private readonly Prior prior = new(relaxation.Scales.Length, isNoisy: noise is not null);
-    private readonly int modelled = Math.Min(mostSites, MostNumbers / relaxation.Scales.Length),
-        fitted = (int)Math.Clamp(Math.Pow(relaxation.Scales.Length, 2), FewestFitted, MostFitted);
+    /// <summary>A fit also starts from shares on a log scale, down to e^-StrongWarp of their range.</summary>
+    private const double StrongWarp = 4.5;
+
+    private readonly SiteSelection selection = new(form, capacity);
     private double[]? scores;
+    private TrainingSet? frame;
+    private OutputScale scale;
+    private HashSet<Observation> doubted = [];
     private int fittedAt,
         restartedAt;
 
+    /// <summary>The rows that the last process does not believe.</summary>
+    public IReadOnlySet<Observation> Doubted => doubted;
+
+    private double[] Theta => form.Prior.ThetaOf(scores ?? new double[form.Prior.Count]);
+
     /// <summary>A process of the data so far; null until that has two different values.</summary>
     /// <param name="focus">The point near which it is to be most precise; by default the best site.</param>
-    public GaussianProcess? Update(double[]? focus = null)
+    /// <param name="cancellationToken">Ends the fit, after which this surrogate is of no more use.</param>
+    public GaussianProcess? Update(double[]? focus = null, CancellationToken cancellationToken = default)
     {
         var (valued, _) = data.Split();
         if (valued.TrueForAll(site => site.Mean == valued[0].Mean))
@@ -42,48 +52,116 @@ internal sealed class Surrogate(Dataset data, Relaxation relaxation, Noise? nois
             return null;
         }
 
-        var centre = focus ?? valued.MinBy(site => (site.Feasible is null, site.Mean))!.X;
-        var sites = Near(centre, valued);
+        var (modelled, rest) = selection.Split(valued, focus);
 
-        // The sites get fewer when some turn out to be penalties.
-        if (valued.Count >= Refit * fittedAt || valued.Count < fittedAt)
+        // A run may come upon values that a logarithm cannot take. The sites get fewer when some turn out to be penalties.
+        var isNew = valued.Count < fittedAt || modelled.Exists(site => site.Rows.Any(row => !Fits(row) && !doubted.Contains(row)));
+        if (isNew || frame is null)
         {
-            Fit(new(Thinned(sites, fitted), centre, relaxation, noise), valued.Count);
+            (scores, scale, fittedAt, restartedAt) = (null, default, 0, 0);
+            doubted = Fenced(modelled);
+            frame = Sample(modelled, focus);
         }
 
-        return GaussianProcess.Of(new(sites, centre, relaxation, noise), prior.ThetaOf(scores!));
+        Doubt(modelled);
+        if (valued.Count >= Refit * fittedAt)
+        {
+            Fit(modelled, focus, valued.Count >= Restart * restartedAt, cancellationToken);
+            restartedAt = valued.Count >= Restart * restartedAt ? valued.Count : restartedAt;
+            fittedAt = valued.Count;
+        }
+
+        frame = Sample(modelled, focus);
+        var process = GaussianProcess.Of(frame, Theta);
+        if (process is null || rest is [])
+        {
+            return process;
+        }
+
+        doubted.UnionWith(RelevancePursuit.Beyond(process, Merged(rest, _ => true)));
+        return process.Including([.. Merged(rest, IsBelieved).Where(site => site.Site.Censoring == 0)], cancellationToken);
     }
 
-    private void Fit(TrainingSet sample, int siteCount)
+    private void Fit(List<DesignSite> sites, double[]? focus, bool isAfresh, CancellationToken cancellationToken)
     {
-        var likelihood = new Likelihood(sample, prior);
-        List<(double[] Scores, double Cost)> fits = scores is null ? [] : [likelihood.Fit(scores, RefitSteps)];
+        frame = Sample(sites, focus);
+        List<Attempt> attempts = scores is null ? [] : [Improved(new(frame, scores), RefitSteps)];
 
         // What suited a few sites may be a poor local optimum for many.
-        if (siteCount >= Restart * restartedAt || siteCount < fittedAt)
+        if (isAfresh)
         {
-            fits.Add(likelihood.Fit(new double[prior.Count], RestartSteps));
-            restartedAt = siteCount;
+            var starts = Starts(sites, focus).ToList();
+            var best = starts is [var only] ? only : starts.Select(start => Improved(start, TrialSteps)).MinBy(own => own.Cost)!;
+            attempts.Add(Improved(best, RestartSteps));
         }
 
-        (scores, fittedAt) = (fits.MinBy(fit => fit.Cost).Scores, siteCount);
+        (frame, scores, _) = attempts.MinBy(own => own.Cost)!;
+        scale = frame.Scale;
+        var isCensored = sites.Exists(site => site.Censoring != 0);
+        for (var round = 0; round < Rounds && (Doubt(sites) || isCensored); round++)
+        {
+            frame = Sample(sites, focus);
+            scores = Improved(new(frame, scores), isAfresh ? RestartSteps : RefitSteps).Scores;
+        }
+
+        Attempt Improved(Attempt from, int steps)
+        {
+            var likelihood = new Likelihood(from.Sample.With(selection.ToFit(from.Sample.Sites)), cancellationToken);
+            var (found, cost) = likelihood.Fit(from.Scores, steps);
+            return new(from.Sample, found, double.IsNaN(cost) ? double.PositiveInfinity : cost);
+        }
     }
 
-    /// <summary>The nearest sites, and a few of the rest. A site with many repeats counts as nearer.</summary>
-    private List<DesignSite> Near(double[] centre, List<DesignSite> sites)
+    private IEnumerable<Attempt> Starts(List<DesignSite> sites, double[]? focus)
     {
-        if (sites.Count <= Math.Min(modelled, fitted))
-        {
-            return sites;
-        }
-
-        var ordered = sites.OrderBy(site => relaxation.Distance(site.X, centre) / Math.Sqrt(site.Count)).ToList();
-        var nearest = (int)(NearestShare * modelled);
-        return [.. ordered.Take(nearest), .. Thinned([.. ordered.Skip(nearest)], modelled - nearest)];
+        var believed = sites.SelectMany(site => site.Rows).Where(IsBelieved).Select(row => row.Value).ToList();
+        var log = mayBeLog && form.Noise?.Deviation is null ? OutputScale.LogFor(believed) : null;
+        return from own in (OutputScale?[])[default(OutputScale), log]
+            where own is not null
+            let sample = Sample(sites, focus, own)
+            from warp in (double[])(sample.Features.HasShares && form.Noise is not null ? [0, StrongWarp] : [0])
+            select new Attempt(sample, form.Prior.ScoresWith(Hyperparameter.ShareWarp, warp));
     }
 
-    private static List<DesignSite> Thinned(List<DesignSite> sites, int most) =>
-        sites.Count <= most
-            ? sites
-            : [.. Enumerable.Range(0, most).Select(k => sites[(int)((long)k * sites.Count / most)])];
+    /// <summary>Judges all rows afresh, and returns whether that changed anything.</summary>
+    private bool Doubt(List<DesignSite> sites)
+    {
+        var before = doubted;
+        doubted = form.Noise is null ? [] : RelevancePursuit.Outliers(frame!, Theta, Merged(sites, _ => true));
+        doubted.UnionWith(sites.SelectMany(site => site.Rows).Where(row => !Fits(row)));
+        return !doubted.SetEquals(before);
+    }
+
+    private HashSet<Observation> Fenced(List<DesignSite> sites)
+    {
+        var fenced = new HashSet<Observation>();
+        foreach (var rows in sites.Where(_ => form.Noise is not null).GroupBy(site => site.IsPartial, site => site.Rows))
+        {
+            Observation[] sorted = [.. rows.SelectMany(own => own).OrderBy(row => row.Value)];
+            var (median, range) = (sorted[sorted.Length / 2].Value, sorted[3 * sorted.Length / 4].Value - sorted[sorted.Length / 4].Value);
+            fenced.UnionWith(sorted.Where(row => range > 0 && Math.Abs(row.Value - median) > Fence * range));
+        }
+
+        return fenced;
+    }
+
+    /// <summary>The rows that are believed, on some scale or the present one.</summary>
+    private TrainingSet Sample(List<DesignSite> sites, double[]? focus, OutputScale? on = null)
+    {
+        List<TrainingSite> merged = [.. Merged(sites, IsBelieved, on)];
+        var centre = focus ?? merged.MinBy(site => (site.Site.IsPartial && site.Site.Censoring == 0, site.Site.Feasible is null, site.Mean))!.Site.X;
+        var sample = new TrainingSet(merged, centre, form, on ?? scale);
+        return on is null && scores is not null ? sample.With(CensoredValues.Impute(sample, Theta)) : sample;
+    }
+
+    private IEnumerable<TrainingSite> Merged(List<DesignSite> sites, Func<Observation, bool> isWanted, OutputScale? on = null) =>
+        sites
+            .Select(site => TrainingSite.Of(site, form.Relaxation.Features(site.X), site.Rows.Where(isWanted), on ?? scale, form.Noise))
+            .OfType<TrainingSite>();
+
+    private bool IsBelieved(Observation row) => !doubted.Contains(row);
+
+    private bool Fits(Observation row) => double.IsFinite(scale.Apply(row.Value));
+
+    private sealed record Attempt(TrainingSet Sample, double[] Scores, double Cost = double.NaN);
 }

@@ -5,6 +5,9 @@ namespace Rmpss.Numerics;
 /// <summary>A symmetric positive definite matrix as L L'.</summary>
 internal sealed class Cholesky
 {
+    /// <summary>So many vectors stay in the processor's cache while the factor is read once for them all.</summary>
+    private const int Block = 16;
+
     private readonly double[][] rows;
 
     private Cholesky(double[][] rows) => this.rows = rows;
@@ -38,11 +41,14 @@ internal sealed class Cholesky
     /// <summary>The matrix with one more row and column, given the new row of its factor.</summary>
     public Cholesky With(double[] row) => new([.. rows, row]);
 
+    /// <summary>The diagonal of the matrix's inverse.</summary>
+    public double[] InverseDiagonal() => [.. InverseColumns().Select(column => Vec.Dot(column, column))];
+
     /// <summary>The lower triangle of the matrix's inverse.</summary>
     public double[][] Inverse()
     {
         // Reversed, the columns of L's inverse have their zeros last, where products can leave them out.
-        double[][] columns = [.. rows.Select((_, i) => Forward(Vec.Unit(rows.Length, i)))];
+        double[][] columns = [.. InverseColumns()];
         Array.ForEach(columns, Array.Reverse);
         return [.. columns.Select((column, i) => Matrix.Times(columns.AsSpan(..(i + 1)), column.AsSpan(..^i)))];
     }
@@ -60,6 +66,23 @@ internal sealed class Cholesky
         return x;
     }
 
+    /// <summary>The same for several b, which is quicker than for each alone.</summary>
+    public void ForwardInPlace(double[][] all)
+    {
+        var products = new double[Block];
+        foreach (var block in all.Chunk(Block))
+        {
+            for (var i = 0; i < rows.Length; i++)
+            {
+                Matrix.Dots(block, rows[i].AsSpan(0, i), products);
+                for (var k = 0; k < block.Length; k++)
+                {
+                    block[k][i] = (block[k][i] - products[k]) / rows[i][i];
+                }
+            }
+        }
+    }
+
     /// <summary>Solves L' x = b.</summary>
     public double[] Backward(ReadOnlySpan<double> b)
     {
@@ -73,4 +96,6 @@ internal sealed class Cholesky
 
         return x;
     }
+
+    private IEnumerable<double[]> InverseColumns() => rows.Select((_, i) => Forward(Vec.Unit(rows.Length, i)));
 }

@@ -6,6 +6,34 @@ internal static class StandardNormal
     /// <summary>Below this the series loses digits, and the continued fraction has converged.</summary>
     private const double Tail = -3;
 
+    /// <summary>Beyond this, Φ is 0 or 1 to the last digit of a double.</summary>
+    private const double Certain = 40;
+
+    /// <summary>Φ(z).</summary>
+    public static double Below(double z) => Math.Min(1, Math.Exp(LogBelow(Math.Clamp(z, -Certain, Certain))));
+
+    /// <summary>log Φ(z).</summary>
+    public static double LogBelow(double z)
+    {
+        var (value, slope) = LogExcess(z);
+        return value + Math.Log(slope);
+    }
+
+    /// <summary>φ(z) / Φ(z), the derivative of log Φ(z).</summary>
+    public static double Hazard(double z) => z < Tail ? 1 / LogExcess(z).Slope - z : Math.Exp(-z * z / 2 - LogBelow(z)) / Math.Sqrt(2 * Math.PI);
+
+    /// <summary>The z for which Φ(z) is a probability, by bisection.</summary>
+    public static double Quantile(double probability)
+    {
+        var z = 0.0;
+        for (var step = Certain / 2; step > 1e-12; step /= 2)
+        {
+            z += Below(z) < probability ? step : -step;
+        }
+
+        return z;
+    }
+
     /// <summary>
     /// log h(z) and its derivative Φ(z) / h(z), for h(z) = E max(0, Z + z) = φ(z) + z Φ(z). h itself underflows far
     /// below zero, where an optimiser would see no slope (Ament and others, 2023).

@@ -61,6 +61,7 @@ public sealed record Campaign(Space Space)
             Context = Context,
             Errors = Errors,
             Confidence = Confidence,
+            Evaluated = Evaluated,
             BatchSize = BatchSize,
         };
 

@@ -67,6 +67,9 @@ public sealed record Problem(Space Space)
     /// </summary>
     public double? Confidence { get; init; }
 
+    /// <inheritdoc cref="Campaign.Evaluated"/>
+    internal Table? Evaluated { get; init; }
+
     internal double LeastChance => Confidence ?? 0.9;
 
     /// <summary>The columns of <see cref="Context"/> in the order that a row has its labels in.</summary>

@@ -1,4 +1,4 @@
-using Rmpss.Designers;
+using Rmpss.Models;
 using Rmpss.Searching;
 
 namespace Rmpss.Running;
@@ -49,6 +49,6 @@ internal static class Schedule
     {
         var count = run.Problem is { Frontier: null, Method: AdaptiveMethod } ? ModelEvaluations(run) : 0;
         var rows = count == 0 ? 0 : run.Table.Earlier.Count + count + (run.Problem.BatchSize ?? 1);
-        return (int)Math.Min(BayesianDesigner.MostSitesInRun, run.Problem.Noise is null ? rows : long.MaxValue);
+        return (int)Math.Min(ModelCapacity.Run.Sites, run.Problem.Noise is null ? rows : long.MaxValue);
     }
 }

@@ -45,6 +45,7 @@ internal sealed class ScheduledSearch(RunContext run, ISearch successor) : ISear
         for (var spent = -1L; spent < oracle.Spent && ModelsLeft > 0; chosen = [])
         {
             spent = oracle.Spent;
+            await designer.CatchUp();
             var later = run.Budget.LeftAfter(size);
             chosen.InsertRange(0, later == 0 && chosen.Count < size && Unconfirmed() is { } mended ? [mended] : []);
             await new BatchAcquisition(designer, chosen.Select(candidate => candidate.X), later).Fill(chosen, size);

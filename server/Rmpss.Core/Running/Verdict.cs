@@ -53,6 +53,7 @@ internal sealed class Verdict(RunContext run, ISearch search)
         }
 
         result = Judged(result, search.HasSettledAt(run.Sense.Signed(result.Value)));
+        result = result with { Message = string.Join(" ", search.Caveats.Prepend(result.Message)) };
         if (problem.Noise is null && NoiseHint.Of(run.Table, run.Domain.Relaxation) is { } hint)
         {
             return result with { Message = $"{result.Message} {hint}" };

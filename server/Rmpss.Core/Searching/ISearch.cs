@@ -16,6 +16,9 @@ internal interface ISearch
     /// <summary>The points of a frontier, once the run has ended.</summary>
     IReadOnlyList<Evaluation> Front => [];
 
+    /// <summary>Sentences on what else the user should know of the answer, once the run has ended.</summary>
+    IEnumerable<string> Caveats => [];
+
     /// <summary>At the end of a run, takes in the rows that the search has not seen.</summary>
     void Conclude() { }
 }

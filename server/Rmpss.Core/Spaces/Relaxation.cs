@@ -17,6 +17,9 @@ internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
     public double[] Scales { get; } =
     [.. blocks.SelectMany(block => block.Chart.Extents).Select(extent => double.IsFinite(1 / extent) ? 1 / extent : 0)];
 
+    /// <inheritdoc cref="Chart.ShareFloors"/>
+    public double[] ShareFloors { get; } = [.. blocks.SelectMany(block => block.Chart.Relaxed.ShareFloors)];
+
     public double[] Place(double[] inner) =>
         ChartedBlock.Join(blocks, width, k => blocks[k].Chart.Relaxed.PointAt(inner.AsSpan(blocks[k].Inner)));
 

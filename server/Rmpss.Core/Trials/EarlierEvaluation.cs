@@ -9,6 +9,9 @@ namespace Rmpss.Trials;
 /// <param name="Given">The same as a result of this problem. A partial row is none, and has NaN.</param>
 internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation Given)
 {
+    /// <summary>Its place among <see cref="Problem.Evaluated"/>, if it is one of those.</summary>
+    public int? Turn { get; private init; }
+
     /// <summary>The point of the space that it stands for, unless it is outside by more than rounding.</summary>
     public double[]? Feasible { get; private init; }
 
@@ -29,15 +32,16 @@ internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation 
     {
         var named = OutputBounds.Of(problem);
         var reader = new TableReader(problem.Earlier ?? new([]), "earlier");
+        var theirs = reader.Rows(problem, named?.Names);
+        var own = new TableReader(problem.Evaluated ?? new([]), "evaluated").Rows(problem, named?.Names, areOwn: true);
         List<EarlierEvaluation> rows =
         [
-            .. from entry in reader.Rows(problem, named?.Names).Index()
+            .. from entry in theirs.Concat(own).Index()
             let row = entry.Item
             select new EarlierEvaluation(
                 entry.Index,
                 row,
-                row.IsPartial ? new(row.X, double.NaN) : row.AsRead(named?.Names)
-            ),
+                row.IsPartial ? new(row.X, double.NaN) : row.AsRead(named?.Names)) { Turn = entry.Index < theirs.Count ? null : entry.Index - theirs.Count },
         ];
         warnings.AddRange(reader.Warnings);
         var scorer = new Scorer(sense, named);

@@ -44,6 +44,8 @@ internal sealed class WindowedSearch : ISearch
 
     public IReadOnlyList<Evaluation> Front => stage.Search.Front;
 
+    public IEnumerable<string> Caveats => stage.Search.Caveats;
+
     private double[] Best => Estimate?.X ?? run.Incumbent.Best.X;
 
     private IEnumerable<double[]> Answers => Front.Select(row => row.X).Append(Best);

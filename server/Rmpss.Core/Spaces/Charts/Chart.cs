@@ -1,4 +1,5 @@
 using Rmpss.Geometry;
+using Rmpss.Numerics;
 
 namespace Rmpss.Spaces.Charts;
 
@@ -21,6 +22,9 @@ internal abstract class Chart(Labels labels)
 
     /// <summary>How far each feature can move, about.</summary>
     public abstract double[] Extents { get; }
+
+    /// <summary>The least value of each feature that is a share of a total and cannot be negative; NaN for any other.</summary>
+    public virtual double[] ShareFloors => Vec.Filled(Extents.Length, double.NaN);
 
     /// <summary>A user's point as models see it: logarithms for a log scale, and a 0 or 1 for each option of a choice.</summary>
     public virtual double[] Features(double[] outer) => outer;

@@ -61,6 +61,8 @@ internal sealed class CoupledChart : SeparableChart
 
     public override double[] Extents => Joined(member => member.Chart.Extents);
 
+    public override double[] ShareFloors => Joined(member => member.Chart.ShareFloors);
+
     public override double[] Features(double[] outer) => Joined(member => member.Chart.Features(outer[member.Range]));
 
     public override double[] PullBack(double[] inner, double[] gradient) =>

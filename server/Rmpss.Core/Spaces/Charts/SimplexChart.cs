@@ -52,6 +52,8 @@ internal sealed class SimplexChart : SeparableChart
 
     public override Weights Weights => weights;
 
+    public override double[] ShareFloors => Vec.Of(weights.Count, i => Lower[i] >= 0 ? Floors[i] : double.NaN);
+
     public override double Place(int index, double inner)
     {
         var free = Floors[index] + Units[index] * inner;
