@@ -56,8 +56,8 @@ predict_at <- function(points, campaign, endpoint, call) {
     probe_after(after, encode_table(part, campaign$blocks), campaign, endpoint, call)
   })
   frame <- new_frame(decode_predictions(responses, outputs), count)
-  if (is.data.frame(points) && nrow(points) == count) attr(frame, "row.names") <- .row_names_info(points, 0L)
-  frame
+  has_row_names <- is.data.frame(points) && nrow(points) == count
+  if (has_row_names) structure(frame, row.names = .row_names_info(points, 0L)) else frame
 }
 
 # Those of the space. If one is missing, all of them, for the message to list.

@@ -17,8 +17,7 @@ encode_earlier <- function(earlier, blocks, objective, outputs, modelling, call)
     if (identical(names(earlier)[2], "points")) earlier <- rev(earlier)
     columns <- point_columns(earlier[[1]], blocks, "earlier", call)
     if (is.null(outputs)) {
-      name <- if (!is.null(names(columns))) value_label(c(names(columns), labels_of(blocks)))
-      if (!is.null(name) && !is.null(objective) && !objective %in% names(columns)) name <- objective
+      name <- value_heading(names(columns), objective, blocks)
       objective <- objective %||% name
       columns <- c(columns, set_names(list(unlist(earlier[[2]], use.names = FALSE)), name))
     } else {
@@ -32,6 +31,11 @@ encode_earlier <- function(earlier, blocks, objective, outputs, modelling, call)
   are_labels <- names2(columns) %in% names(modelling$context)
   columns[are_labels] <- lapply(columns[are_labels], label_texts)
   encode_table(columns, blocks, objective)
+}
+
+# The name for the values that follow points with these `headings`, if they have any. `errors` may refer to it.
+value_heading <- function(headings, objective, blocks) {
+  if (!is.null(headings)) c(setdiff(objective, headings), value_label(c(headings, labels_of(blocks))))[1]
 }
 
 # One spelling for a label of `context` and for the cells of its column. The server itself matches "2.0" with "2".
