@@ -24,13 +24,7 @@ internal static class ProblemDecoder
             Objective = message.Objective == "" ? null : message.Objective,
             SubjectTo = BoundsOf(message),
             Frontier = Decode(message.Frontier),
-            Context =
-                message.Context.Count == 0
-                    ? null
-                    : message.Context.ToDictionary(
-                        entry => entry.Key,
-                        entry => entry.Value.HasText ? entry.Value.Text : null
-                    ),
+            Context = ContextOf(message),
             Errors = message.Errors.Count == 0 ? null : message.Errors.ToDictionary(),
             Confidence = message.HasConfidence ? message.Confidence : null,
         };
@@ -40,6 +34,11 @@ internal static class ProblemDecoder
         message is null or { Objective: "" }
             ? null
             : new(message.Objective, BoundsOf(message), Decode(message.Frontier));
+
+    public static Dictionary<string, string?>? ContextOf(V1.Problem message) =>
+        message.Context.Count == 0
+            ? null
+            : message.Context.ToDictionary(entry => entry.Key, entry => entry.Value.HasText ? entry.Value.Text : null);
 
     public static Goal Decode(V1.Goal goal) =>
         goal switch

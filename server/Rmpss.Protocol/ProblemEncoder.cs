@@ -19,13 +19,18 @@ internal static class ProblemEncoder
             Seed = problem.Seed,
             Noise = problem.Noise is null ? null : new(),
             Earlier = Tables.Encode(problem.Earlier),
-            Context = { problem.Context?.ToDictionary(entry => entry.Key, entry => Encode(entry.Value)) ?? [] },
-            Errors = { problem.Errors?.ToDictionary() ?? [] },
         };
-        Set(problem.Confidence, value => message.Confidence = value);
         Set(problem.Noise?.Deviation, value => message.Noise!.Deviation = value);
         Set(problem.BatchSize, value => message.BatchSize = value);
-        return WithDemands(WithBudgets(message, problem), problem);
+        return WithModelling(WithDemands(WithBudgets(message, problem), problem), problem);
+    }
+
+    public static V1.Problem WithModelling(V1.Problem message, Problem problem)
+    {
+        message.Context.Add(problem.Context?.ToDictionary(entry => entry.Key, entry => Encode(entry.Value)) ?? []);
+        message.Errors.Add(problem.Errors?.ToDictionary() ?? []);
+        Set(problem.Confidence, value => message.Confidence = value);
+        return message;
     }
 
     public static V1.Problem WithDemands(V1.Problem message, Problem problem)

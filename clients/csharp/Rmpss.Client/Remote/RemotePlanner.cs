@@ -37,6 +37,11 @@ internal static class RemotePlanner
                     : Failures.AtStart(last, endpoint);
             }
 
+            if (request.Evaluated is not null && !response.HasNoise)
+            {
+                throw Failures.Outdated(endpoint, "predictions from a run");
+            }
+
             return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
                 ? throw outdated
                 : Suggestions.Decode(response);

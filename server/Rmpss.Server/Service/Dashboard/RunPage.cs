@@ -22,6 +22,7 @@ internal sealed class RunPage(LabelCache labels)
             <div>
             {RunCard.Facts(run, Html.Of($"{name}"))}
             <p class="message">{(run.Summary is null ? "This run's summary is damaged." : summary.Result?.Message)}</p>
+            {Modelling(summary.Modelling ?? new())}
             <p>Every evaluation: <a href="{Frame.AddressOf("export.csv", run.Name)}">CSV</a>,
             <a href="{Frame.AddressOf("export.json", run.Name)}">JSON</a></p>
             </div>
@@ -36,6 +37,17 @@ internal sealed class RunPage(LabelCache labels)
         );
         return Frame.Of($"{name} - rmpss", Heading, main);
     }
+
+    private static Html Modelling(V1.Problem problem) =>
+        Html.Join(
+            ModelText
+                .Of(
+                    ProblemDecoder.ContextOf(problem),
+                    problem.Errors,
+                    problem.HasConfidence ? problem.Confidence : null
+                )
+                .Select(sentence => Html.Of($"<p>{Printable.Of(sentence)}</p>"))
+        );
 
     private static Html Outputs(Summary summary)
     {

@@ -94,6 +94,7 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
                     Budgets = Budgets,
                     IsNoisy = problem.Noise is not null,
                     Demands = problem.Objective == "" ? null : ProblemEncoder.WithDemands(new(), opening.Problem),
+                    Modelling = ProblemEncoder.WithModelling(new(), opening.Problem),
                 }
             );
 

@@ -33,7 +33,7 @@ internal static class Differences
                 : null,
             V1.Problem.OptionsFieldNumber when a.Method.Name != b.Method.Name => null,
             V1.Problem.EarlierFieldNumber => HaveOneSpace(a, b)
-            && HaveSameOutputs(a, b)
+            && HaveSameColumns(a, b)
             && !RowsOf(a).SequenceEqual(RowsOf(b))
                 ? "earlier data"
                 : null,
@@ -57,14 +57,25 @@ internal static class Differences
                 MaxEvals = null,
                 MaxSeconds = null,
                 Target = null,
+                Context = ContextOf(problem),
+                Confidence = problem.LeastChance,
             },
             ProblemDecoder.Decode(goal)
         );
 
     private static bool HaveOneSpace(Problem a, Problem b) => SpeltOut(a.Space).Equals(SpeltOut(b.Space));
 
-    private static bool HaveSameOutputs(Problem a, Problem b) =>
-        (OutputBounds.Of(a)?.Names ?? []).SequenceEqual(OutputBounds.Of(b)?.Names ?? []);
+    /// <summary>Whether they read the same outputs, labels and errors from a table.</summary>
+    private static bool HaveSameColumns(Problem a, Problem b) =>
+        (OutputBounds.Of(a)?.Names ?? []).SequenceEqual(OutputBounds.Of(b)?.Names ?? [])
+        && (ContextOf(a) ?? []).ToHashSet().SetEquals(ContextOf(b) ?? [])
+        && (a.Errors?.ToHashSet() ?? []).SetEquals(b.Errors?.ToHashSet() ?? []);
+
+    private static Dictionary<string, string?>? ContextOf(Problem problem) =>
+        problem.Context?.ToDictionary(
+            entry => entry.Key,
+            entry => entry.Value is { } label ? TableCells.Canonical(label) : null
+        );
 
     /// <summary>The arguments of a simplex that differ, in brackets; empty if the difference lies elsewhere.</summary>
     private static string Detail(Space a, Space b)

@@ -34,16 +34,11 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Seats seats, Admi
         return response ?? throw new RpcException(context.Status);
     }
 
-    /// <summary>As for a run that evaluates just the points wanted, with a model that may be large.</summary>
+    /// <summary>As for a run that evaluates just the points wanted, after those evaluated, with a model that may be large.</summary>
     private void Reserve(Campaign campaign, MemoryBudget.Reservation memory)
     {
-        var run = new Problem(campaign.Space)
-        {
-            Earlier = campaign.Earlier,
-            Objective = campaign.Objective,
-            SubjectTo = campaign.SubjectTo,
-            MaxEvals = Math.Clamp(campaign.Count, 1, Capacity.BatchSize),
-        };
+        var evaluated = campaign.Evaluated?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0;
+        var run = campaign.Problem with { MaxEvals = evaluated + Math.Clamp(campaign.Count, 1, Capacity.BatchSize) };
         var footprint = new Footprint(run, settings, memory);
         footprint.AllowFor(Planner.MostSites);
         footprint.Cover(run.MaxEvals.Value, outputCount: 0);
