@@ -18,6 +18,7 @@ internal static class CommandLine
             InitCommand.Create(),
             CheckCommand.Create(),
             SuggestCommand.Create(),
+            PredictCommand.Create(),
             RunCommand.Create(),
             ServeCommand.Create(),
             RunsCommand.Create(),

@@ -13,6 +13,22 @@ internal static class Formula
 
     public static string Inert(string text) => MayBe(text) ? $"'{text}" : text;
 
+    /// <summary>The cells of a header, in which no name comes twice.</summary>
+    public static IEnumerable<string> Titles(IEnumerable<string> names)
+    {
+        HashSet<string> taken = [];
+        foreach (var name in names)
+        {
+            var title = Inert(name);
+            while (!taken.Add(title))
+            {
+                title += "_";
+            }
+
+            yield return title;
+        }
+    }
+
     /// <summary>A number, even as an option, may keep its minus sign.</summary>
     public static string InertValue(string text) =>
         double.TryParse(text, CultureInfo.InvariantCulture, out _) ? text : Inert(text);

@@ -282,7 +282,7 @@ public class ProblemFileTests : Desk
 
         Assert.Contains("water, oil, soap and yield.", (await Check(text)).Printed);
         Assert.Contains(
-            "yield and cost.",
+            "rig, day, yield, cost and yield_error.",
             (await Check(Regex.Replace(text, @"^# (?=\[|\w+ = )", "", RegexOptions.Multiline))).Printed
         );
         (await Rmpss("init", PathOf("new.toml"))).AssertRefused("is there already");

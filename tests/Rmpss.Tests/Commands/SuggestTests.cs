@@ -61,7 +61,7 @@ public class SuggestTests : Desk
         );
 
         Assert.Contains("Outside the space: row 3.", read.Errors);
-        Assert.Contains("row 4, column E ('cost') is empty, so the row counts as under way.", read.Errors);
+        Assert.Contains("'cost' was not measured in row 4. The rest of such a row counts.", read.Errors);
         Assert.Contains("Left out row 5", read.Errors);
         Assert.Contains("Best so far: yield 1, cost 0.4, at water 50, oil 30 and soap 20.", read.Errors);
     }
@@ -173,8 +173,8 @@ public class SuggestTests : Desk
 
         Assert.Contains("Best so far: value 1, at way =fast.", read.Errors);
         Assert.Equal(["\"a, b\";", "-1;"], File.ReadLines(PathOf("results.csv")).Skip(5).Order(StringComparer.Ordinal));
-        (await Suggest("way,value\nmeen,3", Problem)).AssertRefused(
-            "row 2, column A ('way'): 'meen' is not one of the options. Did you mean 'mean'?"
+        (await Suggest("way,value\n,3", Problem)).AssertRefused(
+            "row 2, column A ('way'): '' is not one of the options."
         );
     }
 

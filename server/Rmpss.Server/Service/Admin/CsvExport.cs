@@ -18,7 +18,7 @@ internal static class CsvExport
             if (piece.Overview is not null)
             {
                 overview = piece.Overview;
-                var names = Header([
+                var names = Formula.Titles([
                     .. FirstColumns,
                     .. overview.Labels,
                     .. overview.OutputNames,
@@ -34,22 +34,6 @@ internal static class CsvExport
                 var trace = withTrace ? $",{Formula.Quoted(evaluation.Strategy)},{evaluation.Gain}" : "";
                 writer.Write($"{++number},{evaluation.Batch},{evaluation.Value},{numbers}{trace}\n");
             }
-        }
-    }
-
-    /// <summary>No name comes twice.</summary>
-    private static IEnumerable<string> Header(IEnumerable<string> labels)
-    {
-        HashSet<string> taken = [];
-        foreach (var label in labels)
-        {
-            var name = Formula.Inert(label);
-            while (!taken.Add(name))
-            {
-                name += "_";
-            }
-
-            yield return name;
         }
     }
 

@@ -18,6 +18,18 @@ internal sealed class Chart(Axis across, Axis up, int width, int height)
             Html.Of($"""<circle class="{kind}" cx="{X(x):F1}" cy="{Y(y):F1}" r="3.5"><title>{note}</title></circle>""")
         );
 
+    /// <summary>Words beside a dot, on the side that has more room.</summary>
+    public void Tag(string kind, double x, double y, string words)
+    {
+        var (shift, anchor) = across.ShareOf(x) > 0.5 ? (-7, "end") : (7, "start");
+        var baseline = Math.Min(Y(y) + 4, bottom - 3);
+        marks.Add(
+            Html.Of(
+                $"""<text class="{kind}" x="{X(x) + shift:F1}" y="{baseline:F1}" text-anchor="{anchor}">{words}</text>"""
+            )
+        );
+    }
+
     public void Line(string kind, IEnumerable<(double X, double Y)> points) =>
         marks.Add(
             Html.Of(

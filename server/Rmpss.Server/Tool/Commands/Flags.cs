@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using System.Globalization;
 using System.Numerics;
 using Rmpss.Server.Tool.Files;
+using Rmpss.Server.Tool.Sheets;
 
 namespace Rmpss.Server.Tool.Commands;
 
@@ -30,8 +31,14 @@ internal static class Flags
             Validators = { RefuseFlag },
         };
 
-    public static Option<string> Sheet() =>
-        new("--sheet") { Description = "The workbook's sheet, if several could hold the results.", HelpName = "NAME" };
+    public static Option<string> Sheet() => Sheet(SheetKind.Results);
+
+    public static Option<string> Sheet(SheetKind kind) =>
+        new(kind.Flag)
+        {
+            Description = $"The workbook's sheet, if several could hold the {kind.Noun}.",
+            HelpName = "NAME",
+        };
 
     public static Option<string> File(string name, string description) =>
         new(name) { Description = description, HelpName = "FILE" };

@@ -75,7 +75,8 @@ internal sealed class RunCommand
     private async Task<int> Run(ParseResult given)
     {
         var (command, errors) = (CommandIn(given), given.InvocationConfiguration.Error);
-        var file = FileIn(given);
+        var (file, remarks) = FileIn(given);
+        remarks.ForEach(errors.WriteLine);
         var display = new RunDisplay(file, errors);
         var simulation = new Simulation(file, command, TimeoutIn(given), display);
         simulation.Doubts.ToList().ForEach(errors.WriteLine);
@@ -123,7 +124,7 @@ internal sealed class RunCommand
 
         void Print(Result result)
         {
-            result.Warnings.Select(Printable.Of).ToList().ForEach(errors.WriteLine);
+            result.Warnings.Select(Printable.Of).Except(remarks).ToList().ForEach(errors.WriteLine);
             given.InvocationConfiguration.Output.WriteLine(
                 given.GetValue(json) ? ResultText.Json(file, result) : ResultText.Plain(file, result)
             );
@@ -165,14 +166,13 @@ internal sealed class RunCommand
             );
 
     /// <summary>A flag takes the place of what the file says.</summary>
-    private ProblemFile FileIn(ParseResult given)
+    private (ProblemFile File, List<string> Remarks) FileIn(ParseResult given)
     {
         var file = ProblemReader.Read(given.GetRequiredValue(problem), given.GetValue(earlier) is not null);
         var results = (given.GetValue(earlier) ?? file.Earlier) is { } path
             ? ResultsReader.ReadIfThere(path, file, given.GetValue(sheet))
             : null;
-        results?.Remarks.ForEach(given.InvocationConfiguration.Error.WriteLine);
-        return file with
+        var amended = file with
         {
             Problem = file.Problem with
             {
@@ -180,9 +180,10 @@ internal sealed class RunCommand
                 MaxSeconds = given.GetValue(maxSeconds) ?? file.Problem.MaxSeconds,
                 Target = given.GetValue(target) ?? file.Problem.Target,
                 Seed = given.GetValue(seed) ?? file.Problem.Seed,
-                Earlier = results?.EarlierTable,
+                Earlier = results?.Earlier,
             },
         };
+        return (amended, results?.Remarks ?? []);
     }
 
     private RunOptions OptionsIn(ParseResult given, RunDisplay display) =>

@@ -51,11 +51,11 @@ internal sealed class SuggestCommand
             sheet,
             seed,
         };
-        command.SetAction((given, _) => Run(given));
+        command.SetAction(Run);
         return command;
     }
 
-    private async Task Run(ParseResult given)
+    private async Task Run(ParseResult given, CancellationToken cancellationToken)
     {
         var (problemPath, errors) = (given.GetRequiredValue(problem), given.InvocationConfiguration.Error);
         var file = ProblemReader.Read(problemPath, given.GetValue(results) is not null);
@@ -81,24 +81,29 @@ internal sealed class SuggestCommand
         table.Remarks.ForEach(errors.WriteLine);
         var campaign = file.Campaign with
         {
-            Earlier = table.EarlierTable,
+            Earlier = table.Earlier,
             Pending = table.PendingTable,
             Count = given.GetValue(count) ?? file.Problem.BatchSize ?? 1,
             Remaining = given.GetValue(remaining),
             Seed = given.GetValue(seed) ?? file.Problem.Seed,
         };
-        var plan = Planner.Suggest(campaign);
-        plan.Warnings.Select(Printable.Of).ToList().ForEach(errors.WriteLine);
+        var plan = Planner.Suggest(campaign, cancellationToken);
+        plan.Warnings.Select(Printable.Of).Except(table.Remarks).ToList().ForEach(errors.WriteLine);
         if (plan.X is { } best)
         {
-            errors.WriteLine(
-                $"Best so far: {Wording.Outcome(file, plan.Value, plan.ValueError, plan.Outputs)}, at {Wording.Point(file, best)}."
-            );
+            errors.WriteLine($"Best so far: {Wording.Outcome(file, plan)}, at {Wording.Point(file, best)}.");
+            Wording.Caveats(file, plan).ToList().ForEach(errors.WriteLine);
         }
 
         if (given.GetValue(report) is { } page)
         {
-            await Write(page, ReportPage.Of(new(file, table, campaign, plan), Path.GetFileName(path ?? problemPath)));
+            await Write(
+                page,
+                ReportPage.Of(
+                    new(file, table, campaign, plan, cancellationToken),
+                    Path.GetFileName(path ?? problemPath)
+                )
+            );
         }
 
         var recipes = CsvFile.Plain(file, plan.Points);
@@ -114,7 +119,7 @@ internal sealed class SuggestCommand
             await table.Csv!.Append(path!, plan.Points);
             errors.WriteLine(
                 Printable.Of(
-                    $"Added {Text.Count(plan.Points.Count, "row")} to {path}. Fill in {Text.List(file.Outputs)}, or write 'failed'."
+                    $"Added {Text.Count(plan.Points.Count, "row")} to {path}. Fill in {Text.List(file.ColumnsToFill)}, or write 'failed'."
                 )
             );
         }

@@ -6,11 +6,12 @@ internal static class Description
     public static IEnumerable<string> Of(ProblemFile file) =>
         [
             .. Aim(file),
+            .. ModelText.Of(file.Problem.Context, file.Problem.Errors, file.Problem.Confidence),
             "",
             .. SpaceDescription.Of(file),
             "",
             .. Running(file),
-            $"Columns: {Text.List(file.Variables.Select(variable => variable.Name).Concat(file.Outputs))}.",
+            $"Columns: {Text.List(file.Columns)}.",
         ];
 
     private static IEnumerable<string> Aim(ProblemFile file)

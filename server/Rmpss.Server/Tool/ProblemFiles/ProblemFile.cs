@@ -3,7 +3,7 @@ using Rmpss.Trials;
 namespace Rmpss.Server.Tool.ProblemFiles;
 
 /// <summary>What a problem file states, once the core has accepted it.</summary>
-/// <param name="Problem">Without noise, unless the file says that there is some.</param>
+/// <param name="Problem">Without noise, unless the file says that there is some, or names errors.</param>
 /// <param name="Goal">For a frontier, that of its first output.</param>
 /// <param name="Blocks">Those of the problem's space.</param>
 /// <param name="Variables">One for each number of a point.</param>
@@ -26,13 +26,32 @@ internal sealed record ProblemFile(
     /// <summary>Those that the problem mentions, with the objective first.</summary>
     public IReadOnlyList<string> Outputs => field ??= OutputBounds.Of(Problem)?.Names ?? [UsualObjective];
 
+    public bool HasBounds => OutputBounds.Of(Problem) is { HasBounds: true };
+
+    /// <summary>Those of the context, in the file's order.</summary>
+    public IReadOnlyList<string> LabelColumns => field ??= [.. Problem.Context?.Keys ?? []];
+
+    /// <summary>Those of standard errors. Outputs may share one.</summary>
+    public IReadOnlyList<string> ErrorColumns => field ??= [.. Problem.Errors?.Values.Distinct() ?? []];
+
+    /// <summary>Every column that a sheet of results needs.</summary>
+    public IEnumerable<string> Columns =>
+        [.. Variables.Select(variable => variable.Name), .. LabelColumns, .. Outputs, .. ErrorColumns];
+
+    /// <summary>Those that a new row leaves empty.</summary>
+    public IEnumerable<string> ColumnsToFill =>
+        [.. LabelColumns.Where(name => Problem.Context![name] is null), .. Outputs, .. ErrorColumns];
+
+    /// <summary>The most points that one plan can predict.</summary>
+    public int MostProbes =>
+        Math.Min(
+            Capacity.Probes,
+            Math.Min(Capacity.ProbedNumbers / Outputs.Count, Capacity.TableCells / Variables.Count)
+        );
+
     public Campaign Campaign =>
-        new(Problem.Space)
+        Campaign.Of(Problem, Goal, (Table?)null) with
         {
-            Goal = Goal,
             Noise = StatesNoise ? Problem.Noise : Noise.Unknown,
-            Seed = Problem.Seed,
-            Objective = Problem.Objective,
-            SubjectTo = Problem.SubjectTo,
         };
 }

@@ -13,6 +13,7 @@ internal static class ProblemReader
         "goal",
         "objective",
         "noise",
+        "confidence",
         "x0",
         "earlier",
         "method",
@@ -23,7 +24,7 @@ internal static class ProblemReader
         "seed",
     ];
 
-    private static readonly string[] Tables = ["space", "subject_to", "frontier", "options"];
+    private static readonly string[] Tables = ["space", "subject_to", "context", "errors", "frontier", "options"];
 
     /// <param name="path">The file.</param>
     /// <param name="hasResults">Whether a file of results comes with it.</param>
@@ -87,6 +88,7 @@ internal static class ProblemReader
             Limits = LimitReader.Read(shared, given => points.ByBlock(given, rest: 0)),
         };
         var frontier = FrontierOf(root);
+        var errors = ContextReader.Errors(root);
         var problem = new Problem(space)
         {
             BlockStarts = root["x0"] is { } start ? points.ByBlock(start, rest: null) : null,
@@ -95,11 +97,14 @@ internal static class ProblemReader
             MaxSeconds = root["max_seconds"]?.Number,
             Target = root["target"]?.Number,
             Seed = root["seed"]?.Whole ?? 0,
-            Noise = NoiseOf(root["noise"]),
+            Noise = root["noise"] is null && errors is { Count: > 0 } ? Noise.Unknown : NoiseOf(root["noise"]),
             BatchSize = root["batch_size"]?.Size,
             Objective = frontier?.Names.FirstOrDefault() ?? root["objective"]?.Words,
             SubjectTo = root["subject_to"]?.Table.ToDictionary(entry => entry.Key, entry => BoundsOf(entry.Value)),
             Frontier = frontier,
+            Context = ContextReader.Context(root),
+            Errors = errors,
+            Confidence = root["confidence"]?.Number,
         };
         var isHigherBetter = frontier is null
             ? root["goal"]?.OneOf("minimize", "maximize") == "maximize"
@@ -112,6 +117,7 @@ internal static class ProblemReader
                 : null,
         };
         CheckNames(variables, file.Outputs);
+        ContextReader.CheckColumns(root, file);
         return file;
     }
 

@@ -28,19 +28,38 @@ internal static class Wording
         string Fixed(double number) => number.ToString($"F{Math.Max(0, places)}", null);
     }
 
+    /// <summary>How sure a plan's answer is to keep its bounds, if there is noise, and the labels that it is for.</summary>
+    public static IEnumerable<string> Caveats(ProblemFile file, Plan plan)
+    {
+        var hasChance = file.HasBounds && file.Campaign.Noise is not null && !double.IsNaN(plan.Chance);
+        string[] chance = hasChance ? [$"The chance that it meets subject_to is {Percent(plan.Chance)}."] : [];
+        return chance.Concat(ModelText.Of(file.Problem.Context)).Select(Printable.Of);
+
+        static string Percent(double share) =>
+            share > 0.99 ? "over 99%"
+            : share < 0.01 ? "under 1%"
+            : $"{100 * share:F0}%";
+    }
+
+    public static string Outcome(ProblemFile file, Plan plan) =>
+        Outcome(file, plan.Value, plan.ValueError, plan.Outputs, plan.OutputErrors);
+
     /// <summary>The objective with its error, and then the other outputs.</summary>
     public static string Outcome(
         ProblemFile file,
         double value,
         double error,
-        IReadOnlyDictionary<string, double> outputs
+        IReadOnlyDictionary<string, double> outputs,
+        IReadOnlyDictionary<string, double>? outputErrors = null
     ) =>
         Printable.Of(
             string.Join(
                 ", ",
                 outputs
                     .Where(output => output.Key != file.Outputs[0] && double.IsFinite(output.Value))
-                    .Select(output => $"{output.Key} {Text.Number(output.Value, 6)}")
+                    .Select(output =>
+                        $"{output.Key} {Estimate(output.Value, outputErrors?.GetValueOrDefault(output.Key) ?? 0)}"
+                    )
                     .Prepend($"{file.Outputs[0]} {Estimate(value, error)}")
             )
         );

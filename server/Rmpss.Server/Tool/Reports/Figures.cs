@@ -1,22 +1,27 @@
 using Rmpss.Server.Markup;
 using Rmpss.Server.Tool.ProblemFiles;
+using Rmpss.Server.Tool.Sheets;
 
 namespace Rmpss.Server.Tool.Reports;
 
 /// <summary>A report's charts, each with the words that say how to read it.</summary>
 internal sealed class Figures(Findings findings)
 {
-    private const int MostDots = 2000;
+    private const int MostDots = 2000,
+        MostNamed = 12;
 
     /// <summary>With fewer rows than this, one of them can make a model look good or bad.</summary>
     private const int FewRows = 10;
 
-    private readonly List<Measurement> rows = findings.Measurements;
+    private readonly List<ReportRow> rows = findings.Rows;
+
+    /// <summary>These set the scales, since one slipped decimal point would flatten all the rest.</summary>
+    private readonly List<ReportRow> believed = findings.Rows.FindAll(row => !row.IsDoubted);
 
     public Html Progress()
     {
         List<(double X, double Y)> record = [];
-        foreach (var row in rows.Where(row => row.IsAllowed))
+        foreach (var row in rows.Where(row => row.IsCandidate))
         {
             if (record is [] || findings.RankOf(row.Value) < findings.RankOf(record[^1].Y))
             {
@@ -28,7 +33,7 @@ internal sealed class Figures(Findings findings)
 
         var chart = new Chart(
             Axis.Over("experiment", [1, findings.Results.Measured.Count], leastStep: 1),
-            Axis.Over(findings.Objective, rows.Select(row => row.Value)),
+            Axis.Over(findings.Objective, believed.Select(row => row.Value)),
             480,
             290
         );
@@ -37,18 +42,25 @@ internal sealed class Figures(Findings findings)
             [.. record, .. record.TakeLast(1).Select(last => ((double)findings.Results.Measured.Count, last.Y))]
         );
         AddDots(chart, rows, row => (row.Order, row.Value));
-        var hollow = rows.TrueForAll(row => row.IsAllowed)
+        var labelled = findings.File.LabelColumns is [] ? "" : " has another label,";
+        var hollow = believed.TrueForAll(row => row.IsAllowed)
             ? ""
-            : " A hollow one is outside the space, or breaks a bound.";
+            : $" A hollow one is outside the space,{labelled} or breaks a bound.";
+        var doubted =
+            believed.Count == rows.Count
+                ? ""
+                : " A red one is doubted, and is drawn at the edge if it is off the scale.";
+        var censored = rows.Exists(row => row.IsCensored) ? " A result beyond a limit is drawn at that limit." : "";
         return Figure(
             chart,
-            $"Each dot is a result, in the order of the file.{hollow} The line is the best one up to then."
+            $"Each dot is a result, in the order of the file.{hollow}{doubted}{censored} The line is the best one up to then."
         );
     }
 
     public Html Predictions()
     {
-        var judged = rows.FindAll(row => double.IsFinite(row.HeldOut));
+        var shown = rows.FindAll(row => double.IsFinite(row.HeldOut) && !row.IsCensored);
+        var judged = shown.FindAll(row => !row.IsDoubted);
         if (judged is [])
         {
             return Html.Of($"""<p class="quiet">There are too few results for a model yet.</p>""");
@@ -60,10 +72,11 @@ internal sealed class Figures(Findings findings)
         );
         var chart = new Chart(range, range with { Title = "predicted" }, 480, 290);
         chart.Line("diagonal", [(range.Low, range.Low), (range.High, range.High)]);
-        AddDots(chart, judged, row => (row.Value, row.HeldOut));
+        AddDots(chart, shown, row => (row.Value, row.HeldOut));
+        var apart = judged.Count == shown.Count ? "" : " Doubted rows are not counted here.";
         return Figure(
             chart,
-            $"Each result is predicted from the other rows, without its own repeats. {Verdict(judged)}"
+            $"Each result is predicted from the other rows, without its own repeats.{apart} {Verdict(judged)}"
         );
     }
 
@@ -72,7 +85,7 @@ internal sealed class Figures(Findings findings)
     {
         var scale = Axis.Over(
             findings.Objective,
-            predictions.Select(at => at.Value).Concat(rows.Select(row => row.Value))
+            predictions.Select(at => at.Value).Concat(believed.Select(row => row.Value))
         );
         return Html.Join(
             sweeps.ConvertAll(sweep =>
@@ -115,17 +128,26 @@ internal sealed class Figures(Findings findings)
     private static Html Figure(Chart chart, string caption) =>
         Html.Of($"<figure>{chart.Draw()}<figcaption>{caption}</figcaption></figure>");
 
-    private static void AddDots(Chart chart, List<Measurement> some, Func<Measurement, (double X, double Y)> placeOf)
+    private static void AddDots(Chart chart, List<ReportRow> some, Func<ReportRow, (double X, double Y)> placeOf)
     {
         var stride = 1 + (some.Count - 1) / MostDots;
-        foreach (var row in some.Where((_, k) => k % stride == 0))
+        var doubted = some.FindAll(row => row.IsDoubted);
+        foreach (var row in some.Where((row, k) => k % stride == 0 && !row.IsDoubted).Concat(doubted.Take(MostDots)))
         {
             var (x, y) = placeOf(row);
-            chart.Dot(row.IsAllowed ? "dot" : "hollow", x, y, $"Row {row.Row}: {Text.Number(row.Value, 6)}");
+            var kind =
+                row.IsDoubted ? "doubted"
+                : row.IsAllowed ? "dot"
+                : "hollow";
+            chart.Dot(kind, x, y, $"Row {row.Source.Number}: {ResultRow.Spelt(row.Source.Outputs[0], 6)}");
+            if (row.IsDoubted && doubted.Count <= MostNamed)
+            {
+                chart.Tag(kind, x, y, $"row {row.Source.Number}");
+            }
         }
     }
 
-    private static string Verdict(List<Measurement> judged)
+    private static string Verdict(List<ReportRow> judged)
     {
         // In shares of the largest, since a value may be too large to square.
         var unit = judged.Max(row => Math.Abs(row.Value));

@@ -7,6 +7,7 @@ namespace Rmpss.Server.Tool.Reports;
 internal static class ReportPage
 {
     private const int BestShown = 8,
+        DoubtedShown = 50,
         MostProbes = 1000;
 
     public static string Of(Findings findings, string title)
@@ -15,14 +16,14 @@ internal static class ReportPage
         var aim = $"Seeking the {(file.Goal == Goal.Maximize ? "highest" : "lowest")} {findings.Objective}";
         var notes = findings
             .Results.Remarks.Skip(1)
-            .Concat(plan.Warnings)
+            .Union(plan.Warnings.Select(Printable.Of))
             .Select(note => Html.Of($"""<p class="warning">{note}</p>"""));
         var next = plan.Points.Count == 0 ? Html.Empty : Section("Try next", new RecipeTables(findings).Next());
         var body = Html.Of(
             $"""
             <title>{title}</title>
             <header><h1>{title}</h1><p class="quiet">{aim}. {findings.Results.Tally}.</p>{Html.Join(notes)}</header>
-            <main>{Answer(findings)}{(findings.Measurements is [] ? Html.Empty : Evidence(findings))}{next}</main>
+            <main>{Answer(findings)}{(findings.Rows is [] ? Html.Empty : Evidence(findings))}{next}</main>
             """
         );
         return $"""
@@ -53,6 +54,7 @@ internal static class ReportPage
             plan.X,
             (variable, number) => Html.Of($"<div><dt>{variable.Name}</dt><dd>{variable.Rounded(number)}</dd></div>")
         );
+        var caveats = Wording.Caveats(file, plan).Select(caveat => Html.Of($"<p>{caveat}</p>"));
         var meaning =
             findings.Campaign.Noise is null ? "This is the best recipe that was measured."
             : plan.ValueError > 0
@@ -61,24 +63,35 @@ internal static class ReportPage
         return Section(
             "Best so far",
             Html.Of(
-                $"""<p class="answer">{Wording.Outcome(file, plan.Value, plan.ValueError, plan.Outputs)}</p><dl>{Html.Join(parts)}</dl><p class="quiet">{meaning}</p>"""
+                $"""<p class="answer">{Wording.Outcome(file, plan)}</p><dl>{Html.Join(parts)}</dl>{Html.Join(caveats)}<p class="quiet">{meaning}</p>"""
             )
         );
+    }
+
+    private static Html Doubts(Findings findings)
+    {
+        var doubted = findings.Rows.FindAll(row => row.IsDoubted);
+        var table = new RecipeTables(findings).Doubted([.. doubted.Take(DoubtedShown)]);
+        var more = doubted.Count > DoubtedShown ? $" These are the first {DoubtedShown} of {doubted.Count}." : "";
+        var content = Html.Of(
+            $"""{table}<p class="quiet">Each has a result that the other rows contradict, so it counts for little. Check it for a slip, or measure it again.{more}</p>"""
+        );
+        return doubted is [] ? Html.Empty : Section("Rows that the model doubts", content);
     }
 
     private static Html Evidence(Findings findings)
     {
         var (figures, best) = (new Figures(findings), findings.Plan.X);
         var leaders = findings
-            .Measurements.Where(row => row.IsAllowed)
+            .Rows.Where(row => row.IsCandidate)
             .OrderBy(row => findings.RankOf(row.Value))
             .Take(BestShown)
             .ToList();
-        var room = Math.Min(MostProbes, Capacity.TableCells / findings.File.Variables.Count - BestShown);
-        var hasModel = findings.Measurements.Exists(row => double.IsFinite(row.HeldOut));
+        var room = Math.Min(MostProbes, findings.File.MostProbes - BestShown);
+        var hasModel = findings.Rows.Exists(row => double.IsFinite(row.HeldOut));
         var sweeps = hasModel && best is not null ? Sweep.Around(best, findings, room) : [];
         var predictions = new Queue<Prediction>(
-            findings.Expected([.. leaders.Select(row => row.Evaluation.X), .. sweeps.SelectMany(sweep => sweep.Points)])
+            findings.Expected([.. leaders.Select(row => row.Source.X), .. sweeps.SelectMany(sweep => sweep.Points)])
         );
         var table = new RecipeTables(findings).Best(leaders, predictions);
         var effects = Html.Of(
@@ -90,6 +103,7 @@ internal static class ReportPage
         return Html.Join([
             Section("Progress", figures.Progress(), "half"),
             Section("How well the model predicts", figures.Predictions(), "half"),
+            Doubts(findings),
             sweeps is [] ? Html.Empty : Section("Each ingredient's effect", effects),
             leaders is [] ? Html.Empty : Section("The best recipes measured", table),
         ]);

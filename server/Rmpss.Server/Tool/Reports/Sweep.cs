@@ -30,7 +30,8 @@ internal sealed record Sweep(Variable Variable, int Place, List<double[]> Points
     private static Sweep Along(Variable variable, int place, double[] best, Findings findings)
     {
         var seen = findings
-            .Measurements.Select(row => row.Evaluation.X[place])
+            .Rows.Select(row => row.Source.X[place])
+            .Where(double.IsFinite)
             .Append(best[place])
             .Distinct()
             .Order()

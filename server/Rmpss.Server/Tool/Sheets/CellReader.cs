@@ -29,12 +29,17 @@ internal sealed class CellReader
     public CellReader(ProblemFile file, Header header, List<Row> rows)
     {
         (this.file, this.header) = (file, header);
-        int[] numeric = [.. header.Variables.Where((_, k) => file.Variables[k].Options is null), .. header.Outputs];
+        int[] numeric =
+        [
+            .. header.Variables.Where((_, k) => file.Variables[k].Options is null),
+            .. header.Outputs,
+            .. header.Errors.Values,
+        ];
         foreach (var row in rows)
         {
             foreach (var column in numeric)
             {
-                Survey(Numeral.Of(row[column]), column);
+                Survey(Numeral.Of(Compared(WithoutPlusMinus(row[column])).Limit), column);
             }
         }
     }
@@ -47,43 +52,27 @@ internal sealed class CellReader
 
     public static bool IsFailure(Cell cell) => Failures.Contains(LooseNames.Key(cell.Content));
 
-    public double Coordinate(Row row, int index)
-    {
-        var (variable, column) = (file.Variables[index], header.Variables[index]);
-        if (variable.Options is { } options)
-        {
-            return OptionIn(row[column], options)
-                ?? throw header.Fault(
-                    row,
-                    column,
-                    $"{Printable.Quote(row[column].Words)} is not one of the options. {LooseNames.Advice(row[column].Words, options)}"
-                );
-        }
+    /// <summary>It has NaN for an option that the space does not have.</summary>
+    public double[] Point(Row row) => [.. file.Variables.Select((_, index) => Coordinate(row, index))];
 
-        var numeral = Numeral.Of(row[column]);
-        var number = Settle(numeral, row, column);
-        return number is not { } found || !double.IsFinite(found)
-                ? throw header.Fault(
-                    row,
-                    column,
-                    row[column].IsEmpty
-                        ? "The cell is empty. If there was none of it, write 0."
-                        : $"{Printable.Quote(row[column].Content)} is not a number."
-                )
-            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
-            : found;
+    public string NoSuchOption(Row row, int index)
+    {
+        var column = header.Variables[index];
+        var advice = LooseNames.Advice(row[column].Words, file.Variables[index].Options!);
+        return $"{header.Place(row, column)}: {Printable.Quote(row[column].Words)} is not one of the options. {advice}";
     }
 
-    /// <summary>NaN for a failure, and null for an empty cell.</summary>
-    public double? Output(Row row, int index)
+    /// <summary>Its value is NaN for a failure. Null for an empty cell.</summary>
+    public Measurement? Output(Row row, int index)
     {
         var column = header.Outputs[index];
         if (row[column].IsEmpty || IsFailure(row[column]))
         {
-            return row[column].IsEmpty ? null : double.NaN;
+            return row[column].IsEmpty ? null : new(double.NaN);
         }
 
-        var numeral = Numeral.Of(row[column]);
+        var (censoring, limit) = Compared(row[column]);
+        var numeral = Numeral.Of(limit);
         var number =
             Settle(numeral, row, column)
             ?? throw header.Fault(
@@ -97,7 +86,51 @@ internal sealed class CellReader
                 column,
                 $"{Printable.Quote(row[column].Content)} could be {number} or {Numeral.Shifted(number, -2)}, since {doubt}. Write the column without percent signs."
             )
-            : number;
+            : new(number, Censoring: censoring);
+    }
+
+    /// <summary>An output's standard error; NaN if none is stated. The core says which numbers can be one.</summary>
+    public double Error(Row row, int index)
+    {
+        if (file.Problem.Errors?.GetValueOrDefault(file.Outputs[index]) is not { } name)
+        {
+            return double.NaN;
+        }
+
+        var column = header.Errors[name];
+        var numeral = Numeral.Of(WithoutPlusMinus(row[column]));
+        var quoted = Printable.Quote(row[column].Content);
+        if (numeral.IsPercent && !withPercents.Contains(header.Outputs[index]))
+        {
+            throw header.Fault(
+                row,
+                column,
+                $"{quoted} may be a share of the result. Write a standard error in the result's own units."
+            );
+        }
+
+        return row[column].IsEmpty || LooseNames.Key(row[column].Content) == "NAN"
+            ? double.NaN
+            : Settle(numeral, row, column)
+                ?? throw header.Fault(
+                    row,
+                    column,
+                    $"{quoted} is not a number. Leave the cell empty if the error is not known."
+                );
+    }
+
+    /// <summary>The core matches labels that are equal as numbers, but knows no decimal comma.</summary>
+    public string Label(Row row, int index)
+    {
+        var cell = row[header.Labels[index]];
+        var isWanted = cell.Words == file.Problem.Context![file.LabelColumns[index]];
+        return
+            !isWanted
+            && DecimalMark == ','
+            && cell.Words.Contains(',')
+            && Numeral.Of(cell) is { WithComma: { } number, IsPercent: false }
+            ? $"{number}"
+            : cell.Words;
     }
 
     /// <summary>A variable's cell in a new row, in the manner of the others.</summary>
@@ -132,6 +165,14 @@ internal sealed class CellReader
         }
     }
 
+    /// <summary>The side of a result beyond a limit, as in <see cref="Measurement.Censoring"/>, and that limit.</summary>
+    private static (int Censoring, Cell Limit) Compared(Cell cell) =>
+        TableCells.Compared(string.Concat(cell.Words.Select(LooseNames.Narrow))) is (not 0 and var side, var limit)
+            ? (side, new(limit.Trim()))
+            : (0, cell);
+
+    private static Cell WithoutPlusMinus(Cell cell) => cell.Content is ['±', .. var rest] ? new(rest.Trim()) : cell;
+
     /// <summary>Whether 20% is 0.2, as when weights add up to 1, and not 20, as when they add up to 100.</summary>
     private static bool IsFraction(Variable variable) =>
         variable.Block.Block switch
@@ -141,6 +182,29 @@ internal sealed class CellReader
             Hull hull => hull.Vertices.All(vertex => Math.Abs(vertex[variable.Index]) <= 1),
             _ => true,
         };
+
+    private double Coordinate(Row row, int index)
+    {
+        var (variable, column) = (file.Variables[index], header.Variables[index]);
+        if (variable.Options is { } options)
+        {
+            return OptionIn(row[column], options)
+                ?? (row[column].IsEmpty ? throw new UsageException(NoSuchOption(row, index)) : double.NaN);
+        }
+
+        var numeral = Numeral.Of(row[column]);
+        var number = Settle(numeral, row, column);
+        return number is not { } found || !double.IsFinite(found)
+                ? throw header.Fault(
+                    row,
+                    column,
+                    row[column].IsEmpty
+                        ? "The cell is empty. If there was none of it, write 0."
+                        : $"{Printable.Quote(row[column].Content)} is not a number."
+                )
+            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
+            : found;
+    }
 
     private void Survey(Numeral numeral, int column)
     {

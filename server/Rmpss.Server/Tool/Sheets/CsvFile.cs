@@ -16,13 +16,19 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
 
     public static string Plain(ProblemFile file, IEnumerable<Evaluation> evaluations)
     {
-        var header = file.Variables.Select(variable => variable.Name).Concat(file.Outputs).Select(Formula.Inert);
+        var measured = file.Outputs.Concat(file.ErrorColumns).ToList();
         var rows = evaluations.Select(row =>
-            file.Variables.Zip(row.X, (variable, number) => Formula.InertValue(variable.Exact(number)))
-                .Concat(file.Outputs.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
+            CellsOf(file, row.X)
+                .Concat(LabelsOf(file))
+                .Concat(measured.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
         );
-        return string.Concat(rows.Prepend(header).Select(cells => $"{Line(cells, ',')}\n"));
+        return string.Concat(rows.Prepend(file.Columns.Select(Formula.Inert)).Select(PlainLine));
     }
+
+    public static string PlainLine(IEnumerable<string> cells) => $"{Line(cells, ',')}\n";
+
+    public static IEnumerable<string> CellsOf(ProblemFile file, double[] x) =>
+        file.Variables.Zip(x, (variable, number) => Formula.InertValue(variable.Exact(number)));
 
     /// <summary>Without a byte-order mark, Excel takes UTF-8 for the local code page.</summary>
     public static string Marked(string text) => Ascii.IsValid(text) ? text : $"\ufeff{text}";
@@ -35,7 +41,7 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
             points => blank is [] ? Marked(Plain(file, points)) : Plain(file, points)
         );
 
-    public static CsvFile Like(byte[] original, DecodedText text, Header header, CellReader cells)
+    public static CsvFile Like(ProblemFile file, byte[] original, DecodedText text, Header header, CellReader cells)
     {
         var lineEnd =
             text.Content.Contains("\r\n") ? "\r\n"
@@ -50,6 +56,11 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
             foreach (var (index, column) in header.Variables.Index())
             {
                 row[column] = cells.Write(index, x[index]);
+            }
+
+            foreach (var (column, label) in header.Labels.Zip(LabelsOf(file)))
+            {
+                row[column] = label;
             }
 
             return Line(row, header.Sheet.Separator!.Value) + lineEnd;
@@ -92,6 +103,10 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
             }
         );
     }
+
+    /// <summary>Those of a new row. Only the user can name a new one.</summary>
+    private static IEnumerable<string> LabelsOf(ProblemFile file) =>
+        file.LabelColumns.Select(name => Formula.InertValue(file.Problem.Context![name] ?? ""));
 
     /// <summary>A number keeps its decimal comma bare, unless commas separate the cells.</summary>
     private static string Line(IEnumerable<string> cells, char separator) =>

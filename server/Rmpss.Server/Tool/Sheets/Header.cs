@@ -13,6 +13,13 @@ internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outpu
     /// <summary>Whether no column has the objective's name, so that another was taken for it.</summary>
     public bool IsObjectiveGuessed { get; init; }
 
+    /// <summary>The column of each of <see cref="ProblemFile.LabelColumns"/>.</summary>
+    public int[] Labels { get; init; } = [];
+
+    /// <summary>By its name, the column of each of <see cref="ProblemFile.ErrorColumns"/>.</summary>
+    public Dictionary<string, int> Errors { get; init; } = [];
+
+    /// <summary>Those that make a row one of data. A label alone may be a heading.</summary>
     public IEnumerable<int> Needed => Variables.Concat(Outputs);
 
     public string Place(Row row, int column) =>

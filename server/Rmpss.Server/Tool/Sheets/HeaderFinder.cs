@@ -5,7 +5,7 @@ using Rmpss.Server.Tool.ProblemFiles;
 namespace Rmpss.Server.Tool.Sheets;
 
 /// <summary>Finds the header, under any title, as the row that names the most of the problem's columns.</summary>
-internal sealed partial class HeaderFinder(ProblemFile file, string path)
+internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetKind kind)
 {
     private const int Missing = -1;
 
@@ -20,10 +20,16 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
     private readonly IReadOnlyList<string>[] wanted =
     [
         .. file.Variables.Select(variable => variable.Aliases),
-        .. file.Outputs.Select(name => new[] { name }),
+        .. kind == SheetKind.Results
+            ? file.Outputs.Concat(file.LabelColumns).Concat(file.ErrorColumns).Select(name => new[] { name })
+            : [],
     ];
 
     private int Objective => file.Variables.Count;
+
+    private int FirstLabel => Objective + file.Outputs.Count;
+
+    private int FirstError => FirstLabel + file.LabelColumns.Count;
 
     /// <summary>Every column's own name comes before any other alias.</summary>
     private List<(string Alias, int Index)> Aliases =>
@@ -56,7 +62,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             .ToList();
         return rivals.Count > 1
             ? throw new UsageException(
-                $"In {Printable.Of(path)}, the results could be on any of the sheets {Text.List(rivals.Select(Printable.Quote))}. Choose one with --sheet."
+                $"In {Printable.Of(path)}, the {kind.Noun} could be on any of the sheets {Text.List(rivals.Select(Printable.Quote))}. Choose one with {kind.Flag}."
             )
             : Complete(best);
     }
@@ -69,15 +75,18 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
     private static bool IsExport(Row row) =>
         row.Cells is [{ Content: "evaluation" }, { Content: "batch" }, { Content: ProblemFile.UsualObjective }, ..];
 
-    /// <summary>An export has three columns of its own, and puts an underscore after a name that one of them has.</summary>
-    private static string[] TitlesOf(Row row)
+    /// <summary>
+    /// An export has three columns of its own, and puts an underscore after a name that one of them has. Its batches may
+    /// serve as labels.
+    /// </summary>
+    private string[] TitlesOf(Row row)
     {
         var titles = Array.ConvertAll(row.Cells, cell => cell.Words);
         return IsExport(row)
             ?
             [
                 "",
-                "",
+                file.LabelColumns.Contains(titles[1]) && !titles.Contains($"{titles[1]}_") ? titles[1] : "",
                 "",
                 .. titles[3..]
                     .Select(title => title is [.. var stem, '_'] && titles.Take(3).Contains(stem) ? stem : title),
@@ -124,7 +133,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
             .Except(columns)
             .Where(column => !row[column].IsEmpty)
             .ToList();
-        var isGuessed = columns[Objective] == Missing;
+        var isGuessed = kind == SheetKind.Results && columns[Objective] == Missing;
         if (isGuessed)
         {
             columns[Objective] =
@@ -136,17 +145,28 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path)
         if (Array.IndexOf(columns, Missing) is >= 0 and var lacking)
         {
             var name = wanted[lacking][0];
+            var origin =
+                lacking >= FirstError ? ", which [errors] names"
+                : lacking >= FirstLabel ? ", which [context] names"
+                : "";
             var advice =
                 LooseNames.Nearest(name, others.Select(column => row[column].Words)) is { } nearest
                     ? $"Is it {Printable.Quote(nearest)}? The names must agree."
                 : lacking == Objective ? "Name the column of results in the problem file, as objective."
                 : $"It has {Text.List(row.Cells.Where(cell => !cell.IsEmpty).Select(cell => Printable.Quote(cell.Words)))}.";
             throw new UsageException(
-                $"{source}, row {row.Number}: the header has no column {Printable.Quote(name)}. {advice}"
+                $"{source}, row {row.Number}: the header has no column {Printable.Quote(name)}{origin}. {advice}"
             );
         }
 
-        return new(sheet, row, columns[..Objective], columns[Objective..], source) { IsObjectiveGuessed = isGuessed };
+        return kind == SheetKind.Recipes
+            ? new(sheet, row, columns, [], source)
+            : new(sheet, row, columns[..Objective], columns[Objective..FirstLabel], source)
+            {
+                IsObjectiveGuessed = isGuessed,
+                Labels = columns[FirstLabel..FirstError],
+                Errors = file.ErrorColumns.Zip(columns[FirstError..]).ToDictionary(),
+            };
     }
 
     /// <summary>With no objective named, it is the only other column, or the only other one of numbers.</summary>

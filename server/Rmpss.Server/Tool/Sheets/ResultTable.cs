@@ -3,11 +3,14 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <summary>What a file of results holds.</summary>
 internal sealed record ResultTable
 {
-    /// <summary>The rows that have a value, or that failed, each with its number in the file.</summary>
-    public List<(int Row, Evaluation Evaluation)> Measured { get; } = [];
+    /// <summary>The rows that have a value, or that failed.</summary>
+    public List<ResultRow> Measured { get; init; } = [];
+
+    /// <summary>The same rows, for the core; null if there are none.</summary>
+    public Table? Earlier { get; init; }
 
     /// <summary>The rows that are under way.</summary>
-    public List<(int Row, double[] X)> Pending { get; } = [];
+    public List<(int Row, double[] X)> Pending { get; init; } = [];
 
     /// <summary>The numbers of the measured rows that lie outside the space.</summary>
     public SortedSet<int> Strays { get; } = [];
@@ -18,15 +21,13 @@ internal sealed record ResultTable
     /// <summary>How to add rows to it; null unless it is CSV, or is still to be written.</summary>
     public CsvFile? Csv { get; init; }
 
-    public Table? EarlierTable => Measured is [] ? null : Table.Of(Measured.Select(row => row.Evaluation));
-
     public Table? PendingTable => Pending is [] ? null : Table.Of(Pending.Select(row => row.X));
 
     public string Tally
     {
         get
         {
-            var failed = Measured.Count(row => !double.IsFinite(row.Evaluation.Value));
+            var failed = Measured.Count(row => row.HasFailed);
             return Text.Count(Measured.Count - failed, "result")
                 + (failed > 0 ? $", {failed} failed" : "")
                 + (Pending.Count > 0 ? $", {Pending.Count} under way" : "");

@@ -1,14 +1,13 @@
 using Rmpss.Searching;
 using Rmpss.Server.Tool.Files;
 using Rmpss.Server.Tool.ProblemFiles;
+using Rmpss.Spaces;
 
 namespace Rmpss.Server.Tool.Sheets;
 
-/// <summary>Opens a file of results by what is in it, and not by its name.</summary>
+/// <summary>Reads a file of results, and says what was odd in it.</summary>
 internal static class ResultsReader
 {
-    private const int MostMegabytes = 64;
-
     /// <summary>A missing file has no results yet. A missing folder is more likely a slip.</summary>
     public static ResultTable ReadIfThere(string path, ProblemFile file, string? sheetName) =>
         path == "" || Path.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
@@ -23,87 +22,112 @@ internal static class ResultsReader
 
     private static ResultTable Read(string path, ProblemFile file, string? sheetName)
     {
-        var bytes = InputFile.Read(path, MostMegabytes);
-        var workbook = Workbook.SheetsIn(bytes, path);
-        var text = workbook is null ? DecodedText.Of(bytes) : null;
-        var sheets = Chosen(
-            workbook ?? JsonRun.SheetsIn(text!.Content, path) ?? CsvSheets.Of(text!.Content, path),
-            sheetName,
-            path
-        );
-        if (sheets.TrueForAll(sheet => sheet.Top is []))
+        var source = SheetFile.Open(path, sheetName, SheetKind.Results);
+        if (source.IsEmpty)
         {
             return new()
             {
-                Csv = text is null ? null : CsvFile.New(file, bytes),
+                Csv = source.Decoded is null ? null : CsvFile.New(file, source.Bytes),
                 Remarks = { $"{Printable.Quote(path)} is empty, so there are no results yet." },
             };
         }
 
-        var header = new HeaderFinder(file, path).Find(sheets);
+        var header = new HeaderFinder(file, path, SheetKind.Results).Find(source.Sheets);
         var (rows, remarks) = RowSorter.Sort(header, file);
         var cells = new CellReader(file, header, rows);
+        var read = rows.ConvertAll(row => (Row: row, X: cells.Point(row), Outputs: OutputsIn(row, file, cells)));
+        List<ResultRow> measured =
+        [
+            .. read.Where(own => own.Outputs is not null).Select(own => Described(own.Row, own.X, own.Outputs!)),
+        ];
+        var awaited = read.Where(own => own.Outputs is null)
+            .ToLookup(own => own.X.Any(double.IsNaN), own => (own.Row.Number, own.X));
         var results = new ResultTable
         {
-            Csv = header.Sheet.Separator is null ? null : CsvFile.Like(bytes, text!, header, cells),
+            Measured = measured,
+            Earlier = measured is [] ? null : EarlierColumns.Of(file, measured),
+            Pending = [.. awaited[false]],
+            Csv = header.Sheet.Separator is null
+                ? null
+                : CsvFile.Like(file, source.Bytes, source.Decoded!, header, cells),
         };
-        if (header.IsObjectiveGuessed)
+        results.Remarks.AddRange([
+            $"Read {header.Source}: {results.Tally}.",
+            .. Guess(file, header),
+            .. remarks,
+            .. Unmeasured(file, measured),
+            .. Misspelt(read.Select(own => (own.Row, own.X)), file, header, cells),
+        ]);
+        if (awaited[true].Select(own => own.Number).ToList() is [_, ..] dropped)
         {
             results.Remarks.Add(
-                $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}."
+                $"Left out {Wording.Rows(dropped)}, as under way with an option that the space does not have."
             );
         }
 
-        results.Remarks.AddRange(remarks);
-        rows.ForEach(row => Add(row, results, file, header, cells));
-        results.Remarks.Insert(0, $"Read {header.Source}: {results.Tally}.");
         NoteStrays(results, file);
         return results;
-    }
 
-    private static List<Sheet> Chosen(List<Sheet> sheets, string? name, string path)
-    {
-        var names = sheets.Select(sheet => sheet.Name).OfType<string>().ToList();
-        return name is null ? sheets
-            : names is []
-                ? throw new UsageException($"{Printable.Quote(path)} is not a workbook, so --sheet does not apply.")
-            : sheets.Find(sheet => name.Equals(sheet.Name, StringComparison.OrdinalIgnoreCase)) is { } chosen ? [chosen]
-            : throw new UsageException(
-                $"{Printable.Quote(path)} has no sheet {Printable.Quote(name)}. {LooseNames.Advice(name, names)}"
+        ResultRow Described(Row row, double[] x, Measurement[] outputs) =>
+            new(
+                row.Number,
+                x,
+                [
+                    .. file.Variables.Select(
+                        (variable, k) =>
+                            double.IsNaN(x[k]) ? row[header.Variables[k]].Words : variable.Options?[(int)x[k]]
+                    ),
+                ],
+                outputs,
+                [.. file.LabelColumns.Select((_, k) => cells.Label(row, k))]
             );
     }
 
-    private static void Add(Row row, ResultTable results, ProblemFile file, Header header, CellReader cells)
+    /// <summary>Null while the row is under way. A failure in any output fails the objective.</summary>
+    private static Measurement[]? OutputsIn(Row row, ProblemFile file, CellReader cells)
     {
-        double[] x = [.. file.Variables.Select((_, index) => cells.Coordinate(row, index))];
-        double?[] outputs = [.. file.Outputs.Select((_, index) => cells.Output(row, index))];
-        var hasFailed = outputs.Any(output => !double.IsFinite(output ?? 0));
-        if (!hasFailed && Array.IndexOf(outputs, null) is >= 0 and var awaited)
-        {
-            results.Pending.Add((row.Number, x));
-            if (awaited > 0)
-            {
-                results.Remarks.Add(
-                    $"{header.Place(row, header.Outputs[awaited])} is empty, so the row counts as under way."
-                );
-            }
-
-            return;
-        }
-
-        var named = file.Problem.Objective is null
-            ? Evaluation.NoOutputs
-            : file.Outputs.Zip(outputs.Select(output => output ?? double.NaN)).ToDictionary();
-        results.Measured.Add((row.Number, new(x, hasFailed ? double.NaN : outputs[0]!.Value) { Outputs = named }));
+        Measurement?[] outputs = [.. file.Outputs.Select((_, k) => cells.Output(row, k))];
+        var none = new Measurement(double.NaN);
+        return outputs.Any(output => !double.IsFinite(output?.Value ?? 0))
+                ? [none, .. outputs.Skip(1).Select(output => output ?? none)]
+            : outputs[0] is null ? null
+            : [.. outputs.Select((output, k) => (output ?? none) with { Error = cells.Error(row, k) })];
     }
+
+    private static IEnumerable<string> Guess(ProblemFile file, Header header) =>
+        header.IsObjectiveGuessed
+            ?
+            [
+                $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}.",
+            ]
+            : [];
+
+    private static IEnumerable<string> Unmeasured(ProblemFile file, List<ResultRow> measured) =>
+        from output in file.Outputs.Index()
+        let empty = measured.FindAll(row => !row.HasFailed && double.IsNaN(row.Outputs[output.Index].Value))
+        where empty is not []
+        select $"{Printable.Quote(output.Item)} was not measured in {Wording.Rows(empty.ConvertAll(row => row.Number))}. The rest of such a row counts.";
+
+    /// <summary>The first use of each unknown option that is nearly a known one.</summary>
+    private static IEnumerable<string> Misspelt(
+        IEnumerable<(Row Row, double[] X)> rows,
+        ProblemFile file,
+        Header header,
+        CellReader cells
+    ) =>
+        from own in rows
+        from index in Enumerable.Range(0, own.X.Length)
+        where double.IsNaN(own.X[index])
+        group own.Row by (Index: index, own.Row[header.Variables[index]].Words) into uses
+        where LooseNames.Nearest(uses.Key.Words, file.Variables[uses.Key.Index].Options!) is not null
+        select cells.NoSuchOption(uses.First(), uses.Key.Index);
 
     /// <summary>Rows outside the space are allowed, but in a table that was typed they are most often slips.</summary>
     private static void NoteStrays(ResultTable results, ProblemFile file)
     {
-        var problem = file.Problem with { Method = Method.Adaptive, Earlier = results.EarlierTable };
-        var earlier = new RunContext(problem, file.Goal).Table.Earlier;
+        var run = new RunContext(file.Problem with { Method = Method.Adaptive, Earlier = results.Earlier }, file.Goal);
         results.Strays.UnionWith(
-            earlier.Where(row => row.Feasible is null).Select(row => results.Measured[row.Position].Row)
+            run.Table.Earlier.Where(row => row.Feasible is null).Select(row => results.Measured[row.Position].Number)
         );
         if (results.Strays.Count > 0)
         {
@@ -111,5 +135,7 @@ internal static class ResultsReader
                 $"Outside the space: {Wording.Rows(results.Strays)}. Such a row informs the search, but cannot be the answer. If that is a surprise, check its total, bounds and steps."
             );
         }
+
+        results.Remarks.AddRange(run.Warnings.Except(run.Domain.Warnings).Select(Printable.Of));
     }
 }

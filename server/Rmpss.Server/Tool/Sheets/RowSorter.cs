@@ -31,7 +31,8 @@ internal static class RowSorter
 
             var first = Array.FindIndex(row.Cells, cell => !cell.IsEmpty);
             var isSummary =
-                !choices.ContainsKey(first) && Summaries.Contains(LooseNames.Key(row[first].Content.TrimEnd(':')));
+                Summaries.Contains(LooseNames.Key(row[first].Content.TrimEnd(':')))
+                && !HoldsData(row[first], choices.GetValueOrDefault(first));
             if (isSummary || !header.Needed.Any(column => HoldsData(row[column], choices.GetValueOrDefault(column))))
             {
                 skipped.Add(row.Number);

@@ -81,6 +81,9 @@ internal sealed class Workbook(byte[] bytes, string path)
                 IsTyped: true
             ),
             double number => new($"{number}", IsTyped: true),
+            DateTime date => new(
+                date.TimeOfDay == TimeSpan.Zero ? $"{date:yyyy-MM-dd}" : $"{date:yyyy-MM-dd HH:mm:ss}"
+            ),
             var other => new($"{other}".Trim()),
         };
 
