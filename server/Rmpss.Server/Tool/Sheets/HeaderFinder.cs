@@ -152,7 +152,8 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
             var advice =
                 LooseNames.Nearest(name, others.Select(column => row[column].Words)) is { } nearest
                     ? $"Is it {Printable.Quote(nearest)}? The names must agree."
-                : lacking == Objective ? "Name the column of results in the problem file, as objective."
+                : lacking == Objective && file.Problem.Objective is null
+                    ? "Name the column of results in the problem file, as objective."
                 : $"It has {Text.List(row.Cells.Where(cell => !cell.IsEmpty).Select(cell => Printable.Quote(cell.Words)))}.";
             throw new UsageException(
                 $"{source}, row {row.Number}: the header has no column {Printable.Quote(name)}{origin}. {advice}"
