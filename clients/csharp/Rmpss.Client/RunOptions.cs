@@ -1,3 +1,5 @@
+using Rmpss.Client;
+
 namespace Rmpss;
 
 /// <summary>Where and how a problem is run. None of this changes which points are tried.</summary>
@@ -60,6 +62,8 @@ public sealed record RunOptions
 
     /// <summary>Is told the result so far after each batch.</summary>
     public IProgress<Result>? Progress { get; init; }
+
+    internal Vocabulary Words { get; init; } = Vocabulary.Library;
 
     /// <summary>The settings, with the token hidden.</summary>
     public override string ToString() =>

@@ -16,11 +16,14 @@ internal sealed class Endpoint
     private Endpoint(Uri? address, RunOptions options)
     {
         this.address = address;
-        trust = Transport.TrustIn(options.CaFile, nameof(options.CaFile), address);
+        Words = options.Words;
+        trust = Transport.TrustIn(options.CaFile, Words.CaFile, address);
         Metadata = Headers.For(
             address is null ? null : options.Token ?? Environment.GetEnvironmentVariable("RMPSS_TOKEN")
         );
     }
+
+    public Vocabulary Words { get; }
 
     /// <summary>The headers of a call on the latest channel.</summary>
     public Metadata Metadata { get; private set; }

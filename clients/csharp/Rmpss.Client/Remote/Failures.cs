@@ -19,10 +19,10 @@ internal static class Failures
             failure,
             reason switch
             {
-                V1.ErrorReason.BadToken => $"{detail} Give the token of {endpoint} as Token or in RMPSS_TOKEN.",
+                V1.ErrorReason.BadToken => $"{detail} Give the token of {endpoint} {endpoint.Words.Token}.",
                 not V1.ErrorReason.Unspecified => detail,
                 _ when failure.Status.DebugException?.InnerException is AuthenticationException tls =>
-                    $"No secure connection to {endpoint}. If a private authority signed its certificate, name that in CaFile. {tls.Message}",
+                    $"No secure connection to {endpoint}. If a private authority signed its certificate, name that in {endpoint.Words.CaFile}. {tls.Message}",
                 _ => $"No answer from {endpoint}. Check the address, and whether it needs https. {detail}",
             }
         );
@@ -31,8 +31,8 @@ internal static class Failures
     public static RpcException InRun(RpcException failure, Endpoint endpoint, string runId) =>
         Reworded(
             failure,
-            $"The run on {endpoint} broke off: {failure.Status.Detail.TrimEnd('.')}. Optimizer.ResultOf has the best point so far."
-                + (runId == "" ? "" : $" To resume, make the same call with RunId = \"{runId}\".")
+            $"The run on {endpoint} broke off: {failure.Status.Detail.TrimEnd('.')}.{endpoint.Words.SoFar}"
+                + (runId == "" ? "" : $" To resume, {endpoint.Words.Resume} \"{runId}\".")
         );
 
     /// <summary>The failure to end with if the server has ignored a field of the problem.</summary>

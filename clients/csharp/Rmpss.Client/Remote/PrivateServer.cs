@@ -54,7 +54,7 @@ internal static class PrivateServer
             ? given
             : folders.Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists)
                 ?? throw Failure(
-                    "A RunId needs the rmpss server, which is neither beside this application nor on the PATH."
+                    "A named run needs the rmpss server, which is neither beside this application nor on the PATH."
                 );
     }
 
@@ -106,7 +106,7 @@ internal static class PrivateServer
 
     private static RpcException Failure(string cause)
     {
-        var message = $"{cause} Set RMPSS_SERVER_BIN to the server's executable, or name a Server.";
+        var message = $"{cause} Set RMPSS_SERVER_BIN to the server's executable, or give the address of a server.";
         return new(new(StatusCode.Unavailable, message), message);
     }
 }

@@ -108,7 +108,7 @@ internal sealed class RunCommand
             }
 
             throw new UsageException(
-                error is not BrokenCommandException ? InFlags(error.Message)
+                error is not BrokenCommandException ? Printable.Of(error.Message)
                 : options.RunId is null ? error.Message
                 : $"{error.Message}\nThe run has stored these points as failed.{(hasAnswer ? "" : " Once the command is mended, choose another --run-id.")}"
             );
@@ -139,17 +139,6 @@ internal sealed class RunCommand
                 or RpcException
                 or ArgumentException
                 or InvalidOperationException;
-
-    /// <summary>The client's messages name its own options.</summary>
-    private static string InFlags(string message) =>
-        Printable
-            .Of(message)
-            .Replace(" Optimizer.ResultOf has the best point so far.", "")
-            .Replace("make the same call with RunId = ", "give the same command with --run-id ")
-            .Replace("as Token or in", "in")
-            .Replace("CaFile", "--ca-file")
-            .Replace("A RunId", "--run-id")
-            .Replace("name a Server", "give --server");
 
     private string[] CommandIn(ParseResult given) =>
         given.GetValue(program) is [not "", ..] command
@@ -191,6 +180,12 @@ internal sealed class RunCommand
         {
             Server = given.GetValue(link.Server),
             CaFile = given.GetValue(link.CaFile),
+            Words = new(
+                link.CaFile.Name,
+                Token: "in RMPSS_TOKEN",
+                SoFar: "",
+                Resume: $"give the same command with {runId.Name}"
+            ),
             RunId = given.GetValue(runId) is not "" and var name
                 ? name
                 : throw new UsageException("--run-id cannot be empty."),
