@@ -74,7 +74,7 @@ internal static class ReportPage
         var table = new RecipeTables(findings).Doubted([.. doubted.Take(DoubtedShown)]);
         var more = doubted.Count > DoubtedShown ? $" These are the first {DoubtedShown} of {doubted.Count}." : "";
         var content = Html.Of(
-            $"""{table}<p class="quiet">Each has a result that the other rows contradict, so it counts for little. Check it for a slip, or measure it again.{more}</p>"""
+            $"""{table}<p class="quiet">Each has a result that the other rows contradict, so the model leaves that out. Check it for a slip, or measure it again.{more}</p>"""
         );
         return doubted is [] ? Html.Empty : Section("Rows that the model doubts", content);
     }
