@@ -75,7 +75,8 @@ internal sealed class RunCommand
     private async Task<int> Run(ParseResult given)
     {
         var (command, errors) = (CommandIn(given), given.InvocationConfiguration.Error);
-        var file = FileIn(given);
+        var (file, remarks) = FileIn(given);
+        remarks.ForEach(errors.WriteLine);
         var display = new RunDisplay(file, errors);
         var simulation = new Simulation(file, command, TimeoutIn(given), display);
         simulation.Doubts.ToList().ForEach(errors.WriteLine);
@@ -107,7 +108,7 @@ internal sealed class RunCommand
             }
 
             throw new UsageException(
-                error is not BrokenCommandException ? InFlags(error.Message)
+                error is not BrokenCommandException ? Printable.Of(error.Message)
                 : options.RunId is null ? error.Message
                 : $"{error.Message}\nThe run has stored these points as failed.{(hasAnswer ? "" : " Once the command is mended, choose another --run-id.")}"
             );
@@ -123,7 +124,7 @@ internal sealed class RunCommand
 
         void Print(Result result)
         {
-            result.Warnings.Select(Printable.Of).ToList().ForEach(errors.WriteLine);
+            result.Warnings.Select(Printable.Of).Except(remarks).ToList().ForEach(errors.WriteLine);
             given.InvocationConfiguration.Output.WriteLine(
                 given.GetValue(json) ? ResultText.Json(file, result) : ResultText.Plain(file, result)
             );
@@ -138,17 +139,6 @@ internal sealed class RunCommand
                 or RpcException
                 or ArgumentException
                 or InvalidOperationException;
-
-    /// <summary>The client's messages name its own options.</summary>
-    private static string InFlags(string message) =>
-        Printable
-            .Of(message)
-            .Replace(" Optimizer.ResultOf has the best point so far.", "")
-            .Replace("make the same call with RunId = ", "give the same command with --run-id ")
-            .Replace("as Token or in", "in")
-            .Replace("CaFile", "--ca-file")
-            .Replace("A RunId", "--run-id")
-            .Replace("name a Server", "give --server");
 
     private string[] CommandIn(ParseResult given) =>
         given.GetValue(program) is [not "", ..] command
@@ -165,14 +155,13 @@ internal sealed class RunCommand
             );
 
     /// <summary>A flag takes the place of what the file says.</summary>
-    private ProblemFile FileIn(ParseResult given)
+    private (ProblemFile File, List<string> Remarks) FileIn(ParseResult given)
     {
         var file = ProblemReader.Read(given.GetRequiredValue(problem), given.GetValue(earlier) is not null);
         var results = (given.GetValue(earlier) ?? file.Earlier) is { } path
             ? ResultsReader.ReadIfThere(path, file, given.GetValue(sheet))
             : null;
-        results?.Remarks.ForEach(given.InvocationConfiguration.Error.WriteLine);
-        return file with
+        var amended = file with
         {
             Problem = file.Problem with
             {
@@ -180,9 +169,10 @@ internal sealed class RunCommand
                 MaxSeconds = given.GetValue(maxSeconds) ?? file.Problem.MaxSeconds,
                 Target = given.GetValue(target) ?? file.Problem.Target,
                 Seed = given.GetValue(seed) ?? file.Problem.Seed,
-                Earlier = results?.EarlierTable,
+                Earlier = results?.Earlier,
             },
         };
+        return (amended, results?.Remarks ?? []);
     }
 
     private RunOptions OptionsIn(ParseResult given, RunDisplay display) =>
@@ -190,6 +180,12 @@ internal sealed class RunCommand
         {
             Server = given.GetValue(link.Server),
             CaFile = given.GetValue(link.CaFile),
+            Words = new(
+                link.CaFile.Name,
+                Token: "in RMPSS_TOKEN",
+                SoFar: "",
+                Resume: $"give the same command with {runId.Name}"
+            ),
             RunId = given.GetValue(runId) is not "" and var name
                 ? name
                 : throw new UsageException("--run-id cannot be empty."),
