@@ -13,7 +13,7 @@ internal static class Acquisitions
     /// <summary>The variance of a difference between close points is lost to rounding below this share of their own.</summary>
     private const double LeastVariance = 1e-12;
 
-    private static readonly double Restraint = Tune.Of("restraint", 8);
+    private static double Restraint => Tune.Of("restraint", 8);
 
     /// <summary>The posterior mean: -μ.</summary>
     public static Acquisition Mean { get; } = at => (-at.Mean, () => at.Gradient(-1));

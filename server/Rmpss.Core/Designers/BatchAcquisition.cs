@@ -17,7 +17,8 @@ internal sealed class BatchAcquisition
     /// to follow up a surprise. Tuned.
     /// </summary>
     private const double ExactWeight = 0.7;
-    private static readonly double NoisyWeight = Tune.Of("w", 1), Early = Tune.Of("early", 3);
+    private static double NoisyWeight => Tune.Of("w", 1);
+    private static double Early => Tune.Of("early", 3);
 
     /// <summary>A choice takes so many random points of each kind, and so many searches of so many steps. Tuned.</summary>
     private const int Pool = 30,
@@ -29,8 +30,8 @@ internal sealed class BatchAcquisition
         Haste = 3;
 
     /// <summary>Under noise, from so many rows per direction on, this share of the choices are perturbations. Tuned.</summary>
-    private static readonly double RowsToPerturb = Tune.Of("rtp", 10),
-        Perturbing = Tune.Of("perturb", 0.4);
+    private static double RowsToPerturb => Tune.Of("rtp", 10);
+    private static double Perturbing => Tune.Of("perturb", 0.4);
 
     /// <summary>A leader with this chance of meeting the bounds is not held back by them.</summary>
     private const double Unhindered = 0.99;
@@ -70,7 +71,7 @@ internal sealed class BatchAcquisition
         run = designer.Run;
         var shareAhead = later is { } left ? left / (left + designer.Data.Rows + 1.0) : 0.5;
         exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(designer.IsNoisy ? Early : 3, shareAhead);
-        maximin = new(run, designer.Sampler, designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X));
+        maximin = new(run, designer.Sampler, designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X), designer.Data.Sites.Count >= FewestSites);
         if (designer.Data.Sites.Count >= FewestSites)
         {
             process = designer.Process?.Copy();
@@ -78,7 +79,7 @@ internal sealed class BatchAcquisition
         }
 
         // A chance of meeting the bounds can be weighed only for inequalities, and against one objective.
-        var isWeighed = designer.IsNoisy && process is not null && run.Pareto is null && !run.Scorer.HasEqualities && Tune.Of("cei", 1) > 0;
+        var isWeighed = designer.IsNoisy && process is not null && run.Pareto is null && !run.Scorer.HasEqualities ;
         optimistic = outputs is null || isWeighed ? null : new(designer, outputs, later);
         checks = new(Checks());
 
@@ -165,7 +166,7 @@ internal sealed class BatchAcquisition
     private IEnumerable<Candidate> Checks() =>
         from site in designer.Best.TakeWhile(site => site.Mean < designer.Estimate?.Objective)
         where site.Rows.All(designer.Models.DoubtedIn(0).Contains) && designer.Data.RowsAt(site.X) == 1
-        where designer.Data.RowsAt(site.Feasible!) <= (site.X.SequenceEqual(site.Feasible!) ? 1 : 0) && Tune.Of("check", 1) > 0
+        where designer.Data.RowsAt(site.Feasible!) <= (site.X.SequenceEqual(site.Feasible!) ? 1 : 0)
         select new Candidate(run.Domain.Locate(site.Feasible!), site.Feasible!);
 
     private Candidate? Perturbed(GaussianProcess model)
@@ -201,6 +202,11 @@ internal sealed class BatchAcquisition
     {
         var haste = taken.Count < ManyPoints ? 1 : Haste;
         Candidate[] pool = [designer.Leader!, .. designer.Sampler.Pool(Pool / haste, designer.Leader!.Inner)];
+        if (NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions) is { } option)
+        {
+            (pool, acquisition) = ([.. designer.Sampler.Of(pool.Select(own => option.Into(own.Inner)))], option.Only(acquisition));
+        }
+
         return designer
             .Optimiser.Maximise(acquisition, model, pool, Math.Max(1, Starts / haste), Steps / haste)
             .FirstOrDefault(entry => IsClear(entry.Candidate));

@@ -14,7 +14,7 @@ namespace Rmpss.Designers;
 internal sealed class BayesianDesigner
 {
     /// <summary>Under noise, the leader has the least μ + Caution · σ. Tuned.</summary>
-    private static readonly double Caution = Tune.Of("caution", 0.3);
+    private static double Caution => Tune.Of("caution", 0.3);
 
     /// <summary>Under noise, this many sites are compared by the model, since any of the best may have been lucky.</summary>
     private const int Contenders = 100;

@@ -59,9 +59,9 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// A random point only a share of the way from the centre. Where a block has random points of its own, its centre
     /// may be far from typical, and those stand.
     /// </summary>
-    public double[] Within(double share)
+    public double[] Within(double share, bool evenly)
     {
-        var near = Vec.Between(region.Centre, Anywhere(), share);
+        var near = Vec.Between(region.Centre, evenly ? region.Sample(rng) : Anywhere(), share);
         return region.Join((polytope, range) => polytope.Draw is null ? near[range] : polytope.Sample(rng, Moves.Even));
     }
 

@@ -7,7 +7,7 @@ namespace Rmpss.Designers;
 /// A greedy maximin design, for where there is no model: the centre, and then each time the one of some random points
 /// whose least distance to all before it is greatest.
 /// </summary>
-internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IEnumerable<double[]> visited)
+internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IEnumerable<double[]> visited, bool wasFlat)
 {
     /// <summary>How many random points there are to choose from at first, and how many join for each choice.</summary>
     private const int FirstPool = 30,
@@ -17,8 +17,8 @@ internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IE
     /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
     /// the centre grows from FirstReach to 1, over the first ManyPerDirection points per direction. Tuned.
     /// </summary>
-    private const double FirstReach = 0.45,
-        ManyPerDirection = 4;
+    private static double FirstReach => Tune.Of("reach", 0.45);
+    private const double ManyPerDirection = 4;
 
     /// <summary>A point this near to the centre, as a share of the space, stands in for it.</summary>
     private const double NearCentre = 0.05;
@@ -42,7 +42,9 @@ internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IE
         }
 
         var reach = double.Lerp(FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
-        var drawn = sampler.Draw(pool.Count == 0 ? FirstPool : LaterPool, () => sampler.Within(reach));
+        var evenly = Tune.Of("mm", -1) > 0 || wasFlat;
+        reach = evenly ? Tune.Of("mmr", 0.8) : reach;
+        var drawn = sampler.Draw(pool.Count == 0 ? FirstPool : LaterPool, () => sampler.Within(reach, evenly));
         pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));
         foreach (var (candidate, _) in pool.OrderByDescending(entry => entry.Room))
         {

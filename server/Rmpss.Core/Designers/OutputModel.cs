@@ -35,7 +35,7 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
     public static OutputModel Of(GaussianProcess? process, Dataset data, double sign, Bounds bounds, bool isConstraint)
     {
         var (low, high) = sign > 0 ? (bounds.Low, bounds.High) : (-bounds.High, -bounds.Low);
-        double[] levels = [.. data.Sites.SelectMany(site => site.Rows).Select(row => row.Value).Distinct().Take(3).Order()];
+        var levels = data.Levels;
         var isVerdict = isConstraint && levels is [var pass, _] && pass == high;
         return new(process, sign, isVerdict ? double.NegativeInfinity : low, high)
         {
@@ -79,10 +79,10 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
     public (double Value, Func<double[]> Gradient) LogChanceAt(double[] x)
     {
         var at = Process!.At(x);
-        var ((error, slope), side) = (ErrorAt(at), NearerSide(at));
+        var ((error, byMean, bySpread), side) = (ErrorAt(at), NearerSide(at));
         var z = side * ((side > 0 ? HighLimit : LowLimit) - at.Mean) / error;
         var byZ = StandardNormal.Hazard(z) / error;
-        return (StandardNormal.LogBelow(z), () => at.Gradient(-side * byZ, (-z * byZ * slope, at)));
+        return (StandardNormal.LogBelow(z), () => at.Gradient(-byZ * (side + z * byMean), (-z * byZ * bySpread, at)));
     }
 
     /// <summary>The output as <see cref="OutputPosterior"/> gives it to a local search, and its gradient.</summary>
@@ -111,17 +111,25 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
     private Acquisition Guarded(double margin) =>
         at =>
         {
-            var ((error, slope), shift) = (ErrorAt(at), margin * NearerSide(at));
-            return (-at.Mean - shift * error, () => at.Gradient(-1, (-shift * slope, at)));
+            var ((error, byMean, bySpread), shift) = (ErrorAt(at), margin * NearerSide(at));
+            return (-at.Mean - shift * error, () => at.Gradient(-1 - shift * byMean, (-shift * bySpread, at)));
         };
 
     private int NearerSide(Posterior at) => HighLimit - at.Mean <= at.Mean - LowLimit ? 1 : -1;
 
-    /// <summary>With its derivative by half of the variance. What a smooth process takes for noise in a verdict is doubt about it.</summary>
-    private (double Value, double Slope) ErrorAt(Posterior at)
+    /// <summary>
+    /// With its derivatives by the mean and by half of the variance. A smooth process goes evenly from a pass to the nearest
+    /// failure, though the edge may lie anywhere between them, so a verdict has Bernoulli's variance too.
+    /// </summary>
+    private (double Value, double ByMean, double BySpread) ErrorAt(Posterior at)
     {
-        var error = Math.Sqrt(at.Error * at.Error + (Failure is null ? 0 : at.Noise));
-        return (error, at.ErrorSlope * at.Error / error);
+        var (fromPass, toFailure) = Failure is { } failure
+            ? (at.Mean - Process!.Warp(High), Process.Warp(failure) - at.Mean)
+            : (0, 0);
+        var (edge, edgeSlope) = fromPass * toFailure > 0 ? (fromPass * toFailure, toFailure - fromPass) : (0, 0);
+        var widening = Math.Pow(Process!.Validation.Inflation, 2);
+        var error = Math.Sqrt(at.Error * at.Error + edge);
+        return (error, (widening * Process.Nugget.SlopeAt(at.Mean) + edgeSlope) / (2 * error), widening / error);
     }
 }
 

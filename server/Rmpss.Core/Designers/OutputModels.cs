@@ -1,4 +1,5 @@
 using Rmpss.Models;
+using Rmpss.Numerics;
 using Rmpss.Searching;
 
 namespace Rmpss.Designers;
@@ -21,7 +22,7 @@ internal sealed class OutputModels
         Surrogate SurrogateOf(Dataset data, int output)
         {
             var noise = output == 0 || run.Problem.Noise is null ? run.Problem.Noise : Noise.Unknown;
-            return new(data, new(run.Domain.Relaxation, noise, data.Factors), capacity, mayBeLog: noise is not null || IsConstraint(output));
+            return new(data, new(run.Domain.Relaxation, noise, data.Factors), capacity, mayBeLog: noise is not null || IsConstraint(output), () => Warnings(output));
         }
     }
 
@@ -41,6 +42,23 @@ internal sealed class OutputModels
     /// <summary>Null while no row has a value.</summary>
     public OutputPosterior? Posterior(FailureClassifier failures) =>
         Data[0].Sites.Any(site => site.Count > 0) ? new(run, [.. Data.Select(ModelOf)], failures) : null;
+
+    /// <summary>
+    /// The rows that break an output's bounds where the objective is better than at any row that meets them. Were they left
+    /// out, the answer would lie just there, with nothing to say that it is safe.
+    /// </summary>
+    private IEnumerable<Observation> Warnings(int output)
+    {
+        var objectives = Data[0].Sites.Where(site => site is { Count: > 0, IsPartial: false }).ToLookup(site => PointKeys.Digest(site.X), site => site.Mean);
+        var rows = (
+            from site in IsConstraint(output) ? Data[output].Sites : []
+            from objective in objectives[PointKeys.Digest(site.X)]
+            from row in site.Rows
+            select (Row: row, Objective: objective, Meets: run.OutputBounds!.Bounds[output].Miss(SignOf(output) * row.Value) <= 0)
+        ).ToList();
+        var best = rows.Where(own => own.Meets).Min(own => (double?)own.Objective);
+        return rows.Where(own => own.Objective < best).Select(own => own.Row);
+    }
 
     private OutputModel ModelOf(Dataset data, int output) =>
         OutputModel.Of(processes[output], data, SignOf(output), run.OutputBounds?.Bounds[output] ?? default, IsConstraint(output));

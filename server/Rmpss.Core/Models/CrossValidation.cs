@@ -16,8 +16,8 @@ internal sealed class CrossValidation(
     /// Errors are widened for hyperparameters that are taken for certain, and for an answer that was picked as the best of
     /// many: by Least + More · √(features / sites). Tuned for two of them to hold the truth about 19 times in 20.
     /// </summary>
-    private static readonly double Least = Tune.Of("infl", 1.15),
-        More = Tune.Of("infl2", 0.7);
+    private static double Least => Tune.Of("infl", 1.15);
+    private static double More => Tune.Of("infl2", 0.7);
 
     /// <summary>With fewer sites, the share that is explained is itself mostly chance.</summary>
     private const int FewestToJudge = 10;

@@ -69,6 +69,9 @@ internal sealed class Dataset
 
     public long Rows { get; private set; }
 
+    /// <summary>Up to three of the different values, in order. Two are those of a verdict.</summary>
+    public double[] Levels => [.. sites.SelectMany(site => site.Rows).Select(row => row.Value).Distinct().Take(3).Order()];
+
     /// <summary>How many rows at a point have the labels that the answer is for.</summary>
     public int RowsAt(double[] x) => rowsAt.GetValueOrDefault(PointKeys.Digest(x));
 

@@ -161,10 +161,7 @@ internal sealed class GaussianProcess
         }
 
         /// <summary>The standard error that users are told: c · √(variance + nugget), for the inflation c.</summary>
-        public double Error => process.Validation.Inflation * Math.Sqrt(Variance + process.Nugget.Near);
-
-        /// <summary>The derivative of <see cref="Error"/> by half of the variance, as <see cref="Gradient"/> takes it.</summary>
-        public double ErrorSlope => Math.Pow(process.Validation.Inflation, 2) / Error;
+        public double Error => process.Validation.Inflation * Math.Sqrt(Variance + process.Nugget.At(Mean));
 
         /// <summary>The variance of one measurement here.</summary>
         public double Noise => process.Values.NoiseAt(process.Sample.Features.Covariates(features), process.Sample.Target);

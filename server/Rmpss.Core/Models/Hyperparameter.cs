@@ -15,6 +15,9 @@ internal enum Hyperparameter
     /// <summary>The variance of the Matérn 3/2 term, for sharper ones such as kinks.</summary>
     Matern32,
 
+    /// <summary>A factor on all of those, so that a function which is lost in noise needs only one unlikely value.</summary>
+    Amplitude,
+
     /// <summary>The length scale of the Matérn terms.</summary>
     Length,
 

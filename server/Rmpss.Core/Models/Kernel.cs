@@ -14,17 +14,23 @@ internal sealed class Kernel(double[] theta)
     /// </summary>
     private const double Slope = 0.15;
 
+    /// <summary>The variance of the level that all values share.</summary>
+    private const double Level = 1;
+
     /// <summary>Decay past this many lengths is nothing, and would be slow to compute.</summary>
     private const double MostReach = 300;
 
-    private readonly double blending = Math.Exp(theta[(int)Hyperparameter.Blending]),
-        bowl = Math.Exp(theta[(int)Hyperparameter.Bowl]),
-        matern52 = Math.Exp(theta[(int)Hyperparameter.Matern52]),
-        matern32 = Math.Exp(theta[(int)Hyperparameter.Matern32]),
+    private readonly double slope = Tune.Of("slope", Slope) * Math.Exp(theta[(int)Hyperparameter.Amplitude]),
+        blending = VarianceOf(Hyperparameter.Blending, theta),
+        bowl = VarianceOf(Hyperparameter.Bowl, theta),
+        matern52 = VarianceOf(Hyperparameter.Matern52, theta),
+        matern32 = VarianceOf(Hyperparameter.Matern32, theta),
         rate = Math.Sqrt(5) * Math.Exp(-theta[(int)Hyperparameter.Length]);
 
     /// <summary>The covariances of one point with several, from its products with them and the squares of all.</summary>
     public Row Between(double[] dots, double square, ReadOnlySpan<double> squares) => new(this, dots, square, squares);
+
+    private static double VarianceOf(Hyperparameter term, double[] theta) => Math.Exp(theta[(int)term] + theta[(int)Hyperparameter.Amplitude]);
 
     /// <summary>Covariances with one point, and what their derivatives need.</summary>
     public sealed class Row
@@ -47,14 +53,13 @@ internal sealed class Kernel(double[] theta)
 
             TensorPrimitives.Exp(decay, decay);
 
-            // The level that all values share varies as much as the Matérn terms do.
             var (both, third) = (kernel.matern52 + kernel.matern32, kernel.matern52 / 3);
             for (var j = 0; j < dots.Length; j++)
             {
                 var (dot, r) = (dots[j], reach[j]);
                 Values[j] =
-                    both
-                    + dot * (Slope + kernel.blending * dot)
+                    Level
+                    + dot * (kernel.slope + kernel.blending * dot)
                     + kernel.bowl * square * squares[j]
                     + decay[j] * (both + r * (both + third * r));
             }
@@ -63,7 +68,7 @@ internal sealed class Kernel(double[] theta)
         public double[] Values { get; }
 
         /// <summary>The derivative by the product of the points.</summary>
-        public double ByDot(int j) => Slope + 2 * kernel.blending * dots[j] + Fall(j);
+        public double ByDot(int j) => kernel.slope + 2 * kernel.blending * dots[j] + Fall(j);
 
         /// <summary>The derivative by the square of either point, given that of the other.</summary>
         public double BySquare(int j, double other) => kernel.bowl * other - Fall(j) / 2;
@@ -71,7 +76,8 @@ internal sealed class Kernel(double[] theta)
         /// <summary>Adds the derivatives by the hyperparameters of a weighted sum of the covariances.</summary>
         public void AddGradient(ReadOnlySpan<double> weights, ReadOnlySpan<double> squares, double[] gradient)
         {
-            double blending = 0,
+            double slope = 0,
+                blending = 0,
                 bowl = 0,
                 matern52 = 0,
                 matern32 = 0,
@@ -79,18 +85,26 @@ internal sealed class Kernel(double[] theta)
             for (var j = 0; j < dots.Length; j++)
             {
                 var (weight, r) = (weights[j], reach[j]);
+                slope += weight * dots[j];
                 blending += weight * dots[j] * dots[j];
                 bowl += weight * squares[j];
-                matern52 += weight * (1 + decay[j] * (1 + r + r * r / 3));
-                matern32 += weight * (1 + decay[j] * (1 + r));
+                matern52 += weight * decay[j] * (1 + r + r * r / 3);
+                matern32 += weight * decay[j] * (1 + r);
                 length += weight * Fall(j) * r * r;
             }
 
-            gradient[(int)Hyperparameter.Blending] += kernel.blending * blending;
-            gradient[(int)Hyperparameter.Bowl] += kernel.bowl * square * bowl;
-            gradient[(int)Hyperparameter.Matern52] += kernel.matern52 * matern52;
-            gradient[(int)Hyperparameter.Matern32] += kernel.matern32 * matern32;
+            Add(Hyperparameter.Blending, kernel.blending * blending);
+            Add(Hyperparameter.Bowl, kernel.bowl * square * bowl);
+            Add(Hyperparameter.Matern52, kernel.matern52 * matern52);
+            Add(Hyperparameter.Matern32, kernel.matern32 * matern32);
+            gradient[(int)Hyperparameter.Amplitude] += kernel.slope * slope;
             gradient[(int)Hyperparameter.Length] += length / (kernel.rate * kernel.rate);
+
+            void Add(Hyperparameter term, double derivative)
+            {
+                gradient[(int)term] += derivative;
+                gradient[(int)Hyperparameter.Amplitude] += derivative;
+            }
         }
 
         /// <summary>How fast the Matérn terms fall with half of the squared distance.</summary>

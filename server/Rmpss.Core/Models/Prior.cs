@@ -9,7 +9,7 @@ namespace Rmpss.Models;
 internal sealed class Prior
 {
     /// <summary>Each is a Student's t with these degrees of freedom, so that clear data can carry it far.</summary>
-    private const double Freedom = 3;
+    private static double Freedom => Tune.Of("nu", 3);
 
     /// <summary>The noise of more features than this is taken to be the same everywhere.</summary>
     private const int MostNoiseSlopes = 50;
@@ -57,13 +57,14 @@ internal sealed class Prior
             Hyperparameter.Bowl => (isNoisy ? Tune.Of("bowl", -0.5) : -0.5, isNoisy ? Tune.Of("bowlsd", 1) : 1),
             Hyperparameter.Matern52 => (isNoisy ? Tune.Of("m52", -0.5) : -0.5, 1),
             Hyperparameter.Matern32 => (isNoisy ? Tune.Of("m32", -2) : -2, 1),
-            Hyperparameter.Length => (isNoisy ? Tune.Of("len", 0) : 0, 0.8),
+            Hyperparameter.Amplitude => isNoisy ? (Tune.Of("amp", 0), Tune.Of("ampsd", 1.5)) : (0, 0),
+            Hyperparameter.Length => (isNoisy ? Tune.Of("len", 0) : 0, isNoisy ? Tune.Of("lensd", 0.8) : 0.8),
             Hyperparameter.Nugget => (-9, 2),
-            Hyperparameter.FarNugget => (-8, 4),
-            Hyperparameter.Noise => (Tune.Of("noise", -4), 1.5),
+            Hyperparameter.FarNugget => (isNoisy ? Tune.Of("far", -8) : -8, isNoisy ? Tune.Of("farsd", 4) : 4),
+            Hyperparameter.Noise => (Tune.Of("noise", -4), Tune.Of("noisesd", 1.5)),
 
             // A free power would fit the shape of the noise, and not that of the function.
-            Hyperparameter.Power => isNoisy ? (1, 0.05) : (1.1, 0.4),
+            Hyperparameter.Power => isNoisy ? (Tune.Of("pow", 1), Tune.Of("powsd", 0.05)) : (1.1, 0.4),
             _ => isNoisy ? (Tune.Of("warp", 1), Tune.Of("warpsd", 2)) : (0, Tune.Of("xwarpsd", 0.3)),
         };
 
@@ -71,7 +72,7 @@ internal sealed class Prior
         factor.Kind switch
         {
             FactorKind.Fixed => new(One(-1, 2), One(Tune.Of("rho", 1.5), Tune.Of("rhosd", 2)), Add(factor.Scales, 0, Tune.Of("gscale", 0.4)), One(0, 1)),
-            FactorKind.Random => new(One(-3, 2), One(Tune.Of("rhor", 5), 1.5), Add(factor.Scales, 0, 0.05), null),
+            FactorKind.Random => new(One(Tune.Of("day", -3), 2), One(Tune.Of("rhor", 5), 1.5), Add(factor.Scales, 0, 0.05), null),
             _ => new(One(-8, 3), null, Add(0, 0, 0), null),
         };
 
@@ -90,11 +91,3 @@ internal sealed class Prior
 /// <param name="Scales">The logarithm of the scale of each label from 1, to that of label 0.</param>
 /// <param name="Noise">The logarithm of how much more noise the other labels have than 0, beyond their scale.</param>
 internal sealed record FactorPlaces(int Level, int? Shape, Range Scales, int? Noise);
-
-internal static class Tune
-{
-    private static readonly System.Collections.Concurrent.ConcurrentDictionary<string, double> Known = new();
-
-    public static double Of(string name, double usual) =>
-        Known.GetOrAdd(name, static (name, usual) => Environment.GetEnvironmentVariable("T_" + name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : usual, usual);
-}

@@ -11,8 +11,15 @@ namespace Rmpss.Models;
 internal sealed class RelevancePursuit
 {
     /// <summary>The share of rows that are outliers has a beta prior with these parameters. Tuned.</summary>
-    private static readonly double PriorOutliers = Tune.Of("po", 0.3),
-        PriorInliers = 20;
+    private static double PriorOutliers => Tune.Of("po", 0.3);
+    private const double PriorInliers = 20;
+
+    /// <summary>The shares of outliers that are slips of the decimal point either way, and that are duds of exactly zero.</summary>
+    private static double Slipped => Tune.Of("slip", 0.2);
+    private const double Dud = 0.2;
+
+    /// <summary>A zero is compared with values that are read to this share of their spread. Tuned.</summary>
+    private static double Resolution => Tune.Of("res", 0.02);
 
     /// <summary>Fewer rows cannot outvote one, and more than this share of them are no exception.</summary>
     private const int FewestRows = 7;
@@ -29,6 +36,7 @@ internal sealed class RelevancePursuit
     private const double FarScore = 4.5;
 
     private readonly TrainingSet sample;
+    private readonly ValueMap values;
     private readonly List<Row>[] rows;
     private readonly double spread;
     private readonly double[][]? precision;
@@ -38,7 +46,7 @@ internal sealed class RelevancePursuit
     /// <param name="sites">With all of their rows.</param>
     private RelevancePursuit(TrainingSet frame, double[] theta, IReadOnlyList<TrainingSite> sites)
     {
-        var values = frame.ValuesUnder(theta);
+        values = frame.ValuesUnder(theta);
         sample = frame.With(sites);
         rows = [.. sites.Select((site, i) => RowsOf(sample, values, i))];
         double[] sorted = [.. rows.SelectMany(own => own).Select(row => row.Value).Order()];
@@ -89,17 +97,17 @@ internal sealed class RelevancePursuit
         List<Row> aside = [];
         while (precision is not null && aside.Count <= Math.Min(MostShare * total, 1.5 * best + Lookahead))
         {
-            var (misfit, worst) = Worst();
             var left = total - aside.Count;
+            var (misfit, worst) = Worst(left);
             var whole = cost + left * (Math.Log(2 * Math.PI * misfit / left) + 1) / 2;
             (best, leastCost) = whole < leastCost ? (aside.Count, whole) : (best, leastCost);
-            if (worst is not var (row, miss, variance))
+            if (worst is not var (row, density, variance))
             {
                 break;
             }
 
             var odds = (left + PriorInliers) / (aside.Count + PriorOutliers);
-            cost += Math.Log(odds * Math.PI * (spread + miss * miss / spread)) - Math.Log(variance) / 2;
+            cost += Math.Log(odds / density) - Math.Log(variance) / 2;
             aside.Add(row);
             Remove(row);
         }
@@ -108,14 +116,14 @@ internal sealed class RelevancePursuit
         return [.. Isolated(aside[..best]).Select(row => row.Source)];
     }
 
-    /// <summary>Q, and the row that adds most to it, with what the others say of that row.</summary>
-    private (double Misfit, (Row Row, double Miss, double Variance)? Worst) Worst()
+    /// <summary>Q, and the likeliest outlier among so many rows, with its density as one and its variance by the others.</summary>
+    private (double Misfit, (Row Row, double Density, double Variance)? Worst) Worst(int count)
     {
         var sites = Array.ConvertAll(rows, MomentsOf);
         var means = Array.ConvertAll(sites, site => site.Mean);
         var weights = Matrix.Times(precision, means);
         var misfit = Vec.Dot(weights, means) + sites.Sum(site => site.Scatter * site.Scatter);
-        var (worst, most) = (default((Row, double, double)?), 0.0);
+        var (worst, most) = (default((Row, double, double)?), double.NegativeInfinity);
         foreach (var row in rows.SelectMany(own => own))
         {
             // The other sites' view of this one, and then that of the row's repeats too.
@@ -124,13 +132,35 @@ internal sealed class RelevancePursuit
             var repeats = site.Weight - 1 / row.Variance;
             view = rows[i].Count > 1 && repeats > 0 ? view.With(site.Mean + (site.Mean - row.Value) / row.Variance / repeats, repeats) : view;
             var (miss, variance) = (row.Value - view.Mean, 1 / view.Weight + row.Variance);
-            if (miss * miss / variance > most && Math.Abs(miss) > LeastMiss * spread)
+            if (Math.Abs(miss) <= LeastMiss * spread)
             {
-                (worst, most) = ((row, miss, variance), miss * miss / variance);
+                continue;
             }
+
+            var rest = Math.Max(misfit - miss * miss / variance, Vec.Epsilon * misfit) / count;
+            var density = OutlierDensity(row, view.Mean, Math.Sqrt(variance * rest));
+            var gain = Math.Log(density * Math.Sqrt(variance * rest)) - count * Math.Log(rest) / 2;
+            (worst, most) = gain > most ? ((row, density, variance), gain) : (worst, most);
         }
 
         return (misfit, worst);
+    }
+
+    /// <summary>That of a row's warped value, if the true one has this mean and deviation.</summary>
+    private double OutlierDensity(Row row, double mean, double deviation)
+    {
+        var (value, labels) = (row.Source.Value, sample.Sites[row.Site].Site.Labels);
+        var density = (1 - 2 * Slipped - Dud) / (Math.PI * (spread + Math.Pow(row.Value - mean, 2) / spread));
+        foreach (var factor in (double[])[0.1, 10])
+        {
+            var z = (values.Apply(sample.Scale.Apply(factor * value), labels) - mean) / deviation;
+            var jacobian = factor * StretchAt(value) / StretchAt(factor * value);
+            density += value == 0 ? Dud / 2 / (Resolution * spread) : Slipped * double.MaxNumber(0, jacobian * Math.Exp(-z * z / 2) / (deviation * Math.Sqrt(2 * Math.PI)));
+        }
+
+        return density;
+
+        double StretchAt(double at) => values.StretchAt(sample.Scale.Apply(at), labels) * sample.Scale.StretchAt(sample.Scale.Apply(at));
     }
 
     /// <summary>The site's variance grows by some Δ, which may be infinite: P ← P − pp' / (1/Δ + P_ii) (Sherman and Morrison).</summary>

@@ -8,16 +8,17 @@ namespace Rmpss.Models;
 /// <param name="form">The model.</param>
 /// <param name="capacity">How many sites it may hold.</param>
 /// <param name="mayBeLog">False for an exact objective, which the warp already tames without a pole at zero.</param>
-internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capacity, bool mayBeLog)
+/// <param name="vouched">Gives the rows that are too risky to doubt.</param>
+internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capacity, bool mayBeLog, Func<IEnumerable<Observation>>? vouched = null)
 {
     /// <summary>Hyperparameters are improved when the sites have grown by the first factor, and found afresh by the second.</summary>
     private const double Refit = 1.1,
         Restart = 1.6;
 
     /// <summary>A fresh fit takes a few steps from each start, and more from the best.</summary>
-    private static readonly int TrialSteps = (int)Tune.Of("trial", 6),
-        RestartSteps = (int)Tune.Of("steps", 30),
-        RefitSteps = 10;
+    private static int TrialSteps => (int)Tune.Of("trial", 6);
+    private static int RestartSteps => (int)Tune.Of("steps", 30);
+    private const int RefitSteps = 10;
 
     /// <summary>Outliers and hyperparameters are fitted to each other up to this often.</summary>
     private const int Rounds = 3;
@@ -72,6 +73,7 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
         }
 
         frame = Sample(modelled, focus);
+        Tune.Log($"n {frame.Sites.Count} doubted {doubted.Count} {scale} " + string.Join(" ", Theta.Select(t => t.ToString("F1"))));
         var process = GaussianProcess.Of(frame, Theta);
         if (process is null || rest is [])
         {
@@ -127,7 +129,8 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
     private bool Doubt(List<DesignSite> sites)
     {
         var before = doubted;
-        doubted = form.Noise is null ? [] : RelevancePursuit.Outliers(frame!, Theta, Merged(sites, _ => true));
+        doubted = form.Noise is null || data.Levels is [_, _] ? [] : RelevancePursuit.Outliers(frame!, Theta, Merged(sites, _ => true));
+        doubted.ExceptWith(doubted.Count > 0 ? vouched?.Invoke() ?? [] : []);
         doubted.UnionWith(sites.SelectMany(site => site.Rows).Where(row => !Fits(row)));
         return !doubted.SetEquals(before);
     }

@@ -10,10 +10,12 @@ internal sealed class TrainingSet
     private const double WidthShare = 0.5;
 
     /// <summary>Under noise, this share of the sites lie below the knee: a warp would bias their means. Tuned.</summary>
-    private const double Unwarped = 0.9;
+    private static double Unwarped => Tune.Of("unw", 0.9);
 
     /// <summary>A rise of this many times the lower quartile's is warped however many sites have one.</summary>
     private const double Outlying = 1000;
+
+    private const double FlatShare = 0.1;
 
     private readonly IReadOnlyList<TrainingSite> basis;
     private readonly Dictionary<int, double> floors;
@@ -45,6 +47,7 @@ internal sealed class TrainingSet
         usualFloor = floors[strata.MaxBy(stratum => stratum.Count())!.Key];
         double[] all = [.. sites.Select(site => site.Mean - FloorOf(site.Site.Labels)).Order()];
         double[] rises = [.. all.Where(rise => rise > 0).DefaultIfEmpty(floors.Count > 1 ? floors.Values.Max() - floors.Values.Min() : 1)];
+        HasFlatFloor = all.Length - rises.Length > Math.Max(floors.Count + 1, FlatShare * all.Length);
         var ceiling = Outlying * rises[(rises.Length - 1) / 4];
         var knee = form.Noise is null ? 0 : Math.Min(all[(int)(Unwarped * (all.Length - 1))], ceiling);
         plain = new(knee, WidthShare * rises[(rises.Length - 1) / 2], Power: 1);
@@ -59,6 +62,9 @@ internal sealed class TrainingSet
     public OutputScale Scale { get; }
 
     public FeatureMap Features { get; }
+
+    /// <summary>Whether many sites share the least value exactly, as the passes of a test do.</summary>
+    public bool HasFlatFloor { get; }
 
     /// <summary>The labels that predictions are for.</summary>
     public int[] Target { get; }

@@ -33,7 +33,10 @@ internal sealed class ValueMap
             sample.Form.Noise is not { } noise ? 0
             : noise.Deviation is { } told ? VarianceOf(told)
             : Variance(Hyperparameter.Noise);
-        Nugget = new(Variance(Hyperparameter.Nugget), Variance(Hyperparameter.FarNugget), NoiseBand * Math.Sqrt(usual));
+        
+        // A flat floor is fitted perfectly by a constant, for which the far nugget would excuse all the other values.
+        var far = sample.HasFlatFloor ? 0 : Variance(Hyperparameter.FarNugget);
+        Nugget = new(Variance(Hyperparameter.Nugget), far, NoiseBand * Math.Sqrt(usual));
 
         double Variance(Hyperparameter which) => Math.Exp(theta[(int)which]);
     }

@@ -16,6 +16,7 @@ public static class Planner
     /// <exception cref="InvalidProblemException">The campaign is malformed, or its space is impossible.</exception>
     public static Plan Suggest(Campaign campaign, CancellationToken cancellationToken = default)
     {
+        Tune.Reload();
         campaign.Check();
         var run = new RunContext(campaign.Problem, campaign.Goal);
         var pending = TableReader.Points(campaign.Pending, campaign.Space, "pending");

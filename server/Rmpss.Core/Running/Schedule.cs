@@ -28,7 +28,7 @@ internal static class Schedule
 
         // SQP analyses no landscape first, so within bounds on outputs it takes over sooner.
         var (w, z) =
-            run.HasBounds && !run.Domain.IsDiscrete
+            run.HasBounds && !run.Domain.IsDiscrete && run.Pareto is null
                 ? (Math.Min(6 * d, MostKept), 12 * d)
                 : (Math.Min(Math.Min(20 * d, 100 + 10 * d), 600), 140 + 14 * d);
         var whole = affordable * (w + PerPlace * (size - 1));
@@ -40,14 +40,14 @@ internal static class Schedule
         // An evaluation per direction finds a good start: from earlier rows, or for a budget of 30d, fading by 60d.
         var budget = run.Budget.Total ?? long.MaxValue;
         var opening = Math.Min(d, Math.Max(run.Table.Earlier.Count, 2 * d - budget / 30));
-        var kept = Math.Max(share * Math.Min(whole, MostKept), affordable * opening);
+        var kept = run.Pareto is not null ? 0 : Math.Max(share * Math.Min(whole, MostKept), affordable * opening);
         return (long)Math.Min(budget, Math.Max(kept, whole * Math.Min(1, (zero - budget) / (zero - whole))));
     }
 
     /// <summary>The most rows that the run's models can come to hold.</summary>
     public static int MostModelled(RunContext run)
     {
-        var count = run.Problem is { Frontier: null, Method: AdaptiveMethod } ? ModelEvaluations(run) : 0;
+        var count = run.Problem.Method is AdaptiveMethod ? ModelEvaluations(run) : 0;
         var rows = count == 0 ? 0 : run.Table.Earlier.Count + count + (run.Problem.BatchSize ?? 1);
         return (int)Math.Min(ModelCapacity.Run.Sites, run.Problem.Noise is null ? rows : long.MaxValue);
     }

@@ -14,7 +14,11 @@ internal sealed class ScheduledSearch(RunContext run, ISearch successor) : ISear
 
     private long ModelsLeft => Schedule.ModelEvaluations(run) - oracle.Spent;
 
+    public IReadOnlyList<Evaluation> Front => successor.Front;
+
     public bool HasSettledAt(double value) => successor.HasSettledAt(value);
+
+    public void Conclude() => successor.Conclude();
 
     public async Routine<Ending> Run(double[] start)
     {

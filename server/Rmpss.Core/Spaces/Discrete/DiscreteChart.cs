@@ -22,8 +22,9 @@ internal sealed class DiscreteChart : Chart
     /// <summary>A point further outside the polytope than this is not off by mere rounding.</summary>
     private const double Inside = 1e-9;
 
-    /// <summary>Nodes for rounding a neighbour, of which there are many, and one may be lost. Tuned.</summary>
-    private const int HastyNodes = 6;
+    /// <summary>Nodes for rounding a neighbour, of which there are many, and one may be lost. Each further count needs more. Tuned.</summary>
+    private const int FewestNodes = 6,
+        NodesPerCount = 3;
 
     /// <summary>Nodes for any other point: enough to branch on each likely holding. Tuned.</summary>
     private const int BaseNodes = 60,
@@ -210,8 +211,12 @@ internal sealed class DiscreteChart : Chart
         };
     }
 
+    private int HastyNodes => FewestNodes + CountNodes;
+
+    private int CountNodes => NodesPerCount * Math.Max(0, rules.Cardinalities.Length - 1);
+
     private int UsualNodes =>
-        BaseNodes + Math.Min(Polytope.Size, CandidatesPerHolding * rules.Most) * NodesPerCandidate;
+        BaseNodes + CountNodes + Math.Min(Polytope.Size, CandidatesPerHolding * rules.Most) * NodesPerCandidate;
 
     private int DeepSearch =>
         Math.Max(
