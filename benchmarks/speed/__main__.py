@@ -19,6 +19,7 @@ ROWS: dict[str, Callable[[], Iterator[Figure]]] = {
     "journal": whole_runs.journal,
     "two-runs": whole_runs.two_at_once,
     "suggest": suggestions.from_a_table,
+    "predict": suggestions.predictions,
     "model": suggestions.small_budget,
 }
 

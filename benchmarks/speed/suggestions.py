@@ -1,4 +1,4 @@
-"""What the model costs: suggestions from a long table, and a run with a small budget."""
+"""What the model costs: suggestions from a long table, predictions, and a run with a small budget."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -17,18 +17,30 @@ from tracks.tasks import costly
 WEIGHTS = 25
 
 
-def from_a_table() -> Iterator[Figure]:
+def table_of(rows: int) -> tuple[problems.Array, problems.Array]:
     rng = np.random.default_rng(0)
     fun, _ = problems.tail_loss(rng, WEIGHTS)
-    for rows in (200, 5000):
-        points = rng.dirichlet(np.ones(WEIGHTS), rows)
-        values = np.array([fun(x) for x in points])
-        values += rng.normal(0, 0.1 * values.std(), rows)
+    points = rng.dirichlet(np.ones(WEIGHTS), rows)
+    values = np.array([fun(x) for x in points])
+    return points, values + rng.normal(0, 0.1 * values.std(), rows)
+
+
+def from_a_table() -> Iterator[Figure]:
+    for rows in (200, 10_000):
         with serve() as server:
-            suggest = partial(rmpss.suggest, WEIGHTS, (points, values), 10, server=server.address)
+            suggest = partial(rmpss.suggest, WEIGHTS, table_of(rows), 10, server=server.address)
             [taken] = side_by_side(partial(seconds, suggest), rounds=3)
             memory = f"the server's memory peaks at {server.megabytes('VmHWM'):.0f} MB"
         yield Figure(f"Ten suggestions from {rows:,} rows of {WEIGHTS} weights, s", taken, memory)
+
+
+def predictions() -> Iterator[Figure]:
+    points, values = table_of(200)
+    asked = np.random.default_rng(1).dirichlet(np.ones(WEIGHTS), 10_000)
+    with serve() as server:
+        plan = rmpss.suggest(WEIGHTS, (points, values), 0, server=server.address)
+        [taken] = side_by_side(partial(seconds, partial(plan.predict, asked)), rounds=3)
+    yield Figure(f"Predicting {len(asked):,} points from {len(points)} rows, s", taken, "the fit included")
 
 
 def small_budget() -> Iterator[Figure]:

@@ -9,6 +9,7 @@ bench-tracks: build
 	$(COMPARE) adaptive bayesian bobyqa slsqp cma-es random --suite costly
 	$(COMPARE) adaptive cma-es random --suite noisy
 	$(if $(RMPSS_TEST_DATA),$(COMPARE) adaptive plates bayesian tpe cma-es random --suite lab,@echo "The lab track is skipped: RMPSS_TEST_DATA is not set.")
+	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.campaigns)
 	$(COMPARE) adaptive cobyla slsqp --suite constrained
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/schedule.py
 	$(WITH_PACKAGE) $(PYTHON) -m tracks.calibration

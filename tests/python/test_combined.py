@@ -1,4 +1,4 @@
-"""Seeded combinations of a space, outputs, batches and earlier rows. The worst faults lie where features meet."""
+"""Seeded combinations of a space, outputs, noise, batches and earlier rows. The worst faults lie where features meet."""
 
 import warnings
 
@@ -18,6 +18,7 @@ class Case:
         self.sign, self.solve = [(1, rmpss.minimize), (-1, rmpss.maximize)][rng.integers(2)]
         self.bowls = {name: bowl(rng, self.mandate, self.start) for name in ["f", "a", "b"][:rng.integers(1, 4)]}
         self.digits = rng.choice([1, 15])  # One digit makes ties.
+        self.rounding, self.noise = 10.0 ** -self.digits, 0
         # Some caps hold at the start, some can be reached, and some cannot.
         at_start = self.outputs(self.start[None])
         self.caps = {name: at_start[name][0] + rng.choice([0.2, -0.1, -9]) for name in list(self.bowls)[1:]}
@@ -39,6 +40,8 @@ class Case:
         def fun(x):
             batches.append(self.mandate.flat(x))
             outputs = self.outputs(batches[-1])
+            if self.noise:
+                outputs = {name: self.rng.normal(own, self.noise) for name, own in outputs.items()}
             return outputs if self.caps else outputs["f"]
 
         batches = []
@@ -46,6 +49,12 @@ class Case:
             warnings.simplefilter("ignore")
             result = self.solve(fun, self.mandate.build(), self.start, vectorized=True, **self.settings | more)
         return result, np.vstack(batches)
+
+    def plan(self, table):
+        named = {key: self.settings[key] for key in ("objective", "subject_to") if key in self.settings}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return rmpss.suggest(self.mandate.build(), table, 0, maximize=self.sign < 0, **{"objective": "value"} | named)
 
     def earlier(self):
         """Rows of another run: some failed, some were measured again, and some lie a little or far outside."""
@@ -84,3 +93,23 @@ def test_points_are_feasible_and_the_answer_beats_the_start_in_any_order_of_the_
         again, other_points = case.run(earlier=earlier.sample(frac=1, random_state=seed))
         assert (case.answer(again).tolist(), again.fun) == (answer.tolist(), result.fun)
         assert np.array_equal(other_points, points)
+
+
+@pytest.mark.parametrize("seed", quick_and_slow(200, 16))
+def test_under_noise_the_answer_beats_the_start_but_for_its_error_and_predictions_ignore_the_order_of_rows(seed):
+    case = Case(seed)
+    case.noise = case.rng.choice([0.003, 0.05])
+    case.settings |= {"noise": True, "max_evals": int(case.rng.choice([12, 25, 40]))}
+    earlier = case.earlier() if seed % 4 else None
+    result, points = case.run(earlier=earlier)
+
+    answer = case.answer(result)
+    assert case.mandate.admits(np.vstack([points, answer])).all()
+
+    at_start, at_answer = ({name: own[0] for name, own in case.outputs(x).items()} for x in (case.start[None], answer))
+    if not case.violations(at_start).any():
+        assert case.sign * (at_answer["f"] - at_start["f"]) <= 2 * result.fun_error + case.rounding
+
+    table = pd.concat([earlier, result.evaluations.to_frame()], ignore_index=True)
+    said, again = (case.plan(rows).predict(table[-5:]) for rows in (table, table.sample(frac=1, random_state=seed)))
+    assert np.all(np.abs(said.expected - again.expected) <= 0.1 * said.expected_error)

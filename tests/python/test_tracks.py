@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from meter import run
 from solvers import SOLVERS
-from tracks import tasks
+from tracks import campaigns, tasks
 from tracks.calibration import misses
 from tracks.constrained import constrained
 
@@ -33,6 +33,16 @@ def test_constrained():
 def test_lab(real_data, solver, floors):
     found = scores(solver, list(tasks.lab(7))[::2], (0, 1))
     assert all(found >= floors), found
+
+
+@pytest.mark.parametrize("kind, floors", [
+    ("clean", [20, 60]), ("typos", [20, 55]), ("days", [15, 50]), ("uneven", [15, 40]), ("specification", [10, 30]),
+    ("related", [45, 60]), ("unrelated", [15, 40]),
+])
+def test_campaigns(kind, floors):
+    lands = campaigns.landscapes(7, campaigns.MADE_UP)
+    reached, held, within = np.mean([campaigns.play(kind, land, (16, 40)) for land in lands], axis=0).T
+    assert all(reached >= floors) and held.mean() >= 70 and within.mean() >= 85, (reached, held, within)
 
 
 def test_error_bars_are_neither_too_narrow_nor_too_wide():
