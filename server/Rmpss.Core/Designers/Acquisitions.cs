@@ -13,7 +13,7 @@ internal static class Acquisitions
     /// <summary>The variance of a difference between close points is lost to rounding below this share of their own.</summary>
     private const double LeastVariance = 1e-12;
 
-    private static double Restraint => Tune.Of("restraint", 8);
+    private static double Restraint => Tune.Of("restraint", 4);
 
     /// <summary>The posterior mean: -μ.</summary>
     public static Acquisition Mean { get; } = at => (-at.Mean, () => at.Gradient(-1));
@@ -59,15 +59,16 @@ internal static class Acquisitions
     /// The log of the variance that a measurement takes from the difference between a rival r and the leader l:
     /// (cov(x, r) - cov(x, l))² / (σ² + nugget + noise).
     /// </summary>
-    public static Acquisition VarianceReduction(Posterior rival, Posterior leader, Nugget nugget, double noise) =>
+    public static Acquisition VarianceReduction(Posterior rival, Posterior leader, Nugget nugget, int repeats) =>
         at =>
         {
             var link = at.Covariance(rival) - at.Covariance(leader);
+            var noise = (Tune.Of("hn", 1) > 0 ? at.Noise : leader.Noise) / repeats;
             var variance = at.Variance + nugget.At(at.Mean) + noise;
             var byMean = -nugget.SlopeAt(at.Mean) / variance;
             return (Math.Log(link * link / variance), Gradient);
 
-            double[] Gradient() => at.Gradient(byMean, (2 / link, rival), (-2 / link, leader), (-2 / variance, at));
+            double[] Gradient() => Vec.Step(at.Gradient(byMean, (2 / link, rival), (-2 / link, leader), (-2 / variance, at)), Tune.Of("hn", 1) > 0 ? -noise / variance : 0, at.LogNoiseGradient);
         };
 
     /// <summary>

@@ -17,8 +17,8 @@ internal sealed class BatchAcquisition
     /// to follow up a surprise. Tuned.
     /// </summary>
     private const double ExactWeight = 0.7;
-    private static double NoisyWeight => Tune.Of("w", 1);
-    private static double Early => Tune.Of("early", 3);
+    private static double NoisyWeight => Tune.Of("w", 1.05);
+    private static double Early => Tune.Of("early", 2.5);
 
     /// <summary>A choice takes so many random points of each kind, and so many searches of so many steps. Tuned.</summary>
     private const int Pool = 30,
@@ -31,7 +31,7 @@ internal sealed class BatchAcquisition
 
     /// <summary>Under noise, from so many rows per direction on, this share of the choices are perturbations. Tuned.</summary>
     private static double RowsToPerturb => Tune.Of("rtp", 10);
-    private static double Perturbing => Tune.Of("perturb", 0.4);
+    private static double Perturbing => Tune.Of("perturb", 0.25);
 
     /// <summary>A leader with this chance of meeting the bounds is not held back by them.</summary>
     private const double Unhindered = 0.99;
@@ -69,7 +69,7 @@ internal sealed class BatchAcquisition
         this.designer = designer;
         this.repeats = repeats;
         run = designer.Run;
-        var shareAhead = later is { } left ? left / (left + designer.Data.Rows + 1.0) : 0.5;
+        var shareAhead = later is { } left ? left / (left + designer.Data.OwnRows + 1.0) : 0.5;
         exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(designer.IsNoisy ? Early : 3, shareAhead);
         maximin = new(run, designer.Sampler, designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X), designer.Data.Sites.Count >= FewestSites);
         if (designer.Data.Sites.Count >= FewestSites)
@@ -140,6 +140,7 @@ internal sealed class BatchAcquisition
         : process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
         : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
         : process is null ? null
+        : Neglected(process) is { } neglected ? neglected
         : designer.IsNoisy ? MostInformative(process)
         : Maximise(Acquisitions.ExpectedImprovement(best, process.Nugget.Near, exploration), process).Candidate;
 
@@ -169,6 +170,11 @@ internal sealed class BatchAcquisition
         where designer.Data.RowsAt(site.Feasible!) <= (site.X.SequenceEqual(site.Feasible!) ? 1 : 0)
         select new Candidate(run.Domain.Locate(site.Feasible!), site.Feasible!);
 
+    private Candidate? Neglected(GaussianProcess model) =>
+        NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions) is { } option
+            ? Maximise(Acquisitions.ConfidenceBound(Tune.Of("ob", 1)), model, option).Candidate
+            : null;
+
     private Candidate? Perturbed(GaussianProcess model)
     {
         var isDue = perturbations.Count == 0 && run.Pareto is null && designer.RowsPerDirection >= RowsToPerturb;
@@ -183,7 +189,7 @@ internal sealed class BatchAcquisition
     private Candidate? MostInformative(GaussianProcess model)
     {
         var design = new TransductiveDesign(designer, model);
-        var improvement = Acquisitions.ExpectedImprovement(design.Leader, exploration);
+        var improvement = Acquisitions.ExpectedImprovement(design.Leader, exploration * Math.Exp(Tune.Of("wspread", 0) * run.Rng.Uniform(-1, 1)));
         var (rival, logImprovement) = Maximise(outputs?.Weighted(improvement) ?? improvement, model);
         if (rival is null)
         {
@@ -193,22 +199,17 @@ internal sealed class BatchAcquisition
         ExpectedImprovement ??= Math.Exp(logImprovement) / Math.Sqrt(design.Leader.Noise);
 
         // Near a bound, the rival itself is the place to learn where that lies.
-        return outputs?.ChanceAt(designer.Leader!.X) < Unhindered || designer.RowsPerDirection < Tune.Of("trans", 0)
+        return outputs?.ChanceAt(designer.Leader!.X) < Unhindered
             ? rival
-            : design.Tests(rival, design.Leader.Noise / repeats).FirstOrDefault(IsClear) ?? rival;
+            : design.Tests(rival, repeats).FirstOrDefault(IsClear) ?? rival;
     }
 
-    private (Candidate? Candidate, double Value) Maximise(Acquisition acquisition, GaussianProcess model)
+    private (Candidate? Candidate, double Value) Maximise(Acquisition acquisition, GaussianProcess model, NeglectedOption? option = null)
     {
         var haste = taken.Count < ManyPoints ? 1 : Haste;
-        Candidate[] pool = [designer.Leader!, .. designer.Sampler.Pool(Pool / haste, designer.Leader!.Inner)];
-        if (NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions) is { } option)
-        {
-            (pool, acquisition) = ([.. designer.Sampler.Of(pool.Select(own => option.Into(own.Inner)))], option.Only(acquisition));
-        }
-
+        Candidate[] pool = [designer.Leader!, .. designer.Sampler.Pool((int)Tune.Of("pool", 30) / haste, designer.Leader!.Inner)];
         return designer
-            .Optimiser.Maximise(acquisition, model, pool, Math.Max(1, Starts / haste), Steps / haste)
+            .Optimiser.Maximise(option?.Only(acquisition) ?? acquisition, model, option is null ? pool : designer.Sampler.Of(pool.Select(own => option.Into(own.Inner))), Math.Max(1, Starts / haste), Steps / haste)
             .FirstOrDefault(entry => IsClear(entry.Candidate));
     }
 }

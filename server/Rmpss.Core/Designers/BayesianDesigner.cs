@@ -14,7 +14,7 @@ namespace Rmpss.Designers;
 internal sealed class BayesianDesigner
 {
     /// <summary>Under noise, the leader has the least μ + Caution · σ. Tuned.</summary>
-    private static double Caution => Tune.Of("caution", 0.3);
+    private static double Caution => Tune.Of("caution", 0.1);
 
     /// <summary>Under noise, this many sites are compared by the model, since any of the best may have been lucky.</summary>
     private const int Contenders = 100;
@@ -41,6 +41,8 @@ internal sealed class BayesianDesigner
 
     public RunContext Run => run;
 
+    public void Again() => rowsSeen = 0;
+
     public OutputModels Models { get; }
 
     /// <summary>The objective's rows.</summary>
@@ -66,7 +68,7 @@ internal sealed class BayesianDesigner
 
     public bool IsNoisy => run.Problem.Noise is not null;
 
-    public double RowsPerDirection => (double)Data.Rows / run.Directions;
+    public double RowsPerDirection => (double)Data.OwnRows / run.Directions;
 
     /// <summary>The sites that have values and could be the answer, best first.</summary>
     public IEnumerable<DesignSite> Best =>

@@ -17,7 +17,7 @@ internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IE
     /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
     /// the centre grows from FirstReach to 1, over the first ManyPerDirection points per direction. Tuned.
     /// </summary>
-    private static double FirstReach => Tune.Of("reach", 0.45);
+    private static double FirstReach => Tune.Of("reach", 0.6);
     private const double ManyPerDirection = 4;
 
     /// <summary>A point this near to the centre, as a share of the space, stands in for it.</summary>
@@ -42,7 +42,7 @@ internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IE
         }
 
         var reach = double.Lerp(FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
-        var evenly = Tune.Of("mm", -1) > 0 || wasFlat;
+        var evenly = wasFlat;
         reach = evenly ? Tune.Of("mmr", 0.8) : reach;
         var drawn = sampler.Draw(pool.Count == 0 ? FirstPool : LaterPool, () => sampler.Within(reach, evenly));
         pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));

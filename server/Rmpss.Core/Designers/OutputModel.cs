@@ -127,9 +127,9 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
             ? (at.Mean - Process!.Warp(High), Process.Warp(failure) - at.Mean)
             : (0, 0);
         var (edge, edgeSlope) = fromPass * toFailure > 0 ? (fromPass * toFailure, toFailure - fromPass) : (0, 0);
-        var widening = Math.Pow(Process!.Validation.Inflation, 2);
-        var error = Math.Sqrt(at.Error * at.Error + edge);
-        return (error, (widening * Process.Nugget.SlopeAt(at.Mean) + edgeSlope) / (2 * error), widening / error);
+        var (plain, byMean, bySpread) = at.Error;
+        var error = Math.Sqrt(plain * plain + edge);
+        return (error, (plain * byMean + edgeSlope / 2) / error, plain * bySpread / error);
     }
 }
 

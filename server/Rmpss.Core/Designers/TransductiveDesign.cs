@@ -39,12 +39,12 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
     /// line through the two, as far as the model trusts its own shape.
     /// </summary>
     /// <param name="rival">The point with most hope of being better.</param>
-    /// <param name="noise">The variance of the measurement that will be made.</param>
-    public IEnumerable<Candidate> Tests(Candidate rival, double noise)
+    /// <param name="repeats">How often the point will be measured.</param>
+    public IEnumerable<Candidate> Tests(Candidate rival, int repeats)
     {
         var line = designer.Sampler.Of(Levers.Select(lever => region.Project(Vec.Between(inner, rival.Inner, lever))));
-        var acquisition = Acquisitions.VarianceReduction(model.At(rival.X), Leader, model.Nugget, noise);
-        return designer.Optimiser.Maximise(acquisition, model, line, 1, Steps).Select(entry => entry.Candidate);
+        var acquisition = Acquisitions.VarianceReduction(model.At(rival.X), Leader, model.Nugget, repeats);
+        return designer.Optimiser.Maximise(acquisition, model, line, 1, (int)Tune.Of("tsteps", 15)).Select(entry => entry.Candidate);
     }
 
     /// <summary>

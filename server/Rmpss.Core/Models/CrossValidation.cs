@@ -16,7 +16,7 @@ internal sealed class CrossValidation(
     /// Errors are widened for hyperparameters that are taken for certain, and for an answer that was picked as the best of
     /// many: by Least + More · √(features / sites). Tuned for two of them to hold the truth about 19 times in 20.
     /// </summary>
-    private static double Least => Tune.Of("infl", 1.15);
+    private static double Least => Tune.Of("infl", 1.3);
     private static double More => Tune.Of("infl2", 0.7);
 
     /// <summary>With fewer sites, the share that is explained is itself mostly chance.</summary>
@@ -29,10 +29,22 @@ internal sealed class CrossValidation(
     public double Inflation { get; } = Least + More * Math.Sqrt(Math.Min(1, (double)sample.Sites[0].Features.Length / sites.Length));
 
     /// <summary>Q², the share of the sites' variance that is explained; NaN if they are too few. Rough ones count less.</summary>
-    public double Explained
+    public double Explained => sites.Length < FewestToJudge ? double.NaN : Summary.Explained;
+
+    public (double Value, double ByMean, double BySpread) ErrorAt(double mean, double variance)
+    {
+        var (doubt, gap) = (Math.Pow(Math.Min(1, 1 - double.MaxNumber(0, Summary.Explained)), Tune.Of("dk", 3)) * Tune.Of("dc", 0.5), mean - Summary.Mean);
+        var error = Math.Sqrt(Inflation * Inflation * (variance + values.Nugget.At(mean)) + doubt * gap * gap);
+        return (error, (Inflation * Inflation * values.Nugget.SlopeAt(mean) / 2 + doubt * gap) / error, Inflation * Inflation / error);
+    }
+
+    private (double Mean, double Explained)? summary;
+
+    private (double Mean, double Explained) Summary
     {
         get
         {
+            if (summary is { } known) { return known; }
             var usual = Vec.Median(sites.Select(site => site.Variance));
             var (about, missed) = (default(Moments), 0.0);
             foreach (var (site, held) in sites.Zip(HeldOut))
@@ -42,7 +54,7 @@ internal sealed class CrossValidation(
                 missed += weight * Math.Pow(site.Value - held.Mean, 2);
             }
 
-            return sites.Length < FewestToJudge ? double.NaN : 1 - missed / Math.Pow(about.Scatter, 2);
+            return (summary = (about.Mean, 1 - missed / Math.Pow(about.Scatter, 2))).Value;
         }
     }
 

@@ -69,6 +69,9 @@ internal sealed class Dataset
 
     public long Rows { get; private set; }
 
+    /// <summary>Those that have the labels that the answer is for.</summary>
+    public long OwnRows { get; private set; }
+
     /// <summary>Up to three of the different values, in order. Two are those of a verdict.</summary>
     public double[] Levels => [.. sites.SelectMany(site => site.Rows).Select(row => row.Value).Distinct().Take(3).Order()];
 
@@ -112,6 +115,7 @@ internal sealed class Dataset
         }
 
         rowsAt[PointKeys.Digest(x)] = RowsAt(x) + (isPartial ? 0 : 1);
+        OwnRows += isPartial ? 0 : 1;
         Rows++;
         return site;
     }

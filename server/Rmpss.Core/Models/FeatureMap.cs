@@ -62,6 +62,13 @@ internal sealed class FeatureMap
     public double[] Covariates(double[] features) =>
         Vec.Of(units.Length, k => deviations[k] > 0 ? Math.Tanh(Centred(features, k) / deviations[k]) : 0);
 
+    /// <summary>The gradient of a weighted sum of the covariates. There may be no weights.</summary>
+    public double[] CovariateGradient(double[] features, double[] weights)
+    {
+        var covariates = Covariates(features);
+        return Vec.Of(units.Length, k => k < weights.Length && deviations[k] > 0 ? weights[k] * (1 - covariates[k] * covariates[k]) * units[k] / deviations[k] : 0);
+    }
+
     /// <summary>Σ e², and its gradient, where e is how far a feature lies beyond those of all sites as a share of their range.</summary>
     public (double Value, double[] Gradient) Extrapolation(double[] features)
     {

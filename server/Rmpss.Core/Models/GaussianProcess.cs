@@ -89,7 +89,7 @@ internal sealed class GaussianProcess
     public Estimate EstimateAt(double[] x)
     {
         var at = At(x);
-        var (value, reach) = (Unwarp(at.Mean), 2 * at.Error);
+        var (value, reach) = (Unwarp(at.Mean), 2 * at.Error.Value);
         return new(x, value, Math.Max(Unwarp(at.Mean + reach) / 2 - value / 2, value / 2 - Unwarp(at.Mean - reach) / 2));
     }
 
@@ -160,11 +160,14 @@ internal sealed class GaussianProcess
             }
         }
 
-        /// <summary>The standard error that users are told: c · √(variance + nugget), for the inflation c.</summary>
-        public double Error => process.Validation.Inflation * Math.Sqrt(Variance + process.Nugget.At(Mean));
+        /// <summary>The standard error that users are told, with its derivatives.</summary>
+        public (double Value, double ByMean, double BySpread) Error => process.Validation.ErrorAt(Mean, Variance);
 
         /// <summary>The variance of one measurement here.</summary>
         public double Noise => process.Values.NoiseAt(process.Sample.Features.Covariates(features), process.Sample.Target);
+
+        /// <summary>That of its logarithm, by the features.</summary>
+        public double[] LogNoiseGradient => process.Sample.Features.CovariateGradient(features, process.Values.NoiseSlopes);
 
         /// <inheritdoc cref="FeatureMap.Extrapolation"/>
         public (double Value, double[] Gradient) Extrapolation => process.Sample.Features.Extrapolation(features);

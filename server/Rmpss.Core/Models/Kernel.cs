@@ -20,7 +20,7 @@ internal sealed class Kernel(double[] theta)
     /// <summary>Decay past this many lengths is nothing, and would be slow to compute.</summary>
     private const double MostReach = 300;
 
-    private readonly double slope = Tune.Of("slope", Slope) * Math.Exp(theta[(int)Hyperparameter.Amplitude]),
+    private readonly double slope = Slope * Math.Exp(theta[(int)Hyperparameter.Amplitude]),
         blending = VarianceOf(Hyperparameter.Blending, theta),
         bowl = VarianceOf(Hyperparameter.Bowl, theta),
         matern52 = VarianceOf(Hyperparameter.Matern52, theta),

@@ -17,6 +17,7 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
     private const double Nudge = 1e-5;
 
     private readonly Prior prior = sample.Prior;
+    private readonly double[] widths = sample.Prior.WidthsFor(sample.Sites.Count);
 
     /// <summary>These change only the warped values and their variances, which are cheap enough to difference.</summary>
     private IEnumerable<int> OfValues =>
@@ -46,7 +47,7 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
 
         var whitened = factor.Forward(Array.ConvertAll(sites, site => site.Value));
         var misfit = (Vec.Dot(whitened, whitened) + factor.LogDeterminant) / 2;
-        return (misfit + sites.Sum(site => site.Cost) + scores.Sum(Prior.Cost), Gradient);
+        return (misfit + sites.Sum(site => site.Cost) + scores.Zip(widths, Prior.Cost).Sum(), Gradient);
 
         double[] Gradient()
         {
@@ -78,7 +79,7 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
                 gradient[k] = changes.Sum() / Nudge;
             }
 
-            return Vec.Of(theta.Length, k => gradient[k] * prior.Deviation(k) + Prior.CostSlope(scores[k]));
+            return Vec.Of(theta.Length, k => gradient[k] * prior.Deviation(k) + Prior.CostSlope(scores[k], widths[k]));
         }
     }
 

@@ -10,7 +10,7 @@ internal sealed class TrainingSet
     private const double WidthShare = 0.5;
 
     /// <summary>Under noise, this share of the sites lie below the knee: a warp would bias their means. Tuned.</summary>
-    private static double Unwarped => Tune.Of("unw", 0.9);
+    private static double Unwarped => Tune.Of("unw", 0.8);
 
     /// <summary>A rise of this many times the lower quartile's is warped however many sites have one.</summary>
     private const double Outlying = 1000;

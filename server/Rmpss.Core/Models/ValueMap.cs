@@ -43,6 +43,9 @@ internal sealed class ValueMap
 
     public Nugget Nugget { get; }
 
+    /// <inheritdoc cref="Prior.NoiseSlopes"/>
+    public double[] NoiseSlopes => field ??= theta[sample.Prior.NoiseSlopes];
+
     /// <summary>The warped value of one on the output's scale.</summary>
     public double Apply(double scaled, int[] labels) => (warp.Apply(scaled - sample.FloorOf(labels)) - zero) / ScaleOf(labels);
 
@@ -61,7 +64,7 @@ internal sealed class ValueMap
             return VarianceOf((sample.Form.Noise?.Deviation ?? 0) / ScaleOf(labels));
         }
 
-        var level = theta[(int)Hyperparameter.Noise] + Vec.Dot(theta.AsSpan(sample.Prior.NoiseSlopes), covariates);
+        var level = theta[(int)Hyperparameter.Noise] + Vec.Dot(NoiseSlopes, covariates);
         for (var c = 0; c < labels.Length; c++)
         {
             level += labels[c] != 0 && sample.Prior.Factors[c].Noise is { } k ? theta[k] : 0;

@@ -29,6 +29,7 @@ public static class Planner
 
         var designer = new BayesianDesigner(run, ModelCapacity.Plan);
         designer.Update(cancellationToken);
+        for (var i = 0; i < Tune.Of("rec", 0) && designer.IsNoisy; i++) { designer.Again(); designer.Update(cancellationToken); }
         var batch = new BatchAcquisition(designer, pending, campaign.Remaining - campaign.Count);
         var chosen = Enumerable.Range(0, campaign.Count).Select(_ => batch.Next()).TakeWhile(next => next is not null);
         var points = Each(chosen, next => next!.X);

@@ -37,7 +37,7 @@ public sealed class ModelTests
             Acquisitions.ConfidenceBound(-0.3),
             Acquisitions.ExpectedImprovement(0.1, 1e-4, 2),
             Acquisitions.ExpectedImprovement(leader, 2),
-            Acquisitions.VarianceReduction(rival, leader, new(1e-4, 0.1, 0.05), 0.01),
+            Acquisitions.VarianceReduction(rival, leader, new(1e-4, 0.1, 0.05), repeats: 2),
             Acquisitions.Cautious(0.3),
             at => bounded.LogChanceAt(at.X),
             at => bounded.Seen(at.X, new(0, Margin: 1.3), Width),
