@@ -20,7 +20,7 @@ from convex.outcome import SOLVED, WRONG, solve
 from meter import run
 from problems import TARGETS, Array
 from solvers import SOLVERS
-
+from tracks import campaigns, tasks
 from valleys import VALLEYS
 
 SIZES = (4, 12, 24)
@@ -155,6 +155,17 @@ def hurricanes(seed: int) -> list[Run]:
     return [to_target(result, 22)]
 
 
+def campaign(kind: str, seed: int) -> list[Run]:
+    """The score is a mean over the three checks, and the cost is fixed."""
+    lands = campaigns.landscapes(seed, campaigns.FAMILIES if "RMPSS_TEST_DATA" in os.environ else campaigns.MADE_UP)
+    return [Run(campaigns.play(kind, land)[:, 0].mean(), 1) for land in lands]
+
+
+def noisy(family: problems.Family, seed: int) -> list[Run]:
+    drawn = tasks.noisy(seed, {"": [family]}, (10,))
+    return [Run(run(SOLVERS["adaptive"], task, task.budgets[1]).score(), 1) for task in drawn]
+
+
 def members(kinds: dict[str, list[Any]]) -> list[Any]:
     return [family for families in kinds.values() for family in families]
 
@@ -171,6 +182,10 @@ def families() -> Iterator[Family]:
         yield Family("convex", f"{family.__name__}, convex", partial(proven, family))
     for family in (problems.mixture, problems.valley, problems.tail_loss, problems.absolute_error):
         yield Family("50 weights", f"{family.__name__}, 50 weights", partial(on_simplex, family, (50,)))
+    for table in campaigns.KINDS:
+        yield Family("campaigns", table, partial(campaign, table))
+    for family in members(tasks.NOISY):
+        yield Family("noisy", f"{family.__name__}, noisy", partial(noisy, family))
     yield Family("valleys", "valleys", valleys)
     yield Family("fees", "fees", lambda seed: [with_fees(4 * seed + k) for k in range(4)])
     yield Family("large", "2,000 weights", large_bowl)

@@ -91,6 +91,18 @@ VARIANTS = [
     Variant("patience-basins", "StoppingRule", "BasinsPerWeight = 400", "BasinsPerWeight = 150", STOPPING),
     rule("patience-near-equals", "StoppingRule", "features.HasNearEquals", STOPPING),
 
+    Variant("outliers", "Surrogate", "form.Noise is null || data.Levels", "true || data.Levels", ("typos", "uneven")),
+    Variant("decimal-slips", "RelevancePursuit", "Slipped = 0.2, Dud = 0.2", "Slipped = 0, Dud = 0", ("typos",)),
+    Variant("share-warp", "FeatureMap", "MostWarp = 12", "MostWarp = 0", ("clean",)),
+    Variant("uneven-noise", "Prior", "MostNoiseSlopes = 50", "MostNoiseSlopes = 0", ("uneven",)),
+    Variant("held-scales", "Prior", "Widening = 0.7", "Widening = 0", ("clean",)),
+    Variant("group-levels", "Coregionalisation", "Math.Exp(theta[own.Level])", "0.0", ("days",)),
+    Variant("group-shapes", "Coregionalisation", "own.Shape is { } k ?", "own.Shape is { } k && false ?",
+            ("unrelated",)),
+    Variant("chance-weighted", "BatchAcquisition", "isWeighed = designer", "isWeighed = false && designer",
+            ("specification",)),
+    Variant("quadratic-start", "Surrogate", ".. form.Noise is null ?", ".. true ?", ("clean",)),
+
     Variant("refinement", "IteratedLocalSearch", "PassedShare, RefineNext", "0, RefineNext", DISCRETE),
     Variant("best-first", "IteratedLocalSearch", "PassedShare, ExploreNext", "0, ExploreNext", DISCRETE),
     Variant("fresh-walks", "IteratedLocalSearch", "RestartShare, Restart", "0, Restart", DISCRETE),

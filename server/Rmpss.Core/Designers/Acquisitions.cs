@@ -13,7 +13,8 @@ internal static class Acquisitions
     /// <summary>The variance of a difference between close points is lost to rounding below this share of their own.</summary>
     private const double LeastVariance = 1e-12;
 
-    private static double Restraint => Tune.Of("restraint", 4);
+    /// <summary>The weight of the distance beyond the rows in <see cref="Cautious"/>. Tuned.</summary>
+    private const double Restraint = 4;
 
     /// <summary>The posterior mean: -μ.</summary>
     public static Acquisition Mean { get; } = at => (-at.Mean, () => at.Gradient(-1));
@@ -28,7 +29,7 @@ internal static class Acquisitions
 
     /// <summary>
     /// For an answer, which must stay near the evidence: -μ - cσ - Restraint · Σ e², where e is how far a feature lies beyond
-    /// all the rows, as a share of their range. A trend across that range is then followed for about a tenth of it more.
+    /// all the rows, as a share of their range. A trend across that range is then followed for about a fifth of it more.
     /// </summary>
     public static Acquisition Cautious(double caution) =>
         at =>
@@ -63,12 +64,17 @@ internal static class Acquisitions
         at =>
         {
             var link = at.Covariance(rival) - at.Covariance(leader);
-            var noise = (Tune.Of("hn", 1) > 0 ? at.Noise : leader.Noise) / repeats;
+            var noise = at.Noise / repeats;
             var variance = at.Variance + nugget.At(at.Mean) + noise;
             var byMean = -nugget.SlopeAt(at.Mean) / variance;
             return (Math.Log(link * link / variance), Gradient);
 
-            double[] Gradient() => Vec.Step(at.Gradient(byMean, (2 / link, rival), (-2 / link, leader), (-2 / variance, at)), Tune.Of("hn", 1) > 0 ? -noise / variance : 0, at.LogNoiseGradient);
+            double[] Gradient() =>
+                Vec.Step(
+                    at.Gradient(byMean, (2 / link, rival), (-2 / link, leader), (-2 / variance, at)),
+                    -noise / variance,
+                    at.LogNoiseGradient
+                );
         };
 
     /// <summary>

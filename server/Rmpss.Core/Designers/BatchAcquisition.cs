@@ -16,9 +16,9 @@ internal sealed class BatchAcquisition
     /// The exploration weight on σ is w · Early^(the share of the budget that is still ahead), since early on there is time
     /// to follow up a surprise. Tuned.
     /// </summary>
-    private const double ExactWeight = 0.7;
-    private static double NoisyWeight => Tune.Of("w", 1.05);
-    private static double Early => Tune.Of("early", 2.5);
+    private const double ExactWeight = 0.7,
+        NoisyWeight = 1.05,
+        Early = 3;
 
     /// <summary>A choice takes so many random points of each kind, and so many searches of so many steps. Tuned.</summary>
     private const int Pool = 30,
@@ -30,8 +30,8 @@ internal sealed class BatchAcquisition
         Haste = 3;
 
     /// <summary>Under noise, from so many rows per direction on, this share of the choices are perturbations. Tuned.</summary>
-    private static double RowsToPerturb => Tune.Of("rtp", 10);
-    private static double Perturbing => Tune.Of("perturb", 0.25);
+    private const double RowsToPerturb = 20,
+        Perturbing = 0.5;
 
     /// <summary>A leader with this chance of meeting the bounds is not held back by them.</summary>
     private const double Unhindered = 0.99;
@@ -70,8 +70,13 @@ internal sealed class BatchAcquisition
         this.repeats = repeats;
         run = designer.Run;
         var shareAhead = later is { } left ? left / (left + designer.Data.OwnRows + 1.0) : 0.5;
-        exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(designer.IsNoisy ? Early : 3, shareAhead);
-        maximin = new(run, designer.Sampler, designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X), designer.Data.Sites.Count >= FewestSites);
+        exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(Early, shareAhead);
+        maximin = new(
+            run,
+            designer.Sampler,
+            designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X),
+            designer.Data.Sites.Count >= FewestSites
+        );
         if (designer.Data.Sites.Count >= FewestSites)
         {
             process = designer.Process?.Copy();
@@ -79,7 +84,7 @@ internal sealed class BatchAcquisition
         }
 
         // A chance of meeting the bounds can be weighed only for inequalities, and against one objective.
-        var isWeighed = designer.IsNoisy && process is not null && run.Pareto is null && !run.Scorer.HasEqualities ;
+        var isWeighed = designer.IsNoisy && process is not null && run.Pareto is null && !run.Scorer.HasEqualities;
         optimistic = outputs is null || isWeighed ? null : new(designer, outputs, later);
         checks = new(Checks());
 
@@ -171,8 +176,9 @@ internal sealed class BatchAcquisition
         select new Candidate(run.Domain.Locate(site.Feasible!), site.Feasible!);
 
     private Candidate? Neglected(GaussianProcess model) =>
-        NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions) is { } option
-            ? Maximise(Acquisitions.ConfidenceBound(Tune.Of("ob", 1)), model, option).Candidate
+        NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions)
+            is { } option
+            ? Maximise(Acquisitions.ConfidenceBound(1), model, option).Candidate
             : null;
 
     private Candidate? Perturbed(GaussianProcess model)
@@ -189,7 +195,7 @@ internal sealed class BatchAcquisition
     private Candidate? MostInformative(GaussianProcess model)
     {
         var design = new TransductiveDesign(designer, model);
-        var improvement = Acquisitions.ExpectedImprovement(design.Leader, exploration * Math.Exp(Tune.Of("wspread", 0) * run.Rng.Uniform(-1, 1)));
+        var improvement = Acquisitions.ExpectedImprovement(design.Leader, exploration);
         var (rival, logImprovement) = Maximise(outputs?.Weighted(improvement) ?? improvement, model);
         if (rival is null)
         {
@@ -204,12 +210,22 @@ internal sealed class BatchAcquisition
             : design.Tests(rival, repeats).FirstOrDefault(IsClear) ?? rival;
     }
 
-    private (Candidate? Candidate, double Value) Maximise(Acquisition acquisition, GaussianProcess model, NeglectedOption? option = null)
+    private (Candidate? Candidate, double Value) Maximise(
+        Acquisition acquisition,
+        GaussianProcess model,
+        NeglectedOption? option = null
+    )
     {
         var haste = taken.Count < ManyPoints ? 1 : Haste;
-        Candidate[] pool = [designer.Leader!, .. designer.Sampler.Pool((int)Tune.Of("pool", 30) / haste, designer.Leader!.Inner)];
+        Candidate[] pool = [designer.Leader!, .. designer.Sampler.Pool(Pool / haste, designer.Leader!.Inner)];
         return designer
-            .Optimiser.Maximise(option?.Only(acquisition) ?? acquisition, model, option is null ? pool : designer.Sampler.Of(pool.Select(own => option.Into(own.Inner))), Math.Max(1, Starts / haste), Steps / haste)
+            .Optimiser.Maximise(
+                option?.Only(acquisition) ?? acquisition,
+                model,
+                option is null ? pool : designer.Sampler.Of(pool.Select(own => option.Into(own.Inner))),
+                Math.Max(1, Starts / haste),
+                Steps / haste
+            )
             .FirstOrDefault(entry => IsClear(entry.Candidate));
     }
 }

@@ -14,7 +14,7 @@ namespace Rmpss.Designers;
 internal sealed class BayesianDesigner
 {
     /// <summary>Under noise, the leader has the least μ + Caution · σ. Tuned.</summary>
-    private static double Caution => Tune.Of("caution", 0.1);
+    private const double Caution = 0.1;
 
     /// <summary>Under noise, this many sites are compared by the model, since any of the best may have been lucky.</summary>
     private const int Contenders = 100;
@@ -40,8 +40,6 @@ internal sealed class BayesianDesigner
     }
 
     public RunContext Run => run;
-
-    public void Again() => rowsSeen = 0;
 
     public OutputModels Models { get; }
 
@@ -72,7 +70,9 @@ internal sealed class BayesianDesigner
 
     /// <summary>The sites that have values and could be the answer, best first.</summary>
     public IEnumerable<DesignSite> Best =>
-        Data.Sites.Where(site => site is { Count: > 0, Feasible: not null, IsPartial: false }).OrderBy(site => site.Mean);
+        Data
+            .Sites.Where(site => site is { Count: > 0, Feasible: not null, IsPartial: false })
+            .OrderBy(site => site.Mean);
 
     /// <summary>Takes in the new rows, if there are any.</summary>
     public void Update(CancellationToken cancellationToken = default)
@@ -124,7 +124,10 @@ internal sealed class BayesianDesigner
             yield break;
         }
 
-        var focus = IsNoisy ? Leader?.X : WeighsOutputs ? run.Incumbent.Best.X : null;
+        var focus =
+            IsNoisy ? Leader?.X
+            : WeighsOutputs ? run.Incumbent.Best.X
+            : null;
         for (var output = 0; output < Models.Data.Count; output++)
         {
             if (output > 0)
@@ -154,11 +157,18 @@ internal sealed class BayesianDesigner
 
     private (Candidate?, Estimate?) LeaderBy(GaussianProcess process)
     {
-        var best = (IsNoisy ? null : Best.FirstOrDefault()?.Feasible) ?? Contending(process).MinBy(x => process.At(x).Mean);
+        var best =
+            (IsNoisy ? null : Best.FirstOrDefault()?.Feasible) ?? Contending(process).MinBy(x => process.At(x).Mean);
         List<Candidate> starts = [best is null ? new(run.Domain.Start, run.Domain.Place(run.Domain.Start)) : At(best)];
         starts.AddRange(IsNoisy && Leader is not null ? [Leader] : []);
         var leader = Optimiser
-            .Maximise(IsNoisy ? Acquisitions.Cautious(0) : Acquisitions.Mean, process, starts, starts.Count, StepsOnMean)
+            .Maximise(
+                IsNoisy ? Acquisitions.Cautious(0) : Acquisitions.Mean,
+                process,
+                starts,
+                starts.Count,
+                StepsOnMean
+            )
             .First()
             .Candidate;
         if (!IsNoisy)
@@ -166,7 +176,10 @@ internal sealed class BayesianDesigner
             return (leader, null);
         }
 
-        leader = Optimiser.Maximise(Acquisitions.Cautious(Caution), process, [leader, .. starts], 1, CautiousSteps).First().Candidate;
+        leader = Optimiser
+            .Maximise(Acquisitions.Cautious(Caution), process, [leader, .. starts], 1, CautiousSteps)
+            .First()
+            .Candidate;
         return (leader, process.EstimateAt(leader.X));
     }
 
@@ -196,7 +209,10 @@ internal sealed class BayesianDesigner
 
         var outputs = posterior.At(leader.X);
         var error = posterior.Models[0].At(leader.X).Error;
-        return (leader, new(leader.X, run.Sense.Signed(outputs[0]), error) { Outputs = run.OutputBounds!.Named(outputs) });
+        return (
+            leader,
+            new(leader.X, run.Sense.Signed(outputs[0]), error) { Outputs = run.OutputBounds!.Named(outputs) }
+        );
     }
 
     /// <summary>The outputs as an answer takes them, if each inequality may be broken with this probability.</summary>

@@ -56,7 +56,7 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     }
 
     /// <summary>
-    /// A random point only a share of the way from the centre. Where a block has random points of its own, its centre
+    /// A random point, uniform or often on a face, only a share of the way from the centre. Where a block has random points of its own, its centre
     /// may be far from typical, and those stand.
     /// </summary>
     public double[] Within(double share, bool evenly)

@@ -25,10 +25,15 @@ internal sealed class Doubts(BayesianDesigner designer)
             var theirs = run.Table.Earlier.Where(row => row.Turn is null).Select(row => row.Position).ToHashSet();
             var suspects = Suspects.FindAll(suspect => theirs.Contains(suspect.Position));
             var count = suspects.DistinctBy(suspect => suspect.Position).Count();
-            var rows = Text.List(suspects.Select((suspect, k) => k < MostDetailed ? Detailed(suspect) : Named(suspect)).Distinct());
+            var rows = Text.List(
+                suspects.Select((suspect, k) => k < MostDetailed ? Detailed(suspect) : Named(suspect)).Distinct()
+            );
             return count == 0
                 ? []
-                : [$"The model does not believe {rows}. It leaves {(count == 1 ? "that value" : "those values")} out; check for a slip, or measure again."];
+                :
+                [
+                    $"The model does not believe {rows}. It leaves {(count == 1 ? "that value" : "those values")} out; check for a slip, or measure again.",
+                ];
         }
     }
 
@@ -55,7 +60,12 @@ internal sealed class Doubts(BayesianDesigner designer)
                 }
             }
 
-            if (designer.Estimate is { } answer && run.Scorer.Missed(answer.Outputs) is [] && outputs.ChanceAt(answer.X) is var chance && chance < run.Problem.LeastChance)
+            if (
+                designer.Estimate is { } answer
+                && run.Scorer.Missed(answer.Outputs) is []
+                && outputs.ChanceAt(answer.X) is var chance
+                && chance < run.Problem.LeastChance
+            )
             {
                 yield return $"No point is known yet that meets subject_to with a probability of {Text.Number(run.Problem.LeastChance)} (confidence). The likeliest has {Text.Number(Math.Floor(100 * chance) / 100)}.";
             }
@@ -73,7 +83,8 @@ internal sealed class Doubts(BayesianDesigner designer)
             select new Suspect(row.Position!.Value, data.Index, row.Value),
         ];
 
-    private string OutputName(int output) => run.OutputBounds is { } named ? Text.Quote(named.Names[output]) : "the value";
+    private string OutputName(int output) =>
+        run.OutputBounds is { } named ? Text.Quote(named.Names[output]) : "the value";
 
     private string Named(Suspect suspect) => $"row {run.Problem.Earlier!.NumberOf(suspect.Position)}";
 

@@ -7,7 +7,16 @@ namespace Rmpss.Designers;
 /// A greedy maximin design, for where there is no model: the centre, and then each time the one of some random points
 /// whose least distance to all before it is greatest.
 /// </summary>
-internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IEnumerable<double[]> visited, bool wasFlat)
+/// <param name="run">Gives the space.</param>
+/// <param name="sampler">Draws the random points.</param>
+/// <param name="visited">The points so far.</param>
+/// <param name="isBlind">Whether those gave no model, so that the aim is to hit a pocket which may be anywhere.</param>
+internal sealed class MaximinDesign(
+    RunContext run,
+    CandidateSampler sampler,
+    IEnumerable<double[]> visited,
+    bool isBlind
+)
 {
     /// <summary>How many random points there are to choose from at first, and how many join for each choice.</summary>
     private const int FirstPool = 30,
@@ -17,8 +26,11 @@ internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IE
     /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
     /// the centre grows from FirstReach to 1, over the first ManyPerDirection points per direction. Tuned.
     /// </summary>
-    private static double FirstReach => Tune.Of("reach", 0.6);
-    private const double ManyPerDirection = 4;
+    private const double FirstReach = 0.6,
+        ManyPerDirection = 4;
+
+    /// <summary>Uniform points that are drawn this share of the way from the centre leave least of the space far from all. Tuned.</summary>
+    private const double BlindReach = 0.8;
 
     /// <summary>A point this near to the centre, as a share of the space, stands in for it.</summary>
     private const double NearCentre = 0.05;
@@ -42,9 +54,10 @@ internal sealed class MaximinDesign(RunContext run, CandidateSampler sampler, IE
         }
 
         var reach = double.Lerp(FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
-        var evenly = wasFlat;
-        reach = evenly ? Tune.Of("mmr", 0.8) : reach;
-        var drawn = sampler.Draw(pool.Count == 0 ? FirstPool : LaterPool, () => sampler.Within(reach, evenly));
+        var drawn = sampler.Draw(
+            pool.Count == 0 ? FirstPool : LaterPool,
+            () => sampler.Within(isBlind ? BlindReach : reach, evenly: isBlind)
+        );
         pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));
         foreach (var (candidate, _) in pool.OrderByDescending(entry => entry.Room))
         {

@@ -11,8 +11,8 @@ namespace Rmpss.Designers;
 internal sealed record NeglectedOption(ChartedBlock Block, int Option)
 {
     /// <summary>An option is owed this part of an even share, until it has had so many points per direction. Tuned.</summary>
-    private static double Owed => Tune.Of("owed", 0.75);
-    private static double EnoughPerDirection => Tune.Of("enough", 3);
+    private const double Owed = 0.75,
+        EnoughPerDirection = 3;
 
     /// <summary>The one that is furthest behind among some points, if any is.</summary>
     public static NeglectedOption? Among(IEnumerable<double[]> points, Domain domain, int directions) =>

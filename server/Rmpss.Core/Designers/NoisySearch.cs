@@ -92,8 +92,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
     }
 
     /// <summary>An answer on a bound must be free to move with the last values, or they could put it outside.</summary>
-    private long Reserve(long total) =>
-        designer.WeighsOutputs ? 0 : (long)Math.Round(Confirming * total);
+    private long Reserve(long total) => designer.WeighsOutputs ? 0 : (long)Math.Round(Confirming * total);
 
     private void UpdateUnlessConfirming()
     {
@@ -132,7 +131,12 @@ internal sealed class NoisySearch(RunContext run) : ISearch
             return count == 0 ? [] : await Explore([], count, start);
         }
 
-        confirmation ??= new(designer.Estimate!, designer.Process!.NoiseAt(leader.X), designer.Process.BatchNoiseAt(leader.X), run.Problem.BatchSize ?? 1);
+        confirmation ??= new(
+            designer.Estimate!,
+            designer.Process!.NoiseAt(leader.X),
+            designer.Process.BatchNoiseAt(leader.X),
+            run.Problem.BatchSize ?? 1
+        );
         var size = run.Problem.BatchSize ?? (int)Math.Min(count, MostAtOnce);
         return await oracle.Evaluate(Enumerable.Repeat(leader.Inner, size));
     }

@@ -30,7 +30,8 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
 
     private double LowLimit => double.IsFinite(Low) ? Process!.Warp(Low) : Low;
 
-    private double HighLimit => double.IsFinite(High) ? Process!.Warp(Failure is { } failure ? High / 2 + failure / 2 : High) : High;
+    private double HighLimit =>
+        double.IsFinite(High) ? Process!.Warp(Failure is { } failure ? High / 2 + failure / 2 : High) : High;
 
     public static OutputModel Of(GaussianProcess? process, Dataset data, double sign, Bounds bounds, bool isConstraint)
     {
@@ -67,7 +68,9 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
     {
         if (!HasInequality || Process is null)
         {
-            return !HasInequality ? 1 : double.IsNaN(Constant) ? double.NaN : Convert.ToDouble(Low <= Constant && Constant <= High);
+            return !HasInequality ? 1
+                : double.IsNaN(Constant) ? double.NaN
+                : Convert.ToDouble(Low <= Constant && Constant <= High);
         }
 
         var at = Process.At(x);

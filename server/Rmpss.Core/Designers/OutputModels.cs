@@ -14,7 +14,12 @@ internal sealed class OutputModels
     public OutputModels(RunContext run, ModelCapacity capacity)
     {
         this.run = run;
-        Data = [.. Enumerable.Range(0, run.OutputBounds?.Names.Count ?? 1).Select(k => new Dataset(run.Problem, run.Table, k, SignOf(k)))];
+        Data =
+        [
+            .. Enumerable
+                .Range(0, run.OutputBounds?.Names.Count ?? 1)
+                .Select(k => new Dataset(run.Problem, run.Table, k, SignOf(k))),
+        ];
         surrogates = [.. Data.Select(SurrogateOf)];
         processes = new GaussianProcess?[Data.Count];
 
@@ -22,7 +27,13 @@ internal sealed class OutputModels
         Surrogate SurrogateOf(Dataset data, int output)
         {
             var noise = output == 0 || run.Problem.Noise is null ? run.Problem.Noise : Noise.Unknown;
-            return new(data, new(run.Domain.Relaxation, noise, data.Factors), capacity, mayBeLog: noise is not null || IsConstraint(output), () => Warnings(output));
+            return new(
+                data,
+                new(run.Domain.Relaxation, noise, data.Factors),
+                capacity,
+                mayBeLog: noise is not null || IsConstraint(output),
+                () => Warnings(output)
+            );
         }
     }
 
@@ -49,19 +60,31 @@ internal sealed class OutputModels
     /// </summary>
     private IEnumerable<Observation> Warnings(int output)
     {
-        var objectives = Data[0].Sites.Where(site => site is { Count: > 0, IsPartial: false }).ToLookup(site => PointKeys.Digest(site.X), site => site.Mean);
+        var objectives = Data[0]
+            .Sites.Where(site => site is { Count: > 0, IsPartial: false })
+            .ToLookup(site => PointKeys.Digest(site.X), site => site.Mean);
         var rows = (
             from site in IsConstraint(output) ? Data[output].Sites : []
             from objective in objectives[PointKeys.Digest(site.X)]
             from row in site.Rows
-            select (Row: row, Objective: objective, Meets: run.OutputBounds!.Bounds[output].Miss(SignOf(output) * row.Value) <= 0)
+            select (
+                Row: row,
+                Objective: objective,
+                Meets: run.OutputBounds!.Bounds[output].Miss(SignOf(output) * row.Value) <= 0
+            )
         ).ToList();
         var best = rows.Where(own => own.Meets).Min(own => (double?)own.Objective);
         return rows.Where(own => own.Objective < best).Select(own => own.Row);
     }
 
     private OutputModel ModelOf(Dataset data, int output) =>
-        OutputModel.Of(processes[output], data, SignOf(output), run.OutputBounds?.Bounds[output] ?? default, IsConstraint(output));
+        OutputModel.Of(
+            processes[output],
+            data,
+            SignOf(output),
+            run.OutputBounds?.Bounds[output] ?? default,
+            IsConstraint(output)
+        );
 
     private bool IsConstraint(int output) => output > 0 && SignInFrontier(output) == 0;
 

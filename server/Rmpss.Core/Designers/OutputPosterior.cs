@@ -9,8 +9,12 @@ using Rmpss.Trials;
 namespace Rmpss.Designers;
 
 /// <summary>The posterior of every output, which are independent. It is also an evaluator, on which <see cref="Sqp"/> can run for free.</summary>
-internal sealed class OutputPosterior(RunContext run, OutputModel[] models, FailureClassifier failures, Stance stance = default)
-    : IEvaluator
+internal sealed class OutputPosterior(
+    RunContext run,
+    OutputModel[] models,
+    FailureClassifier failures,
+    Stance stance = default
+) : IEvaluator
 {
     private readonly Relaxation relaxation = run.Domain.Relaxation;
 
@@ -47,12 +51,17 @@ internal sealed class OutputPosterior(RunContext run, OutputModel[] models, Fail
                 .Select(model => model.LogChanceAt(at.X))
                 .Append(acquisition(at))
                 .ToList();
-            return (terms.Sum(term => term.Value), () => Matrix.Combine(Vec.Filled(terms.Count, 1), [.. terms.Select(term => term.Gradient())]));
+            return (
+                terms.Sum(term => term.Value),
+                () => Matrix.Combine(Vec.Filled(terms.Count, 1), [.. terms.Select(term => term.Gradient())])
+            );
         };
 
     /// <summary>Null where the function is expected to fail.</summary>
     public VectorTrial? TrialAt(Candidate candidate) =>
-        failures.Surround(candidate.X) ? null : new(candidate.Inner, Array.ConvertAll(Seen(candidate.X), own => own.Value));
+        failures.Surround(candidate.X)
+            ? null
+            : new(candidate.Inner, Array.ConvertAll(Seen(candidate.X), own => own.Value));
 
     public Routine<VectorTrial?> Evaluate(double[] point) =>
         Routine<VectorTrial?>.Done(TrialAt(new(point, relaxation.Place(point))));

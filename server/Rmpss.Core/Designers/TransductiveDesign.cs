@@ -24,7 +24,7 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
     private const double Shortening = 1.4,
         ShortestPerturbation = 1e-3;
 
-    private const int Steps = 15;
+    private const int Steps = 8;
 
     /// <summary>Multiples of the step from the leader to its rival.</summary>
     private static readonly double[] Levers = [1, 0, -1, 2, -2, 4, -4, 8, -8, 16, -16, 32, -32, 64, -64];
@@ -44,7 +44,7 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
     {
         var line = designer.Sampler.Of(Levers.Select(lever => region.Project(Vec.Between(inner, rival.Inner, lever))));
         var acquisition = Acquisitions.VarianceReduction(model.At(rival.X), Leader, model.Nugget, repeats);
-        return designer.Optimiser.Maximise(acquisition, model, line, 1, (int)Tune.Of("tsteps", 15)).Select(entry => entry.Candidate);
+        return designer.Optimiser.Maximise(acquisition, model, line, 1, Steps).Select(entry => entry.Candidate);
     }
 
     /// <summary>

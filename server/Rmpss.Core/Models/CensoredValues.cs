@@ -25,7 +25,11 @@ internal static class CensoredValues
         {
             if (GaussianProcess.Of(sample, theta) is { } process)
             {
-                sample = sample.With(sample.Sites.Select((site, i) => site.Site.Censoring == 0 ? site : Matched(process, i, limits[i].Mean)));
+                sample = sample.With(
+                    sample.Sites.Select(
+                        (site, i) => site.Site.Censoring == 0 ? site : Matched(process, i, limits[i].Mean)
+                    )
+                );
             }
         }
 
@@ -41,7 +45,12 @@ internal static class CensoredValues
         var z = Math.Min(side * (held.Mean - values.Apply(limit, labels)) / deviation, MostMargin);
         var hazard = StandardNormal.Hazard(z);
         var mean = double.Lerp(site.Mean, values.Invert(held.Mean + side * deviation / (hazard + z), labels), Damping);
-        var wanted = deviation * Math.Sqrt(Math.Max(0, 1 / (hazard * (hazard + z)) - 1)) * values.StretchAt(mean, labels);
-        return site with { Moments = site.Moments with { Mean = mean }, Slack = double.Lerp(site.Slack, wanted, Damping) };
+        var wanted =
+            deviation * Math.Sqrt(Math.Max(0, 1 / (hazard * (hazard + z)) - 1)) * values.StretchAt(mean, labels);
+        return site with
+        {
+            Moments = site.Moments with { Mean = mean },
+            Slack = double.Lerp(site.Slack, wanted, Damping),
+        };
     }
 }

@@ -33,7 +33,9 @@ internal sealed class Confirmation(Estimate prior, double deviation, double batc
             var doubt = Math.Max(Math.Pow(prior.Error / error, 2), Math.Pow(miss / error, 2) - 1);
             var trust = 1 / (1 + 1 / doubt);
             var objective = prior.Objective + trust * miss;
-            return batches > 0 && double.IsFinite(objective) ? new(prior.X, objective, error * Math.Sqrt(trust)) : prior;
+            return batches > 0 && double.IsFinite(objective)
+                ? new(prior.X, objective, error * Math.Sqrt(trust))
+                : prior;
         }
     }
 

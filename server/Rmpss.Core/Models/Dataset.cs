@@ -57,8 +57,12 @@ internal sealed class Dataset
         {
             var value = isObjective ? row.Value : named!.Read(row.Outputs)?[output] ?? double.NaN;
             var error = row.Outputs.GetValueOrDefault(errorName ?? "", double.NaN);
-            var measured = new Measurement(sign * value, error is >= 0 and < double.PositiveInfinity ? error : double.NaN);
-            SiteOf(row.X, row.X, LabelsOf(ownLabels, Rows - table.Earlier.Count), measured, isPartial: false).Add(measured);
+            var measured = new Measurement(
+                sign * value,
+                error is >= 0 and < double.PositiveInfinity ? error : double.NaN
+            );
+            SiteOf(row.X, row.X, LabelsOf(ownLabels, Rows - table.Earlier.Count), measured, isPartial: false)
+                .Add(measured);
         }
     }
 
@@ -73,7 +77,8 @@ internal sealed class Dataset
     public long OwnRows { get; private set; }
 
     /// <summary>Up to three of the different values, in order. Two are those of a verdict.</summary>
-    public double[] Levels => [.. sites.SelectMany(site => site.Rows).Select(row => row.Value).Distinct().Take(3).Order()];
+    public double[] Levels =>
+        [.. sites.SelectMany(site => site.Rows).Select(row => row.Value).Distinct().Take(3).Order()];
 
     /// <summary>How many rows at a point have the labels that the answer is for.</summary>
     public int RowsAt(double[] x) => rowsAt.GetValueOrDefault(PointKeys.Digest(x));
@@ -91,7 +96,11 @@ internal sealed class Dataset
 
     private double LeastPenalty()
     {
-        var means = sites.Where(site => site is { Count: > 0, IsPartial: false }).Select(site => site.Mean).DefaultIfEmpty().ToList();
+        var means = sites
+            .Where(site => site is { Count: > 0, IsPartial: false })
+            .Select(site => site.Mean)
+            .DefaultIfEmpty()
+            .ToList();
         var (best, middle) = (means.Min(), means.Min() / 2 + means.Max() / 2);
         var (others, high) = (means.FindAll(mean => mean < middle), means.FindAll(mean => mean >= middle));
         var gap = problem.Noise is null || high.Distinct().Count() < high.Count ? PenaltyGap : NoisyPenaltyGap;
@@ -102,7 +111,9 @@ internal sealed class Dataset
 
     /// <summary>Every batch but the last has the same size, so a row's turn in its run gives its batch.</summary>
     private int[] LabelsOf(int[] context, long? turn) =>
-        Factors.Count == context.Length ? context : [.. context, (int?)(1 + turn / problem.BatchSize) ?? Factor.NoLabel];
+        Factors.Count == context.Length
+            ? context
+            : [.. context, (int?)(1 + turn / problem.BatchSize) ?? Factor.NoLabel];
 
     private DesignSite SiteOf(double[] x, double[]? feasible, int[] labels, Measurement measured, bool isPartial)
     {

@@ -66,7 +66,13 @@ internal sealed class FeatureMap
     public double[] CovariateGradient(double[] features, double[] weights)
     {
         var covariates = Covariates(features);
-        return Vec.Of(units.Length, k => k < weights.Length && deviations[k] > 0 ? weights[k] * (1 - covariates[k] * covariates[k]) * units[k] / deviations[k] : 0);
+        return Vec.Of(
+            units.Length,
+            k =>
+                k < weights.Length && deviations[k] > 0
+                    ? weights[k] * (1 - covariates[k] * covariates[k]) * units[k] / deviations[k]
+                    : 0
+        );
     }
 
     /// <summary>Σ e², and its gradient, where e is how far a feature lies beyond those of all sites as a share of their range.</summary>
@@ -83,7 +89,10 @@ internal sealed class FeatureMap
     {
         var plain = new Warped(this, Math.Clamp(warp, -MostWarp, MostWarp), units);
         var radius = Math.Sqrt(sites.Select(plain.Place).Average(point => Vec.Dot(point, point)));
-        return plain with { Scales = Vec.Of(units.Length, k => units[k] * Math.Exp(scales[k]) / (radius > 0 ? radius : 1)) };
+        return plain with
+        {
+            Scales = Vec.Of(units.Length, k => units[k] * Math.Exp(scales[k]) / (radius > 0 ? radius : 1)),
+        };
     }
 
     private double Centred(double[] features, int k) => (features[k] - origin[k]) * units[k] - means[k];
@@ -107,7 +116,10 @@ internal sealed class FeatureMap
                     var (from, to) = (ShareOf(Map.origin, k), ShareOf(features, k));
                     var (inside, slope) = (to - from, 1 / (1 + a * from));
                     var outside = offset * Map.units[k] - inside;
-                    offset = stretch * (inside * slope * LogRatio(a * inside * slope) + outside / (1 + a * to)) / Map.units[k];
+                    offset =
+                        stretch
+                        * (inside * slope * LogRatio(a * inside * slope) + outside / (1 + a * to))
+                        / Map.units[k];
                 }
 
                 point[k] = offset * Scales[k];
@@ -118,13 +130,17 @@ internal sealed class FeatureMap
 
         /// <summary>The derivative of each number of <see cref="Place"/> by its feature.</summary>
         public double[] Slopes(double[] features) =>
-            Vec.Of(features.Length, k => IsWarped(k) ? Scales[k] * stretch / (1 + a * ShareOf(features, k)) : Scales[k]);
+            Vec.Of(
+                features.Length,
+                k => IsWarped(k) ? Scales[k] * stretch / (1 + a * ShareOf(features, k)) : Scales[k]
+            );
 
         /// <summary>log(1 + t) / t, by its series where the sum would lose digits.</summary>
         private static double LogRatio(double t) => Math.Abs(t) < 1e-4 ? 1 - t * (0.5 - t / 3) : Math.Log(1 + t) / t;
 
         private bool IsWarped(int k) => Map.units[k] > 0 && !double.IsNaN(Map.floors[k]);
 
-        private double ShareOf(double[] features, int k) => Math.Clamp((features[k] - Map.floors[k]) * Map.units[k], 0, 1);
+        private double ShareOf(double[] features, int k) =>
+            Math.Clamp((features[k] - Map.floors[k]) * Map.units[k], 0, 1);
     }
 }

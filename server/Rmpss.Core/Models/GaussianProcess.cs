@@ -23,7 +23,13 @@ internal sealed class GaussianProcess
     private double[] squares;
     private int[][] labels;
 
-    private GaussianProcess(TrainingSet sample, ValueMap values, WarpedSite[] sites, Covariance covariance, Cholesky factor)
+    private GaussianProcess(
+        TrainingSet sample,
+        ValueMap values,
+        WarpedSite[] sites,
+        Covariance covariance,
+        Cholesky factor
+    )
     {
         Sample = sample;
         Values = values;
@@ -65,7 +71,10 @@ internal sealed class GaussianProcess
     public GaussianProcess Including(IReadOnlyList<TrainingSite> more, CancellationToken cancellationToken)
     {
         var wider = Copy();
-        if (more.Count > 0 && InducingPoints.Condition(Sample, Values, covariance, more, cancellationToken) is var (joint, values))
+        if (
+            more.Count > 0
+            && InducingPoints.Condition(Sample, Values, covariance, more, cancellationToken) is var (joint, values)
+        )
         {
             wider.factor = joint;
             wider.weights = joint.Backward(joint.Forward(values));
@@ -90,7 +99,11 @@ internal sealed class GaussianProcess
     {
         var at = At(x);
         var (value, reach) = (Unwarp(at.Mean), 2 * at.Error.Value);
-        return new(x, value, Math.Max(Unwarp(at.Mean + reach) / 2 - value / 2, value / 2 - Unwarp(at.Mean - reach) / 2));
+        return new(
+            x,
+            value,
+            Math.Max(Unwarp(at.Mean + reach) / 2 - value / 2, value / 2 - Unwarp(at.Mean - reach) / 2)
+        );
     }
 
     /// <summary>The standard deviation of one measurement at a point, in objectives.</summary>
@@ -102,7 +115,9 @@ internal sealed class GaussianProcess
 
     /// <summary>That of the level which the measurements of a run's batch share.</summary>
     public double BatchNoiseAt(double[] x) =>
-        Sample.Form.Factors is [.., { Kind: FactorKind.Batch }] ? StretchAt(At(x).Mean) * covariance.Groups.LevelDeviations[^1] : 0;
+        Sample.Form.Factors is [.., { Kind: FactorKind.Batch }]
+            ? StretchAt(At(x).Mean) * covariance.Groups.LevelDeviations[^1]
+            : 0;
 
     /// <summary>A process that does not share in what this one fantasises later, nor this in what it does.</summary>
     public GaussianProcess Copy() => (GaussianProcess)MemberwiseClone();
@@ -115,7 +130,10 @@ internal sealed class GaussianProcess
     /// </summary>
     public void Fantasise(Posterior posterior, int repeats)
     {
-        factor = factor.With([.. posterior.Whitened, Math.Sqrt(posterior.Variance + posterior.Noise / repeats + Nugget.Near)]);
+        factor = factor.With([
+            .. posterior.Whitened,
+            Math.Sqrt(posterior.Variance + posterior.Noise / repeats + Nugget.Near),
+        ]);
         points = [.. points, posterior.Point];
         squares = [.. squares, posterior.Square];
         labels = [.. labels, Sample.Target];
@@ -160,14 +178,16 @@ internal sealed class GaussianProcess
             }
         }
 
-        /// <summary>The standard error that users are told, with its derivatives.</summary>
+        /// <inheritdoc cref="CrossValidation.ErrorAt"/>
         public (double Value, double ByMean, double BySpread) Error => process.Validation.ErrorAt(Mean, Variance);
 
         /// <summary>The variance of one measurement here.</summary>
-        public double Noise => process.Values.NoiseAt(process.Sample.Features.Covariates(features), process.Sample.Target);
+        public double Noise =>
+            process.Values.NoiseAt(process.Sample.Features.Covariates(features), process.Sample.Target);
 
         /// <summary>That of its logarithm, by the features.</summary>
-        public double[] LogNoiseGradient => process.Sample.Features.CovariateGradient(features, process.Values.NoiseSlopes);
+        public double[] LogNoiseGradient =>
+            process.Sample.Features.CovariateGradient(features, process.Values.NoiseSlopes);
 
         /// <inheritdoc cref="FeatureMap.Extrapolation"/>
         public (double Value, double[] Gradient) Extrapolation => process.Sample.Features.Extrapolation(features);
@@ -181,14 +201,19 @@ internal sealed class GaussianProcess
                 for (var i = whitened.Length; i < process.points.Length; i++)
                 {
                     var own = process.factor[i];
-                    whitened = [.. whitened, (PriorWith(process.points[i], process.squares[i]) - Vec.Dot(whitened, own)) / own[i]];
+                    whitened =
+                    [
+                        .. whitened,
+                        (PriorWith(process.points[i], process.squares[i]) - Vec.Dot(whitened, own)) / own[i],
+                    ];
                 }
 
                 return whitened;
             }
         }
 
-        public double Covariance(Posterior other) => PriorWith(other.Point, other.Square) - Vec.Dot(Whitened, other.Whitened);
+        public double Covariance(Posterior other) =>
+            PriorWith(other.Point, other.Square) - Vec.Dot(Whitened, other.Whitened);
 
         /// <summary>
         /// The gradient, by the features, of a weighted sum of the mean and of covariances with some fixed points, which may

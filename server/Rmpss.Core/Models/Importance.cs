@@ -19,7 +19,12 @@ internal static class Importance
         Fewest = 30,
         Most = 400;
 
-    public static Dictionary<string, double> Of(GaussianProcess? process, Space space, Domain domain, CancellationToken cancellationToken)
+    public static Dictionary<string, double> Of(
+        GaussianProcess? process,
+        Space space,
+        Domain domain,
+        CancellationToken cancellationToken
+    )
     {
         if (process is null || domain.Width > MostCoordinates)
         {
@@ -28,7 +33,10 @@ internal static class Importance
 
         var rng = new Rng(0);
         var count = Math.Clamp(Points / domain.Width, Fewest, Most);
-        double[][] points = [.. Enumerable.Range(0, count).Select(_ => domain.Relaxation.Place(domain.Region.Sample(rng)))];
+        double[][] points =
+        [
+            .. Enumerable.Range(0, count).Select(_ => domain.Relaxation.Place(domain.Region.Sample(rng))),
+        ];
         var means = Array.ConvertAll(points, x => process.At(x).Mean);
         double[] effects =
         [
@@ -38,12 +46,21 @@ internal static class Importance
             select EffectOf(k, entry.Block is Simplex ? range : default),
         ];
         var total = Vec.Sum(effects);
-        return total > 0 ? space.Labels.Zip(effects).DistinctBy(own => own.First).ToDictionary(own => own.First, own => own.Second / total) : [];
+        return total > 0
+            ? space
+                .Labels.Zip(effects)
+                .DistinctBy(own => own.First)
+                .ToDictionary(own => own.First, own => own.Second / total)
+            : [];
 
         double EffectOf(int k, Range shared)
         {
             cancellationToken.ThrowIfCancellationRequested();
-            return points.Select((x, i) => Math.Pow(means[i] - process.At(Moved(x, k, points[(i + 1) % count][k], shared)).Mean, 2)).Sum();
+            return points
+                .Select(
+                    (x, i) => Math.Pow(means[i] - process.At(Moved(x, k, points[(i + 1) % count][k], shared)).Mean, 2)
+                )
+                .Sum();
         }
     }
 

@@ -42,7 +42,8 @@ internal static class InducingPoints
             var precisions = new double[block.Length];
             foreach (var (k, site) in values.Of(sample.With(block)).Index())
             {
-                precisions[k] = 1 / (site.Variance + Math.Max(Jitter, priors[k].Own - Vec.Dot(loadings[k], loadings[k])));
+                precisions[k] =
+                    1 / (site.Variance + Math.Max(Jitter, priors[k].Own - Vec.Dot(loadings[k], loadings[k])));
                 Vec.AddTo(evidence, precisions[k] * site.Value, loadings[k]);
             }
 
@@ -58,7 +59,10 @@ internal static class InducingPoints
         }
 
         // With S = CC', the rows of Z = L C'⁻¹ give the errors' covariance ZZ' and the values Z C⁻¹ b.
-        double[][] spread = [.. Enumerable.Range(0, count).Select(i => (double[])[.. root[i], .. new double[count - i - 1]])];
+        double[][] spread =
+        [
+            .. Enumerable.Range(0, count).Select(i => (double[])[.. root[i], .. new double[count - i - 1]]),
+        ];
         informed.ForwardInPlace(spread);
         var joint = covariance.With(Vec.Filled(count, Jitter));
         foreach (var (i, row) in joint.Index())
@@ -66,6 +70,8 @@ internal static class InducingPoints
             Vec.AddTo(row, 1, Matrix.Times(spread.AsSpan(0, i + 1), spread[i]));
         }
 
-        return Cholesky.InPlace(joint) is { } factor ? (factor, Matrix.Times(spread, informed.Forward(evidence))) : null;
+        return Cholesky.InPlace(joint) is { } factor
+            ? (factor, Matrix.Times(spread, informed.Forward(evidence)))
+            : null;
     }
 }

@@ -9,10 +9,11 @@ namespace Rmpss.Models;
 internal sealed class Kernel(double[] theta)
 {
     /// <summary>
-    /// The variance of the trend's slopes is not learned. They are taken at the best point so far, where they seem to be
-    /// zero, so a fit would make the process certain that no step from there can gain. Tuned.
+    /// The variance of the trend's slopes follows the amplitude, but never falls below the least. They are taken at the best
+    /// point so far, where they seem to be zero, so a free fit would make the process certain that no step can gain. Tuned.
     /// </summary>
-    private const double Slope = 0.15;
+    private const double Slope = 0.16,
+        LeastSlope = 0.02;
 
     /// <summary>The variance of the level that all values share.</summary>
     private const double Level = 1;
@@ -20,7 +21,7 @@ internal sealed class Kernel(double[] theta)
     /// <summary>Decay past this many lengths is nothing, and would be slow to compute.</summary>
     private const double MostReach = 300;
 
-    private readonly double slope = Slope * Math.Exp(theta[(int)Hyperparameter.Amplitude]),
+    private readonly double slope = LeastSlope + (Slope - LeastSlope) * Math.Exp(theta[(int)Hyperparameter.Amplitude]),
         blending = VarianceOf(Hyperparameter.Blending, theta),
         bowl = VarianceOf(Hyperparameter.Bowl, theta),
         matern52 = VarianceOf(Hyperparameter.Matern52, theta),
@@ -30,7 +31,8 @@ internal sealed class Kernel(double[] theta)
     /// <summary>The covariances of one point with several, from its products with them and the squares of all.</summary>
     public Row Between(double[] dots, double square, ReadOnlySpan<double> squares) => new(this, dots, square, squares);
 
-    private static double VarianceOf(Hyperparameter term, double[] theta) => Math.Exp(theta[(int)term] + theta[(int)Hyperparameter.Amplitude]);
+    private static double VarianceOf(Hyperparameter term, double[] theta) =>
+        Math.Exp(theta[(int)term] + theta[(int)Hyperparameter.Amplitude]);
 
     /// <summary>Covariances with one point, and what their derivatives need.</summary>
     public sealed class Row
@@ -97,7 +99,7 @@ internal sealed class Kernel(double[] theta)
             Add(Hyperparameter.Bowl, kernel.bowl * square * bowl);
             Add(Hyperparameter.Matern52, kernel.matern52 * matern52);
             Add(Hyperparameter.Matern32, kernel.matern32 * matern32);
-            gradient[(int)Hyperparameter.Amplitude] += kernel.slope * slope;
+            gradient[(int)Hyperparameter.Amplitude] += (kernel.slope - LeastSlope) * slope;
             gradient[(int)Hyperparameter.Length] += length / (kernel.rate * kernel.rate);
 
             void Add(Hyperparameter term, double derivative)

@@ -70,12 +70,14 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
             foreach (var k in OfValues)
             {
                 var other = sample.ValuesUnder(Vec.Step(theta, Nudge, Vec.Unit(theta.Length, k))).Of(sample);
-                var changes = other.Zip(sites).Select(
-                    (pair, i) =>
-                        weights[i] * (pair.First.Value - pair.Second.Value)
-                        + byVariance[i] * (pair.First.Variance - pair.Second.Variance)
-                        + (pair.First.Cost - pair.Second.Cost)
-                );
+                var changes = other
+                    .Zip(sites)
+                    .Select(
+                        (pair, i) =>
+                            weights[i] * (pair.First.Value - pair.Second.Value)
+                            + byVariance[i] * (pair.First.Variance - pair.Second.Variance)
+                            + (pair.First.Cost - pair.Second.Cost)
+                    );
                 gradient[k] = changes.Sum() / Nudge;
             }
 
@@ -121,7 +123,9 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
         foreach (var (i, point) in covariance.Points.Index())
         {
             Vec.AddTo(gradient.AsSpan(prior.Scales), 1, Vec.Times(byPoints[i], point));
-            gradient[Warp] += nudged is null ? 0 : Vec.Dot(byPoints[i], Vec.Minus(nudged.Place(sample.Sites[i].Features), point)) / Nudge;
+            gradient[Warp] += nudged is null
+                ? 0
+                : Vec.Dot(byPoints[i], Vec.Minus(nudged.Place(sample.Sites[i].Features), point)) / Nudge;
         }
     }
 }

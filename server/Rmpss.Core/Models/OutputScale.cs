@@ -19,7 +19,8 @@ internal readonly record struct OutputScale(int Sign)
     /// <summary>It is infinite for a value of the wrong sign.</summary>
     public double Apply(double value) => Sign == 0 ? value : Sign * Math.Log(Math.Max(0, Sign * value));
 
-    public double Invert(double scaled) => Sign == 0 ? scaled : Sign * Math.Min(Math.Exp(Sign * scaled), double.MaxValue);
+    public double Invert(double scaled) =>
+        Sign == 0 ? scaled : Sign * Math.Min(Math.Exp(Sign * scaled), double.MaxValue);
 
     /// <summary>The derivative of the value by the scaled one.</summary>
     public double StretchAt(double scaled) => Sign == 0 ? 1 : Math.Abs(Invert(scaled));

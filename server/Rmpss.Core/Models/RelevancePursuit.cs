@@ -11,15 +11,15 @@ namespace Rmpss.Models;
 internal sealed class RelevancePursuit
 {
     /// <summary>The share of rows that are outliers has a beta prior with these parameters. Tuned.</summary>
-    private static double PriorOutliers => Tune.Of("po", 0.3);
-    private const double PriorInliers = 20;
+    private const double PriorOutliers = 0.3,
+        PriorInliers = 20;
 
     /// <summary>The shares of outliers that are slips of the decimal point either way, and that are duds of exactly zero.</summary>
-    private static double Slipped => Tune.Of("slip", 0.2);
-    private const double Dud = 0.2;
+    private const double Slipped = 0.2,
+        Dud = 0.2;
 
     /// <summary>A zero is compared with values that are read to this share of their spread. Tuned.</summary>
-    private static double Resolution => Tune.Of("res", 0.02);
+    private const double Resolution = 0.02;
 
     /// <summary>Fewer rows cannot outvote one, and more than this share of them are no exception.</summary>
     private const int FewestRows = 7;
@@ -52,12 +52,27 @@ internal sealed class RelevancePursuit
         double[] sorted = [.. rows.SelectMany(own => own).Select(row => row.Value).Order()];
         var median = sorted[sorted.Length / 2];
         spread = sorted[3 * sorted.Length / 4] - sorted[sorted.Length / 4];
-        rows = Array.ConvertAll(rows, own => own.ConvertAll(row => row with { Value = Math.Clamp(row.Value, median - MostMiss * spread, median + MostMiss * spread) }));
+        rows = Array.ConvertAll(
+            rows,
+            own =>
+                own.ConvertAll(row =>
+                    row with
+                    {
+                        Value = Math.Clamp(row.Value, median - MostMiss * spread, median + MostMiss * spread),
+                    }
+                )
+        );
 
         // The nugget grows with a value, and must not excuse one that is too high.
         var highest = values.Of(frame).Max(site => site.Value);
-        var variances = Array.ConvertAll(rows, own => 1 / MomentsOf(own).Weight + values.Nugget.At(Math.Min(MomentsOf(own).Mean, highest)));
-        var lower = spread > 0 && sorted.Length >= FewestRows ? Cholesky.InPlace(new Covariance(sample, theta).With(variances))?.Inverse() : null;
+        var variances = Array.ConvertAll(
+            rows,
+            own => 1 / MomentsOf(own).Weight + values.Nugget.At(Math.Min(MomentsOf(own).Mean, highest))
+        );
+        var lower =
+            spread > 0 && sorted.Length >= FewestRows
+                ? Cholesky.InPlace(new Covariance(sample, theta).With(variances))?.Inverse()
+                : null;
         precision = lower?.Select((_, i) => Vec.Of(lower.Length, j => lower[Math.Max(i, j)][Math.Min(i, j)])).ToArray();
     }
 
@@ -82,13 +97,20 @@ internal sealed class RelevancePursuit
     private static List<Row> RowsOf(TrainingSet sample, ValueMap values, int index) =>
         [
             .. from row in sample.Sites[index].Site.Rows
-            let alone = TrainingSite.Of(sample.Sites[index].Site, sample.Sites[index].Features, [row], sample.Scale, sample.Form.Noise)
+            let alone = TrainingSite.Of(
+                sample.Sites[index].Site,
+                sample.Sites[index].Features,
+                [row],
+                sample.Scale,
+                sample.Form.Noise
+            )
             where alone is not null
             let warped = values.Of(alone, sample.Covariates[index])
             select new Row(row, index, warped.Value, Math.Max(warped.Noise, 1e-12)),
         ];
 
-    private static Moments MomentsOf(List<Row> own) => own.Aggregate(default(Moments), (sum, row) => sum.With(row.Value, 1 / row.Variance));
+    private static Moments MomentsOf(List<Row> own) =>
+        own.Aggregate(default(Moments), (sum, row) => sum.With(row.Value, 1 / row.Variance));
 
     private HashSet<Observation> Pursue()
     {
@@ -128,9 +150,16 @@ internal sealed class RelevancePursuit
         {
             // The other sites' view of this one, and then that of the row's repeats too.
             var (i, site) = (row.Site, sites[row.Site]);
-            var view = new Moments(1 / Math.Max(1 / precision![i][i] - 1 / site.Weight, 1e-12), site.Mean - weights[i] / precision[i][i], 0);
+            var view = new Moments(
+                1 / Math.Max(1 / precision![i][i] - 1 / site.Weight, 1e-12),
+                site.Mean - weights[i] / precision[i][i],
+                0
+            );
             var repeats = site.Weight - 1 / row.Variance;
-            view = rows[i].Count > 1 && repeats > 0 ? view.With(site.Mean + (site.Mean - row.Value) / row.Variance / repeats, repeats) : view;
+            view =
+                rows[i].Count > 1 && repeats > 0
+                    ? view.With(site.Mean + (site.Mean - row.Value) / row.Variance / repeats, repeats)
+                    : view;
             var (miss, variance) = (row.Value - view.Mean, 1 / view.Weight + row.Variance);
             if (Math.Abs(miss) <= LeastMiss * spread)
             {
@@ -155,12 +184,17 @@ internal sealed class RelevancePursuit
         {
             var z = (values.Apply(sample.Scale.Apply(factor * value), labels) - mean) / deviation;
             var jacobian = factor * StretchAt(value) / StretchAt(factor * value);
-            density += value == 0 ? Dud / 2 / (Resolution * spread) : Slipped * double.MaxNumber(0, jacobian * Math.Exp(-z * z / 2) / (deviation * Math.Sqrt(2 * Math.PI)));
+            density +=
+                value == 0
+                    ? Dud / 2 / (Resolution * spread)
+                    : Slipped
+                        * double.MaxNumber(0, jacobian * Math.Exp(-z * z / 2) / (deviation * Math.Sqrt(2 * Math.PI)));
         }
 
         return density;
 
-        double StretchAt(double at) => values.StretchAt(sample.Scale.Apply(at), labels) * sample.Scale.StretchAt(sample.Scale.Apply(at));
+        double StretchAt(double at) =>
+            values.StretchAt(sample.Scale.Apply(at), labels) * sample.Scale.StretchAt(sample.Scale.Apply(at));
     }
 
     /// <summary>The site's variance grows by some Δ, which may be infinite: P ← P − pp' / (1/Δ + P_ii) (Sherman and Morrison).</summary>
@@ -182,15 +216,27 @@ internal sealed class RelevancePursuit
     /// </summary>
     private IEnumerable<Row> Isolated(List<Row> aside)
     {
-        var gaps = aside.ConvertAll(row => (
-            Row: row,
-            ToFellow: aside.Where(other => other != row).Select(other => Gap(row, other.Site)).DefaultIfEmpty(double.PositiveInfinity).Min(),
-            ToOther: Enumerable.Range(0, rows.Length).Where(i => rows[i].Count > 0).Min(i => Gap(row, i))
-        ));
+        var gaps = aside.ConvertAll(row =>
+            (
+                Row: row,
+                ToFellow: aside
+                    .Where(other => other != row)
+                    .Select(other => Gap(row, other.Site))
+                    .DefaultIfEmpty(double.PositiveInfinity)
+                    .Min(),
+                ToOther: Enumerable.Range(0, rows.Length).Where(i => rows[i].Count > 0).Min(i => Gap(row, i))
+            )
+        );
         var together = gaps.FindAll(own => own.ToFellow < own.ToOther);
-        return gaps.Except(2 * together.Count > gaps.Count ? gaps.Where(own => own.ToOther > 0) : together.Where(own => own.ToFellow == 0)).Select(own => own.Row);
+        return gaps.Except(
+                2 * together.Count > gaps.Count
+                    ? gaps.Where(own => own.ToOther > 0)
+                    : together.Where(own => own.ToFellow == 0)
+            )
+            .Select(own => own.Row);
 
-        double Gap(Row row, int site) => sample.Features.SquaredDistance(sample.Sites[row.Site].Features, sample.Sites[site].Features);
+        double Gap(Row row, int site) =>
+            sample.Features.SquaredDistance(sample.Sites[row.Site].Features, sample.Sites[site].Features);
     }
 
     /// <summary>An observation's warped value, and the variance of its noise.</summary>

@@ -4,7 +4,7 @@ namespace Rmpss.Models;
 internal sealed record ModelCapacity(int Sites, int MoreSites)
 {
     /// <summary>A run updates its model for every batch, at a cost that is cubic in the sites.</summary>
-    public static ModelCapacity Run { get; } = new((int)Tune.Of("runsites", 700), 0);
+    public static ModelCapacity Run { get; } = new(700, 0);
 
     /// <summary>A plan needs only one model, which can therefore hold more of a long table.</summary>
     public static ModelCapacity Plan { get; } = new(1500, 20_000);
@@ -17,7 +17,7 @@ internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
     /// Hyperparameters are fitted to as many sites as the square of the width, within these bounds. That is twice what
     /// fixes a quadratic, so the fit can see that one is enough.
     /// </summary>
-    private static readonly int FewestFitted = (int)Tune.Of("fitted", 300),
+    private const int FewestFitted = 300,
         MostFitted = 600;
 
     /// <summary>With very many weights, fewer sites keep the cost of their products down.</summary>
@@ -41,7 +41,8 @@ internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
 
         if (form.Noise is not null && capacity.MoreSites > 0)
         {
-            var inducing = sites.Count <= most ? sites : Thinned(sites, Math.Min(most, InducingSites), site => site.IsPartial);
+            var inducing =
+                sites.Count <= most ? sites : Thinned(sites, Math.Min(most, InducingSites), site => site.IsPartial);
             return (inducing, Thinned([.. sites.Except(inducing)], capacity.MoreSites, site => site.IsPartial));
         }
 
@@ -53,7 +54,8 @@ internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
     }
 
     /// <summary>The sites to fit the hyperparameters to.</summary>
-    public List<TrainingSite> ToFit(IReadOnlyList<TrainingSite> sites) => Thinned([.. sites], fitted, site => site.Site.IsPartial);
+    public List<TrainingSite> ToFit(IReadOnlyList<TrainingSite> sites) =>
+        Thinned([.. sites], fitted, site => site.Site.IsPartial);
 
     /// <summary>Partial rows get no more than half of the places while others want them, so that a small group is not lost.</summary>
     private static List<T> Thinned<T>(List<T> sites, int count, Predicate<T> isPartial)
@@ -64,5 +66,7 @@ internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
     }
 
     private static List<T> Evenly<T>(List<T> sites, int count) =>
-        sites.Count <= count ? sites : [.. Enumerable.Range(0, count).Select(k => sites[(int)((long)k * sites.Count / count)])];
+        sites.Count <= count
+            ? sites
+            : [.. Enumerable.Range(0, count).Select(k => sites[(int)((long)k * sites.Count / count)])];
 }

@@ -9,16 +9,22 @@ namespace Rmpss.Models;
 /// <param name="capacity">How many sites it may hold.</param>
 /// <param name="mayBeLog">False for an exact objective, which the warp already tames without a pole at zero.</param>
 /// <param name="vouched">Gives the rows that are too risky to doubt.</param>
-internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capacity, bool mayBeLog, Func<IEnumerable<Observation>>? vouched = null)
+internal sealed class Surrogate(
+    Dataset data,
+    ModelForm form,
+    ModelCapacity capacity,
+    bool mayBeLog,
+    Func<IEnumerable<Observation>>? vouched = null
+)
 {
     /// <summary>Hyperparameters are improved when the sites have grown by the first factor, and found afresh by the second.</summary>
     private const double Refit = 1.1,
         Restart = 1.6;
 
     /// <summary>A fresh fit takes a few steps from each start, and more from the best.</summary>
-    private static int TrialSteps => (int)Tune.Of("trial", 6);
-    private static int RestartSteps => (int)Tune.Of("steps", 30);
-    private const int RefitSteps = 10;
+    private const int TrialSteps = 6,
+        RestartSteps = 30,
+        RefitSteps = 10;
 
     /// <summary>Outliers and hyperparameters are fitted to each other up to this often.</summary>
     private const int Rounds = 3;
@@ -56,7 +62,9 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
         var (modelled, rest) = selection.Split(valued, focus);
 
         // A run may come upon values that a logarithm cannot take. The sites get fewer when some turn out to be penalties.
-        var isNew = valued.Count < fittedAt || modelled.Exists(site => site.Rows.Any(row => !Fits(row) && !doubted.Contains(row)));
+        var isNew =
+            valued.Count < fittedAt
+            || modelled.Exists(site => site.Rows.Any(row => !Fits(row) && !doubted.Contains(row)));
         if (isNew || frame is null)
         {
             (scores, scale, fittedAt, restartedAt) = (null, default, 0, 0);
@@ -73,7 +81,6 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
         }
 
         frame = Sample(modelled, focus);
-        Tune.Log($"n {frame.Sites.Count} doubted {doubted.Count} {scale} " + string.Join(" ", Theta.Select(t => t.ToString("F1"))));
         var process = GaussianProcess.Of(frame, Theta);
         if (process is null || rest is [])
         {
@@ -81,7 +88,10 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
         }
 
         doubted.UnionWith(RelevancePursuit.Beyond(process, Merged(rest, _ => true)));
-        return process.Including([.. Merged(rest, IsBelieved).Where(site => site.Site.Censoring == 0)], cancellationToken);
+        return process.Including(
+            [.. Merged(rest, IsBelieved).Where(site => site.Site.Censoring == 0)],
+            cancellationToken
+        );
     }
 
     private void Fit(List<DesignSite> sites, double[]? focus, bool isAfresh, CancellationToken cancellationToken)
@@ -93,7 +103,9 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
         if (isAfresh)
         {
             var starts = Starts(sites, focus).ToList();
-            var best = starts is [var only] ? only : starts.Select(start => Improved(start, TrialSteps)).MinBy(own => own.Cost)!;
+            var best = starts is [var only]
+                ? only
+                : starts.Select(start => Improved(start, TrialSteps)).MinBy(own => own.Cost)!;
             attempts.Add(Improved(best, RestartSteps));
         }
 
@@ -114,22 +126,30 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
         }
     }
 
+    /// <summary>Each scale and each share warp has a local optimum of its own, and so has a function that is all trend.</summary>
     private IEnumerable<Attempt> Starts(List<DesignSite> sites, double[]? focus)
     {
+        var plain = Sample(sites, focus, default(OutputScale));
         var believed = sites.SelectMany(site => site.Rows).Where(IsBelieved).Select(row => row.Value).ToList();
         var log = mayBeLog && form.Noise?.Deviation is null ? OutputScale.LogFor(believed) : null;
-        return from own in (OutputScale?[])[default(OutputScale), log]
-            where own is not null
-            let sample = Sample(sites, focus, own)
-            from warp in (double[])(sample.Features.HasShares && form.Noise is not null ? [0, StrongWarp] : [0])
-            select new Attempt(sample, form.Prior.ScoresWith(Hyperparameter.ShareWarp, warp));
+        double[] warps = plain.Features.HasShares && form.Noise is not null ? [0, StrongWarp] : [0];
+        return
+        [
+            .. from sample in (TrainingSet[])(log is null ? [plain] : [plain, Sample(sites, focus, log)])
+            from warp in warps
+            select new Attempt(sample, form.Prior.ScoresWith((Hyperparameter.ShareWarp, warp))),
+            .. form.Noise is null ? [] : (Attempt[])[new(plain, form.Prior.QuadraticScores)],
+        ];
     }
 
     /// <summary>Judges all rows afresh, and returns whether that changed anything.</summary>
     private bool Doubt(List<DesignSite> sites)
     {
         var before = doubted;
-        doubted = form.Noise is null || data.Levels is [_, _] ? [] : RelevancePursuit.Outliers(frame!, Theta, Merged(sites, _ => true));
+        doubted =
+            form.Noise is null || data.Levels is [_, _]
+                ? []
+                : RelevancePursuit.Outliers(frame!, Theta, Merged(sites, _ => true));
         doubted.ExceptWith(doubted.Count > 0 ? vouched?.Invoke() ?? [] : []);
         doubted.UnionWith(sites.SelectMany(site => site.Rows).Where(row => !Fits(row)));
         return !doubted.SetEquals(before);
@@ -138,10 +158,15 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
     private HashSet<Observation> Fenced(List<DesignSite> sites)
     {
         var fenced = new HashSet<Observation>();
-        foreach (var rows in sites.Where(_ => form.Noise is not null).GroupBy(site => site.IsPartial, site => site.Rows))
+        foreach (
+            var rows in sites.Where(_ => form.Noise is not null).GroupBy(site => site.IsPartial, site => site.Rows)
+        )
         {
             Observation[] sorted = [.. rows.SelectMany(own => own).OrderBy(row => row.Value)];
-            var (median, range) = (sorted[sorted.Length / 2].Value, sorted[3 * sorted.Length / 4].Value - sorted[sorted.Length / 4].Value);
+            var (median, range) = (
+                sorted[sorted.Length / 2].Value,
+                sorted[3 * sorted.Length / 4].Value - sorted[sorted.Length / 4].Value
+            );
             fenced.UnionWith(sorted.Where(row => range > 0 && Math.Abs(row.Value - median) > Fence * range));
         }
 
@@ -152,14 +177,32 @@ internal sealed class Surrogate(Dataset data, ModelForm form, ModelCapacity capa
     private TrainingSet Sample(List<DesignSite> sites, double[]? focus, OutputScale? on = null)
     {
         List<TrainingSite> merged = [.. Merged(sites, IsBelieved, on)];
-        var centre = focus ?? merged.MinBy(site => (site.Site.IsPartial && site.Site.Censoring == 0, site.Site.Feasible is null, site.Mean))!.Site.X;
+        var centre =
+            focus
+            ?? merged
+                .MinBy(site =>
+                    (site.Site.IsPartial && site.Site.Censoring == 0, site.Site.Feasible is null, site.Mean)
+                )!
+                .Site.X;
         var sample = new TrainingSet(merged, centre, form, on ?? scale);
         return on is null && scores is not null ? sample.With(CensoredValues.Impute(sample, Theta)) : sample;
     }
 
-    private IEnumerable<TrainingSite> Merged(List<DesignSite> sites, Func<Observation, bool> isWanted, OutputScale? on = null) =>
+    private IEnumerable<TrainingSite> Merged(
+        List<DesignSite> sites,
+        Func<Observation, bool> isWanted,
+        OutputScale? on = null
+    ) =>
         sites
-            .Select(site => TrainingSite.Of(site, form.Relaxation.Features(site.X), site.Rows.Where(isWanted), on ?? scale, form.Noise))
+            .Select(site =>
+                TrainingSite.Of(
+                    site,
+                    form.Relaxation.Features(site.X),
+                    site.Rows.Where(isWanted),
+                    on ?? scale,
+                    form.Noise
+                )
+            )
             .OfType<TrainingSite>();
 
     private bool IsBelieved(Observation row) => !doubted.Contains(row);

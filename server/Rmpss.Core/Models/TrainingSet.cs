@@ -10,7 +10,7 @@ internal sealed class TrainingSet
     private const double WidthShare = 0.5;
 
     /// <summary>Under noise, this share of the sites lie below the knee: a warp would bias their means. Tuned.</summary>
-    private static double Unwarped => Tune.Of("unw", 0.8);
+    private const double Unwarped = 0.8;
 
     /// <summary>A rise of this many times the lower quartile's is warped however many sites have one.</summary>
     private const double Outlying = 1000;
@@ -34,11 +34,15 @@ internal sealed class TrainingSet
         Form = form;
         Scale = scale;
         Features = new(form.Relaxation, [.. sites.Select(site => site.Features)], form.Relaxation.Features(centre));
-        fixedFactors = [.. form.Factors.Index().Where(own => own.Item.Kind == FactorKind.Fixed).Select(own => own.Index)];
+        fixedFactors =
+        [
+            .. form.Factors.Index().Where(own => own.Item.Kind == FactorKind.Fixed).Select(own => own.Index),
+        ];
         Target =
         [
             .. form.Factors.Select(
-                (factor, c) => factor.Kind == FactorKind.Fixed || sites.Any(site => site.Site.Labels[c] == 0) ? 0 : Factor.NoLabel
+                (factor, c) =>
+                    factor.Kind == FactorKind.Fixed || sites.Any(site => site.Site.Labels[c] == 0) ? 0 : Factor.NoLabel
             ),
         ];
 
@@ -46,7 +50,11 @@ internal sealed class TrainingSet
         floors = strata.ToDictionary(stratum => stratum.Key, stratum => stratum.Min(site => site.Mean));
         usualFloor = floors[strata.MaxBy(stratum => stratum.Count())!.Key];
         double[] all = [.. sites.Select(site => site.Mean - FloorOf(site.Site.Labels)).Order()];
-        double[] rises = [.. all.Where(rise => rise > 0).DefaultIfEmpty(floors.Count > 1 ? floors.Values.Max() - floors.Values.Min() : 1)];
+        double[] rises =
+        [
+            .. all.Where(rise => rise > 0)
+                .DefaultIfEmpty(floors.Count > 1 ? floors.Values.Max() - floors.Values.Min() : 1),
+        ];
         HasFlatFloor = all.Length - rises.Length > Math.Max(floors.Count + 1, FlatShare * all.Length);
         var ceiling = Outlying * rises[(rises.Length - 1) / 4];
         var knee = form.Noise is null ? 0 : Math.Min(all[(int)(Unwarped * (all.Length - 1))], ceiling);
@@ -63,14 +71,22 @@ internal sealed class TrainingSet
 
     public FeatureMap Features { get; }
 
-    /// <summary>Whether many sites share the least value exactly, as the passes of a test do.</summary>
+    /// <summary>
+    /// Whether many sites share the least value exactly, as the passes of a test do. A constant fits those perfectly, so the
+    /// variance must be the same everywhere, or it would excuse all the other values.
+    /// </summary>
     public bool HasFlatFloor { get; }
 
     /// <summary>The labels that predictions are for.</summary>
     public int[] Target { get; }
 
     /// <summary>For each site, what its noise may depend on.</summary>
-    public double[][] Covariates => covariates ??= [.. Sites.Select(site => Features.Covariates(site.Features))];
+    public double[][] Covariates =>
+        covariates ??= [
+            .. Sites.Select(site =>
+                HasFlatFloor ? new double[site.Features.Length] : Features.Covariates(site.Features)
+            ),
+        ];
 
     /// <summary>Other sites in the same units.</summary>
     public TrainingSet With(IEnumerable<TrainingSite> sites)
@@ -90,7 +106,14 @@ internal sealed class TrainingSet
         var warp = plain with { Power = theta[(int)Hyperparameter.Power] };
         var zero = warp.Apply(0);
         var raw = Vec.Of(basis.Count, i => warp.Apply(basis[i].Mean - FloorOf(basis[i].Site.Labels)) - zero);
-        return new(this, theta, warp with { Unit = Vec.Norm(raw) is > 0 and var norm ? norm / Math.Sqrt(raw.Length) : 1 });
+        return new(
+            this,
+            theta,
+            warp with
+            {
+                Unit = Vec.Norm(raw) is > 0 and var norm ? norm / Math.Sqrt(raw.Length) : 1,
+            }
+        );
     }
 
     /// <summary>Labels are under 2^17, so two factors are told apart for certain, and more all but so.</summary>

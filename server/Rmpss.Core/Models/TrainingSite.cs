@@ -32,7 +32,11 @@ internal sealed record TrainingSite(DesignSite Site, double[] Features, int Rows
         var deviation = scaled.Select(row => row.Error).DefaultIfEmpty().Min();
         var moments = scaled.Aggregate(
             default(Moments),
-            (sum, row) => sum.With(row.Value, row.Count * (row.Error > deviation ? Math.Max(1e-300, Math.Pow(deviation / row.Error, 2)) : 1))
+            (sum, row) =>
+                sum.With(
+                    row.Value,
+                    row.Count * (row.Error > deviation ? Math.Max(1e-300, Math.Pow(deviation / row.Error, 2)) : 1)
+                )
         );
         return scaled is [] ? null : new(site, features, scaled.Count, moments, deviation);
     }

@@ -33,8 +33,6 @@ internal sealed class ValueMap
             sample.Form.Noise is not { } noise ? 0
             : noise.Deviation is { } told ? VarianceOf(told)
             : Variance(Hyperparameter.Noise);
-        
-        // A flat floor is fitted perfectly by a constant, for which the far nugget would excuse all the other values.
         var far = sample.HasFlatFloor ? 0 : Variance(Hyperparameter.FarNugget);
         Nugget = new(Variance(Hyperparameter.Nugget), far, NoiseBand * Math.Sqrt(usual));
 
@@ -47,10 +45,15 @@ internal sealed class ValueMap
     public double[] NoiseSlopes => field ??= theta[sample.Prior.NoiseSlopes];
 
     /// <summary>The warped value of one on the output's scale.</summary>
-    public double Apply(double scaled, int[] labels) => (warp.Apply(scaled - sample.FloorOf(labels)) - zero) / ScaleOf(labels);
+    public double Apply(double scaled, int[] labels) =>
+        (warp.Apply(scaled - sample.FloorOf(labels)) - zero) / ScaleOf(labels);
 
     public double Invert(double warped, int[] labels) =>
-        Math.Clamp(warp.Invert(warped * ScaleOf(labels) + zero) + sample.FloorOf(labels), double.MinValue, double.MaxValue);
+        Math.Clamp(
+            warp.Invert(warped * ScaleOf(labels) + zero) + sample.FloorOf(labels),
+            double.MinValue,
+            double.MaxValue
+        );
 
     /// <summary>The derivative of a value on the output's scale by the warped one.</summary>
     public double StretchAt(double scaled, int[] labels) =>
@@ -125,7 +128,14 @@ internal sealed class ValueMap
 /// <param name="Cost">What the warp and the repeats add to the negative log likelihood.</param>
 /// <param name="NoiseByLog">The derivative of the noise by the logarithm of the learned noise's variance.</param>
 /// <param name="CostByLog">That of the cost.</param>
-internal readonly record struct WarpedSite(double Value, double Noise, double Misfit, double Cost, double NoiseByLog, double CostByLog)
+internal readonly record struct WarpedSite(
+    double Value,
+    double Noise,
+    double Misfit,
+    double Cost,
+    double NoiseByLog,
+    double CostByLog
+)
 {
     public double Variance => Noise + Misfit;
 }

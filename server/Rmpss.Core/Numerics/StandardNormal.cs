@@ -20,7 +20,8 @@ internal static class StandardNormal
     }
 
     /// <summary>φ(z) / Φ(z), the derivative of log Φ(z).</summary>
-    public static double Hazard(double z) => z < Tail ? 1 / LogExcess(z).Slope - z : Math.Exp(-z * z / 2 - LogBelow(z)) / Math.Sqrt(2 * Math.PI);
+    public static double Hazard(double z) =>
+        z < Tail ? 1 / LogExcess(z).Slope - z : Math.Exp(-z * z / 2 - LogBelow(z)) / Math.Sqrt(2 * Math.PI);
 
     /// <summary>The z for which Φ(z) is a probability, by bisection.</summary>
     public static double Quantile(double probability)

@@ -16,7 +16,6 @@ public static class Planner
     /// <exception cref="InvalidProblemException">The campaign is malformed, or its space is impossible.</exception>
     public static Plan Suggest(Campaign campaign, CancellationToken cancellationToken = default)
     {
-        Tune.Reload();
         campaign.Check();
         var run = new RunContext(campaign.Problem, campaign.Goal);
         var pending = TableReader.Points(campaign.Pending, campaign.Space, "pending");
@@ -29,7 +28,6 @@ public static class Planner
 
         var designer = new BayesianDesigner(run, ModelCapacity.Plan);
         designer.Update(cancellationToken);
-        for (var i = 0; i < Tune.Of("rec", 0) && designer.IsNoisy; i++) { designer.Again(); designer.Update(cancellationToken); }
         var batch = new BatchAcquisition(designer, pending, campaign.Remaining - campaign.Count);
         var chosen = Enumerable.Range(0, campaign.Count).Select(_ => batch.Next()).TakeWhile(next => next is not null);
         var points = Each(chosen, next => next!.X);
@@ -52,28 +50,48 @@ public static class Planner
             Value = answer?.Value ?? double.NaN,
             ValueError = best?.Error ?? (designer.IsNoisy ? double.NaN : 0),
             Outputs = outputs,
-            OutputErrors = atBest is null ? outputs : Named([atBest], own => designer.IsNoisy ? own.Error : 0).FirstOrDefault(outputs),
+            OutputErrors = atBest is null
+                ? outputs
+                : Named([atBest], own => designer.IsNoisy ? own.Error : 0).FirstOrDefault(outputs),
             Chance =
                 best is null ? double.NaN
                 : designer.IsNoisy ? ChanceAt(best.X)
                 : Convert.ToDouble(run.Scorer.Missed(outputs) is []),
-            Noise = !designer.IsNoisy ? 0 : campaign.Noise!.Deviation ?? (best is null ? null : designer.Process?.NoiseAt(best.X)) ?? double.NaN,
+            Noise = !designer.IsNoisy
+                ? 0
+                : campaign.Noise!.Deviation ?? (best is null ? null : designer.Process?.NoiseAt(best.X)) ?? double.NaN,
             Probed = probed.ConvertAll(own => own[0]),
             ProbedOutputs = hasRoom ? Named(probed, own => own.Value) : [],
             ProbedOutputErrors = hasRoom ? Named(probed, own => own.Error) : [],
             ProbedChances = hasRoom ? Each(probes, ChanceAt) : [],
             Measured = earlier.ConvertAll(row => row.Row.AsRead(run.OutputBounds?.Names)),
-            HeldOut = Each(earlier, row => run.Sense.Unsigned(designer.Process?.Validation.Without(designer.Data.SiteOf(row.Position)) ?? double.NaN)),
+            HeldOut = Each(
+                earlier,
+                row =>
+                    run.Sense.Unsigned(
+                        designer.Process?.Validation.Without(designer.Data.SiteOf(row.Position)) ?? double.NaN
+                    )
+            ),
             Outliers = doubts.Outliers,
             Importance = Importance.Of(designer.Process, campaign.Space, run.Domain, cancellationToken),
-            Warnings = [.. run.Warnings, .. Shortfalls(run, campaign.Count, points.Count, outputs), .. doubts.OfRows, .. doubts.OfAnswer],
+            Warnings =
+            [
+                .. run.Warnings,
+                .. Shortfalls(run, campaign.Count, points.Count, outputs),
+                .. doubts.OfRows,
+                .. doubts.OfAnswer,
+            ],
         };
 
         Prediction[] At(double[] x, bool all) =>
             [
                 .. Enumerable
                     .Range(0, all ? designer.Models.Data.Count : 1)
-                    .Select(k => designer.Outputs is { } known && (designer.WeighsOutputs || designer.Process is not null) ? known.Models[k].At(x) : new(double.NaN, double.NaN)),
+                    .Select(k =>
+                        designer.Outputs is { } known && (designer.WeighsOutputs || designer.Process is not null)
+                            ? known.Models[k].At(x)
+                            : new(double.NaN, double.NaN)
+                    ),
             ];
 
         double ChanceAt(double[] x) => designer.Outputs?.ChanceAt(x) ?? (run.HasBounds ? double.NaN : 1);
@@ -91,7 +109,12 @@ public static class Planner
             ];
     }
 
-    private static IEnumerable<string> Shortfalls(RunContext run, int wanted, int found, IReadOnlyDictionary<string, double> outputs)
+    private static IEnumerable<string> Shortfalls(
+        RunContext run,
+        int wanted,
+        int found,
+        IReadOnlyDictionary<string, double> outputs
+    )
     {
         if (found < wanted)
         {

@@ -37,9 +37,9 @@ internal static class Schedule
         // Differences leave places in a batch idle, and among holdings and lots they have no bound to slide along.
         var share = run.HasBounds && run.Domain.IsDiscrete ? 1 : 1 - 1.0 / size;
 
-        // An evaluation per direction finds a good start: from earlier rows, or for a budget of 30d, fading by 60d.
+        // An evaluation per direction finds a good start: from earlier rows, or for a budget of 20d, fading by 40d.
         var budget = run.Budget.Total ?? long.MaxValue;
-        var opening = Math.Min(d, Math.Max(run.Table.Earlier.Count, 2 * d - budget / 30));
+        var opening = Math.Min(d, Math.Max(run.Table.Earlier.Count, 2 * d - budget / 20));
         var kept = run.Pareto is not null ? 0 : Math.Max(share * Math.Min(whole, MostKept), affordable * opening);
         return (long)Math.Min(budget, Math.Max(kept, whole * Math.Min(1, (zero - budget) / (zero - whole))));
     }

@@ -17,7 +17,10 @@ internal static class Search
         run.Problem switch
         {
             { Noise: not null } => new NoisySearch(run),
-            { Frontier: not null } => new ScheduledSearch(run, new ExhaustiveSearch(run, own => new FrontierSearch(own))),
+            { Frontier: not null } => new ScheduledSearch(
+                run,
+                new ExhaustiveSearch(run, own => new FrontierSearch(own))
+            ),
             { Method: RmpssMethod method } => new ExhaustiveSearch(run, own => new RmpssSearch(method, own)),
             _ when run.HasBounds => new ScheduledSearch(run, new ExhaustiveSearch(run, own => new MultistartSqp(own))),
             _ => new ScheduledSearch(run, new ExhaustiveSearch(run, AdaptiveSearch.For)),

@@ -41,7 +41,11 @@ internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation 
             select new EarlierEvaluation(
                 entry.Index,
                 row,
-                row.IsPartial ? new(row.X, double.NaN) : row.AsRead(named?.Names)) { Turn = entry.Index < theirs.Count ? null : entry.Index - theirs.Count },
+                row.IsPartial ? new(row.X, double.NaN) : row.AsRead(named?.Names)
+            )
+            {
+                Turn = entry.Index < theirs.Count ? null : entry.Index - theirs.Count,
+            },
         ];
         warnings.AddRange(reader.Warnings);
         var scorer = new Scorer(sense, named);

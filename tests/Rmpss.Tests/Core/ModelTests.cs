@@ -50,7 +50,10 @@ public sealed class ModelTests
     public void Exact_values_are_reproduced_and_others_predicted()
     {
         var process = Process(null);
-        Assert.All(process.Sample.Sites, site => Assert.Equal(site.Mean, process.EstimateAt(site.Site.X).Objective, 0.005));
+        Assert.All(
+            process.Sample.Sites,
+            site => Assert.Equal(site.Mean, process.EstimateAt(site.Site.X).Objective, 0.005)
+        );
         var (estimate, truth) = (process.EstimateAt([0.4, 0.6, 0.3]), Hill([0.4, 0.6, 0.3]));
         Assert.InRange(Math.Abs(estimate.Objective - truth), 0, Math.Min(0.02, 3 * estimate.Error));
     }
@@ -96,7 +99,18 @@ public sealed class ModelTests
     public void Gross_errors_do_not_hide_each_other()
     {
         var (table, surrogate) = Following(Noise.Unknown, ModelCapacity.Plan);
-        Measure(table, 60, (row, value) => row switch { 3 => 300, 20 => -4, 41 => 5, _ => value });
+        Measure(
+            table,
+            60,
+            (row, value) =>
+                row switch
+                {
+                    3 => 300,
+                    20 => -4,
+                    41 => 5,
+                    _ => value,
+                }
+        );
         surrogate.Update();
         Assert.Equal([-4, 5, 300], surrogate.Doubted.Select(row => row.Value).Order());
     }
@@ -110,7 +124,8 @@ public sealed class ModelTests
     }
 
     [Fact]
-    public void The_noise_is_learned_from_repeats() => Assert.InRange(Process(new(null)).NoiseAt([0.5, 0.5, 0.5]), 0.035, 0.07);
+    public void The_noise_is_learned_from_repeats() =>
+        Assert.InRange(Process(new(null)).NoiseAt([0.5, 0.5, 0.5]), 0.035, 0.07);
 
     [Fact]
     public void A_fantasised_measurement_shrinks_the_variance_by_Bayes_rule_and_leaves_the_original()
@@ -205,10 +220,16 @@ public sealed class ModelTests
     private static TrainingSet Sample(Noise? noise, bool hasGroups)
     {
         var rng = new Rng(0);
-        Factor[] factors = hasGroups ? [new(FactorKind.Fixed, 1), new(FactorKind.Random, 2), new(FactorKind.Batch, 0)] : [];
+        Factor[] factors = hasGroups
+            ? [new(FactorKind.Fixed, 1), new(FactorKind.Random, 2), new(FactorKind.Batch, 0)]
+            : [];
         var sites = Enumerable
             .Range(0, 30)
-            .Select(i => new DesignSite(Vec.Of(Width, _ => rng.Uniform()), null, hasGroups ? [i % 2, 1 + i % 3, 1 + i / 8] : []))
+            .Select(i => new DesignSite(
+                Vec.Of(Width, _ => rng.Uniform()),
+                null,
+                hasGroups ? [i % 2, 1 + i % 3, 1 + i / 8] : []
+            ))
             .ToList();
         foreach (var site in Enumerable.Repeat(sites, noise is null ? 1 : 3).SelectMany(all => all))
         {
@@ -216,7 +237,12 @@ public sealed class ModelTests
         }
 
         var form = new ModelForm(new Domain(new(new Simplex(Width))).Relaxation, noise, factors);
-        return new([.. sites.Select(site => TrainingSite.Of(site, site.X, site.Rows, default, noise)!)], sites[0].X, form, default);
+        return new(
+            [.. sites.Select(site => TrainingSite.Of(site, site.X, site.Rows, default, noise)!)],
+            sites[0].X,
+            form,
+            default
+        );
     }
 
     private static GaussianProcess Process(Noise? noise, bool hasGroups = false)

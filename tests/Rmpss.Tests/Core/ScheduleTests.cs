@@ -24,7 +24,7 @@ public class ScheduleTests
     [Theory]
     [InlineData(10, 200, 200)]
     [InlineData(10, 240, 100)]
-    [InlineData(10, 280, 10)]
+    [InlineData(10, 280, 6)]
     [InlineData(10, 600, 0)]
     [InlineData(10, null, 0)]
     [InlineData(400, 200, 150)]
