@@ -44,14 +44,14 @@ def blending(rng: Generator) -> tuple[Surface, int]:
     """Scheffe's quadratic, in which some pairs of ingredients help each other."""
     pairs = np.triu(rng.normal(-2, 3, (8, 8)) * (rng.random((8, 8)) < 0.5), 1)
     alone = rng.normal(0, 0.5, 8)
-    return lambda x: x @ alone + np.sum(x @ pairs * x, axis=1), 8
+    return lambda x: np.asarray(x @ alone + np.sum(x @ pairs * x, axis=1)), 8
 
 
 def mixing_law(rng: Generator) -> tuple[Surface, int]:
     """The mean loss on six tasks, each a power of how much useful text it got."""
     use = 0.02 * rng.random((12, 6)) ** 4 + np.eye(12)[:, :6]
     power = rng.uniform(0.1, 0.3, 6)
-    return lambda x: np.mean((x @ use + 0.002) ** -power, axis=1), 12
+    return lambda x: np.asarray(np.mean((x @ use + 0.002) ** -power, axis=1)), 12
 
 
 def measured(name: str, _: Generator) -> tuple[Surface, int]:
@@ -118,7 +118,7 @@ def scaled(name: str, surface: Surface, m: int, seed: int, rng: Generator) -> La
 def measure(kind: str, land: Landscape, x: Array, rng: Generator) -> dict[str, Array]:
     """One plate. The usual noise is a twentieth of the gap."""
     count = len(x)
-    noise = np.where(x[:, 0] > 1.5 / land.m, 16, 2) if kind == "uneven" else 2
+    noise = np.where((x[:, 0] > 1.5 / land.m) & (kind == "uneven"), 16, 2)
     found = {"value": land.truth(x) + rng.normal(0, 1, count) * noise}
     if kind == "typos":
         found["value"] *= np.where(rng.random(count) < 0.06, rng.choice([0, 0.1, 10], count), 1)
@@ -130,7 +130,7 @@ def measure(kind: str, land: Landscape, x: Array, rng: Generator) -> dict[str, A
 
 
 def history(kind: str, land: Landscape, rng: Generator) -> tuple[Array, Array]:
-    """Eighty rows from a smaller rig, on another scale. Their best recipe is near ours, or has nothing to do with it."""
+    """Eighty rows from a smaller rig, on another scale. Their best recipe is near ours, or unrelated to it."""
     x = rng.dirichlet(np.ones(land.m), 80)
     seen = land.truth(x) + 4 * land.other(x[:, ::-1]) if kind == "related" else land.truth(np.roll(x, 1, axis=1))
     return x, 0.6 * (seen + rng.normal(0, 2, len(x))) - 5

@@ -1,4 +1,4 @@
-"""Seeded combinations of a space, outputs, noise, batches and earlier rows. The worst faults lie where features meet."""
+"""Seeded combinations of a space, outputs, noise, batches and earlier rows. Faults lie where features meet."""
 
 import warnings
 
@@ -51,10 +51,10 @@ class Case:
         return result, np.vstack(batches)
 
     def plan(self, table):
-        named = {key: self.settings[key] for key in ("objective", "subject_to") if key in self.settings}
+        named = {"objective": self.settings.get("objective", "value"), "subject_to": self.settings.get("subject_to")}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return rmpss.suggest(self.mandate.build(), table, 0, maximize=self.sign < 0, **{"objective": "value"} | named)
+            return rmpss.suggest(self.mandate.build(), table, 0, maximize=self.sign < 0, **named)
 
     def earlier(self):
         """Rows of another run: some failed, some were measured again, and some lie a little or far outside."""

@@ -148,7 +148,7 @@ internal sealed class BayesianDesigner
     }
 
     /// <summary>The feasible points that most likely lie near the best, whatever their labels.</summary>
-    private IEnumerable<double[]> Contending(GaussianProcess process) =>
+    private static IEnumerable<double[]> Contending(GaussianProcess process) =>
         process
             .Sample.Sites.OrderBy(site => site.Mean - process.Sample.FloorOf(site.Site.Labels))
             .Select(site => site.Site.Feasible)

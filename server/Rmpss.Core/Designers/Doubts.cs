@@ -1,4 +1,3 @@
-using Rmpss.Models;
 using Rmpss.Searching;
 
 namespace Rmpss.Designers;

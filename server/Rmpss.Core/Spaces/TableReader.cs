@@ -41,9 +41,9 @@ internal sealed class TableReader(Table table, string what)
             : ByName(rest, labels);
         foreach (var k in aside.Intersect(used))
         {
-            throw Require.Malformed(
-                $"{(contexts.Contains(k) ? "context" : "errors")} names {Text.Quote(columns[k].Name)}, which is already {(used[..labels.Length].Contains(k) ? "a part of the point" : "an output")}."
-            );
+            var argument = contexts.Contains(k) ? "context" : "errors";
+            var role = Array.IndexOf(used, k) < labels.Length ? "a part of the point" : "an output";
+            throw Require.Malformed($"{argument} names {Text.Quote(columns[k].Name)}, which is already {role}.");
         }
 
         var measured = used[labels.Length..];
