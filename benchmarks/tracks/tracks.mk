@@ -10,6 +10,7 @@ bench-tracks: build
 	$(COMPARE) adaptive cma-es random --suite noisy
 	$(if $(RMPSS_TEST_DATA),$(COMPARE) adaptive plates bayesian tpe cma-es random --suite lab,@echo "The lab track is skipped: RMPSS_TEST_DATA is not set.")
 	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.campaigns)
+	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.training_runs)
 	$(COMPARE) adaptive cobyla slsqp --suite constrained
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/schedule.py
 	$(WITH_PACKAGE) $(PYTHON) -m tracks.calibration

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from matplotlib.figure import Figure
 
 import rmpss
@@ -11,6 +12,7 @@ from paint import NAMES, SPACE, samples, strength, viscosity
 from support import rmpss_command
 
 RECIPE = f'[space]\nkind = "simplex"\nweights = {NAMES}\n'
+pytestmark = pytest.mark.filterwarnings("ignore:The model")
 
 
 def best_by_command(folder, problem, table):

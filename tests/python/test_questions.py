@@ -1,6 +1,7 @@
 """Questions that people put to the model. Only the training runs of RegMix are real data."""
 
 import os
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.stats import spearmanr
 
 import rmpss
 from paint import NAMES, SPACE, samples, strength
+
+pytestmark = pytest.mark.filterwarnings("ignore:The model")
 
 
 def explained(predicted, measured):
@@ -28,9 +31,11 @@ def training_runs(real_data):
 def test_a_model_that_cannot_predict_says_so():
     rng = np.random.default_rng(0)
     table = samples(rng, 40)
-    assert rmpss.suggest(SPACE, table, 0).warnings == []
-    [warning] = rmpss.suggest(SPACE, table.assign(strength=rng.normal(size=40)), 0).warnings
-    assert "cannot predict" in warning
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        rmpss.suggest(SPACE, table, 0)
+    with pytest.warns(UserWarning, match="cannot predict the value"):
+        rmpss.suggest(SPACE, table.assign(strength=rng.normal(size=40)), 0)
 
 
 def test_what_if_i_mix_this():

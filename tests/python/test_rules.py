@@ -132,8 +132,8 @@ def test_a_campaign_in_a_table_has_options_by_name_and_spreads_over_the_decades(
     retyped = table.assign(optimiser=" " + table["optimiser"].str.upper())
     for same in (retyped, (first.points, table["loss"])):
         assert rmpss.suggest(TRAINING, same, 3, objective="loss").to_frame().equals(plan.to_frame())
-    with pytest.raises(rmpss.InvalidProblem, match="row 1 of column 'optimiser' is 'adamw', but must be one of 'adam'"):
-        rmpss.suggest(TRAINING, table.assign(optimiser="adamw"), objective="loss")
+    with pytest.warns(UserWarning, match="column 'optimiser' has 'adamw', which the space does not"):
+        rmpss.suggest(TRAINING, table.replace("adam", "adamw"), objective="loss")
 
 
 def test_a_first_plate_spreads_over_a_log_scale_that_is_in_a_shared_limit():

@@ -8,6 +8,8 @@ from tracks import campaigns, tasks
 from tracks.calibration import misses
 from tracks.constrained import constrained
 
+pytestmark = pytest.mark.filterwarnings("ignore:The model")
+
 
 def scores(solver, some, budgets):
     found = [[run(SOLVERS[solver], task, task.budgets[k]).score() for k in budgets] for task in some]

@@ -136,6 +136,7 @@ public class ScoreTests
         var problem = Capped with
         {
             Frontier = new() { Minimize = ["cost", "a"] },
+            Start = [0.5, 0.5],
             Earlier = Table.Of([Row(0.125, 1, 0, 0)]),
         };
         var solver = new Solver(problem, Goal.Minimize);
