@@ -92,7 +92,7 @@ VARIANTS = [
     rule("patience-near-equals", "StoppingRule", "features.HasNearEquals", STOPPING),
 
     Variant("outliers", "Surrogate", "form.Noise is null || data.Levels", "true || data.Levels", ("typos", "uneven")),
-    Variant("decimal-slips", "RelevancePursuit", "Slipped = 0.2, Dud = 0.2", "Slipped = 0, Dud = 0", ("typos",)),
+    Variant("decimal-slips", "RelevancePursuit", "Slipped = 0.3, Dud = 0.3", "Slipped = 0, Dud = 0", ("typos",)),
     Variant("share-warp", "FeatureMap", "MostWarp = 12", "MostWarp = 0", ("clean",)),
     Variant("uneven-noise", "Prior", "MostNoiseSlopes = 50", "MostNoiseSlopes = 0", ("uneven",)),
     Variant("held-scales", "Prior", "Widening = 0.7", "Widening = 0", ("clean",)),

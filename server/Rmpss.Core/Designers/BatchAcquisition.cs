@@ -33,6 +33,9 @@ internal sealed class BatchAcquisition
     private const double RowsToPerturb = 20,
         Perturbing = 0.5;
 
+    /// <summary>Under noise, one point in so many is the leader itself.</summary>
+    private const int LeaderEvery = 8;
+
     /// <summary>A leader with this chance of meeting the bounds is not held back by them.</summary>
     private const double Unhindered = 0.99;
 
@@ -114,6 +117,9 @@ internal sealed class BatchAcquisition
             Separation
         );
 
+    /// <summary>The most informative points lie around the leader, so its own value would rest on the model's shape alone.</summary>
+    private bool IsLeadersTurn => designer.IsNoisy && (designer.Data.OwnRows / repeats + taken.Count) % LeaderEvery == 0;
+
     /// <summary>Null if no point is found that is not taken.</summary>
     public Candidate? Next()
     {
@@ -142,6 +148,7 @@ internal sealed class BatchAcquisition
 
     private Candidate? ByModel() =>
         checks.TryDequeue(out var check) && IsClear(check) ? check
+        : process is not null && IsLeadersTurn && IsClear(designer.Leader!) ? designer.Leader
         : process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
         : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
         : process is null ? null

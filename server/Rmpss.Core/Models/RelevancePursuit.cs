@@ -11,12 +11,12 @@ namespace Rmpss.Models;
 internal sealed class RelevancePursuit
 {
     /// <summary>The share of rows that are outliers has a beta prior with these parameters. Tuned.</summary>
-    private const double PriorOutliers = 0.3,
+    private const double PriorOutliers = 0.15,
         PriorInliers = 20;
 
     /// <summary>The shares of outliers that are slips of the decimal point either way, and that are duds of exactly zero.</summary>
-    private const double Slipped = 0.2,
-        Dud = 0.2;
+    private const double Slipped = 0.3,
+        Dud = 0.3;
 
     /// <summary>A zero is compared with values that are read to this share of their spread. Tuned.</summary>
     private const double Resolution = 0.02;
