@@ -16,7 +16,7 @@ internal sealed class CrossValidation(
     /// Errors are widened for hyperparameters that are taken for certain, and for an answer that was picked as the best of
     /// many: by c = Least + More · √(features / sites). Tuned for two of them to hold the truth about 19 times in 20.
     /// </summary>
-    private const double Least = 1.45,
+    private const double Least = 1.3,
         More = 0.6;
 
     /// <summary>With fewer sites, the share that is explained is itself mostly chance.</summary>

@@ -97,7 +97,7 @@ test_that("an older server suggests and draws, but ignores nothing", {
   withr::defer(utils::assignInNamespace("call_suggest", newer, "rmpss"))
 
   plan <- advise()
-  expect_identical(c(plan$noise, plan$chance, plan$importance), c(NaN, NaN))
+  expect_identical(unname(c(plan$noise, plan$chance, plan$importance)), c(NaN, NaN))
   expect_length(model_of_result(result, new_endpoint(NULL, NULL, NULL, NULL), NULL)$held_out, 28)
   expect_identical(catch_cnd(advise(confidence = 0.9), "rmpss_server_error")$reason, "outdated_server")
   expect_identical(catch_cnd(predict(result, asked), "rmpss_server_error")$reason, "outdated_server")
