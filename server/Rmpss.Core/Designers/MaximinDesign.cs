@@ -26,7 +26,7 @@ internal sealed class MaximinDesign(
     /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
     /// the centre grows from FirstReach to 1, over the first ManyPerDirection points per direction. Tuned.
     /// </summary>
-    private const double FirstReach = 0.6,
+    private const double FirstReach = 0.52,
         ManyPerDirection = 4;
 
     /// <summary>Uniform points that are drawn this share of the way from the centre leave least of the space far from all. Tuned.</summary>
