@@ -17,8 +17,9 @@ internal sealed class BatchAcquisition
     /// to follow up a surprise. Tuned.
     /// </summary>
     private const double ExactWeight = 0.7,
-        NoisyWeight = 1.05,
-        Early = 3;
+        ExactEarly = 3,
+        NoisyWeight = 1.45,
+        NoisyEarly = 2;
 
     /// <summary>A choice takes so many random points of each kind, and so many searches of so many steps. Tuned.</summary>
     private const int Pool = 30,
@@ -73,7 +74,9 @@ internal sealed class BatchAcquisition
         this.repeats = repeats;
         run = designer.Run;
         var shareAhead = later is { } left ? left / (left + designer.Data.OwnRows + 1.0) : 0.5;
-        exploration = (designer.IsNoisy ? NoisyWeight : ExactWeight) * Math.Pow(Early, shareAhead);
+        exploration = designer.IsNoisy
+            ? NoisyWeight * Math.Pow(NoisyEarly, shareAhead)
+            : ExactWeight * Math.Pow(ExactEarly, shareAhead);
         maximin = new(
             run,
             designer.Sampler,
@@ -118,7 +121,8 @@ internal sealed class BatchAcquisition
         );
 
     /// <summary>The most informative points lie around the leader, so its own value would rest on the model's shape alone.</summary>
-    private bool IsLeadersTurn => designer.IsNoisy && (designer.Data.OwnRows / repeats + taken.Count) % LeaderEvery == 0;
+    private bool IsLeadersTurn =>
+        designer.IsNoisy && (designer.Data.OwnRows / repeats + taken.Count) % LeaderEvery == 0;
 
     /// <summary>Null if no point is found that is not taken.</summary>
     public Candidate? Next()

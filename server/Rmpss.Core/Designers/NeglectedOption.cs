@@ -11,7 +11,7 @@ namespace Rmpss.Designers;
 internal sealed record NeglectedOption(ChartedBlock Block, int Option)
 {
     /// <summary>An option is owed this part of an even share, until it has had so many points per direction. Tuned.</summary>
-    private const double Owed = 0.75,
+    private const double Owed = 0.9,
         EnoughPerDirection = 3;
 
     /// <summary>The one that is furthest behind among some points, if any is.</summary>
