@@ -76,7 +76,7 @@ def main() -> None:
         parser.error(f"there is no part called {unknown[0]}; --help lists them")
 
     os.environ.pop("RMPSS_SERVER", None)
-    FOLDER.mkdir(exist_ok=True)
+    FOLDER.mkdir(parents=True, exist_ok=True)
     whole = Build(None, arguments.workers)
     print("| Left out | Score | Evaluations, % | Families that lose (score, evaluations) |\n|---|---|---|---|")
     for name in arguments.parts or known:

@@ -1,5 +1,6 @@
 """Builds a changed copy of the core into a copy of the server, so that the product needs no switches."""
 
+import hashlib
 import json
 import multiprocessing
 import os
@@ -17,8 +18,9 @@ from problems import Array
 
 ROOT = Path(__file__).parents[2]
 CORE = ROOT / "server" / "Rmpss.Core"
-# Within the repository, whose settings the copy of the core is built with.
-FOLDER = ROOT / "artifacts" / "ablation"
+SOURCES = sorted([*CORE.rglob("*.cs"), *(ROOT / "benchmarks").rglob("*.py")])
+# Within the repository, whose settings the copy of the core is built with, and named so that no run outlives a change.
+FOLDER = ROOT / "artifacts" / "ablation" / hashlib.sha256(b"".join(map(Path.read_bytes, SOURCES))).hexdigest()[:12]
 
 
 def runs_of(name: str, seed: int) -> list[Run]:

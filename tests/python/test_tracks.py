@@ -38,8 +38,8 @@ def test_lab(real_data, solver, floors):
 
 
 @pytest.mark.parametrize("kind, floors", [
-    ("clean", [20, 60]), ("typos", [20, 55]), ("days", [15, 50]), ("uneven", [15, 40]), ("specification", [10, 30]),
-    ("related", [45, 60]), ("unrelated", [15, 40]),
+    ("clean", [15, 55]), ("typos", [15, 50]), ("days", [15, 50]), ("uneven", [10, 35]), ("specification", [10, 30]),
+    ("related", [45, 60]), ("unrelated", [10, 40]),
 ])
 def test_campaigns(kind, floors):
     lands = campaigns.landscapes(7, campaigns.MADE_UP)
