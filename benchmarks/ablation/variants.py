@@ -101,7 +101,7 @@ VARIANTS = [
             ("unrelated",)),
     Variant("chance-weighted", "BatchAcquisition", "isWeighed = designer", "isWeighed = false && designer",
             ("specification",)),
-    Variant("quadratic-start", "Surrogate", ".. form.Noise is null ?", ".. true ?", ("clean",)),
+    Variant("quadratic-start", "Surrogate", ".. form.Noise is null ?", ".. true ?", ("noisy",)),
 
     Variant("refinement", "IteratedLocalSearch", "PassedShare, RefineNext", "0, RefineNext", DISCRETE),
     Variant("best-first", "IteratedLocalSearch", "PassedShare, ExploreNext", "0, ExploreNext", DISCRETE),
