@@ -149,7 +149,7 @@ def test_holdings_beat_a_dense_sample_of_every_choice():
     assert result.success and 0 <= result.fun - max(map(best_of, itertools.combinations(range(M), 3))) <= 0.005
 
 
-@pytest.mark.parametrize("m", [100, 400])
+@pytest.mark.parametrize("m", [100, pytest.param(400, marks=pytest.mark.slow)])
 def test_many_weights(m):
     gains = np.random.default_rng(1).uniform(0.9, 1.1, m)
     result = rmpss.maximize(lambda w: {"gain": w @ gains, "spread": np.sum(w * w, axis=1)}, m, vectorized=True,

@@ -87,11 +87,13 @@ internal sealed class RelevancePursuit
     {
         var others = process.Sample.With(sites.Where(site => site.Site.Censoring == 0));
         var usual = Vec.Median(process.Validation.HeldOut.Select(held => held.Variance));
-        return from site in others.Sites.Index()
+        var outliers =
+            from site in others.Sites.Index()
             let expected = process.Validation.WarpedAt(site.Item.Site)
             from row in RowsOf(others, process.Values, site.Index)
             where Math.Abs(row.Value - expected) > Math.Max(LeastMiss, FarScore * Math.Sqrt(usual + row.Variance))
             select row.Source;
+        return outliers;
     }
 
     private static List<Row> RowsOf(TrainingSet sample, ValueMap values, int index) =>
