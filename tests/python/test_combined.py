@@ -112,4 +112,4 @@ def test_under_noise_the_answer_beats_the_start_but_for_its_error_and_prediction
 
     table = pd.concat([earlier, result.evaluations.to_frame()], ignore_index=True)
     said, again = (case.plan(rows).predict(table[-5:]) for rows in (table, table.sample(frac=1, random_state=seed)))
-    assert np.all(np.abs(said.expected - again.expected) <= 0.1 * said.expected_error)
+    assert np.all(np.abs(said.expected - again.expected) <= 0.1 * np.nan_to_num(said.expected_error))
