@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.stats import spearmanr
 
 import rmpss
+from problems import Array
 
 SOURCES = 17  # The columns after these are losses.
 
@@ -17,12 +18,16 @@ def read(name: str) -> pd.DataFrame:
     return pd.read_csv(Path(os.environ["RMPSS_TEST_DATA"], "regmix", f"{name}.csv"))
 
 
+def explained(predicted: Array, measured: Array) -> float:
+    """The share of the variance."""
+    return float(1 - np.mean((np.asarray(predicted) - np.asarray(measured)) ** 2) / np.var(measured))
+
+
 def print_row(name: str, known: pd.DataFrame, unseen: pd.DataFrame, context: dict[str, str] | None = None) -> None:
     space, scores = rmpss.Simplex(list(unseen.columns[:SOURCES])), []
     for loss in unseen.columns[SOURCES:]:
         said = rmpss.suggest(space, known, 0, objective=loss, context=context).predict(unseen).expected
-        explained = 1 - np.mean((said - unseen[loss]) ** 2) / np.var(unseen[loss])
-        scores.append([explained, spearmanr(said, unseen[loss])[0]])
+        scores.append([explained(said, unseen[loss]), spearmanr(said, unseen[loss])[0]])
     print(f"| {name} | {len(unseen)} |", " | ".join(f"{score:.3f}" for score in np.mean(scores, axis=0)), "|")
 
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 import rmpss
 from paint import NAMES, SPACE, samples, strength, viscosity
 from support import rmpss_command
+from tracks.training_runs import explained
 
 RECIPE = f'[space]\nkind = "simplex"\nweights = {NAMES}\n'
 pytestmark = pytest.mark.filterwarnings("ignore:The model")
@@ -149,13 +150,13 @@ def test_the_answer_stays_near_the_evidence():
 
 def test_the_first_percent_matters_most():
     """Fourteen sources of text. Each one's loss falls with the logarithm of its share, and most shares are tiny."""
-    explained = []
+    shares = []
     for seed in range(3):
         rng = np.random.default_rng(seed)
         points = rng.dirichlet(np.full(14, 0.25), 150).round(3)
         values = 3 - np.log(points + 0.002) @ rng.uniform(0.01, 0.05, 14) + rng.normal(0, 0.005, 150)
-        explained.append(1 - np.mean((left_out(points, values) - values) ** 2) / np.var(values))
-    assert np.mean(explained) >= 0.8, f"the model explains {np.round(explained, 2)} of the variance"
+        shares.append(explained(left_out(points, values), values))
+    assert np.mean(shares) >= 0.8, f"the model explains {np.round(shares, 2)} of the variance"
 
 
 def test_noise_in_one_corner_only():

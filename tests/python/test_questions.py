@@ -1,8 +1,6 @@
 """Questions that people put to the model. Only the training runs of RegMix are real data."""
 
-import os
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,21 +9,18 @@ from scipy.stats import spearmanr
 
 import rmpss
 from paint import NAMES, SPACE, samples, strength
+from tracks.training_runs import explained, read
 
 pytestmark = pytest.mark.filterwarnings("ignore:The model")
 
 
-def explained(predicted, measured):
-    return float(1 - np.mean((np.asarray(predicted) - np.asarray(measured)) ** 2) / np.var(measured))
-
-
 @pytest.fixture
 def training_runs(real_data):
-    def read(name):
-        table = pd.read_csv(Path(os.environ["RMPSS_TEST_DATA"], "regmix", f"{name}.csv"))
+    def described(name):
+        table = read(name)
         return table, rmpss.Simplex(list(table.columns[:17])), list(table.columns[17:])
 
-    return read
+    return described
 
 
 def test_a_model_that_cannot_predict_says_so():
