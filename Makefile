@@ -8,7 +8,8 @@ WITH_PACKAGE := PYTHONPATH=$(CURDIR)/clients/python/src:$(CURDIR)/benchmarks RMP
 CLIENT_TOOLS := python3-grpcio python3-protobuf python3-numpy
 STUB_TOOLS := protobuf-compiler protobuf-compiler-grpc mypy-protobuf
 TEST_TOOLS = $(CLIENT_TOOLS) $(STUB_TOOLS) $(EXTRA_TEST_TOOLS) npm shellcheck python3-flake8 python3-mypy \
-	python3-typeshed python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis python3-scipy python3-pandas
+	python3-typeshed python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis python3-scipy python3-pandas \
+	python3-optuna
 BENCH_TOOLS := $(CLIENT_TOOLS) python3-cloudpickle python3-scipy python3-pandas python3-nlopt python3-cmaes python3-matplotlib
 COMPARE := $(WITH_PACKAGE) $(PYTHON) benchmarks/compare.py
 PEERS := rmpss rmpss-1e-7 slsqp cma-es dual-annealing subplex bobyqa differential-evolution

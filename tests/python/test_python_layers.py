@@ -19,7 +19,7 @@ ORDER = [
     "_server", "_calls", "_session",
     "_prediction", "_model", "_plots", "_result", "_record", "_run",
     "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch",
-    "_api", "_solver", "_scipy_problem", "_scipy", "",
+    "_api", "_solver", "_scipy_problem", "_scipy", "optuna", "",
 ]
 MODULES = {".".join(path.relative_to(SOURCE).with_suffix("").parts): path for path in SOURCE.glob("rmpss/**/*.py")}
 
