@@ -9,13 +9,49 @@ internal static class Endings
             Point = { result.X },
             Value = result.Value,
             ValueError = result.ValueError,
-            Status = Wire.Twin<V1.Status>(result.Status)!.Value,
+            Status = Wire.Twin<V1.Status>(result.Status) ?? V1.Status.Unspecified,
             Success = result.Success,
             Message = result.Message,
             Outputs = OutputRows.Encode(result.Outputs),
             FrontPoints = Wire.Pack([.. result.Front.SelectMany(row => row.X)]),
             FrontOutputs = OutputRows.Encode([.. result.Front.Select(row => row.Outputs)]),
         };
+
+    /// <summary>A study's result, with some of its evaluations and the improvements among them.</summary>
+    public static V1.GetResultResponse PageOf(Result result, int first, int count)
+    {
+        var rows = Enumerable.Range(first, count).Select(k => result.Evaluated[k]).ToList();
+        var improvements =
+            from step in result.History
+            where step.Evaluation > first && step.Evaluation <= first + count
+            select new V1.Improvement
+            {
+                Evaluation = step.Evaluation,
+                Value = step.Value,
+                Point = Wire.Pack(step.X),
+            };
+        return new()
+        {
+            Stored = new()
+            {
+                Points = Wire.Pack([.. rows.SelectMany(row => row.X)]),
+                Values = { rows.Select(row => row.Value) },
+                Outputs = OutputRows.Encode([.. rows.Select(row => row.Outputs)]),
+            },
+            Progress = new()
+            {
+                Evaluations = result.Evaluations,
+                Batches = result.Batches,
+                Improvements = { improvements },
+                BestPoint = Wire.Pack(double.IsNaN(result.Value) ? [] : result.X),
+                BestValue = result.Value,
+                BestValueError = result.ValueError,
+                BestIsInfeasible = !result.IsFeasible,
+                BestOutputs = OutputRows.Encode(result.Outputs),
+            },
+            Result = result.Ending(),
+        };
+    }
 
     /// <summary>A newer server may know more statuses than this build does.</summary>
     public static Result WithEnding(this Result soFar, V1.Result ending, string objective) =>
@@ -24,7 +60,10 @@ internal static class Endings
             X = [.. ending.Point],
             Value = ending.Value,
             ValueError = ending.ValueError,
-            Status = Wire.Twin<Status>(ending.Status) ?? Status.Stopped,
+            Status =
+                ending.Status == V1.Status.Unspecified
+                    ? Status.Running
+                    : Wire.Twin<Status>(ending.Status) ?? Status.Stopped,
             Success = ending.Success,
             Message = ending.Message,
             Outputs = OutputRows.Decode(ending.Outputs),

@@ -28,14 +28,18 @@ internal static class Suggestions
     {
         var message = Applied(request);
         var (problem, goal) = (ProblemDecoder.Decode(message), ProblemDecoder.Decode(message.Goal));
-        return Campaign.Of(problem, goal, Tables.Decode(request.Evaluated)) with
+        return Asking(Campaign.Of(problem, goal, Tables.Decode(request.Evaluated)), request);
+    }
+
+    /// <summary>What is known, with what the request wants of it.</summary>
+    public static Campaign Asking(Campaign known, V1.SuggestRequest request) =>
+        known with
         {
             Count = request.Count,
             Pending = Tables.Decode(request.Pending),
             Remaining = request.HasRemaining ? request.Remaining : null,
             Probes = Tables.Decode(request.Probes),
         };
-    }
 
     public static V1.SuggestResponse Encode(Plan plan, V1.SuggestRequest request, Space space)
     {
@@ -53,7 +57,7 @@ internal static class Suggestions
             HeldOut = { plan.HeldOut },
             BlockSizes = { space.Blocks.Select(entry => entry.Block.Count) },
             Warnings = { plan.Warnings },
-            Features = { Features.SetIn(Applied(request)) },
+            Features = { request.Study == "" ? Features.SetIn(Applied(request)) : [] },
             MeasuredPoints = Wire.Pack(showsMeasured ? [.. plan.Measured.SelectMany(row => row.X)] : []),
             BestOutputs = OutputRows.Encode(plan.Outputs),
             ExpectedOutputs = OutputRows.Encode(plan.ExpectedOutputs),

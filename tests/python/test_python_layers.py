@@ -16,10 +16,10 @@ SOURCE = PROJECT / "src"
 ORDER = [
     "v1", "_pickles", "_errors", "_convert",
     "_outputs", "_spaces", "_options", "_tables", "_table_encoder", "_problem",
-    "_server", "_calls", "_session",
+    "_server", "_calls", "_session", "_study_calls",
     "_prediction", "_model", "_plots", "_result", "_record", "_run",
-    "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch",
-    "_api", "_solver", "_scipy_problem", "_scipy", "optuna", "",
+    "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch", "_timeout", "_work",
+    "_api", "_solver", "_study", "_scipy_problem", "_scipy", "optuna", "",
 ]
 MODULES = {".".join(path.relative_to(SOURCE).with_suffix("").parts): path for path in SOURCE.glob("rmpss/**/*.py")}
 

@@ -36,7 +36,7 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
         Score ScoreOf(Candidate candidate) => new(0, double.MinNumber(-At(candidate.X).Value, double.PositiveInfinity));
 
         double[] Climb(Candidate from, Region region) =>
-            SpectralProjectedGradient.Maximise(OnRegion, from.Inner, region, steps);
+            SpectralProjectedGradient.Maximise(OnRegion, from.Inner, region, steps, sampler.Width);
 
         (double Value, Func<double[]> Gradient) At(double[] x) =>
             failures.Surround(x) ? (double.NegativeInfinity, () => []) : acquisition(process.At(x));
@@ -76,7 +76,7 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
         List<Scored> found = [];
         foreach (var start in Noted(pool).Take(starts))
         {
-            var here = Descended(start, domain.Region);
+            var here = Descended(start, sampler.Region);
             for (var turn = 0; domain.IsDiscrete && turn < Exchanges; turn++)
             {
                 here = Descended(here, domain.Piece(here.Candidate.Inner, acrossLots: false));

@@ -113,7 +113,7 @@ internal sealed class BatchAcquisition
     /// <summary>One point of a batch may test the model's last digits. More would be the same recipe.</summary>
     private double LeastDistance =>
         run.Domain.IsDiscrete ? Duplicate
-        : designer.IsNoisy || taken.Count > 0 ? Separation
+        : designer.IsNoisy || taken.Count > 0 ? Separation * designer.Sampler.Width
         : Math.Clamp(
             Separation * double.Exp10((CoarseRows - designer.RowsPerDirection) / RowsPerDigit),
             Duplicate,
@@ -150,17 +150,8 @@ internal sealed class BatchAcquisition
         return chosen;
     }
 
-    private Candidate? ByModel() =>
-        checks.TryDequeue(out var check) && IsClear(check) ? check
-        : process is not null && IsLeadersTurn && IsClear(designer.Leader!) ? designer.Leader
-        : process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
-        : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
-        : process is null ? null
-        : Neglected(process) is { } neglected ? neglected
-        : designer.IsNoisy ? MostInformative(process)
-        : Maximise(Acquisitions.ExpectedImprovement(best, process.Nugget.Near, exploration), process).Candidate;
-
-    private void Take(double[] x)
+    /// <summary>Later points keep clear of this one, and allow for what it will show.</summary>
+    public void Take(double[] x)
     {
         taken.Add(x);
         maximin.Avoid(x);
@@ -171,6 +162,16 @@ internal sealed class BatchAcquisition
             best = Math.Min(best, posterior.Mean);
         }
     }
+
+    private Candidate? ByModel() =>
+        checks.TryDequeue(out var check) && IsClear(check) ? check
+        : process is not null && IsLeadersTurn && IsClear(designer.Leader!) ? designer.Leader
+        : process is not null && designer.IsNoisy && Perturbed(process) is { } perturbed ? perturbed
+        : optimistic is not null ? optimistic.Choices().FirstOrDefault(IsClear)
+        : process is null ? null
+        : Neglected(process) is { } neglected ? neglected
+        : designer.IsNoisy ? MostInformative(process)
+        : Maximise(Acquisitions.ExpectedImprovement(best, process.Nugget.Near, exploration), process).Candidate;
 
     private bool IsClear(Candidate candidate) => IsClear(candidate, LeastDistance);
 

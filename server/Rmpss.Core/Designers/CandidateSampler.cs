@@ -20,10 +20,29 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// <summary>The least share of the space by which a pool's near points differ from their centre.</summary>
     private const double Nearest = 1e-2;
 
-    private readonly Region region = domain.Region;
+    private Region region = domain.Region;
     private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
 
     public Domain Domain => domain;
+
+    /// <summary>Where the points are drawn: the domain's region, or a trust region in it.</summary>
+    public Region Region => region;
+
+    /// <summary>The width of that, as a share of the whole.</summary>
+    public double Width { get; private set; } = 1;
+
+    /// <summary>From now on, points differ from a feasible one by at most a radius in each coordinate.</summary>
+    public void Confine(double[] centre, double radius)
+    {
+        var (whole, reach) = (domain.Region, Vec.Filled(centre.Length, radius));
+        var (lower, upper) = (Vec.Minus(centre, reach), Vec.Step(centre, 1, reach));
+        region = whole.Narrowed(
+            Vec.Clamped(lower, whole.Lower, whole.Upper),
+            Vec.Clamped(upper, whole.Lower, whole.Upper),
+            centre
+        );
+        Width = Math.Min(1, 2 * radius);
+    }
 
     /// <summary>The feasible point that one of the region stands for, if one is found.</summary>
     public Candidate? Of(double[] inner, bool hastily = false)

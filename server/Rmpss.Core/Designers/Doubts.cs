@@ -85,7 +85,7 @@ internal sealed class Doubts(BayesianDesigner designer)
     private string OutputName(int output) =>
         run.OutputBounds is { } named ? Text.Quote(named.Names[output]) : "the value";
 
-    private string Named(Suspect suspect) => $"row {run.Problem.Earlier!.NumberOf(suspect.Position)}";
+    private string Named(Suspect suspect) => $"row {(run.Problem.Earlier ?? new([])).NumberOf(suspect.Position)}";
 
     private string Detailed(Suspect suspect)
     {

@@ -49,6 +49,15 @@ internal sealed class NoisySearch(RunContext run) : ISearch
 
     public IEnumerable<string> Caveats => new Doubts(designer).OfRows.Concat(new Doubts(designer).OfAnswer);
 
+    /// <summary>How often the next point is to be evaluated.</summary>
+    public static int RepeatsIn(RunContext run) =>
+        (int)
+            Math.Clamp(
+                run.Table.Count / (PerRepeat + MorePerDirection * run.Directions),
+                1,
+                run.Problem.BatchSize ?? Capacity.BatchSize
+            );
+
     public bool HasSettledAt(double value) => IsSettled;
 
     public void Conclude()
@@ -107,8 +116,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
         using var credit = oracle.As("model");
         confirmation = null;
         var size = run.Problem.BatchSize;
-        var repeats = (int)
-            Math.Clamp(oracle.Spent / (PerRepeat + MorePerDirection * run.Directions), 1, size ?? Capacity.BatchSize);
+        var repeats = RepeatsIn(run);
         var count =
             size ?? (int)Math.Min(most, repeats * Math.Min(1 + designer.Data.Sites.Count / SitesPerPoint, MostPoints));
         await designer.CatchUp();

@@ -20,7 +20,7 @@ internal static class SpectralProjectedGradient
     /// <summary>A step is cut by this factor when it fails, and stretched by it where the function does not bend down.</summary>
     private const double Change = 4;
 
-    public static double[] Maximise(Smooth function, double[] point, Region region, int evaluations)
+    public static double[] Maximise(Smooth function, double[] point, Region region, int evaluations, double width = 1)
     {
         var (value, gradientAt) = function(point);
         if (!double.IsFinite(value))
@@ -30,7 +30,7 @@ internal static class SpectralProjectedGradient
 
         List<(double[] Point, double Value)> path = [(point, value)];
         var gradient = region.Tangent(gradientAt());
-        var length = FirstStep / Vec.Norm(gradient);
+        var length = FirstStep * width / Vec.Norm(gradient);
         for (var count = 1; count < evaluations && length is > 0 and < double.PositiveInfinity; count++)
         {
             var next = region.Project(Vec.Step(path[^1].Point, length, gradient));
@@ -49,7 +49,10 @@ internal static class SpectralProjectedGradient
 
             var later = region.Tangent(gradientAt());
             var bend = -Vec.Dot(step, Vec.Minus(later, gradient));
-            length = Math.Min(bend > 0 ? Vec.Dot(step, step) / bend : Change * length, LongestStep / Vec.Norm(later));
+            length = Math.Min(
+                bend > 0 ? Vec.Dot(step, step) / bend : Change * length,
+                LongestStep * width / Vec.Norm(later)
+            );
             gradient = later;
             path.Add((next, value));
         }

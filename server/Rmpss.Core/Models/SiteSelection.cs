@@ -1,7 +1,10 @@
 namespace Rmpss.Models;
 
-/// <summary>How many sites a model factorises, and how many more it may take in under noise through <see cref="InducingPoints"/>.</summary>
-internal sealed record ModelCapacity(int Sites, int MoreSites)
+/// <summary>How much of a long table a model holds.</summary>
+/// <param name="Sites">How many it factorises.</param>
+/// <param name="MoreSites">How many more it may take in under noise, through <see cref="InducingPoints"/>.</param>
+/// <param name="NearestShare">The share of its sites that are the nearest to the best. The others keep the wider view.</param>
+internal sealed record ModelCapacity(int Sites, int MoreSites, double NearestShare = 0.75)
 {
     /// <summary>A run updates its model for every batch, at a cost that is cubic in the sites.</summary>
     public static ModelCapacity Run { get; } = new(700, 0);
@@ -22,9 +25,6 @@ internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
 
     /// <summary>With very many weights, fewer sites keep the cost of their products down.</summary>
     private const int MostNumbers = 1_000_000;
-
-    /// <summary>When sites must be left out, this share of the rest are the nearest. The others keep the wider view.</summary>
-    private const double NearestShare = 0.75;
 
     private const int InducingSites = 800;
 
@@ -49,7 +49,7 @@ internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
         // A site with many repeats counts as nearer.
         var centre = focus ?? sites.MinBy(site => (site.IsPartial, site.Feasible is null, site.Mean))!.X;
         var ordered = sites.OrderBy(site => form.Relaxation.Distance(site.X, centre) / Math.Sqrt(site.Count)).ToList();
-        var nearest = (int)(NearestShare * most);
+        var nearest = (int)(capacity.NearestShare * most);
         return ([.. ordered.Take(nearest), .. Evenly([.. ordered.Skip(nearest)], most - nearest)], []);
     }
 

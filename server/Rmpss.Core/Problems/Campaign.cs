@@ -46,6 +46,9 @@ public sealed record Campaign(Space Space)
     /// <summary>A run's own evaluations, which follow <see cref="Earlier"/> and have the labels that the answer is for.</summary>
     internal Table? Evaluated { get; init; }
 
+    /// <inheritdoc cref="Problem.Added"/>
+    internal IReadOnlyList<Table> Added { get; init; } = [];
+
     /// <summary>That run's <see cref="Problem.BatchSize"/>.</summary>
     internal int? BatchSize { get; init; }
 
@@ -61,6 +64,7 @@ public sealed record Campaign(Space Space)
             Context = Context,
             Errors = Errors,
             Confidence = Confidence,
+            Added = Added,
             Evaluated = Evaluated,
             BatchSize = BatchSize,
         };
@@ -92,6 +96,7 @@ public sealed record Campaign(Space Space)
             Context = problem.Context,
             Errors = problem.Errors,
             Confidence = problem.Confidence,
+            Added = problem.Added,
             Evaluated = evaluated,
             BatchSize = evaluated is null ? null : problem.BatchSize,
         };

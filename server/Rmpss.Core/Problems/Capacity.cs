@@ -39,4 +39,7 @@ internal static class Capacity
 
     /// <summary>How many of a run's first evaluations its result holds: 100,000, or 2^21 numbers if that is fewer.</summary>
     public static int EvaluationsKept(int width) => Math.Min(100_000, (1 << 21) / width);
+
+    /// <summary>How many trials a study may have under way, so that they fit in one message.</summary>
+    public static int PendingTrials(int width) => Math.Min(BatchSize, PlanNumbers / width);
 }

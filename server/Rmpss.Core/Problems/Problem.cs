@@ -67,6 +67,9 @@ public sealed record Problem(Space Space)
     /// </summary>
     public double? Confidence { get; init; }
 
+    /// <summary>The tables that were added to a study, whose rows follow those of <see cref="Earlier"/>.</summary>
+    internal IReadOnlyList<Table> Added { get; init; } = [];
+
     /// <inheritdoc cref="Campaign.Evaluated"/>
     internal Table? Evaluated { get; init; }
 

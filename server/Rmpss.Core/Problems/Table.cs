@@ -13,6 +13,8 @@ public sealed record Table(IReadOnlyList<Column> Columns)
     /// <summary>For messages, each row's number in the sheet that it was read from. By default they count from 1.</summary>
     internal IReadOnlyList<int>? RowNumbers { get; init; }
 
+    internal int RowCount => Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max();
+
     internal int NumberOf(int row) => RowNumbers?[row] ?? row + 1;
 
     /// <summary>Points and their values or outputs, such as a result's.</summary>

@@ -132,8 +132,7 @@ public sealed class Solver
     {
         CloseBatch();
         final ??= verdict.On(
-            verdict.HasReachedTarget
-                ? new(Status.Target, $"Reached the target of {Text.Number(run.Problem.Target!.Value)}.")
+            verdict.HasReachedTarget ? verdict.AtTarget
             : outOfTime ? new(Status.MaxSeconds, "Ran out of time (max_seconds).")
             : new(Status.Stopped, "Stopped by the caller.")
         );
@@ -143,7 +142,7 @@ public sealed class Solver
     internal void Cancel()
     {
         CloseBatch();
-        final ??= verdict.On(new(Status.Cancelled, "Cancelled by an operator."));
+        final ??= verdict.On(Verdict.Cancelled);
     }
 
     /// <summary>
@@ -224,8 +223,5 @@ public sealed class Solver
         Stepped?.Invoke(new(batch.Id, batch.Strategy, batch.Count - batch.Missing, gain));
     }
 
-    private void EndOnMaxEvals() =>
-        final = verdict.On(
-            new(Status.MaxEvals, $"Used the budget of {Text.Count(run.Table.Count, "evaluation")} (max_evals).")
-        );
+    private void EndOnMaxEvals() => final = verdict.On(verdict.OutOfEvaluations);
 }

@@ -3,9 +3,16 @@ using Rmpss.Searching;
 namespace Rmpss.Running;
 
 /// <summary>What a run has found, and whether that is a success. It claims no more than the search has shown.</summary>
-internal sealed class Verdict(RunContext run, ISearch search)
+internal sealed class Verdict(RunContext run, IEvidence search)
 {
     private readonly Problem problem = run.Problem;
+
+    public static Ending Cancelled => new(Status.Cancelled, "Cancelled by an operator.");
+
+    public Ending AtTarget => new(Status.Target, $"Reached the target of {Text.Number(problem.Target!.Value)}.");
+
+    public Ending OutOfEvaluations =>
+        new(Status.MaxEvals, $"Used the budget of {Text.Count(run.Table.Count, "evaluation")} (max_evals).");
 
     /// <summary>The result up to the last complete batch.</summary>
     public Result SoFar

@@ -41,11 +41,14 @@ internal sealed class ExhaustiveSearch(RunContext run, Func<RunContext, ISearch>
         isListing = true;
         using var credit = oracle.As("enumeration");
         await oracle.Evaluate([start, .. points]);
-        return new(
-            Status.Exhausted,
-            points.Count == 1
-                ? "The space has only one point, so the answer is exact."
-                : $"Tried all {points.Count} points of the space, so the answer is exact."
-        );
+        return EndingAfter(points.Count);
     }
+
+    public static Ending EndingAfter(int count) =>
+        new(
+            Status.Exhausted,
+            count == 1
+                ? "The space has only one point, so the answer is exact."
+                : $"Tried all {count} points of the space, so the answer is exact."
+        );
 }

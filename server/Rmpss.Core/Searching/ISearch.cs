@@ -3,10 +3,14 @@ using Rmpss.Trials;
 namespace Rmpss.Searching;
 
 /// <summary>A way to choose points. Keeping to the budget, the cache and the history are the solver's business.</summary>
-internal interface ISearch
+internal interface ISearch : IEvidence
 {
     Routine<Ending> Run(double[] start);
+}
 
+/// <summary>What a search or a designer knows of the answer, beyond the rows of the table.</summary>
+internal interface IEvidence
+{
     /// <summary>Whether a local search has come to rest at the best point so far, which has this value.</summary>
     bool HasSettledAt(double value);
 

@@ -10,7 +10,16 @@ internal sealed record RunContext
 {
     private readonly double[] userStart;
 
-    public RunContext(Problem problem, Goal goal, IReadOnlyList<PastBudget>? pastBudgets = null)
+    /// <param name="problem">What to search for.</param>
+    /// <param name="goal">The direction in which values improve.</param>
+    /// <param name="pastBudgets">Those of a run that is replayed.</param>
+    /// <param name="reached">Points that the first window must take in besides the earlier rows, the best first.</param>
+    public RunContext(
+        Problem problem,
+        Goal goal,
+        IReadOnlyList<PastBudget>? pastBudgets = null,
+        IEnumerable<double[]>? reached = null
+    )
     {
         problem.Check();
         SpaceLayout.Check(problem);
@@ -23,7 +32,10 @@ internal sealed record RunContext
         // The table is read as late as can be, since a bad space would make it look bad too.
         List<string> remarks = [];
         var given = new Lazy<List<EarlierEvaluation>>(() => EarlierEvaluation.Sorted(problem, Sense, remarks));
-        (Window, Domain) = Window.First(problem, new(() => [.. given.Value.Select(entry => entry.Row.X)]));
+        (Window, Domain) = Window.First(
+            problem,
+            new(() => [.. reached ?? [], .. given.Value.Select(entry => entry.Row.X)])
+        );
         userStart = Domain.Place(Domain.Start);
         Scorer = new(Sense, OutputBounds, Window?.Walls.Any() == true);
         var earlier = given.Value.ConvertAll(entry => entry.In(Domain));

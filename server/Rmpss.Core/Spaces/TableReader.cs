@@ -3,7 +3,12 @@ namespace Rmpss.Spaces;
 /// <summary>Finds a space's points, and what was measured at them, in a user's table.</summary>
 /// <param name="table">The table.</param>
 /// <param name="what">The argument's name, for messages.</param>
-internal sealed class TableReader(Table table, string what)
+/// <param name="numbering">By column, the numbers of the labels in tables that were read before this one.</param>
+internal sealed class TableReader(
+    Table table,
+    string what,
+    Dictionary<string, Dictionary<string, int>>? numbering = null
+)
 {
     private const string UsualObjective = "value";
 
@@ -93,7 +98,7 @@ internal sealed class TableReader(Table table, string what)
 
     private bool IsEmpty()
     {
-        var count = columns.Select(column => column.Numbers.Count).DefaultIfEmpty(0).Max();
+        var count = table.RowCount;
         Require.AtMost(count, Capacity.TableRows, $"rows in {what}");
         Require.AtMost((double)count * columns.Count, Capacity.TableCells, $"cells in {what}");
         return count == 0;
@@ -149,19 +154,22 @@ internal sealed class TableReader(Table table, string what)
             .Range(0, columns[column].Numbers.Count)
             .Select(row => cells.Label(row, column))
             .ToList();
-        var numbers = labels
-            .Distinct()
-            .Order(StringComparer.Ordinal)
-            .Index()
-            .ToDictionary(own => own.Item, own => own.Index + 1);
-        if (wanted is not null && !numbers.Remove(TableCells.Canonical(wanted)))
+        var numbers = numbering?.GetValueOrDefault(columns[column].Name) ?? [];
+        numbering?.TryAdd(columns[column].Name, numbers);
+        foreach (var label in labels.Order(StringComparer.Ordinal))
+        {
+            numbers.TryAdd(label, numbers.Count + 1);
+        }
+
+        var own = wanted is null ? null : TableCells.Canonical(wanted);
+        if (wanted is not null && !numbers.ContainsKey(own!))
         {
             Warnings.Add(
                 $"No row of {what} has {Text.Quote(wanted)} in {cells.NameOf(column)} yet, so the model can only guess how that differs from the others."
             );
         }
 
-        return [.. labels.Select(label => numbers.GetValueOrDefault(label))];
+        return [.. labels.Select(label => label == own ? 0 : numbers[label])];
     }
 
     private int[] WithOutputs(string[] labels, int[] unnamed, IReadOnlyList<string> outputs)

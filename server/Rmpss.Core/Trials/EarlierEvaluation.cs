@@ -31,8 +31,13 @@ internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation 
     public static List<EarlierEvaluation> Sorted(Problem problem, Sense sense, List<string> warnings)
     {
         var named = OutputBounds.Of(problem);
-        var reader = new TableReader(problem.Earlier ?? new([]), "earlier");
-        var theirs = reader.Rows(problem, named?.Names);
+        Dictionary<string, Dictionary<string, int>> numbering = [];
+        TableReader[] readers =
+        [
+            new(problem.Earlier ?? new([]), "earlier", numbering),
+            .. problem.Added.Select(table => new TableReader(table, "the added table", numbering)),
+        ];
+        var theirs = readers.SelectMany(reader => reader.Rows(problem, named?.Names)).ToList();
         var own = new TableReader(problem.Evaluated ?? new([]), "evaluated").Rows(problem, named?.Names, areOwn: true);
         List<EarlierEvaluation> rows =
         [
@@ -47,7 +52,7 @@ internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation 
                 Turn = entry.Index < theirs.Count ? null : entry.Index - theirs.Count,
             },
         ];
-        warnings.AddRange(reader.Warnings);
+        warnings.AddRange(readers.SelectMany(reader => reader.Warnings).Distinct());
         var scorer = new Scorer(sense, named);
         rows.ForEach(row => scorer.Note(row.Given.Outputs));
         return [.. rows.OrderBy(row => scorer.Of(row.Given)).ThenBy(row => PointKeys.Digest([.. row.Row.Numbers]))];

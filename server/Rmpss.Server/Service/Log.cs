@@ -37,4 +37,7 @@ internal static partial class Log
 
     [LoggerMessage(10, LogLevel.Warning, "Line {Line} of the tokens {Doubt}")]
     public static partial void TokenDoubted(ILogger logger, int line, string doubt);
+
+    [LoggerMessage(11, LogLevel.Information, "Call {Call} created study {RunId}.")]
+    public static partial void StudyCreated(ILogger logger, long call, string runId);
 }

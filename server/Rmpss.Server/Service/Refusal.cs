@@ -25,14 +25,22 @@ internal sealed class Refusal(V1.ErrorReason reason, string message) : Exception
             or V1.ErrorReason.StoreUnusable => StatusCode.FailedPrecondition,
             V1.ErrorReason.ShuttingDown or V1.ErrorReason.StoreUnavailable => StatusCode.Unavailable,
             V1.ErrorReason.RunInUse => StatusCode.Aborted,
-            V1.ErrorReason.RunNotFound => StatusCode.NotFound,
+            V1.ErrorReason.RunNotFound or V1.ErrorReason.UnknownTrial => StatusCode.NotFound,
             V1.ErrorReason.BadToken => StatusCode.Unauthenticated,
-            V1.ErrorReason.TooManyRuns or V1.ErrorReason.RunTooLarge => StatusCode.ResourceExhausted,
+            V1.ErrorReason.TooManyRuns or V1.ErrorReason.TooManyTrials or V1.ErrorReason.RunTooLarge =>
+                StatusCode.ResourceExhausted,
             V1.ErrorReason.TooSlow => StatusCode.DeadlineExceeded,
             _ => StatusCode.InvalidArgument,
         };
 
     public static Refusal NoSuchRun(RunName name) => new(V1.ErrorReason.RunNotFound, $"The store has no run {name}.");
+
+    public static Refusal OfOtherKind(RunName name, bool isStudy) =>
+        new(
+            V1.ErrorReason.DifferentProblem,
+            $"The name {name} belongs to {(isStudy ? "a study, which a run cannot resume" : "a run, which workers cannot share")}. "
+                + "Choose another run_id, or remove it with `rmpss runs delete`."
+        );
 
     public static Refusal InUse(RunName name) =>
         new(

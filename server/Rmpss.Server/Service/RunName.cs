@@ -14,6 +14,20 @@ internal sealed record RunName(string Person, string RunId)
     /// </summary>
     public string Key => Person == "" ? RunId : Person.PadRight(PrefixLength) + RunId;
 
+    public static void Check(string runId)
+    {
+        Require.AtMost(runId.EnumerateRunes().Count(), Capacity.NameLength, $"characters in the run_id");
+        Require.That(!runId.Contains('\0'), $"A run_id cannot hold the character NUL.");
+    }
+
+    /// <summary>Workers share a study by sharing its person's token.</summary>
+    public static RunName OfStudy(Caller caller, string runId)
+    {
+        Require.That(runId != "", $"A study needs a name (run_id).");
+        Check(runId);
+        return new(caller.Person, runId);
+    }
+
     public static RunName FromKey(string key) =>
         key.EnumerateRunes().Count() > PrefixLength
             ? new(key[..PrefixLength].TrimEnd(' '), key[PrefixLength..])

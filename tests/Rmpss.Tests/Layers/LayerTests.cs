@@ -31,6 +31,7 @@ public class LayerTests
         new("Service/Storage"),
         new("Service/Watching", Only: ["Shared", "Service"]),
         new("Service/Runs"),
+        new("Service/Studies"),
         new("Service/Admin", Only: ["Shared", "Service", "Service/Storage", "Service/Watching"]),
         new("Service/Dashboard"),
         new("Service/Hosting"),

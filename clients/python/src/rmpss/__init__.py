@@ -8,6 +8,7 @@ from rmpss._result import Front, Improvement, Plan, Result
 from rmpss._scipy import scipy_method
 from rmpss._solver import Solver
 from rmpss._spaces import Box, Choice, Count, Gross, Hull, Limit, Simplex, Space, Sphere, Turnover
+from rmpss._study import Study, Trial
 from rmpss._tables import Evaluations
 
 __all__ = [
@@ -31,6 +32,8 @@ __all__ = [
     "Space",
     "Sphere",
     "StartWarning",
+    "Study",
+    "Trial",
     "Turnover",
     "frontier",
     "maximize",

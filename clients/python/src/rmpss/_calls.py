@@ -36,6 +36,11 @@ class Loss(NamedTuple):
         return self.details if self.reason else f"{self.code}: {self.details}"
 
     @property
+    def found_nobody(self) -> bool:
+        """Whether the call never reached a server. gRPC says that only in words."""
+        return not self.reason and ("failed to connect" in self.details or "DNS resolution failed" in self.details)
+
+    @property
     def may_pass(self) -> bool:
         """Whether a later call could fare better. With no reason, the code is a proxy's or gRPC's own."""
         if self.reason:

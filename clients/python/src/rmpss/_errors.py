@@ -11,7 +11,8 @@ class InvalidProblem(ValueError):
     """The problem is malformed or impossible, and was refused before any evaluation.
 
     `reason` is "malformed_problem", "empty_space", "unbounded_space", "no_point_found", "problem_too_large" or
-    "different_problem", which is when the `run_id` belongs to another problem.
+    "different_problem", which is when the `run_id` belongs to another problem. For a study, it may also be
+    "run_not_found", "unknown_trial", "invalid_values" or "malformed_request".
     """
 
     def __init__(self, message: str, reason: str = "malformed_problem") -> None:
@@ -22,8 +23,9 @@ class InvalidProblem(ValueError):
 class ServerError(ConnectionError):
     """The server could not be started or reached, refused the run, or was lost during it.
 
-    `reason` is the server's own, such as "bad_token", "run_in_use", "too_many_runs", "store_unavailable" or
-    "store_unusable"; "outdated_server" if it is too old for what was asked; None if it gave none.
+    `reason` is the server's own, such as "bad_token", "run_in_use", "too_many_runs", "too_many_trials",
+    "store_unavailable" or "store_unusable"; "outdated_server" if it is too old for what was asked; None if it gave
+    none.
     """
 
     def __init__(self, message: str, reason: str | None = None) -> None:

@@ -66,6 +66,8 @@ class Model:
     layout: Layout
     names: Any
     endpoint: Endpoint | None
+    study: str = ""
+    """The name of a study, whose table the server has."""
 
     def predict(self, points: Any, own: Evaluations) -> Prediction:
         encoder = TableEncoder(self.problem, self.layout, self.names)
@@ -97,7 +99,7 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The token must not reach a file. What is loaded from one asks the default server."""
-        return Model, (self.problem, self.layout, self.names, None)
+        return Model, (self.problem, self.layout, self.names, None, self.study)
 
     def _output_names(self) -> list[str]:
         """The objective first; none if the function returns one number."""
@@ -121,7 +123,10 @@ class Model:
         return [*(("", numbers) for numbers in columns_of(own, by_name=False).T), *measured]
 
     def _add_evaluated(self, request: SuggestRequest, own: Evaluations, rows: slice) -> None:
-        if not len(own):
+        if self.study:
+            request.study = self.study
+            request.ClearField("problem")
+        if self.study or not len(own):
             return
         for name, numbers in self._own_columns(own, request.problem):
             request.evaluated.columns.add(name=name, numbers=numbers[rows].tolist())

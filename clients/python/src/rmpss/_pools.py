@@ -16,7 +16,7 @@ from multiprocessing.connection import Pipe
 from rmpss._worker import Line, Original, Outcome, Pipes, Task, perform
 
 # More tasks than a batch usually has points, so that an executor of unknown size is never left idle.
-_UNKNOWN_WIDTH = 1024
+UNKNOWN_WIDTH = 1024
 
 _FORK = "from rmpss._worker import launch; launch({descriptors})"
 # Only the standard streams are inherited everywhere, so the function reads nothing and prints to standard error.
@@ -41,7 +41,7 @@ class Pool:
     def width(self) -> int:
         """How many tasks can run at once."""
         # There is no public way to ask, but the standard library and loky agree on the name.
-        return getattr(self._executor, "_max_workers", None) or _UNKNOWN_WIDTH
+        return getattr(self._executor, "_max_workers", None) or UNKNOWN_WIDTH
 
     def submit(self, task: Task) -> Future[Outcome]:
         return self._executor.submit(perform, task)

@@ -214,6 +214,7 @@ class Record:
     def final(self, result: solver_pb2.Result) -> Result:
         known = result.status in solver_pb2.Status.values()
         status = solver_pb2.Status.Name(result.status).removeprefix("STATUS_").lower() if known else "stopped"
+        status = status if result.status else "running"
         tally = replace(self._reported, x=np.array(result.point), fun=result.value, fun_error=result.value_error)
         tally.outputs = decode_point(result.outputs) if self._demands else {}
         return self._result(tally, result.success, status, result.message)

@@ -65,6 +65,7 @@ class Endpoint:
             "grpc.min_reconnect_backoff_ms": 4000,  # Despite its name, how long to wait for a connection.
             "grpc.enable_retries": 0,  # The session has its own, and neither of these is free.
             "grpc.enable_channelz": 0,
+            "grpc.max_receive_message_length": -1,  # Joining a study brings its problem, which may be large.
         }
         if target.startswith(_LOCAL_PREFIXES):
             options["grpc.enable_http_proxy"] = 0

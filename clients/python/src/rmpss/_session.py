@@ -8,7 +8,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import grpc
 
@@ -56,8 +56,8 @@ class Session:
     """
 
     def __init__(self, endpoint: Endpoint, problem: Problem, run_id: str | None) -> None:
-        if run_id is not None and not _is_a_name(run_id):
-            raise InvalidProblem(f"run_id must be text of at least one character, not {describe(run_id)}.")
+        if run_id is not None:
+            check_name(run_id)
         session = solver_pb2.Session(
             run_id=run_id or "", compact_batches=True, send_stored=run_id is not None, keep_alive=True
         )
@@ -107,7 +107,7 @@ class Session:
         message.batch_id, message.first_index = chunk.id, self._held.first_index
         message.values.extend(self._held.values)
         if self._has_outputs:
-            message.outputs.CopyFrom(_encode_outputs(self._held.values))
+            message.outputs.CopyFrom(encode_outputs(self._held.values))
         earlier_loss, self._earlier_loss = self._earlier_loss, self.loss or INTERRUPTED  # Should Ctrl-C come now.
         if chunk.id and self.run_id:
             self._count += len(message.values)
@@ -233,15 +233,16 @@ class Session:
         return response
 
 
-def _encode_outputs(values: list[float]) -> Outputs:
+def encode_outputs(values: list[float]) -> Outputs:
     rows = [outputs_of(value) for value in values]
     names = dict.fromkeys(name for row in rows for name in row)
     return Outputs(names=names, numbers=[row.get(name, math.nan) for row in rows for name in names])
 
 
-def _is_a_name(run_id: object) -> bool:
+def check_name(run_id: object) -> None:
     """The server has the other rules. It would take "" for no name, and cannot be sent what is not UTF-8."""
-    return isinstance(run_id, str) and run_id != "" and run_id.encode(errors="replace").decode() == run_id
+    if not (isinstance(run_id, str) and run_id != "" and run_id.encode(errors="replace").decode() == run_id):
+        raise InvalidProblem(f"run_id must be text of at least one character, not {describe(run_id)}.")
 
 
 def call_suggest(endpoint: Endpoint, request: SuggestRequest, needs_advice: bool = False) -> SuggestResponse:
@@ -259,13 +260,16 @@ def call_suggest(endpoint: Endpoint, request: SuggestRequest, needs_advice: bool
 
 
 def _try_suggest(endpoint: Endpoint, request: SuggestRequest) -> bytes | Loss:
+    answer = call_once(endpoint, "/rmpss.v1.SuggestService/Suggest", request)
+    return outdated("`suggest` or its model") if isinstance(answer, Loss) and answer.code == "UNIMPLEMENTED" else answer
+
+
+def call_once(endpoint: Endpoint, method: str, request: Any, deadline: float | None = None) -> bytes | Loss:
     with endpoint.open_channel() as channel:
-        call = channel.unary_unary("/rmpss.v1.SuggestService/Suggest")
         try:
-            return bytes(call(request.SerializeToString(), metadata=endpoint.headers))
+            return bytes(channel.unary_unary(method)(request.SerializeToString(), deadline, endpoint.headers))
         except grpc.RpcError as error:
-            loss = outdated("`suggest` or its model") if error.code().name == "UNIMPLEMENTED" else None
-            return loss or Loss.of(error.code().name, error)
+            return Loss.of(error.code().name, error)
 
 
 def wait_for_room(call: Callable[[], Answer | Loss]) -> Answer | Loss:
@@ -282,13 +286,17 @@ def wait_for_room(call: Callable[[], Answer | Loss]) -> Answer | Loss:
 
 
 def seconds_to_reconnect() -> float:
-    text = os.environ.get("RMPSS_RECONNECT_SECONDS", "").strip() or "60"
+    return seconds_in("RMPSS_RECONNECT_SECONDS", 60)
+
+
+def seconds_in(variable: str, usual: float) -> float:
+    text = os.environ.get(variable, "").strip() or str(usual)
     try:
         seconds = float(text)
     except ValueError:
         seconds = math.nan
     if not seconds >= 0:
-        raise ValueError(f"RMPSS_RECONNECT_SECONDS must be a number of seconds, 0 or more, not {text!r}.")
+        raise ValueError(f"{variable} must be a number of seconds, 0 or more, not {text!r}.")
     return seconds
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rmpss._convert import describe, is_blank
+from rmpss._convert import describe, is_a, is_blank
 from rmpss._errors import InvalidProblem
 from rmpss._options import Labels
 from rmpss._spaces import Layout, index_among, option_text
@@ -53,6 +53,8 @@ class TableEncoder:
     def earlier(self, given: Any, column: str) -> solver_pb2.Table | None:
         """`column` names the values of a problem without outputs, and may be empty."""
         finder, objective = ColumnFinder("earlier", self._names, self._blocks), self._problem.objective or column
+        if is_a(given, "rmpss.Study"):
+            given = given.result.evaluations
         if isinstance(given, Evaluations):
             given = columns_of(given, by_name=self._has_names), objective and given.outputs or given.values
         if is_pair(given):

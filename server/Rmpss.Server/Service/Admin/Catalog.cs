@@ -25,8 +25,11 @@ internal sealed class Catalog(StoreSource stores, Caller caller) : IRuns
             Person = run.Name.Person,
             State =
                 run.IsInUse ? V1.RunState.Running
-                : run.Status == V1.Status.Unspecified ? V1.RunState.Interrupted
-                : V1.RunState.Finished,
+                : run.Status != V1.Status.Unspecified ? V1.RunState.Finished
+                : run.IsStudy ? V1.RunState.Idle
+                : V1.RunState.Interrupted,
+            IsStudy = run.IsStudy,
+            PendingTrials = summary.Trials?.Pending ?? 0,
             Status = run.Status,
             Method = summary.Method,
             Goal = summary.Goal,
@@ -68,7 +71,7 @@ internal sealed class Catalog(StoreSource stores, Caller caller) : IRuns
             new V1.ListRunsResponse
             {
                 Runs = { runs.Take(size).Select(Describe) },
-                NextPageToken = runs.Count > size ? Bookmark.At(runs[size - 1], caller).ToString() : "",
+                NextPageToken = runs.Count > size ? after.Past(runs[..size], caller).ToString() : "",
             }
         );
     }
@@ -103,7 +106,12 @@ internal sealed class Catalog(StoreSource stores, Caller caller) : IRuns
     {
         if (Find(name) is var run && (run.IsInUse || !await Store.Delete(run)))
         {
-            throw Refusal.InUse(run.Name);
+            throw run.IsStudy
+                ? new(
+                    V1.ErrorReason.RunInUse,
+                    $"Study {run.Name} has trials under way. End it first, with `rmpss runs cancel`."
+                )
+                : Refusal.InUse(run.Name);
         }
     }
 
@@ -134,12 +142,18 @@ internal sealed class Catalog(StoreSource stores, Caller caller) : IRuns
     private IEnumerable<V1.ExportRunResponse> Pieces(RunName name)
     {
         var run = Find(name);
-        var (summary, problem) = (Store.SummaryOf(run), Store.PageOf(run, 0).Problem);
-        problem.ClearMaxEvals();
-        problem.ClearMaxSeconds();
-        problem.ClearTarget();
-        problem.MergeFrom(summary.Budgets);
+        var (summary, problem) = (Store.SummaryOf(run), Store.ProblemOf(run));
         yield return new() { Overview = Overview(run, problem), Problem = problem };
+
+        foreach (var table in run.IsStudy ? Store.Studies.AddedTo(run) : [])
+        {
+            yield return new() { Added = table };
+        }
+
+        if (run.IsStudy && Tables.Encode(Store.Studies.SurplusOf(run)) is { } surplus)
+        {
+            yield return new() { Added = surplus };
+        }
 
         var numbers = summary.Width + summary.OutputNames.Count + OverheadNumbers;
         foreach (var piece in Evaluations(run, summary).Chunk(Wire.PointsPerChunk(numbers)))

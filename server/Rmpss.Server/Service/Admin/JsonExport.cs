@@ -16,8 +16,10 @@ internal static class JsonExport
     public static async Task Write(IAsyncEnumerable<V1.ExportRunResponse> pieces, TextWriter writer)
     {
         var (number, overview) = (0L, new V1.GetRunResponse());
+        List<string> added = [];
         await foreach (var piece in pieces)
         {
+            added.AddRange(piece.Added is null ? [] : [Of(piece.Added)]);
             if (piece.Overview is not null)
             {
                 overview = piece.Overview;
@@ -42,7 +44,7 @@ internal static class JsonExport
             }
         }
 
-        writer.Write("\n]}\n");
+        writer.Write(overview.Run.IsStudy ? $"\n],\n\"added\": [{string.Join(",\n", added)}]}}\n" : "\n]}\n");
     }
 
     private static string Frontier(V1.GetRunResponse overview) =>

@@ -9,6 +9,8 @@ internal static class RunText
     public static string StateOf(V1.Run run) =>
         run.State == V1.RunState.Finished ? SnakeCase.Of(run.Status) : SnakeCase.Of(run.State);
 
+    public static string MethodOf(V1.Run run) => run.IsStudy ? "study" : run.Method;
+
     public static string TimeOf(Timestamp time) => time.ToDateTime().ToString("u", CultureInfo.InvariantCulture);
 
     public static string Table(IReadOnlyList<V1.Run> runs) =>
@@ -28,7 +30,7 @@ internal static class RunText
                 {
                     run.RunId,
                     StateOf(run),
-                    run.Method,
+                    MethodOf(run),
                     $"{run.Width}",
                     $"{run.Evaluations}",
                     BestOf(run),
@@ -45,7 +47,7 @@ internal static class RunText
         [
             ["run", run.RunId],
             ["state", $"{StateOf(run)}  {overview.Result?.Message}"],
-            ["method", $"{run.Method}, to {SnakeCase.Of(run.Goal)} {run.Objective}"],
+            ["method", $"{MethodOf(run)}, to {SnakeCase.Of(run.Goal)} {run.Objective}"],
             ["evaluations", $"{run.Evaluations} ({run.FailedEvaluations} failed)"],
             ["seconds", $"{run.Seconds:F1}"],
             ["created", TimeOf(run.CreateTime)],
@@ -55,6 +57,11 @@ internal static class RunText
         if (run.Person != "")
         {
             facts.Insert(1, ["person", run.Person]);
+        }
+
+        if (run.IsStudy)
+        {
+            facts.Insert(facts.FindIndex(fact => fact[0] == "seconds"), ["under way", $"{run.PendingTrials}"]);
         }
 
         if (run.HasBestValueError)

@@ -9,13 +9,12 @@ internal sealed class LabelCache(StoreSource stores)
 {
     private const int MostLabels = 600_000;
 
-    /// <summary>By the time as well, since a store that is made anew uses its ids again.</summary>
-    private readonly ConcurrentDictionary<(long, DateTimeOffset), Label[]> known = [];
+    private readonly ConcurrentDictionary<(bool, long, DateTimeOffset), Label[]> known = [];
     private int count;
 
     public Label[] Of(StoredRun run)
     {
-        if (known.TryGetValue((run.Id, run.Created), out var labels))
+        if (known.TryGetValue(run.Identity, out var labels))
         {
             return labels;
         }
@@ -27,7 +26,7 @@ internal sealed class LabelCache(StoreSource stores)
             count = labels.Length;
         }
 
-        return known[(run.Id, run.Created)] = labels;
+        return known[run.Identity] = labels;
     }
 
     /// <summary>One run that is damaged, or was deleted a moment ago, must not hide the others.</summary>

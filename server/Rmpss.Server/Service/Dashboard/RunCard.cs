@@ -34,13 +34,23 @@ internal static class RunCard
             <dt>{kind} value<dd class="best">{RunText.BestOf(run)}
             {error}{Outputs(summary)}{frontier}
             <dt>Evaluations<dd class="evaluations">{run.Evaluations:N0}{failed}
-            {person}<dt>Method<dd>{run.Method}
+            {(run.IsStudy ? Trials(summary) : Html.Empty)}{person}<dt>Method<dd>{RunText.MethodOf(run)}
             <dt>Time<dd>{Duration(run.Seconds)}
             <dt>Updated<dd>{RunText.TimeOf(run.UpdateTime)}
             </dl>
             </section>
             """
         );
+    }
+
+    private static Html Trials(Summary summary)
+    {
+        var progress = summary.Budgets is { HasMaxEvals: true, MaxEvals: var budget }
+            ? Html.Of(
+                $"""<dt>Budget<dd class="budget">{budget:N0} <progress max="{budget}" value="{summary.Evaluations}"></progress>"""
+            )
+            : Html.Empty;
+        return Html.Of($"""<dt>Under way<dd class="pending">{summary.Trials?.Pending ?? 0:N0}{progress}""");
     }
 
     /// <summary>Those that the problem mentions, at the best point.</summary>
@@ -57,18 +67,14 @@ internal static class RunCard
     public static Html Weights(Summary summary, Label[] labels, int most)
     {
         var point = summary.Best?.X ?? [];
-        var largest = labels
-            .Zip(point, (label, x) => (label.Name, label.Options, X: x, Size: label.Options is null ? Math.Abs(x) : 0))
-            .OrderByDescending(weight => (weight.Options is not null, weight.Size))
-            .Take(most)
-            .ToList();
-        var top = largest.Select(weight => weight.Size).DefaultIfEmpty().Max();
+        var largest = Largest(labels, point, most);
+        var top = largest.Select(weight => weight.Label.SizeOf(weight.X)).DefaultIfEmpty().Max();
         var rows = largest.Select(weight =>
             Html.Of(
                 $"""
-                <tr><th scope="row">{Printable.Of(weight.Name)}
-                <td>{(weight.Options is { } options ? Printable.Of(options[(int)weight.X]) : Text.Number(weight.X, 4))}
-                <td><meter max="{top}" value="{weight.Size}"></meter>
+                <tr><th scope="row">{Printable.Of(weight.Label.Name)}
+                <td>{weight.Label.TextOf(weight.X, 4)}
+                <td><meter max="{top}" value="{weight.Label.SizeOf(weight.X)}"></meter>
                 """
             )
         );
@@ -83,7 +89,16 @@ internal static class RunCard
             : Html.Of($"""<table class="weights"><caption>{caption}</caption>{Html.Join(rows)}</table>""");
     }
 
-    private static string Duration(double seconds) =>
+    /// <summary>Choices come first.</summary>
+    public static List<(Label Label, double X)> Largest(Label[] labels, double[] point, int most) =>
+        [
+            .. labels
+                .Zip(point)
+                .OrderByDescending(own => (own.First.Options is not null, own.First.SizeOf(own.Second)))
+                .Take(most),
+        ];
+
+    public static string Duration(double seconds) =>
         seconds switch
         {
             < 120 => $"{seconds:F1} s",

@@ -4,8 +4,8 @@ using Rmpss.Server.Service.Storage;
 
 namespace Rmpss.Server.Service.Dashboard;
 
-/// <summary>One run in full. It reads the summary alone, so a refresh costs the same however long the run is.</summary>
-internal sealed class RunPage(LabelCache labels)
+/// <summary>One run in full. Of a run it reads the summary alone, so a refresh costs the same however long the run is.</summary>
+internal sealed class RunPage(LabelCache labels, StudyView studies)
 {
     private const int WeightsShown = 200;
 
@@ -13,9 +13,10 @@ internal sealed class RunPage(LabelCache labels)
 
     public static Html Refused(Refusal refusal) => Frame.Of("rmpss runs", Heading, Frame.Notice(refusal.Message));
 
-    public Html Render(StoredRun run)
+    public async Task<Html> Render(StoredRun run, CancellationToken cancellationToken)
     {
         var (name, summary) = (Printable.Of(run.Name.RunId), run.Summary ?? new());
+        var trials = run.IsStudy ? await studies.Of(run, cancellationToken) : Html.Empty;
         var main = Html.Of(
             $"""
             <article>
@@ -28,7 +29,7 @@ internal sealed class RunPage(LabelCache labels)
             </div>
             {ConvergencePlot.Of(summary)}
             </article>
-            {FrontierView.Of(summary)}
+            {FrontierView.Of(summary)}{trials}
             <article>
             {RunCard.Weights(summary, labels.Of(run), WeightsShown)}
             <div>{Outputs(summary)}{Strategies(summary)}</div>

@@ -21,8 +21,8 @@ internal sealed class StatusPage(StoreSource stores, LabelCache labels)
 
             // A week-long run would otherwise sink below every short one that began after it.
             var running = after == Bookmark.Start ? store.InUse(caller, RunsPerPage) : [];
-            var runs = running.UnionBy(found.Take(RunsPerPage), run => run.Id).ToList();
-            var older = found.Count > RunsPerPage ? LinkToOlder(Bookmark.At(found[^2], caller)) : Html.Empty;
+            var runs = running.UnionBy(found.Take(RunsPerPage), run => run.Identity).ToList();
+            var older = found.Count > RunsPerPage ? LinkToOlder(after.Past(found[..^1], caller)) : Html.Empty;
             return runs.Count == 0 ? Frame.Notice("No runs yet.") : Html.Join([.. runs.Select(Card), older]);
         }
         catch (Refusal refusal)

@@ -9,6 +9,7 @@ internal sealed class MemoryGuard(MemoryBudget budget, Instruments instruments)
     private static readonly string[] WithLoneRequests =
     [
         $"/{V1.SuggestService.Descriptor.FullName}",
+        $"/{V1.StudyService.Descriptor.FullName}",
         $"/{V1.RunService.Descriptor.FullName}",
     ];
 

@@ -10,6 +10,7 @@ using Rmpss.Server.Service.Admin;
 using Rmpss.Server.Service.Dashboard;
 using Rmpss.Server.Service.Runs;
 using Rmpss.Server.Service.Storage;
+using Rmpss.Server.Service.Studies;
 using Rmpss.Server.Service.Watching;
 
 namespace Rmpss.Server.Service.Hosting;
@@ -33,7 +34,11 @@ internal static class ServerHost
         Telemetry.AddOtlp(builder);
         if (settings.Http is not null)
         {
-            builder.Services.AddSingleton<LabelCache>().AddSingleton<StatusPage>().AddSingleton<RunPage>();
+            builder
+                .Services.AddSingleton<LabelCache>()
+                .AddSingleton<StatusPage>()
+                .AddSingleton<StudyView>()
+                .AddSingleton<RunPage>();
         }
 
         if (settings.IsEmbedded)
@@ -55,6 +60,7 @@ internal static class ServerHost
         server.Use(server.Services.GetRequiredService<MemoryGuard>().GuardCall);
         server.MapGrpcService<SolverEndpoint>();
         server.MapGrpcService<SuggestEndpoint>();
+        server.MapGrpcService<StudyEndpoint>();
         server.MapGrpcService<RunEndpoint>();
         server.MapGrpcHealthChecksService();
         server.MapGrpcReflectionService();
@@ -77,6 +83,8 @@ internal static class ServerHost
             .AddSingleton<Admission>()
             .AddSingleton<SolverEndpoint>()
             .AddSingleton<SuggestEndpoint>()
+            .AddSingleton<StudyCache>()
+            .AddSingleton<StudyEndpoint>()
             .AddSingleton<RunEndpoint>()
             .AddRoutingCore()
             .AddGrpcReflection()
@@ -86,6 +94,7 @@ internal static class ServerHost
             {
                 health.Services.Map(V1.SolverService.Descriptor.FullName, _ => true);
                 health.Services.Map(V1.SuggestService.Descriptor.FullName, _ => true);
+                health.Services.Map(V1.StudyService.Descriptor.FullName, _ => true);
             })
             .AddCheck("solver", () => HealthCheckResult.Healthy());
     }

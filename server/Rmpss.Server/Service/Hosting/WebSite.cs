@@ -64,10 +64,8 @@ internal static class WebSite
                 var after = Bookmark.Parse($"{request.Query["before"]}") ?? Bookmark.Start;
                 return Send(response, services.GetRequiredService<StatusPage>().Render(caller, after));
             case "/run":
-                return Send(
-                    response,
-                    services.GetRequiredService<RunPage>().Render(catalog.Find(Frame.NameIn(request)))
-                );
+                var run = catalog.Find(Frame.NameIn(request));
+                return Send(response, services.GetRequiredService<RunPage>().Render(run, context.RequestAborted));
             case "/export.csv":
                 return Download.Send(context, catalog, Frame.NameIn(request), isJson: false);
             case "/export.json":
@@ -81,6 +79,8 @@ internal static class WebSite
                 return Task.CompletedTask;
         }
     }
+
+    private static async Task Send(HttpResponse response, Task<Html> page) => await Send(response, await page);
 
     private static Task Send(HttpResponse response, Html page) => Send(response, page.ToString(), "text/html");
 

@@ -14,9 +14,9 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
     /// <summary>With the method's name and every option written out, as the journal should have them.</summary>
     private readonly V1.Problem problem = ProblemEncoder.Encode(opening.Problem, opening.Goal);
 
-    public async Task<Journal> Make(int width, RunClock clock, CancellationToken cancellationToken)
+    public async Task<Journal> Make(RunClock clock, CancellationToken cancellationToken)
     {
-        var run = await Hold(width, cancellationToken);
+        var run = await Hold(cancellationToken);
         var journal = new Journal(store, run, clock);
         if (run.Status == V1.Status.Unspecified)
         {
@@ -32,7 +32,7 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
 
     private V1.Problem Budgets => ProblemEncoder.WithBudgets(new(), opening.Problem);
 
-    private async Task<StoredRun> Hold(int width, CancellationToken cancellationToken)
+    private async Task<StoredRun> Hold(CancellationToken cancellationToken)
     {
         var name = new RunName(caller.Person, opening.Session.RunId);
 
@@ -43,7 +43,7 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
         {
             if (name.RunId == "" || store.Find(name) is not { } run)
             {
-                if (await Create(name, width) is { } created)
+                if (await Create(name) is { } created)
                 {
                     return created;
                 }
@@ -51,9 +51,14 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
                 continue;
             }
 
+            if (run.IsStudy)
+            {
+                throw Refusal.OfOtherKind(name, isStudy: true);
+            }
+
             if (run.Id != matched)
             {
-                CheckSameProblem(run);
+                Differences.RefuseAny(store, run, problem);
                 matched = run.Id;
             }
 
@@ -73,7 +78,7 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
         }
     }
 
-    private Task<StoredRun?> Create(RunName name, int width) =>
+    private Task<StoredRun?> Create(RunName name) =>
         opening.IsReconnecting
             ? throw Refusal.NoSuchRun(name)
             : store.Create(
@@ -86,16 +91,7 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
                 isNamed: name.RunId != "",
                 owner,
                 problem,
-                new()
-                {
-                    Method = problem.Method,
-                    Goal = problem.Goal,
-                    Width = width,
-                    Budgets = Budgets,
-                    IsNoisy = problem.Noise is not null,
-                    Demands = problem.Objective == "" ? null : ProblemEncoder.WithDemands(new(), opening.Problem),
-                    Modelling = ProblemEncoder.WithModelling(new(), opening.Problem),
-                }
+                Summary.Of(opening.Problem, opening.Goal)
             );
 
     private bool StaysEnded(StoredRun run)
@@ -114,17 +110,5 @@ internal sealed class Claim(Store store, Caller caller, Opening opening)
                 )
                 && now.Target == (then.HasTarget ? then.Target : null),
         };
-    }
-
-    private void CheckSameProblem(StoredRun run)
-    {
-        if (Differences.Between(store.PageOf(run, 0).Problem, problem).ToList() is [_, ..] changed)
-        {
-            throw new Refusal(
-                V1.ErrorReason.DifferentProblem,
-                $"Run {run.Name} is a different problem: it differs in its {Text.List(changed)}. "
-                    + "Choose another run_id, or remove the stored run with `rmpss runs delete`."
-            );
-        }
     }
 }

@@ -2,6 +2,7 @@ using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Rmpss.Protocol;
 using Rmpss.Searching;
+using Rmpss.Server.Service.Storage;
 using Rmpss.Spaces;
 using Rmpss.Trials;
 
@@ -13,6 +14,19 @@ namespace Rmpss.Server.Service.Runs;
 /// </summary>
 internal static class Differences
 {
+    /// <exception cref="Refusal">The stored problem is another.</exception>
+    public static void RefuseAny(Store store, StoredRun run, V1.Problem problem)
+    {
+        if (Between(store.PageOf(run, 0).Problem, problem).ToList() is [_, ..] changed)
+        {
+            throw new Refusal(
+                V1.ErrorReason.DifferentProblem,
+                $"{(run.IsStudy ? "Study" : "Run")} {run.Name} is a different problem: it differs in its {Text.List(changed)}. "
+                    + "Choose another run_id, or remove the stored run with `rmpss runs delete`."
+            );
+        }
+    }
+
     public static IEnumerable<string> Between(V1.Problem first, V1.Problem second)
     {
         var (a, b) = (ProblemDecoder.Decode(first), ProblemDecoder.Decode(second));

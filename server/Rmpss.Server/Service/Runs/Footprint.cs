@@ -74,7 +74,9 @@ internal sealed class Footprint
         }
     }
 
-    public void CheckStored(long bytes)
+    public void CheckStored(long bytes) => CheckStored(bytes, settings);
+
+    public static void CheckStored(long bytes, ServerSettings settings)
     {
         if (bytes > settings.MaxStoredGigabytes * 1024 * Megabyte)
         {
@@ -99,7 +101,8 @@ internal sealed class Footprint
             + (problem.Space.Limits.Count > 0 ? problem.Space.Limits.Count + blocks.Count : 0);
         var vertices = blocks.Sum(block => (double)block.Count * ((block as Hull)?.Vertices.Count ?? 0));
         var evaluations = (double)Math.Clamp(problem.MaxEvals ?? count, 0, count);
-        var earlierRows = problem.Earlier?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0.0;
+        Table[] given = [problem.Earlier ?? new([]), .. problem.Added];
+        var earlierRows = given.Sum(own => (double)own.RowCount);
         var outputBounds = OutputBounds.Of(problem);
 
         var cache = 64 * Math.Min(evaluations, 2 << 20);
@@ -115,7 +118,7 @@ internal sealed class Footprint
         var earlier =
             CopiesOfEarlier
             * sizeof(double)
-            * (problem.Earlier?.Columns.Sum(column => (double)column.Numbers.Count) ?? 0);
+            * given.SelectMany(own => own.Columns).Sum(column => (double)column.Numbers.Count);
         var sites = Math.Min(evaluations + earlierRows, modelled);
         var models = sizeof(double) * sites * ((MatricesToFit + named) * sites + 2 * named * width);
         return models + cache + history + search + table + readings + earlier;

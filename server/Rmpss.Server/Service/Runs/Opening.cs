@@ -78,8 +78,7 @@ internal sealed record Opening(V1.Problem Message, V1.Session Session, List<V1.U
 
     private static V1.Session Checked(V1.Session session)
     {
-        Require.AtMost(session.RunId.EnumerateRunes().Count(), Capacity.NameLength, $"characters in the run_id");
-        Require.That(!session.RunId.Contains('\0'), $"A run_id cannot hold the character NUL.");
+        RunName.Check(session.RunId);
         Require.That(
             session.ReconnectToken == ""
                 ? session.UnsavedCount == 0

@@ -4,13 +4,13 @@ using Rmpss.Trials;
 namespace Rmpss.Server.Service.Runs;
 
 /// <summary>Checks and reads the outputs in one call's <c>Values</c>.</summary>
-/// <param name="problem">A valid problem.</param>
+/// <param name="named">Those that the problem names; null if the function gives one number.</param>
 /// <param name="stored">The names of the outputs that the run has already.</param>
-internal sealed class OutputReader(Problem problem, IEnumerable<string> stored)
+internal sealed class OutputReader(OutputBounds? named, IEnumerable<string> stored)
 {
     private readonly OutputNames names = new(stored);
 
-    public OutputBounds? OutputBounds { get; } = OutputBounds.Of(problem);
+    public OutputBounds? OutputBounds => named;
 
     /// <summary>How many different outputs the run has had.</summary>
     public int Count => names.Count;

@@ -1,5 +1,6 @@
 using Rmpss.Server.Service.Storage;
 using Rmpss.Server.Service.Watching;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -27,7 +28,7 @@ internal sealed class Run(
     )
     {
         var beginning = solver.Result;
-        var reader = new OutputReader(opening.Problem, journal?.Saved.OutputNames ?? []);
+        var reader = new OutputReader(OutputBounds.Of(opening.Problem), journal?.Saved.OutputNames ?? []);
         var replay = journal is { Run.Epoch: > 1 } ? new Replay(journal, opening, reader, clock, cores) : null;
         if (replay is not null)
         {

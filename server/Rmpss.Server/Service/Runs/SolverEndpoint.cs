@@ -57,7 +57,7 @@ internal sealed class SolverEndpoint(ServerSettings settings, StoreSource stores
         await using var journal =
             opening.Session.RunId == "" && (stores.IsOff || settings.IsEmbedded)
                 ? null
-                : await new Claim(stores.Open(), Caller.Of(context), opening).Make(width, clock, cancellationToken);
+                : await new Claim(stores.Open(), Caller.Of(context), opening).Make(clock, cancellationToken);
         if (journal is not null)
         {
             seat.KeepFor(journal.Run);

@@ -1,10 +1,11 @@
 using Grpc.Core;
 using Rmpss.Protocol;
+using Rmpss.Server.Service.Storage;
 
 namespace Rmpss.Server.Service.Runs;
 
 /// <summary>The <c>Suggest</c> call. It stores nothing, and counts as a run while it lasts.</summary>
-internal sealed class SuggestEndpoint(ServerSettings settings, Seats seats, Admission admission)
+internal sealed class SuggestEndpoint(ServerSettings settings, StoreSource stores, Seats seats, Admission admission)
     : V1.SuggestService.SuggestServiceBase
 {
     public override async Task<V1.SuggestResponse> Suggest(V1.SuggestRequest request, ServerCallContext context)
@@ -17,7 +18,7 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Seats seats, Admi
             {
                 var memory = MemoryBudget.Reservation.Of(context);
                 using var seat = seats.Take(Caller.Of(context), memory);
-                var campaign = Suggestions.Decode(request);
+                var campaign = request.Study == "" ? Suggestions.Decode(request) : OfStudy(request, Caller.Of(context));
                 Reserve(campaign, memory);
 
                 // Planning is one step, so it cannot wait to be found heavy.
@@ -34,10 +35,22 @@ internal sealed class SuggestEndpoint(ServerSettings settings, Seats seats, Admi
         return response ?? throw new RpcException(context.Status);
     }
 
+    private Campaign OfStudy(V1.SuggestRequest request, Caller caller)
+    {
+        var studies = stores.Open().Studies;
+        var study = studies.Get(RunName.OfStudy(caller, request.Study));
+        var problem = studies.ProblemOf(study);
+        var own = studies
+            .Since(study, epoch: 0)
+            .Where(trial => trial.IsEvaluated || trial.IsSurplus)
+            .Select(trial => trial.Row);
+        return Suggestions.Asking(Campaign.Of(problem, study.Summary!.Sense.Goal, Table.Of(own)), request);
+    }
+
     /// <summary>As for a run that evaluates just the points wanted, after those evaluated, with a model that may be large.</summary>
     private void Reserve(Campaign campaign, MemoryBudget.Reservation memory)
     {
-        var evaluated = campaign.Evaluated?.Columns.Select(column => column.Numbers.Count).DefaultIfEmpty().Max() ?? 0;
+        var evaluated = campaign.Evaluated?.RowCount ?? 0;
         var run = campaign.Problem with { MaxEvals = evaluated + Math.Clamp(campaign.Count, 1, Capacity.BatchSize) };
         var footprint = new Footprint(run, settings, memory);
         footprint.AllowFor(Planner.MostSites);

@@ -16,8 +16,25 @@ internal abstract class Database : IDisposable
     /// <summary>For messages, so it holds no password.</summary>
     public abstract string Name { get; }
 
+    /// <summary>An expression for the database's own clock, in milliseconds since 1970. Replicas' clocks may differ.</summary>
+    public abstract FormattableString Now { get; }
+
     /// <summary>The column types for a key that is never used twice, and for bytes.</summary>
     protected abstract (string Key, string Bytes) Types { get; }
+
+    private string RunColumns =>
+        $"""
+            id {Types.Key},
+            name TEXT NOT NULL UNIQUE,
+            is_named BOOLEAN NOT NULL,
+            created BIGINT NOT NULL,
+            updated BIGINT NOT NULL,
+            owner TEXT NOT NULL,
+            epoch BIGINT NOT NULL,
+            is_held BOOLEAN NOT NULL,
+            status BIGINT NOT NULL,
+            summary {Types.Bytes} NOT NULL
+            """;
 
     /// <summary>A connection string is taken for a bad URL, lest it become a file with a password in its name.</summary>
     public static bool IsUrl(string location) =>
@@ -58,6 +75,51 @@ internal abstract class Database : IDisposable
 
     public Refusal Damaged(string cause) => Unusable($"is damaged ({cause})");
 
+    public bool HasStudies(Sql sql) => HasTable(sql, "rmpss_studies");
+
+    /// <summary>
+    /// Studies have tables of their own, which come with the first study. So a build that knows only runs neither sees nor
+    /// claims one, and the format stays.
+    /// </summary>
+    public void CreateStudyTables(Sql sql)
+    {
+        LockSchema(sql);
+        if (HasStudies(sql))
+        {
+            return;
+        }
+
+        sql.Execute(
+            FormattableStringFactory.Create(
+                $"""
+                CREATE TABLE rmpss_studies ({RunColumns}, turn_ends BIGINT NOT NULL);
+                CREATE TABLE rmpss_study_pages (
+                    run BIGINT NOT NULL REFERENCES rmpss_studies (id) ON DELETE CASCADE,
+                    number BIGINT NOT NULL,
+                    request TEXT NOT NULL,
+                    page {Types.Bytes} NOT NULL,
+                    PRIMARY KEY (run, number),
+                    UNIQUE (run, request));
+                CREATE TABLE rmpss_trials (
+                    study BIGINT NOT NULL REFERENCES rmpss_studies (id) ON DELETE CASCADE,
+                    id BIGINT NOT NULL,
+                    epoch BIGINT NOT NULL,
+                    place BIGINT NOT NULL,
+                    is_told BOOLEAN NOT NULL,
+                    request TEXT NOT NULL,
+                    offers BIGINT NOT NULL,
+                    offered BIGINT NOT NULL,
+                    expires BIGINT NOT NULL,
+                    entry {Types.Bytes} NOT NULL,
+                    PRIMARY KEY (study, id));
+                CREATE INDEX rmpss_trials_by_epoch ON rmpss_trials (study, epoch);
+                CREATE INDEX rmpss_trials_by_place ON rmpss_trials (study, place);
+                CREATE INDEX rmpss_trials_by_request ON rmpss_trials (study, request);
+                """
+            )
+        );
+    }
+
     public abstract void Dispose();
 
     protected abstract DbConnection Connect();
@@ -66,6 +128,11 @@ internal abstract class Database : IDisposable
     protected abstract void Prepare();
 
     protected virtual void BeginWriting(Sql sql) { }
+
+    /// <summary>Until the transaction ends, no other creates tables.</summary>
+    protected virtual void LockSchema(Sql sql) { }
+
+    protected abstract bool HasTable(Sql sql, string name);
 
     protected abstract bool IsDamage(Exception error);
 
@@ -78,17 +145,7 @@ internal abstract class Database : IDisposable
                 $"""
                 CREATE TABLE rmpss_format (version BIGINT NOT NULL);
                 INSERT INTO rmpss_format VALUES ({Format});
-                CREATE TABLE rmpss_runs (
-                    id {Types.Key},
-                    name TEXT NOT NULL UNIQUE,
-                    is_named BOOLEAN NOT NULL,
-                    created BIGINT NOT NULL,
-                    updated BIGINT NOT NULL,
-                    owner TEXT NOT NULL,
-                    epoch BIGINT NOT NULL,
-                    is_held BOOLEAN NOT NULL,
-                    status BIGINT NOT NULL,
-                    summary {Types.Bytes} NOT NULL);
+                CREATE TABLE rmpss_runs ({RunColumns});
                 CREATE TABLE rmpss_pages (
                     run BIGINT NOT NULL REFERENCES rmpss_runs (id) ON DELETE CASCADE,
                     number BIGINT NOT NULL,

@@ -35,6 +35,8 @@ internal sealed class PostgresDatabase : Database
 
     public override string Name { get; }
 
+    public override FormattableString Now => $"CAST(1000 * extract(epoch FROM clock_timestamp()) AS BIGINT)";
+
     protected override (string Key, string Bytes) Types => ("BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "BYTEA");
 
     public override void Dispose() => source.Dispose();
@@ -63,15 +65,28 @@ internal sealed class PostgresDatabase : Database
     protected override void Prepare() =>
         Write(sql =>
         {
-            // Replicas that start together take turns. The number is arbitrary.
-            sql.Execute($"SELECT pg_advisory_xact_lock(491495027571)");
-            if (sql.Query($"SELECT to_regclass('rmpss_format') IS NULL", row => row.GetBoolean(0))[0])
+            LockSchema(sql);
+            if (!HasTable(sql, "rmpss_format"))
             {
                 CreateTables(sql);
             }
 
             CheckFormat(sql);
         });
+
+    /// <summary>The number is arbitrary.</summary>
+    protected override void LockSchema(Sql sql) => sql.Execute($"SELECT pg_advisory_xact_lock(491495027571)");
+
+    /// <summary>Unlike to_regclass, whose cache may be stale, this sees a table that was made while it waited for the lock.</summary>
+    protected override bool HasTable(Sql sql, string name) =>
+        sql.Query(
+            $"""
+            SELECT 1 FROM pg_catalog.pg_tables
+            WHERE tablename = CAST({name} AS name) AND schemaname = ANY (current_schemas(FALSE))
+            """,
+            _ => true
+        )
+            is not [];
 
     /// <summary>A replica that froze in a transaction must not keep its runs' rows locked.</summary>
     protected override void BeginWriting(Sql sql) =>

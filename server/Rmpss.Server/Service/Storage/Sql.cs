@@ -24,9 +24,14 @@ internal sealed class Sql(DbConnection connection, DbTransaction? transaction = 
         return rows;
     }
 
-    /// <summary>A value's place in the statement. A list of fragments is joined with commas.</summary>
+    /// <summary>A value's place in the statement. A fragment stands as it is, and a list of them is joined with commas.</summary>
     private static string Bind(DbCommand command, object? value)
     {
+        if (value is FormattableString lone)
+        {
+            return TextOf(command, lone);
+        }
+
         if (value is IEnumerable<FormattableString> fragments)
         {
             return string.Join(", ", fragments.Select(fragment => TextOf(command, fragment)));

@@ -29,6 +29,8 @@ internal sealed class SqliteDatabase : Database
 
     public override string Name { get; }
 
+    public override FormattableString Now => $"CAST(1000 * unixepoch('subsec') AS BIGINT)";
+
     protected override (string Key, string Bytes) Types => ("INTEGER PRIMARY KEY AUTOINCREMENT", "BLOB");
 
     public override void Dispose()
@@ -75,6 +77,8 @@ internal sealed class SqliteDatabase : Database
             }
         });
     }
+
+    protected override bool HasTable(Sql sql, string name) => TablesOf(sql).Contains(name);
 
     /// <summary>A missing table or column, SQLITE_CORRUPT and SQLITE_NOTADB.</summary>
     protected override bool IsDamage(Exception error) => error is SqliteException { SqliteErrorCode: 1 or 11 or 26 };

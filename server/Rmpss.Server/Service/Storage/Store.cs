@@ -8,65 +8,85 @@ internal sealed class Store : IDisposable
     private readonly Database database;
     private readonly WriteQueue writes;
 
-    public Store(Database database) => (this.database, writes, Leases) = (database, new(database), new(this));
+    public Store(Database database)
+    {
+        this.database = database;
+        writes = new(database);
+        Leases = new(this);
+        Studies = new(this, database, writes);
+    }
 
     public Leases Leases { get; }
+
+    public StudyStore Studies { get; }
 
     private static long Now => DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
 
     private static long LeaseStart => Now - (long)StoredRun.Lease.TotalMilliseconds;
 
-    public StoredRun? Find(RunName name) =>
-        database.Read(sql => sql.Query($"SELECT * FROM rmpss_runs WHERE name = {name.Key}", RunOf)).SingleOrDefault();
+    /// <summary>A build that knows only runs can give one the name of a study. The run then comes first.</summary>
+    public StoredRun? Find(RunName name) => Where(_ => $"name = {name.Key}").FirstOrDefault();
 
     /// <summary>Those that the caller may see, from after a bookmark.</summary>
     public List<StoredRun> Newest(Caller caller, int count, Bookmark after)
     {
-        var (prefix, key) = (PrefixOf(caller), new RunName(caller.Person, after.RunId).Key);
-        return database.Read(sql =>
+        var (prefix, key) = (PrefixOf(caller), new RunName(caller.Person, after.Rest).Key);
+        var found = Where(isStudy =>
             caller.IsOperator
-                ? sql.Query(
-                    $"SELECT * FROM rmpss_runs WHERE id < {after.Number} AND updated <> 0 ORDER BY id DESC LIMIT {count}",
-                    RunOf
-                )
-                : sql.Query(
-                    $"""
-                    SELECT * FROM rmpss_runs
-                    WHERE substr(name, 1, length({prefix})) = {prefix} AND (created, name) < ({after.Number}, {key})
+                ? (FormattableString)$"id < {after.IdOf(isStudy)} AND updated <> 0 ORDER BY id DESC LIMIT {count}"
+                : $"""
+                    substr(name, 1, length({prefix})) = {prefix} AND (created, name) < ({after.Number}, {key})
                     ORDER BY created DESC, name DESC LIMIT {count}
-                    """,
-                    RunOf
-                )
+                    """
         );
+
+        // Each kind must keep its own order, which the bookmark follows.
+        var kinds = found.GroupBy(run => run.IsStudy).Select(kind => new Queue<StoredRun>(kind)).ToList();
+        return
+        [
+            .. found
+                .Take(count)
+                .Select(_ => kinds.Where(kind => kind.Count > 0).MaxBy(kind => kind.Peek().Created)!.Dequeue()),
+        ];
     }
 
+    /// <summary>Runs that a client has, and studies that have trials under way and changed within a day.</summary>
     public List<StoredRun> InUse(Caller caller, int count)
     {
         var prefix = PrefixOf(caller);
-        return database.Read(sql =>
-            sql.Query(
-                $"""
-                SELECT * FROM rmpss_runs
-                WHERE is_held AND updated >= {LeaseStart} AND substr(name, 1, length({prefix})) = {prefix}
+        return Where(isStudy =>
+            $"""
+                is_held AND updated >= {(isStudy ? Now - TimeSpan.MillisecondsPerDay : LeaseStart)}
+                    AND substr(name, 1, length({prefix})) = {prefix}
                 ORDER BY id LIMIT {count}
-                """,
-                RunOf
-            )
+                """
         );
     }
 
     public Summary SummaryOf(StoredRun run) => run.Summary ?? throw Damaged(run, "the summary");
 
+    /// <summary>With the budgets that it has now.</summary>
+    public V1.Problem ProblemOf(StoredRun run)
+    {
+        var (budgets, problem) = (SummaryOf(run).Budgets, PageOf(run, 0).Problem);
+        problem.ClearMaxEvals();
+        problem.ClearMaxSeconds();
+        problem.ClearTarget();
+        problem.MergeFrom(budgets);
+        return problem;
+    }
+
     public Page PageOf(StoredRun run, long number)
     {
+        var pages = run.IsStudy ? (FormattableString)$"rmpss_study_pages" : $"rmpss_pages";
         var found = database.Read(sql =>
             sql.Query(
-                $"SELECT page FROM rmpss_pages WHERE run = {run.Id} AND number = {number}",
+                $"SELECT page FROM {pages} WHERE run = {run.Id} AND number = {number}",
                 row => Seal.Open(Page.Parser, row.GetFieldValue<byte[]>(0))
             )
         );
         return found is [{ } page] ? page
-            : Find(run.Name)?.Id == run.Id ? throw Damaged(run, $"page {number}")
+            : Where(_ => $"id = {run.Id} AND name = {run.Name.Key}") is not [] ? throw Damaged(run, $"page {number}")
             : throw Refusal.NoSuchRun(run.Name);
     }
 
@@ -150,15 +170,22 @@ internal sealed class Store : IDisposable
     }
 
     public Task Cancel(StoredRun run) =>
-        writes.Write(sql =>
-            sql.Execute(
-                $"UPDATE rmpss_runs SET status = {(long)V1.Status.Cancelled} WHERE id = {run.Id} AND status = 0"
-            )
-        );
+        run.IsStudy
+            ? Studies.Change(run.Name, study => study.Cancel())
+            : writes.Write(sql =>
+                sql.Execute(
+                    $"UPDATE rmpss_runs SET status = {(long)V1.Status.Cancelled} WHERE id = {run.Id} AND status = 0"
+                )
+            );
 
     /// <summary>False if someone has taken the run since it was read.</summary>
     public async Task<bool> Delete(StoredRun run)
     {
+        if (run.IsStudy)
+        {
+            return await Studies.Delete(run);
+        }
+
         // The name is freed at once, and the pages go a few at a time so that other writes never wait long.
         // Should this process die meanwhile, retention finds what is left to have been idle since 1970.
         var isOurs = await writes.Write(sql =>
@@ -185,16 +212,15 @@ internal sealed class Store : IDisposable
 
     /// <summary>Some of the runs that no client has had for so long.</summary>
     public List<StoredRun> Idle(bool isNamed, TimeSpan time) =>
-        database.Read(sql =>
-            sql.Query(
-                $"""
-                SELECT * FROM rmpss_runs
-                WHERE is_named = {isNamed} AND (updated = 0 OR updated < {Now - (long)time.TotalMilliseconds})
+        Where(_ =>
+            $"""
+                is_named = {isNamed} AND (updated = 0 OR updated < {Now - (long)time.TotalMilliseconds})
                     AND (NOT is_held OR updated < {LeaseStart}) LIMIT 100
-                """,
-                RunOf
-            )
+                """
         );
+
+    public Refusal Damaged(StoredRun run, string part) =>
+        database.Damaged($"{part} of run {run.Name} is not what was written");
 
     public Task CheckWritable() => writes.Write(sql => sql.Execute($"UPDATE rmpss_format SET version = version"));
 
@@ -208,27 +234,21 @@ internal sealed class Store : IDisposable
     /// <summary>How the keys of the runs that the caller may see begin.</summary>
     private static string PrefixOf(Caller caller) => new RunName(caller.Person, "").Key;
 
-    /// <summary>Whatever a damaged row holds, it can be listed and deleted.</summary>
-    private static StoredRun RunOf(DbDataReader row)
-    {
-        return new(
-            Number("id"),
-            RunName.FromKey($"{row["name"]}"),
-            Time("created"),
-            Time("updated"),
-            $"{row["owner"]}",
-            Number("epoch"),
-            row["is_held"] is true or 1L,
-            (V1.Status)Number("status"),
-            Seal.Open(Summary.Parser, row["summary"] as byte[])
+    private static StoredRun RunOf(DbDataReader row) => StoredRun.Of(row, isStudy: false);
+
+    private static FormattableString TableOf(bool isStudy) =>
+        isStudy ? (FormattableString)$"rmpss_studies" : $"rmpss_runs";
+
+    /// <summary>The runs, and then the studies.</summary>
+    private List<StoredRun> Where(Func<bool, FormattableString> condition) =>
+        database.Read(sql =>
+            ((bool[])(database.HasStudies(sql) ? [false, true] : [false]))
+                .SelectMany(isStudy =>
+                    sql.Query(
+                        $"SELECT * FROM {TableOf(isStudy)} WHERE {condition(isStudy)}",
+                        row => StoredRun.Of(row, isStudy)
+                    )
+                )
+                .ToList()
         );
-
-        long Number(string column) => row[column] as long? ?? 0;
-
-        DateTimeOffset Time(string column) =>
-            DateTimeOffset.FromUnixTimeMilliseconds(Number(column) is > 0 and < 1L << 47 and var time ? time : 0);
-    }
-
-    private Refusal Damaged(StoredRun run, string part) =>
-        database.Damaged($"{part} of run {run.Name} is not what was written");
 }

@@ -26,8 +26,27 @@ internal readonly record struct StoredEvaluation(long Batch, int Index, double V
         }
     }
 
-    /// <summary>A run's evaluations as its history numbers them: by batch, and then by index.</summary>
-    public static IEnumerable<StoredEvaluation> AllOf(Store store, StoredRun run, Summary summary)
+    /// <summary>A run's or a study's evaluations, as its history numbers them.</summary>
+    public static IEnumerable<StoredEvaluation> AllOf(Store store, StoredRun run, Summary summary) =>
+        run.IsStudy
+            ? store.Studies.Evaluated(run).SelectMany(trial => In(trial.Entry, summary))
+            : ByBatch(store, run, summary);
+
+    private static IEnumerable<StoredEvaluation> In(Entry entry, Summary summary)
+    {
+        var points = new ChunkPoints(entry.Chunk, summary.Width);
+        return entry.Values.Select(
+            (value, k) =>
+                new StoredEvaluation(entry.Chunk.Id, entry.Chunk.FirstIndex + k, value, points, k)
+                {
+                    Strategy = entry.Strategy,
+                    Outputs = summary.Demands is null ? null : OutputRows.Decode(entry.Outputs, k),
+                }
+        );
+    }
+
+    /// <summary>By batch, and then by index.</summary>
+    private static IEnumerable<StoredEvaluation> ByBatch(Store store, StoredRun run, Summary summary)
     {
         List<StoredEvaluation> batch = [];
         for (var number = 1L; number <= summary.LastPage; number++)
@@ -44,17 +63,7 @@ internal readonly record struct StoredEvaluation(long Batch, int Index, double V
                     batch.Clear();
                 }
 
-                var points = new ChunkPoints(entry.Chunk, summary.Width);
-                batch.AddRange(
-                    entry.Values.Select(
-                        (value, k) =>
-                            new StoredEvaluation(entry.Chunk.Id, entry.Chunk.FirstIndex + k, value, points, k)
-                            {
-                                Strategy = entry.Strategy,
-                                Outputs = summary.Demands is null ? null : OutputRows.Decode(entry.Outputs, k),
-                            }
-                    )
-                );
+                batch.AddRange(In(entry, summary));
             }
         }
 

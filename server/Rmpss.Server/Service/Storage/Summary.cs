@@ -11,6 +11,19 @@ internal sealed partial class Summary
 
     public Sense Sense => new(ProblemDecoder.Decode(Goal));
 
+    /// <summary>That of a run with no evaluation yet.</summary>
+    public static Summary Of(Problem problem, Goal goal) =>
+        new()
+        {
+            Method = problem.Method.Name,
+            Goal = goal == Rmpss.Goal.Maximize ? V1.Goal.Maximize : V1.Goal.Minimize,
+            Width = problem.Space.Width,
+            Budgets = ProblemEncoder.WithBudgets(new(), problem),
+            IsNoisy = problem.Noise is not null,
+            Demands = problem.Objective is null ? null : ProblemEncoder.WithDemands(new(), problem),
+            Modelling = ProblemEncoder.WithModelling(new(), problem),
+        };
+
     /// <summary>It has seen no row, so it holds values to the bounds on outputs exactly.</summary>
     public Scorer NewScorer() => new(Sense, ProblemDecoder.OutputBoundsOf(Demands));
 
@@ -110,6 +123,15 @@ internal sealed partial class Summary
             BestPoint = Wire.Pack(new ChunkPoints(entry.Chunk, Width)[best]);
             BestOutputs = OutputRows.Encode(OutputRows.Decode(entry.Outputs, best));
         }
+    }
+
+    /// <summary>Counts a trial's value in place of the failure that its loss was taken for.</summary>
+    public void Recount(Entry entry)
+    {
+        Evaluations--;
+        FailedEvaluations--;
+        Spending.First(account => account.Strategy == entry.Strategy).Evaluations--;
+        Count(entry);
     }
 
     private void Charge(Entry entry, double gain)

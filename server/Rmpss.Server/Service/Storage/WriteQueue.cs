@@ -7,7 +7,7 @@ internal sealed class WriteQueue : IDisposable
 {
     private const int MostAtOnce = 200;
 
-    private readonly BlockingCollection<(Action<Sql> Change, TaskCompletionSource Done)> queue = [];
+    private readonly BlockingCollection<Item> queue = [];
     private readonly Thread writer;
 
     public WriteQueue(Database database)
@@ -20,7 +20,7 @@ internal sealed class WriteQueue : IDisposable
     {
         T result = default!;
         var done = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        queue.Add((sql => result = change(sql), done));
+        queue.Add(new(sql => result = change(sql), done));
         await done.Task;
         return result;
     }
@@ -36,21 +36,40 @@ internal sealed class WriteQueue : IDisposable
     {
         foreach (var first in queue.GetConsumingEnumerable())
         {
-            List<(Action<Sql> Change, TaskCompletionSource Done)> group = [first];
+            List<Item> group = [first];
             while (group.Count < MostAtOnce && queue.TryTake(out var next))
             {
                 group.Add(next);
             }
 
-            try
+            while (group is not [])
             {
-                database.Write(sql => group.ForEach(item => item.Change(sql)));
-                group.ForEach(item => item.Done.SetResult());
-            }
-            catch (Exception error)
-            {
-                group.ForEach(item => item.Done.SetException(error));
+                group = Commit(database, group);
             }
         }
     }
+
+    /// <summary>A change that fails takes the transaction with it, so the others are returned to be made again.</summary>
+    private static List<Item> Commit(Database database, List<Item> group)
+    {
+        Item? current = null;
+        try
+        {
+            database.Write(sql =>
+            {
+                group.ForEach(item => (current = item).Change(sql));
+                current = null;
+            });
+            group.ForEach(item => item.Done.SetResult());
+            return [];
+        }
+        catch (Exception error)
+        {
+            var failed = current is null ? group : [current];
+            failed.ForEach(item => item.Done.SetException(error));
+            return [.. group.Except(failed)];
+        }
+    }
+
+    private sealed record Item(Action<Sql> Change, TaskCompletionSource Done);
 }

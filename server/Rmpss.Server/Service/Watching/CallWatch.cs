@@ -34,13 +34,32 @@ internal sealed class CallWatch : IDisposable
     {
         hasStarted = true;
         instruments.Active.Add(1);
-        span?.SetTag("rmpss.run_id", run?.RunId)
-            .SetTag("rmpss.person", run?.Person is "" ? null : run?.Person)
-            .SetTag("rmpss.method", method.Name)
-            .SetTag("rmpss.width", width);
+        Concerns(run);
+        span?.SetTag("rmpss.method", method.Name).SetTag("rmpss.width", width);
         var name = run?.ToString() ?? "(not stored)";
         Log.Started(logger, call, name, stored);
     }
+
+    public void Concerns(RunName? run) =>
+        span?.SetTag("rmpss.run_id", run?.RunId).SetTag("rmpss.person", run?.Person is "" ? null : run?.Person);
+
+    public void Created(RunName study)
+    {
+        var name = study.ToString();
+        Log.StudyCreated(logger, call, name);
+    }
+
+    /// <summary>Counts what a change to a study did, once that is in the journal.</summary>
+    public void Changed(IEnumerable<TrialEvent> events)
+    {
+        foreach (var (what, count) in events.CountBy(what => what))
+        {
+            instruments.Count(what, count);
+        }
+    }
+
+    public void Served(IEnumerable<long> trialIds) =>
+        span?.SetTag("rmpss.trial_ids", trialIds.ToArray()).SetTag("rmpss.solver_seconds", solving.TotalSeconds);
 
     /// <summary>Traces the batches that the solver completes from now on.</summary>
     public void Follow(Solver solver)

@@ -11,6 +11,7 @@ internal sealed class Instruments : IDisposable
     private readonly Meter meter = new(Name);
     private readonly Counter<long> refusals;
     private readonly Counter<long> endings;
+    private readonly Counter<long> trials;
 
     public Instruments()
     {
@@ -20,6 +21,7 @@ internal sealed class Instruments : IDisposable
         Evaluations = meter.CreateCounter<long>("rmpss.evaluations", "{point}", "Values received.");
         Failures = meter.CreateCounter<long>("rmpss.failed_points", "{point}", "Values that were NaN or infinite.");
         Suggestions = meter.CreateCounter<long>("rmpss.suggestions", "{point}", "Points that Suggest gave.");
+        trials = meter.CreateCounter<long>("rmpss.trials", "{trial}", "What happened to trials of studies, by event.");
         SolverTime = meter.CreateCounter<double>("rmpss.solver.time", "s", "Time spent in the solver.");
         WaitingTime = meter.CreateCounter<double>("rmpss.client_wait.time", "s", "Time spent waiting for values.");
         meter.CreateObservableGauge("rmpss.memory", () => Environment.WorkingSet, "By", "Resident memory.");
@@ -48,6 +50,8 @@ internal sealed class Instruments : IDisposable
         meter.CreateObservableGauge("rmpss.memory.limit", () => limit, "By", "The most that they may reserve.");
     }
 
+    public void Count(TrialEvent what, int count) => trials.Add(count, [new("event", SnakeCase.Of(what))]);
+
     public void Ended(string status) => endings.Add(1, [new("status", status)]);
 
     /// <summary>An alert on a counter's increase misses its first count unless the series begins at zero.</summary>
@@ -59,6 +63,7 @@ internal sealed class Instruments : IDisposable
         Suggestions.Add(0);
         SolverTime.Add(0);
         WaitingTime.Add(0);
+        Array.ForEach(Enum.GetValues<TrialEvent>(), what => Count(what, 0));
         foreach (var reason in Enum.GetValues<V1.ErrorReason>().Skip(1))
         {
             Refused(reason, count: 0);

@@ -16,7 +16,7 @@ from rmpss.v1 import solver_pb2 as rmpss_dot_v1_dot_solver__pb2
 from rmpss.v1 import space_pb2 as rmpss_dot_v1_dot_space__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13rmpss/v1/runs.proto\x12\x08rmpss.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15rmpss/v1/solver.proto\x1a\x14rmpss/v1/space.proto\"\xd6\x03\n\x03Run\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.rmpss.v1.RunState\x12 \n\x06status\x18\x03 \x01(\x0e\x32\x10.rmpss.v1.Status\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x1c\n\x04goal\x18\x05 \x01(\x0e\x32\x0e.rmpss.v1.Goal\x12\r\n\x05width\x18\x06 \x01(\x05\x12\x13\n\x0b\x65valuations\x18\x07 \x01(\x03\x12\x1a\n\x12\x66\x61iled_evaluations\x18\x08 \x01(\x03\x12\x17\n\nbest_value\x18\t \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07seconds\x18\n \x01(\x01\x12/\n\x0b\x63reate_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1d\n\x10\x62\x65st_value_error\x18\r \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tobjective\x18\x0e \x01(\t\x12\x1a\n\x12\x62\x65st_is_infeasible\x18\x0f \x01(\x08\x12\x0e\n\x06person\x18\x10 \x01(\tB\r\n\x0b_best_valueB\x13\n\x11_best_value_error\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"H\n\x10ListRunsResponse\x12\x1b\n\x04runs\x18\x01 \x03(\x0b\x32\r.rmpss.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"/\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"\xd1\x02\n\x0eGetRunResponse\x12\x1a\n\x03run\x18\x01 \x01(\x0b\x32\r.rmpss.v1.Run\x12\x0e\n\x06labels\x18\x02 \x03(\t\x12\x12\n\nbest_point\x18\x03 \x03(\x01\x12$\n\x05\x63urve\x18\x04 \x03(\x0b\x32\x15.rmpss.v1.Improvement\x12 \n\x06result\x18\x05 \x01(\x0b\x32\x10.rmpss.v1.Result\x12\x14\n\x0coutput_names\x18\x06 \x03(\t\x12\'\n\x0c\x62\x65st_outputs\x18\x07 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x36\n\x07\x63hoices\x18\x08 \x03(\x0b\x32%.rmpss.v1.GetRunResponse.ChoicesEntry\x1a@\n\x0c\x43hoicesEntry\x12\x0b\n\x03key\x18\x01 \x01(\x05\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.rmpss.v1.Choice:\x02\x38\x01\"2\n\x10\x45xportRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"\x8e\x01\n\x11\x45xportRunResponse\x12*\n\x08overview\x18\x01 \x01(\x0b\x32\x18.rmpss.v1.GetRunResponse\x12\"\n\x07problem\x18\x02 \x01(\x0b\x32\x11.rmpss.v1.Problem\x12)\n\x0b\x65valuations\x18\x03 \x03(\x0b\x32\x14.rmpss.v1.Evaluation\"j\n\nEvaluation\x12\r\n\x05\x62\x61tch\x18\x01 \x01(\x03\x12\r\n\x05point\x18\x02 \x01(\x0c\x12\r\n\x05value\x18\x03 \x01(\x01\x12\x10\n\x08strategy\x18\x04 \x01(\t\x12\x0c\n\x04gain\x18\x05 \x01(\x01\x12\x0f\n\x07outputs\x18\x06 \x03(\x01\"2\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"/\n\x11\x43\x61ncelRunResponse\x12\x1a\n\x03run\x18\x01 \x01(\x0b\x32\r.rmpss.v1.Run\"2\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse*o\n\x08RunState\x12\x19\n\x15RUN_STATE_UNSPECIFIED\x10\x00\x12\x15\n\x11RUN_STATE_RUNNING\x10\x01\x12\x19\n\x15RUN_STATE_INTERRUPTED\x10\x02\x12\x16\n\x12RUN_STATE_FINISHED\x10\x03\x32\xe0\x02\n\nRunService\x12\x41\n\x08ListRuns\x12\x19.rmpss.v1.ListRunsRequest\x1a\x1a.rmpss.v1.ListRunsResponse\x12;\n\x06GetRun\x12\x17.rmpss.v1.GetRunRequest\x1a\x18.rmpss.v1.GetRunResponse\x12\x46\n\tExportRun\x12\x1a.rmpss.v1.ExportRunRequest\x1a\x1b.rmpss.v1.ExportRunResponse0\x01\x12\x44\n\tCancelRun\x12\x1a.rmpss.v1.CancelRunRequest\x1a\x1b.rmpss.v1.CancelRunResponse\x12\x44\n\tDeleteRun\x12\x1a.rmpss.v1.DeleteRunRequest\x1a\x1b.rmpss.v1.DeleteRunResponseB\x0b\xaa\x02\x08Rmpss.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13rmpss/v1/runs.proto\x12\x08rmpss.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15rmpss/v1/solver.proto\x1a\x14rmpss/v1/space.proto\"\x80\x04\n\x03Run\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12!\n\x05state\x18\x02 \x01(\x0e\x32\x12.rmpss.v1.RunState\x12 \n\x06status\x18\x03 \x01(\x0e\x32\x10.rmpss.v1.Status\x12\x0e\n\x06method\x18\x04 \x01(\t\x12\x1c\n\x04goal\x18\x05 \x01(\x0e\x32\x0e.rmpss.v1.Goal\x12\r\n\x05width\x18\x06 \x01(\x05\x12\x13\n\x0b\x65valuations\x18\x07 \x01(\x03\x12\x1a\n\x12\x66\x61iled_evaluations\x18\x08 \x01(\x03\x12\x17\n\nbest_value\x18\t \x01(\x01H\x00\x88\x01\x01\x12\x0f\n\x07seconds\x18\n \x01(\x01\x12/\n\x0b\x63reate_time\x18\x0b \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12/\n\x0bupdate_time\x18\x0c \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1d\n\x10\x62\x65st_value_error\x18\r \x01(\x01H\x01\x88\x01\x01\x12\x11\n\tobjective\x18\x0e \x01(\t\x12\x1a\n\x12\x62\x65st_is_infeasible\x18\x0f \x01(\x08\x12\x0e\n\x06person\x18\x10 \x01(\t\x12\x10\n\x08is_study\x18\x11 \x01(\x08\x12\x16\n\x0epending_trials\x18\x12 \x01(\x05\x42\r\n\x0b_best_valueB\x13\n\x11_best_value_error\"8\n\x0fListRunsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"H\n\x10ListRunsResponse\x12\x1b\n\x04runs\x18\x01 \x03(\x0b\x32\r.rmpss.v1.Run\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"/\n\rGetRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"\xd1\x02\n\x0eGetRunResponse\x12\x1a\n\x03run\x18\x01 \x01(\x0b\x32\r.rmpss.v1.Run\x12\x0e\n\x06labels\x18\x02 \x03(\t\x12\x12\n\nbest_point\x18\x03 \x03(\x01\x12$\n\x05\x63urve\x18\x04 \x03(\x0b\x32\x15.rmpss.v1.Improvement\x12 \n\x06result\x18\x05 \x01(\x0b\x32\x10.rmpss.v1.Result\x12\x14\n\x0coutput_names\x18\x06 \x03(\t\x12\'\n\x0c\x62\x65st_outputs\x18\x07 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x36\n\x07\x63hoices\x18\x08 \x03(\x0b\x32%.rmpss.v1.GetRunResponse.ChoicesEntry\x1a@\n\x0c\x43hoicesEntry\x12\x0b\n\x03key\x18\x01 \x01(\x05\x12\x1f\n\x05value\x18\x02 \x01(\x0b\x32\x10.rmpss.v1.Choice:\x02\x38\x01\"2\n\x10\x45xportRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"\xae\x01\n\x11\x45xportRunResponse\x12*\n\x08overview\x18\x01 \x01(\x0b\x32\x18.rmpss.v1.GetRunResponse\x12\"\n\x07problem\x18\x02 \x01(\x0b\x32\x11.rmpss.v1.Problem\x12)\n\x0b\x65valuations\x18\x03 \x03(\x0b\x32\x14.rmpss.v1.Evaluation\x12\x1e\n\x05\x61\x64\x64\x65\x64\x18\x04 \x01(\x0b\x32\x0f.rmpss.v1.Table\"j\n\nEvaluation\x12\r\n\x05\x62\x61tch\x18\x01 \x01(\x03\x12\r\n\x05point\x18\x02 \x01(\x0c\x12\r\n\x05value\x18\x03 \x01(\x01\x12\x10\n\x08strategy\x18\x04 \x01(\t\x12\x0c\n\x04gain\x18\x05 \x01(\x01\x12\x0f\n\x07outputs\x18\x06 \x03(\x01\"2\n\x10\x43\x61ncelRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"/\n\x11\x43\x61ncelRunResponse\x12\x1a\n\x03run\x18\x01 \x01(\x0b\x32\r.rmpss.v1.Run\"2\n\x10\x44\x65leteRunRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0e\n\x06person\x18\x02 \x01(\t\"\x13\n\x11\x44\x65leteRunResponse*\x83\x01\n\x08RunState\x12\x19\n\x15RUN_STATE_UNSPECIFIED\x10\x00\x12\x15\n\x11RUN_STATE_RUNNING\x10\x01\x12\x19\n\x15RUN_STATE_INTERRUPTED\x10\x02\x12\x16\n\x12RUN_STATE_FINISHED\x10\x03\x12\x12\n\x0eRUN_STATE_IDLE\x10\x04\x32\xe0\x02\n\nRunService\x12\x41\n\x08ListRuns\x12\x19.rmpss.v1.ListRunsRequest\x1a\x1a.rmpss.v1.ListRunsResponse\x12;\n\x06GetRun\x12\x17.rmpss.v1.GetRunRequest\x1a\x18.rmpss.v1.GetRunResponse\x12\x46\n\tExportRun\x12\x1a.rmpss.v1.ExportRunRequest\x1a\x1b.rmpss.v1.ExportRunResponse0\x01\x12\x44\n\tCancelRun\x12\x1a.rmpss.v1.CancelRunRequest\x1a\x1b.rmpss.v1.CancelRunResponse\x12\x44\n\tDeleteRun\x12\x1a.rmpss.v1.DeleteRunRequest\x1a\x1b.rmpss.v1.DeleteRunResponseB\x0b\xaa\x02\x08Rmpss.V1b\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'rmpss.v1.runs_pb2', globals())
@@ -26,34 +26,34 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   DESCRIPTOR._serialized_options = b'\252\002\010Rmpss.V1'
   _GETRUNRESPONSE_CHOICESENTRY._options = None
   _GETRUNRESPONSE_CHOICESENTRY._serialized_options = b'8\001'
-  _RUNSTATE._serialized_start=1584
-  _RUNSTATE._serialized_end=1695
+  _RUNSTATE._serialized_start=1659
+  _RUNSTATE._serialized_end=1790
   _RUN._serialized_start=112
-  _RUN._serialized_end=582
-  _LISTRUNSREQUEST._serialized_start=584
-  _LISTRUNSREQUEST._serialized_end=640
-  _LISTRUNSRESPONSE._serialized_start=642
-  _LISTRUNSRESPONSE._serialized_end=714
-  _GETRUNREQUEST._serialized_start=716
-  _GETRUNREQUEST._serialized_end=763
-  _GETRUNRESPONSE._serialized_start=766
-  _GETRUNRESPONSE._serialized_end=1103
-  _GETRUNRESPONSE_CHOICESENTRY._serialized_start=1039
-  _GETRUNRESPONSE_CHOICESENTRY._serialized_end=1103
-  _EXPORTRUNREQUEST._serialized_start=1105
-  _EXPORTRUNREQUEST._serialized_end=1155
-  _EXPORTRUNRESPONSE._serialized_start=1158
-  _EXPORTRUNRESPONSE._serialized_end=1300
-  _EVALUATION._serialized_start=1302
-  _EVALUATION._serialized_end=1408
-  _CANCELRUNREQUEST._serialized_start=1410
-  _CANCELRUNREQUEST._serialized_end=1460
-  _CANCELRUNRESPONSE._serialized_start=1462
-  _CANCELRUNRESPONSE._serialized_end=1509
-  _DELETERUNREQUEST._serialized_start=1511
-  _DELETERUNREQUEST._serialized_end=1561
-  _DELETERUNRESPONSE._serialized_start=1563
-  _DELETERUNRESPONSE._serialized_end=1582
-  _RUNSERVICE._serialized_start=1698
-  _RUNSERVICE._serialized_end=2050
+  _RUN._serialized_end=624
+  _LISTRUNSREQUEST._serialized_start=626
+  _LISTRUNSREQUEST._serialized_end=682
+  _LISTRUNSRESPONSE._serialized_start=684
+  _LISTRUNSRESPONSE._serialized_end=756
+  _GETRUNREQUEST._serialized_start=758
+  _GETRUNREQUEST._serialized_end=805
+  _GETRUNRESPONSE._serialized_start=808
+  _GETRUNRESPONSE._serialized_end=1145
+  _GETRUNRESPONSE_CHOICESENTRY._serialized_start=1081
+  _GETRUNRESPONSE_CHOICESENTRY._serialized_end=1145
+  _EXPORTRUNREQUEST._serialized_start=1147
+  _EXPORTRUNREQUEST._serialized_end=1197
+  _EXPORTRUNRESPONSE._serialized_start=1200
+  _EXPORTRUNRESPONSE._serialized_end=1374
+  _EVALUATION._serialized_start=1376
+  _EVALUATION._serialized_end=1482
+  _CANCELRUNREQUEST._serialized_start=1484
+  _CANCELRUNREQUEST._serialized_end=1534
+  _CANCELRUNRESPONSE._serialized_start=1536
+  _CANCELRUNRESPONSE._serialized_end=1583
+  _DELETERUNREQUEST._serialized_start=1585
+  _DELETERUNREQUEST._serialized_end=1635
+  _DELETERUNRESPONSE._serialized_start=1637
+  _DELETERUNRESPONSE._serialized_end=1656
+  _RUNSERVICE._serialized_start=1793
+  _RUNSERVICE._serialized_end=2145
 # @@protoc_insertion_point(module_scope)

@@ -24,13 +24,16 @@ class _RunStateEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumT
     """Never sent."""
 
     RUN_STATE_RUNNING: _RunState.ValueType  # 1
-    """A client has it."""
+    """A client has it, or it is a study with trials under way that has not ended."""
 
     RUN_STATE_INTERRUPTED: _RunState.ValueType  # 2
     """Its client or its server went away, and it can be resumed."""
 
     RUN_STATE_FINISHED: _RunState.ValueType  # 3
     """It ended, for the reason in `Run.status`."""
+
+    RUN_STATE_IDLE: _RunState.ValueType  # 4
+    """It is a study that has not ended, and has no trial under way."""
 
 class RunState(_RunState, metaclass=_RunStateEnumTypeWrapper):
     """Where a run stands. Values may be added."""
@@ -40,13 +43,16 @@ RUN_STATE_UNSPECIFIED: RunState.ValueType  # 0
 """Never sent."""
 
 RUN_STATE_RUNNING: RunState.ValueType  # 1
-"""A client has it."""
+"""A client has it, or it is a study with trials under way that has not ended."""
 
 RUN_STATE_INTERRUPTED: RunState.ValueType  # 2
 """Its client or its server went away, and it can be resumed."""
 
 RUN_STATE_FINISHED: RunState.ValueType  # 3
 """It ended, for the reason in `Run.status`."""
+
+RUN_STATE_IDLE: RunState.ValueType  # 4
+"""It is a study that has not ended, and has no trial under way."""
 
 global___RunState = RunState
 
@@ -70,6 +76,8 @@ class Run(google.protobuf.message.Message):
     OBJECTIVE_FIELD_NUMBER: builtins.int
     BEST_IS_INFEASIBLE_FIELD_NUMBER: builtins.int
     PERSON_FIELD_NUMBER: builtins.int
+    IS_STUDY_FIELD_NUMBER: builtins.int
+    PENDING_TRIALS_FIELD_NUMBER: builtins.int
     run_id: typing.Text
     """Its name, among the runs of its `person`."""
 
@@ -122,6 +130,12 @@ class Run(google.protobuf.message.Message):
     person: typing.Text
     """The name whose token made it. Empty for the operator's token, or a server without tokens."""
 
+    is_study: builtins.bool
+    """Whether it is a study, which `StudyService` serves. Its `seconds` run from its start to its latest change."""
+
+    pending_trials: builtins.int
+    """How many trials of a study are under way."""
+
     def __init__(self,
         *,
         run_id: typing.Text = ...,
@@ -140,9 +154,11 @@ class Run(google.protobuf.message.Message):
         objective: typing.Text = ...,
         best_is_infeasible: builtins.bool = ...,
         person: typing.Text = ...,
+        is_study: builtins.bool = ...,
+        pending_trials: builtins.int = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","update_time",b"update_time"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_is_infeasible",b"best_is_infeasible","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","method",b"method","objective",b"objective","person",b"person","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_best_value",b"_best_value","_best_value_error",b"_best_value_error","best_is_infeasible",b"best_is_infeasible","best_value",b"best_value","best_value_error",b"best_value_error","create_time",b"create_time","evaluations",b"evaluations","failed_evaluations",b"failed_evaluations","goal",b"goal","is_study",b"is_study","method",b"method","objective",b"objective","pending_trials",b"pending_trials","person",b"person","run_id",b"run_id","seconds",b"seconds","state",b"state","status",b"status","update_time",b"update_time","width",b"width"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_best_value",b"_best_value"]) -> typing.Optional[typing_extensions.Literal["best_value"]]: ...
     @typing.overload
@@ -307,6 +323,7 @@ class ExportRunResponse(google.protobuf.message.Message):
     OVERVIEW_FIELD_NUMBER: builtins.int
     PROBLEM_FIELD_NUMBER: builtins.int
     EVALUATIONS_FIELD_NUMBER: builtins.int
+    ADDED_FIELD_NUMBER: builtins.int
     @property
     def overview(self) -> global___GetRunResponse:
         """As `GetRun` gives it."""
@@ -317,16 +334,21 @@ class ExportRunResponse(google.protobuf.message.Message):
         pass
     @property
     def evaluations(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Evaluation]:
-        """In the order of `Improvement.evaluation`: by batch, and by index within a batch."""
+        """In the order of `Improvement.evaluation`: by batch, and by index within a batch. In a study, as they were told."""
+        pass
+    @property
+    def added(self) -> rmpss.v1.solver_pb2.Table:
+        """Results that were added to a study. They come ahead of the evaluations, in a piece of their own for each table."""
         pass
     def __init__(self,
         *,
         overview: typing.Optional[global___GetRunResponse] = ...,
         problem: typing.Optional[rmpss.v1.solver_pb2.Problem] = ...,
         evaluations: typing.Optional[typing.Iterable[global___Evaluation]] = ...,
+        added: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["overview",b"overview","problem",b"problem"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["evaluations",b"evaluations","overview",b"overview","problem",b"problem"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["added",b"added","overview",b"overview","problem",b"problem"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["added",b"added","evaluations",b"evaluations","overview",b"overview","problem",b"problem"]) -> None: ...
 global___ExportRunResponse = ExportRunResponse
 
 class Evaluation(google.protobuf.message.Message):
@@ -339,7 +361,7 @@ class Evaluation(google.protobuf.message.Message):
     GAIN_FIELD_NUMBER: builtins.int
     OUTPUTS_FIELD_NUMBER: builtins.int
     batch: builtins.int
-    """The `Batch.id` that asked for it."""
+    """The `Batch.id` that asked for it, or in a study the `Trial.id`."""
 
     point: builtins.bytes
     """Encoded as in `Batch.points`."""

@@ -6,7 +6,7 @@ from rmpss.v1 import runs_pb2 as rmpss_dot_v1_dot_runs__pb2
 
 
 class RunServiceStub(object):
-    """The runs in the journal, whichever replica has them. Tokens and errors are as for `SolverService`.
+    """The runs and studies in the journal, whichever replica has them. Tokens and errors are as for `SolverService`.
     A person with a token of their own gets only their own runs, and NOT_FOUND for any other.
     A response that holds a problem or its labels can be as large as that problem.
     """
@@ -45,7 +45,7 @@ class RunServiceStub(object):
 
 
 class RunServiceServicer(object):
-    """The runs in the journal, whichever replica has them. Tokens and errors are as for `SolverService`.
+    """The runs and studies in the journal, whichever replica has them. Tokens and errors are as for `SolverService`.
     A person with a token of their own gets only their own runs, and NOT_FOUND for any other.
     A response that holds a problem or its labels can be as large as that problem.
     """
@@ -121,7 +121,7 @@ def add_RunServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class RunService(object):
-    """The runs in the journal, whichever replica has them. Tokens and errors are as for `SolverService`.
+    """The runs and studies in the journal, whichever replica has them. Tokens and errors are as for `SolverService`.
     A person with a token of their own gets only their own runs, and NOT_FOUND for any other.
     A response that holds a problem or its labels can be as large as that problem.
     """

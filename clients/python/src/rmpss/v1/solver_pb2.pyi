@@ -49,7 +49,7 @@ class _Status:
 class _StatusEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_Status.ValueType], builtins.type):
     DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
     STATUS_UNSPECIFIED: _Status.ValueType  # 0
-    """Never sent."""
+    """It has not ended."""
 
     STATUS_CONVERGED: _Status.ValueType  # 1
     """The search ended by its own rule."""
@@ -92,7 +92,7 @@ class Status(_Status, metaclass=_StatusEnumTypeWrapper):
     pass
 
 STATUS_UNSPECIFIED: Status.ValueType  # 0
-"""Never sent."""
+"""It has not ended."""
 
 STATUS_CONVERGED: Status.ValueType  # 1
 """The search ended by its own rule."""
@@ -200,10 +200,16 @@ class _ErrorReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._En
     """DEADLINE_EXCEEDED: the problem, or an `Unsaved`, did not come in time."""
 
     ERROR_REASON_MALFORMED_REQUEST: _ErrorReason.ValueType  # 19
-    """INVALID_ARGUMENT: a request to `RunService` is malformed."""
+    """INVALID_ARGUMENT: a request to `RunService` or `StudyService` is malformed."""
 
     ERROR_REASON_RUN_TOO_LARGE: _ErrorReason.ValueType  # 20
     """RESOURCE_EXHAUSTED: the run takes more of the journal than the server allows one."""
+
+    ERROR_REASON_UNKNOWN_TRIAL: _ErrorReason.ValueType  # 21
+    """NOT_FOUND: the study has handed out no trial of this id."""
+
+    ERROR_REASON_TOO_MANY_TRIALS: _ErrorReason.ValueType  # 22
+    """RESOURCE_EXHAUSTED: the study has as many trials under way as it takes. Tell or release some."""
 
 class ErrorReason(_ErrorReason, metaclass=_ErrorReasonEnumTypeWrapper):
     """Why a call failed. The trailer `rmpss-reason` holds one of these names. Values may be added."""
@@ -271,10 +277,16 @@ ERROR_REASON_TOO_SLOW: ErrorReason.ValueType  # 18
 """DEADLINE_EXCEEDED: the problem, or an `Unsaved`, did not come in time."""
 
 ERROR_REASON_MALFORMED_REQUEST: ErrorReason.ValueType  # 19
-"""INVALID_ARGUMENT: a request to `RunService` is malformed."""
+"""INVALID_ARGUMENT: a request to `RunService` or `StudyService` is malformed."""
 
 ERROR_REASON_RUN_TOO_LARGE: ErrorReason.ValueType  # 20
 """RESOURCE_EXHAUSTED: the run takes more of the journal than the server allows one."""
+
+ERROR_REASON_UNKNOWN_TRIAL: ErrorReason.ValueType  # 21
+"""NOT_FOUND: the study has handed out no trial of this id."""
+
+ERROR_REASON_TOO_MANY_TRIALS: ErrorReason.ValueType  # 22
+"""RESOURCE_EXHAUSTED: the study has as many trials under way as it takes. Tell or release some."""
 
 global___ErrorReason = ErrorReason
 

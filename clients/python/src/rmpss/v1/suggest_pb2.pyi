@@ -21,10 +21,11 @@ class SuggestRequest(google.protobuf.message.Message):
     REMAINING_FIELD_NUMBER: builtins.int
     PROBES_FIELD_NUMBER: builtins.int
     EVALUATED_FIELD_NUMBER: builtins.int
+    STUDY_FIELD_NUMBER: builtins.int
     @property
     def problem(self) -> rmpss.v1.solver_pb2.Problem:
-        """Required. Its `space`, `goal`, `seed`, `noise`, `earlier`, `objective`, `subject_to`, `context`, `errors` and
-        `confidence` apply. So does `batch_size`, to `evaluated`.
+        """Required, but for a `study`. Its `space`, `goal`, `seed`, `noise`, `earlier`, `objective`, `subject_to`, `context`,
+        `errors` and `confidence` apply. So does `batch_size`, to `evaluated`.
         """
         pass
     count: builtins.int
@@ -50,6 +51,11 @@ class SuggestRequest(google.protobuf.message.Message):
         those of `earlier`. A server that does not set `SuggestResponse.noise` ignores them.
         """
         pass
+    study: typing.Text
+    """Optional, to ask about a study. Its name, in place of `problem` and `evaluated`. The rows that were added to it
+    follow those of `Problem.earlier`, and its own evaluations follow them.
+    """
+
     def __init__(self,
         *,
         problem: typing.Optional[rmpss.v1.solver_pb2.Problem] = ...,
@@ -58,9 +64,10 @@ class SuggestRequest(google.protobuf.message.Message):
         remaining: typing.Optional[builtins.int] = ...,
         probes: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
         evaluated: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
+        study: typing.Text = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","count",b"count","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","count",b"count","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining","study",b"study"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_remaining",b"_remaining"]) -> typing.Optional[typing_extensions.Literal["remaining"]]: ...
 global___SuggestRequest = SuggestRequest
 
