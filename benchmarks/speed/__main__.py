@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from speed import overhead, scaling, suggestions, whole_runs
+from speed import overhead, scaling, studies, suggestions, whole_runs
 from speed.figure import Figure, Skipped
 
 ROWS: dict[str, Callable[[], Iterator[Figure]]] = {
@@ -21,6 +21,8 @@ ROWS: dict[str, Callable[[], Iterator[Figure]]] = {
     "suggest": suggestions.from_a_table,
     "predict": suggestions.predictions,
     "model": suggestions.small_budget,
+    "asks": studies.asks,
+    "idle-studies": studies.idle,
 }
 
 

@@ -9,7 +9,7 @@ bench: bench-speed
 
 # On the native server, which is the one that wheels ship. ROWS picks some of the rows.
 bench-speed: speed-csharp speed-wheel install-r
-	@scripts/install-tools $(BENCH_TOOLS)
+	@scripts/install-tools $(BENCH_TOOLS) python3-optuna
 	@$(MAKE) --no-print-directory bench-speed-again
 
 # The same without building, so that the machine is quiet.

@@ -12,6 +12,7 @@ bench-tracks: build
 	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.campaigns)
 	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.training_runs)
 	$(COMPARE) adaptive cobyla slsqp --suite constrained
+	$(WITH_PACKAGE) $(PYTHON) -m tracks.cluster study batches tpe cma-es
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/schedule.py
 	$(WITH_PACKAGE) $(PYTHON) -m tracks.calibration
 	$(if $(RMPSS_TEST_DATA),$(WITH_PACKAGE) $(PYTHON) -m tracks.frontiers)

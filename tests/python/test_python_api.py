@@ -41,6 +41,13 @@ def suggest(
     pass
 
 
+def study(
+    run_id, space=None, x0=None, *, maximize=False, max_evals=None, target=None, seed=0, noise=False, objective=None,
+    subject_to=None, earlier=None, context=None, errors=None, confidence=None, server=None, token=None, ca_file=None,
+):
+    pass
+
+
 def simplex(
     weights, /, *, total=1.0, at_most=False, prices=None, lower=0.0, upper=None, limits=(), max_nonzero=None,
     smallest_nonzero=None, step=None,
@@ -75,6 +82,14 @@ SIGNATURES = {
     "Solver.ask": lambda self: None,
     "Solver.tell": lambda self, values, first_index=None: None,
     "Solver.stop": lambda self: None,
+    "Study": study,
+    "Study.ask": lambda self, lease=None: None,
+    "Study.ask_batch": lambda self, count, lease=None: None,
+    "Study.tell": lambda self, trial, value: None,
+    "Study.release": lambda self, trial: None,
+    "Study.add": lambda self, table: None,
+    "Study.predict": lambda self, points: None,
+    "Study.work": lambda self, fun, *, args=(), workers=None, timeout=None: None,
     "Result.plot": lambda self, axes=None: None,
     "Result.plot_ternary": lambda self, weights=None, axes=None: None,
     "Result.plot_predicted": lambda self, axes=None: None,
@@ -97,6 +112,7 @@ BASES = {
     "ResumeWarning": UserWarning,
     "ServerError": ConnectionError,
     "StartWarning": UserWarning,
+    "Trial": object,
 }
 
 
@@ -130,6 +146,12 @@ def test_signatures_stay_compatible(name):
     assert breaks(SIGNATURES[name], getattr(current, member) if member else current) == []
 
 
+def test_the_sampler_stays_compatible():
+    from rmpss.optuna import Sampler
+
+    assert breaks(lambda simplexes=(), noise=True, seed=0: None, Sampler) == []
+
+
 @pytest.mark.parametrize("name", BASES)
 def test_classes_keep_their_bases(name):
     assert issubclass(getattr(rmpss, name), BASES[name])
@@ -146,6 +168,8 @@ def test_objects_keep_their_members():
         (rmpss.suggest(2), "points expected expected_error x fun fun_error names named outputs expected_outputs"),
         (rmpss.suggest(2), "output_errors chance noise outliers importance"),
         (running.result.predict([]), "expected expected_error outputs output_errors chance"),
+        (shared := rmpss.Study("members", 2), "result pending"),
+        (shared.ask(), "id x named"),
         (rmpss.Simplex(2), "weights total at_most prices lower upper limits max_nonzero smallest_nonzero step"),
         (rmpss.Limit(1), "coefficients lower upper name"),
         (rmpss.Box(0, 1), "lower upper"),

@@ -48,6 +48,26 @@ def click(browser, selector):
     browser.execute_script("document.querySelector(arguments[0]).click()", selector)
 
 
+def test_a_study_shows_its_progress_its_trials_and_what_matters(browser, shown, tmp_path):
+    with Server("--http", "127.0.0.1:0", store=tmp_path / "runs.db") as service:
+        study = rmpss.Study(NAME, rmpss.Simplex([WEIGHT, "b", "c", "d"]), [0.7, 0.1, 0.1, 0.1], max_evals=30,
+                            server=service.address)
+        slow = study.ask()
+        result = study.work(lambda w: (w[0] - 0.3) ** 2)
+        browser.get(service.page)
+        click(browser, "h2 a")
+        eventually(lambda: shown(".trials"))
+        assert (shown(".state"), shown("progress", "position")) == (["running"], [29 / 30])
+        assert float(shown(".best")[0]) == pytest.approx(result.fun)
+        [(trial, age, weights)] = rows(shown, ".trials")
+        assert (trial, age[-2:]) == ("1", " s") and weights.startswith(f"{WEIGHT}\N{NO-BREAK SPACE}0.7, b")
+        assert rows(shown, ".importance")[0][0] == WEIGHT
+
+        study.tell(slow, 1.0)
+        eventually(lambda: shown(".state") == ["max_evals"])
+        assert "No trial is under way." in shown(".notice") and browser.title != "owned"
+
+
 def test_the_page_follows_a_run_in_a_browser(browser, shown, tmp_path):
     def advance(batches):
         for _ in range(batches):

@@ -108,3 +108,14 @@ def test_a_suggestion_has_a_span_and_a_metric(watched):
     (span,) = eventually(lambda: [span for span in spans if span["name"] == "rmpss.suggest"])
     assert (span["width"], span["earlier_rows"], span["suggestions"]) == (3, 3, 4)
     assert re.search(r"^rmpss_suggestions_total\S* 4\b", DIRECT.open(service.page + "/metrics").read().decode(), re.M)
+
+
+def test_each_call_on_a_study_has_a_span_that_names_it(watched):
+    service, spans = watched
+    rmpss.Study("shared", 3, max_evals=1, server=service.address).work(sum)
+
+    def verbs():
+        return sorted(span["name"].removeprefix("rmpss.study.") for span in spans if span.get("run_id") == "shared")
+
+    eventually(lambda: verbs() == ["ask", "ask", "open", "result", "tell"])
+    assert {span["trial_ids"] for span in spans if span["name"] in ("rmpss.study.ask", "rmpss.study.tell")} == {"1", ""}

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from meter import run
 from solvers import SOLVERS
-from tracks import campaigns, tasks
+from tracks import campaigns, cluster, tasks
 from tracks.calibration import misses
 from tracks.constrained import constrained
 
@@ -45,6 +45,11 @@ def test_campaigns(kind, floors):
     lands = campaigns.landscapes(7, campaigns.MADE_UP)
     reached, held, within = np.mean([campaigns.play(kind, land, (16, 40)) for land in lands], axis=0).T
     assert all(reached >= floors) and held.mean() >= 70 and within.mean() >= 85, (reached, held, within)
+
+
+def test_cluster():
+    *found, busy = np.mean([cluster.race("study", task, 8) for task in tasks.costly(7, sizes=(6,))], axis=0)
+    assert all(np.array(found) >= [48, 72, 82]) and busy >= 98, (found, busy)
 
 
 def test_error_bars_are_neither_too_narrow_nor_too_wide():

@@ -17,7 +17,9 @@ internal sealed class Ledger(Sql sql, StoredRun study, long now, Func<Formattabl
     /// <summary>A replica that dies in its turn holds the others up for so long. Nothing is lost if a turn runs over.</summary>
     private const long TurnMilliseconds = 5000;
 
+    private readonly Summary before = study.Summary!.Clone();
     private V1.Status status = study.Status;
+    private bool hasWritten;
 
     public StoredRun Study => study;
 
@@ -141,9 +143,8 @@ internal sealed class Ledger(Sql sql, StoredRun study, long now, Func<Formattabl
     /// <summary>Those that are set replace the study's. Only a change reopens it, so a worker that starts late undoes no cancel.</summary>
     public void ChangeBudgets(V1.Problem budgets)
     {
-        var before = Summary.Budgets.Clone();
         Summary.Budgets.MergeFrom(budgets);
-        if (!Summary.Budgets.Equals(before))
+        if (!Summary.Budgets.Equals(before.Budgets))
         {
             Counts.Edition++;
             status = V1.Status.Unspecified;
@@ -178,6 +179,11 @@ internal sealed class Ledger(Sql sql, StoredRun study, long now, Func<Formattabl
 
     public void Save()
     {
+        if (!hasWritten && status == study.Status && Summary.Equals(before))
+        {
+            return;
+        }
+
         Summary.Seconds = Math.Max(0, now - study.Created.ToUnixTimeMilliseconds()) / 1000.0;
         var isHeld = status == V1.Status.Unspecified && Counts.Pending > 0;
         sql.Execute(
@@ -208,6 +214,7 @@ internal sealed class Ledger(Sql sql, StoredRun study, long now, Func<Formattabl
                 entry = excluded.entry
             """
         );
+        hasWritten = true;
         return trial;
     }
 }
