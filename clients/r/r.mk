@@ -8,7 +8,8 @@ R_LIBRARY := artifacts/r-library
 R_TARBALL := artifacts/dist/rmpss_$(shell sed -n 's/^Version: //p' clients/r/DESCRIPTION).tar.gz
 WITH_R_PACKAGE := R_LIBS=$(CURDIR)/$(R_LIBRARY) RMPSS_SERVER_BIN=$(CURDIR)/artifacts/bin/rmpss
 ROXYGEN := Rscript -e 'roxygen2::roxygenise(commandArgs(TRUE), load_code = "source")'
-DESCRIBE_CONTRACT := protoc --proto_path=protos --include_imports rmpss/v1/suggest.proto --descriptor_set_out
+DESCRIBE_CONTRACT := protoc --proto_path=protos --include_imports rmpss/v1/suggest.proto rmpss/v1/study.proto \
+	--descriptor_set_out
 
 .PHONY: r-tools contract-r dist-r install-r lint-r test-r check-r document-r
 

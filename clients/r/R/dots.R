@@ -10,8 +10,8 @@ typed_names <- function(typed, caller) {
 }
 
 # R would take `s = 2`, meant for `fn`, as `space = 2`, and solve another problem in silence.
-check_no_abbreviation <- function(given, call = caller_env()) {
-  for (formal in setdiff(c("fn", "space"), given)) {
+check_no_abbreviation <- function(given, formals = c("fn", "space"), call = caller_env()) {
+  for (formal in setdiff(formals, given)) {
     for (name in given[nzchar(given) & startsWith(formal, given)]) {
       abort_problem(c(
         "R takes {.arg {name}} as short for {.arg {formal}}.",

@@ -3,10 +3,6 @@
 new_endpoint <- function(server, token, ca_file, call) {
   check_string(server, optional = TRUE, call = call)
   check_string(ca_file, optional = TRUE, call = call)
-  # check_string() would show the value.
-  if (!is.null(token) && !is_string(token)) {
-    abort_problem("{.arg token} must be a string.", call)
-  }
 
   address <- Find(nzchar, c(server, Sys.getenv("RMPSS_SERVER")))
   is_secure <- !is.null(address) && startsWith(address, "https://")
@@ -17,11 +13,31 @@ new_endpoint <- function(server, token, ca_file, call) {
     address = address,
     name = if (is.null(address)) "the private server" else address,
     roots = if (!is.null(ca_file)) read_certificates(ca_file, call) else if (is_secure) "",
-    headers = c(
-      authorization = if (!is.null(address)) bearer(token %||% Sys.getenv("RMPSS_TOKEN"), call),
-      traceparent = trace_parent()
-    )
+    headers = new_headers(address, token, call)
   )
+}
+
+new_headers <- function(address, token, call) {
+  # check_string() would show the value.
+  if (!is.null(token) && !is_string(token)) {
+    abort_problem("{.arg token} must be a string.", call)
+  }
+  c(
+    authorization = if (!is.null(address)) bearer(token %||% Sys.getenv("RMPSS_TOKEN"), call),
+    traceparent = trace_parent()
+  )
+}
+
+# For an object that may be saved, or sent to another process. R serialises a weak reference as an empty one, so the
+# token stays behind.
+seal_endpoint <- function(endpoint) {
+  key <- new_environment()
+  replace(endpoint, c("headers", "key"), list(new_weakref(key, endpoint$headers), key))
+}
+
+unseal_endpoint <- function(sealed, call, token = NULL) {
+  kept <- if (is.null(token)) wref_value(sealed$headers)
+  replace(sealed, "headers", list(kept %||% new_headers(sealed$address, token, call)))
 }
 
 read_certificates <- function(ca_file, call) {

@@ -8,7 +8,8 @@
 #'
 #' * `rmpss_invalid_problem`: an argument is malformed or the problem is impossible. Nothing was evaluated. Its
 #'   `reason` is `"malformed_problem"`, `"empty_space"`, `"unbounded_space"`, `"no_point_found"`,
-#'   `"problem_too_large"` or, when another problem has the `run_id`, `"different_problem"`.
+#'   `"problem_too_large"` or, when another problem has the `run_id`, `"different_problem"`. A [Study()] may also give
+#'   `"run_not_found"`, `"unknown_trial"` or `"malformed_request"`.
 #' * `rmpss_bad_value`: the function did not return one number per point, or an output was missing or no number.
 #' * `rmpss_server_error`: the server could not be built, started or reached, refused the run, or was lost. If the
 #'   server gave a `reason`, it is one such as `"bad_token"`, `"run_in_use"`, `"too_many_runs"` or
@@ -19,6 +20,7 @@
 #' A start that had to be moved a long way gives a warning of class `rmpss_start_warning`. A function that has
 #' changed since its run was stored gives one of class `rmpss_resume_warning`. Those of [suggest()] have the class
 #' `rmpss_suggest_warning`. Workers that sit idle for want of a `batch_size` give one of class `rmpss_idle_warning`.
+#' Those about values that a study is told or given have the class `rmpss_study_warning`.
 #'
 #' @examplesIf has_server()
 #' fragile <- function(w) if (runif(1) < 0.05) stop("out of memory") else sum(w^2 * 1:3)

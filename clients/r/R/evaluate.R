@@ -1,9 +1,9 @@
 # Calls the user's function. Workers run this file without the package, so it uses base R alone.
 
 # `sign * value` is to be minimised.
-new_job <- function(fn, args, layout, vectorized, sign, target, demands) {
+new_job <- function(fn, args, layout, vectorized, sign, target, demands, timeout = NULL) {
   list(
-    fn = fn, args = args, layout = layout, vectorized = vectorized, sign = sign, demands = demands,
+    fn = fn, args = args, layout = layout, vectorized = vectorized, sign = sign, demands = demands, timeout = timeout,
     target = if (is.null(target)) -Inf else sign * target
   )
 }
@@ -15,6 +15,7 @@ bind_job <- function(job) {
   is_flat <- is.null(names(layout)) && is.null(layout[[1]]$names) && is.null(layout[[1]]$options)
   bind <- function(...) if (is_flat) function(point) fn(point, ...) else function(point) fn(shape(point, layout), ...)
   job$objective <- if (is_flat && length(job$args) == 0) fn else do.call(bind, job$args, quote = TRUE)
+  if (!is.null(job$timeout)) job$objective <- with_timeout(job$objective, job$timeout)
   job
 }
 

@@ -17,7 +17,7 @@ cause_of <- function(ending) {
   if (is_worded) ending$details else paste0(grpc_status(ending), ": ", ending$details)
 }
 
-abort_at_start <- function(link, ending) {
+abort_at_start <- function(link, ending, what = "run") {
   reason <- reason_of(ending)
   if (!is.null(reason) && grpc_status(ending) == "INVALID_ARGUMENT") {
     abort_problem("{with_own_labels(ending$details, link$blocks)}", link$call, reason)
@@ -29,7 +29,7 @@ abort_at_start <- function(link, ending) {
   cause <- c(x = "{cause_of(ending)}")
   message <- if (!is.null(reason)) {
     remedy <- c(i = "Give the server's token as {.arg token} or in {.envvar RMPSS_TOKEN}.")
-    c("The run was refused by {link$endpoint$name}.", cause, if (reason == "bad_token") remedy)
+    c("The {what} was refused by {link$endpoint$name}.", cause, if (reason == "bad_token") remedy)
   } else if (!is.null(link$endpoint$roots) && grepl("ssl|tls|peer name", ending$details, ignore.case = TRUE)) {
     c(
       "No secure connection to {link$endpoint$name}.",

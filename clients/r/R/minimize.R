@@ -48,6 +48,7 @@ new_optimizer <- function(goal) {
 #'   a list of blocks. The values are in the column `value`, or else in the only other column of numbers. Other
 #'   columns are ignored. A result's `evaluations` are such a data frame.
 #' * A list of points and their values.
+#' * A [Study()], which stands for the `evaluations` of its result.
 #'
 #' With several outputs, each that an argument names has a column of that name, in place of the values. In a list, they
 #' follow the points in any form that a vectorized function may return.

@@ -47,6 +47,10 @@ campaign_of_run <- function(x, call, is_objective_alone = FALSE) {
   if (is.null(campaign)) {
     abort_rmpss("This result is from a version that did not keep its evaluations.", NULL, call = call)
   }
+  # The server has a study's table.
+  if (!is.null(campaign$study)) {
+    return(campaign)
+  }
   all_outputs <- demands_of(campaign$problem)$names
   outputs <- if (is_objective_alone) all_outputs[1] else all_outputs
   campaign$problem <- problem_of_outputs(campaign$problem, outputs)
@@ -59,6 +63,13 @@ campaign_of_run <- function(x, call, is_objective_alone = FALSE) {
     campaign$problem$batch_size <- campaign$batch_size
   }
   campaign
+}
+
+# The result of a study asks that study's server, unless it is given another.
+endpoint_of_run <- function(x, server, token, ca_file, call) {
+  sealed <- attr(x, "campaign")$study$endpoint
+  is_own <- !is.null(sealed) && is.null(server) && is.null(ca_file)
+  if (is_own) unseal_endpoint(sealed, call, token) else new_endpoint(server, token, ca_file, call)
 }
 
 # What bears on the model of these outputs. Those of a frontier are modelled by giving them open bounds.

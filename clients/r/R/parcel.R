@@ -19,7 +19,8 @@ worker_kit <- function() {
     "worker_load", "worker_unload", "worker_work", "bind_job", "reaches_target", "has_passed",
     "as_value", "as_values", "is_values", "stop_bad_value", "describe", "shape", "label", "advice_on_outputs",
     "value_function", "is_admitted", "as_outputs", "as_output_rows", "is_failure", "as_output_columns",
-    "check_output_names", "stop_bad_output", "quoted"
+    "check_output_names", "stop_bad_output", "quoted", "with_timeout", "evaluate_in_fork", "kill_processes",
+    "worker_error"
   )) {
     kit[[name]] <- `environment<-`(get(name), kit)
   }
@@ -61,10 +62,12 @@ worker_work <- function(task, job) {
       NULL
     },
     error = identity,
-    interrupt = function(cnd) {
-      errorCondition("A worker was interrupted.", class = c("rmpss_worker_error", "rmpss_error"))
-    }
+    interrupt = function(cnd) worker_error("A worker was interrupted.")
   )
   done <- seq_along(values)
   list(indices = task$indices[done], values = values, outputs = outputs[done], seconds = now() - began, error = error)
+}
+
+worker_error <- function(message) {
+  errorCondition(message, class = c("rmpss_worker_error", "rmpss_error"))
 }

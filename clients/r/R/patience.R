@@ -3,11 +3,15 @@
 first_pause <- 0.05
 longest_pause <- 2
 
-new_patience <- function(call) {
-  given <- Sys.getenv("RMPSS_RECONNECT_SECONDS")
-  seconds <- if (nzchar(given)) suppressWarnings(as.numeric(given)) else 60
-  check_that(isTRUE(seconds >= 0), given, "a number, 0 or more", "RMPSS_RECONNECT_SECONDS", call)
-  new_environment(list(seconds = seconds, tries = 0, waited = 0))
+new_patience <- function(call, most = Inf) {
+  new_environment(list(seconds = min(seconds_in("RMPSS_RECONNECT_SECONDS", 60, call), most), tries = 0, waited = 0))
+}
+
+seconds_in <- function(variable, usual, call) {
+  given <- Sys.getenv(variable)
+  seconds <- if (nzchar(given)) suppressWarnings(as.numeric(given)) else usual
+  check_that(isTRUE(seconds >= 0), given, "a number, 0 or more", variable, call)
+  seconds
 }
 
 # With no reason, the code is a proxy's or gRPC's own.

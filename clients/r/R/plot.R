@@ -17,7 +17,7 @@ plot.rmpss_result <- function(x, which = c("history", "par"), ..., weights = NUL
     abort_rmpss("There is nothing to plot: no evaluation gave a finite value.", NULL, call = call)
   }
   if (any(c("ternary", "fit") %in% which)) {
-    model <- model_of_result(x, new_endpoint(server, token, ca_file, call), call)
+    model <- model_of_result(x, endpoint_of_run(x, server, token, ca_file, call), call)
   }
   draw_panels(which, list(
     history = function() plot_history(x, ...),

@@ -13,9 +13,9 @@ local_cluster_pool <- function(workers, parcel, frame) {
       is_busy[i] <<- TRUE
     })
   }
-  wait <- function() {
+  wait <- function(seconds = 0.1) {
     busy <- which(is_busy)
-    busy[socketSelect(lapply(cluster[busy], `[[`, "con"), timeout = 0.1)][1]
+    busy[socketSelect(lapply(cluster[busy], `[[`, "con"), timeout = seconds)][1]
   }
   collect <- function(i) {
     reply <- tryCatch(receive_reply(cluster[[i]], parcel$key), error = lost_worker)
@@ -29,7 +29,7 @@ local_cluster_pool <- function(workers, parcel, frame) {
 
   defer(frame = frame, function() {
     if (is_ours) {
-      tools::pskill(pids[is_busy[seq_along(pids)]], tools::SIGKILL)
+      kill_processes(pids[is_busy[seq_along(pids)]])
       for (i in seq_along(cluster)) stop_node(cluster[i])
     } else {
       on_workers(which(!is_busy), parcel$unload)

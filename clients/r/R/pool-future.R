@@ -21,10 +21,10 @@ local_future_pool <- function(parcel, frame) {
     expr <- if (with_job) call("{", parcel$load, work) else call("if", call("exists", parcel$key), work)
     running[[length(running) + 1]] <<- list(task = task, future = start_future(expr))
   }
-  wait <- function() {
+  wait <- function(seconds = 0.002) {
     # A future that cannot say whether it is resolved has lost its worker, which its value will report.
     i <- Position(function(entry) tryCatch(future::resolved(entry$future), FutureError = function(cnd) TRUE), running)
-    if (is.na(i)) Sys.sleep(0.002)
+    if (is.na(i)) Sys.sleep(seconds)
     i
   }
   collect <- function(i) {

@@ -5,9 +5,9 @@ most_probed_numbers <- 40000
 #'
 #' Asks the server's model of the data for the true values at some points, without the noise of a measurement. The data
 #' of a result or a frontier are the rows of `earlier` and the run's own evaluations. The values are for the labels that
-#' `context` gave.
+#' `context` gave. A [Study()] and its result both ask the study's own server, which answers from all that it knows now.
 #'
-#' @param object A plan, a result or a frontier.
+#' @param object A plan, a result, a frontier or a study.
 #' @param newdata The points, in any form that the `pending` of [suggest()] may have, such as a data frame or a matrix
 #'   with a row for each. They need not lie in the space. Columns that are no part of a point are ignored.
 #' @param ... These dots are for future extensions and must be empty.
@@ -38,12 +38,16 @@ predict.rmpss_result <- function(object, newdata, ..., server = NULL, token = NU
   call <- current_env()
   check_dots_empty()
   check_required(newdata)
-  predict_at(newdata, campaign_of_run(object, call), new_endpoint(server, token, ca_file, call), call)
+  predict_at(newdata, campaign_of_run(object, call), endpoint_of_run(object, server, token, ca_file, call), call)
 }
 
 #' @rdname predict.rmpss_plan
 #' @export
 predict.rmpss_frontier <- predict.rmpss_result
+
+#' @rdname predict.rmpss_plan
+#' @export
+predict.rmpss_study <- predict.rmpss_result
 
 predict_at <- function(points, campaign, endpoint, call) {
   columns <- probe_columns(points, campaign$blocks, call)

@@ -13,9 +13,9 @@
 #' * `convergence`: 0 if the search had settled at `par`, reached the target or tried every point; else 1.
 #' * `message`: why the run ended and how far to trust the answer.
 #' * `status`: `"converged"`, `"target"`, `"exhausted"`, `"max_evals"`, `"max_seconds"`, `"max_passes"`,
-#'   `"stopped"`, `"cancelled"`, `"no_move"`, `"no_finite_value"`, `"infeasible"` or `"stalled"`; for a callback, also
-#'   `"running"`. If it is `"infeasible"`, no point was found within `subject_to`: `par` came nearest, and `message`
-#'   says which outputs miss, and by how much.
+#'   `"stopped"`, `"cancelled"`, `"no_move"`, `"no_finite_value"`, `"infeasible"` or `"stalled"`; for a callback or a
+#'   [Study()], also `"running"`. If it is `"infeasible"`, no point was found within `subject_to`: `par` came nearest,
+#'   and `message` says which outputs miss, and by how much.
 #' * `nit`: the number of batches.
 #' * `history`: a data frame with a row for each new best measurement: the number of its `evaluation`, its `value`,
 #'   and `par`, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are `NA`.
@@ -82,9 +82,13 @@ final_result <- function(run, ending) {
   tally$value <- ending$value
   tally$error <- ending$value_error
   tally$outputs <- decode_best_outputs(ending$outputs, run$job$demands)
+  new_result(run, decode_status(ending$status), ending$message, ending$success, tally)
+}
+
+decode_status <- function(status) {
   # A newer server may know more statuses than this package does.
-  status <- if (startsWith(ending$status, "STATUS_")) tolower(sub("STATUS_", "", ending$status)) else "stopped"
-  new_result(run, status, ending$message, ending$success, tally)
+  name <- if (startsWith(status, "STATUS_")) tolower(sub("STATUS_", "", status)) else "stopped"
+  if (name == "unspecified") "running" else name
 }
 
 new_history <- function(steps, template) {

@@ -3,7 +3,18 @@
 largest_request <- 64 * 2^20
 keepalive_ms <- 60000
 
-open_stream <- function(endpoint, call, method = "/rmpss.v1.SolverService/Solve") {
+open_stream <- function(endpoint, call, method = "/rmpss.v1.SolverService/Solve", seconds = Inf) {
+  route <- new_route(endpoint, method, seconds, call)
+  # gRPC's epoll set outlives its channels, and the forks that inherit it take each other's events and hang.
+  if (!nzchar(Sys.getenv("GRPC_POLL_STRATEGY"))) {
+    Sys.setenv(GRPC_POLL_STRATEGY = "poll")
+    on.exit(Sys.unsetenv("GRPC_POLL_STRATEGY"))
+  }
+  .Call(c_stream_open, route)
+}
+
+# Where a call goes, and the `seconds` that it may take: see src/route.h.
+new_route <- function(endpoint, method, seconds, call) {
   target <- sub("/+$", "", sub("^https?://", "", endpoint$address %||% embedded_address(call)))
   options <- c(
     # Without a pool of its own, a channel inherits the back-off of earlier ones that failed.
@@ -25,12 +36,7 @@ open_stream <- function(endpoint, call, method = "/rmpss.v1.SolverService/Solve"
       )
     }
   )
-  # gRPC's epoll set outlives its channels, and the forks that inherit it take each other's events and hang.
-  if (!nzchar(Sys.getenv("GRPC_POLL_STRATEGY"))) {
-    Sys.setenv(GRPC_POLL_STRATEGY = "poll")
-    on.exit(Sys.unsetenv("GRPC_POLL_STRATEGY"))
-  }
-  .Call(c_stream_open, target, endpoint$roots, options, endpoint$headers, method)
+  list(target, endpoint$roots, options, endpoint$headers, method, seconds)
 }
 
 close_stream <- function(stream) {
@@ -62,6 +68,17 @@ read_response <- function(stream, limit, type = "rmpss.v1.SolveResponse") {
     }
     if (response$keep_alive$seconds > 0) keep_alive(stream, response$keep_alive$seconds)
   }
+}
+
+# A call of one request and one response, whose types are named after the method. Returns the response, if there is
+# one, with the call's `ending`.
+call_once <- function(endpoint, service, method, request, call, seconds = Inf) {
+  stream <- open_stream(endpoint, call, sprintf("/rmpss.v1.%s/%s", service, method), seconds)
+  on.exit(close_stream(stream))
+  write_request(stream, request, call, sprintf("rmpss.v1.%sRequest", method), is_last = TRUE)
+  response <- read_response(stream, Inf, sprintf("rmpss.v1.%sResponse", method))
+  response$ending <- response$ending %||% read_response(stream, Inf)$ending
+  response
 }
 
 keep_alive <- function(stream, seconds) {

@@ -53,10 +53,13 @@ suggest <- function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pen
 
 # One Suggest call, with the request's other fields in `...`.
 consult <- function(campaign, endpoint, call, ...) {
+  if (!is.null(campaign$study)) {
+    return(consult_study(campaign, endpoint, call, ...))
+  }
   request <- list(problem = campaign$problem, evaluated = campaign$evaluated, ...)
   patience <- new_patience(call)
   repeat {
-    response <- call_suggest(request, endpoint, call)
+    response <- call_once(endpoint, "SuggestService", "Suggest", request, call)
     ending <- response$ending
     pause <- if (grpc_status(ending) != "OK" && waits_for_room(patience, ending)) next_pause(patience, ending)
     if (is.null(pause)) break
@@ -74,14 +77,4 @@ consult <- function(campaign, endpoint, call, ...) {
 # An older server ignores `evaluated`, and sets no field from `noise` on.
 has_advice <- function(response) {
   !is.null(response$noise)
-}
-
-# The response, if there is one, with the call's `ending`.
-call_suggest <- function(request, endpoint, call) {
-  stream <- open_stream(endpoint, call, "/rmpss.v1.SuggestService/Suggest")
-  on.exit(close_stream(stream))
-  write_request(stream, request, call, "rmpss.v1.SuggestRequest", is_last = TRUE)
-  response <- read_response(stream, Inf, "rmpss.v1.SuggestResponse")
-  response$ending <- response$ending %||% read_response(stream, Inf)$ending
-  response
 }

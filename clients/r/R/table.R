@@ -2,10 +2,11 @@
 # them by row and column.
 
 # `outputs` are the names of those that the problem mentions, if any. `modelling` is from encode_modelling().
-encode_earlier <- function(earlier, blocks, objective, outputs, modelling, call) {
+encode_earlier <- function(earlier, blocks, objective, outputs, modelling, call, arg = "earlier") {
   if (is.null(earlier)) {
     return(NULL)
   }
+  if (inherits(earlier, "rmpss_study")) earlier <- earlier$result$evaluations
   beside <- c(names(modelling$context), error_columns(modelling))
   if (is.data.frame(earlier) || is.matrix(earlier)) {
     columns <- columns_of(earlier)
@@ -13,15 +14,15 @@ encode_earlier <- function(earlier, blocks, objective, outputs, modelling, call)
     columns[setdiff(c("expected", "expected_error"), c(labels_of(blocks), objective, outputs, beside))] <- NULL
   } else {
     is_pair <- is_bare_list(earlier) && length(earlier) == 2
-    check_that(is_pair, earlier, "a data frame, or a list of points and their values", "earlier", call)
+    check_that(is_pair, earlier, "a data frame, or a list of points and their values", arg, call)
     if (identical(names(earlier)[2], "points")) earlier <- rev(earlier)
-    columns <- point_columns(earlier[[1]], blocks, "earlier", call)
+    columns <- point_columns(earlier[[1]], blocks, arg, call)
     if (is.null(outputs)) {
       name <- value_heading(names(columns), objective, blocks)
       objective <- objective %||% name
       columns <- c(columns, set_names(list(unlist(earlier[[2]], use.names = FALSE)), name))
     } else {
-      columns <- c(columns, output_columns(earlier[[2]], outputs, beside, call))
+      columns <- c(columns, output_columns(earlier[[2]], outputs, beside, arg, call))
     }
   }
   # read.csv() has "worst.day" for "worst day".
@@ -49,7 +50,7 @@ label_texts <- function(labels) {
 
 # Outputs come as a vectorized function returns them. A plain vector is the objective's column. `beside` names the
 # labels and errors, which may be here or with the points.
-output_columns <- function(measured, names, beside, call) {
+output_columns <- function(measured, names, beside, arg, call) {
   if (!is.list(measured) && !is.matrix(measured)) {
     return(set_names(list(measured), names[1]))
   }
@@ -63,7 +64,7 @@ output_columns <- function(measured, names, beside, call) {
     }
     if (!name %in% names(row) || length(row[[name]]) != 1) {
       abort_problem(c(
-        "Row {i} of {.arg earlier} must have one number named {.val {name}}.",
+        "Row {i} of {.arg {arg}} must have one number named {.val {name}}.",
         i = if (!is.null(names(row))) "It has {.val {names(row)}}."
       ), call)
     }

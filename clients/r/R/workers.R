@@ -4,7 +4,7 @@
 #   chunk_seconds  how long a task should take for its overhead not to matter
 #   submit(task)   starts one
 #   busy()         how many are under way
-#   wait()         which one has ended, or NA if none does within a moment
+#   wait(seconds)  which one has ended, or NA if none does within a moment, which is at most that long
 #   collect(i)     its reply, or NULL if it had to be started again
 #   must_drain     whether replies have to be collected even after an interrupt
 #   meter          an environment for the points evaluated so far and the seconds that they took
@@ -80,13 +80,17 @@ collect_reply <- function(sheet, pool) {
 }
 
 drain_pool <- function(sheet, pool, link) {
+  while_draining(pool, function() {
+    collect_reply(sheet, pool)
+    send_values(link, sheet)
+    flush_stream(link$stream)
+  })
+}
+
+while_draining <- function(pool, collect) {
   if (pool$must_drain && pool$busy() > 0) {
     cli::cli_inform(c(i = "Waiting for the evaluations under way. Interrupt again to leave them."))
-    while (pool$busy() > 0) {
-      collect_reply(sheet, pool)
-      send_values(link, sheet)
-      flush_stream(link$stream)
-    }
+    while (pool$busy() > 0) collect()
   }
 }
 

@@ -132,6 +132,7 @@ range; with \code{noise}, see \code{confidence}. If no point was found within th
 a list of blocks. The values are in the column \code{value}, or else in the only other column of numbers. Other
 columns are ignored. A result's \code{evaluations} are such a data frame.
 \item A list of points and their values.
+\item A \code{\link[=Study]{Study()}}, which stands for the \code{evaluations} of its result.
 }
 
 With several outputs, each that an argument names has a column of that name, in place of the values. In a list, they

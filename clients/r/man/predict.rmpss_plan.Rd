@@ -4,6 +4,7 @@
 \alias{predict.rmpss_plan}
 \alias{predict.rmpss_result}
 \alias{predict.rmpss_frontier}
+\alias{predict.rmpss_study}
 \title{Predict the values at points of your own}
 \usage{
 \method{predict}{rmpss_plan}(object, newdata, ..., server = NULL, token = NULL, ca_file = NULL)
@@ -11,9 +12,11 @@
 \method{predict}{rmpss_result}(object, newdata, ..., server = NULL, token = NULL, ca_file = NULL)
 
 \method{predict}{rmpss_frontier}(object, newdata, ..., server = NULL, token = NULL, ca_file = NULL)
+
+\method{predict}{rmpss_study}(object, newdata, ..., server = NULL, token = NULL, ca_file = NULL)
 }
 \arguments{
-\item{object}{A plan, a result or a frontier.}
+\item{object}{A plan, a result, a frontier or a study.}
 
 \item{newdata}{The points, in any form that the \code{pending} of \code{\link[=suggest]{suggest()}} may have, such as a data frame or a matrix
 with a row for each. They need not lie in the space. Columns that are no part of a point are ignored.}
@@ -41,7 +44,7 @@ off.
 \description{
 Asks the server's model of the data for the true values at some points, without the noise of a measurement. The data
 of a result or a frontier are the rows of \code{earlier} and the run's own evaluations. The values are for the labels that
-\code{context} gave.
+\code{context} gave. A \code{\link[=Study]{Study()}} and its result both ask the study's own server, which answers from all that it knows now.
 }
 \examples{
 \dontshow{if (has_server()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -11,7 +11,8 @@ The package's own errors have the class \code{rmpss_error} and one of these:
 \itemize{
 \item \code{rmpss_invalid_problem}: an argument is malformed or the problem is impossible. Nothing was evaluated. Its
 \code{reason} is \code{"malformed_problem"}, \code{"empty_space"}, \code{"unbounded_space"}, \code{"no_point_found"},
-\code{"problem_too_large"} or, when another problem has the \code{run_id}, \code{"different_problem"}.
+\code{"problem_too_large"} or, when another problem has the \code{run_id}, \code{"different_problem"}. A \code{\link[=Study]{Study()}} may also give
+\code{"run_not_found"}, \code{"unknown_trial"} or \code{"malformed_request"}.
 \item \code{rmpss_bad_value}: the function did not return one number per point, or an output was missing or no number.
 \item \code{rmpss_server_error}: the server could not be built, started or reached, refused the run, or was lost. If the
 server gave a \code{reason}, it is one such as \code{"bad_token"}, \code{"run_in_use"}, \code{"too_many_runs"} or
@@ -23,6 +24,7 @@ and can be resumed, \code{run_id} is its name.
 A start that had to be moved a long way gives a warning of class \code{rmpss_start_warning}. A function that has
 changed since its run was stored gives one of class \code{rmpss_resume_warning}. Those of \code{\link[=suggest]{suggest()}} have the class
 \code{rmpss_suggest_warning}. Workers that sit idle for want of a \code{batch_size} give one of class \code{rmpss_idle_warning}.
+Those about values that a study is told or given have the class \code{rmpss_study_warning}.
 }
 \examples{
 \dontshow{if (has_server()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

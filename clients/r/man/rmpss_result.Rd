@@ -61,9 +61,9 @@ value there, free of the luck that made it the best.
 \item \code{convergence}: 0 if the search had settled at \code{par}, reached the target or tried every point; else 1.
 \item \code{message}: why the run ended and how far to trust the answer.
 \item \code{status}: \code{"converged"}, \code{"target"}, \code{"exhausted"}, \code{"max_evals"}, \code{"max_seconds"}, \code{"max_passes"},
-\code{"stopped"}, \code{"cancelled"}, \code{"no_move"}, \code{"no_finite_value"}, \code{"infeasible"} or \code{"stalled"}; for a callback, also
-\code{"running"}. If it is \code{"infeasible"}, no point was found within \code{subject_to}: \code{par} came nearest, and \code{message}
-says which outputs miss, and by how much.
+\code{"stopped"}, \code{"cancelled"}, \code{"no_move"}, \code{"no_finite_value"}, \code{"infeasible"} or \code{"stalled"}; for a callback or a
+\code{\link[=Study]{Study()}}, also \code{"running"}. If it is \code{"infeasible"}, no point was found within \code{subject_to}: \code{par} came nearest,
+and \code{message} says which outputs miss, and by how much.
 \item \code{nit}: the number of batches.
 \item \code{history}: a data frame with a row for each new best measurement: the number of its \code{evaluation}, its \code{value},
 and \code{par}, a matrix with the blocks side by side. Once that holds 2^20 numbers, some of its rows are \code{NA}.

@@ -65,6 +65,7 @@ void add(pb::Message& message, const Field* field, SEXP x, R_xlen_t i) {
   const pb::Reflection& access = *message.GetReflection();
   switch (field->cpp_type()) {
     case Field::CPPTYPE_DOUBLE: return access.AddDouble(&message, field, REAL_ELT(x, i));
+    case Field::CPPTYPE_INT64: return access.AddInt64(&message, field, static_cast<int64_t>(REAL_ELT(x, i)));
     case Field::CPPTYPE_BOOL: return access.AddBool(&message, field, LOGICAL_ELT(x, i));
     case Field::CPPTYPE_STRING: return access.AddString(&message, field, bytes_of(x, i));
     case Field::CPPTYPE_MESSAGE: return fill(*access.AddMessage(&message, field), VECTOR_ELT(x, i));
@@ -130,6 +131,7 @@ SEXP get_all(const pb::Message& message, const Field* field) {
     switch (type) {
       case Field::TYPE_DOUBLE: REAL(x)[i] = access.GetRepeatedDouble(message, field, i); break;
       case Field::TYPE_INT32: REAL(x)[i] = access.GetRepeatedInt32(message, field, i); break;
+      case Field::TYPE_BOOL: REAL(x)[i] = access.GetRepeatedBool(message, field, i); break;
       case Field::TYPE_MESSAGE: SET_VECTOR_ELT(x, i, list_of(access.GetRepeatedMessage(message, field, i))); break;
       case Field::TYPE_STRING:
         SET_STRING_ELT(x, i, utf8(access.GetRepeatedStringReference(message, field, i, &scratch)));

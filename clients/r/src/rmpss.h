@@ -8,12 +8,16 @@
 // How long a routine may wait before it returns, so that R can look for Ctrl-C.
 constexpr int kPatienceMs = 50;
 
-SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers, SEXP method);
+SEXP stream_open(SEXP route);
 SEXP stream_write(SEXP handle, SEXP bytes, SEXP is_last);
 SEXP stream_flush(SEXP handle);
 SEXP stream_read(SEXP handle);
 SEXP stream_keep_alive(SEXP handle, SEXP bytes, SEXP seconds);
 SEXP stream_close(SEXP handle);
+
+SEXP repeater_start(SEXP seconds);
+SEXP repeater_set(SEXP handle, SEXP route, SEXP bytes);
+SEXP repeater_stop(SEXP handle);
 
 SEXP contract_load(SEXP bytes);
 SEXP request_encode(SEXP request, SEXP type);

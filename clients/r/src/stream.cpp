@@ -2,68 +2,21 @@
 // called again. So the call outlasts an interrupt, and can still deliver the last values.
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
-#include <signal.h>
 
 #include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <deque>
 #include <memory>
 #include <mutex>
 #include <string>
-#include <thread>
 #include <vector>
 
 #include "rmpss.h"
+#include "route.h"
+#include "threads.h"
 
 namespace {
-
-// R's signal handlers are for its own thread: one that takes Ctrl-C in Sys.sleep() jumps to R's stack, and from any
-// other thread that is a crash. A thread inherits its creator's mask, so this is held wherever gRPC may create one.
-class SignalsHeld {
-  sigset_t before;
-
- public:
-  SignalsHeld() {
-    sigset_t held;
-    sigemptyset(&held);
-    for (int number : {SIGINT, SIGCHLD, SIGUSR1, SIGUSR2}) sigaddset(&held, number);
-    pthread_sigmask(SIG_BLOCK, &held, &before);
-  }
-  ~SignalsHeld() { pthread_sigmask(SIG_SETMASK, &before, nullptr); }
-};
-
-using Clock = std::chrono::steady_clock;
-
-// Does something at intervals, on a thread that must never call R.
-class Ticker {
-  std::mutex mutex;
-  std::condition_variable stopping;
-  bool is_stopped = false;
-  std::thread thread;
-
- public:
-  template <typename Action>
-  Ticker(Clock::duration interval, Action action)
-      : thread([this, interval, action] {
-          std::unique_lock<std::mutex> lock(mutex);
-          while (!stopping.wait_for(lock, interval, [this] { return is_stopped; })) {
-            lock.unlock();
-            action();
-            lock.lock();
-          }
-        }) {}
-
-  ~Ticker() {
-    {
-      const std::lock_guard<std::mutex> lock(mutex);
-      is_stopped = true;
-    }
-    stopping.notify_one();
-    thread.join();
-  }
-};
 
 // Each stream has a channel of its own, so gRPC shuts down between runs and R can fork.
 //
@@ -89,14 +42,11 @@ struct Stream {
   Clock::time_point next_beat = Clock::time_point::max();
   Clock::duration interval{};
 
-  Stream(std::shared_ptr<grpc::Channel> channel, SEXP headers, const char* method) : stub(std::move(channel)) {
-    SEXP names = Rf_getAttrib(headers, R_NamesSymbol);
-    for (R_xlen_t i = 0; i < Rf_xlength(headers); i++) {
-      context.AddMetadata(CHAR(STRING_ELT(names, i)), CHAR(STRING_ELT(headers, i)));
-    }
+  explicit Stream(const Route& route) : stub(route.open_channel()) {
+    route.prepare(context);
     // The headers leave with the first message, so starting is not an operation to wait for.
     context.set_initial_metadata_corked(true);
-    call = stub.PrepareCall(&context, method, &queue);
+    call = stub.PrepareCall(&context, route.method, &queue);
     call->StartCall(nullptr);
   }
 
@@ -140,7 +90,7 @@ struct Stream {
   void keep_alive(grpc::ByteBuffer bytes, double seconds) {
     const SignalsHeld held;
     beat = std::move(bytes);
-    interval = std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(seconds));
+    interval = duration_of(seconds);
     next_beat = Clock::now() + interval;
     heart = std::make_unique<Ticker>(interval / 4, [this] {
       // While R has the stream, it beats for itself.
@@ -185,7 +135,7 @@ struct Stream {
     const SignalsHeld held;
     void* tag;
     bool ok;
-    const auto limit = std::chrono::system_clock::now() + std::chrono::milliseconds(kPatienceMs);
+    const auto limit = system_time_after(std::chrono::milliseconds(kPatienceMs));
     if (queue.AsyncNext(&tag, &ok, limit) != grpc::CompletionQueue::GOT_EVENT) return false;
 
     is_broken = is_broken || !ok;
@@ -209,28 +159,6 @@ Stream& stream_of(SEXP handle) {
   auto* stream = static_cast<Stream*>(R_ExternalPtrAddr(handle));
   if (stream == nullptr) Rf_error("The stream is closed.");
   return *stream;
-}
-
-std::shared_ptr<grpc::ChannelCredentials> credentials(SEXP roots) {
-  if (Rf_isNull(roots)) return grpc::InsecureChannelCredentials();
-  grpc::SslCredentialsOptions tls;
-  tls.pem_root_certs = CHAR(Rf_asChar(roots));
-  return grpc::SslCredentials(tls);
-}
-
-std::shared_ptr<grpc::Channel> open_channel(const char* target, SEXP roots, SEXP options) {
-  SEXP names = Rf_getAttrib(options, R_NamesSymbol);
-  grpc::ChannelArguments arguments;
-  for (R_xlen_t i = 0; i < Rf_xlength(options); i++) {
-    const char* name = CHAR(STRING_ELT(names, i));
-    SEXP value = VECTOR_ELT(options, i);
-    if (Rf_isString(value)) {
-      arguments.SetString(name, CHAR(Rf_asChar(value)));
-    } else {
-      arguments.SetInt(name, Rf_asInteger(value));
-    }
-  }
-  return grpc::CreateCustomChannel(target, credentials(roots), arguments);
 }
 
 grpc::ByteBuffer buffer_of(SEXP bytes) {
@@ -258,13 +186,11 @@ SEXP ending_of(Stream& stream) {
 
 }  // namespace
 
-// `roots` is NULL for no TLS, "" for the system's authorities, or others as PEM.
-SEXP stream_open(SEXP target, SEXP roots, SEXP options, SEXP headers, SEXP method) {
+SEXP stream_open(SEXP route) {
   SEXP handle = PROTECT(R_MakeExternalPtr(nullptr, R_NilValue, R_NilValue));
   {
     const SignalsHeld held;
-    auto channel = open_channel(CHAR(Rf_asChar(target)), roots, options);
-    R_SetExternalPtrAddr(handle, new Stream(std::move(channel), headers, CHAR(Rf_asChar(method))));
+    R_SetExternalPtrAddr(handle, new Stream(Route(route)));
   }
   UNPROTECT(1);
   return handle;

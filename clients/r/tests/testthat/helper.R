@@ -49,6 +49,24 @@ local_server <- function(arguments = NULL, store = NULL, frame = parent.frame())
   server
 }
 
+local_cluster <- function(frame = parent.frame()) {
+  cluster <- start_cluster(2)
+  withr::defer(lapply(1:2, function(i) stop_node(cluster[i])), frame)
+  cluster
+}
+
+local_plan <- function(..., frame = parent.frame()) {
+  old <- future::plan(...)
+  withr::defer(future::plan(old), frame)
+}
+
+# Replaces one of the package's functions until `frame` ends.
+local_namespace_binding <- function(name, value, frame = parent.frame()) {
+  old <- get(name, asNamespace("rmpss"))
+  utils::assignInNamespace(name, value, "rmpss")
+  withr::defer(utils::assignInNamespace(name, old, "rmpss"), frame)
+}
+
 wait_until <- function(condition) {
   deadline <- Sys.time() + 60
   while (!condition()) {

@@ -21,6 +21,11 @@ promised_exports <- list(
                      subject_to = NULL, context = NULL, errors = NULL, confidence = NULL) {
     NULL
   },
+  Study = function(run_id, space = NULL, x0 = NULL, maximize = FALSE, max_evals = NULL, target = NULL, seed = 0,
+                   noise = FALSE, objective = NULL, subject_to = NULL, earlier = NULL, context = NULL, errors = NULL,
+                   confidence = NULL, server = NULL, token = NULL, ca_file = NULL) {
+    NULL
+  },
   Simplex = function(weights, ..., total = 1, at_most = FALSE, prices = NULL, lower = 0, upper = NULL,
                      limits = list(), max_nonzero = NULL, smallest_nonzero = NULL, step = NULL) {
     NULL
@@ -43,6 +48,9 @@ promised_methods <- list(
   predict.rmpss_frontier = predictor,
   predict.rmpss_plan = predictor,
   predict.rmpss_result = predictor,
+  predict.rmpss_study = predictor,
+  print.rmpss_study = print,
+  print.rmpss_trial = print,
   as.data.frame.rmpss_frontier = as.data.frame,
   plot.rmpss_frontier = function(x, outputs = NULL, ...) NULL,
   print.rmpss_frontier = function(x, digits = max(3, getOption("digits") - 3), ...) NULL,
@@ -59,6 +67,14 @@ promised_methods <- list(
   print.rmpss_result = function(x, digits = getOption("digits"), ...) NULL,
   summary.rmpss_result = function(object, ...) NULL,
   print.summary.rmpss_result = function(x, digits = getOption("digits"), ...) NULL
+)
+promised_of_study <- list(
+  ask = function(lease = NULL) NULL,
+  ask_batch = function(count, lease = NULL) NULL,
+  tell = function(trial, value) NULL,
+  release = function(trial) NULL,
+  add = function(table) NULL,
+  work = function(fn, ..., workers = NULL, timeout = NULL) NULL
 )
 
 # Whether every call that suits `old` means the same to `new`.
@@ -97,6 +113,15 @@ test_that("a result, its summary, a plan and a frontier keep their fields", {
   expect_length(lacks(front, "evaluations"), 0)
   expect_length(lacks(result$history, "evaluation", "value", "par"), 0)
   expect_length(lacks(summary(result), "message", "status", "value", "nit", "evaluations", "milestones", "par"), 0)
+})
+
+test_that("a study keeps its methods, and a trial its fields", {
+  study <- Study(new_name(), 2)
+  expect_setequal(names(study), c(names(promised_of_study), "result", "pending"))
+  for (name in names(promised_of_study)) {
+    expect_true(is_compatible(study[[name]], promised_of_study[[name]]), label = name)
+  }
+  expect_named(study$ask(), c("id", "x"))
 })
 
 test_that("the comparison tells additions from breaks", {

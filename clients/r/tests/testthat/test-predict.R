@@ -87,14 +87,14 @@ test_that("a result and a frontier predict from their earlier rows and their own
 
 test_that("an older server suggests and draws, but ignores nothing", {
   result <- minimize(function(w) cost_at(t(w)), blend, earlier = tried[-4], batch_size = 2, max_evals = 4)
-  newer <- call_suggest
-  older <- function(request, ...) {
+  newer <- call_once
+  older <- function(endpoint, service, method, request, ...) {
     request$evaluated <- NULL
     request$problem[c("context", "errors", "confidence")] <- NULL
-    replace(newer(request, ...), c("noise", "chance", "importance"), list(NULL, 0, list()))
+    response <- newer(endpoint, service, method, request, ...)
+    replace(response, c("noise", "chance", "importance"), list(NULL, 0, list()))
   }
-  utils::assignInNamespace("call_suggest", older, "rmpss")
-  withr::defer(utils::assignInNamespace("call_suggest", newer, "rmpss"))
+  local_namespace_binding("call_once", older)
 
   plan <- advise()
   expect_identical(unname(c(plan$noise, plan$chance, plan$importance)), c(NaN, NaN))

@@ -1,14 +1,3 @@
-local_cluster <- function(frame = parent.frame()) {
-  cluster <- start_cluster(2)
-  withr::defer(lapply(1:2, function(i) stop_node(cluster[i])), frame)
-  cluster
-}
-
-local_plan <- function(..., frame = parent.frame()) {
-  old <- future::plan(...)
-  withr::defer(future::plan(old), frame)
-}
-
 gap <- at_top_level(function(w) w - aim)
 
 # Global data, a global helper, an attached package, a closure's variable and a further argument.
