@@ -1,11 +1,19 @@
 // Runs the cases of tests/python/test_all_clients.py with the C# client: one JSON line in, one out.
+// With "work RUN_ID LOG_FILE PAUSE_SECONDS", it is a worker of a study instead.
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Rmpss;
+using Rmpss.CaseRunner;
 using Rmpss.Protocol;
+
+if (args is ["work", var runId, var logFile, var pauseSeconds])
+{
+    await StudyWorker.Run(runId, logFile, pauseSeconds);
+    return;
+}
 
 while (Console.ReadLine() is { } line)
 {

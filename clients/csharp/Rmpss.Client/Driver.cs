@@ -13,7 +13,7 @@ internal static class Driver
         CancellationToken cancellationToken
     )
     {
-        CheckForm(objective, problem);
+        objective.CheckForm(problem);
         using var run = Endpoint.For(options) is { } endpoint
             ? await RemoteRun.StartAsync(endpoint, problem, goal, options, cancellationToken).ConfigureAwait(false)
             : new LocalRun(problem, goal);
@@ -74,18 +74,5 @@ internal static class Driver
             options.Progress?.Report(run.Result);
             return options.Callback?.Invoke(run.Result) ?? false;
         }
-    }
-
-    /// <summary>Only this side knows what the function returns.</summary>
-    private static void CheckForm(Objective objective, Problem problem)
-    {
-        Require.That(
-            !objective.HasOutputs || problem.Objective is not null,
-            $"The function returns outputs, so Problem.Objective must name the one to optimise. For a trade-off, call FrontierAsync."
-        );
-        Require.That(
-            objective.HasOutputs || problem.Objective is null,
-            $"The problem names outputs, but the function returns one number. Give it as Objective.WithOutputs."
-        );
     }
 }

@@ -17,9 +17,8 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
     private readonly long began = Stopwatch.GetTimestamp();
     private readonly double? seconds = problem.MaxSeconds - run.SecondsUsed;
     private readonly Sense sense = new(goal);
-    private readonly OutputBounds? outputBounds = OutputBounds.Of(problem);
     private readonly Scorer scorer = new(new(goal), OutputBounds.Of(problem));
-    private readonly OutputNames names = new([]);
+    private readonly OutputCheck check = new(problem);
 
     /// <summary>Under noise one value may reach the target by luck, so the run waits for its estimate to.</summary>
     private readonly double? target = problem.Noise is null ? problem.Target : null;
@@ -126,14 +125,8 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
         Action<int, T> note
     )
     {
-        var all = function([.. Enumerable.Range(first, count).Select(sheet.Chunk.NewPoint)]);
-        if (all?.Count != count)
-        {
-            throw new InvalidOperationException(
-                $"A vectorized function must return one value per point, but it returned {all?.Count ?? 0} for {count} points."
-            );
-        }
-
+        var points = Enumerable.Range(first, count).Select(sheet.Chunk.NewPoint);
+        var all = Objective.OnePerPoint(function([.. points]), count);
         InvalidOperationException? fault = null;
         for (var i = 0; i < count; i++)
         {
@@ -161,18 +154,7 @@ internal sealed class Evaluator(Objective objective, Problem problem, Goal goal,
 
     private void Note(int index, IReadOnlyDictionary<string, double>? returned)
     {
-        if (
-            returned is not null
-            && (outputBounds!.ComplaintAbout(returned) ?? names.Admit(returned.Keys)) is { } complaint
-        )
-        {
-            throw new InvalidOperationException(complaint);
-        }
-
-        // Copied, since a function may fill one dictionary again and again.
-        var outputs =
-            returned is null || returned.Values.All(double.IsNaN) ? Evaluation.NoOutputs : returned.ToDictionary();
-        var value = outputBounds!.ValueOf(outputs);
+        var (value, outputs) = check.Read(returned);
         sheet.Write(index, value, outputs);
         Weigh(scorer.Of(value, outputs).IsFeasible ? value : double.NaN);
     }

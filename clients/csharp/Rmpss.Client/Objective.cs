@@ -60,4 +60,25 @@ public sealed class Objective
     public static Objective VectorizedWithOutputs(
         Func<double[][], IReadOnlyList<IReadOnlyDictionary<string, double>?>> function
     ) => new() { OutputsOfPoints = function };
+
+    /// <summary>What a vectorized function returned, if it is as much as it should be.</summary>
+    internal static IReadOnlyList<T> OnePerPoint<T>(IReadOnlyList<T>? values, int count) =>
+        values?.Count == count
+            ? values
+            : throw new InvalidOperationException(
+                $"A vectorized function must return one value per point, but it returned {values?.Count ?? 0} for {count} points."
+            );
+
+    /// <summary>Only this side knows what the function returns.</summary>
+    internal void CheckForm(Problem problem)
+    {
+        Require.That(
+            !HasOutputs || problem.Objective is not null,
+            $"The function returns outputs, so Problem.Objective must name the one to optimise. For a trade-off, call FrontierAsync."
+        );
+        Require.That(
+            HasOutputs || problem.Objective is null,
+            $"The problem names outputs, but the function returns one number. Give it as Objective.WithOutputs."
+        );
+    }
 }

@@ -101,6 +101,6 @@ public static class Optimizer
                 : Task.Run(() => Planner.Suggest(campaign, cancellationToken), cancellationToken)
         ).ConfigureAwait(false);
 
-    /// <summary>The result so far of the run that this exception ended, or null if no run had started.</summary>
+    /// <summary>The result so far of the run or the work that this exception ended, or null if none had started.</summary>
     public static Result? ResultOf(Exception error) => error.Data[ResultKey] as Result;
 }

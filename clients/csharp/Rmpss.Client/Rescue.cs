@@ -16,6 +16,14 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
     private Result? booked;
     private bool isSheetBooked = true;
 
+    public static Result StoppedBy(Exception error, Result soFar) =>
+        soFar with
+        {
+            Status = Status.Stopped,
+            Success = false,
+            Message = $"Stopped by {error.GetType().Name}.",
+        };
+
     /// <summary>Takes the run's result, which has all the values so far.</summary>
     public void CatchUp()
     {
@@ -41,12 +49,7 @@ internal sealed class Rescue(Problem problem, Goal goal, IRun run, Sheet sheet)
                     Evaluated = [.. reported.Evaluated, .. unseen],
                 }
                 : run.Result;
-        return result with
-        {
-            Status = Status.Stopped,
-            Success = false,
-            Message = $"Stopped by {error.GetType().Name}.",
-        };
+        return StoppedBy(error, result);
     }
 
     private void Book()

@@ -51,7 +51,12 @@ internal sealed class Endpoint
 
         return GrpcChannel.ForAddress(
             address ?? await LeadToPrivateServerAsync(handler, cancellationToken).ConfigureAwait(false),
-            new() { HttpHandler = handler, DisposeHttpClient = true }
+            new()
+            {
+                HttpHandler = handler,
+                DisposeHttpClient = true,
+                MaxReceiveMessageSize = null,
+            }
         );
     }
 

@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using System.Security.Authentication;
 using Grpc.Core;
 using Rmpss.Protocol;
@@ -35,6 +36,27 @@ internal static class Failures
                 + (runId == "" ? "" : $" To resume, {endpoint.Words.Resume} \"{runId}\".")
         );
 
+    public static Exception InStudy(RpcException failure, Endpoint endpoint, bool isFirst) =>
+        failure.StatusCode == StatusCode.Unimplemented ? Outdated(endpoint, "studies")
+        : isFirst || Wire.ReasonOf(failure) != V1.ErrorReason.Unspecified ? AtStart(failure, endpoint)
+        : Reworded(failure, $"The study cannot be reached on {endpoint}: {failure.Status.Detail.TrimEnd('.')}.");
+
+    /// <summary>Whether no connection was made, as opposed to one that broke.</summary>
+    public static bool FoundNobody(RpcException failure) =>
+        failure.Status.DebugException
+            is SocketException
+                or TimeoutException
+                or OperationCanceledException { InnerException: TimeoutException }
+                or HttpRequestException
+                {
+                    HttpRequestError: HttpRequestError.NameResolutionError
+                        or HttpRequestError.ConnectionError
+                        or HttpRequestError.SecureConnectionError
+                        or HttpRequestError.VersionNegotiationError
+                        or HttpRequestError.ProxyTunnelError
+                        or HttpRequestError.InvalidResponse
+                };
+
     /// <summary>The failure to end with if the server has ignored a field of the problem.</summary>
     public static RpcException? Ignored(V1.Problem problem, IEnumerable<string> applied, Endpoint endpoint) =>
         Features.SetIn(problem).Except(applied).ToList() is [_, ..] ignored
@@ -47,6 +69,6 @@ internal static class Failures
         return new(new(StatusCode.Unimplemented, message), message);
     }
 
-    private static RpcException Reworded(RpcException failure, string message) =>
-        new(new(failure.StatusCode, message, failure.Status.DebugException), failure.Trailers, message);
+    public static RpcException Reworded(RpcException failure, string message, Exception? cause = null) =>
+        new(new(failure.StatusCode, message, cause ?? failure.Status.DebugException), failure.Trailers, message);
 }

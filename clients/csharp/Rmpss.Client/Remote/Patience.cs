@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using Grpc.Core;
 using Rmpss.Protocol;
 
@@ -12,7 +11,9 @@ internal sealed class Patience(TimeSpan? timeout)
         LongestPause = 2;
 
     private readonly double seconds =
-        timeout == Timeout.InfiniteTimeSpan ? double.PositiveInfinity : timeout?.TotalSeconds ?? DefaultSeconds();
+        timeout == Timeout.InfiniteTimeSpan
+            ? double.PositiveInfinity
+            : timeout?.TotalSeconds ?? Settings.SecondsIn("RMPSS_RECONNECT_SECONDS", usual: 60);
     private readonly Stopwatch waited = new();
     private double pause = FirstPause;
     private RpcException? lastWord;
@@ -60,17 +61,4 @@ internal sealed class Patience(TimeSpan? timeout)
     }
 
     private static bool HasReason(RpcException failure) => failure.Trailers.Get(Wire.ReasonTrailer) is not null;
-
-    private static double DefaultSeconds() =>
-        Environment.GetEnvironmentVariable("RMPSS_RECONNECT_SECONDS") switch
-        {
-            null or "" => 60,
-            var text when text.Trim().Equals("inf", StringComparison.OrdinalIgnoreCase) => double.PositiveInfinity,
-            var text
-                when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var given)
-                    && given >= 0 => given,
-            var text => throw new ArgumentException(
-                $"RMPSS_RECONNECT_SECONDS must be a number, 0 or more, not '{text}'."
-            ),
-        };
 }
