@@ -23,6 +23,15 @@ internal static class Flags
         }
     }
 
+    /// <summary>For an argument that may be a negative number.</summary>
+    public static void RefuseLongFlag(ArgumentResult argument)
+    {
+        if (argument.Tokens is [{ Value: ['-', '-', ..] }, ..])
+        {
+            RefuseFlag(argument);
+        }
+    }
+
     public static Argument<string> Results() =>
         new("results")
         {

@@ -79,16 +79,10 @@ internal static class BlockReader
         return new(name, box, names, table);
     }
 
-    /// <summary>Its one number goes by the block's name.</summary>
     private static StatedBlock ChoiceOf(string name, Setting table)
     {
         var options = table.Only("kind", "options").Needed("options", """["platinum", "nickel"]""");
-        return new(
-            name,
-            new Choice([.. options.Items.Select(option => option.Label)]),
-            [name == "" ? "choice" : name],
-            table
-        );
+        return StatedBlock.Of(name, new Choice([.. options.Items.Select(option => option.Label)]), table);
     }
 
     private static StatedBlock HullOf(string name, Setting table)

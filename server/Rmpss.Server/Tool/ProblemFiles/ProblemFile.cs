@@ -38,6 +38,9 @@ internal sealed record ProblemFile(
     public IEnumerable<string> Columns =>
         [.. Variables.Select(variable => variable.Name), .. LabelColumns, .. Outputs, .. ErrorColumns];
 
+    /// <summary>The column of a study's trial numbers, which gives way to one of the user's own.</summary>
+    public string TrialColumn => Formula.Titles([.. Columns, "trial"]).Last();
+
     /// <summary>Those that a new row leaves empty.</summary>
     public IEnumerable<string> ColumnsToFill =>
         [.. LabelColumns.Where(name => Problem.Context![name] is null), .. Outputs, .. ErrorColumns];
@@ -54,4 +57,14 @@ internal sealed record ProblemFile(
         {
             Noise = StatesNoise ? Problem.Noise : Noise.Unknown,
         };
+
+    /// <summary>A study takes neither a time limit nor a batch size, which are each worker's own.</summary>
+    public Problem StudyProblem => Problem with { MaxSeconds = null, BatchSize = null };
+
+    /// <summary>For a problem that a server has stored. The names that a file gave to a hull or a sphere are not in it.</summary>
+    public static ProblemFile Of(Problem problem, Goal goal)
+    {
+        List<StatedBlock> blocks = [.. problem.Space.Blocks.Select(entry => StatedBlock.Of(entry.Name, entry.Block))];
+        return new(problem, goal, blocks, Variable.Of(blocks, problem.Space));
+    }
 }

@@ -7,6 +7,15 @@ namespace Rmpss.Server.Tool.ProblemFiles;
 /// <param name="Source">Its table in the file.</param>
 internal sealed record StatedBlock(string Name, Block Block, IReadOnlyList<string>? Names, Setting Source)
 {
+    /// <summary>With the names that the core knows. A choice's one number goes by the block's name.</summary>
+    public static StatedBlock Of(string name, Block block, Setting? source = null) =>
+        new(
+            name,
+            block,
+            block is Choice ? [name == "" ? "choice" : name] : block.GivenNames,
+            source ?? new("", name, 0, "")
+        );
+
     /// <summary>A number for each of its weights, with <paramref name="rest"/> for those that were given none.</summary>
     public double[] Each(PerWeight? given, double rest) =>
         given?.Each?.ToArray()

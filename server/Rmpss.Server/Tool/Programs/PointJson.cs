@@ -23,6 +23,6 @@ internal static class PointJson
     public static JsonNode? Of(double number) => double.IsFinite(number) ? number : null;
 
     /// <summary>On one line, with letters left as they are for a program that only searches the text.</summary>
-    public static string Line(JsonObject json) =>
+    public static string Line(JsonNode json) =>
         json.ToJsonString(new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
 }

@@ -17,26 +17,12 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
                 $"exit {code}",
                 $"It ended with code {code}{CauseOf(code.Value)}."
             ),
-            { Output: [.., var last] } => Read(last.Trim(), file),
+            { Output: [.., var last] } => Read(last.Trim(), file, "Its last line"),
             _ => Unreadable("It printed nothing."),
         };
 
-    private static Reply Failure(string? kind, string reason) => new(null, new(kind, reason));
-
-    private static Reply Unreadable(string reason) => Failure("output", reason);
-
-    /// <summary>A shell, like .NET, reports a signal as 128 and its number.</summary>
-    private static string CauseOf(int code) =>
-        (code - 128) switch
-        {
-            6 => ", which is an abort",
-            8 => ", which is an arithmetic fault",
-            9 => ", as when it is killed for want of memory",
-            11 => ", which is a segmentation fault",
-            _ => "",
-        };
-
-    private static Reply Read(string line, ProblemFile file)
+    /// <summary>Reads a value as a program prints it. Messages call it by <paramref name="subject"/>.</summary>
+    public static Reply Read(string line, ProblemFile file, string subject)
     {
         var objective = file.Outputs[0];
         if (CellReader.IsFailure(new(line)))
@@ -52,7 +38,7 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
 
         if (outputs is null)
         {
-            return Unreadable($"Its last line is neither a number nor a JSON object: {Printable.Quote(line)}.");
+            return Unreadable($"{subject} is neither a number nor a JSON object: {Printable.Quote(line)}.");
         }
 
         if (file.Outputs.FirstOrDefault(name => !outputs.ContainsKey(name)) is { } missing)
@@ -61,7 +47,7 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
                 ? " Name the output to improve in the problem file, as objective."
                 : "";
             return Unreadable(
-                $"Its last line has no number for {Printable.Quote(missing)}: {Printable.Quote(line)}.{advice}"
+                $"{subject} has no number for {Printable.Quote(missing)}: {Printable.Quote(line)}.{advice}"
             );
         }
 
@@ -69,6 +55,21 @@ internal sealed partial record Reply(Dictionary<string, double>? Outputs, Fault?
             ? Failure(kind: null, $"It gave {outputs[failed]} for {Printable.Quote(failed)}.")
             : new(outputs, null);
     }
+
+    private static Reply Failure(string? kind, string reason) => new(null, new(kind, reason));
+
+    private static Reply Unreadable(string reason) => Failure("output", reason);
+
+    /// <summary>A shell, like .NET, reports a signal as 128 and its number.</summary>
+    private static string CauseOf(int code) =>
+        (code - 128) switch
+        {
+            6 => ", which is an abort",
+            8 => ", which is an arithmetic fault",
+            9 => ", as when it is killed for want of memory",
+            11 => ", which is a segmentation fault",
+            _ => "",
+        };
 
     /// <summary>Fortran writes the exponent of a double with a D.</summary>
     private static double? NumberIn(string text) =>

@@ -4,7 +4,9 @@ using Spectre.Console;
 namespace Rmpss.Server.Tool.Programs;
 
 /// <summary>What a run shows on standard error: remarks and, on a terminal, a progress bar under them.</summary>
-internal sealed class RunDisplay(ProblemFile file, TextWriter errors)
+/// <param name="most">The number of points at which the bar is full, if that is known.</param>
+/// <param name="errors">Standard error.</param>
+internal sealed class RunDisplay(long? most, TextWriter errors)
 {
     private readonly Lock guard = new();
     private (IAnsiConsole Console, ProgressTask Task)? bar;
@@ -28,8 +30,8 @@ internal sealed class RunDisplay(ProblemFile file, TextWriter errors)
             .Columns(new ProgressBarColumn { Width = 20 }, new ElapsedTimeColumn(), new TaskDescriptionColumn())
             .StartAsync(progress =>
             {
-                var task = progress.AddTask("starting", maxValue: file.Problem.MaxEvals ?? long.MaxValue);
-                bar = (console, task.IsIndeterminate(file.Problem.MaxEvals is null));
+                var task = progress.AddTask("starting", maxValue: most ?? long.MaxValue);
+                bar = (console, task.IsIndeterminate(most is null));
                 return run();
             });
     }
@@ -78,7 +80,7 @@ internal sealed class RunDisplay(ProblemFile file, TextWriter errors)
         {
             task.Value = done;
             task.Description =
-                $"{done}{(file.Problem.MaxEvals is { } most ? $" of {most}" : " done")}{(failed > 0 ? $", {failed} failed" : "")}{best}";
+                $"{done}{(most is null ? " done" : $" of {most}")}{(failed > 0 ? $", {failed} failed" : "")}{best}";
         }
     }
 }

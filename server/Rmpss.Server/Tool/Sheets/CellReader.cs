@@ -55,6 +55,58 @@ internal sealed class CellReader
     /// <summary>It has NaN for an option that the space does not have.</summary>
     public double[] Point(Row row) => [.. file.Variables.Select((_, index) => Coordinate(row, index))];
 
+    public double Coordinate(Row row, int index)
+    {
+        var (variable, column) = (file.Variables[index], header.Variables[index]);
+        if (variable.Options is { } options)
+        {
+            return OptionIn(row[column], options)
+                ?? (row[column].IsEmpty ? throw new UsageException(NoSuchOption(row, index)) : double.NaN);
+        }
+
+        var numeral = Numeral.Of(row[column]);
+        var number = Settle(numeral, row, column);
+        return number is not { } found || !double.IsFinite(found)
+                ? throw header.Fault(
+                    row,
+                    column,
+                    row[column].IsEmpty
+                        ? "The cell is empty. If there was none of it, write 0."
+                        : $"{Printable.Quote(row[column].Content)} is not a number."
+                )
+            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
+            : found;
+    }
+
+    /// <summary>Null unless the cell holds a plain number.</summary>
+    public double? Number(Row row, int column) =>
+        Numeral.Of(row[column]) is { IsPercent: false } numeral ? Settle(numeral, row, column) : null;
+
+    /// <summary>Null while the row is under way. A failure in any output fails the objective.</summary>
+    public Measurement[]? Outputs(Row row)
+    {
+        Measurement?[] outputs = [.. file.Outputs.Select((_, k) => Output(row, k))];
+        var none = new Measurement(double.NaN);
+        return outputs.Any(output => !double.IsFinite(output?.Value ?? 0))
+                ? [none, .. outputs.Skip(1).Select(output => output ?? none)]
+            : outputs[0] is null ? null
+            : [.. outputs.Select((output, k) => (output ?? none) with { Error = Error(row, k) })];
+    }
+
+    /// <summary>A row whose point and outputs have been read, with its options and labels.</summary>
+    public ResultRow Described(Row row, double[] x, Measurement[] outputs) =>
+        new(
+            row.Number,
+            x,
+            [
+                .. file.Variables.Select(
+                    (variable, k) => double.IsNaN(x[k]) ? row[header.Variables[k]].Words : variable.Options?[(int)x[k]]
+                ),
+            ],
+            outputs,
+            [.. file.LabelColumns.Select((_, k) => Label(row, k))]
+        );
+
     public string NoSuchOption(Row row, int index)
     {
         var column = header.Variables[index];
@@ -63,7 +115,7 @@ internal sealed class CellReader
     }
 
     /// <summary>Its value is NaN for a failure. Null for an empty cell.</summary>
-    public Measurement? Output(Row row, int index)
+    private Measurement? Output(Row row, int index)
     {
         var column = header.Outputs[index];
         if (row[column].IsEmpty || IsFailure(row[column]))
@@ -90,7 +142,7 @@ internal sealed class CellReader
     }
 
     /// <summary>An output's standard error; NaN if none is stated. The core says which numbers can be one.</summary>
-    public double Error(Row row, int index)
+    private double Error(Row row, int index)
     {
         if (file.Problem.Errors?.GetValueOrDefault(file.Outputs[index]) is not { } name)
         {
@@ -120,10 +172,11 @@ internal sealed class CellReader
     }
 
     /// <summary>The core matches labels that are equal as numbers, but knows no decimal comma.</summary>
-    public string Label(Row row, int index)
+    private string Label(Row row, int index)
     {
-        var cell = row[header.Labels[index]];
-        var isWanted = cell.Words == file.Problem.Context![file.LabelColumns[index]];
+        var wanted = file.Problem.Context![file.LabelColumns[index]];
+        var cell = header.Labels[index] == Header.Missing ? new(wanted ?? "") : row[header.Labels[index]];
+        var isWanted = cell.Words == wanted;
         return
             !isWanted
             && DecimalMark == ','
@@ -182,29 +235,6 @@ internal sealed class CellReader
             Hull hull => hull.Vertices.All(vertex => Math.Abs(vertex[variable.Index]) <= 1),
             _ => true,
         };
-
-    private double Coordinate(Row row, int index)
-    {
-        var (variable, column) = (file.Variables[index], header.Variables[index]);
-        if (variable.Options is { } options)
-        {
-            return OptionIn(row[column], options)
-                ?? (row[column].IsEmpty ? throw new UsageException(NoSuchOption(row, index)) : double.NaN);
-        }
-
-        var numeral = Numeral.Of(row[column]);
-        var number = Settle(numeral, row, column);
-        return number is not { } found || !double.IsFinite(found)
-                ? throw header.Fault(
-                    row,
-                    column,
-                    row[column].IsEmpty
-                        ? "The cell is empty. If there was none of it, write 0."
-                        : $"{Printable.Quote(row[column].Content)} is not a number."
-                )
-            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
-            : found;
-    }
 
     private void Survey(Numeral numeral, int column)
     {

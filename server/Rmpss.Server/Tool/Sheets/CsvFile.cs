@@ -14,16 +14,18 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
     public static string Plain(ProblemFile file, IEnumerable<double[]> points) =>
         Plain(file, points.Select(x => new Evaluation(x, double.NaN)));
 
-    public static string Plain(ProblemFile file, IEnumerable<Evaluation> evaluations)
-    {
-        var measured = file.Outputs.Concat(file.ErrorColumns).ToList();
-        var rows = evaluations.Select(row =>
-            CellsOf(file, row.X)
-                .Concat(LabelsOf(file))
-                .Concat(measured.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
+    public static string Plain(ProblemFile file, IEnumerable<Evaluation> evaluations) =>
+        string.Concat(RowsOf(file, evaluations).Select(PlainLine));
+
+    /// <summary>The same, after a column of the trials' numbers.</summary>
+    public static string OfTrials(ProblemFile file, IReadOnlyList<StudyTrial> trials) =>
+        string.Concat(
+            RowsOf(file, trials.Select(trial => new Evaluation(trial.X, double.NaN)))
+                .Zip(
+                    [file.TrialColumn, .. trials.Select(trial => $"{trial.Id}")],
+                    (cells, first) => PlainLine(cells.Prepend(first))
+                )
         );
-        return string.Concat(rows.Prepend(file.Columns.Select(Formula.Inert)).Select(PlainLine));
-    }
 
     public static string PlainLine(IEnumerable<string> cells) => $"{Line(cells, ',')}\n";
 
@@ -102,6 +104,17 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
                 }
             }
         );
+    }
+
+    private static IEnumerable<IEnumerable<string>> RowsOf(ProblemFile file, IEnumerable<Evaluation> evaluations)
+    {
+        var measured = file.Outputs.Concat(file.ErrorColumns).ToList();
+        var rows = evaluations.Select(row =>
+            CellsOf(file, row.X)
+                .Concat(LabelsOf(file))
+                .Concat(measured.Select(name => row.Outputs.TryGetValue(name, out var number) ? $"{number}" : ""))
+        );
+        return rows.Prepend(file.Columns.Select(Formula.Inert));
     }
 
     /// <summary>Those of a new row. Only the user can name a new one.</summary>

@@ -10,6 +10,12 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <param name="Source">The file and the sheet, for messages.</param>
 internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outputs, string Source)
 {
+    /// <summary>In place of a column that the sheet lacks, whose cells read as empty.</summary>
+    public const int Missing = -1;
+
+    /// <summary>The column of a study's trial numbers.</summary>
+    public int Trial { get; init; } = Missing;
+
     /// <summary>Whether no column has the objective's name, so that another was taken for it.</summary>
     public bool IsObjectiveGuessed { get; init; }
 
@@ -20,7 +26,7 @@ internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outpu
     public Dictionary<string, int> Errors { get; init; } = [];
 
     /// <summary>Those that make a row one of data. A label alone may be a heading.</summary>
-    public IEnumerable<int> Needed => Variables.Concat(Outputs);
+    public IEnumerable<int> Needed => Variables.Concat(Outputs).Append(Trial).Where(column => column != Missing);
 
     public string Place(Row row, int column) =>
         $"{Source}, row {row.Number}, column {Cell.Letters(column)}"

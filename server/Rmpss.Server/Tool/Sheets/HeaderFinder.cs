@@ -7,7 +7,7 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <summary>Finds the header, under any title, as the row that names the most of the problem's columns.</summary>
 internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetKind kind)
 {
-    private const int Missing = -1;
+    private const int Missing = Header.Missing;
 
     /// <summary>The strictest comes first, so that Co and CO can both be ingredients.</summary>
     private static readonly (Func<string, string> OfTitle, Func<string, string> OfName)[] Likenesses =
@@ -20,9 +20,15 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
     private readonly IReadOnlyList<string>[] wanted =
     [
         .. file.Variables.Select(variable => variable.Aliases),
-        .. kind == SheetKind.Results
+        .. kind != SheetKind.Recipes
             ? file.Outputs.Concat(file.LabelColumns).Concat(file.ErrorColumns).Select(name => new[] { name })
             : [],
+        .. kind == SheetKind.Trials
+            ?
+            [
+                [file.TrialColumn],
+            ]
+            : Array.Empty<string[]>(),
     ];
 
     private int Objective => file.Variables.Count;
@@ -30,6 +36,8 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
     private int FirstLabel => Objective + file.Outputs.Count;
 
     private int FirstError => FirstLabel + file.LabelColumns.Count;
+
+    private int Trial => FirstError + file.ErrorColumns.Count;
 
     /// <summary>Every column's own name comes before any other alias.</summary>
     private List<(string Alias, int Index)> Aliases =>
@@ -133,7 +141,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
             .Except(columns)
             .Where(column => !row[column].IsEmpty)
             .ToList();
-        var isGuessed = kind == SheetKind.Results && columns[Objective] == Missing;
+        var isGuessed = kind != SheetKind.Recipes && columns[Objective] == Missing;
         if (isGuessed)
         {
             columns[Objective] =
@@ -142,11 +150,14 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
                 : Missing;
         }
 
-        if (Array.IndexOf(columns, Missing) is >= 0 and var lacking)
+        foreach (
+            var lacking in Enumerable.Range(0, columns.Length).Where(k => columns[k] == Missing && IsNeeded(k, columns))
+        )
         {
             var name = wanted[lacking][0];
             var origin =
-                lacking >= FirstError ? ", which [errors] names"
+                lacking == Trial ? ", which 'rmpss ask' writes"
+                : lacking >= FirstError ? ", which [errors] names"
                 : lacking >= FirstLabel ? ", which [context] names"
                 : "";
             var advice =
@@ -167,8 +178,22 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
                 IsObjectiveGuessed = isGuessed,
                 Labels = columns[FirstLabel..FirstError],
                 Errors = file.ErrorColumns.Zip(columns[FirstError..]).ToDictionary(),
+                Trial = kind == SheetKind.Trials ? columns[Trial] : Missing,
             };
     }
+
+    /// <summary>
+    /// A trial's number can stand for its recipe, but a part of a recipe is likely a slip. Only a simplex, a box and a choice
+    /// have names that a study knows.
+    /// </summary>
+    private bool IsNeeded(int index, int[] columns) =>
+        kind != SheetKind.Trials
+        || (
+            index < Objective
+                ? file.Variables[index].Block.Block is not (Hull or Sphere)
+                    && columns[..Objective].Any(column => column != Missing)
+                : index < FirstLabel || index == Trial
+        );
 
     /// <summary>With no objective named, it is the only other column, or the only other one of numbers.</summary>
     private static int OnlyValues(Sheet sheet, Row header, List<int> others)

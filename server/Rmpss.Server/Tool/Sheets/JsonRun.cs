@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Rmpss.Server.Tool.Sheets;
 
-/// <summary>A run that was exported as JSON, as the rows of its export as CSV.</summary>
+/// <summary>A run or a study that was exported as JSON, as the rows of its export as CSV and then the rows that were added.</summary>
 internal static class JsonRun
 {
     private static readonly string[] FirstColumns = ["evaluation", "batch", "value"];
@@ -30,28 +30,34 @@ internal static class JsonRun
     private static IEnumerable<Row> Rows(JsonElement export)
     {
         var overview = export.GetProperty("overview");
-        string[] outputs = overview.TryGetProperty("output_names", out var names)
-            ? [.. names.EnumerateArray().Select(name => $"{name}")]
-            : [];
+        string[] labels = [.. overview.GetProperty("labels").EnumerateArray().Select(label => $"{label}")];
+        string[] outputs = [.. overview.Items("output_names").Select(name => $"{name}")];
+        var added = export.Items("added").Select(table => new AddedTable(table, export, labels)).ToList();
+        string[] extras = [.. added.SelectMany(table => table.OtherNames).Except(outputs)];
+
+        // As in CSV, a name that one of the first columns has is followed by an underscore.
+        var titles = extras.Select(name => FirstColumns.Contains(name) ? $"{name}_" : name);
         yield return new(
             0,
-            [
-                .. FirstColumns.Select(name => new Cell(name)),
-                .. overview.GetProperty("labels").EnumerateArray().Select(CellOf),
-                .. outputs.Select(name => new Cell(name)),
-            ]
+            [.. FirstColumns.Concat(labels).Concat(outputs).Concat(titles).Select(name => new Cell(name.Trim()))]
         );
-        foreach (var (index, row) in export.GetProperty("evaluations").EnumerateArray().Index())
-        {
-            IEnumerable<JsonElement> cells =
-            [
-                .. FirstColumns.Select(name => row.GetProperty(name)),
-                .. row.GetProperty("point").EnumerateArray(),
-                .. outputs.Select(name => row.GetProperty("outputs").GetProperty(name)),
-            ];
-            yield return new(index + 1, [.. cells.Select(CellOf)]);
-        }
-    }
 
-    private static Cell CellOf(JsonElement value) => new($"{value}".Trim(), value.ValueKind == JsonValueKind.Number);
+        var own = export.GetProperty("evaluations").EnumerateArray().Select(OwnCells);
+        var others = added
+            .SelectMany(table => table.Rows([.. outputs, .. extras]))
+            .Select(cells => (Cell[])[new(""), new(""), .. cells]);
+        foreach (var (index, cells) in own.Concat(others).Index())
+        {
+            yield return new(index + 1, cells);
+        }
+
+        Cell[] OwnCells(JsonElement row) =>
+            [
+                .. FirstColumns.Select(name => row.GetProperty(name).ToCell()),
+                .. row.GetProperty("point").EnumerateArray().Select(number => number.ToCell()),
+                .. outputs.Select(name => row.GetProperty("outputs").GetProperty(name).ToCell()),
+                // A study's own trials have the labels that its answer is for.
+                .. extras.Select(name => export.At("problem", "context", name, "text")?.ToCell() ?? new("")),
+            ];
+    }
 }

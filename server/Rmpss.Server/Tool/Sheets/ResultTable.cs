@@ -23,14 +23,13 @@ internal sealed record ResultTable
 
     public Table? PendingTable => Pending is [] ? null : Table.Of(Pending.Select(row => row.X));
 
-    public string Tally
+    public string Tally => TallyOf(Measured, Pending.Count);
+
+    public static string TallyOf(List<ResultRow> measured, int underWay)
     {
-        get
-        {
-            var failed = Measured.Count(row => row.HasFailed);
-            return Text.Count(Measured.Count - failed, "result")
-                + (failed > 0 ? $", {failed} failed" : "")
-                + (Pending.Count > 0 ? $", {Pending.Count} under way" : "");
-        }
+        var failed = measured.Count(row => row.HasFailed);
+        return Text.Count(measured.Count - failed, "result")
+            + (failed > 0 ? $", {failed} failed" : "")
+            + (underWay > 0 ? $", {underWay} under way" : "");
     }
 }

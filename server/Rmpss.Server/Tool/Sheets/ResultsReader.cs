@@ -1,7 +1,6 @@
 using Rmpss.Searching;
 using Rmpss.Server.Tool.Files;
 using Rmpss.Server.Tool.ProblemFiles;
-using Rmpss.Spaces;
 
 namespace Rmpss.Server.Tool.Sheets;
 
@@ -20,6 +19,14 @@ internal static class ResultsReader
                 Remarks = { $"There is no file {Printable.Quote(path)}, so there are no results yet." },
             };
 
+    public static IEnumerable<string> Guess(ProblemFile file, Header header) =>
+        header.IsObjectiveGuessed
+            ?
+            [
+                $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}.",
+            ]
+            : [];
+
     private static ResultTable Read(string path, ProblemFile file, string? sheetName)
     {
         var source = SheetFile.Open(path, sheetName, SheetKind.Results);
@@ -35,10 +42,10 @@ internal static class ResultsReader
         var header = new HeaderFinder(file, path, SheetKind.Results).Find(source.Sheets);
         var (rows, remarks) = RowSorter.Sort(header, file);
         var cells = new CellReader(file, header, rows);
-        var read = rows.ConvertAll(row => (Row: row, X: cells.Point(row), Outputs: OutputsIn(row, file, cells)));
+        var read = rows.ConvertAll(row => (Row: row, X: cells.Point(row), Outputs: cells.Outputs(row)));
         List<ResultRow> measured =
         [
-            .. read.Where(own => own.Outputs is not null).Select(own => Described(own.Row, own.X, own.Outputs!)),
+            .. read.Where(own => own.Outputs is not null).Select(own => cells.Described(own.Row, own.X, own.Outputs!)),
         ];
         var awaited = read.Where(own => own.Outputs is null)
             .ToLookup(own => own.X.Any(double.IsNaN), own => (own.Row.Number, own.X));
@@ -67,40 +74,7 @@ internal static class ResultsReader
 
         NoteStrays(results, file);
         return results;
-
-        ResultRow Described(Row row, double[] x, Measurement[] outputs) =>
-            new(
-                row.Number,
-                x,
-                [
-                    .. file.Variables.Select(
-                        (variable, k) =>
-                            double.IsNaN(x[k]) ? row[header.Variables[k]].Words : variable.Options?[(int)x[k]]
-                    ),
-                ],
-                outputs,
-                [.. file.LabelColumns.Select((_, k) => cells.Label(row, k))]
-            );
     }
-
-    /// <summary>Null while the row is under way. A failure in any output fails the objective.</summary>
-    private static Measurement[]? OutputsIn(Row row, ProblemFile file, CellReader cells)
-    {
-        Measurement?[] outputs = [.. file.Outputs.Select((_, k) => cells.Output(row, k))];
-        var none = new Measurement(double.NaN);
-        return outputs.Any(output => !double.IsFinite(output?.Value ?? 0))
-                ? [none, .. outputs.Skip(1).Select(output => output ?? none)]
-            : outputs[0] is null ? null
-            : [.. outputs.Select((output, k) => (output ?? none) with { Error = cells.Error(row, k) })];
-    }
-
-    private static IEnumerable<string> Guess(ProblemFile file, Header header) =>
-        header.IsObjectiveGuessed
-            ?
-            [
-                $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}.",
-            ]
-            : [];
 
     private static IEnumerable<string> Unmeasured(ProblemFile file, List<ResultRow> measured) =>
         from output in file.Outputs.Index()

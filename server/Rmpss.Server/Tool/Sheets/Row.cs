@@ -10,5 +10,5 @@ internal sealed record Row(int Number, Cell[] Cells)
 
     public bool IsEmpty => Array.TrueForAll(Cells, cell => cell.IsEmpty);
 
-    public Cell this[int column] => column < Cells.Length ? Cells[column] : new("");
+    public Cell this[int column] => column >= 0 && column < Cells.Length ? Cells[column] : new("");
 }

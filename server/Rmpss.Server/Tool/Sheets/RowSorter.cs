@@ -13,7 +13,7 @@ internal static class RowSorter
         var (data, skipped) = (new List<Row>(), new List<int>());
         var choices = header
             .Variables.Zip(file.Variables)
-            .Where(pair => pair.Second.Options is not null)
+            .Where(pair => pair.First != Header.Missing && pair.Second.Options is not null)
             .ToDictionary(pair => pair.First, pair => pair.Second.Options!);
         foreach (var row in header.Sheet.ReadAll().Where(row => row.Number >= header.Row.Number))
         {
