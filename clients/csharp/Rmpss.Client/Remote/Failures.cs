@@ -43,19 +43,18 @@ internal static class Failures
 
     /// <summary>Whether no connection was made, as opposed to one that broke.</summary>
     public static bool FoundNobody(RpcException failure) =>
-        failure.Status.DebugException
-            is SocketException
-                or TimeoutException
-                or OperationCanceledException { InnerException: TimeoutException }
-                or HttpRequestException
-                {
-                    HttpRequestError: HttpRequestError.NameResolutionError
-                        or HttpRequestError.ConnectionError
-                        or HttpRequestError.SecureConnectionError
-                        or HttpRequestError.VersionNegotiationError
-                        or HttpRequestError.ProxyTunnelError
-                        or HttpRequestError.InvalidResponse
-                };
+        failure.Status.DebugException switch
+        {
+            SocketException or TimeoutException or { InnerException: TimeoutException } => true,
+            HttpRequestException request => request.HttpRequestError
+                is HttpRequestError.NameResolutionError
+                    or HttpRequestError.ConnectionError
+                    or HttpRequestError.SecureConnectionError
+                    or HttpRequestError.VersionNegotiationError
+                    or HttpRequestError.ProxyTunnelError
+                    or HttpRequestError.InvalidResponse,
+            _ => false,
+        };
 
     /// <summary>The failure to end with if the server has ignored a field of the problem.</summary>
     public static RpcException? Ignored(V1.Problem problem, IEnumerable<string> applied, Endpoint endpoint) =>
