@@ -20,7 +20,7 @@ internal static class ResultsReader
             };
 
     public static IEnumerable<string> Guess(ProblemFile file, Header header) =>
-        header.IsObjectiveGuessed
+        header.IsObjectiveGuessed && header.Row[header.Outputs[0]].Words != file.Outputs[0]
             ?
             [
                 $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}.",
