@@ -9,9 +9,6 @@ namespace Rmpss.Designers;
 /// </summary>
 internal sealed class BatchAcquisition
 {
-    /// <summary>With fewer sites than this, points are spread without a model. Tuned.</summary>
-    private const int FewestSites = 5;
-
     /// <summary>
     /// The exploration weight on σ is w · Early^(the share of the budget that is still ahead), since early on there is time
     /// to follow up a surprise. Tuned.
@@ -76,14 +73,16 @@ internal sealed class BatchAcquisition
         var shareAhead = later is { } left ? left / (left + designer.Data.OwnRows + 1.0) : 0.5;
         exploration = designer.IsNoisy
             ? NoisyWeight * Math.Pow(NoisyEarly, shareAhead)
-            : ExactWeight * Math.Pow(ExactEarly, shareAhead);
+            : ExactWeight * Math.Pow(ExactEarly, shareAhead) * designer.Policy.Exploration;
+        var hasOpened = designer.Data.Sites.Count >= designer.Policy.FewestSites;
         maximin = new(
             run,
             designer.Sampler,
+            designer.Policy,
             designer.Data.Sites.TakeLast(Capacity.BatchSize).Select(site => site.X),
-            designer.Data.Sites.Count >= FewestSites
+            isBlind: hasOpened
         );
-        if (designer.Data.Sites.Count >= FewestSites)
+        if (hasOpened)
         {
             process = designer.Process?.Copy();
             outputs = designer.WeighsOutputs ? designer.Outputs?.Copy() : null;

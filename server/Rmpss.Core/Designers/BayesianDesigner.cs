@@ -41,6 +41,8 @@ internal sealed class BayesianDesigner
 
     public RunContext Run => run;
 
+    public DesignPolicy Policy { get; init; } = DesignPolicy.Usual;
+
     public OutputModels Models { get; }
 
     /// <summary>The objective's rows.</summary>

@@ -9,11 +9,13 @@ namespace Rmpss.Designers;
 /// </summary>
 /// <param name="run">Gives the space.</param>
 /// <param name="sampler">Draws the random points.</param>
+/// <param name="policy">Says how to open.</param>
 /// <param name="visited">The points so far.</param>
 /// <param name="isBlind">Whether those gave no model, so that the aim is to hit a pocket which may be anywhere.</param>
 internal sealed class MaximinDesign(
     RunContext run,
     CandidateSampler sampler,
+    DesignPolicy policy,
     IEnumerable<double[]> visited,
     bool isBlind
 )
@@ -24,10 +26,9 @@ internal sealed class MaximinDesign(
 
     /// <summary>
     /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
-    /// the centre grows from FirstReach to 1, over the first ManyPerDirection points per direction. Tuned.
+    /// the centre grows from the policy's first reach to 1, over so many points per direction. Tuned.
     /// </summary>
-    private const double FirstReach = 0.52,
-        ManyPerDirection = 4;
+    private const double ManyPerDirection = 4;
 
     /// <summary>Uniform points that are drawn this share of the way from the centre leave least of the space far from all. Tuned.</summary>
     private const double BlindReach = 0.8;
@@ -53,10 +54,10 @@ internal sealed class MaximinDesign(
             yield return centre;
         }
 
-        var reach = double.Lerp(FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
+        var reach = double.Lerp(policy.FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
         var drawn = sampler.Draw(
             pool.Count == 0 ? FirstPool : LaterPool,
-            () => sampler.Within(isBlind ? BlindReach : reach, evenly: isBlind)
+            () => sampler.Within(isBlind ? BlindReach : reach, evenly: isBlind || policy.OpensEvenly)
         );
         pool.AddRange(drawn.Select(candidate => (candidate, RoomAt(candidate))));
         foreach (var (candidate, _) in pool.OrderByDescending(entry => entry.Room))

@@ -17,6 +17,9 @@ internal sealed class StudyDesigner : IEvidence
     /// <summary>Of exact values, the whole space's model holds so many sites, evenly from the nearest to the furthest. Tuned.</summary>
     private const int GlobalSites = 300;
 
+    /// <summary>While a fit is this small, it is cheap and each row can change it. Tuned.</summary>
+    private const int FreshFits = 50;
+
     /// <summary>From so many rows per direction on, this share of the points come from the trust region. Tuned.</summary>
     private const double RowsToTrust = 2,
         LocalShare = 0.6;
@@ -29,11 +32,15 @@ internal sealed class StudyDesigner : IEvidence
     {
         this.run = run;
         var isNoisy = run.Problem.Noise is not null;
-        global = new(new(run, isNoisy ? ModelCapacity.Run : new(GlobalSites, 0, NearestShare: 0)));
+        global = new(
+            isNoisy
+                ? new(run)
+                : new(run, new(GlobalSites, 0, NearestShare: 0, FreshFits)) { Policy = DesignPolicy.Asynchronous }
+        );
         if (!isNoisy && run.Domain.Region.Freedom > 0)
         {
             var trust = new TrustRegion(run);
-            local = new(new(run, new(trust.Sites, 0, NearestShare: 1)), trust);
+            local = new(new(run, new(trust.Sites, 0, NearestShare: 1, FreshFits)), trust);
         }
     }
 

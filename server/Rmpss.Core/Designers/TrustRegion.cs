@@ -14,8 +14,8 @@ namespace Rmpss.Designers;
 internal sealed class TrustRegion(RunContext run)
 {
     /// <summary>The range of u. Tuned.</summary>
-    private const double Narrowest = 0.3,
-        Widest = 2;
+    private const double Narrowest = 0.15,
+        Widest = 1.5;
 
     /// <summary>The model says nothing of points that are this many times as far away as its furthest site.</summary>
     private const double Sight = 1.5;

@@ -4,7 +4,8 @@ namespace Rmpss.Models;
 /// <param name="Sites">How many it factorises.</param>
 /// <param name="MoreSites">How many more it may take in under noise, through <see cref="InducingPoints"/>.</param>
 /// <param name="NearestShare">The share of its sites that are the nearest to the best. The others keep the wider view.</param>
-internal sealed record ModelCapacity(int Sites, int MoreSites, double NearestShare = 0.75)
+/// <param name="FreshFits">Up to so many sites, it is fitted afresh for every new one.</param>
+internal sealed record ModelCapacity(int Sites, int MoreSites, double NearestShare = 0.75, int FreshFits = 0)
 {
     /// <summary>A run updates its model for every batch, at a cost that is cubic in the sites.</summary>
     public static ModelCapacity Run { get; } = new(700, 0);

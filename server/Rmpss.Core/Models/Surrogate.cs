@@ -73,10 +73,11 @@ internal sealed class Surrogate(
         }
 
         Doubt(modelled);
-        if (valued.Count >= Refit * fittedAt)
+        var isAfresh = valued.Count <= capacity.FreshFits || valued.Count >= Restart * restartedAt;
+        if (valued.Count <= capacity.FreshFits || valued.Count >= Refit * fittedAt)
         {
-            Fit(modelled, focus, valued.Count >= Restart * restartedAt, cancellationToken);
-            restartedAt = valued.Count >= Restart * restartedAt ? valued.Count : restartedAt;
+            Fit(modelled, focus, isAfresh, cancellationToken);
+            restartedAt = isAfresh ? valued.Count : restartedAt;
             fittedAt = valued.Count;
         }
 
