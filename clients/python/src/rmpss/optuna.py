@@ -77,8 +77,7 @@ class Sampler(BaseSampler):
         """Changes the random draws. Proposals keep their seed, since workers rely on it to share out a batch."""
         self._independent_seed = secrets.randbits(64)
 
-    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
-        """Empty: a relative space is unknown at first, and Optuna silently redraws a value that misses its range."""
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
         fixed = _fixed(study, trial)
         for mixture in self._mixtures:
             if fixed.keys() >= {*mixture.names}:  # Optuna will ask for none of these, so this is the last chance.
@@ -86,6 +85,11 @@ class Sampler(BaseSampler):
                     mixture.holding(fixed)
                 except InvalidProblem as error:
                     warn([f"{error} Trial {trial.number} uses them as they are."], UserWarning)
+
+    def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> dict[str, BaseDistribution]:
+        """Empty: a relative space is unknown at first, and Optuna silently redraws a value that misses its range."""
+        if not hasattr(BaseSampler, "before_trial"):  # Optuna 3.1 begins each trial here instead.
+            self.before_trial(study, trial)
         return {}
 
     def sample_relative(
