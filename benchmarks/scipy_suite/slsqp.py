@@ -12,12 +12,10 @@ from scipy.optimize.tests import test_slsqp
 import rmpss
 
 # The tests that ask for what this method does not do by design. docs/python.md gives the reasons.
-CANNOT_PASS = {
-    "test_regression_5743",
-    "test_inconsistent_inequalities",
-    "test_gh9640",
-    "test_parameters_stay_within_bounds",
-}
+CANNOT_PASS = {"test_regression_5743", "test_inconsistent_inequalities", "test_gh9640"}
+# Since SLSQP itself keeps within the bounds, as it does from SciPy 1.16, this test expects no warning.
+if "warns" in inspect.getsource(test_slsqp.TestSLSQP.test_parameters_stay_within_bounds):
+    CANNOT_PASS.add("test_parameters_stay_within_bounds")
 
 
 def outcomes() -> Iterator[tuple[str, str | None]]:
