@@ -20,7 +20,7 @@ from support import ROOT, Server, bowl
 BUDGET = 160
 NAMES = ["a", "b", "c", "d"]
 PROBLEM = f"""max_evals = {BUDGET}
-[space.mix]
+[space]
 kind = "simplex"
 weights = {json.dumps(NAMES)}
 """

@@ -74,6 +74,7 @@ def test_what_is_refused_is_named_and_changes_nothing(service):
 
     for call, reason, words in [
         (lambda: rmpss.Study("s", rmpss.Simplex(4, upper=0.5), max_evals=9, **at), "different_problem", "(upper)"),
+        (lambda: rmpss.Study("s", {"mix": rmpss.Simplex(4)}, **at), "different_problem", "(the names of its blocks)"),
         (lambda: rmpss.Study("r", 4, **at), "different_problem", "belongs to a run"),
         (lambda: rmpss.minimize(bowl, 4, run_id="s", **at), "different_problem", "belongs to a study"),
         (lambda: rmpss.Study("s", max_evals=9, **at), "malformed_problem", "takes no max_evals"),

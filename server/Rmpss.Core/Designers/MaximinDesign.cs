@@ -54,7 +54,11 @@ internal sealed class MaximinDesign(
             yield return centre;
         }
 
-        var reach = double.Lerp(policy.FirstReach, 1, Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions)));
+        var reach = double.Lerp(
+            policy.FirstReach,
+            1,
+            Math.Min(1, (seen.Count - 1) / (ManyPerDirection * run.Directions))
+        );
         var drawn = sampler.Draw(
             pool.Count == 0 ? FirstPool : LaterPool,
             () => sampler.Within(isBlind ? BlindReach : reach, evenly: isBlind || policy.OpensEvenly)

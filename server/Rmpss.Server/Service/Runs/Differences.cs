@@ -91,7 +91,7 @@ internal static class Differences
             entry => entry.Value is { } label ? TableCells.Canonical(label) : null
         );
 
-    /// <summary>The arguments of a simplex that differ, in brackets; empty if the difference lies elsewhere.</summary>
+    /// <summary>The arguments of a simplex that differ, or the blocks' names, in brackets; empty if the difference lies elsewhere.</summary>
     private static string Detail(Space a, Space b)
     {
         var names =
@@ -101,10 +101,12 @@ internal static class Differences
             select field.Name;
         return names.Distinct().ToList() switch
         {
-            [] => "",
+            [] => NamesOf(a).SequenceEqual(NamesOf(b)) ? "" : " (the names of its blocks)",
             ["count", ..] => " (the number of weights)",
             var all => $" ({string.Join(", ", all)})",
         };
+
+        static IEnumerable<string> NamesOf(Space space) => SpeltOut(space).Blocks.Select(block => block.Name);
     }
 
     private static double[] StartOf(Problem problem)

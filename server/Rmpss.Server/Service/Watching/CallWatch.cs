@@ -59,7 +59,9 @@ internal sealed class CallWatch : IDisposable
     }
 
     public void Served(IEnumerable<long> trialIds) =>
-        span?.SetTag("rmpss.trial_ids", string.Join(',', trialIds)).SetTag("rmpss.solver_seconds", solving.TotalSeconds);
+        span
+            ?.SetTag("rmpss.trial_ids", string.Join(',', trialIds))
+            .SetTag("rmpss.solver_seconds", solving.TotalSeconds);
 
     /// <summary>Traces the batches that the solver completes from now on.</summary>
     public void Follow(Solver solver)
