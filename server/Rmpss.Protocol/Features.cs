@@ -23,6 +23,16 @@ internal static class Features
     public static IEnumerable<string> SetIn(V1.Problem problem) =>
         All.Where(feature => feature.IsSet(problem)).Select(feature => feature.Name);
 
+    /// <summary>Those of a request for suggestions, besides its problem's.</summary>
+    public static IEnumerable<string> SetIn(V1.SuggestRequest request) =>
+        new[]
+        {
+            request.Formulas.Count > 0 ? "formulas" : null,
+            request.Same.Count > 0 ? "same" : null,
+            request.Candidates is not null ? "candidates" : null,
+            request.Frontier is not null ? "frontier" : null,
+        }.OfType<string>();
+
     private static bool HasRules(V1.Block block) =>
         block.Box is { Step: not null } or { Log.Count: > 0 } or { Limits.Count: > 0 }
         || block.Simplex is { Steps: not null } or { SmallestNonzeros: not null }

@@ -59,7 +59,7 @@ internal static class ProblemDecoder
     private static Bounds Decode(V1.Bounds message) =>
         new(message.HasLower ? message.Lower : null, message.HasUpper ? message.Upper : null);
 
-    private static Frontier? Decode(V1.Frontier? message) =>
+    public static Frontier? Decode(V1.Frontier? message) =>
         message is null
             ? null
             : new()

@@ -37,16 +37,19 @@ internal static class ProblemEncoder
     {
         message.Objective = problem.Objective ?? "";
         message.SubjectTo.Add(problem.SubjectTo?.ToDictionary(entry => entry.Key, entry => Encode(entry.Value)) ?? []);
-        message.Frontier = problem.Frontier is { } frontier
-            ? new()
+        message.Frontier = Encode(problem.Frontier);
+        return message;
+    }
+
+    public static V1.Frontier? Encode(Frontier? frontier) =>
+        frontier is null
+            ? null
+            : new()
             {
                 Minimize = { frontier.Minimize },
                 Maximize = { frontier.Maximize },
                 Count = frontier.Count,
-            }
-            : null;
-        return message;
-    }
+            };
 
     public static V1.Problem WithBudgets(V1.Problem message, Problem problem)
     {

@@ -10,11 +10,15 @@ internal static class Suggestions
     {
         var request = new V1.SuggestRequest
         {
-            Problem = ProblemEncoder.Encode(campaign.Problem, campaign.Goal),
+            Problem = ProblemEncoder.Encode(campaign.Problem with { Frontier = null }, campaign.Goal),
             Count = campaign.Count,
             Pending = Tables.Encode(campaign.Pending),
             Probes = Tables.Encode(campaign.Probes),
             Evaluated = Tables.Encode(campaign.Evaluated),
+            Formulas = { campaign.Formulas?.ToDictionary() ?? [] },
+            Same = { campaign.Same },
+            Candidates = Tables.Encode(campaign.Candidates),
+            Frontier = ProblemEncoder.Encode(campaign.Frontier),
         };
         if (campaign.Remaining is { } remaining)
         {
@@ -39,6 +43,10 @@ internal static class Suggestions
             Pending = Tables.Decode(request.Pending),
             Remaining = request.HasRemaining ? request.Remaining : null,
             Probes = Tables.Decode(request.Probes),
+            Formulas = request.Formulas.ToDictionary(),
+            Same = [.. request.Same],
+            Candidates = Tables.Decode(request.Candidates),
+            Frontier = ProblemDecoder.Decode(request.Frontier),
         };
 
     public static V1.SuggestResponse Encode(Plan plan, V1.SuggestRequest request, Space space)
@@ -57,7 +65,7 @@ internal static class Suggestions
             HeldOut = { plan.HeldOut },
             BlockSizes = { space.Blocks.Select(entry => entry.Block.Count) },
             Warnings = { plan.Warnings },
-            Features = { request.Study == "" ? Features.SetIn(Applied(request)) : [] },
+            Features = { request.Study == "" ? Features.SetIn(Applied(request)) : [], Features.SetIn(request) },
             MeasuredPoints = Wire.Pack(showsMeasured ? [.. plan.Measured.SelectMany(row => row.X)] : []),
             BestOutputs = OutputRows.Encode(plan.Outputs),
             ExpectedOutputs = OutputRows.Encode(plan.ExpectedOutputs),
@@ -72,11 +80,13 @@ internal static class Suggestions
             ProbedOutputs = OutputRows.Encode(plan.ProbedOutputs),
             ProbedOutputErrors = OutputRows.Encode(plan.ProbedOutputErrors),
             ProbedChances = { plan.ProbedChances },
+            FrontPoints = Wire.Pack([.. plan.Front.SelectMany(row => row.X)]),
+            FrontOutputs = OutputRows.Encode([.. plan.Front.Select(row => row.Outputs)]),
         };
     }
 
     /// <summary>The rows of <see cref="Plan.Measured"/> have empty points if the response leaves those out.</summary>
-    public static Plan Decode(V1.SuggestResponse response)
+    public static Plan Decode(V1.SuggestResponse response, string? objective = null)
     {
         var width = response.BlockSizes.Sum();
         var (points, measured) = (Wire.Split(response.Points, width), Wire.Split(response.MeasuredPoints, width));
@@ -104,6 +114,14 @@ internal static class Suggestions
             ProbedOutputs = Rows(response.ProbedOutputs),
             ProbedOutputErrors = Rows(response.ProbedOutputErrors),
             ProbedChances = [.. response.ProbedChances],
+            Front =
+            [
+                .. Wire.Split(response.FrontPoints, width)
+                    .Zip(
+                        Rows(response.FrontOutputs),
+                        (x, outputs) => new Evaluation(x, outputs[objective!]) { Outputs = outputs }
+                    ),
+            ],
         };
     }
 

@@ -140,6 +140,8 @@ CAMPAIGNS = [
     with_earlier(CAPPED, 1, ROUNDED, count=4, remaining=20, pending=np.eye(4)[1:]),
     with_earlier(MIXED, 2, MIXED_ROWS, count=3, noise=False),
     with_earlier(RULED[0], 4, 0.2 * ROUNDED + [0.32, 0.24, 0.16, 0.08], count=2),
+    with_earlier(CAPPED, 1, ROUNDED, count=3, same=["b"]),
+    with_earlier(CAPPED, 1, ROUNDED, count=2, candidates=0.2 * ROUNDED + [0.1, 0.2, 0.2, 0.3]),
 ]
 
 # Bowls and a kink about different centres, so that each output is at odds with the others.

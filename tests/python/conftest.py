@@ -5,9 +5,13 @@ import types
 import uuid
 from concurrent import futures
 
+import grpc
 import hypothesis
 import pytest
 
+from rmpss._server import Endpoint
+from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
+from rmpss.v1.suggest_pb2_grpc import SuggestServiceStub
 from service import Postgres
 from support import Diary, Server
 
@@ -117,3 +121,25 @@ def has_time_to_hand_in():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("rmpss._session._SECONDS_TO_HAND_IN", 60)
         yield
+
+
+@pytest.fixture
+def older_server():
+    """A way to the private server's Suggest that drops the fields from `context`, `evaluated` and `noise` on."""
+
+    def suggest(request, _):
+        for name in ("evaluated", "formulas", "same", "candidates", "frontier"):
+            request.ClearField(name)
+        for name in ("context", "errors", "confidence"):
+            request.problem.ClearField(name)
+        fields = SuggestServiceStub(channel).Suggest(request).ListFields()
+        return SuggestResponse(**{field.name: value for field, value in fields if field.number < 15})
+
+    handler = grpc.unary_unary_rpc_method_handler(suggest, SuggestRequest.FromString, SuggestResponse.SerializeToString)
+    with Endpoint().open_channel() as channel, futures.ThreadPoolExecutor(1) as executor:
+        service = grpc.method_handlers_generic_handler("rmpss.v1.SuggestService", {"Suggest": handler})
+        listener = grpc.server(executor, [service])
+        port = listener.add_insecure_port("127.0.0.1:0")
+        listener.start()
+        yield f"127.0.0.1:{port}"
+        listener.stop(None).wait()

@@ -3,9 +3,7 @@
 import datetime
 import math
 import pickle
-from concurrent.futures import ThreadPoolExecutor
 
-import grpc
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,9 +11,7 @@ from matplotlib.figure import Figure
 
 import rmpss
 from rmpss import _model
-from rmpss._server import Endpoint
-from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
-from rmpss.v1.suggest_pb2_grpc import SuggestServiceStub
+from rmpss.v1.suggest_pb2 import SuggestRequest
 from support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("error:No row of earlier")
@@ -56,27 +52,6 @@ def requests(monkeypatch):
 
     monkeypatch.setattr(_model, "call_suggest", noted)
     return made
-
-
-@pytest.fixture
-def older_server():
-    """A way to the private server's Suggest that drops the fields from `context`, `evaluated` and `noise` on."""
-
-    def suggest(request, _):
-        request.ClearField("evaluated")
-        for name in ("context", "errors", "confidence"):
-            request.problem.ClearField(name)
-        fields = SuggestServiceStub(channel).Suggest(request).ListFields()
-        return SuggestResponse(**{field.name: value for field, value in fields if field.number < 15})
-
-    handler = grpc.unary_unary_rpc_method_handler(suggest, SuggestRequest.FromString, SuggestResponse.SerializeToString)
-    with Endpoint().open_channel() as channel, ThreadPoolExecutor(1) as executor:
-        service = grpc.method_handlers_generic_handler("rmpss.v1.SuggestService", {"Suggest": handler})
-        listener = grpc.server(executor, [service])
-        port = listener.add_insecure_port("127.0.0.1:0")
-        listener.start()
-        yield f"127.0.0.1:{port}"
-        listener.stop(None).wait()
 
 
 @pytest.mark.parametrize("labels, wanted", [

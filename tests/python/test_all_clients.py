@@ -16,7 +16,7 @@ import rmpss
 from cases import CAMPAIGNS, GENERAL, PUBLISHED, SCARCE, SEVERAL
 from r_client import in_r, rscript, space_in_r
 from rmpss._options import Options
-from rmpss._problem import encode_problem, encode_request
+from rmpss._problem import encode_plate, encode_problem, encode_request
 from rmpss.v1.solver_pb2 import SolveResponse, Started
 from support import ROOT, Watched, flat, stand_in
 
@@ -69,8 +69,9 @@ def as_line(case, **more):
 
 def as_plan_line(case):
     settings = {"noise": True, **case.settings}
-    wanted = [settings.pop(name, None) for name in ("count", "pending", "remaining")]
-    request = encode_request(Options(space=case.space, maximize=case.maximize, **settings), *wanted)
+    wanted = [settings.pop(name, None) for name in ("count", "pending", "remaining", "candidates")]
+    plate = encode_plate(*(settings.pop(name, None) for name in ("formulas", "same", "frontier")))
+    request = encode_request(Options(space=case.space, maximize=case.maximize, **settings), *wanted, plate)
     return json.dumps({"campaign": as_text(request)})
 
 

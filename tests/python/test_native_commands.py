@@ -103,15 +103,29 @@ def test_the_report_in_a_browser(tmp_path, name):
         browser.get(play(tmp_path, [name, "oil", "soap"]))
         assert (browser.title, browser.get_log("browser")) == ("results.csv", [])
         assert shown("dt") == [name, "oil", "soap"]
-        assert (len(shown("svg")), len(shown("circle")), len(shown("tbody tr"))) == (5, 48, 16)
+        assert (len(shown("svg")), len(shown("circle")), len(shown("tbody tr"))) == (5, 48, 19)
         assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+        assert fits_a_phone_and_paper(browser)
         if name == "water" and (picture := os.environ.get("RMPSS_REPORT_PICTURE")):
             Path(picture).write_bytes(top_of(browser))
 
 
+def fits_a_phone_and_paper(browser):
+    widest = "return Math.max(...[...document.querySelectorAll('td,svg,p')].map(e => e.getBoundingClientRect().right))"
+    fits = []
+    for media, width in (("screen", 360), ("print", 718)):
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": media})
+        metrics = {"width": width, "height": 760, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        fits.append(browser.execute_script(widest) <= width)
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {})
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    return all(fits)
+
+
 def top_of(browser):
-    """A picture of the page, down to its tables."""
-    height = browser.execute_script("return document.querySelectorAll('section')[4].offsetTop")
+    """A picture of the page, down to the effects."""
+    height = browser.execute_script("return document.querySelectorAll('section')[6].offsetTop")
     clip = {"x": 40, "y": 0, "width": 1085, "height": height, "scale": 1}
     shot = browser.execute_cdp_cmd("Page.captureScreenshot", {"clip": clip, "captureBeyondViewport": True})
     return base64.b64decode(shot["data"])

@@ -37,6 +37,7 @@ def solver(
 def suggest(
     space, earlier=None, count=1, *, maximize=False, pending=None, noise=True, remaining=None, objective=None, seed=0,
     server=None, token=None, ca_file=None, subject_to=None, context=None, errors=None, confidence=None,
+    formulas=None, same=(), candidates=None, frontier=None,
 ):
     pass
 
@@ -166,7 +167,7 @@ def test_objects_keep_their_members():
         (front, "points outputs minimize maximize nfev nit success status message names evaluations"),
         (running.result.evaluations, "points values outputs"),
         (rmpss.suggest(2), "points expected expected_error x fun fun_error names named outputs expected_outputs"),
-        (rmpss.suggest(2), "output_errors chance noise outliers importance"),
+        (rmpss.suggest(2), "output_errors chance noise outliers importance front"),
         (running.result.predict([]), "expected expected_error outputs output_errors chance"),
         (shared := rmpss.Study("members", 2), "result pending"),
         (shared.ask(), "id x named"),

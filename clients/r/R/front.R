@@ -65,6 +65,7 @@ print.rmpss_frontier <- function(x, digits = max(3, getOption("digits") - 3), ..
 plot.rmpss_frontier <- function(x, outputs = NULL, ...) {
   call <- current_env()
   problem <- attr(x, "campaign")$problem
+  problem$frontier <- problem$frontier %||% attr(x, "campaign")$plate$frontier
   outputs <- outputs %||% c(problem$frontier$minimize, problem$frontier$maximize)
   if (!is.character(outputs) || !length(outputs) %in% 2:3 || !all(outputs %in% names(x$outputs))) {
     abort_problem("{.arg outputs} must be two or three of {.val {names(x$outputs)}}.", call)

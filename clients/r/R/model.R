@@ -47,8 +47,8 @@ campaign_of_run <- function(x, call, is_objective_alone = FALSE) {
   if (is.null(campaign)) {
     abort_rmpss("This result is from a version that did not keep its evaluations.", NULL, call = call)
   }
-  # The server has a study's table.
-  if (!is.null(campaign$study)) {
+  # The server has a study's table, and a plan's frontier has evaluated nothing.
+  if (!is.null(campaign$study) || !is.null(campaign$plate)) {
     return(campaign)
   }
   all_outputs <- demands_of(campaign$problem)$names

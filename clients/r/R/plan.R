@@ -9,9 +9,9 @@
 #'   are `NaN` while there are too few rows to say.
 #' * `par`: the best point by the data so far, or `NULL`. Under noise it need not have been measured.
 #' * `value`, `fun_error`: its value, or under noise the estimate of that, and the standard error.
-#' * `outputs`: with `subject_to`, the objective and the bounded outputs at `par`. If no point seems to be within the
-#'   bounds, `par` is the nearest, and a warning says so.
-#' * `expected_outputs`: with `subject_to`, a data frame of the model's value of those at each suggestion.
+#' * `outputs`: with `subject_to`, `formulas` or `frontier`, the objective and every output that they name, at `par`. If
+#'   no point seems to be within the bounds, `par` is the nearest, and a warning says so.
+#' * `expected_outputs`: a data frame of the model's value of those at each suggestion.
 #' * `output_errors`: the standard error of each of `outputs`.
 #' * `chance`: the probability that `par` meets all the inequalities of `subject_to`; 1 if there are none, and `NaN` if
 #'   that cannot be said.
@@ -20,9 +20,10 @@
 #' * `outliers`: the numbers, from 1, of the rows of `earlier` that the model does not believe.
 #' * `importance`: a named vector with each coordinate's share of the objective's variation over the space. It is empty
 #'   without a model, or with more than 200 coordinates.
+#' * `front`: with `frontier`, the model's [rmpss_frontier]. It has no points while there are too few rows to say.
 #'
-#' A server that is older than the last five leaves them `NaN` or empty. [predict()][predict.rmpss_plan] gives the
-#' model's values at other points.
+#' A server that is older than `output_errors` to `importance` leaves them `NaN` or empty.
+#' [predict()][predict.rmpss_plan] gives the model's values at other points.
 #'
 #' `as.data.frame()` has a row for each suggestion, with a column such as `expected_risk` for each bounded output. Add
 #' what you measure to it, and it can go into `earlier`.
@@ -67,6 +68,7 @@ new_plan <- function(response, campaign) {
     outliers = as.integer(response$outliers) + 1L,
     importance = decode_importance(response$importance, campaign$blocks)
   )
+  if (!is.null(campaign$plate$frontier)) plan$front <- decode_front(response, campaign, layout)
   structure(plan, class = "rmpss_plan", campaign = campaign)
 }
 

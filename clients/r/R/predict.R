@@ -1,5 +1,6 @@
 most_probes <- 20000
 most_probed_numbers <- 40000
+most_outputs <- 100
 
 #' Predict the values at points of your own
 #'
@@ -53,12 +54,15 @@ predict_at <- function(points, campaign, endpoint, call) {
   columns <- probe_columns(points, campaign$blocks, call)
   outputs <- demands_of(campaign$problem)$names
   fitting <- max(1, cells_left(campaign) %/% cells_per_probe(campaign$blocks))
-  step <- min(most_probes, most_probed_numbers %/% max(1, length(outputs)), fitting)
+  # Only the server knows which outputs formulas use, and it has said so only if there was an answer.
+  width <- campaign$output_count %||% max(1, length(outputs))
+  step <- min(most_probes, most_probed_numbers %/% if (width > 0) width else most_outputs, fitting)
   count <- max(0, lengths(columns))
   responses <- lapply(step * (seq_len(ceiling(count / step)) - 1), function(after) {
     part <- lapply(columns, function(cells) cells[seq_along(cells) > after & seq_along(cells) <= after + step])
     probe_after(after, encode_table(part, campaign$blocks), campaign, endpoint, call)
   })
+  outputs <- union(outputs, unlist(lapply(responses, function(one) one$probed_outputs$names)))
   frame <- new_frame(decode_predictions(responses, outputs), count)
   has_row_names <- is.data.frame(points) && nrow(points) == count
   if (has_row_names) structure(frame, row.names = .row_names_info(points, 0L)) else frame

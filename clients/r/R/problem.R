@@ -3,14 +3,15 @@
 # The fields that they share. A result or a plan keeps this, to ask about the model later. `demands` are from
 # encode_demands(), and `modelling` from encode_modelling(). Without demands, `value_column` may name the values of
 # `earlier`.
-new_campaign <- function(blocks, goal, seed, noise, earlier, demands, modelling, call, value_column = NULL) {
+new_campaign <- function(blocks, goal, seed, noise, earlier, demands, modelling, call, value_column = NULL,
+                         outputs = demands_of(demands)$names) {
   check_whole(seed, bits = 64, call = call)
   problem <- list(
     space = encode_space(blocks, call),
     goal = paste0("GOAL_", toupper(goal)),
     seed = seed,
     noise = encode_noise(noise, call),
-    earlier = encode_earlier(earlier, blocks, value_column, demands_of(demands)$names, modelling, call)
+    earlier = encode_earlier(earlier, blocks, value_column, outputs, modelling, call)
   )
   list(blocks = blocks, problem = c(problem, demands, modelling))
 }

@@ -55,9 +55,9 @@ and fewer than \code{count} only if a finite space has no more.
 are \code{NaN} while there are too few rows to say.
 \item \code{par}: the best point by the data so far, or \code{NULL}. Under noise it need not have been measured.
 \item \code{value}, \code{fun_error}: its value, or under noise the estimate of that, and the standard error.
-\item \code{outputs}: with \code{subject_to}, the objective and the bounded outputs at \code{par}. If no point seems to be within the
-bounds, \code{par} is the nearest, and a warning says so.
-\item \code{expected_outputs}: with \code{subject_to}, a data frame of the model's value of those at each suggestion.
+\item \code{outputs}: with \code{subject_to}, \code{formulas} or \code{frontier}, the objective and every output that they name, at \code{par}. If
+no point seems to be within the bounds, \code{par} is the nearest, and a warning says so.
+\item \code{expected_outputs}: a data frame of the model's value of those at each suggestion.
 \item \code{output_errors}: the standard error of each of \code{outputs}.
 \item \code{chance}: the probability that \code{par} meets all the inequalities of \code{subject_to}; 1 if there are none, and \code{NaN} if
 that cannot be said.
@@ -66,10 +66,11 @@ there are too few rows to say.
 \item \code{outliers}: the numbers, from 1, of the rows of \code{earlier} that the model does not believe.
 \item \code{importance}: a named vector with each coordinate's share of the objective's variation over the space. It is empty
 without a model, or with more than 200 coordinates.
+\item \code{front}: with \code{frontier}, the model's \link{rmpss_frontier}. It has no points while there are too few rows to say.
 }
 
-A server that is older than the last five leaves them \code{NaN} or empty. \link[=predict.rmpss_plan]{predict()} gives the
-model's values at other points.
+A server that is older than \code{output_errors} to \code{importance} leaves them \code{NaN} or empty.
+\link[=predict.rmpss_plan]{predict()} gives the model's values at other points.
 
 \code{as.data.frame()} has a row for each suggestion, with a column such as \code{expected_risk} for each bounded output. Add
 what you measure to it, and it can go into \code{earlier}.

@@ -18,6 +18,10 @@ suggest(
   context = NULL,
   errors = NULL,
   confidence = NULL,
+  formulas = NULL,
+  same = NULL,
+  candidates = NULL,
+  frontier = NULL,
   seed = 0,
   server = NULL,
   token = NULL,
@@ -57,6 +61,18 @@ standard error, as in \code{c(yield = "spread")}. An output of that name gives i
 
 \item{confidence}{With \code{noise}, the answer meets the inequalities of \code{subject_to} with at least this probability, if
 any point does. By default it is 0.9.}
+
+\item{formulas}{Outputs that are computed from coordinates and other outputs, as text or as one-sided formulas:
+\code{list(dose = ~ heat * minutes)}. The server does the arithmetic, so they cannot use R's variables. They need
+\code{objective}, and no column. A bound on one that uses nothing measured holds for every suggestion.}
+
+\item{same}{The names of the coordinates, choices or blocks that all the suggestions share, at a value that is chosen
+for you.}
+
+\item{candidates}{The only points to suggest, each until it has been tried, in any form of \code{pending}.}
+
+\item{frontier}{Asks for a trade-off in place of one goal, as in \code{list(minimize = c("haze", "wear"), count = 10)}.
+The names are as for \code{\link[=frontier]{frontier()}}, and the plan then has a \code{front}.}
 
 \item{seed}{The same problem and seed give the same points in the same order. R's own random numbers are left
 alone.}

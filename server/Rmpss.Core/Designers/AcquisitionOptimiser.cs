@@ -20,6 +20,9 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
     /// <summary>SQP on the models takes at most this many steps. It can go on from there for the next point.</summary>
     private const int SqpSteps = 12;
 
+    /// <summary>On a shelf, so many points are scored: those nearest to the best that a search finds, if there are more.</summary>
+    private const int MostShelved = 1000;
+
     private readonly Domain domain = run.Domain;
 
     /// <summary>Maximises a smooth acquisition, from so many starts and with so many steps from each.</summary>
@@ -36,7 +39,14 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
         Score ScoreOf(Candidate candidate) => new(0, double.MinNumber(-At(candidate.X).Value, double.PositiveInfinity));
 
         double[] Climb(Candidate from, Region region) =>
-            SpectralProjectedGradient.Maximise(OnRegion, from.Inner, region, steps, sampler.Width);
+            SpectralProjectedGradient.Maximise(
+                OnRegion,
+                from.Inner,
+                region,
+                steps,
+                sampler.Width,
+                sampler.Restrictions?.Constraints
+            );
 
         (double Value, Func<double[]> Gradient) At(double[] x) =>
             failures.Surround(x) ? (double.NegativeInfinity, () => []) : acquisition(process.At(x));
@@ -74,12 +84,19 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
     )
     {
         List<Scored> found = [];
-        foreach (var start in Noted(pool).Take(starts))
+        var restrictions = sampler.Restrictions;
+        if (restrictions?.Shelf is { Count: <= MostShelved } shelf)
+        {
+            return Noted(shelf);
+        }
+
+        foreach (var start in Noted(sampler.Allowed(pool)).Take(starts))
         {
             var here = Descended(start, sampler.Region);
             for (var turn = 0; domain.IsDiscrete && turn < Exchanges; turn++)
             {
-                here = Descended(here, domain.Piece(here.Candidate.Inner, acrossLots: false));
+                var piece = domain.Piece(here.Candidate.Inner, acrossLots: false);
+                here = Descended(here, restrictions?.Narrowed(piece, here.Candidate.Inner) ?? piece);
                 var beside = Noted(sampler.Beside(here.Candidate, ExchangesTried));
                 if (beside is not [var best, ..] || !(best.Score < here.Score))
                 {
@@ -88,6 +105,12 @@ internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler samp
 
                 here = best;
             }
+        }
+
+        if (restrictions?.Shelf is not null && found is not [])
+        {
+            var best = found.MinBy(entry => entry.Score).Candidate;
+            Noted(restrictions.ShelvedNear(best.X, domain.Relaxation).Take(MostShelved));
         }
 
         return found.OrderBy(entry => entry.Score);

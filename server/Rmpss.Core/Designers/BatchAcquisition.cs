@@ -137,6 +137,12 @@ internal sealed class BatchAcquisition
         return next;
     }
 
+    /// <summary>The point that is most worth trying by itself, which is not taken. Null if none is found.</summary>
+    public Candidate? MostPromising() =>
+        optimistic?.Choices().FirstOrDefault()
+        ?? (process is null ? null : Neglected(process) ?? Maximise(Improvement(process), process).Candidate)
+        ?? maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Duplicate));
+
     /// <summary>For a search: adds points to the pending ones, up to a count or until there are no more.</summary>
     public async Routine<List<Candidate>> Fill(List<Candidate> chosen, int count)
     {
@@ -170,12 +176,21 @@ internal sealed class BatchAcquisition
         : process is null ? null
         : Neglected(process) is { } neglected ? neglected
         : designer.IsNoisy ? MostInformative(process)
-        : Maximise(Acquisitions.ExpectedImprovement(best, process.Nugget.Near, exploration), process).Candidate;
+        : Maximise(Improvement(process), process).Candidate;
+
+    private Acquisition Improvement(GaussianProcess model)
+    {
+        var improvement = designer.IsNoisy
+            ? Acquisitions.ExpectedImprovement(model.At(designer.Leader!.X), exploration)
+            : Acquisitions.ExpectedImprovement(best, model.Nugget.Near, exploration);
+        return outputs?.Weighted(improvement) ?? improvement;
+    }
 
     private bool IsClear(Candidate candidate) => IsClear(candidate, LeastDistance);
 
     private bool IsClear(Candidate candidate, double by) =>
-        taken
+        designer.Sampler.Allows(candidate)
+        && taken
             .Concat(designer.IsNoisy ? [] : designer.Data.Sites.Where(site => !site.IsPartial).Select(site => site.X))
             .All(x => run.Domain.Relaxation.Distance(x, candidate.X) > by);
 
@@ -186,10 +201,13 @@ internal sealed class BatchAcquisition
         where designer.Data.RowsAt(site.Feasible!) <= (site.X.SequenceEqual(site.Feasible!) ? 1 : 0)
         select new Candidate(run.Domain.Locate(site.Feasible!), site.Feasible!);
 
+    /// <summary>Restrictions may rule the option out.</summary>
     private Candidate? Neglected(GaussianProcess model) =>
         NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions)
             is { } option
-            ? Maximise(Acquisitions.ConfidenceBound(1), model, option).Candidate
+        && Maximise(Acquisitions.ConfidenceBound(1), model, option) is var (candidate, value)
+        && (designer.Sampler.Restrictions is null || double.IsFinite(value))
+            ? candidate
             : null;
 
     private Candidate? Perturbed(GaussianProcess model)
@@ -206,8 +224,7 @@ internal sealed class BatchAcquisition
     private Candidate? MostInformative(GaussianProcess model)
     {
         var design = new TransductiveDesign(designer, model);
-        var improvement = Acquisitions.ExpectedImprovement(design.Leader, exploration);
-        var (rival, logImprovement) = Maximise(outputs?.Weighted(improvement) ?? improvement, model);
+        var (rival, logImprovement) = Maximise(Improvement(model), model);
         if (rival is null)
         {
             return null;

@@ -58,8 +58,11 @@ internal sealed class BayesianDesigner
     /// <inheritdoc cref="OutputModels.Posterior"/>
     public OutputPosterior? Outputs { get; private set; }
 
-    /// <summary>Whether more than the objective decides which point is best.</summary>
-    public bool WeighsOutputs => run.HasBounds || run.Pareto is not null;
+    /// <summary>Whether more than the objective's own process decides which point is best.</summary>
+    public bool WeighsOutputs => run.HasBounds || run.Pareto is not null || Models.IsComputed(0);
+
+    /// <summary>Whether the objective, and every output of a frontier, has a model.</summary>
+    public bool IsModelled => Enumerable.Range(0, run.Problem.Frontier?.Names.Count() ?? 1).All(Models.IsModelled);
 
     public Candidate? Leader { get; private set; }
 
@@ -171,8 +174,8 @@ internal sealed class BayesianDesigner
                 starts.Count,
                 StepsOnMean
             )
-            .First()
-            .Candidate;
+            .Select(entry => entry.Candidate)
+            .FirstOrDefault(starts[0]);
         if (!IsNoisy)
         {
             return (leader, null);
@@ -180,8 +183,8 @@ internal sealed class BayesianDesigner
 
         leader = Optimiser
             .Maximise(Acquisitions.Cautious(Caution), process, [leader, .. starts], 1, CautiousSteps)
-            .First()
-            .Candidate;
+            .Select(entry => entry.Candidate)
+            .FirstOrDefault(leader);
         return (leader, process.EstimateAt(leader.X));
     }
 
@@ -210,7 +213,7 @@ internal sealed class BayesianDesigner
         }
 
         var outputs = posterior.At(leader.X);
-        var error = posterior.Models[0].At(leader.X).Error;
+        var error = posterior.Predictions(leader.X).First().Error;
         return (
             leader,
             new(leader.X, run.Sense.Signed(outputs[0]), error) { Outputs = run.OutputBounds!.Named(outputs) }

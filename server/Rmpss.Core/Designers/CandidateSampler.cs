@@ -20,6 +20,9 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// <summary>The least share of the space by which a pool's near points differ from their centre.</summary>
     private const double Nearest = 1e-2;
 
+    /// <summary>Where rounding to the space breaks a known constraint, a point is moved this far inside it, and then further.</summary>
+    private static readonly double[] Margins = [0, 1e-3, 4e-3, 0.015, 0.06, 0.25];
+
     private Region region = domain.Region;
     private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
 
@@ -30,6 +33,17 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
 
     /// <summary>The width of that, as a share of the whole.</summary>
     public double Width { get; private set; } = 1;
+
+    /// <summary>What every point must meet from now on.</summary>
+    public Restrictions? Restrictions
+    {
+        get;
+        set
+        {
+            field = value;
+            region = value?.Shared is var (_, with) ? value.Narrowed(domain.Region, with.Inner) : domain.Region;
+        }
+    }
 
     /// <summary>From now on, points differ from a feasible one by at most a radius in each coordinate.</summary>
     public void Confine(double[] centre, double radius)
@@ -45,13 +59,25 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     }
 
     /// <summary>The feasible point that one of the region stands for, if one is found.</summary>
-    public Candidate? Of(double[] inner, bool hastily = false)
-    {
-        var outer = new double[domain.Width];
-        return domain.Snap(inner, hastily) is { } snapped && domain.TryPlace(snapped, outer)
-            ? new(snapped, outer)
-            : null;
-    }
+    public Candidate? Of(double[] inner, bool hastily = false) =>
+        Restrictions switch
+        {
+            null => Placed(inner, hastily),
+            { Shelf: not null } => Restrictions
+                .ShelvedNear(domain.Relaxation.Place(inner), domain.Relaxation)
+                .FirstOrDefault(),
+            { Constraints: { } constraints } => Margins
+                .Take(domain.IsDiscrete ? Margins.Length : 1)
+                .Select(margin => Placed(constraints.Project(region.Project(inner), region, margin), hastily))
+                .FirstOrDefault(own => own is not null),
+            _ => Placed(region.Project(inner), hastily),
+        };
+
+    /// <summary>Some points of the space, with an allowed one nearby in place of each that is not.</summary>
+    public IEnumerable<Candidate> Allowed(IEnumerable<Candidate> candidates) =>
+        candidates.Select(own => Allows(own) ? own : Of(own.Inner)).OfType<Candidate>();
+
+    public bool Allows(Candidate candidate) => Restrictions?.Allow(candidate.X) != false;
 
     /// <summary>Those that are quickly found for several.</summary>
     public IEnumerable<Candidate> Of(IEnumerable<double[]> inners) =>
@@ -100,9 +126,24 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// <summary>Every point in a random order, if the space is finite and small.</summary>
     public IEnumerable<Candidate> All()
     {
-        foreach (var candidate in rng.Shuffled(listed.Value ?? []).Select(inner => Of(inner)).OfType<Candidate>())
+        var all = Restrictions?.Shelf is { } shelf
+            ? rng.Shuffled(shelf)
+            : rng.Shuffled(listed.Value ?? []).Select(inner => Placed(inner, hastily: false)).OfType<Candidate>();
+        foreach (var candidate in all)
         {
             yield return candidate;
         }
+    }
+
+    private Candidate? Placed(double[] inner, bool hastily)
+    {
+        var outer = new double[domain.Width];
+        if (domain.Snap(inner, hastily) is not { } snapped || !domain.TryPlace(snapped, outer))
+        {
+            return null;
+        }
+
+        Restrictions?.Tidy(outer);
+        return Restrictions?.Allow(outer) == false ? null : new(snapped, outer);
     }
 }

@@ -13,8 +13,9 @@ internal sealed class Doubts(BayesianDesigner designer)
 
     private readonly RunContext run = designer.Run;
 
-    /// <summary>The places in the user's table of the rows that are not believed in some output.</summary>
-    public int[] Outliers => [.. Suspects.Select(suspect => suspect.Position).Distinct()];
+    /// <summary>The places in the user's table of the rows that are not believed, in order, each with the outputs at fault.</summary>
+    public ILookup<int, int> ByRow =>
+        Suspects.Distinct().ToLookup(suspect => suspect.Position, suspect => suspect.Output);
 
     /// <summary>A warning that names those of <see cref="Problem.Earlier"/>, if there are any.</summary>
     public IEnumerable<string> OfRows
@@ -53,7 +54,7 @@ internal sealed class Doubts(BayesianDesigner designer)
                     yield return $"The model cannot predict {OutputName(k)} in rows that it has not seen, so its advice is little better than a guess. More rows, less noise or a missing setting may help.";
                 }
 
-                if (model is { Process: null, Constant: double.NaN })
+                if (model is { Process: null, Constant: double.NaN } && !designer.Models.IsComputed(k))
                 {
                     yield return $"No row has a value for {OutputName(k)}, so nothing is known about it.";
                 }
@@ -75,6 +76,7 @@ internal sealed class Doubts(BayesianDesigner designer)
     private List<Suspect> Suspects =>
         field ??= [
             .. from data in designer.Models.Data.Index()
+            where !designer.Models.IsComputed(data.Index)
             let penalties = data.Item.Split().Failed.Where(_ => designer.IsNoisy).SelectMany(site => site.Rows)
             from row in designer.Models.DoubtedIn(data.Index).Concat(penalties)
             where row.Position is not null

@@ -4,12 +4,13 @@ using Rmpss.Searching;
 
 namespace Rmpss.Designers;
 
-/// <summary>Keeps an independent Gaussian process for each output that a problem names, or for its one value.</summary>
+/// <summary>Keeps an independent Gaussian process for each measured output that a problem names, or for its one value.</summary>
 internal sealed class OutputModels
 {
     private readonly RunContext run;
     private readonly Surrogate[] surrogates;
     private readonly GaussianProcess?[] processes;
+    private readonly CompositeModel? composite;
 
     public OutputModels(RunContext run, ModelCapacity capacity)
     {
@@ -22,11 +23,12 @@ internal sealed class OutputModels
         ];
         surrogates = [.. Data.Select(SurrogateOf)];
         processes = new GaussianProcess?[Data.Count];
+        composite = run.Problem.Formulas is { } formulas ? new(formulas, run.Domain.Relaxation) : null;
 
-        // A stated deviation is the objective's.
+        // A stated deviation is the objective's, or that of its parts.
         Surrogate SurrogateOf(Dataset data, int output)
         {
-            var noise = output == 0 || run.Problem.Noise is null ? run.Problem.Noise : Noise.Unknown;
+            var noise = PartsOf(0).Contains(output) || run.Problem.Noise is null ? run.Problem.Noise : Noise.Unknown;
             return new(
                 data,
                 new(run.Domain.Relaxation, noise, data.Factors),
@@ -40,7 +42,7 @@ internal sealed class OutputModels
     /// <summary>The objective's first.</summary>
     public IReadOnlyList<Dataset> Data { get; }
 
-    /// <summary>Null until the objective has two different values.</summary>
+    /// <summary>Null until the objective has two different values, and if it is computed.</summary>
     public GaussianProcess? Objective => processes[0];
 
     /// <inheritdoc cref="Surrogate.Doubted"/>
@@ -48,11 +50,21 @@ internal sealed class OutputModels
 
     /// <inheritdoc cref="Surrogate.Update"/>
     public void Update(int output, double[]? focus, CancellationToken cancellationToken) =>
-        processes[output] = surrogates[output].Update(focus, cancellationToken);
+        processes[output] = IsComputed(output) ? null : surrogates[output].Update(focus, cancellationToken);
+
+    public bool IsComputed(int output) => composite?.Formulas.IsComputed(output) == true;
+
+    /// <inheritdoc cref="Formulas.PartsOf"/>
+    public int[] PartsOf(int output) => composite?.Formulas.PartsOf(output) ?? [output];
+
+    /// <summary>Whether every part of an output has a process.</summary>
+    public bool IsModelled(int output) => Array.TrueForAll(PartsOf(output), part => processes[part] is not null);
 
     /// <summary>Null while no row has a value.</summary>
     public OutputPosterior? Posterior(FailureClassifier failures) =>
-        Data[0].Sites.Any(site => site.Count > 0) ? new(run, [.. Data.Select(ModelOf)], failures) : null;
+        PartsOf(0).DefaultIfEmpty().All(part => Data[part].Sites.Any(site => site.Count > 0))
+            ? new(run, [.. Data.Select(ModelOf)], failures, composite)
+            : null;
 
     /// <summary>
     /// The rows that break an output's bounds where the objective is better than at any row that meets them. Were they left

@@ -8,24 +8,31 @@ using Rmpss.Trials;
 
 namespace Rmpss.Designers;
 
-/// <summary>The posterior of every output, which are independent. It is also an evaluator, on which <see cref="Sqp"/> can run for free.</summary>
+/// <summary>The posterior of every output, of which the measured ones are independent. It is also an evaluator, on which <see cref="Sqp"/> can run for free.</summary>
 internal sealed class OutputPosterior(
     RunContext run,
     OutputModel[] models,
     FailureClassifier failures,
+    CompositeModel? composite,
     Stance stance = default
 ) : IEvaluator
 {
     private readonly Relaxation relaxation = run.Domain.Relaxation;
 
-    /// <summary>The objective's first.</summary>
+    /// <summary>The objective's first. That of a computed output has only its sign and its bounds.</summary>
     public IReadOnlyList<OutputModel> Models => models;
 
-    public OutputPosterior With(Stance other) => new(run, models, failures, other);
+    public OutputPosterior With(Stance other) => new(run, models, failures, composite, other);
 
     /// <summary>A posterior that does not share in this one's later fantasies.</summary>
     public OutputPosterior Copy() =>
-        new(run, Array.ConvertAll(models, model => model with { Process = model.Process?.Copy() }), failures, stance);
+        new(
+            run,
+            Array.ConvertAll(models, model => model with { Process = model.Process?.Copy() }),
+            failures,
+            composite,
+            stance
+        );
 
     /// <summary>Takes a point to have been measured so many times, as expected.</summary>
     public void Fantasise(double[] x, int repeats)
@@ -37,10 +44,29 @@ internal sealed class OutputPosterior(
     }
 
     /// <summary>The outputs that are expected at a point in the user's units.</summary>
-    public double[] At(double[] x) => Array.ConvertAll(models, model => model.At(x).Value);
+    public double[] At(double[] x) => [.. Predictions(x).Select(own => own.Value)];
 
-    /// <summary>The probability that a point meets all the inequalities.</summary>
-    public double ChanceAt(double[] x) => models.Aggregate(1.0, (chance, model) => chance * model.ChanceAt(x));
+    /// <summary>The same with their errors, each worked out when it is read.</summary>
+    public IEnumerable<Prediction> Predictions(double[] x)
+    {
+        var computed = composite?.At(x, models);
+        return models.Select((model, k) => IsComputed(k) ? computed!.Of(k) : model.At(x));
+    }
+
+    /// <summary>The probability that a point meets all the inequalities, or only those of one output.</summary>
+    public double ChanceAt(double[] x, int? only = null)
+    {
+        var bounded = Enumerable
+            .Range(0, models.Length)
+            .Where(k => models[k].HasInequality && k == (only ?? k))
+            .ToList();
+        var computed = bounded.FindAll(IsComputed);
+        var joint = computed
+            .Union(computed.SelectMany(k => composite!.Formulas.PartsOf(k)).Intersect(bounded))
+            .ToList();
+        var together = joint is [] ? 1 : composite!.At(x, models).ChanceOf(joint, run.OutputBounds!.Bounds);
+        return bounded.Except(joint).Aggregate(together, (chance, k) => chance * models[k].ChanceAt(x));
+    }
 
     /// <summary>An acquisition in logarithms, weighted by that probability (Gardner and others, 2014).</summary>
     public Acquisition Weighted(Acquisition acquisition) =>
@@ -49,6 +75,7 @@ internal sealed class OutputPosterior(
             var terms = models
                 .Where(model => model is { HasInequality: true, Process: not null })
                 .Select(model => model.LogChanceAt(at.X))
+                .Concat(ComputedLogChances(at.X))
                 .Append(acquisition(at))
                 .ToList();
             return (
@@ -57,11 +84,13 @@ internal sealed class OutputPosterior(
             );
         };
 
-    /// <summary>Null where the function is expected to fail.</summary>
+    /// <summary>Null where the function is expected to fail, or a formula to have no value.</summary>
     public VectorTrial? TrialAt(Candidate candidate) =>
-        failures.Surround(candidate.X)
-            ? null
-            : new(candidate.Inner, Array.ConvertAll(Seen(candidate.X), own => own.Value));
+        !failures.Surround(candidate.X)
+        && Array.ConvertAll(Seen(candidate.X), own => own.Value) is var outputs
+        && (composite is null || Vec.IsFinite(outputs))
+            ? new(candidate.Inner, outputs)
+            : null;
 
     public Routine<VectorTrial?> Evaluate(double[] point) =>
         Routine<VectorTrial?>.Done(TrialAt(new(point, relaxation.Place(point))));
@@ -76,6 +105,25 @@ internal sealed class OutputPosterior(
 
     public bool IsFeasible(VectorTrial trial) => run.Scorer.Violation(trial.Outputs) == 0;
 
-    private (double Value, Func<double[]> Gradient)[] Seen(double[] x) =>
-        Array.ConvertAll(models, model => model.Seen(x, stance, relaxation.Scales.Length));
+    private (double Value, Func<double[]> Gradient)[] Seen(double[] x)
+    {
+        var computed = composite?.At(x, models);
+        return
+        [
+            .. models.Select(
+                (model, k) =>
+                    IsComputed(k) && !composite!.LacksPart(k, models)
+                        ? computed!.Seen(k, stance)
+                        : model.Seen(x, stance, relaxation.Scales.Length)
+            ),
+        ];
+    }
+
+    private bool IsComputed(int output) => composite?.Formulas.IsComputed(output) == true;
+
+    private IEnumerable<(double Value, Func<double[]> Gradient)> ComputedLogChances(double[] x) =>
+        from computed in composite is null ? [] : (CompositeModel.Posterior[])[composite.At(x, models)]
+        from k in Enumerable.Range(0, models.Length)
+        where IsComputed(k) && models[k].HasInequality && computed.Of(k).Error > 0
+        select computed.LogChance(k);
 }

@@ -20,7 +20,14 @@ internal static class SpectralProjectedGradient
     /// <summary>A step is cut by this factor when it fails, and stretched by it where the function does not bend down.</summary>
     private const double Change = 4;
 
-    public static double[] Maximise(Smooth function, double[] point, Region region, int evaluations, double width = 1)
+    public static double[] Maximise(
+        Smooth function,
+        double[] point,
+        Region region,
+        int evaluations,
+        double width = 1,
+        KnownConstraints? constraints = null
+    )
     {
         var (value, gradientAt) = function(point);
         if (!double.IsFinite(value))
@@ -34,6 +41,7 @@ internal static class SpectralProjectedGradient
         for (var count = 1; count < evaluations && length is > 0 and < double.PositiveInfinity; count++)
         {
             var next = region.Project(Vec.Step(path[^1].Point, length, gradient));
+            next = constraints?.Project(next, region) ?? next;
             var step = Vec.Minus(next, path[^1].Point);
             if (Vec.Norm(step) < ShortestStep)
             {

@@ -22,7 +22,8 @@ internal sealed class Dataset
     private readonly Dictionary<int, DesignSite> byPosition = [];
     private readonly List<DesignSite> sites = [];
     private readonly Problem problem;
-    private readonly bool isObjective;
+    private readonly bool isObjective,
+        isComputed;
 
     /// <param name="problem">Says what the rows hold.</param>
     /// <param name="table">The rows.</param>
@@ -32,6 +33,7 @@ internal sealed class Dataset
     {
         this.problem = problem;
         isObjective = output == 0;
+        isComputed = problem.Formulas?.IsComputed(output) == true;
         Factors = Factor.Of(problem, table.Earlier);
 
         // Where only the latest sites count, those are then the best.
@@ -89,9 +91,11 @@ internal sealed class Dataset
     /// <summary>The sites with values to model, and those that failed. A penalty is a failure by another name.</summary>
     public (List<DesignSite> Valued, List<DesignSite> Failed) Split()
     {
-        var least = isObjective ? LeastPenalty() : double.PositiveInfinity;
+        var least = isObjective && !isComputed ? LeastPenalty() : double.PositiveInfinity;
         var isValued = sites.ToLookup(site => site.Count > 0 && (site.Mean < least || site.IsPartial));
-        return ([.. isValued[true]], [.. isValued[false]]);
+
+        // A formula that lacks a part has no value, though nothing failed.
+        return ([.. isValued[true]], [.. isValued[false].Where(site => !(isComputed && site.IsPartial))]);
     }
 
     private double LeastPenalty()

@@ -5,7 +5,7 @@ using Rmpss.Spaces;
 namespace Rmpss.Models;
 
 /// <summary>
-/// Each coordinate's total effect on a process's mean, E (f(x) − f(x'))² (Jansen, 1999), as a share of them all. Both points
+/// Each coordinate's total effect on a model's mean, E (f(x) − f(x'))² (Jansen, 1999), as a share of them all. Both points
 /// are random but differ in that coordinate alone, or for a weight in the direction of Cox (1971): the others make room
 /// in proportion.
 /// </summary>
@@ -20,13 +20,13 @@ internal static class Importance
         Most = 400;
 
     public static Dictionary<string, double> Of(
-        GaussianProcess? process,
+        Func<double[], double>? meanAt,
         Space space,
         Domain domain,
         CancellationToken cancellationToken
     )
     {
-        if (process is null || domain.Width > MostCoordinates)
+        if (meanAt is null || domain.Width > MostCoordinates)
         {
             return [];
         }
@@ -37,7 +37,7 @@ internal static class Importance
         [
             .. Enumerable.Range(0, count).Select(_ => domain.Relaxation.Place(domain.Region.Sample(rng))),
         ];
-        var means = Array.ConvertAll(points, x => process.At(x).Mean);
+        var means = Array.ConvertAll(points, x => meanAt(x));
         double[] effects =
         [
             .. from entry in space.Blocks
@@ -57,9 +57,8 @@ internal static class Importance
         {
             cancellationToken.ThrowIfCancellationRequested();
             return points
-                .Select(
-                    (x, i) => Math.Pow(means[i] - process.At(Moved(x, k, points[(i + 1) % count][k], shared)).Mean, 2)
-                )
+                .Select((x, i) => Math.Pow(means[i] - meanAt(Moved(x, k, points[(i + 1) % count][k], shared)), 2))
+                .Where(square => !double.IsNaN(square))
                 .Sum();
         }
     }

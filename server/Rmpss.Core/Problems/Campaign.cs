@@ -43,6 +43,24 @@ public sealed record Campaign(Space Space)
     /// <inheritdoc cref="Problem.Confidence"/>
     public double? Confidence { get; init; }
 
+    /// <summary>
+    /// Outputs that are computed, by name, as arithmetic on coordinates and other outputs, such as "heat * minutes". They need
+    /// no column. A bound on one that uses no measured output holds for every suggestion.
+    /// </summary>
+    public IReadOnlyDictionary<string, string>? Formulas { get; init; }
+
+    /// <summary>The coordinates, choices or blocks that all the suggestions share, at a value that is chosen for them.</summary>
+    public IReadOnlyList<string> Same { get; init; } = [];
+
+    /// <summary>The only points to suggest, each until it has been tried. The answer is one of them or of <see cref="Earlier"/>.</summary>
+    public Table? Candidates { get; init; }
+
+    /// <summary>
+    /// Asks for points along the trade-off between outputs, and for <see cref="Plan.Front"/>. It says which way each is better,
+    /// in place of <see cref="Goal"/>. <see cref="Objective"/> is by default the first.
+    /// </summary>
+    public Frontier? Frontier { get; init; }
+
     /// <summary>A run's own evaluations, which follow <see cref="Earlier"/> and have the labels that the answer is for.</summary>
     internal Table? Evaluated { get; init; }
 
@@ -52,6 +70,12 @@ public sealed record Campaign(Space Space)
     /// <summary>That run's <see cref="Problem.BatchSize"/>.</summary>
     internal int? BatchSize { get; init; }
 
+    /// <summary>That of the objective.</summary>
+    internal Goal Direction =>
+        Frontier is null ? Goal
+        : Frontier.Maximize.Contains(Problem.Objective) ? Goal.Maximize
+        : Goal.Minimize;
+
     /// <summary>All that it shares with a run.</summary>
     internal Problem Problem =>
         new(Space)
@@ -59,8 +83,9 @@ public sealed record Campaign(Space Space)
             Seed = Seed,
             Noise = Noise,
             Earlier = Earlier,
-            Objective = Objective,
+            Objective = Objective ?? Frontier?.Names.FirstOrDefault(),
             SubjectTo = SubjectTo,
+            Frontier = Frontier,
             Context = Context,
             Errors = Errors,
             Confidence = Confidence,
@@ -105,6 +130,7 @@ public sealed record Campaign(Space Space)
     {
         Require.That(Count >= 0, $"count cannot be negative, but is {Count}.");
         Require.AtMost(Count, Capacity.BatchSize, $"suggestions (count)");
+        Require.AtMost(Candidates?.RowCount ?? 0, Capacity.Candidates, $"rows in candidates");
         Require.That(
             !(Remaining < Count),
             $"remaining is {Remaining}, but it includes the {Count} points to be suggested (count)."

@@ -32,6 +32,11 @@ internal static class Capacity
     /// <summary>Numbers in the points of a plan or a frontier, so that it fits in one message.</summary>
     public const int PlanNumbers = 200_000;
     public const int Probes = 20_000;
+    public const int Candidates = 20_000;
+
+    /// <summary>Characters in all formulas together, and levels of nesting in one.</summary>
+    public const int FormulaLength = 10_000,
+        FormulaDepth = 50;
 
     /// <summary>Probes times outputs, for the same reason.</summary>
     public const int ProbedNumbers = 40_000;

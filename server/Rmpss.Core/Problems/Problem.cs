@@ -73,6 +73,9 @@ public sealed record Problem(Space Space)
     /// <inheritdoc cref="Campaign.Evaluated"/>
     internal Table? Evaluated { get; init; }
 
+    /// <summary>Those of a campaign. A run has none, since its function can compute what it likes.</summary>
+    internal Formulas? Formulas { get; init; }
+
     internal double LeastChance => Confidence ?? 0.9;
 
     /// <summary>The columns of <see cref="Context"/> in the order that a row has its labels in.</summary>
@@ -116,8 +119,13 @@ public sealed record Problem(Space Space)
         {
             Require.That(column != "", $"errors gives {Text.Quote(output)} a column without a name.");
             Require.That(
+                Formulas?.Texts.ContainsKey(output) != true,
+                $"errors names {Text.Quote(output)}, which has a formula. Give the errors of what is measured."
+            );
+            Require.That(
                 Objective is null
                     || output == Objective
+                    || Formulas?.Outputs.Contains(output) == true
                     || SubjectTo?.ContainsKey(output) == true
                     || Frontier?.Names.Contains(output) == true,
                 $"errors names {Text.Quote(output)}, which is not the objective or an output in subject_to."

@@ -14,10 +14,18 @@ public static class Planner
 
     /// <summary>The next points to evaluate. The same campaign gives the same plan.</summary>
     /// <exception cref="InvalidProblemException">The campaign is malformed, or its space is impossible.</exception>
-    public static Plan Suggest(Campaign campaign, CancellationToken cancellationToken = default)
+    public static Plan Suggest(Campaign campaign, CancellationToken cancellationToken = default) =>
+        Advise(campaign, cancellationToken).Plan;
+
+    /// <summary>The plan, and its models for further questions.</summary>
+    internal static (Plan Plan, Advice Advice) Advise(Campaign campaign, CancellationToken cancellationToken)
     {
         campaign.Check();
-        var run = new RunContext(campaign.Problem, campaign.Goal);
+        var problem = OutputBounds.WithFormulas(campaign.Problem, campaign.Formulas);
+        var candidates = new Lazy<List<double[]>>(() =>
+            TableReader.Points(campaign.Candidates, campaign.Space, "candidates")
+        );
+        var run = new RunContext(problem, campaign.Direction, reached: Lazily(candidates));
         var pending = TableReader.Points(campaign.Pending, campaign.Space, "pending");
         var probes = TableReader.Points(campaign.Probes, campaign.Space, "probes");
         var names = run.OutputBounds?.Names ?? [];
@@ -26,22 +34,29 @@ public static class Planner
         var numbers = (double)campaign.Count * run.Domain.Width;
         Require.AtMost(numbers, Capacity.PlanNumbers, $"numbers in the suggestions (count times weights)");
 
-        var designer = new BayesianDesigner(run, ModelCapacity.Plan);
+        var shelf = campaign.Candidates is { } table
+            ? candidates.Value.Select((x, row) => (table.NumberOf(row), x)).ToList()
+            : null;
+        var plate = new PlateDesigner(run, campaign.Same, shelf);
+        var designer = plate.Designer;
         designer.Update(cancellationToken);
-        var batch = new BatchAcquisition(designer, pending, campaign.Remaining - campaign.Count);
-        var chosen = Enumerable.Range(0, campaign.Count).Select(_ => batch.Next()).TakeWhile(next => next is not null);
-        var points = Each(chosen, next => next!.X);
-        var best = designer.IsNoisy ? designer.Estimate : BestRow(run);
-        var answer = best?.AsRow(run.Sense, campaign.Objective);
-        var outputs = answer?.Outputs ?? Evaluation.NoOutputs;
+        var front = plate.Front();
+        var points = Each(plate.Suggest(campaign.Count, pending, campaign.Remaining - campaign.Count), x => x);
+        var best = designer.IsNoisy ? designer.Estimate : BestRow(run, isMended: shelf is null);
+        var answer = best?.AsRow(run.Sense, problem.Objective);
+        var advice = new Advice(designer, cancellationToken);
 
         // The outputs at more probes would not fit in a message.
         var hasRoom = probes.Count * names.Count <= Capacity.ProbedNumbers;
         var (expected, probed) = (Each(points, x => At(x, all: true)), Each(probes, x => At(x, hasRoom)));
         var atBest = best is null ? null : At(best.X, all: true);
+        var outputs =
+            problem.Formulas is not null && designer is { IsNoisy: true, WeighsOutputs: false, Process: not null }
+                ? Named([atBest!], own => own.Value)[0]
+                : answer?.Outputs ?? Evaluation.NoOutputs;
         var earlier = run.Table.Earlier.OrderBy(row => row.Position).ToList();
         var doubts = new Doubts(designer);
-        return new()
+        var plan = new Plan
         {
             Points = points,
             Expected = expected.ConvertAll(own => own[0]),
@@ -55,46 +70,31 @@ public static class Planner
                 : Named([atBest], own => designer.IsNoisy ? own.Error : 0).FirstOrDefault(outputs),
             Chance =
                 best is null ? double.NaN
-                : designer.IsNoisy ? ChanceAt(best.X)
+                : designer.IsNoisy ? advice.ChanceAt(best.X)
                 : Convert.ToDouble(run.Scorer.Missed(outputs) is []),
-            Noise = !designer.IsNoisy
-                ? 0
-                : campaign.Noise!.Deviation ?? (best is null ? null : designer.Process?.NoiseAt(best.X)) ?? double.NaN,
+            Noise = !designer.IsNoisy ? 0 : advice.NoiseAt(best?.X),
+            Front = front,
             Probed = probed.ConvertAll(own => own[0]),
             ProbedOutputs = hasRoom ? Named(probed, own => own.Value) : [],
             ProbedOutputErrors = hasRoom ? Named(probed, own => own.Error) : [],
-            ProbedChances = hasRoom ? Each(probes, ChanceAt) : [],
+            ProbedChances = hasRoom ? Each(probes, x => advice.ChanceAt(x)) : [],
             Measured = earlier.ConvertAll(row => row.Row.AsRead(run.OutputBounds?.Names)),
-            HeldOut = Each(
-                earlier,
-                row =>
-                    run.Sense.Unsigned(
-                        designer.Process?.Validation.Without(designer.Data.SiteOf(row.Position)) ?? double.NaN
-                    )
-            ),
-            Outliers = doubts.Outliers,
-            Importance = Importance.Of(designer.Process, campaign.Space, run.Domain, cancellationToken),
+            HeldOut = earlier.ConvertAll(row => advice.HeldOut(row.Position, 0)),
+            Outliers = [.. doubts.ByRow.Select(row => row.Key)],
+            Importance = advice.ImportanceFor(0),
             Warnings =
             [
                 .. run.Warnings,
+                .. earlier is [] ? problem.Formulas?.Suspicions ?? [] : [],
+                .. plate.Warnings,
                 .. Shortfalls(run, campaign.Count, points.Count, outputs),
                 .. doubts.OfRows,
                 .. doubts.OfAnswer,
             ],
         };
+        return (plan, advice);
 
-        Prediction[] At(double[] x, bool all) =>
-            [
-                .. Enumerable
-                    .Range(0, all ? designer.Models.Data.Count : 1)
-                    .Select(k =>
-                        designer.Outputs is { } known && (designer.WeighsOutputs || designer.Process is not null)
-                            ? known.Models[k].At(x)
-                            : new(double.NaN, double.NaN)
-                    ),
-            ];
-
-        double ChanceAt(double[] x) => designer.Outputs?.ChanceAt(x) ?? (run.HasBounds ? double.NaN : 1);
+        Prediction[] At(double[] x, bool all) => [.. advice.At(x).Take(all ? int.MaxValue : 1)];
 
         List<IReadOnlyDictionary<string, double>> Named(List<Prediction[]> rows, Func<Prediction, double> part) =>
             run.OutputBounds is { } named ? [.. rows.Select(row => named.Named([.. row.Select(part)]))] : [];
@@ -107,6 +107,15 @@ public static class Planner
                     return of(item);
                 }),
             ];
+    }
+
+    /// <summary>A table is read only once its space has been checked.</summary>
+    private static IEnumerable<double[]> Lazily(Lazy<List<double[]>> points)
+    {
+        foreach (var x in points.Value)
+        {
+            yield return x;
+        }
     }
 
     private static IEnumerable<string> Shortfalls(
@@ -127,11 +136,11 @@ public static class Planner
         }
     }
 
-    /// <summary>Nothing can be measured again here, so a row that misses its total by rounding counts as mended.</summary>
-    private static Estimate? BestRow(RunContext run) =>
+    /// <summary>Nothing can be measured again here, so a row that misses its total by rounding counts as mended, unless it is a candidate.</summary>
+    private static Estimate? BestRow(RunContext run, bool isMended) =>
         run.Table.Earlier.Where(row => row.Feasible is not null).MinBy(row => run.Scorer.Of(row.Given))
             is { Given: var given } best
         && double.IsFinite(given.Value)
-            ? new(best.Feasible!, run.Sense.Signed(given.Value), 0) { Outputs = given.Outputs }
+            ? new(isMended ? best.Feasible! : given.X, run.Sense.Signed(given.Value), 0) { Outputs = given.Outputs }
             : null;
 }

@@ -105,7 +105,12 @@ internal sealed class StudySolver
 
     /// <inheritdoc cref="Plan.Importance"/>
     public IReadOnlyDictionary<string, double> Importances() =>
-        Importance.Of(designer.Model(), problem.Space, run.Domain, CancellationToken.None);
+        Importance.Of(
+            designer.Model() is { } model ? x => model.At(x).Mean : null,
+            problem.Space,
+            run.Domain,
+            CancellationToken.None
+        );
 
     private static void Check(Problem problem)
     {

@@ -27,6 +27,19 @@ internal sealed class Relaxation(IReadOnlyList<ChartedBlock> blocks)
     public double[] Features(double[] outer) =>
         hasFeatures ? [.. blocks.SelectMany(block => block.Chart.Relaxed.Features(block.Pick(outer)))] : outer;
 
+    /// <summary>A gradient by the user's numbers, as one by the features. Nothing has a slope in a choice.</summary>
+    public double[] ByFeatures(double[] outer, double[] gradient) =>
+        [
+            .. blocks.SelectMany(block =>
+                block.Chart is ChoiceChart
+                    ? new double[block.FeatureCount]
+                    // A feature that is not the number itself is its logarithm.
+                    : block
+                        .Chart.Relaxed.Features(block.Pick(outer))
+                        .Zip(block.Places, (feature, k) => gradient[k] * (feature == outer[k] ? 1 : outer[k]))
+            ),
+        ];
+
     /// <inheritdoc cref="Chart.PullBack"/>
     public double[] PullBack(double[] inner, double[] gradient)
     {

@@ -28,13 +28,51 @@ internal sealed class TableReader(
     /// <param name="problem">Gives the space, the context and the errors.</param>
     /// <param name="outputs">The objective first.</param>
     /// <param name="areOwn">Whether they are a run's own evaluations, which need no labels or errors.</param>
-    public List<TableRow> Rows(Problem problem, IReadOnlyList<string>? outputs, bool areOwn = false)
+    public List<TableRow> Rows(Problem problem, IReadOnlyList<string>? outputs, bool areOwn = false) =>
+        IsEmpty() ? []
+        : problem.Formulas is { } formulas ? Computed(problem, formulas, areOwn)
+        : Measured(problem, outputs, areOwn);
+
+    /// <summary>The rows with their measured outputs, and what the formulas make of those.</summary>
+    private List<TableRow> Computed(Problem problem, Formulas formulas, bool areOwn)
     {
-        if (IsEmpty())
+        string[] names = [.. formulas.Measured];
+        foreach (var unknown in names.Where(name => !named.Contains(name)).Select(formulas.Unknown).OfType<string>())
         {
-            return [];
+            throw Require.Malformed($"{unknown} The columns of {what} are {List(All)}.");
         }
 
+        int[] sources = [.. formulas.Outputs.Select(name => Array.IndexOf(names, name))];
+        int[] decisive = formulas.IsKnown(0)
+            ? [.. Enumerable.Range(0, sources.Length).Where(k => sources[k] >= 0)]
+            : formulas.PartsOf(0);
+        List<(int Row, string Fault)> faults = [];
+        var rows = Measured(problem, names, areOwn).Select(Completed).ToList();
+        Warnings.AddRange(
+            from entry in faults
+            group $"{table.NumberOf(entry.Row)}" by entry.Fault into numbers
+            select $"{numbers.Key} in {(numbers.Count() == 1 ? "row" : "rows")} {Text.List(numbers)} of {what}. Such a row informs the model, but cannot be the answer."
+        );
+        return rows;
+
+        TableRow Completed(TableRow row, int index)
+        {
+            var given = Array.ConvertAll(sources, source => source < 0 ? new(double.NaN) : row.Measurements[source]);
+            var values = formulas.At(
+                row.X,
+                Array.ConvertAll(given, own => own.Censoring == 0 ? own.Value : double.NaN)
+            );
+            faults.AddRange(values.Faults.Take(1).Select(fault => (index, $"{fault.Place}: {fault.Complaint}")));
+            return row with
+            {
+                Measurements = [.. given.Select((own, k) => sources[k] < 0 ? new(values[k]) : own)],
+                Decisive = decisive,
+            };
+        }
+    }
+
+    private List<TableRow> Measured(Problem problem, IReadOnlyList<string>? outputs, bool areOwn)
+    {
         string[] labels = [.. problem.Space.Labels];
         var errors = problem.Errors?.Where(entry => !areOwn || named.Contains(entry.Value)).ToDictionary() ?? [];
         int[] contexts = areOwn ? [] : [.. problem.ContextColumns.Select(name => Find(name, "context"))];
@@ -175,7 +213,7 @@ internal sealed class TableReader(
     private int[] WithOutputs(string[] labels, int[] unnamed, IReadOnlyList<string> outputs)
     {
         Require.That(
-            unnamed.Length < columns.Count,
+            unnamed.Length < columns.Count || outputs is [],
             $"{what} needs a named column for each of {Text.List(outputs.Select(Text.Quote))}, but its columns have no names."
         );
 

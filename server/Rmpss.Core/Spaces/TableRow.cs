@@ -15,9 +15,15 @@ internal readonly record struct Measurement(double Value, double Error = double.
 /// <param name="Labels">For each column of the context: 0 for the label that the answer is for, and others from 1.</param>
 internal sealed record TableRow(double[] X, Measurement[] Measurements, int[] Labels)
 {
-    /// <summary>An empty objective marks a failure, and so does an infinity in any output.</summary>
+    private static readonly int[] ObjectiveAlone = [0];
+
+    /// <summary>The outputs that stand for the objective: itself, or if it is computed, some that are measured.</summary>
+    public int[] Decisive { get; init; } = ObjectiveAlone;
+
+    /// <summary>It marks a failure if those are all empty, and so does an infinity in any output.</summary>
     public bool HasFailed =>
-        double.IsNaN(Measurements[0].Value) || Measurements.Any(measured => double.IsInfinity(measured.Value));
+        Decisive is not [] && Array.TrueForAll(Decisive, k => double.IsNaN(Measurements[k].Value))
+        || Measurements.Any(measured => double.IsInfinity(measured.Value));
 
     /// <summary>Whether it tells less than an evaluation of its point would, so that it can only inform the models.</summary>
     public bool IsPartial =>

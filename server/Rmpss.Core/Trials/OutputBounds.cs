@@ -1,4 +1,5 @@
 using Rmpss.Numerics;
+using Rmpss.Spaces;
 
 namespace Rmpss.Trials;
 
@@ -8,10 +9,18 @@ internal sealed class OutputBounds
     private readonly string[] names;
     private readonly Bounds[] bounds;
 
-    public OutputBounds(string objective, IReadOnlyDictionary<string, Bounds>? subjectTo, Frontier? frontier)
+    public OutputBounds(
+        string objective,
+        IReadOnlyDictionary<string, Bounds>? subjectTo,
+        Frontier? frontier,
+        Formulas? formulas = null
+    )
     {
         var bounded = subjectTo?.Keys.Order(StringComparer.Ordinal).ToArray() ?? [];
-        names = [.. ((string[])[objective, .. frontier?.Names ?? [], .. bounded]).Distinct()];
+        names =
+        [
+            .. ((string[])[objective, .. frontier?.Names ?? [], .. bounded, .. formulas?.Outputs ?? []]).Distinct(),
+        ];
         bounds = Array.ConvertAll(names, name => subjectTo?.GetValueOrDefault(name) ?? default);
     }
 
@@ -24,7 +33,24 @@ internal sealed class OutputBounds
 
     /// <summary>Null if the function gives one number.</summary>
     public static OutputBounds? Of(Problem problem) =>
-        problem.Objective is null ? null : new(problem.Objective, problem.SubjectTo, problem.Frontier);
+        problem.Objective is null
+            ? null
+            : new(problem.Objective, problem.SubjectTo, problem.Frontier, problem.Formulas);
+
+    /// <summary>A problem whose outputs include those that some formulas give and use.</summary>
+    public static Problem WithFormulas(Problem problem, IReadOnlyDictionary<string, string>? texts)
+    {
+        if (texts is not { Count: > 0 })
+        {
+            return problem;
+        }
+
+        SpaceLayout.Check(problem);
+        problem.Frontier?.Check();
+        var named =
+            Of(problem) ?? throw Require.Malformed($"formulas needs objective: the name of the output to optimise.");
+        return problem with { Formulas = new(texts, problem.Space, named.Names, named.Bounds) };
+    }
 
     /// <summary>The vector of outputs; null if the point failed in any of them.</summary>
     public double[]? Read(IReadOnlyDictionary<string, double>? outputs)

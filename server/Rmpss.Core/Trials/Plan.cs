@@ -3,7 +3,7 @@ namespace Rmpss;
 /// <summary>What to evaluate next in a <see cref="Campaign"/>, and what its table says so far.</summary>
 public sealed record Plan
 {
-    /// <summary>Feasible points; fewer than were wanted only if a finite space has no more.</summary>
+    /// <summary>Feasible points; fewer than were wanted only if no more are found, as in a finite space.</summary>
     public required IReadOnlyList<double[]> Points { get; init; }
 
     /// <summary>The model's value at each of <see cref="Points"/>.</summary>
@@ -18,7 +18,7 @@ public sealed record Plan
     /// <inheritdoc cref="Result.ValueError"/>
     public double ValueError { get; init; }
 
-    /// <summary>With <see cref="Campaign.Objective"/>, the outputs that the campaign names, at <see cref="X"/>.</summary>
+    /// <summary>With <see cref="Campaign.Objective"/>, the outputs that the campaign and its formulas name, at <see cref="X"/>.</summary>
     public IReadOnlyDictionary<string, double> Outputs { get; init; } = Evaluation.NoOutputs;
 
     /// <summary>The standard error of each of <see cref="Outputs"/>.</summary>
@@ -44,6 +44,9 @@ public sealed record Plan
 
     /// <summary>The model's value of each of <see cref="Outputs"/>, at each of <see cref="Points"/>.</summary>
     public IReadOnlyList<IReadOnlyDictionary<string, double>> ExpectedOutputs { get; init; } = [];
+
+    /// <summary>With <see cref="Campaign.Frontier"/>, the model's frontier, in the form of <see cref="Result.Front"/>.</summary>
+    public IReadOnlyList<Evaluation> Front { get; init; } = [];
 
     /// <summary>The model's value at each of <see cref="Campaign.Probes"/>.</summary>
     public IReadOnlyList<Prediction> Probed { get; init; } = [];

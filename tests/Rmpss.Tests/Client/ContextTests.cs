@@ -131,6 +131,16 @@ public sealed class ContextTests(ServerProcess server) : IClassFixture<ServerPro
                 "context or errors or confidence"
             ),
             (Campaign.Of(new(2), Goal.Minimize, [new([1, 0], 3)]), "predictions from a run"),
+            (
+                new(2)
+                {
+                    Formulas = new Dictionary<string, string> { ["cost"] = "w1" },
+                    Same = ["w1"],
+                    Candidates = new([]),
+                    Frontier = new() { Minimize = ["cost", "loss"] },
+                },
+                "formulas or same or candidates or frontier in suggestions"
+            ),
         ];
         foreach (var (campaign, words) in asked)
         {

@@ -77,10 +77,13 @@ public class AdviceTests : Desk
         var page = await File.ReadAllTextAsync(PathOf("page.html"));
         Assert.Matches("""<text class="doubted"[^>]*>row 17<""", page);
         Assert.Contains(
-            """<th scope="row">17</th>""",
+            """<th scope="row" data-name="row">17</th>""",
             page.Split("<section").Single(part => part.Contains("Rows that the model doubts", StringComparison.Ordinal))
         );
-        Assert.DoesNotContain("""<th scope="row">17</th>""", page.Split("The best recipes measured")[1]);
+        Assert.DoesNotContain(
+            """<th scope="row" data-name="row">17</th>""",
+            page.Split("The best recipes measured")[1]
+        );
     }
 
     private Task<Outcome> Predict(string results, string recipes, string problem = Capped) =>

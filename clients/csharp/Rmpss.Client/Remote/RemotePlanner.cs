@@ -42,9 +42,14 @@ internal static class RemotePlanner
                 throw Failures.Outdated(endpoint, "predictions from a run");
             }
 
+            if (Features.SetIn(request).Except(response.Features).ToList() is [_, ..] ignored)
+            {
+                throw Failures.Outdated(endpoint, $"{string.Join(" or ", ignored)} in suggestions");
+            }
+
             return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
                 ? throw outdated
-                : Suggestions.Decode(response);
+                : Suggestions.Decode(response, campaign.Problem.Objective);
         }
     }
 }

@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +13,17 @@ import numpy as np
 from rmpss._convert import describe, unpack
 from rmpss._errors import warn
 from rmpss._options import Options, SubjectTo, TradeOff
-from rmpss._outputs import decode_columns, decode_point
+from rmpss._outputs import Demands, decode_columns, decode_point
 from rmpss._result import Front, Plan, Result
 from rmpss._server import Endpoint
 from rmpss._spaces import Layout, SpaceLike
+from rmpss._tables import NO_EVALUATIONS
 
 if TYPE_CHECKING:
+    from rmpss._model import Model
     from rmpss._run import Run
+    from rmpss.v1.solver_pb2 import Frontier
+    from rmpss.v1.suggest_pb2 import SuggestResponse
 
 Callback = Callable[[Result], object]
 
@@ -208,6 +213,10 @@ def suggest(
     context: Mapping[str, Any] | None = None,
     errors: Mapping[str, str] | None = None,
     confidence: float | None = None,
+    formulas: Mapping[str, str] | None = None,
+    same: Sequence[str] = (),
+    candidates: Any = None,
+    frontier: Mapping[str, Any] | None = None,
     seed: int = 0,
     server: str | None = None,
     token: str | None = None,
@@ -234,11 +243,17 @@ def suggest(
         errors: For the column of values or a bounded one, the column that has each row's standard error.
         confidence: Under `noise`, the best point meets the inequalities of `subject_to` with at least this
             probability, if any point does. By default it is 0.9.
+        formulas: Outputs that are computed from coordinates and other outputs, such as `{"dose": "heat * minutes"}`.
+            They need `objective`, and no column. A bound on one that uses nothing measured holds for every suggestion.
+        same: The names of the coordinates, choices or blocks that all the suggestions share, at a value chosen for you.
+        candidates: The only points to suggest, each until it has been tried, in any form of `pending`.
+        frontier: Asks for a trade-off in place of one goal, as in `{"minimize": ["haze", "wear"], "count": 10}`. The
+            keys are as for `rmpss.frontier`, and the plan then has a `front`.
         seed: Seeds the random choices.
         server, token, ca_file: As for `minimize`.
 
     Raises:
-        InvalidProblem: The space is malformed or impossible, or a table is malformed.
+        InvalidProblem: The space is malformed or impossible, or a table or a formula is malformed.
         ServerError: The server could not be started or reached, or refused the request.
     """
     given = Options(
@@ -249,16 +264,20 @@ def suggest(
 
     # The private server starts while these load.
     from rmpss._model import Model
-    from rmpss._problem import encode_request
+    from rmpss._problem import encode_plate, encode_request
     from rmpss._session import call_suggest
     from rmpss._table_encoder import TableEncoder
 
-    request = encode_request(given, count, pending, remaining)
+    plate = encode_plate(formulas, same, frontier)
+    request = encode_request(given, count, pending, remaining, candidates, plate)
     response = call_suggest(endpoint, request)
     warn(response.warnings, UserWarning)
     layout, labels = Layout(space, response.block_sizes), given.labels
     headings = TableEncoder(request.problem, layout, labels.names).headings
     has_advice = response.HasField("noise")
+    model = Model(request.problem, layout, labels.names, endpoint)
+    if plate.formulas or plate.HasField("frontier"):
+        model = replace(model, plate=plate, output_count=len(response.best_outputs.names))
     plan = Plan(
         points=layout.listed(unpack(response.points).reshape(-1, layout.width).copy()),
         expected=np.array(response.expected.values),
@@ -274,9 +293,23 @@ def suggest(
         noise=response.noise if has_advice else math.nan,
         outliers=list(response.outliers),
         importance={headings.get(each.label, each.label): each.share for each in response.importance},
+        front=_front_of(response, plate.frontier, model) if plate.HasField("frontier") else None,
     )
-    vars(plan).update(_model=Model(request.problem, layout, labels.names, endpoint))
+    vars(plan).update(_model=model)
     return plan
+
+
+def _front_of(response: "SuggestResponse", asked: "Frontier", model: "Model") -> Front:
+    layout, demands = model.layout, Demands.of(model.problem)
+    assert demands is not None
+    traded = dict.fromkeys([*asked.minimize, *asked.maximize], (-math.inf, math.inf))
+    return Front(
+        points=layout.listed(unpack(response.front_points).reshape(-1, layout.width).copy()),
+        outputs=decode_columns(response.front_outputs, traded),
+        minimize=tuple(asked.minimize), maximize=tuple(asked.maximize), nfev=0, nit=0, success=False, status="running",
+        message="This is the model's frontier, by the rows so far.", names=model.names, evaluations=NO_EVALUATIONS,
+        _layout=layout, _demands=Demands(demands.objective, {**traded, **demands.bounds}), _model=model,
+    )
 
 
 def _optimize(

@@ -23,7 +23,7 @@ from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
 _MODELLED = ("space", "goal", "seed", "noise", "earlier", "objective", "context", "confidence")
 
 # The contract's limits on one request.
-_MOST_PROBES, _MOST_PROBED_NUMBERS, _MOST_CELLS = 20_000, 40_000, 4_000_000
+_MOST_PROBES, _MOST_PROBED_NUMBERS, _MOST_CELLS, _MOST_OUTPUTS = 20_000, 40_000, 4_000_000, 100
 _BYTES_PER_CELL, _BYTES_PER_TEXT, _BYTES_FOR_NAMES = 8, 12, 1 << 20
 
 # More of a long run's evaluations would only hide one another, and slow the model.
@@ -68,20 +68,26 @@ class Model:
     endpoint: Endpoint | None
     study: str = ""
     """The name of a study, whose table the server has."""
+    plate: SuggestRequest | None = None
+    """A plan's formulas and frontier, if it has either. They add outputs to those that the problem names."""
+    output_count: int = 0
+    """How many outputs there are then, if the server has said."""
 
     def predict(self, points: Any, own: Evaluations) -> Prediction:
         encoder = TableEncoder(self.problem, self.layout, self.names)
         columns = encoder.point_columns(points, "points")
-        request = SuggestRequest(problem=self._problem_of(self._output_names()))
+        request = self._request_for(self._output_names())
         rows = min(len(own), self._room_in(request) * 3 // 4 // len(self._own_columns(own, request.problem)))
         self._add_evaluated(request, own, slice(rows))
         fitting = max(1, self._room_in(request) // self._cells_per_probe())
-        step = min(_MOST_PROBES, _MOST_PROBED_NUMBERS // max(1, len(self._output_names())), fitting)
+        outputs = (self.output_count or _MOST_OUTPUTS) if self.plate else len(self._output_names())
+        step = min(_MOST_PROBES, _MOST_PROBED_NUMBERS // max(1, outputs), fitting)
         count = max((len(cells) for _, cells in columns), default=0)
         responses = [self._probe(request, encoder, columns, start, step) for start in range(0, count, step)]
         shown = {heading: np.array(cells) for heading, (_, cells) in zip(encoder.headings.values(), columns)}
         index = points.index if is_a(points, "pandas.DataFrame") else None
-        return decode_prediction(responses, self._output_names(), shown, index)
+        names = list(responses[0].probed_outputs.names) if self.plate and responses else self._output_names()
+        return decode_prediction(responses, names, shown, index)
 
     def held_out(self, own: Evaluations) -> tuple[Array, Array]:
         """Each measurement, and its prediction from the others."""
@@ -99,11 +105,20 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The token must not reach a file. What is loaded from one asks the default server."""
-        return Model, (self.problem, self.layout, self.names, None, self.study)
+        return Model, (self.problem, self.layout, self.names, None, self.study, self.plate, self.output_count)
 
     def _output_names(self) -> list[str]:
         """The objective first; none if the function returns one number."""
         return list(demands.bounds) if (demands := Demands.of(self.problem)) else []
+
+    def _request_for(self, outputs: Sequence[str]) -> SuggestRequest:
+        if self.plate is None:
+            return SuggestRequest(problem=self._problem_of(outputs))
+        request = SuggestRequest(problem=self.problem, formulas=self.plate.formulas)
+        if self.plate.HasField("frontier"):  # It bears on the model, but its points are not wanted again.
+            request.frontier.CopyFrom(self.plate.frontier)
+            request.frontier.count = 2
+        return request
 
     def _problem_of(self, outputs: Sequence[str]) -> Problem:
         """What bears on the model of these outputs. Those of a frontier are modelled by giving them open bounds."""
@@ -156,7 +171,7 @@ class Model:
             raise InvalidProblem(f"{error} Row 1 here is row {start + 1} of the points.", error.reason) from None
 
     def _ask_to_draw(self, own: Evaluations, probes: Array | None) -> SuggestResponse:
-        request = SuggestRequest(problem=self._problem_of(self._output_names()[:1]))
+        request = self._request_for(self._output_names()[:1])
         before = max((len(column.numbers) for column in self.problem.earlier.columns), default=0)
         most = min(_MOST_EVALUATIONS, _MOST_NUMBERS_READ_BACK // self.layout.width)
         rows = slice(None, None, -(-len(own) // max(1, most - before)))

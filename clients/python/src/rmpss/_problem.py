@@ -58,18 +58,47 @@ def encode_problem(given: Options, column: str = "") -> Problem:
     return problem
 
 
-def encode_request(given: Options, count: int, pending: Any, remaining: int | None) -> SuggestRequest:
+def encode_plate(formulas: object, same: object, frontier: object) -> SuggestRequest:
+    """A request with only these fields."""
+    texts = {}
+    for name, text in _items(formulas, "formulas", "an output's name to its formula"):
+        if not isinstance(text, str):
+            raise InvalidProblem(f"formulas[{quote(name)}] must be text, such as 'a * b', not {describe(text)}.")
+        texts[_name(name, "A key of formulas")] = text_of(text)
+    return SuggestRequest(formulas=texts, same=_names(same, "same", "coordinate"), frontier=_frontier(frontier))
+
+
+def encode_request(
+    given: Options, count: int, pending: Any, remaining: int | None, candidates: Any, plate: SuggestRequest
+) -> SuggestRequest:
+    """`plate` is from `encode_plate`."""
     column = "" if given.objective is None else text_of(given.objective)
-    if encode_goal(replace(given, objective=None)).subject_to:
+    if plate.HasField("frontier"):
+        column = column or [*plate.frontier.minimize, *plate.frontier.maximize, ""][0]
+        given = replace(given, maximize=column in plate.frontier.maximize)
+    if plate.formulas or plate.HasField("frontier") or encode_goal(replace(given, objective=None)).subject_to:
         problem = encode_problem(replace(given, objective=column or None))
     else:  # One column is all that matters, and an older server can read that.
         problem = encode_problem(replace(given, objective=None), column)
-    return SuggestRequest(
+    request = SuggestRequest(
         problem=problem,
         count=whole(count, "count", 32),
         pending=None if pending is None else TableEncoder.of(problem, given.labels).pending(pending),
         remaining=None if remaining is None else whole(remaining, "remaining", 64),
+        candidates=None if candidates is None else TableEncoder.of(problem, given.labels).candidates(candidates),
     )
+    request.MergeFrom(plate)
+    return request
+
+
+def _frontier(given: object) -> Frontier | None:
+    if given is None:
+        return None
+    asked = dict(_items(given, "frontier", '"minimize" and "maximize" to the names of outputs'))
+    for key in asked.keys() - {"minimize", "maximize", "count"}:
+        raise InvalidProblem(f"frontier cannot have {describe(key)}, only 'minimize', 'maximize' and 'count'.")
+    lower, higher = (_names(asked.get(key), key) for key in ("minimize", "maximize"))
+    return Frontier(minimize=lower, maximize=higher, count=whole(asked.get("count", 50), "The frontier's count", 32))
 
 
 def _noise(noise: object) -> Noise | None:
@@ -143,14 +172,15 @@ def _bounds(pair: Any, name: str) -> Bounds:
     return Bounds(lower=None if lower == -math.inf else lower, upper=None if upper == math.inf else upper)
 
 
-def _names(given: object, what: str) -> list[str]:
+def _names(given: object, what: str, kind: str = "output") -> list[str]:
+    owner = f"an {kind}" if kind == "output" else f"a {kind}"
     if isinstance(given, str):
-        return [_name(given, what)]
+        return [_name(given, what, owner)]
     if given is None:
         return []
     if not isinstance(given, Iterable):
-        raise InvalidProblem(f"{what} must be a list of the names of outputs, not {describe(given)}.")
-    return [_name(name, f"An item of {what}") for name in given]
+        raise InvalidProblem(f"{what} must be a list of the names of {kind}s, not {describe(given)}.")
+    return [_name(name, f"An item of {what}", owner) for name in given]
 
 
 def _name(given: object, what: str, owner: str = "an output") -> str:

@@ -173,7 +173,7 @@ class Plan(Answer):
         fun: The value at `x`, or under noise the estimate of it; NaN if there is no `x`.
         fun_error: The standard error of `fun`; 0 without noise, and NaN while there are too few rows to say.
         names: The weights' names, or None; a dict of those for a dict of blocks.
-        outputs: With `subject_to`, the objective and the bounded outputs at `x`, by name.
+        outputs: With `subject_to`, `formulas` or `frontier`, the objective and every output that they name, at `x`.
         expected_outputs: The model's value of each of those at each suggestion.
         output_errors: The standard error of each of `outputs`.
         chance: The probability that `x` meets all the inequalities of `subject_to`; 1 if there are none, and NaN if
@@ -183,8 +183,9 @@ class Plan(Answer):
         outliers: The positions in `earlier`, from 0, of the rows that the model does not believe.
         importance: By name, each coordinate's share of the objective's variation over the space. It is empty without
             a model, or with more than 200 coordinates.
+        front: With `frontier`, the model's frontier; else None. It has no points while there are too few rows to say.
 
-    A server that is older than the last five leaves them NaN or empty.
+    A server that is older than `output_errors` to `importance` leaves them NaN or empty.
     """
 
     points: Any
@@ -201,6 +202,7 @@ class Plan(Answer):
     noise: float = math.nan
     outliers: list[int] = field(default_factory=list)
     importance: Mapping[Any, float] = field(default_factory=dict)
+    front: "Front | None" = None
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a column for each weight, and then "expected" and "expected_error".
@@ -241,7 +243,8 @@ class Front:
             the first output to minimise, or else to maximise. There are none if none was within `subject_to`.
         outputs: For each output's name, its value at each point. Under noise, these are estimates.
         minimize, maximize: The names of the outputs that are traded off.
-        nfev, nit, success, status, message, names, evaluations: As in a Result.
+        nfev, nit, success, status, message, names, evaluations: As in a Result. A plan's frontier has evaluated
+            nothing and shown nothing to be the best, so its status is "running".
     """
 
     points: Any
@@ -275,7 +278,7 @@ class Front:
         from rmpss._plots import draw_front
 
         senses = dict.fromkeys(self.minimize, "lower") | dict.fromkeys(self.maximize, "higher")
-        tried = self.evaluations.outputs
+        tried = {name: np.empty(0) for name in self._demands.bounds} | dict(self.evaluations.outputs)
         return draw_front(axes, senses, self.outputs, tried, self._demands.admitted(tried))
 
     def __len__(self) -> int:

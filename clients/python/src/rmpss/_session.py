@@ -26,6 +26,7 @@ _SECONDS_TO_HAND_IN = 2.0
 _FIRST_WAIT, _LONGEST_WAIT = 0.05, 2.0
 LARGEST_REQUEST = 64 << 20
 _FEATURES = ("noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors", "confidence")
+_PLATE_FEATURES = ("formulas", "same", "candidates", "frontier")
 
 Answer = TypeVar("Answer")
 
@@ -256,6 +257,9 @@ def call_suggest(endpoint: Endpoint, request: SuggestRequest, needs_advice: bool
     # Here `batch_size` bears only on `evaluated`, and the caller can tell whether that was ignored.
     if ignored := ignored_features(request.problem, [*response.features, "batch_size"]):
         raise refusal(ignored, endpoint, "request")
+    for field, _ in request.ListFields():
+        if field.name in _PLATE_FEATURES and field.name not in response.features:
+            raise refusal(outdated(f"`{field.name}` in `suggest`"), endpoint, "request")
     return response
 
 

@@ -81,6 +81,10 @@ class TableEncoder:
     def pending(self, given: Any) -> solver_pb2.Table | None:
         return self._encode(ColumnFinder("pending", self._names, self._blocks).points(given), "pending", "")
 
+    def candidates(self, given: Any) -> solver_pb2.Table:
+        """An empty shelf is not the same as none."""
+        return self.rows(self.point_columns(given, "candidates"), slice(None), "candidates")
+
     def point_columns(self, given: Any, what: str) -> list[Column]:
         """Those of the space, in its order. If one is missing or doubled, all of them, for the message to list."""
         columns = ColumnFinder(what, self._names, self._blocks).points(given)

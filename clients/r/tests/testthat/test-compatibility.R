@@ -18,7 +18,8 @@ promised_exports <- list(
   },
   suggest = function(space, earlier = NULL, count = 1, ..., maximize = FALSE, pending = NULL, noise = TRUE,
                      remaining = NULL, objective = NULL, seed = 0, server = NULL, token = NULL, ca_file = NULL,
-                     subject_to = NULL, context = NULL, errors = NULL, confidence = NULL) {
+                     subject_to = NULL, context = NULL, errors = NULL, confidence = NULL, formulas = NULL, same = NULL,
+                     candidates = NULL, frontier = NULL) {
     NULL
   },
   Study = function(run_id, space = NULL, x0 = NULL, maximize = FALSE, max_evals = NULL, target = NULL, seed = 0,

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Rmpss.Protocol;
 using Rmpss.Server.Service.Storage;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
@@ -51,7 +52,10 @@ internal sealed class SuggestEndpoint(ServerSettings settings, StoreSource store
     private void Reserve(Campaign campaign, MemoryBudget.Reservation memory)
     {
         var evaluated = campaign.Evaluated?.RowCount ?? 0;
-        var run = campaign.Problem with { MaxEvals = evaluated + Math.Clamp(campaign.Count, 1, Capacity.BatchSize) };
+        var run = OutputBounds.WithFormulas(campaign.Problem, campaign.Formulas) with
+        {
+            MaxEvals = evaluated + Math.Clamp(campaign.Count, 1, Capacity.BatchSize),
+        };
         var footprint = new Footprint(run, settings, memory);
         footprint.AllowFor(Planner.MostSites);
         footprint.Cover(run.MaxEvals.Value, outputCount: 0);

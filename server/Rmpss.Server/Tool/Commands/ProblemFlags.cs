@@ -24,6 +24,11 @@ internal sealed class ProblemFlags
     public (ProblemFile File, List<string> Remarks) FileIn(ParseResult given)
     {
         var file = ProblemReader.Read(given.GetRequiredValue(problem), given.GetValue(earlier) is not null);
+        if (file.ForPlates is { } setting)
+        {
+            throw setting.Fault($"{setting.Key} is for 'rmpss suggest'. A run or a study cannot keep to it.");
+        }
+
         var results = (given.GetValue(earlier) ?? file.Earlier) is { } path
             ? ResultsReader.ReadIfThere(path, file, given.GetValue(sheet))
             : null;

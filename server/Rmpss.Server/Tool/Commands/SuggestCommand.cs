@@ -59,15 +59,8 @@ internal sealed class SuggestCommand
     {
         var (problemPath, errors) = (given.GetRequiredValue(problem), given.InvocationConfiguration.Error);
         var file = ProblemReader.Read(problemPath, given.GetValue(results) is not null);
-        if (file.Problem.Frontier is not null)
-        {
-            throw new UsageException(
-                "A frontier needs 'rmpss run'. For suggestions, name one objective and bound the other outputs in [subject_to]."
-            );
-        }
-
         var path = given.GetValue(results) ?? file.Earlier;
-        CheckApart([problemPath, path], given.GetValue(output), given.GetValue(report));
+        CheckApart([problemPath, path, file.Candidates?.Path], given.GetValue(output), given.GetValue(report));
         var table = path is null
             ? new() { Remarks = { "No file of results was named, so there are none yet." } }
             : ResultsReader.ReadIfThere(path, file, given.GetValue(sheet));
@@ -82,14 +75,20 @@ internal sealed class SuggestCommand
         var campaign = file.Campaign with
         {
             Earlier = table.Earlier,
+            Frontier = file.Problem.Frontier,
+            Candidates = CandidatesReader.Read(file, errors.WriteLine),
             Pending = table.PendingTable,
             Count = given.GetValue(count) ?? file.Problem.BatchSize ?? 1,
             Remaining = given.GetValue(remaining),
             Seed = given.GetValue(seed) ?? file.Problem.Seed,
         };
-        var plan = Planner.Suggest(campaign, cancellationToken);
+        var (plan, advice) = Planner.Advise(campaign, cancellationToken);
         plan.Warnings.Select(Printable.Of).Except(table.Remarks).ToList().ForEach(errors.WriteLine);
-        if (plan.X is { } best)
+        if (file.Problem.Frontier is not null)
+        {
+            Wording.Front(file, plan).ToList().ForEach(errors.WriteLine);
+        }
+        else if (plan.X is { } best)
         {
             errors.WriteLine($"Best so far: {Wording.Outcome(file, plan)}, at {Wording.Point(file, best)}.");
             Wording.Caveats(file, plan).ToList().ForEach(errors.WriteLine);
@@ -97,13 +96,7 @@ internal sealed class SuggestCommand
 
         if (given.GetValue(report) is { } page)
         {
-            await Write(
-                page,
-                ReportPage.Of(
-                    new(file, table, campaign, plan, cancellationToken),
-                    Path.GetFileName(path ?? problemPath)
-                )
-            );
+            await Write(page, ReportPage.Of(new(file, table, plan, advice), Path.GetFileName(path ?? problemPath)));
         }
 
         var recipes = CsvFile.Plain(file, plan.Points);

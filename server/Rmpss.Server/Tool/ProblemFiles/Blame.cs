@@ -38,6 +38,8 @@ internal static class Blame
                 key is "options" or "frontier" && setting.IsTable ? Within(setting)
                 : key is "subject_to"
                     ? setting.Table.Select(entry => ($"subject_to gives {Text.Quote(entry.Key)}", entry.Value, true))
+                : key is "formulas"
+                    ? setting.Table.Select(entry => (FormulaPlace.Heading(entry.Key), entry.Value, true))
                 : key is "limits" ? Limits(setting, "the")
                 : [];
             foreach (var suspect in inner)

@@ -12,7 +12,7 @@ internal static class ContextReader
     /// <summary>The core sees these faults only in a table with rows, and a new sheet has none.</summary>
     public static void CheckColumns(Setting root, ProblemFile file)
     {
-        var taken = file.Variables.SelectMany(variable => variable.Aliases).Concat(file.Outputs).ToHashSet();
+        var taken = file.Variables.SelectMany(variable => variable.Aliases).Concat(file.AllOutputs).ToHashSet();
         foreach (var (column, setting) in root["context"]?.Table ?? [])
         {
             if (!taken.Add(column))

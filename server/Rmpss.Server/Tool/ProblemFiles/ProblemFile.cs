@@ -23,8 +23,22 @@ internal sealed record ProblemFile(
     /// <summary>The path of the results that it names, if any.</summary>
     public string? Earlier { get; init; }
 
-    /// <summary>Those that the problem mentions, with the objective first.</summary>
-    public IReadOnlyList<string> Outputs => field ??= OutputBounds.Of(Problem)?.Names ?? [UsualObjective];
+    /// <inheritdoc cref="Campaign.Same"/>
+    public IReadOnlyList<string> Same { get; init; } = [];
+
+    /// <summary>The path of the only recipes to suggest, if it names one, and their sheet if it names that.</summary>
+    public (string Path, string? Sheet)? Candidates { get; init; }
+
+    /// <summary>The first setting that only <c>suggest</c> can honour, if there is one.</summary>
+    public Setting? ForPlates { get; init; }
+
+    /// <summary>The outputs that the problem and its formulas mention, with the objective first.</summary>
+    public IReadOnlyList<string> AllOutputs => field ??= OutputBounds.Of(Problem)?.Names ?? [UsualObjective];
+
+    public string Objective => AllOutputs[0];
+
+    /// <summary>Those that are measured, and so have a column. The first says whether a row is done.</summary>
+    public IReadOnlyList<string> Outputs => field ??= [.. Problem.Formulas?.Measured ?? AllOutputs];
 
     public bool HasBounds => OutputBounds.Of(Problem) is { HasBounds: true };
 
@@ -49,13 +63,15 @@ internal sealed record ProblemFile(
     public int MostProbes =>
         Math.Min(
             Capacity.Probes,
-            Math.Min(Capacity.ProbedNumbers / Outputs.Count, Capacity.TableCells / Variables.Count)
+            Math.Min(Capacity.ProbedNumbers / AllOutputs.Count, Capacity.TableCells / Variables.Count)
         );
 
     public Campaign Campaign =>
         Campaign.Of(Problem, Goal, (Table?)null) with
         {
             Noise = StatesNoise ? Problem.Noise : Noise.Unknown,
+            Formulas = Problem.Formulas?.Texts,
+            Same = Same,
         };
 
     /// <summary>A study takes neither a time limit nor a batch size, which are each worker's own.</summary>

@@ -1,5 +1,6 @@
 using Rmpss.Server.Tool.Files;
 using Rmpss.Spaces;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Tool.ProblemFiles;
 
@@ -22,9 +23,20 @@ internal static class ProblemReader
         "target",
         "batch_size",
         "seed",
+        "same",
+        "candidates",
     ];
 
-    private static readonly string[] Tables = ["space", "subject_to", "context", "errors", "frontier", "options"];
+    private static readonly string[] Tables =
+    [
+        "space",
+        "subject_to",
+        "context",
+        "errors",
+        "formulas",
+        "frontier",
+        "options",
+    ];
 
     /// <param name="path">The file.</param>
     /// <param name="hasResults">Whether a file of results comes with it.</param>
@@ -57,6 +69,7 @@ internal static class ProblemReader
         try
         {
             _ = new Solver(file.Problem, file.Goal, TimeProvider.System);
+            _ = file.ForPlates is null ? null : Planner.Suggest(file.Campaign with { Count = 0 });
         }
         catch (InvalidProblemException refusal) when (hasResults && refusal.Reason == ProblemFault.UnboundedSpace)
         {
@@ -106,20 +119,39 @@ internal static class ProblemReader
             Errors = errors,
             Confidence = root["confidence"]?.Number,
         };
+        problem = OutputBounds.WithFormulas(problem, FormulasOf(root["formulas"]));
         var isHigherBetter = frontier is null
             ? root["goal"]?.OneOf("minimize", "maximize") == "maximize"
             : frontier.Minimize.Count == 0;
         var file = new ProblemFile(problem, isHigherBetter ? Goal.Maximize : Goal.Minimize, blocks, variables)
         {
             StatesNoise = root["noise"] is not null,
-            Earlier = root["earlier"] is { } earlier
-                ? Path.Combine(Path.GetDirectoryName(root.File) ?? "", earlier.Words)
-                : null,
+            Earlier = root["earlier"] is { } earlier ? PathIn(earlier) : null,
+            Same = root["same"]?.Names ?? [],
+            Candidates = CandidatesOf(root["candidates"]),
+            ForPlates = (problem.Formulas is null ? null : root["formulas"]) ?? root["same"] ?? root["candidates"],
         };
-        CheckNames(variables, file.Outputs);
+        if (file.Outputs is [])
+        {
+            throw root["formulas"]!.Fault(
+                "Every output follows from the recipe, so there is nothing to measure. Name a measured one as objective, or in [subject_to]."
+            );
+        }
+
+        CheckNames(variables, file.AllOutputs);
         ContextReader.CheckColumns(root, file);
         return file;
     }
+
+    /// <summary>A path is from the problem file's own folder.</summary>
+    private static string PathIn(Setting setting) =>
+        Path.Combine(Path.GetDirectoryName(setting.File) ?? "", setting.Words);
+
+    private static (string, string?)? CandidatesOf(Setting? setting) =>
+        setting is null ? null
+        : setting.IsTable
+            ? (PathIn(setting.Only("file", "sheet").Needed("file", "\"shelf.xlsx\"")), setting["sheet"]?.Words)
+        : (PathIn(setting), null);
 
     /// <summary>Each name heads a column, so it must be seen and cannot be shared.</summary>
     private static void CheckNames(List<Variable> variables, params IReadOnlyList<string> outputs)
@@ -141,6 +173,9 @@ internal static class ProblemReader
             }
         }
     }
+
+    private static Dictionary<string, string>? FormulasOf(Setting? table) =>
+        table is null ? null : InPlace(table).Table.ToDictionary(entry => entry.Key, entry => entry.Value.Words);
 
     private static Method MethodOf(Setting root)
     {

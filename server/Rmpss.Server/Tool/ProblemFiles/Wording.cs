@@ -34,12 +34,22 @@ internal static class Wording
         var hasChance = file.HasBounds && file.Campaign.Noise is not null && !double.IsNaN(plan.Chance);
         string[] chance = hasChance ? [$"The chance that it meets subject_to is {Percent(plan.Chance)}."] : [];
         return chance.Concat(ModelText.Of(file.Problem.Context)).Select(Printable.Of);
-
-        static string Percent(double share) =>
-            share > 0.99 ? "over 99%"
-            : share < 0.01 ? "under 1%"
-            : $"{100 * share:F0}%";
     }
+
+    public static string Percent(double chance) =>
+        chance > 0.99 ? "over 99%"
+        : chance < 0.01 ? "under 1%"
+        : $"{100 * chance:F0}%";
+
+    /// <summary>A line for each point of a plan's frontier.</summary>
+    public static IEnumerable<string> Front(ProblemFile file, Plan plan) =>
+        plan
+            .Front.Select(row =>
+                Printable.Of(
+                    $"  {string.Join(", ", row.Outputs.Select(own => $"{own.Key} {Text.Number(own.Value, 4)}"))}"
+                ) + $", at {Point(file, row.X)}."
+            )
+            .Prepend(plan.Front is [] ? "No trade-off is known yet." : "The trade-off so far, by the model:");
 
     public static string Outcome(ProblemFile file, Plan plan) =>
         Outcome(file, plan.Value, plan.ValueError, plan.Outputs, plan.OutputErrors);
@@ -56,11 +66,11 @@ internal static class Wording
             string.Join(
                 ", ",
                 outputs
-                    .Where(output => output.Key != file.Outputs[0] && double.IsFinite(output.Value))
+                    .Where(output => output.Key != file.Objective && double.IsFinite(output.Value))
                     .Select(output =>
                         $"{output.Key} {Estimate(output.Value, outputErrors?.GetValueOrDefault(output.Key) ?? 0)}"
                     )
-                    .Prepend($"{file.Outputs[0]} {Estimate(value, error)}")
+                    .Prepend($"{file.Objective} {Estimate(value, error)}")
             )
         );
 }

@@ -1,3 +1,4 @@
+using Rmpss.Designers;
 using Rmpss.Server.Tool.ProblemFiles;
 using Rmpss.Server.Tool.Sheets;
 using Rmpss.Spaces;
@@ -5,16 +6,13 @@ using Rmpss.Trials;
 
 namespace Rmpss.Server.Tool.Reports;
 
-/// <summary>All that a report is made from.</summary>
-internal sealed record Findings(
-    ProblemFile File,
-    ResultTable Results,
-    Campaign Campaign,
-    Plan Plan,
-    CancellationToken Cancellation
-)
+/// <summary>All that a report is made from. Outputs go by their index in <see cref="ProblemFile.AllOutputs"/>.</summary>
+internal sealed record Findings(ProblemFile File, ResultTable Results, Plan Plan, Advice Advice)
 {
-    public string Objective => File.Outputs[0];
+    /// <summary>Each of these gets a chart and a column of bars, so there cannot be many.</summary>
+    private const int MostCharted = 6;
+
+    public bool IsNoisy => File.Campaign.Noise is not null;
 
     /// <summary>Those that did not fail, in the file's order.</summary>
     public List<ReportRow> Rows =>
@@ -22,27 +20,30 @@ internal sealed record Findings(
             .. from entry in Results.Measured.Index()
             let row = entry.Item
             where !row.HasFailed
-            select new ReportRow(entry.Index + 1, row, Plan.HeldOut[entry.Index])
+            let outputs = OutputsOf(row, Plan.Measured[entry.Index])
+            select new ReportRow(entry.Index, row, outputs)
             {
-                IsAllowed = !Results.Strays.Contains(row.Number) && HasWantedLabels(row) && KeepsBounds(row),
-                IsDoubted = Outliers.Contains(entry.Index),
+                IsAllowed = !Results.Strays.Contains(row.Number) && HasWantedLabels(row) && KeepsBounds(row.X, outputs),
+                Doubted = [.. Doubted[entry.Index]],
             },
         ];
 
-    private HashSet<int> Outliers => field ??= [.. Plan.Outliers];
+    /// <summary>The first few outputs that are measured.</summary>
+    public List<int> Charted => [.. File.Outputs.Take(MostCharted).Select(IndexOf)];
+
+    private ILookup<int, int> Doubted => field ??= Advice.Doubted();
 
     private OutputBounds? Named => field ??= OutputBounds.Of(File.Problem);
 
     private Scorer Scorer => field ??= new(new(File.Goal), Named);
 
+    public int IndexOf(string output) => File.AllOutputs.Index().First(own => own.Item == output).Index;
+
+    /// <inheritdoc cref="Formulas.IsKnown"/>
+    public bool IsKnown(int output) => File.Problem.Formulas?.IsKnown(output) == true;
+
     /// <summary>Lower is better.</summary>
     public double RankOf(double value) => new Sense(File.Goal).Sign * value;
-
-    /// <summary>What the plan's model expects at some points. It is fitted again, so ask for all of them at once.</summary>
-    public IReadOnlyList<Prediction> Expected(List<double[]> points) =>
-        points is []
-            ? []
-            : Planner.Suggest(Campaign with { Count = 0, Probes = Table.Of(points) }, Cancellation).Probed;
 
     /// <summary>A number that the output may have been: just beyond its limit, or within bounds if it was not measured.</summary>
     private static double Possible(Measurement output, Bounds bounds) =>
@@ -50,6 +51,15 @@ internal sealed record Findings(
         : output.Censoring > 0 ? Math.BitIncrement(output.Value)
         : output.Censoring < 0 ? Math.BitDecrement(output.Value)
         : output.Value;
+
+    private Measurement[] OutputsOf(ResultRow row, Evaluation read)
+    {
+        var measured = File.Outputs.Zip(row.Outputs).ToDictionary();
+        return
+        [
+            .. File.AllOutputs.Select(name => measured.TryGetValue(name, out var own) ? own : new(read.Outputs[name])),
+        ];
+    }
 
     private bool HasWantedLabels(ResultRow row) =>
         File
@@ -59,30 +69,27 @@ internal sealed record Findings(
                 || TableCells.Canonical(wanted) == TableCells.Canonical(own.Second)
             );
 
-    private bool KeepsBounds(ResultRow row) =>
+    private bool KeepsBounds(double[] x, Measurement[] outputs) =>
         Named is null
         || Scorer
-            .Of(
-                new Evaluation(row.X, row.Value) { Outputs = Named.Named([.. row.Outputs.Zip(Named.Bounds, Possible)]) }
-            )
+            .Of(new Evaluation(x, 0) { Outputs = Named.Named([.. outputs.Zip(Named.Bounds, Possible)]) })
             .IsFeasible;
 }
 
-/// <param name="Order">Its place among the rows that are done, from 1.</param>
+/// <param name="Position">Its place among the rows that are done, from 0.</param>
 /// <param name="Source">What the file says.</param>
-/// <param name="HeldOut">What the model expects there without this row and its repeats.</param>
-internal sealed record ReportRow(int Order, ResultRow Source, double HeldOut)
+/// <param name="Outputs">Those that were measured and those that follow from them, with the objective first.</param>
+internal sealed record ReportRow(int Position, ResultRow Source, Measurement[] Outputs)
 {
-    public double Value => Source.Value;
+    public double Value => Outputs[0].Value;
 
     /// <summary>Whether it is in the space, has the labels that the answer is for, and is not seen to break a bound.</summary>
     public bool IsAllowed { get; init; }
 
-    /// <summary>Whether the model takes it for an outlier.</summary>
-    public bool IsDoubted { get; init; }
+    /// <summary>The outputs that the model takes for outliers.</summary>
+    public int[] Doubted { get; init; } = [];
 
-    public bool IsCandidate => IsAllowed && !IsDoubted;
+    public bool IsDoubted => Doubted is not [];
 
-    /// <summary>Whether its value is only a limit that the result lay beyond.</summary>
-    public bool IsCensored => Source.Outputs[0].Censoring != 0;
+    public bool IsCandidate => IsAllowed && !IsDoubted && double.IsFinite(Value);
 }

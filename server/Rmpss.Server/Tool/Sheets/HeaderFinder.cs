@@ -145,7 +145,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
         if (isGuessed)
         {
             columns[Objective] =
-                IsExport(row) ? 2
+                IsExport(row) && file.Problem.Formulas is null ? 2
                 : file.Problem.Objective is null ? OnlyValues(sheet, row, others)
                 : Missing;
         }
@@ -159,6 +159,8 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
                 lacking == Trial ? ", which 'rmpss ask' writes"
                 : lacking >= FirstError ? ", which [errors] names"
                 : lacking >= FirstLabel ? ", which [context] names"
+                : file.Problem.Formulas?.UseOf(name) is { } use
+                    ? $", which the formula for {Printable.Quote(use.Formula)} names at character {use.Index + 1}"
                 : "";
             var advice =
                 LooseNames.Nearest(name, others.Select(column => row[column].Words)) is { } nearest

@@ -11,7 +11,7 @@ internal static class PredictionCsv
                 .. file.Variables.Select(variable => variable.Name),
                 "expected",
                 "expected_error",
-                .. file.Outputs.Skip(1).SelectMany(name => new[] { $"expected_{name}", $"expected_{name}_error" }),
+                .. file.AllOutputs.Skip(1).SelectMany(name => new[] { $"expected_{name}", $"expected_{name}_error" }),
                 .. file.HasBounds ? ["chance"] : Array.Empty<string>(),
             ])
         );
@@ -30,7 +30,7 @@ internal static class PredictionCsv
     {
         yield return plan.Probed[probe].Value;
         yield return plan.Probed[probe].Error;
-        foreach (var name in file.Outputs.Skip(1))
+        foreach (var name in file.AllOutputs.Skip(1))
         {
             yield return plan.ProbedOutputs[probe].GetValueOrDefault(name, double.NaN);
             yield return plan.ProbedOutputErrors[probe].GetValueOrDefault(name, double.NaN);

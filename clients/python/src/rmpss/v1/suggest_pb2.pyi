@@ -15,6 +15,19 @@ DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 class SuggestRequest(google.protobuf.message.Message):
     """What is known, and how many points are wanted."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    class FormulasEntry(google.protobuf.message.Message):
+        DESCRIPTOR: google.protobuf.descriptor.Descriptor
+        KEY_FIELD_NUMBER: builtins.int
+        VALUE_FIELD_NUMBER: builtins.int
+        key: typing.Text
+        value: typing.Text
+        def __init__(self,
+            *,
+            key: typing.Text = ...,
+            value: typing.Text = ...,
+            ) -> None: ...
+        def ClearField(self, field_name: typing_extensions.Literal["key",b"key","value",b"value"]) -> None: ...
+
     PROBLEM_FIELD_NUMBER: builtins.int
     COUNT_FIELD_NUMBER: builtins.int
     PENDING_FIELD_NUMBER: builtins.int
@@ -22,6 +35,10 @@ class SuggestRequest(google.protobuf.message.Message):
     PROBES_FIELD_NUMBER: builtins.int
     EVALUATED_FIELD_NUMBER: builtins.int
     STUDY_FIELD_NUMBER: builtins.int
+    FORMULAS_FIELD_NUMBER: builtins.int
+    SAME_FIELD_NUMBER: builtins.int
+    CANDIDATES_FIELD_NUMBER: builtins.int
+    FRONTIER_FIELD_NUMBER: builtins.int
     @property
     def problem(self) -> rmpss.v1.solver_pb2.Problem:
         """Required, but for a `study`. Its `space`, `goal`, `seed`, `noise`, `earlier`, `objective`, `subject_to`, `context`,
@@ -56,6 +73,31 @@ class SuggestRequest(google.protobuf.message.Message):
     follow those of `Problem.earlier`, and its own evaluations follow them.
     """
 
+    @property
+    def formulas(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, typing.Text]:
+        """Optional, and needs `Problem.objective`. Outputs that are computed, by name, which need no column. A formula has
+        numbers, names, + - * / ^, brackets, abs, sqrt, exp, log, log10, min and max. A name is that of a coordinate, of
+        another formula, or else of a measured output, and may stand between backticks. Wherever the response has the
+        outputs that the problem names, it then has all of these too. A bound on a formula that uses no measured output
+        holds for every suggestion. Together they may have 10,000 characters, and each 50 levels of nesting.
+        """
+        pass
+    @property
+    def same(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
+        """Optional. The names of coordinates, choices or blocks that all the suggestions share. The server chooses the value."""
+        pass
+    @property
+    def candidates(self) -> rmpss.v1.solver_pb2.Table:
+        """Optional. Up to 20,000 points, as in `pending`. Suggestions are rows of it that have not been tried, and
+        `best_point` is a row of it or of `Problem.earlier`.
+        """
+        pass
+    @property
+    def frontier(self) -> rmpss.v1.solver_pb2.Frontier:
+        """Optional. Asks for points along a trade-off, and for `front_points`. It takes the place of `Problem.goal`, and its
+        first output is the objective unless `Problem.objective` names another of them.
+        """
+        pass
     def __init__(self,
         *,
         problem: typing.Optional[rmpss.v1.solver_pb2.Problem] = ...,
@@ -65,9 +107,13 @@ class SuggestRequest(google.protobuf.message.Message):
         probes: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
         evaluated: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
         study: typing.Text = ...,
+        formulas: typing.Optional[typing.Mapping[typing.Text, typing.Text]] = ...,
+        same: typing.Optional[typing.Iterable[typing.Text]] = ...,
+        candidates: typing.Optional[rmpss.v1.solver_pb2.Table] = ...,
+        frontier: typing.Optional[rmpss.v1.solver_pb2.Frontier] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","count",b"count","evaluated",b"evaluated","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining","study",b"study"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","candidates",b"candidates","evaluated",b"evaluated","frontier",b"frontier","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_remaining",b"_remaining","candidates",b"candidates","count",b"count","evaluated",b"evaluated","formulas",b"formulas","frontier",b"frontier","pending",b"pending","probes",b"probes","problem",b"problem","remaining",b"remaining","same",b"same","study",b"study"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_remaining",b"_remaining"]) -> typing.Optional[typing_extensions.Literal["remaining"]]: ...
 global___SuggestRequest = SuggestRequest
 
@@ -96,9 +142,11 @@ class SuggestResponse(google.protobuf.message.Message):
     PROBED_OUTPUTS_FIELD_NUMBER: builtins.int
     PROBED_OUTPUT_ERRORS_FIELD_NUMBER: builtins.int
     PROBED_CHANCES_FIELD_NUMBER: builtins.int
+    FRONT_POINTS_FIELD_NUMBER: builtins.int
+    FRONT_OUTPUTS_FIELD_NUMBER: builtins.int
     points: builtins.bytes
     """Whole points, one after another, as in `Batch.points`. All are feasible. There are fewer than `count`
-    only if a finite space has no more.
+    only if no more are found, as in a finite space.
     """
 
     @property
@@ -137,7 +185,7 @@ class SuggestResponse(google.protobuf.message.Message):
         pass
     @property
     def features(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """As in `Started.features`."""
+        """As in `Started.features`, and with "formulas", "same", "candidates" and "frontier" for those fields of the request."""
         pass
     measured_points: builtins.bytes
     """The points of `Problem.earlier` as they were read, encoded as `points` is. Empty unless there are
@@ -192,6 +240,13 @@ class SuggestResponse(google.protobuf.message.Message):
     def probed_chances(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """As `chance`, at each row of `probes`."""
         pass
+    front_points: builtins.bytes
+    """With `frontier`, the points of the model's frontier, as in `Result.front_points`. Empty while it has no model."""
+
+    @property
+    def front_outputs(self) -> rmpss.v1.solver_pb2.Outputs:
+        """The model's outputs at each of those."""
+        pass
     def __init__(self,
         *,
         points: builtins.bytes = ...,
@@ -216,9 +271,11 @@ class SuggestResponse(google.protobuf.message.Message):
         probed_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
         probed_output_errors: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
         probed_chances: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        front_points: builtins.bytes = ...,
+        front_outputs: typing.Optional[rmpss.v1.solver_pb2.Outputs] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_noise",b"_noise","best_output_errors",b"best_output_errors","best_outputs",b"best_outputs","expected",b"expected","expected_outputs",b"expected_outputs","noise",b"noise","probed",b"probed","probed_output_errors",b"probed_output_errors","probed_outputs",b"probed_outputs"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_noise",b"_noise","best_output_errors",b"best_output_errors","best_outputs",b"best_outputs","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","block_sizes",b"block_sizes","chance",b"chance","expected",b"expected","expected_outputs",b"expected_outputs","features",b"features","held_out",b"held_out","importance",b"importance","measured",b"measured","measured_points",b"measured_points","noise",b"noise","outliers",b"outliers","points",b"points","probed",b"probed","probed_chances",b"probed_chances","probed_output_errors",b"probed_output_errors","probed_outputs",b"probed_outputs","warnings",b"warnings"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_noise",b"_noise","best_output_errors",b"best_output_errors","best_outputs",b"best_outputs","expected",b"expected","expected_outputs",b"expected_outputs","front_outputs",b"front_outputs","noise",b"noise","probed",b"probed","probed_output_errors",b"probed_output_errors","probed_outputs",b"probed_outputs"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_noise",b"_noise","best_output_errors",b"best_output_errors","best_outputs",b"best_outputs","best_point",b"best_point","best_value",b"best_value","best_value_error",b"best_value_error","block_sizes",b"block_sizes","chance",b"chance","expected",b"expected","expected_outputs",b"expected_outputs","features",b"features","front_outputs",b"front_outputs","front_points",b"front_points","held_out",b"held_out","importance",b"importance","measured",b"measured","measured_points",b"measured_points","noise",b"noise","outliers",b"outliers","points",b"points","probed",b"probed","probed_chances",b"probed_chances","probed_output_errors",b"probed_output_errors","probed_outputs",b"probed_outputs","warnings",b"warnings"]) -> None: ...
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_noise",b"_noise"]) -> typing.Optional[typing_extensions.Literal["noise"]]: ...
 global___SuggestResponse = SuggestResponse
 
