@@ -194,7 +194,7 @@ internal sealed class Domain
     {
         return ChartedBlock.Join(blocks, Width, k => Mended(blocks[k].Chart, blocks[k].Pick(given)));
 
-        static double[] Mended(Chart chart, double[] own) => chart.Admit(own) ?? chart.Relaxed.Mend(own);
+        static double[] Mended(Chart chart, double[] own) => chart.Admit(own) ?? chart.Mend(own);
     }
 
     private static string?[] AdaptiveOnlyIn(Block block) =>

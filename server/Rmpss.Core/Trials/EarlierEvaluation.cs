@@ -15,7 +15,7 @@ internal sealed record EarlierEvaluation(int Position, TableRow Row, Evaluation 
     /// <summary>The point of the space that it stands for, unless it is outside by more than rounding.</summary>
     public double[]? Feasible { get; private init; }
 
-    /// <summary>Whether that took mending its total, so that the value was not measured just there.</summary>
+    /// <summary>Whether that took mending its total or its steps, so that the value was not measured just there.</summary>
     public bool IsMended { get; private init; }
 
     /// <summary>The point, if it is feasible as it stands and need not be evaluated.</summary>

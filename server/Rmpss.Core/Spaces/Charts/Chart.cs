@@ -50,7 +50,7 @@ internal abstract class Chart(Labels labels)
     public virtual double[]? Admit(double[] given) =>
         StartNear(given).Exact is { } exact && exact.SequenceEqual(given) ? given : null;
 
-    /// <summary>A user's point with its total put right, if that is off by no more than rounding.</summary>
+    /// <summary>A user's point with its total and its steps put right, if they are off by no more than rounding.</summary>
     public virtual double[] Mend(double[] given) => given;
 
     /// <summary>Numbers that are the same for all placed points that count as one.</summary>

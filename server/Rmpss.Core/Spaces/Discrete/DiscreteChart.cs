@@ -94,6 +94,13 @@ internal sealed class DiscreteChart : Chart
     public override double[]? Admit(double[] given) =>
         relaxed.Admit(given) is null || rules.FaultOf(given) is not null ? null : OnGrid(given);
 
+    public override double[] Mend(double[] given)
+    {
+        var rescaled = relaxed.Mend(given);
+        var isOffSteps = rules.HasGrid && Vec.IsFinite(given) && Admit(rescaled) is null;
+        return (isOffSteps ? Weighing.Planned(rules, given) : null) ?? rescaled;
+    }
+
     public override bool TryPlace(ReadOnlySpan<double> inner, Span<double> outer)
     {
         var point = Round(inner.ToArray());
