@@ -57,7 +57,7 @@ public class DamageTests : Desk
             var (name, xml) = parts.ElementAt(random.Next(parts.Count));
             var isInside = random.Next(2) == 0;
             parts[name] = isInside ? Encoding.UTF8.GetString(Damaged(xml, random)) : xml;
-            return Suggest(isInside ? Xlsx.Zip(parts) : Damaged(Xlsx.Zip(parts), random));
+            return Suggest(isInside ? Xlsx.Zip(parts) : Damaged(Xlsx.Zip(parts), random), Soap, "--append");
         });
 
     private static async Task Survives(Func<Random, Task<Outcome>> attempt)

@@ -31,6 +31,12 @@ public class SpellingTests : Desk
         ["columns in another order"] = Lines(line => string.Join(',', line.Split(',').Reverse())),
         ["notes"] = Lines(line => $"5\" dish,{line},\"cloudy, \"\"odd\"\";\nstirred\",7"),
         ["a row of means"] = $"{Lines(line => $",{line}")}Mean,50,40,10,49.9\n",
+        ["units in the cells"] = Regex.Replace(Clean, "[0-9.]+", "$0 g/L"),
+        ["a currency"] = Regex.Replace(Clean, "[0-9.]+", "$$$0"),
+        ["a currency after a decimal comma"] = Regex.Replace(German, "[0-9,]+", "$0\u00a0€"),
+        ["a header of two rows"] = Clean.Replace("water,oil,soap,yield", "Recipe,,,yield\nwater,oil,soap,"),
+        ["means in another language"] =
+            $"{Lines(line => $",{line}")}Mittelwert,50.1,39.7,10.2,49.9\nMaximum,,,,70.75\n",
         ["the header again"] = Clean.Replace("10,85", "water,oil,soap,yield\nPlate 2\n10,85"),
         ["percent signs"] = Percents,
         ["percent signs after a space"] = Percents.Replace(',', ';').Replace('.', ',').Replace("%", "\u00a0%"),
@@ -52,6 +58,51 @@ public class SpellingTests : Desk
         ["a Windows code page"] = Encoding.Latin1.GetBytes($"Ausbeute für 20 °C\n{German}"),
         ["xlsx"] = Xlsx.Of(("Results", Clean)),
         ["xlsx with percents"] = Xlsx.Of(("Results", Percents)),
+        ["xlsx in strict Open XML"] = Xlsx.Edited(
+            Clean,
+            ("schemas.openxmlformats.org/spreadsheetml/2006/main", "purl.oclc.org/ooxml/spreadsheetml/main"),
+            (
+                "schemas.openxmlformats.org/officeDocument/2006/relationships",
+                "purl.oclc.org/ooxml/officeDocument/relationships"
+            )
+        ),
+        ["xlsx with only some results as percent"] = Xlsx.Of(
+            (
+                "Results",
+                Regex.Replace(Clean, "[0-9.]+\n", own => $"{own.Value.TrimEnd()}%\n").Replace("70.75%", "0.7075")
+            )
+        ),
+        ["xlsx with a percent sign that only pads"] = Xlsx.Edited(
+            Clean.Replace("61.25", "6125%"),
+            ("<cellXfs>", """<numFmts><numFmt numFmtId="164" formatCode="0.0_%"/></numFmts><cellXfs>"""),
+            ("\"10\" apply", "\"164\" apply")
+        ),
+        ["xlsx with a column without a width"] = Xlsx.Edited(
+            Clean,
+            ("<sheetData>", """<cols><col min="1" max="1" style="0"/></cols><sheetData>""")
+        ),
+        ["xlsx with a stray coloured cell"] = Xlsx.Edited(
+            Clean,
+            ("</sheetData>", """<row r="1048576"><c r="XFD1048576" s="1"/></row></sheetData>""")
+        ),
+        ["xlsx with a hidden copy of the sheet"] = Xlsx.Zip(
+            Xlsx.Parts(("Old", Clean.Replace("61.25", "9")), ("Results", Clean))
+                .ToDictionary(
+                    part => part.Key,
+                    part => part.Value.Replace("name=\"Old\"", "name=\"Old\" state=\"veryHidden\"")
+                )
+        ),
+        ["xlsx with a header merged over two rows"] = Xlsx.Edited(
+            Clean.Replace("water,oil,soap,yield", "Recipe,,,yield\nwater,oil,soap,"),
+            (
+                "</sheetData>",
+                """</sheetData><mergeCells><mergeCell ref="A1:C1"/><mergeCell ref="D1:D2"/></mergeCells>"""
+            )
+        ),
+        ["xlsx with a formula that waits for its reading"] = Xlsx.Of(
+            ("Results", Clean.Replace("45,45,10,", "45,45,10,=100*E8/A8→0"))
+        ),
+        ["xlsx with a formula under the column"] = Xlsx.Of(("Results", $"{Clean},,,=AVERAGE(D2:D8)→49.925")),
         ["xlsx with a title, on a later sheet"] = Xlsx.Of(
             ("Notes", "water,from the tap"),
             ("Results", $"Soap\n\n{Lines(line => $",{line},fine")}")
@@ -62,6 +113,9 @@ public class SpellingTests : Desk
 
     public static TheoryData<string> CsvSpellings =>
         [.. Files.Keys.Where(name => !name.StartsWith("xlsx", StringComparison.Ordinal))];
+
+    public static TheoryData<string> WorkbookSpellings =>
+        [.. Files.Keys.Where(name => name.StartsWith("xlsx", StringComparison.Ordinal))];
 
     private static string Percents => Regex.Replace(Clean, "[0-9.]+", "$0%");
 
@@ -86,6 +140,16 @@ public class SpellingTests : Desk
         Assert.Equal(Files[spelling], longer[..Files[spelling].Length]);
         Assert.Equal((await Suggest(Clean + added)).Printed, (await Suggest(longer)).Printed);
         Assert.Equal(["problem.toml", "results.csv"], FileNames);
+    }
+
+    [Theory]
+    [MemberData(nameof(WorkbookSpellings))]
+    public async Task Rows_that_are_added_to_a_workbook_read_back(string spelling)
+    {
+        var added = (await Suggest(Files[spelling], Soap, "--append")).Printed;
+        var longer = await File.ReadAllBytesAsync(PathOf("results.csv"));
+
+        Assert.Equal((await Suggest(Clean + added)).Printed, (await Suggest(longer)).Printed);
     }
 
     [Theory]
@@ -120,6 +184,18 @@ public class SpellingTests : Desk
 
         Assert.Contains("at Co 0.75 and CO 0.25.", read.Errors);
     }
+
+    [Fact]
+    public async Task An_accent_may_be_a_sign_of_its_own() =>
+        Assert.Contains(
+            "at façon très.",
+            (
+                await Suggest(
+                    "fac\u0327on,value\nｔre\u0300s,1",
+                    "noise = false\n[space.'façon']\nkind = 'choice'\noptions = ['très', 'tres']"
+                )
+            ).Errors
+        );
 
     private static byte[] Marked(Encoding encoding, string text) => [.. encoding.Preamble, .. encoding.GetBytes(text)];
 

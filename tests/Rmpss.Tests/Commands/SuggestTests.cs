@@ -1,8 +1,4 @@
-using System.Runtime.Versioning;
 using System.Text;
-using Rmpss.Server;
-using Rmpss.Server.Tool.ProblemFiles;
-using Rmpss.Server.Tool.Sheets;
 
 namespace Rmpss.Tests.Commands;
 
@@ -14,14 +10,14 @@ public class SuggestTests : Desk
     [Theory]
     [InlineData($"{Header}\n50,30,20,NA", "row 3, column D ('yield'): 'NA' is not a number. Write 'failed'")]
     [InlineData($"{Header}50,50,,3", "row 2, column C ('soap'): The cell is empty.")]
-    [InlineData($"{Header}50 g,30 g,20 g,", "row 2, column A ('water'): '50 g' is not a number.")]
+    [InlineData($"{Header}50 or so,30,20,", "row 2, column A ('water'): '50 or so' is not a number.")]
     [InlineData($"{Header}50,30,20,\"1,234\"", "row 2, column D ('yield'): '1,234' could be 1.234 or 1234.")]
     [InlineData("water;oil;soap;yield\n50;30;20;1.234", "row 2, column D ('yield'): '1.234' could be")]
     [InlineData($"{Header}50,30,20,85%\n60,30,10,0.9", "row 2, column D ('yield'): '85%' could be 85 or 0.85")]
     [InlineData($"{Header}50,30,5,19,5,61", "row 2, column F: The row has 6 cells, but the header has 4.")]
     [InlineData(
         "water,oil,soap,yield,note\n50,30,20,1,\"odd\n60,30,10,2,",
-        "row 2: a quote (\") is opened and never closed"
+        "row 2, column E ('note'): A quote (\") is opened and not closed"
     )]
     [InlineData("water,oil,saop,yield", "row 1: the header has no column 'soap'. Is it 'saop'?")]
     [InlineData("water,oil,soap,Yield (g),Yield (%)", "row 1: columns D and E could each be")]
@@ -96,59 +92,8 @@ public class SuggestTests : Desk
     }
 
     [Fact]
-    [UnsupportedOSPlatform("windows")]
-    public async Task Appending_never_writes_into_the_old_file_and_keeps_its_links_and_mode()
-    {
-        const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        File.SetUnixFileMode(Save("real.csv", Clean), Private);
-        var link = File.CreateSymbolicLink(PathOf("link.csv"), "real.csv");
-        using var old = new StreamReader(
-            File.Open(PathOf("real.csv"), FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
-        );
-
-        var added = (await Rmpss("suggest", Save("problem.toml", Soap), link.FullName, "--append")).Printed;
-
-        Assert.Equal(Clean, await old.ReadToEndAsync());
-        Assert.Equal(Clean + added[Header.Length..], await File.ReadAllTextAsync(PathOf("real.csv")));
-        Assert.Equal(
-            ("real.csv", Private),
-            (new FileInfo(link.FullName).LinkTarget, File.GetUnixFileMode(PathOf("real.csv")))
-        );
-    }
-
-    [Fact]
-    public async Task A_file_that_was_saved_meanwhile_is_left_alone()
-    {
-        var path = Save("results.csv", Clean);
-        var results = ResultsReader.ReadIfThere(path, ProblemReader.Read(Save("problem.toml", Soap)), null);
-        Save("results.csv", $"{Clean}1,99,0,5\n");
-
-        await Assert.ThrowsAsync<UsageException>(() =>
-            results.Csv!.Append(
-                path,
-                [
-                    [50, 40, 10],
-                ]
-            )
-        );
-
-        Assert.Equal($"{Clean}1,99,0,5\n", await File.ReadAllTextAsync(path));
-        Assert.Equal(["problem.toml", "results.csv"], FileNames);
-    }
-
-    [Theory]
-    [InlineData("--output", "results.csv")]
-    [InlineData("--report", "problem.toml")]
-    public async Task No_output_replaces_an_input(string flag, string name) =>
-        (await Suggest(Clean, Soap, flag, PathOf(name))).AssertRefused("would replace another of this command's files");
-
-    [Fact]
     public async Task A_misspelt_flag_is_not_taken_for_a_missing_file() =>
         (await Rmpss("suggest", Save("problem.toml", Soap), "--apend")).AssertRefused("Did you mean '--append'?");
-
-    [Fact]
-    public async Task A_workbook_is_not_appended_to() =>
-        (await Suggest(Xlsx.Of(("A", Clean)), Soap, "--append")).AssertRefused("--append adds to a CSV file");
 
     [Fact]
     public async Task Output_goes_to_a_file_in_place_of_standard_output()

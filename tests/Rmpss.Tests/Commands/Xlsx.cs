@@ -3,7 +3,10 @@ using System.Xml.Linq;
 
 namespace Rmpss.Tests.Commands;
 
-/// <summary>The least that makes a workbook. A cell such as 20% is stored as Excel does: 0.2, formatted.</summary>
+/// <summary>
+/// The least that makes a workbook. A cell such as 20% is stored as Excel does: 0.2, formatted. A formula's value, if it has
+/// one, follows an arrow.
+/// </summary>
 internal static class Xlsx
 {
     private const string Schemas = "http://schemas.openxmlformats.org";
@@ -11,6 +14,34 @@ internal static class Xlsx
         $"""xmlns="{Schemas}/spreadsheetml/2006/main" xmlns:r="{Schemas}/officeDocument/2006/relationships" """;
 
     public static byte[] Of(params (string Name, string Csv)[] sheets) => Zip(Parts(sheets));
+
+    /// <summary>One sheet, with some changes to the XML.</summary>
+    public static byte[] Edited(string csv, params (string Old, string New)[] changes)
+    {
+        var parts = Parts(("Results", csv));
+        foreach (var (old, fresh) in changes)
+        {
+            Assert.Contains(parts.Values, xml => xml.Contains(old, StringComparison.Ordinal));
+            parts = parts.ToDictionary(part => part.Key, part => part.Value.Replace(old, fresh));
+        }
+
+        return Zip(parts);
+    }
+
+    /// <summary>The first sheet's formulas, or else values, by the names of their cells.</summary>
+    public static Dictionary<string, string> Cells(string path)
+    {
+        using var archive = ZipFile.OpenRead(path);
+        using var sheet = archive.GetEntry("xl/worksheets/sheet0.xml")!.Open();
+        return XElement
+            .Load(sheet)
+            .Descendants()
+            .Where(cell => cell.Name.LocalName == "c")
+            .ToDictionary(
+                cell => cell.Attribute("r")!.Value,
+                cell => cell.Element(cell.Name.Namespace + "f") is { } formula ? $"={formula.Value}" : cell.Value
+            );
+    }
 
     public static Dictionary<string, string> Parts(params (string Name, string Csv)[] sheets)
     {
@@ -55,6 +86,8 @@ internal static class Xlsx
         text switch
         {
             "" => "",
+            ['=', .. var rest] when rest.Split('→') is [var formula, .. var value] =>
+                $"""<c r="{place}"{(value is [['#', ..]] ? " t=\"e\"" : "")}><f>{new XText(formula)}</f><v>{string.Concat(value)}</v></c>""",
             ['#', ..] => $"""<c r="{place}" t="e"><v>{text}</v></c>""",
             [.. var digits, '%'] when decimal.TryParse(digits, out var percent) =>
                 $"""<c r="{place}" s="1"><v>{percent / 100}</v></c>""",

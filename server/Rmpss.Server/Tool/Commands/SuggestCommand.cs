@@ -10,6 +10,9 @@ namespace Rmpss.Server.Tool.Commands;
 /// <summary><c>rmpss suggest</c>.</summary>
 internal sealed class SuggestCommand
 {
+    /// <summary>Of commands that append to one file at once, one gets through each time, and the others start again.</summary>
+    private const int MostAttempts = 20;
+
     private readonly Argument<string> problem = Flags.Problem(),
         results = Flags.Results();
     private readonly Option<int?> count = Flags.Number<int>(
@@ -29,7 +32,7 @@ internal sealed class SuggestCommand
     };
     private readonly Option<string> output = Flags.File(
             "--output",
-            "Write the recipes to this file, and not to standard output."
+            "Write the recipes to this file, CSV or .xlsx, and not to standard output."
         ),
         report = Flags.File("--report", "Write a page about the results so far, as HTML."),
         sheet = Flags.Sheet();
@@ -57,17 +60,39 @@ internal sealed class SuggestCommand
 
     private async Task Run(ParseResult given, CancellationToken cancellationToken)
     {
+        for (var attempt = 1; !await TrySuggest(given, cancellationToken); attempt++)
+        {
+            const string Changed = "The results changed while the suggestions were made";
+            given.InvocationConfiguration.Error.WriteLine(
+                attempt < MostAttempts
+                    ? $"{Changed}, so they are read again."
+                    : throw new UsageException($"{Changed}, time after time. Nothing was added.")
+            );
+        }
+    }
+
+    /// <summary>False, with nothing added or printed, if the results changed before the recipes could be added to them.</summary>
+    private async Task<bool> TrySuggest(ParseResult given, CancellationToken cancellationToken)
+    {
         var (problemPath, errors) = (given.GetRequiredValue(problem), given.InvocationConfiguration.Error);
         var file = ProblemReader.Read(problemPath, given.GetValue(results) is not null);
         var path = given.GetValue(results) ?? file.Earlier;
-        CheckApart([problemPath, path, file.Candidates?.Path], given.GetValue(output), given.GetValue(report));
+        CheckApart(
+            [problemPath, path, file.Earlier, file.Candidates?.Path],
+            given.GetValue(output),
+            given.GetValue(report)
+        );
         var table = path is null
             ? new() { Remarks = { "No file of results was named, so there are none yet." } }
             : ResultsReader.ReadIfThere(path, file, given.GetValue(sheet));
-        if (given.GetValue(append) && table.Csv is null)
+        if (given.GetValue(append))
         {
-            throw new UsageException(
-                "--append adds to a CSV file of results. Name one, or write the recipes with --output and paste them in."
+            Locks.CheckClosed(
+                table.Writer is not null
+                    ? path!
+                    : throw new UsageException(
+                        "--append adds to a CSV or .xlsx file of results. Name one, or write the recipes with --output and paste them in."
+                    )
             );
         }
 
@@ -99,43 +124,69 @@ internal sealed class SuggestCommand
             await Write(page, ReportPage.Of(new(file, table, plan, advice), Path.GetFileName(path ?? problemPath)));
         }
 
-        var recipes = CsvFile.Plain(file, plan.Points);
-        await (
-            given.GetValue(output) is { } list
-                ? Write(list, CsvFile.Marked(recipes))
-                : given.InvocationConfiguration.Output.WriteAsync(recipes)
-        );
+        if (given.GetValue(output) is { } list)
+        {
+            await WriteRecipes(list, file, plan.Points, errors);
+        }
 
-        // Last, so that a command which fails has added nothing, and can be given again.
+        // After the other files, so that a command which fails has added nothing, and can be given again.
         if (given.GetValue(append) && plan.Points.Count > 0)
         {
-            await table.Csv!.Append(path!, plan.Points);
+            var longer = table.Writer!.With(plan.Points);
+            ResultsReader.CheckAdded(longer, path!, file, given.GetValue(sheet), table, plan.Points.Count);
+            if (!InPlace.Change(path!, table.Writer.Original, longer))
+            {
+                return false;
+            }
+
             errors.WriteLine(
                 Printable.Of(
                     $"Added {Text.Count(plan.Points.Count, "row")} to {path}. Fill in {Text.List(file.ColumnsToFill)}, or write 'failed'."
                 )
             );
         }
+
+        if (given.GetValue(output) is null)
+        {
+            await given.InvocationConfiguration.Output.WriteAsync(CsvFile.Plain(file, plan.Points));
+        }
+
+        return true;
     }
 
     private static void CheckApart(string?[] inputs, params string?[] outputs)
     {
-        var taken = inputs.OfType<string>().Select(Resolved).ToHashSet();
-        foreach (var path in outputs.OfType<string>().Where(path => !taken.Add(Resolved(path))))
+        var taken = inputs.OfType<string>().Where(path => path != "").ToList();
+        foreach (var path in outputs.OfType<string>().Where(path => path != ""))
         {
-            throw new UsageException(
-                $"Writing {Printable.Quote(path)} would replace another of this command's files. To add recipes to the results, use --append."
+            if (taken.Exists(other => Paths.AreSame(other, path)))
+            {
+                throw new UsageException(
+                    $"Writing {Printable.Quote(path)} would replace another of this command's files. To add recipes to the results, use --append."
+                );
+            }
+
+            taken.Add(path);
+        }
+    }
+
+    private static async Task WriteRecipes(
+        string path,
+        ProblemFile file,
+        IReadOnlyList<double[]> points,
+        TextWriter errors
+    )
+    {
+        if (!WorkbookFile.IsNamedAsOne(path))
+        {
+            await Write(path, CsvFile.Marked(CsvFile.Plain(file, points)));
+        }
+        else if (WorkbookFile.Write(path, file, points) is { } name)
+        {
+            errors.WriteLine(
+                $"{Printable.Quote(path)} keeps its sheets. The recipes are on a new one, {Printable.Quote(name)}."
             );
         }
-
-        static string Resolved(string path) =>
-            path == ""
-                ? path
-                : (
-                    File.Exists(path)
-                        ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName
-                        : null
-                ) ?? Path.GetFullPath(path);
     }
 
     private static Task Write(string path, string text) =>

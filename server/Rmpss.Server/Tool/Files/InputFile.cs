@@ -3,7 +3,9 @@ namespace Rmpss.Server.Tool.Files;
 /// <summary>Reads a user's file whole, up to a limit.</summary>
 internal static class InputFile
 {
-    public static byte[] Read(string path, int megabytes)
+    private const int MegabytesOfSheet = 64;
+
+    public static byte[] Read(string path, int megabytes = MegabytesOfSheet)
     {
         if (!File.Exists(path))
         {
@@ -15,7 +17,7 @@ internal static class InputFile
         }
 
         // A spreadsheet program may have it open. A pipe has no length, so the bytes are counted as they come.
-        using var file = File.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+        using var file = Locks.Open(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         using var bytes = new MemoryStream();
         var buffer = new byte[1 << 16];
         while (file.Read(buffer) is > 0 and var count)

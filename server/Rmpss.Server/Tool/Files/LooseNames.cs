@@ -5,13 +5,31 @@ internal static class LooseNames
 {
     private const int LongestCompared = 64;
 
-    /// <summary>A name without its letter case, spaces, underscores and invisible marks.</summary>
+    /// <summary>Those of Europe's Latin letters. Without ICU, which a native executable lacks, string.Normalize does nothing.</summary>
+    private static readonly (char Mark, string Bare, string Whole)[] Accents =
+    [
+        ('\u0300', "AEIOU", "ÀÈÌÒÙ"),
+        ('\u0301', "ACEILNORSUYZ", "ÁĆÉÍĹŃÓŔŚÚÝŹ"),
+        ('\u0302', "ACEGHIJOSUWY", "ÂĈÊĜĤÎĴÔŜÛŴŶ"),
+        ('\u0303', "AINOU", "ÃĨÑÕŨ"),
+        ('\u0307', "CEGIZ", "ĊĖĠİŻ"),
+        ('\u0308', "AEIOUY", "ÄËÏÖÜŸ"),
+        ('\u030a', "AU", "ÅŮ"),
+        ('\u030b', "OU", "ŐŰ"),
+        ('\u030c', "CDELNRSTZ", "ČĎĚĽŇŘŠŤŽ"),
+        ('\u0327', "CGKLNRST", "ÇĢĶĻŅŖŞŢ"),
+        ('\u0328', "AEIU", "ĄĘĮŲ"),
+    ];
+
+    /// <summary>A name without its letter case, spaces, underscores and invisible marks, and with each accent on its letter.</summary>
     public static string Key(string name) =>
-        string.Concat(
-                name.Select(Narrow)
-                    .Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '\u200b' or '\ufeff'))
-            )
-            .ToUpperInvariant();
+        Composed(
+            string.Concat(
+                    name.Select(Narrow)
+                        .Where(letter => !char.IsWhiteSpace(letter) && letter is not ('_' or '\u200b' or '\ufeff'))
+                )
+                .ToUpperInvariant()
+        );
 
     /// <summary>The ASCII sign for one that a Chinese or Japanese keyboard typed at full width.</summary>
     public static char Narrow(char letter) => letter is >= '！' and <= '～' ? (char)(letter - '！' + '!') : letter;
@@ -37,6 +55,18 @@ internal static class LooseNames
         Nearest(typed, names) is { } nearest
             ? $"Did you mean {Printable.Quote(nearest)}?"
             : $"Choose from {Text.List(names.Select(Printable.Quote))}.";
+
+    /// <summary>Text from a Mac's file names, or out of a PDF, has its accents as signs of their own.</summary>
+    private static string Composed(string capitals)
+    {
+        foreach (var (mark, bare, whole) in Accents.Where(accent => capitals.Contains(accent.Mark)))
+        {
+            capitals = bare.Zip(whole)
+                .Aggregate(capitals, (text, pair) => text.Replace($"{pair.First}{mark}", $"{pair.Second}"));
+        }
+
+        return capitals;
+    }
 
     /// <summary>Levenshtein's distance, in which a swap of neighbours counts once.</summary>
     private static int Distance(string a, string b)

@@ -3,15 +3,19 @@ namespace Rmpss.Server.Tool.Files;
 /// <summary>Writes a file so that a failure does not cost the user the one that was there.</summary>
 internal static class OutputFile
 {
-    public static async Task Write(string path, Func<Stream, Task> write)
+    public static void CheckPlace(string path)
     {
         if (path == "" || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
         {
             throw new UsageException($"cannot write '{path}': it must be a file in a folder that exists.");
         }
+    }
 
+    public static async Task Write(string path, Func<Stream, Task> write)
+    {
+        CheckPlace(path);
         var given = new FileInfo(path);
-        var file = given.LinkTarget is null ? given : (FileInfo)given.ResolveLinkTarget(returnFinalTarget: true)!;
+        var file = new FileInfo(Paths.Real(path));
 
         // Pipes and devices have no length, and must not be replaced.
         if (file is { Exists: true, Length: 0 } || given.FullName.StartsWith("/dev/", StringComparison.Ordinal))
@@ -25,6 +29,7 @@ internal static class OutputFile
             throw new UsageException($"'{path}' is a SQLite database, and was not overwritten.");
         }
 
+        Locks.CheckClosed(path);
         var partial = $"{file.FullName}.{Environment.ProcessId}.partial";
         try
         {

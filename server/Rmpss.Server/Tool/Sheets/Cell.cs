@@ -1,3 +1,5 @@
+using Rmpss.Server.Tool.OpenXml;
+
 namespace Rmpss.Server.Tool.Sheets;
 
 /// <summary>A cell of a sheet.</summary>
@@ -10,12 +12,17 @@ internal readonly record struct Cell(string Content, bool IsTyped = false)
 
     public string Content { get; } = Content.Length > Longest ? Content[..Longest] : Content;
 
+    /// <summary>Its formula, in an .xlsx file.</summary>
+    public CellFormula? Calculation { get; init; }
+
+    /// <summary>Whether the file has no value for that formula. The content is then the formula itself.</summary>
+    public bool IsUncalculated { get; init; }
+
+    /// <summary>Whether it is only the lower part of a cell above it.</summary>
+    public bool IsMerged { get; init; }
+
     public bool IsEmpty => Content == "";
 
     /// <summary>Its text without the apostrophe that <see cref="Formula.Inert"/> adds.</summary>
     public string Words => Content is ['\'', .. var rest] && Formula.MayBe(rest) ? rest.Trim() : Content;
-
-    /// <summary>A, B and so on to Z, and then AA.</summary>
-    public static string Letters(int column) =>
-        (column < 26 ? "" : Letters(column / 26 - 1)) + (char)('A' + column % 26);
 }

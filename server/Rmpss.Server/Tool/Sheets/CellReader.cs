@@ -7,6 +7,8 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <summary>Reads the cells of a table. What one cell leaves open, the others may settle; if not, it is refused.</summary>
 internal sealed class CellReader
 {
+    private const string BesideFractions = "other cells of the column look like fractions";
+
     private static readonly string[] Failures =
     [
         "FAILED",
@@ -21,10 +23,8 @@ internal sealed class CellReader
 
     private readonly ProblemFile file;
     private readonly Header header;
-    private readonly HashSet<char> marks = [];
-    private readonly HashSet<int> withPercents = [],
-        withPlainAboveOne = [],
-        withPlainFractions = [];
+    private readonly Dictionary<int, Notation> notations;
+    private readonly HashSet<char> marks;
 
     public CellReader(ProblemFile file, Header header, List<Row> rows)
     {
@@ -35,13 +35,16 @@ internal sealed class CellReader
             .. header.Outputs,
             .. header.Errors.Values,
         ];
-        foreach (var row in rows)
-        {
-            foreach (var column in numeric)
-            {
-                Survey(Numeral.Of(Compared(WithoutPlusMinus(row[column])).Limit), column);
-            }
-        }
+        notations = numeric
+            .Distinct()
+            .ToDictionary(
+                column => column,
+                column => new Notation(
+                    header.Row[column].Words,
+                    rows.Select(row => Compared(WithoutPlusMinus(row[column])).Limit)
+                )
+            );
+        marks = [.. notations.Values.SelectMany(notation => notation.Marks)];
     }
 
     /// <summary>With nothing else to go by, semicolons are there because commas are taken.</summary>
@@ -64,18 +67,23 @@ internal sealed class CellReader
                 ?? (row[column].IsEmpty ? throw new UsageException(NoSuchOption(row, index)) : double.NaN);
         }
 
-        var numeral = Numeral.Of(row[column]);
-        var number = Settle(numeral, row, column);
-        return number is not { } found || !double.IsFinite(found)
-                ? throw header.Fault(
-                    row,
-                    column,
-                    row[column].IsEmpty
-                        ? "The cell is empty. If there was none of it, write 0."
-                        : $"{Printable.Quote(row[column].Content)} is not a number."
-                )
-            : numeral.IsPercent && IsFraction(variable) ? Numeral.Shifted(found, -2)
-            : found;
+        var numeral = NumeralIn(row[column], row, column);
+        if (Settle(numeral, row, column) is not { } number || !double.IsFinite(number))
+        {
+            throw header.Fault(
+                row,
+                column,
+                row[column].IsEmpty
+                    ? "The cell is empty. If there was none of it, write 0."
+                    : $"{Printable.Quote(row[column].Content)} is not a number."
+            );
+        }
+
+        // A weight that was misread would show in its total.
+        return !numeral.IsPercent ? number
+            : IsFraction(variable) ? Numeral.Shifted(number, -2)
+            : variable.Block.Block is Simplex || !notations[column].HasFractions ? number
+            : throw Ambiguous(row, column, number, BesideFractions);
     }
 
     /// <summary>Null unless the cell holds a plain number.</summary>
@@ -85,7 +93,14 @@ internal sealed class CellReader
     /// <summary>Null while the row is under way. A failure in any output fails the objective.</summary>
     public Measurement[]? Outputs(Row row)
     {
-        Measurement?[] outputs = [.. file.Outputs.Select((_, k) => Output(row, k))];
+        // A row that was only just added has formulas that no spreadsheet has calculated yet.
+        var isUnderWay = row[header.Outputs[0]].IsEmpty;
+        Measurement?[] outputs =
+        [
+            .. header.Outputs.Select(
+                (column, k) => isUnderWay && row[column].Calculation is not null ? null : Output(row, k)
+            ),
+        ];
         var none = new Measurement(double.NaN);
         return outputs.Any(output => !double.IsFinite(output?.Value ?? 0))
                 ? [none, .. outputs.Skip(1).Select(output => output ?? none)]
@@ -124,7 +139,7 @@ internal sealed class CellReader
         }
 
         var (censoring, limit) = Compared(row[column]);
-        var numeral = Numeral.Of(limit);
+        var numeral = NumeralIn(limit, row, column);
         var number =
             Settle(numeral, row, column)
             ?? throw header.Fault(
@@ -132,12 +147,13 @@ internal sealed class CellReader
                 column,
                 $"{Printable.Quote(row[column].Content)} is not a number. Write 'failed' if there will be none, or leave the cell empty while it is under way."
             );
-        return numeral.IsPercent && DoubtAboutPercents(index) is { } doubt
-            ? throw header.Fault(
-                row,
-                column,
-                $"{Printable.Quote(row[column].Content)} could be {number} or {Numeral.Shifted(number, -2)}, since {doubt}. Write the column without percent signs."
-            )
+        if (!numeral.IsPercent)
+        {
+            return new(notations[column].HasLostFormats ? Numeral.Shifted(number, 2) : number, Censoring: censoring);
+        }
+
+        return DoubtAboutPercents(index) is { } doubt
+            ? throw Ambiguous(row, column, number, doubt)
             : new(number, Censoring: censoring);
     }
 
@@ -150,9 +166,9 @@ internal sealed class CellReader
         }
 
         var column = header.Errors[name];
-        var numeral = Numeral.Of(WithoutPlusMinus(row[column]));
+        var numeral = NumeralIn(WithoutPlusMinus(row[column]), row, column);
         var quoted = Printable.Quote(row[column].Content);
-        if (numeral.IsPercent && !withPercents.Contains(header.Outputs[index]))
+        if (numeral.IsPercent && !notations[header.Outputs[index]].HasPercents)
         {
             throw header.Fault(
                 row,
@@ -190,19 +206,29 @@ internal sealed class CellReader
     public string Write(int index, double number)
     {
         var variable = file.Variables[index];
-        var isPercent = withPercents.Contains(header.Variables[index]);
-        return variable.Options is not null
-            ? Formula.InertValue(variable.Exact(number))
-            : $"{(isPercent && IsFraction(variable) ? Numeral.Shifted(number, 2) : number)}{(isPercent ? "%" : "")}".Replace(
-                '.',
-                DecimalMark
-            );
+        if (variable.Options is not null)
+        {
+            return Formula.InertValue(variable.Exact(number));
+        }
+
+        var notation = notations[header.Variables[index]];
+        var amount = Rounding.Tidied(variable, number);
+        var shown = notation.HasPercents && IsFraction(variable) ? Numeral.Shifted(amount, 2) : amount;
+        var digits = $"{shown}".Replace('.', DecimalMark);
+        return notation.HasPercents ? $"{digits}%" : $"{notation.Model.Before}{digits}{notation.Model.After}";
     }
 
-    /// <summary>By the core's rules for any table, which know no decimal comma.</summary>
+    /// <summary>By the core's rules for any table, then with a decimal comma, and then as loosely as a title.</summary>
     public static double? OptionIn(Cell cell, IReadOnlyList<string> options)
     {
-        return Find(cell.Content) ?? (Numeral.Of(cell).WithComma is { } number ? Find($"{number}") : null);
+        return Find(cell.Content) ?? (Numeral.Of(cell).WithComma is { } number ? Find($"{number}") : Alike());
+
+        double? Alike() =>
+            !cell.IsEmpty
+            && options.Index().Where(option => LooseNames.Key(option.Item) == LooseNames.Key(cell.Words)).ToList()
+                is [var only]
+                ? only.Index
+                : null;
 
         double? Find(string text)
         {
@@ -227,7 +253,7 @@ internal sealed class CellReader
     private static Cell WithoutPlusMinus(Cell cell) => cell.Content is ['±', .. var rest] ? new(rest.Trim()) : cell;
 
     /// <summary>Whether 20% is 0.2, as when weights add up to 1, and not 20, as when they add up to 100.</summary>
-    private static bool IsFraction(Variable variable) =>
+    public static bool IsFraction(Variable variable) =>
         variable.Block.Block switch
         {
             Simplex simplex => Math.Abs(simplex.Total) <= 1,
@@ -236,21 +262,34 @@ internal sealed class CellReader
             _ => true,
         };
 
-    private void Survey(Numeral numeral, int column)
+    /// <summary>The number in a cell, or in a part of it, without a unit that the whole column shares.</summary>
+    private Numeral NumeralIn(Cell part, Row row, int column)
     {
-        if (numeral.Mark is { } mark)
+        if (row[column].IsUncalculated)
         {
-            marks.Add(mark);
+            throw header.Fault(
+                row,
+                column,
+                "The formula has not been calculated. Open the workbook in a spreadsheet program, and save it."
+            );
         }
 
-        var size = Math.Abs(numeral.WithPoint ?? numeral.WithComma ?? 0);
-        var kind =
-            numeral.IsPercent ? withPercents
-            : size > 1 ? withPlainAboveOne
-            : size > 0 ? withPlainFractions
-            : null;
-        kind?.Add(column);
+        var quantity = Quantity.Of(part);
+        return quantity.Numeral.IsNumber && notations[column].FaultOf(quantity) is { } fault
+            ? throw header.Fault(
+                row,
+                column,
+                $"{Printable.Quote(row[column].Content)} has {Printable.Quote(quantity.Unit)} beside its number, but {fault}. Write the whole column in one unit."
+            )
+            : quantity.Numeral;
     }
+
+    private UsageException Ambiguous(Row row, int column, double percent, string doubt) =>
+        header.Fault(
+            row,
+            column,
+            $"{Printable.Quote(row[column].Content)} could be {percent} or {Numeral.Shifted(percent, -2)}, since {doubt}. Write the column without percent signs."
+        );
 
     /// <summary>An output's 85% is 85, unless something else about it looks like a fraction.</summary>
     private string? DoubtAboutPercents(int index)
@@ -259,8 +298,7 @@ internal sealed class CellReader
         var bounds = file.Problem.SubjectTo?.GetValueOrDefault(file.Outputs[index]) ?? default;
         return Math.Max(Math.Abs(bounds.Lower ?? 0), Math.Abs(bounds.Upper ?? 0)) is > 0 and <= 1
                 ? "its bound in subject_to may be a fraction"
-            : withPlainFractions.Contains(column) && !withPlainAboveOne.Contains(column)
-                ? "other cells of the column look like fractions"
+            : notations[column].HasDoubtfulPercents ? BesideFractions
             : null;
     }
 

@@ -4,11 +4,8 @@ using Rmpss.Server.Tool.ProblemFiles;
 
 namespace Rmpss.Server.Tool.Sheets;
 
-/// <summary>A CSV file as it was read, and the way to write more rows like its own.</summary>
-/// <param name="original">Its bytes, which are kept as they are.</param>
-/// <param name="encoding">That of the new rows.</param>
-/// <param name="textOf">What to add for some points.</param>
-internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerable<double[]>, string> textOf)
+/// <summary>Writes recipes as CSV.</summary>
+internal static class CsvFile
 {
     /// <summary>A header and a row for each point, with empty outputs.</summary>
     public static string Plain(ProblemFile file, IEnumerable<double[]> points) =>
@@ -30,81 +27,39 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
     public static string PlainLine(IEnumerable<string> cells) => $"{Line(cells, ',')}\n";
 
     public static IEnumerable<string> CellsOf(ProblemFile file, double[] x) =>
-        file.Variables.Zip(x, (variable, number) => Formula.InertValue(variable.Exact(number)));
+        file.Variables.Zip(
+            x,
+            (variable, number) => Formula.InertValue(variable.Exact(Rounding.Tidied(variable, number)))
+        );
 
     /// <summary>Without a byte-order mark, Excel takes UTF-8 for the local code page.</summary>
     public static string Marked(string text) => Ascii.IsValid(text) ? text : $"\ufeff{text}";
 
-    /// <summary>One that has no header yet.</summary>
-    public static CsvFile New(ProblemFile file, byte[] blank) =>
-        new(
-            blank,
-            DecodedText.Of(blank).Encoding,
-            points => blank is [] ? Marked(Plain(file, points)) : Plain(file, points)
-        );
+    /// <summary>Adds a header and the points to a file that has nothing but a byte-order mark or empty lines.</summary>
+    public static byte[] Started(ProblemFile file, byte[] blank, IEnumerable<double[]> points) =>
+        Joined(blank, DecodedText.Of(blank).Encoding, blank is [] ? Marked(Plain(file, points)) : Plain(file, points));
 
-    public static CsvFile Like(ProblemFile file, byte[] original, DecodedText text, Header header, CellReader cells)
+    /// <summary>Adds rows with the file's own separator, line ends and encoding.</summary>
+    public static byte[] Continued(SheetFile source, Header header, IEnumerable<string[]> rows)
     {
+        var (content, encoding) = source.Decoded!;
         var lineEnd =
-            text.Content.Contains("\r\n") ? "\r\n"
-            : text.Content.Contains('\n') || !text.Content.Contains('\r') ? "\n"
+            content.Contains("\r\n") ? "\r\n"
+            : content.Contains('\n') || !content.Contains('\r') ? "\n"
             : "\r";
-        var lead = text.Content[^1] is '\r' or '\n' ? "" : lineEnd;
-        return new(original, text.Encoding, points => lead + string.Concat(points.Select(RowOf)));
-
-        string RowOf(double[] x)
-        {
-            var row = Array.ConvertAll(header.Row.Cells, _ => "");
-            foreach (var (index, column) in header.Variables.Index())
-            {
-                row[column] = cells.Write(index, x[index]);
-            }
-
-            foreach (var (column, label) in header.Labels.Zip(LabelsOf(file)))
-            {
-                row[column] = label;
-            }
-
-            return Line(row, header.Sheet.Separator!.Value) + lineEnd;
-        }
+        var lead = content[^1] is '\r' or '\n' ? "" : lineEnd;
+        var lines = rows.Select(row => Line(row, header.Sheet.Separator!.Value) + lineEnd);
+        return Joined(source.Bytes, encoding, lead + string.Concat(lines));
     }
 
-    /// <summary>The longer file is whole on the disk before it takes the place of the old one.</summary>
-    public async Task Append(string path, IEnumerable<double[]> points)
-    {
-        var text = textOf(points);
-        var added = encoding.GetBytes(text);
-        if (encoding.GetString(added) != text)
-        {
-            throw new UsageException(
-                $"The new rows cannot be written in the encoding of {Printable.Quote(path)}. Save it as CSV UTF-8."
-            );
-        }
+    /// <summary>Those of a new row. Only the user can name a new one.</summary>
+    public static IEnumerable<string> LabelsOf(ProblemFile file) =>
+        file.LabelColumns.Select(name => Formula.InertValue(file.Problem.Context![name] ?? ""));
 
-        if (original is [])
-        {
-            CheckUnchanged(path);
-        }
-
-        await OutputFile.Write(
-            path,
-            async stream =>
-            {
-                await using var copy = (FileStream)stream;
-                if (original is not [] && !OperatingSystem.IsWindows())
-                {
-                    File.SetUnixFileMode(copy.SafeFileHandle, File.GetUnixFileMode(path));
-                }
-
-                await copy.WriteAsync((byte[])[.. original, .. added]);
-                copy.Flush(flushToDisk: true);
-                if (original is not [])
-                {
-                    CheckUnchanged(path);
-                }
-            }
-        );
-    }
+    private static byte[] Joined(byte[] original, Encoding encoding, string text) =>
+        encoding.GetBytes(text) is var added && encoding.GetString(added) == text
+            ? [.. original, .. added]
+            : throw new UsageException("The new rows cannot be written in the file's encoding. Save it as CSV UTF-8.");
 
     private static IEnumerable<IEnumerable<string>> RowsOf(ProblemFile file, IEnumerable<Evaluation> evaluations)
     {
@@ -117,10 +72,6 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
         return rows.Prepend(file.Columns.Select(Formula.Inert));
     }
 
-    /// <summary>Those of a new row. Only the user can name a new one.</summary>
-    private static IEnumerable<string> LabelsOf(ProblemFile file) =>
-        file.LabelColumns.Select(name => Formula.InertValue(file.Problem.Context![name] ?? ""));
-
     /// <summary>A number keeps its decimal comma bare, unless commas separate the cells.</summary>
     private static string Line(IEnumerable<string> cells, char separator) =>
         string.Join(
@@ -129,18 +80,4 @@ internal sealed class CsvFile(byte[] original, Encoding encoding, Func<IEnumerab
                 !cell.Contains(separator) && Numeral.Of(new(cell)).IsNumber ? cell : Formula.Quoted(cell)
             )
         );
-
-    /// <summary>It is opened for writing, since replacing a file would get past its being read-only.</summary>
-    private void CheckUnchanged(string path)
-    {
-        using var now = File.Exists(path)
-            ? new BinaryReader(File.Open(path, FileMode.Open, FileAccess.ReadWrite, FileShare.ReadWrite))
-            : null;
-        if (!original.AsSpan().SequenceEqual(now?.ReadBytes(original.Length + 1)))
-        {
-            throw new UsageException(
-                $"{Printable.Quote(path)} changed while the suggestions were made, so nothing was added to it. Try again."
-            );
-        }
-    }
 }

@@ -1,3 +1,4 @@
+using Rmpss.Server.Tool.OpenXml;
 using Rmpss.Server.Tool.ProblemFiles;
 
 namespace Rmpss.Server.Tool.Sheets;
@@ -28,8 +29,11 @@ internal sealed record Header(Sheet Sheet, Row Row, int[] Variables, int[] Outpu
     /// <summary>Those that make a row one of data. A label alone may be a heading.</summary>
     public IEnumerable<int> Needed => Variables.Concat(Outputs).Append(Trial).Where(column => column != Missing);
 
+    /// <summary>All that are read.</summary>
+    public IEnumerable<int> Used => Needed.Concat(Labels).Concat(Errors.Values).Where(column => column != Missing);
+
     public string Place(Row row, int column) =>
-        $"{Source}, row {row.Number}, column {Cell.Letters(column)}"
+        $"{Source}, row {row.Number}, column {Area.Letters(column)}"
         + (Row[column].IsEmpty ? "" : $" ({Printable.Quote(Row[column].Words)})");
 
     public UsageException Fault(Row row, int column, string message) => new($"{Place(row, column)}: {message}");

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Rmpss.Server.Tool.Files;
+using Rmpss.Server.Tool.OpenXml;
 using Rmpss.Server.Tool.ProblemFiles;
 
 namespace Rmpss.Server.Tool.Sheets;
@@ -53,17 +54,17 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
         var known = wanted.SelectMany(aliases => aliases).Select(WithoutUnit).ToHashSet();
         var matches = (
             from sheet in sheets
-            from row in sheet.Top
+            from row in sheet.Top.Concat(sheet.Top.Zip(sheet.Top.Skip(1), Stacked).OfType<Row>())
             where row.Cells.Any(cell => known.Contains(WithoutUnit(cell.Words)))
             select Match(sheet, row)
         ).ToList();
         var best =
-            matches.MaxBy(match => match.Found)
+            matches.MaxBy(match => match.Rank)
             ?? throw new UsageException(
                 $"{Printable.Of(path)} has no header: none of its first {Sheet.TopRows} rows names the columns {Text.List(wanted.Select(aliases => Printable.Quote(aliases[0])))}."
             );
         var rivals = matches
-            .Where(match => match.Found == best.Found)
+            .Where(match => match.Rank == best.Rank)
             .Select(match => match.Sheet.Name)
             .OfType<string>()
             .Distinct()
@@ -75,7 +76,25 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
             : Complete(best);
     }
 
-    private static string WithoutUnit(string name) => LooseNames.Key(Unit().Replace(name, ""));
+    public static string WithoutUnit(string name) => LooseNames.Key(Unit().Replace(name, ""));
+
+    /// <summary>Empty if the name has none.</summary>
+    public static string UnitOf(string name) => Unit().Match(name).Value.Trim(" ()[]".ToCharArray());
+
+    /// <summary>A header of two rows, whose lower one leaves some titles to the upper; null if these cannot be one.</summary>
+    private static Row? Stacked(Row upper, Row lower) =>
+        lower.Number == upper.Number + 1 && upper.Cells.Count(cell => !cell.IsEmpty) > 1
+            ? lower with
+            {
+                Cells =
+                [
+                    .. Enumerable
+                        .Range(0, Math.Max(upper.Cells.Length, lower.Cells.Length))
+                        .Select(column => lower[column].IsEmpty ? upper[column] : lower[column]),
+                ],
+                Width = Math.Max(upper.Width, lower.Width),
+            }
+            : null;
 
     [GeneratedRegex(@"(?<=\S)\s?(\([^()]{0,30}\)|\[[^\[\]]{0,30}\]|%)$")]
     private static partial Regex Unit();
@@ -132,7 +151,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
         if (twins is not null)
         {
             throw new UsageException(
-                $"{source}, row {row.Number}: columns {Text.List(twins.Select(Cell.Letters))} could each be {Printable.Quote(row[twins[0]].Words)}. Rename all but one."
+                $"{source}, row {row.Number}: columns {Text.List(twins.Select(Area.Letters))} could each be {Printable.Quote(row[twins[0]].Words)}. Rename all but one."
             );
         }
 
@@ -207,6 +226,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
 
     private sealed record Candidate(Sheet Sheet, Row Row, int[] Columns, int[]? Twins)
     {
-        public int Found { get; } = Columns.Count(column => column != Missing);
+        /// <summary>How many columns it has, and then whether the user can see it.</summary>
+        public (int Found, bool IsShown) Rank { get; } = (Columns.Count(column => column != Missing), !Sheet.IsHidden);
     }
 }

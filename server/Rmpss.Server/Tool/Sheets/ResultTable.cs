@@ -18,8 +18,8 @@ internal sealed record ResultTable
     /// <summary>What the user must be told about how it was read.</summary>
     public List<string> Remarks { get; } = [];
 
-    /// <summary>How to add rows to it; null unless it is CSV, or is still to be written.</summary>
-    public CsvFile? Csv { get; init; }
+    /// <summary>How to add rows to it; null unless it is CSV or .xlsx.</summary>
+    public ResultsWriter? Writer { get; init; }
 
     public Table? PendingTable => Pending is [] ? null : Table.Of(Pending.Select(row => row.X));
 

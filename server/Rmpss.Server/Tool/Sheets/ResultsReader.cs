@@ -10,12 +10,10 @@ internal static class ResultsReader
     /// <summary>A missing file has no results yet. A missing folder is more likely a slip.</summary>
     public static ResultTable ReadIfThere(string path, ProblemFile file, string? sheetName) =>
         path == "" || Path.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
-            ? Read(path, file, sheetName)
+            ? Read(InputFile.Read(path), path, file, sheetName)
             : new()
             {
-                Csv = Path.GetExtension(path).ToUpperInvariant() is ".XLSX" or ".XLS" or ".ODS" or ".JSON"
-                    ? null
-                    : CsvFile.New(file, []),
+                Writer = ResultsWriter.New(path, file, sheetName),
                 Remarks = { $"There is no file {Printable.Quote(path)}, so there are no results yet." },
             };
 
@@ -27,14 +25,43 @@ internal static class ResultsReader
             ]
             : [];
 
-    private static ResultTable Read(string path, ProblemFile file, string? sheetName)
+    /// <summary>Throws unless a file with so many new rows reads as it did, but for those.</summary>
+    public static void CheckAdded(
+        byte[] longer,
+        string path,
+        ProblemFile file,
+        string? sheetName,
+        ResultTable before,
+        int count
+    )
     {
-        var source = SheetFile.Open(path, sheetName, SheetKind.Results);
-        if (source.IsEmpty)
+        const string Refusal = "Nothing was added, since the new rows would not read back as recipes to try.";
+        ResultTable after;
+        try
+        {
+            after = Read(longer, path, file, sheetName);
+        }
+        catch (UsageException fault)
+        {
+            throw new UsageException($"{Refusal} {fault.Message}");
+        }
+
+        if (after.Measured.Count != before.Measured.Count || after.Pending.Count != before.Pending.Count + count)
+        {
+            throw new UsageException($"{Refusal} Write them with --output, and paste them in.");
+        }
+    }
+
+    private static ResultTable Read(byte[] bytes, string path, ProblemFile file, string? sheetName)
+    {
+        var source = bytes is [] ? null : SheetFile.Of(bytes, path, sheetName, SheetKind.Results);
+        if (source is null || source.IsEmpty)
         {
             return new()
             {
-                Csv = source.Decoded is null ? null : CsvFile.New(file, source.Bytes),
+                Writer = source is null
+                    ? ResultsWriter.New(path, file, sheetName)
+                    : ResultsWriter.Blank(source, path, file),
                 Remarks = { $"{Printable.Quote(path)} is empty, so there are no results yet." },
             };
         }
@@ -54,9 +81,7 @@ internal static class ResultsReader
             Measured = measured,
             Earlier = measured is [] ? null : EarlierColumns.Of(file, measured),
             Pending = [.. awaited[false]],
-            Csv = header.Sheet.Separator is null
-                ? null
-                : CsvFile.Like(file, source.Bytes, source.Decoded!, header, cells),
+            Writer = ResultsWriter.Like(source, path, file, header, rows, cells),
         };
         results.Remarks.AddRange([
             $"Read {header.Source}: {results.Tally}.",

@@ -5,8 +5,11 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <param name="Cells">From the first column.</param>
 internal sealed record Row(int Number, Cell[] Cells)
 {
-    /// <summary>Whether a quote that was never closed has swallowed the rows after it.</summary>
-    public bool HasOpenQuote { get; init; }
+    /// <summary>With the empty cells at its end, which a line of CSV may have.</summary>
+    public int Width { get; init; } = Cells.Length;
+
+    /// <summary>The column of a stray quote that has swallowed the cells after it, if there is one.</summary>
+    public int? OpenQuote { get; init; }
 
     public bool IsEmpty => Array.TrueForAll(Cells, cell => cell.IsEmpty);
 

@@ -4,62 +4,49 @@ using Rmpss.Server.Tool.ProblemFiles;
 namespace Rmpss.Server.Tool.Sheets;
 
 /// <summary>Tells the rows of data from what else people put under a header: units, notes, totals, the header again.</summary>
-internal static class RowSorter
+internal sealed class RowSorter
 {
-    private static readonly string[] Summaries = ["TOTAL", "TOTALS", "SUM", "MEAN", "AVERAGE"];
+    /// <summary>Of the rows that may be summaries, so many are named.</summary>
+    private const int MostDoubts = 5;
 
-    public static (List<Row> Data, List<string> Remarks) Sort(Header header, ProblemFile file)
+    private static readonly string[] Dittos = ["\"", "''", "〃", "”", "“", "„", "″", "-\"-", "-//-", "DITTO", "DO."];
+
+    private readonly Header header;
+    private readonly Dictionary<int, IReadOnlyList<string>> choices;
+    private readonly int[] needed;
+    private readonly string?[] wantedLabels;
+    private readonly Summaries summaries;
+    private readonly List<Row> data = [];
+    private readonly List<int> skipped = [];
+    private readonly List<string> doubts = [];
+
+    /// <summary>Raised once a row of data follows a header that differs from the first.</summary>
+    private UsageException? otherTable;
+
+    private RowSorter(Header header, ProblemFile file)
     {
-        var (data, skipped) = (new List<Row>(), new List<int>());
-        var choices = header
+        this.header = header;
+        choices = header
             .Variables.Zip(file.Variables)
             .Where(pair => pair.First != Header.Missing && pair.Second.Options is not null)
             .ToDictionary(pair => pair.First, pair => pair.Second.Options!);
-        foreach (var row in header.Sheet.ReadAll().Where(row => row.Number >= header.Row.Number))
-        {
-            if (row.HasOpenQuote)
-            {
-                throw new UsageException(
-                    $"{header.Source}, row {row.Number}: a quote (\") is opened and never closed, which hides the rows after it."
-                );
-            }
-
-            if (header.Needed.All(column => row[column].IsEmpty || row[column] == header.Row[column]))
-            {
-                continue;
-            }
-
-            var first = Array.FindIndex(row.Cells, cell => !cell.IsEmpty);
-            var isSummary =
-                Summaries.Contains(LooseNames.Key(row[first].Content.TrimEnd(':')))
-                && !HoldsData(row[first], choices.GetValueOrDefault(first));
-            if (isSummary || !header.Needed.Any(column => HoldsData(row[column], choices.GetValueOrDefault(column))))
-            {
-                skipped.Add(row.Number);
-                continue;
-            }
-
-            CheckWidth(row, header);
-            data.Add(row);
-        }
-
-        return (data, skipped is [] ? [] : [$"Left out {Wording.Rows(skipped)}, as notes or totals."]);
+        needed = [.. header.Needed];
+        wantedLabels = [.. file.Problem.Context?.Values ?? []];
+        summaries = new(header, [.. needed.Except([.. choices.Keys, header.Trial])]);
     }
 
-    /// <summary>Anything that begins like a number counts, so that "12 g" is refused later and not passed over here.</summary>
-    private static bool HoldsData(Cell cell, IReadOnlyList<string>? options) =>
-        options is null
-            ? cell.Words.TrimStart("+-−.,<>~ ".ToCharArray()) is [var start, ..] && char.IsDigit(start)
-            : CellReader.OptionIn(cell, options) is not null;
+    public static (List<Row> Data, List<string> Remarks) Sort(Header header, ProblemFile file)
+    {
+        var sorter = new RowSorter(header, file);
+        header.Sheet.Rows.ForEach(sorter.Take);
+        string[] left = sorter.skipped is [] ? [] : [$"Left out {Wording.Rows(sorter.skipped)}, as notes or totals."];
+        return (sorter.data, [.. left, .. sorter.doubts.Take(MostDoubts)]);
+    }
 
     /// <summary>A cell too many means that the others may be in the wrong columns.</summary>
-    private static void CheckWidth(Row row, Header header)
+    private void CheckWidth(Row row)
     {
-        if (
-            header.Sheet.Separator is { } separator
-            && Array.FindLastIndex(row.Cells, cell => !cell.IsEmpty) is var last
-            && last >= header.Row.Cells.Length
-        )
+        if (header.Sheet.Separator is { } separator && row.Cells.Length > header.Row.Width)
         {
             var advice =
                 separator == ','
@@ -67,9 +54,144 @@ internal static class RowSorter
                     : "Give every column a name.";
             throw header.Fault(
                 row,
-                last,
-                $"The row has {last + 1} cells, but the header has {header.Row.Cells.Length}. {advice}"
+                row.Cells.Length - 1,
+                $"The row has {row.Cells.Length} cells, but the header has {header.Row.Width}. {advice}"
             );
         }
     }
+
+    private void Take(Row written)
+    {
+        if (written.Number < header.Row.Number)
+        {
+            // It may belong to an earlier table, whose header has fewer of the columns.
+            skipped.AddRange(
+                needed.Count(column => HoldsData(written, column)) >= Math.Max(2, header.Variables.Length)
+                    ? [written.Number]
+                    : []
+            );
+            return;
+        }
+
+        if ((written.OpenQuote ?? TwinDittos(written)) is { } open)
+        {
+            throw header.Fault(
+                written,
+                open,
+                "A quote (\") is opened and not closed, which hides what follows. If it is a ditto mark, write the cell out."
+            );
+        }
+
+        var row = Understood(written);
+        if (row.Number == header.Row.Number || needed.All(column => row[column].IsEmpty || row[column].IsMerged))
+        {
+            return;
+        }
+
+        var holdsData = needed.Any(column => HoldsData(row, column));
+        if (!holdsData && IsHeader(row))
+        {
+            summaries.CloseGroup();
+        }
+        else if (!holdsData || IsNamedSummary(row) || summaries.IsSummary(row))
+        {
+            skipped.Add(row.Number);
+            summaries.CloseGroup();
+        }
+        else
+        {
+            Keep(row);
+        }
+    }
+
+    /// <summary>Two bare ditto marks side by side read as one cell that holds the separator, which leaves the row short.</summary>
+    private int? TwinDittos(Row row) =>
+        row.Width < header.Row.Width
+        && Array.FindIndex(row.Cells, cell => cell.Content is [var only] && only == header.Sheet.Separator)
+            is >= 0
+                and var column
+            ? column
+            : null;
+
+    private void Keep(Row row)
+    {
+        if (otherTable is not null)
+        {
+            throw otherTable;
+        }
+
+        CheckWidth(row);
+        if (summaries.Doubt(row) is { } doubt)
+        {
+            doubts.Add(
+                $"Row {row.Number} {doubt}. It counts as a sample. If it is none, write Mean or Target in its first cell."
+            );
+        }
+
+        summaries.Add(row);
+        data.Add(row);
+    }
+
+    /// <summary>With a ditto mark as the cell above it, and without the values of formulas that are still waiting.</summary>
+    private Row Understood(Row row)
+    {
+        var cells = row.Cells.ToArray();
+        foreach (var column in header.Used.Where(column => column < cells.Length))
+        {
+            var cell = cells[column];
+            var isDitto = Dittos.Contains(cell.Content, StringComparer.OrdinalIgnoreCase) && !HoldsData(row, column);
+            cells[column] =
+                isDitto && data is [.., var last] ? last[column]
+                : FormulaInputs.IsWaiting(header, row, column) ? new("") { Calculation = cell.Calculation }
+                : cell;
+        }
+
+        return row with
+        {
+            Cells = cells,
+        };
+    }
+
+    /// <summary>Whether the row names columns. If it names them otherwise than the header, no data may follow it.</summary>
+    private bool IsHeader(Row row)
+    {
+        var titles = needed.Select(column => HeaderFinder.WithoutUnit(header.Row[column].Words)).ToHashSet();
+        var named = row.Cells.Count(cell => titles.Contains(HeaderFinder.WithoutUnit(cell.Words)));
+        if (named < Math.Min(2, needed.Length))
+        {
+            return false;
+        }
+
+        otherTable = header
+            .Used.Where(column => !row[column].IsEmpty && !AreAlike(row[column].Words, header.Row[column].Words))
+            .Select(column =>
+                header.Fault(
+                    row,
+                    column,
+                    $"A second header has {Printable.Quote(row[column].Words)} here. Give both tables the same columns, or move one to another sheet."
+                )
+            )
+            .FirstOrDefault();
+        return true;
+
+        // A unit may be left off, but not changed.
+        static bool AreAlike(string one, string other) =>
+            LooseNames.Key(one) == LooseNames.Key(other)
+            || LooseNames.Key(one) == HeaderFinder.WithoutUnit(other)
+            || LooseNames.Key(other) == HeaderFinder.WithoutUnit(one);
+    }
+
+    private bool IsNamedSummary(Row row) =>
+        Array.FindIndex(row.Cells, cell => !cell.IsEmpty) is var first
+        && Summaries.IsWord(row[first])
+        && !HoldsData(row, first)
+        && !(header.Labels.Contains(first) && wantedLabels.Contains(row[first].Words));
+
+    /// <summary>Anything that begins like a number counts, so that "12 or so" is refused later and not passed over here.</summary>
+    private bool HoldsData(Row row, int column) =>
+        choices.TryGetValue(column, out var options)
+            ? CellReader.OptionIn(row[column], options) is not null
+            : row[column].IsUncalculated
+                || Quantity.Of(row[column]).Numeral.IsNumber
+                || row[column].Words.TrimStart("+-−.,<>~ ".ToCharArray()) is [var start, ..] && char.IsDigit(start);
 }

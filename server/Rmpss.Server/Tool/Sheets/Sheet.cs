@@ -2,10 +2,15 @@ namespace Rmpss.Server.Tool.Sheets;
 
 /// <summary>One place where the results may be: a workbook's sheet, or a CSV file split at one separator.</summary>
 /// <param name="Top">Its first rows, among which the header is sought.</param>
-/// <param name="ReadAll">Reads every row that is not empty.</param>
+/// <param name="ReadAll">Reads its <see cref="Rows"/>.</param>
 internal sealed record Sheet(List<Row> Top, Func<List<Row>> ReadAll)
 {
     public const int TopRows = 100;
+
+    /// <summary>Those that hold anything, if only a formula that shows nothing.</summary>
+    public List<Row> Rows => field ??= ReadAll();
+
+    public bool IsHidden { get; init; }
 
     /// <summary>Null outside a workbook.</summary>
     public string? Name { get; init; }
@@ -16,12 +21,13 @@ internal sealed record Sheet(List<Row> Top, Func<List<Row>> ReadAll)
     /// <summary>Takes rows until they are known to be too many.</summary>
     public static List<Row> Limited(IEnumerable<Row> rows, string path)
     {
-        var (all, cells) = (new List<Row>(), 0L);
+        var (all, count, cells) = (new List<Row>(), 0, 0L);
         foreach (var row in rows)
         {
             all.Add(row);
-            cells += row.Cells.Length;
-            if (all.Count > Capacity.TableRows + TopRows || cells > Capacity.TableCells)
+            count += row.IsEmpty ? 0 : 1;
+            cells += row.IsEmpty ? 0 : row.Cells.Length;
+            if (count > Capacity.TableRows + TopRows || cells > Capacity.TableCells)
             {
                 throw TooLarge(path);
             }

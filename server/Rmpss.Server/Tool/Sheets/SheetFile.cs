@@ -8,13 +8,13 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <param name="Sheets">The places where its rows may be.</param>
 internal sealed record SheetFile(byte[] Bytes, DecodedText? Decoded, List<Sheet> Sheets)
 {
-    private const int MostMegabytes = 64;
+    public bool IsEmpty => Sheets.TrueForAll(sheet => sheet.Top is [] && sheet.Rows is []);
 
-    public bool IsEmpty => Sheets.TrueForAll(sheet => sheet.Top is []);
+    public static SheetFile Open(string path, string? sheetName, SheetKind kind) =>
+        Of(InputFile.Read(path), path, sheetName, kind);
 
-    public static SheetFile Open(string path, string? sheetName, SheetKind kind)
+    public static SheetFile Of(byte[] bytes, string path, string? sheetName, SheetKind kind)
     {
-        var bytes = InputFile.Read(path, MostMegabytes);
         var workbook = Workbook.SheetsIn(bytes, path);
         var text = workbook is null ? DecodedText.Of(bytes) : null;
         var sheets = workbook ?? JsonRun.SheetsIn(text!.Content, path) ?? CsvSheets.Of(text!.Content, path);

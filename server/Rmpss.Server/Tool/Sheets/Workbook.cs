@@ -1,29 +1,72 @@
-using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
+using Rmpss.Server.Tool.Files;
+using Rmpss.Server.Tool.OpenXml;
 
 namespace Rmpss.Server.Tool.Sheets;
 
 /// <summary>An Excel workbook's sheets, with each cell as a CSV file of it would have it.</summary>
 internal sealed class Workbook(byte[] bytes, string path)
 {
-    private const int MostMegabytesUnpacked = 128;
+    /// <summary>One stray value far to the right makes every row that wide.</summary>
+    private const long MostCellsVisited = 200_000_000;
 
-    /// <summary>Cells that are only formatted are read too, and there may be a million rows of them.</summary>
-    private const long MostCellsVisited = 50_000_000;
-
-    private byte[]? readable;
     private long visited;
 
     static Workbook() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
-    private bool IsZip => bytes is [(byte)'P', (byte)'K', 3, 4, ..];
+    private byte[] Readable => field ??= Package.IsZip(bytes) ? Condensed.Of(bytes, path) : bytes;
 
     /// <summary>Null if the file is neither .xlsx nor .xls, whatever its name says.</summary>
     public static List<Sheet>? SheetsIn(byte[] bytes, string path) =>
-        new Workbook(bytes, path) is var book && (book.IsZip || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..])
+        new Workbook(bytes, path) is var book && (Package.IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..])
             ? book.Reading(book.Sheets)
             : null;
+
+    /// <summary>Libraries meet damage with whatever exception their code runs into.</summary>
+    public static T Guarded<T>(string path, Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception error) when (error is not UsageException)
+        {
+            var spare = InPlace.SpareOf(path);
+            throw new UsageException(
+                $"{Printable.Quote(path)} cannot be read as an Excel workbook. "
+                    + (
+                        File.Exists(spare)
+                            ? $"A change to it was cut short. What it held before is in {Printable.Of(spare)}."
+                            : "It may be damaged, have a password, or be of another kind, such as .ods. Save it as .xlsx or CSV."
+                    )
+            );
+        }
+    }
+
+    private static Cell CellAt(IExcelDataReader reader, int column) =>
+        reader.GetValue(column) switch
+        {
+            null => new(reader.GetCellError(column) is { } error ? Spelt(error) : ""),
+            double number when NumberFormats.ShowsPercent(reader.GetNumberFormatString(column)) => new(
+                $"{Numeral.Shifted(number, 2)}%",
+                IsTyped: true
+            ),
+            double number => new($"{number}", IsTyped: true),
+            DateTime date => new(
+                date.TimeOfDay == TimeSpan.Zero ? $"{date:yyyy-MM-dd}" : $"{date:yyyy-MM-dd HH:mm:ss}"
+            ),
+            var other => new($"{other}".Trim()),
+        };
+
+    private static string Spelt(CellError error) =>
+        error switch
+        {
+            CellError.DIV0 => "#DIV/0!",
+            CellError.NA => "#N/A",
+            CellError.NAME => "#NAME?",
+            _ => $"#{error}!",
+        };
 
     private List<Sheet> Sheets(IExcelDataReader reader)
     {
@@ -31,8 +74,14 @@ internal sealed class Workbook(byte[] bytes, string path)
         do
         {
             var index = sheets.Count;
-            var top = Sheet.Limited(Rows(reader).Take(Sheet.TopRows), path);
-            sheets.Add(new(top, () => Reading(again => RowsOf(again, index))) { Name = reader.Name });
+            var top = Sheet.Limited(Rows(reader, []).Take(Sheet.TopRows), path);
+            sheets.Add(
+                new(top, () => Reading(again => RowsOf(again, index)))
+                {
+                    Name = reader.Name,
+                    IsHidden = reader.VisibleState is "hidden" or "veryhidden",
+                }
+            );
         } while (reader.NextResult());
 
         return sheets;
@@ -45,96 +94,68 @@ internal sealed class Workbook(byte[] bytes, string path)
             reader.NextResult();
         }
 
-        return Sheet.Limited(Rows(reader), path);
+        return Sheet.Limited(Rows(reader, Package.IsZip(bytes) ? ComputedCell.AllIn(Readable, reader.Name) : []), path);
     }
 
-    private IEnumerable<Row> Rows(IExcelDataReader reader)
+    private IEnumerable<Row> Rows(IExcelDataReader reader, List<ComputedCell> computed)
     {
-        for (var number = 1; reader.Read(); number++)
+        var computedIn = computed.ToLookup(cell => cell.Place.Top);
+        var last = computed.LastOrDefault()?.Place.Top;
+        var merged = (reader.MergeCells ?? []).ToLookup(range => range.FromRow + 1);
+        List<(int Bottom, int Column, Cell Cell)> hanging = [];
+        for (var number = 1; reader.Read() is var isStored && (isStored || number <= last); number++)
         {
-            if ((visited += reader.FieldCount + 1) > MostCellsVisited)
+            var cells = isStored ? Cells(reader) : [];
+            foreach (var own in computedIn[number])
             {
-                throw Sheet.TooLarge(path);
+                Change(cells, own.Place.Left, own.Over);
             }
 
-            var width = reader.FieldCount;
-            while (width > 0 && reader.IsDBNull(width - 1))
-            {
-                width--;
-            }
-
-            if (
-                new Row(number, [.. Enumerable.Range(0, width).Select(column => CellAt(reader, column))]) is
-                { IsEmpty: false } row
-            )
+            // A cell that is merged downwards stands in each of its rows.
+            hanging.RemoveAll(above => above.Bottom < number);
+            hanging.ForEach(above => Change(cells, above.Column, cell => cell.IsEmpty ? above.Cell : cell));
+            var row = new Row(number, [.. cells]);
+            hanging.AddRange(
+                from range in merged[number]
+                where !row[range.FromColumn].IsEmpty
+                select (range.ToRow + 1, range.FromColumn, row[range.FromColumn] with { IsMerged = true })
+            );
+            if (!row.IsEmpty || computedIn.Contains(number))
             {
                 yield return row;
             }
         }
-    }
 
-    private static Cell CellAt(IExcelDataReader reader, int column) =>
-        reader.GetValue(column) switch
+        static void Change(List<Cell> cells, int column, Func<Cell, Cell> change)
         {
-            double number when ShowsPercent(reader.GetNumberFormatString(column)) => new(
-                $"{Numeral.Shifted(number, 2)}%",
-                IsTyped: true
-            ),
-            double number => new($"{number}", IsTyped: true),
-            DateTime date => new(
-                date.TimeOfDay == TimeSpan.Zero ? $"{date:yyyy-MM-dd}" : $"{date:yyyy-MM-dd HH:mm:ss}"
-            ),
-            var other => new($"{other}".Trim()),
-        };
-
-    /// <summary>A percent sign in quotes, or after a backslash, is only a label and scales nothing.</summary>
-    private static bool ShowsPercent(string? format) =>
-        format?.Replace("\\%", "").Split('"').Where((_, k) => k % 2 == 0).Any(part => part.Contains('%')) == true;
-
-    private T Reading<T>(Func<IExcelDataReader, T> read)
-    {
-        try
-        {
-            readable ??= IsZip ? WithErrorsAsText() : bytes;
-            using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(readable));
-            return read(reader);
-        }
-        catch (Exception error) when (error is not UsageException)
-        {
-            // The library meets damage with whatever exception its code runs into.
-            throw new UsageException(
-                $"{Printable.Quote(path)} cannot be read as an Excel workbook. It may be damaged, have a password, or be of another kind, such as .ods. Save it as .xlsx or CSV."
-            );
+            cells.AddRange(Enumerable.Repeat(new Cell(""), Math.Max(0, column + 1 - cells.Count)));
+            cells[column] = change(cells[column]);
         }
     }
 
-    /// <summary>The library takes an error such as #DIV/0! for an empty cell, which here would mean "under way".</summary>
-    private byte[] WithErrorsAsText()
+    private List<Cell> Cells(IExcelDataReader reader)
     {
-        using var archive = new ZipArchive(new MemoryStream(bytes));
-        var parts = archive.Entries.Where(entry => Path.GetExtension(entry.Name) is ".xml" or ".rels").ToList();
-        if (parts.Sum(entry => (double)entry.Length) > MostMegabytesUnpacked << 20)
+        var width = reader.FieldCount;
+        if ((visited += width) > MostCellsVisited)
         {
-            throw new UsageException(
-                $"{Printable.Quote(path)} unpacks to more than the limit of {MostMegabytesUnpacked} MB."
-            );
+            throw Sheet.TooLarge(path);
         }
 
-        using var packed = new MemoryStream();
-        using (var copy = new ZipArchive(packed, ZipArchiveMode.Create))
+        while (width > 0 && reader.IsDBNull(width - 1) && reader.GetCellError(width - 1) is null)
         {
-            foreach (var entry in parts)
+            width--;
+        }
+
+        return [.. Enumerable.Range(0, width).Select(column => CellAt(reader, column))];
+    }
+
+    private T Reading<T>(Func<IExcelDataReader, T> read) =>
+        Guarded(
+            path,
+            () =>
             {
-                using var from = new StreamReader(
-                    entry.Open(),
-                    Encoding.Latin1,
-                    detectEncodingFromByteOrderMarks: false
-                );
-                using var to = copy.CreateEntry(entry.FullName, CompressionLevel.NoCompression).Open();
-                to.Write(Encoding.Latin1.GetBytes(from.ReadToEnd().Replace(" t=\"e\"", " t=\"str\"")));
+                using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(Readable));
+                return read(reader);
             }
-        }
-
-        return packed.ToArray();
-    }
+        );
 }
