@@ -69,6 +69,12 @@ def test_a_known_bound_holds_however_narrow_it_is(oven, bounds, same, noise):
         plates.append(plate.assign(y=(plate["mix.oil"] - 0.3) ** 2 - dose / 1e4))
 
 
+def test_a_known_bound_may_have_kinks_and_infinite_slopes():
+    asked = {"objective": "y", "formulas": {"f": "max(w1, w2, w3, w4) + sqrt(w4)"}, "subject_to": {"f": (None, 0.5)}}
+    x = rmpss.suggest(4, None, 8, same="w1", **asked).points
+    assert len(x) == 8 and np.all(x.max(axis=1) + np.sqrt(x[:, 3]) <= 0.5 + 1e-9)
+
+
 def test_the_chance_of_a_computed_output_allows_for_the_parts_that_it_shares():
     table, x = measured(), [[0.4, 0.3, 0.3]]
     middle = rmpss.suggest(MIX, table, 0, objective="body", subject_to={"gloss": (0, None)}).predict(x).outputs["gloss"]
@@ -83,6 +89,14 @@ def test_a_row_fails_only_if_it_has_no_part_of_the_objective():
     table = measured(count=14)
     table.loc[::2, "gloss"] = table.loc[1::2, "body"] = np.nan
     assert miss_at(rmpss.suggest(MIX, table, 0, **MATCH).x) < 4
+    with pytest.warns(UserWarning, match="No row has a value for 'gloss'"):
+        assert rmpss.suggest(MIX, table.assign(gloss=np.nan), 0, **MATCH).x is None
+
+
+@pytest.mark.parametrize("count", [1, 12])
+def test_a_formula_that_decides_nothing_is_given_all_the_same(count):
+    plan = rmpss.suggest(MIX, measured(count=count), objective="gloss", formulas={"cost": "2 * oil"})
+    assert plan.outputs == {"gloss": plan.fun, "cost": 2 * plan.x[1]}
 
 
 def test_a_row_that_divides_by_zero_is_named_and_no_suggestion_does():

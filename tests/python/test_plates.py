@@ -49,6 +49,7 @@ def test_five_plates_find_the_best_heat_of_one_oven():
 @pytest.mark.parametrize("space, same, columns", [
     ({**OVEN, "tool": rmpss.Choice(["a", "b", "c"])}, ["tool", "oven.heat"], ["tool", "oven.heat"]),
     ({"mix": rmpss.Simplex(NAMES, step=0.01), "oven": OVEN["oven"]}, "oil", ["mix.oil"]),
+    ({"mix": rmpss.Simplex(4, step=[0, 0.07, 0, 0])}, "w1", ["mix.w1"]),
     ({"mix": MIX, "bath": rmpss.Hull([[0, 0], [1, 0], [0, 1]])}, ["bath"], ["bath.w1", "bath.w2"]),
 ])
 def test_any_kind_of_coordinate_can_be_shared_and_its_value_is_explored(space, same, columns, noise):
@@ -88,7 +89,7 @@ def test_24_of_300_blends_on_a_shelf_hold_one_of_the_best_three():
 
 
 def test_a_shelf_runs_out_and_holds_the_answer_under_noise():
-    written = SHELF[:20].round(4)
+    written = SHELF[:20].round(2)
     with pytest.warns(UserWarning, match="Only 7 of the 9 points"):
         plan = rmpss.suggest(MIX, (written, bowl(written)), 9, candidates=SHELF, pending=SHELF[20:23])
     assert sorted(plan.points.tolist()) == sorted(SHELF[23:].tolist())

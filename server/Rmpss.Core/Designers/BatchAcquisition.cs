@@ -37,9 +37,11 @@ internal sealed class BatchAcquisition
     /// <summary>A leader with this chance of meeting the bounds is not held back by them.</summary>
     private const double Unhindered = 0.99;
 
-    /// <summary>As shares of the space: the least separation that can be weighed out, and that of duplicates.</summary>
-    private const double Separation = 2e-3,
-        Duplicate = 1e-9;
+    /// <summary>As a share of the space, the least separation that can be weighed out.</summary>
+    public const double Separation = 2e-3;
+
+    /// <summary>That of duplicates.</summary>
+    private const double Duplicate = 1e-9;
 
     /// <summary>
     /// Exact values can tell ever closer points apart. With n rows per direction, the least distance between trials is

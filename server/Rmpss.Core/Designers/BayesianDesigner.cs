@@ -216,7 +216,9 @@ internal sealed class BayesianDesigner
         var error = posterior.Predictions(leader.X).First().Error;
         return (
             leader,
-            new(leader.X, run.Sense.Signed(outputs[0]), error) { Outputs = run.OutputBounds!.Named(outputs) }
+            double.IsNaN(outputs[0])
+                ? null
+                : new(leader.X, run.Sense.Signed(outputs[0]), error) { Outputs = run.OutputBounds!.Named(outputs) }
         );
     }
 

@@ -41,7 +41,9 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
         set
         {
             field = value;
-            region = value?.Shared is var (_, with) ? value.Narrowed(domain.Region, with.Inner) : domain.Region;
+            region = value is { Shared: not null, Witness: { } witness }
+                ? value.Narrowed(domain.Region, witness.Inner)
+                : domain.Region;
         }
     }
 
@@ -69,7 +71,8 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
             { Constraints: { } constraints } => Margins
                 .Take(domain.IsDiscrete ? Margins.Length : 1)
                 .Select(margin => Placed(constraints.Project(region.Project(inner), region, margin), hastily))
-                .FirstOrDefault(own => own is not null),
+                .FirstOrDefault(own => own is not null)
+                ?? Bisected(region.Project(inner)),
             _ => Placed(region.Project(inner), hastily),
         };
 
@@ -135,10 +138,27 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
         }
     }
 
+    /// <summary>Where projection fails, the allowed point that bisection finds on the way to this one from the witness.</summary>
+    private Candidate? Bisected(double[] inner)
+    {
+        var (found, share) = (Restrictions!.Witness, 0.0);
+        for (var step = 0.5; found is not null && step > Nearest; step /= 2)
+        {
+            if (Placed(Vec.Between(Restrictions.Witness!.Inner, inner, share + step), hastily: true) is { } further)
+            {
+                (found, share) = (further, share + step);
+            }
+        }
+
+        return found;
+    }
+
     private Candidate? Placed(double[] inner, bool hastily)
     {
         var outer = new double[domain.Width];
-        if (domain.Snap(inner, hastily) is not { } snapped || !domain.TryPlace(snapped, outer))
+        var snapped = domain.Snap(inner, hastily);
+        snapped = snapped is null ? null : Restrictions?.Restored(snapped, domain) ?? snapped;
+        if (snapped is null || !domain.TryPlace(snapped, outer))
         {
             return null;
         }

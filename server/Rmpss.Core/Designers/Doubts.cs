@@ -37,11 +37,19 @@ internal sealed class Doubts(BayesianDesigner designer)
         }
     }
 
-    /// <summary>Reasons not to rely on the answer under noise.</summary>
+    /// <summary>Reasons why there is no answer, or not to rely on it under noise.</summary>
     public IEnumerable<string> OfAnswer
     {
         get
         {
+            if (designer is { Outputs: null, Data.Rows: > 0 } && designer.Models.IsComputed(0))
+            {
+                foreach (var part in designer.Models.PartsOf(0).Where(k => designer.Models.Data[k].Levels is []))
+                {
+                    yield return Unmeasured(part);
+                }
+            }
+
             if (designer is not { IsNoisy: true, Outputs: { } outputs })
             {
                 yield break;
@@ -56,7 +64,7 @@ internal sealed class Doubts(BayesianDesigner designer)
 
                 if (model is { Process: null, Constant: double.NaN } && !designer.Models.IsComputed(k))
                 {
-                    yield return $"No row has a value for {OutputName(k)}, so nothing is known about it.";
+                    yield return Unmeasured(k);
                 }
             }
 
@@ -83,6 +91,9 @@ internal sealed class Doubts(BayesianDesigner designer)
             orderby row.Position, data.Index
             select new Suspect(row.Position!.Value, data.Index, row.Value),
         ];
+
+    private string Unmeasured(int output) =>
+        $"No row has a value for {OutputName(output)}, so nothing is known about it.";
 
     private string OutputName(int output) =>
         run.OutputBounds is { } named ? Text.Quote(named.Names[output]) : "the value";

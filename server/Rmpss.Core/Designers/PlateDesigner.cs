@@ -11,8 +11,8 @@ internal sealed class PlateDesigner
     /// <summary>Known constraints are taken to conflict if no point is found from so many random starts.</summary>
     private const int Starts = 200;
 
-    /// <summary>A row this near to a candidate, as a share of the space, is that candidate as it was written down.</summary>
-    private const double Rounded = 2e-3;
+    /// <summary>A row this near to a candidate in every share of the space is that candidate, written to two decimals.</summary>
+    private const double Rounded = 0.00501;
 
     /// <summary>The shares of the way to the inside by which a shared setting gives way.</summary>
     private static readonly double[] Retreats = [0.03, 0.1, 0.25, 0.5, 1];
@@ -34,7 +34,8 @@ internal sealed class PlateDesigner
         shared = same is [] ? null : new(same, run.Problem.Space, run.Domain);
         if (run.Problem.Formulas is { } formulas)
         {
-            forAnswer = new() { Constraints = new(formulas, run.OutputBounds!, run.Domain.Relaxation) };
+            var constraints = new KnownConstraints(formulas, run.OutputBounds!, run.Domain.Relaxation);
+            forAnswer = new() { Constraints = constraints, Witness = candidates is null ? Witness(constraints) : null };
         }
 
         if (candidates is not null)
@@ -46,7 +47,6 @@ internal sealed class PlateDesigner
         }
 
         sampler.Restrictions = forAnswer;
-        CheckConstraints();
     }
 
     public BayesianDesigner Designer { get; }
@@ -131,7 +131,7 @@ internal sealed class PlateDesigner
         (Restrictions? Restrictions, int Room) best = (null, -1);
         foreach (var setting in settings.ToList().TakeWhile(_ => best.Room < count))
         {
-            sampler.Restrictions = (forAnswer ?? new()) with { Shared = (coordinates, setting) };
+            sampler.Restrictions = (forAnswer ?? new()) with { Shared = coordinates, Witness = setting };
             var room = Apart(Sample(Starts + 2 * count)).Take(count).Count();
             best = room > best.Room ? (sampler.Restrictions, room) : best;
         }
@@ -147,7 +147,9 @@ internal sealed class PlateDesigner
         List<Candidate> kept = [];
         foreach (var point in points)
         {
-            if (kept.TrueForAll(other => run.Domain.Relaxation.Distance(point.X, other.X) > Rounded))
+            if (
+                kept.TrueForAll(other => run.Domain.Relaxation.Distance(point.X, other.X) > BatchAcquisition.Separation)
+            )
             {
                 kept.Add(point);
                 yield return point;
@@ -189,29 +191,27 @@ internal sealed class PlateDesigner
         var rounded =
             from x in isExact[false].Take(Capacity.BatchSize)
             let nearest = candidates.MinBy(own => relaxation.Distance(x, own.X))
-            where nearest is not null && relaxation.Distance(x, nearest.X) <= Rounded
+            where
+                nearest is not null
+                && Vec.MaxNorm(
+                    Vec.Times(Vec.Minus(relaxation.Features(x), relaxation.Features(nearest.X)), relaxation.Scales)
+                ) <= Rounded
             select nearest.X;
         var taken = isExact[true].Concat(rounded).Select(KeyOf).ToHashSet();
         return candidates.FindAll(own => !taken.Contains(KeyOf(own.X)));
     }
 
-    private void CheckConstraints()
+    /// <summary>An allowed point, which is as central as can quickly be found.</summary>
+    private Candidate Witness(KnownConstraints constraints)
     {
-        if (forAnswer?.Constraints is not { } constraints)
-        {
-            return;
-        }
-
+        sampler.Restrictions = new() { Constraints = constraints };
         var (region, rng) = (run.Domain.Region, new Rng(0));
         var starts = Enumerable.Range(0, Starts).Select(_ => region.Sample(rng)).Prepend(region.Centre);
-        if (!sampler.Of(starts).Concat(sampler.All()).Any())
-        {
-            var nearest = run.Domain.Relaxation.Place(constraints.Project(region.Centre, region));
-            throw Require.Refusal(
+        return sampler.Of(starts).Concat(sampler.All()).FirstOrDefault()
+            ?? throw Require.Refusal(
                 ProblemFault.NoPointFound,
-                $"No point was found that formulas and subject_to allow. {constraints.ComplaintAt(nearest)}"
+                $"No point was found that formulas and subject_to allow. {constraints.ComplaintAt(run.Domain.Relaxation.Place(constraints.Project(region.Centre, region)))}"
             );
-        }
     }
 
     private bool MeetsConstraints(double[] x) => forAnswer?.Constraints?.Hold(x) != false;

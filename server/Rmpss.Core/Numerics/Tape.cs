@@ -36,6 +36,9 @@ internal readonly record struct Instruction(Operation Operation, int Left = 0, i
 /// </summary>
 internal sealed class Tape(Instruction[] steps)
 {
+    /// <summary>Stands in for an infinite slope, as of a root at zero.</summary>
+    private const double Steep = 1e4;
+
     public IReadOnlyList<Instruction> Steps => steps;
 
     /// <summary>The value of every step.</summary>
@@ -55,7 +58,7 @@ internal sealed class Tape(Instruction[] steps)
         return values;
     }
 
-    /// <summary>The derivatives of one step by so many inputs. An infinite slope, as of a root at zero, counts as none.</summary>
+    /// <summary>The derivatives of one step by so many inputs.</summary>
     public double[] Gradient(double[] values, int step, int inputs)
     {
         var (adjoints, gradient) = (Vec.Unit(step + 1, step), new double[inputs]);
@@ -69,13 +72,18 @@ internal sealed class Tape(Instruction[] steps)
             else if (adjoints[i] != 0 && steps[i].HasOperands)
             {
                 var (byLeft, byRight) = Slopes(operation, values[left], values[right], values[i]);
-                adjoints[left] += double.IsFinite(byLeft) ? adjoints[i] * byLeft : 0;
-                adjoints[right] += double.IsFinite(byRight) ? adjoints[i] * byRight : 0;
+                adjoints[left] += adjoints[i] * Tamed(byLeft);
+                adjoints[right] += adjoints[i] * Tamed(byRight);
             }
         }
 
         return gradient;
     }
+
+    private static double Tamed(double slope) =>
+        double.IsNaN(slope) ? 0
+        : double.IsInfinity(slope) ? Math.CopySign(Steep, slope)
+        : slope;
 
     private static double Apply(Operation operation, double a, double b) =>
         operation switch

@@ -50,9 +50,11 @@ public static class Planner
         var hasRoom = probes.Count * names.Count <= Capacity.ProbedNumbers;
         var (expected, probed) = (Each(points, x => At(x, all: true)), Each(probes, x => At(x, hasRoom)));
         var atBest = best is null ? null : At(best.X, all: true);
+
+        // A formula that decides nothing is not in the designer's estimate.
         var outputs =
-            problem.Formulas is not null && designer is { IsNoisy: true, WeighsOutputs: false, Process: not null }
-                ? Named([atBest!], own => own.Value)[0]
+            answer is not null && problem.Formulas is not null && answer.Outputs.Count < names.Count
+                ? run.OutputBounds!.Named([answer.Value, .. atBest![1..].Select(own => own.Value)])
                 : answer?.Outputs ?? Evaluation.NoOutputs;
         var earlier = run.Table.Earlier.OrderBy(row => row.Position).ToList();
         var doubts = new Doubts(designer);

@@ -26,6 +26,8 @@ internal static class CheckCommand
                 Print(["", .. ResultsReader.ReadIfThere(path, file, given.GetValue(sheet)).Remarks]);
             }
 
+            CandidatesReader.Read(file, remark => Print([remark]));
+
             void Print(IEnumerable<string> lines) =>
                 given.InvocationConfiguration.Output.WriteLine(string.Join('\n', lines));
         });
