@@ -68,6 +68,10 @@ internal sealed class Formulas
     /// <summary>The outputs that need a column.</summary>
     public IEnumerable<string> Measured => outputs.Where(name => !Texts.ContainsKey(name));
 
+    /// <summary>The measured outputs that stand for the objective in a row: its parts, or all if it has none.</summary>
+    public int[] Decisive =>
+        IsKnown(0) ? [.. Enumerable.Range(0, outputs.Count).Where(k => !IsComputed(k))] : PartsOf(0);
+
     /// <summary>Warnings of parts that may be coordinates, misspelt. Only a table could show that.</summary>
     public IEnumerable<string> Suspicions =>
         from use in firstUses

@@ -43,9 +43,7 @@ internal sealed class TableReader(
         }
 
         int[] sources = [.. formulas.Outputs.Select(name => Array.IndexOf(names, name))];
-        int[] decisive = formulas.IsKnown(0)
-            ? [.. Enumerable.Range(0, sources.Length).Where(k => sources[k] >= 0)]
-            : formulas.PartsOf(0);
+        var decisive = formulas.Decisive;
         List<(int Row, string Fault)> faults = [];
         var rows = Measured(problem, names, areOwn).Select(Completed).ToList();
         Warnings.AddRange(

@@ -75,6 +75,15 @@ public class PlateTests : Desk
     }
 
     [Fact]
+    public async Task A_row_is_under_way_only_while_it_has_no_part_of_the_objective()
+    {
+        var said = await Suggest($"{Results}90,5,5,,5\n85,10,5,30,\n80,15,5,,", $"{Cheapest}haze = {{ upper = 9 }}");
+
+        Assert.Contains("26 results, 1 under way.", said.Errors);
+        Assert.Contains("'gloss' was not measured in row 26.", said.Errors);
+    }
+
+    [Fact]
     public async Task A_trade_off_is_printed_and_drawn()
     {
         var problem = $"[frontier]\nminimize = 'cost'\nmaximize = 'gloss'\ncount = 5\n{Priced}";
@@ -105,6 +114,9 @@ public class PlateTests : Desk
             "would replace"
         );
         Save("lab.xlsx", Xlsx.Of(("Old", "water,oil,soap\n1,1,98"), ("New", "water,oil,soap\n2,2,96")));
+        (await Suggest(Results, $"candidates = 'lab.xlsx'\n{Cheapest}")).AssertRefused(
+            "Choose one with candidates = {"
+        );
         var named = await Suggest(Results, $"candidates = {{ file = 'lab.xlsx', sheet = 'New' }}\n{Cheapest}");
         Assert.Equal([2, 2, 96], Assert.Single(Numbers(named.Printed)));
     }

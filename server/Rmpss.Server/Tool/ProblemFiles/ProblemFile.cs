@@ -37,8 +37,12 @@ internal sealed record ProblemFile(
 
     public string Objective => AllOutputs[0];
 
-    /// <summary>Those that are measured, and so have a column. The first says whether a row is done.</summary>
+    /// <summary>Those that are measured, and so have a column.</summary>
     public IReadOnlyList<string> Outputs => field ??= [.. Problem.Formulas?.Measured ?? AllOutputs];
+
+    /// <summary>The places among those of the objective, or of the outputs that stand for it if it is computed.</summary>
+    public int[] Decisive =>
+        field ??= [.. Problem.Formulas?.Decisive.Select(k => Outputs.ToList().IndexOf(AllOutputs[k])) ?? [0]];
 
     public bool HasBounds => OutputBounds.Of(Problem) is { HasBounds: true };
 

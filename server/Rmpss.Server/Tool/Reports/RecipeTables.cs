@@ -27,7 +27,7 @@ internal sealed class RecipeTables(Findings findings)
             [
                 findings.IsNoisy ? "expected" : "value",
                 "wanted",
-                .. file.HasBounds ? [findings.IsNoisy ? "chance of passing" : "passes"] : Array.Empty<string>(),
+                .. file.HasBounds ? ["chance of passing"] : Array.Empty<string>(),
             ],
             file.AllOutputs.Select((name, k) => (name, CellsOf(name, k))),
             "outputs"
@@ -51,8 +51,8 @@ internal sealed class RecipeTables(Findings findings)
             {
                 yield return !isBounded || bounds.Low == bounds.High ? ""
                 : findings.IsNoisy && !findings.IsKnown(output) ? Chance(findings.Advice.ChanceAt(best, output))
-                : bounds.Miss(value) == 0 ? "yes"
-                : "no";
+                : bounds.Miss(value) == 0 ? "100%"
+                : "0%";
             }
         }
     }

@@ -13,7 +13,7 @@ internal static class CandidatesReader
             return null;
         }
 
-        var (recipes, remarks) = RecipesReader.Read(path, file, sheet);
+        var (recipes, remarks) = RecipesReader.Read(path, file, sheet, SheetKind.Candidates);
         remarks.ForEach(remark);
         return Table.Of(recipes.Select(recipe => recipe.X)) with
         {

@@ -94,7 +94,7 @@ internal sealed class CellReader
     public Measurement[]? Outputs(Row row)
     {
         // A row that was only just added has formulas that no spreadsheet has calculated yet.
-        var isUnderWay = row[header.Outputs[0]].IsEmpty;
+        var isUnderWay = file.Decisive.All(k => row[header.Outputs[k]].IsEmpty);
         Measurement?[] outputs =
         [
             .. header.Outputs.Select(
@@ -103,8 +103,8 @@ internal sealed class CellReader
         ];
         var none = new Measurement(double.NaN);
         return outputs.Any(output => !double.IsFinite(output?.Value ?? 0))
-                ? [none, .. outputs.Skip(1).Select(output => output ?? none)]
-            : outputs[0] is null ? null
+                ? [.. outputs.Select((output, k) => file.Decisive.Contains(k) ? none : output ?? none)]
+            : file.Decisive.All(k => outputs[k] is null) ? null
             : [.. outputs.Select((output, k) => (output ?? none) with { Error = Error(row, k) })];
     }
 
@@ -119,7 +119,8 @@ internal sealed class CellReader
                 ),
             ],
             outputs,
-            [.. file.LabelColumns.Select((_, k) => Label(row, k))]
+            [.. file.LabelColumns.Select((_, k) => Label(row, k))],
+            HasFailed: file.Decisive.All(k => double.IsNaN(outputs[k].Value))
         );
 
     public string NoSuchOption(Row row, int index)

@@ -17,19 +17,13 @@ internal static class EarlierColumns
             .DistinctBy(stated => stated.Column);
         return new([
             .. file.Problem.Space.Labels.Select((name, k) => Of(name, row => row.X[k], row => row.Options[k])),
-            .. file.Outputs.Select((name, k) => Of(name, row => ValueOf(row, k), row => Limit(row.Outputs[k]))),
+            .. file.Outputs.Select((name, k) => Of(name, row => row.Outputs[k].Value, row => Limit(row.Outputs[k]))),
             .. file.LabelColumns.Select((name, k) => Of(name, _ => double.NaN, row => row.Labels[k])),
             .. errors.Select(stated => Of(stated.Column!, row => row.Outputs[stated.Output].Error, _ => null)),
         ])
         {
             RowNumbers = rows.ConvertAll(row => row.Number),
         };
-
-        // Under a formula, an empty cell could be a part that was not measured.
-        double ValueOf(ResultRow row, int output) =>
-            output == 0 && row.HasFailed && file.Problem.Formulas is not null
-                ? double.PositiveInfinity
-                : row.Outputs[output].Value;
 
         Column Of(string name, Func<ResultRow, double> number, Func<ResultRow, string?> text)
         {

@@ -21,7 +21,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
     private readonly IReadOnlyList<string>[] wanted =
     [
         .. file.Variables.Select(variable => variable.Aliases),
-        .. kind != SheetKind.Recipes
+        .. kind.HasOutputs
             ? file.Outputs.Concat(file.LabelColumns).Concat(file.ErrorColumns).Select(name => new[] { name })
             : [],
         .. kind == SheetKind.Trials
@@ -160,7 +160,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
             .Except(columns)
             .Where(column => !row[column].IsEmpty)
             .ToList();
-        var isGuessed = kind != SheetKind.Recipes && columns[Objective] == Missing;
+        var isGuessed = kind.HasOutputs && columns[Objective] == Missing;
         if (isGuessed)
         {
             columns[Objective] =
@@ -192,7 +192,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
             );
         }
 
-        return kind == SheetKind.Recipes
+        return !kind.HasOutputs
             ? new(sheet, row, columns, [], source)
             : new(sheet, row, columns[..Objective], columns[Objective..FirstLabel], source)
             {

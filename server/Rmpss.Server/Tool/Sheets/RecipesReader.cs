@@ -8,11 +8,13 @@ internal static class RecipesReader
     public static (List<(int Row, double[] X)> Recipes, List<string> Remarks) Read(
         string path,
         ProblemFile file,
-        string? sheetName
+        string? sheetName,
+        SheetKind? kind = null
     )
     {
-        var sheets = SheetFile.Open(path, sheetName, SheetKind.Recipes).Sheets;
-        var header = new HeaderFinder(file, path, SheetKind.Recipes).Find(sheets);
+        kind ??= SheetKind.Recipes;
+        var sheets = SheetFile.Open(path, sheetName, kind).Sheets;
+        var header = new HeaderFinder(file, path, kind).Find(sheets);
         var (rows, remarks) = RowSorter.Sort(header, file);
         var cells = new CellReader(file, header, rows);
         return (
