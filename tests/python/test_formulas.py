@@ -114,6 +114,7 @@ def test_a_row_that_divides_by_zero_is_named_and_no_suggestion_does():
     ({"f": "(" * 51 + "oil" + ")" * 51}, "'f', at character 52: it is nested too deeply"),
     ({"f": "log(oil - 2)"}, "No point was found.*'f', at character 1: there is a logarithm"),
     ({"f": "__import__('os')"}, "'f', at character 1: there is no function '__import__'"),
+    ({"F": "oil"}, "formula for 'F': the problem calls an output 'f'. Spell the two alike"),
     ({"f": 3}, r"formulas\['f'\] must be text"),
     ("f", "formulas must be a dict"),
 ])

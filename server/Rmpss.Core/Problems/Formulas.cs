@@ -57,6 +57,7 @@ internal sealed class Formulas
         Array.ForEach(names, name => Link(name, []));
         Require.AtMost(outputs.Count, Capacity.Outputs, $"outputs, with the formulas and those that they use");
         tape = new([.. steps.Select(own => own.Step)]);
+        CheckSpelling(named);
         CheckConstants();
     }
 
@@ -163,6 +164,20 @@ internal sealed class Formulas
         firstUses.TryAdd(name, place);
         parts.Add(outputs.IndexOf(name));
         return choices.Length + outputs.IndexOf(name);
+    }
+
+    /// <summary>A bound on "Dose" would be taken for one on a measured output, and so hold for no suggestion.</summary>
+    private void CheckSpelling(IEnumerable<string> named)
+    {
+        foreach (var name in named.Except(parsed.Keys).Except(firstUses.Keys))
+        {
+            foreach (var like in parsed.Keys.Where(own => own.Equals(name, StringComparison.OrdinalIgnoreCase)))
+            {
+                throw Require.Malformed(
+                    $"{FormulaPlace.Heading(like)}: the problem calls an output {Text.Quote(name)}. Spell the two alike."
+                );
+            }
+        }
     }
 
     /// <summary>Refuses what has no value whatever the inputs, such as x / 0, x / (y - y) or log(-1).</summary>

@@ -106,6 +106,38 @@ public sealed class ContextTests(ServerProcess server) : IClassFixture<ServerPro
     }
 
     [Fact]
+    public async Task A_plate_and_its_front_are_the_same_here_and_through_a_server()
+    {
+        var shelf = Enumerable.Range(0, 11).Select(k => new[] { k / 10.0, 1 - k / 10.0 }).ToList();
+        var campaign = new Campaign(new Simplex("oil", "water"))
+        {
+            Earlier = Table.Of(
+                shelf[..8]
+                    .Select(x => new Evaluation(x, 0)
+                    {
+                        Outputs = new Dictionary<string, double> { ["gloss"] = Math.Sqrt(x[0]) },
+                    })
+            ),
+            Formulas = new Dictionary<string, string> { ["cost"] = "4 * oil" },
+            Candidates = Table.Of(shelf),
+            Frontier = new()
+            {
+                Maximize = ["gloss"],
+                Minimize = ["cost"],
+                Count = 4,
+            },
+        };
+
+        var here = await Optimizer.SuggestAsync(campaign, Here);
+        var there = await Optimizer.SuggestAsync(campaign, new() { Server = server.Address });
+
+        Assert.Contains(Assert.Single(there.Points), shelf[8..]);
+        Assert.Equal(4, there.Front.Count);
+        Assert.All(there.Front, row => Assert.Equal(4 * row.X[0], row.Value));
+        Assert.Equal(here.Front.Select(row => row.Outputs["gloss"]), there.Front.Select(row => row.Outputs["gloss"]));
+    }
+
+    [Fact]
     public async Task An_older_server_is_not_left_to_ignore_them()
     {
         var builder = WebApplication.CreateSlimBuilder();
