@@ -18,10 +18,13 @@ internal sealed class Advice(BayesianDesigner designer, CancellationToken cancel
     public IEnumerable<Prediction> At(double[] x)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        return designer.Outputs is { } known && (designer.WeighsOutputs || designer.Process is not null)
-            ? known.Predictions(x)
-            : from value in formulas?.At(x).Outputs ?? Vec.Filled(models.Data.Count, double.NaN)
-            select new Prediction(value, double.IsNaN(value) ? value : 0);
+        if (designer.Outputs is { } known && (designer.WeighsOutputs || designer.Process is not null))
+        {
+            return known.Predictions(x);
+        }
+
+        var exact = formulas?.At(x).Outputs ?? Vec.Filled(models.Data.Count, double.NaN);
+        return exact.Select(value => new Prediction(value, double.IsNaN(value) ? value : 0));
     }
 
     /// <summary>The probability that a point meets all the inequalities, or those of one output.</summary>
