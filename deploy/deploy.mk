@@ -11,9 +11,9 @@ viewer:
 test-slow: tools build install-r
 	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 2 -m slow
 
-# Behind real proxies and a pooler, and under a limit on memory. Debian has no Traefik, so put one on the PATH.
+# Behind real proxies and a pooler, on NFS, and under a limit on memory. Debian has no Traefik, so put one on the PATH.
 test-hosting: tools solution build install-r
-	@scripts/install-tools nginx-light pgbouncer
+	@scripts/install-tools nginx-light pgbouncer user-mode-linux nfs-kernel-server kmod iproute2
 	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 2 -rs -m hosting
 
 bench: bench-crowd

@@ -1,9 +1,11 @@
-"""The journal when it is full, lost, damaged, old or new."""
+"""The journal when it is full, lost, damaged, read-only, old or new."""
 
 import json
+import os
 import resource
 import shutil
 import sqlite3
+import subprocess
 import time
 import warnings
 from contextlib import closing
@@ -147,17 +149,23 @@ def test_a_journal_of_format_1_opens_whole_and_goes_on(first_release):
             assert result.fun <= exports[name]["best_value"]
 
 
-def test_retention_removes_idle_runs_and_spares_named_ones_by_default(tmp_path):
-    path = shutil.copy(FIXTURE, tmp_path / "runs.db")
-    day = 86_400_000
-    change(path, f"UPDATE rmpss_runs SET updated = {int(time.time() * 1000) - 8 * day}")
-    change(path, "UPDATE rmpss_runs SET is_named = FALSE WHERE name = 'finished'")
-    change(path, f"UPDATE rmpss_runs SET updated = updated + {2 * day} WHERE name = 'foreign'")
-    named = ["compact", "foreign", "interrupted", "restarted"]
-    for arguments, left in [([], named), (["--keep-named-days", 7], ["foreign"])]:
-        with Server(*arguments, store=path) as service:
-            eventually(lambda: "Removed" in service.log)
-            assert sorted(run["run_id"] for run in json.loads(service.runs("list", "--json"))["runs"]) == left
+def test_retention_removes_idle_runs_and_spares_named_ones_by_default(first_release, request):
+    (store, exports), day = first_release, 86_400_000
+    for statement in [
+        f"UPDATE rmpss_runs SET updated = {int(time.time() * 1000) - 8 * day}",
+        "UPDATE rmpss_runs SET is_named = FALSE WHERE name = 'finished'",
+        f"UPDATE rmpss_runs SET updated = updated + {2 * day} WHERE name = 'interrupted'",
+    ]:
+        if isinstance(store, str):
+            request.getfixturevalue("postgres").sql(statement, store.split("/")[-1])
+        else:
+            change(store, statement)
+    names = exports.keys()
+    for arguments, left in [([], names - {"finished"}), (["--keep-named-days", 7], {"interrupted"})]:
+        with Server(*arguments, store=store) as service:
+            eventually(lambda: "Removed" in service.log or left == names)
+            names = {run["run_id"] for run in json.loads(service.runs("list", "--json"))["runs"]}
+            assert names == left
 
 
 def test_a_removed_file_ends_its_runs_clearly_and_is_made_anew(tmp_path):
@@ -181,3 +189,62 @@ def test_a_removed_file_ends_its_runs_clearly_and_is_made_anew(tmp_path):
 def test_a_new_store_is_its_owner_s_alone(tmp_path):
     with Server(store=tmp_path / "new folder; é" / "runs.db") as service:
         assert {path.stat().st_mode & 0o077 for path in service.store.parent.iterdir()} == {0}
+
+
+def without_privilege(*arguments):
+    """Root can write anywhere, unless it gives that up."""
+    drop = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"] * (os.geteuid() == 0)
+    command = [*drop, os.environ["RMPSS_SERVER_BIN"], *arguments]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120)
+
+
+@pytest.fixture(scope="module")
+def left_behind(tmp_path_factory):
+    """The files of a killed server, whose log has a run that the store's own file lacks."""
+    with Server(store=shutil.copy(FIXTURE, tmp_path_factory.mktemp("killed") / "runs.db")) as service:
+        rmpss.minimize(bowl, 4, max_evals=9, run_id="latest", server=service.address)
+    return service.store
+
+
+@pytest.mark.parametrize("endings, file_mode, folder_mode", [
+    ([""], 0o444, 0o555),
+    ([""], 0o444, 0o755),
+    ([""], 0o644, 0o555),
+    (["", "-wal"], 0o444, 0o555),
+    (["", "-wal", "-shm"], 0o444, 0o555),
+])
+def test_a_read_only_store_is_read_whole_and_left_as_it_is(left_behind, tmp_path, endings, file_mode, folder_mode):
+    (folder := tmp_path / "50% of a?b#é").mkdir()
+    for ending in endings:
+        shutil.copy(f"{left_behind}{ending}", folder)
+        (folder / f"runs.db{ending}").chmod(file_mode)
+    folder.chmod(folder_mode)
+    before, store = {path: path.read_bytes() for path in folder.iterdir()}, ["--store", folder / "runs.db"]
+
+    name, count = ("latest", 9) if "-wal" in endings else ("finished", 30)
+    assert name in without_privilege("runs", "list", *store).stdout
+    assert len(without_privilege("runs", "export", name, *store).stdout.splitlines()) == 1 + count
+    assert "cannot be written" in without_privilege("runs", "delete", name, *store).stderr
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_role_that_can_only_read_lists_and_exports(postgres, database):
+    with Server(store=database) as service:
+        rmpss.minimize(bowl, 4, max_evals=9, run_id="r", server=service.address)
+    postgres.sql("CREATE ROLE reader LOGIN PASSWORD 'r' IN ROLE pg_read_all_data")
+    postgres.sql("ALTER ROLE reader SET default_transaction_read_only = on")
+    url = f"postgres://reader:r@{database.rpartition('@')[2]}"
+    assert len(rmpss_command("runs", "export", "r", "--store", url).stdout.splitlines()) == 1 + 9
+
+
+def test_sigterm_while_the_server_starts_ends_it_cleanly(tmp_path):
+    """It is held up by reading its tokens from a pipe."""
+    os.mkfifo(tokens := tmp_path / "tokens")
+    flags = ["--listen", "127.0.0.1:0", "--tokens", tokens, "--store", tmp_path / "runs.db"]
+    with subprocess.Popen([os.environ["RMPSS_SERVER_BIN"], "serve", *flags], stderr=subprocess.PIPE) as process:
+        with open(tokens, "w") as pipe:
+            process.terminate()
+            time.sleep(0.2)
+            pipe.write(f"ana:{'a' * 32}\n")
+        assert b"xception" not in process.stderr.read() and process.wait() == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["runs.db", "tokens"]

@@ -32,18 +32,38 @@ internal static class ServeCommand
                 using var quota = OperatingSystem.IsWindows()
                     ? null
                     : PosixSignalRegistration.Create(FileTooLarge, signal => signal.Cancel = true);
-                using var stores = new StoreSource(options.Store(given));
-                await (
-                    !options.IsEmbedded(given) ? Serve(options, given, stores)
-                    : LacksUnixSockets ? ServeParentByTcp(options, given, stores)
-                    : ServeParent(options, given, stores)
+
+                // The host heeds signals only once it is starting, and then cancels its start.
+                var ending = new CancellationTokenSource();
+                using var termination = PosixSignalRegistration.Create(
+                    PosixSignal.SIGTERM,
+                    signal =>
+                    {
+                        signal.Cancel = true;
+                        ending.Cancel();
+                    }
                 );
+                using var stores = new StoreSource(options.Store(given));
+                try
+                {
+                    await (
+                        !options.IsEmbedded(given) ? Serve(options, given, stores, ending.Token)
+                        : LacksUnixSockets ? ServeParentByTcp(options, given, stores, ending.Token)
+                        : ServeParent(options, given, stores, ending.Token)
+                    );
+                }
+                catch (OperationCanceledException) { }
             }
         );
         return command;
     }
 
-    private static async Task Serve(ServeOptions options, ParseResult given, StoreSource stores)
+    private static async Task Serve(
+        ServeOptions options,
+        ParseResult given,
+        StoreSource stores,
+        CancellationToken ending
+    )
     {
         var settings = options.Read(given, privateSocket: null);
         if (!stores.IsOff)
@@ -53,7 +73,7 @@ internal static class ServeCommand
 
         var (listen, http) = (options.Listen(given), options.Http(given));
         await using var server = ServerHost.Build(settings, stores);
-        await Start(server, http is null ? listen : $"{listen} and {http}");
+        await Start(server, http is null ? listen : $"{listen} and {http}", ending);
         Console.WriteLine($"listening on {ListenAddress.Bound(listen, server.Urls.First())}");
         if (http is not null)
         {
@@ -61,36 +81,46 @@ internal static class ServeCommand
             Console.WriteLine($"status page on {scheme}://{ListenAddress.Bound(http, server.Urls.Last())}");
         }
 
-        await server.WaitForShutdownAsync();
+        await server.WaitForShutdownAsync(ending);
     }
 
-    private static async Task ServeParent(ServeOptions options, ParseResult given, StoreSource stores)
+    private static async Task ServeParent(
+        ServeOptions options,
+        ParseResult given,
+        StoreSource stores,
+        CancellationToken ending
+    )
     {
         using var socket = new PrivateSocket();
         await using var server = ServerHost.Build(
             options.Read(given, new UnixDomainSocketEndPoint(socket.Path)),
             stores
         );
-        await Start(server, socket.Path);
+        await Start(server, socket.Path, ending);
         Console.WriteLine($"listening on unix:{socket.Path}");
-        await server.WaitForShutdownAsync();
+        await server.WaitForShutdownAsync(ending);
     }
 
     /// <summary>Every user of the machine can reach a port, so the parent is given a token through its pipe.</summary>
-    private static async Task ServeParentByTcp(ServeOptions options, ParseResult given, StoreSource stores)
+    private static async Task ServeParentByTcp(
+        ServeOptions options,
+        ParseResult given,
+        StoreSource stores,
+        CancellationToken ending
+    )
     {
         var (anyPort, token) = (new IPEndPoint(IPAddress.Loopback, 0), RandomNumberGenerator.GetHexString(48));
         await using var server = ServerHost.Build(options.Read(given, anyPort, token), stores);
-        await Start(server, $"{anyPort}");
+        await Start(server, $"{anyPort}", ending);
         Console.WriteLine($"listening on {token}@{ListenAddress.Bound($"{anyPort}", server.Urls.First())}");
-        await server.WaitForShutdownAsync();
+        await server.WaitForShutdownAsync(ending);
     }
 
-    private static async Task Start(WebApplication server, string address)
+    private static async Task Start(WebApplication server, string address, CancellationToken ending)
     {
         try
         {
-            await server.StartAsync();
+            await server.StartAsync(ending);
         }
         catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
         {

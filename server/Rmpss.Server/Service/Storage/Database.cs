@@ -43,10 +43,12 @@ internal abstract class Database : IDisposable
         );
 
     /// <summary>Creates the tables in an empty database, and changes no other.</summary>
+    /// <param name="location">A file or a URL.</param>
+    /// <param name="onlyToRead">Whether one that cannot be written will do.</param>
     /// <exception cref="Refusal">It cannot be reached, or is not a journal that this build can use.</exception>
-    public static Database Open(string location)
+    public static Database Open(string location, bool onlyToRead = false)
     {
-        Database database = IsUrl(location) ? new PostgresDatabase(location) : new SqliteDatabase(location);
+        Database database = IsUrl(location) ? new PostgresDatabase(location) : new SqliteDatabase(location, onlyToRead);
         try
         {
             database.Guarded(database.Prepare);

@@ -1,7 +1,7 @@
 namespace Rmpss.Server.Service.Storage;
 
 /// <summary>Opens the store on first use, so that a private server touches no disk until a run has a name.</summary>
-internal sealed class StoreSource(string location) : IDisposable
+internal sealed class StoreSource(string location, bool onlyToRead = false) : IDisposable
 {
     public const string None = "none";
 
@@ -36,7 +36,7 @@ internal sealed class StoreSource(string location) : IDisposable
                     V1.ErrorReason.StoreUnusable,
                     "This server keeps no journal (--store none), so it has no stored runs and takes no run_id."
                 )
-                : new(Database.Open(location));
+                : new(Database.Open(location, onlyToRead));
         }
     }
 

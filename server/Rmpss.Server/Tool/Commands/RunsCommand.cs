@@ -70,7 +70,10 @@ internal sealed class RunsCommand
                     return;
                 }
 
-                using var stores = new StoreSource(Location(given));
+                using var stores = new StoreSource(
+                    Location(given),
+                    onlyToRead: command.Name is "list" or "show" or "export"
+                );
                 await action(new Catalog(stores, Caller.Operator), given);
             }
         );
