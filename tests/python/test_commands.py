@@ -7,6 +7,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -64,7 +65,7 @@ def hanging(arguments):
     """A run in which ten points are done and two are in flight."""
     Path("hang").touch()
     # If the tests were started in the background, they have inherited a deaf ear for Ctrl-C.
-    command = ["env", "--default-signal=INT", os.environ["RMPSS_SERVER_BIN"], *arguments]
+    command = ["env", "--default-signal=INT,HUP", os.environ["RMPSS_SERVER_BIN"], *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as process:
         try:
@@ -103,12 +104,13 @@ def test_a_campaign_through_the_csv_alone_gives_the_points_that_python_does(real
         Path("results.csv").write_text("".join(",".join(row) + "\n" for row in [header, *filled]))
 
 
-def test_a_killed_run_resumes_and_repeats_only_what_was_in_flight():
+def test_a_killed_run_leaves_no_program_and_resumes_and_repeats_only_what_was_in_flight():
     whole = json.loads(printed(*plates()))
     Path("calls").unlink()
     with hanging(plates("--run-id", "night")) as process:
         eventually(lambda: '"evaluations": "10"' in rmpss_command("runs", "show", "night", "--json").stdout)
         process.kill()
+        eventually(lambda: not any(map(is_running, lines("jobs") + [shell for _, shell in calls()])))
     before = [point for point, _ in calls()]
     Path("calls").unlink()
 
@@ -117,7 +119,11 @@ def test_a_killed_run_resumes_and_repeats_only_what_was_in_flight():
     assert (len(after), set(after) & set(before)) == (10, set(before[10:]))
 
 
-@pytest.mark.parametrize("send, number", [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)], ids=["keys", "job"])
+@pytest.mark.parametrize(
+    "send, number",
+    [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.kill, signal.SIGHUP)],
+    ids=["keys", "job", "hang-up"],
+)
 def test_an_interruption_ends_the_programs_and_prints_the_best_point(send, number):
     with hanging(plates("--run-id", "night")) as process:
         send(process.pid, number)
@@ -128,6 +134,42 @@ def test_an_interruption_ends_the_programs_and_prints_the_best_point(send, numbe
     assert (process.returncode, errors, result["status"], result["nfev"]) == (128 + number, "", "stopped", 10)
     assert result["fun"] == pytest.approx(((done - [0.5, 0.3]) ** 2).sum(axis=1).min())
     assert "10 (0 failed)" in printed("runs", "show", "night")
+
+
+def test_a_terminal_that_closes_ends_the_programs():
+    Path("hang").touch()
+    screen, terminal = pty.openpty()
+    command = ["setsid", "--ctty", "env", "--default-signal=HUP", os.environ["RMPSS_SERVER_BIN"], *plates()]
+    environment = {name: value for name, value in os.environ.items() if name != "CI"} | {"TERM": "xterm"}
+    with subprocess.Popen(command, stdin=terminal, stdout=terminal, stderr=terminal, env=environment) as process:
+        os.close(terminal)
+        eventually(lambda: os.read(screen, 4096) and len(lines("jobs")) == 2)
+        os.close(screen)
+    assert process.returncode > 0 and not any(map(is_running, lines("jobs")))
+
+
+def value_of(*command, **environment):
+    done = rmpss_command("run", "problem.toml", "--max-evals", 1, "--json", "--", *command, **environment)
+    return json.loads(done.stdout)["fun"]
+
+
+def test_a_pipeline_ends_with_its_reader():
+    assert value_of("sh", "-c", "while :; do echo 7; done | head -1") == 7
+
+
+def test_the_path_comes_before_the_working_folder():
+    for path, value, mode in [("./sim", 1, 0o755), ("first/sim", 2, 0o644), ("second/sim", 3, 0o755)]:
+        Path(path).parent.mkdir(exist_ok=True)
+        Path(path).write_text(f"#!/bin/sh\necho {value}\n")
+        Path(path).chmod(mode)
+    assert value_of("sim", PATH=f"first:{Path.cwd()}/second:{os.environ['PATH']}") == 3
+    assert value_of("sim") == 1
+
+
+def test_names_reach_a_program_whatever_its_code_page():
+    Path("problem.toml").write_text(MIXTURE.replace("water", "crème 油 🧪"), encoding="utf-8")
+    program = "import json, sys; print(3 * json.load(sys.stdin)['crème 油 🧪'])"
+    assert value_of(sys.executable, "-c", program, PYTHONIOENCODING="cp1252") == pytest.approx(1)
 
 
 def test_a_run_on_a_server_can_be_exported_and_given_to_suggest(server):

@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Rmpss.Server.Tool.Commands;
 
-/// <summary>Turns Ctrl-C, or a scheduler's request to end, into a cancellation. A second one ends the process.</summary>
+/// <summary>Turns Ctrl-C, a hang-up or a scheduler's request to end into a cancellation. A second one ends the process.</summary>
 internal sealed class Interruption : IDisposable
 {
     private readonly CancellationTokenSource source = new();
@@ -10,7 +10,7 @@ internal sealed class Interruption : IDisposable
 
     public Interruption() =>
         registrations = Array.ConvertAll(
-            [PosixSignal.SIGINT, PosixSignal.SIGTERM],
+            [PosixSignal.SIGHUP, PosixSignal.SIGINT, PosixSignal.SIGTERM],
             signal => PosixSignalRegistration.Create(signal, Hear)
         );
 
@@ -27,8 +27,14 @@ internal sealed class Interruption : IDisposable
 
     private void Hear(PosixSignalContext context)
     {
-        context.Cancel = !source.IsCancellationRequested;
-        ExitCode = context.Signal == PosixSignal.SIGINT ? 130 : 143;
+        // A terminal that closes sends one hang-up, and its shell another.
+        context.Cancel = !source.IsCancellationRequested || context.Signal == PosixSignal.SIGHUP;
+        ExitCode = context.Signal switch
+        {
+            PosixSignal.SIGHUP => 129,
+            PosixSignal.SIGINT => 130,
+            _ => 143,
+        };
         _ = source.CancelAsync();
     }
 }

@@ -65,9 +65,10 @@ internal abstract class ProgramCommand(ClientFlags client)
         var (file, remarks) = FileIn(given);
         remarks.ForEach(errors.WriteLine);
         var display = new RunDisplay(ShareOf(file.Problem), errors);
-        var simulation = new Simulation(file, command, TimeoutIn(given), display);
-        simulation.Doubts.ToList().ForEach(errors.WriteLine);
         var options = OptionsIn(given, display);
+        using var launcher = new Launcher(command[0], options.Workers);
+        var simulation = new Simulation(file, command, launcher, TimeoutIn(given), display);
+        simulation.Doubts.ToList().ForEach(errors.WriteLine);
         using var interruption = new Interruption();
         try
         {

@@ -18,16 +18,20 @@ internal sealed partial class Placeholders(IReadOnlyList<string> arguments, IRea
 
     /// <summary>A misspelt name would leave the program blind to its variable, with nothing to show for it.</summary>
     public IEnumerable<string> Doubts =>
-        from name in arguments
-            .SelectMany(argument => Braces().Matches(argument))
-            .Select(match => match.Groups[1].Value)
-            .Distinct()
+        from name in Names
         where !indices.ContainsKey(name)
         let nearest = LooseNames.Nearest(name, variables.Select(variable => variable.Name))
         where nearest is not null
         select Printable.Of(
             $"{{{name}}} is not a name in the problem, so it is passed on as it is. Did you mean {{{nearest}}}?"
         );
+
+    /// <summary>Every option of a choice that an argument can get.</summary>
+    public IEnumerable<string> Options =>
+        Names.Where(indices.ContainsKey).SelectMany(name => variables[indices[name]].Options ?? []);
+
+    private IEnumerable<string> Names =>
+        arguments.SelectMany(argument => Braces().Matches(argument)).Select(match => match.Groups[1].Value).Distinct();
 
     /// <summary>In one pass, so that braces in an option stay text.</summary>
     public IEnumerable<string> At(double[] x) =>

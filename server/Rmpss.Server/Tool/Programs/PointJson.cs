@@ -22,7 +22,13 @@ internal static class PointJson
     /// <summary>Null in place of NaN or an infinity, which JSON lacks.</summary>
     public static JsonNode? Of(double number) => double.IsFinite(number) ? number : null;
 
-    /// <summary>On one line, with letters left as they are for a program that only searches the text.</summary>
+    /// <summary>
+    /// On one line, and in ASCII, which reads the same in every code page. Signs such as + and &amp; are left as they are,
+    /// for a program that only searches the text.
+    /// </summary>
     public static string Line(JsonNode json) =>
-        json.ToJsonString(new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        string.Concat(
+            json.ToJsonString(new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping })
+                .Select(c => char.IsAscii(c) ? $"{c}" : $"\\u{(int)c:x4}")
+        );
 }

@@ -5,9 +5,16 @@ namespace Rmpss.Server.Tool.Programs;
 /// <summary>The user's command as a function. Workers may call it at once.</summary>
 /// <param name="file">The problem.</param>
 /// <param name="command">The program and its arguments.</param>
+/// <param name="launcher">Starts that program.</param>
 /// <param name="timeout">The seconds that one point may take.</param>
 /// <param name="display">Is told of every point.</param>
-internal sealed class Simulation(ProblemFile file, string[] command, double? timeout, RunDisplay display)
+internal sealed class Simulation(
+    ProblemFile file,
+    string[] command,
+    Launcher launcher,
+    double? timeout,
+    RunDisplay display
+)
 {
     /// <summary>Enough that a program which fails on half of the space is seldom taken for a broken one.</summary>
     public const int FailuresToGiveUp = 8;
@@ -17,7 +24,7 @@ internal sealed class Simulation(ProblemFile file, string[] command, double? tim
     /// <summary>A terminal's Ctrl-C reaches the program too, which may end of it just before this process hears.</summary>
     private static readonly TimeSpan TimeToHearInterruption = TimeSpan.FromMilliseconds(50);
 
-    private readonly Placeholders arguments = new(command[1..], file.Variables);
+    private readonly Placeholders arguments = launcher.Accept(new(command[1..], file.Variables));
     private readonly List<string?> firstFaults = [];
 
     public IEnumerable<string> Doubts => arguments.Doubts;
@@ -34,7 +41,7 @@ internal sealed class Simulation(ProblemFile file, string[] command, double? tim
     {
         var input = PointJson.Line(PointJson.Of(file.Variables, x));
         var limit = timeout is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan;
-        var child = await Child.Run(command[0], arguments.At(x), input, limit, interruption);
+        var child = await Child.Run(launcher, arguments.At(x), input, limit, interruption);
         var (outputs, fault) = Reply.Of(child, file, timeout);
 
         // An interrupted point has neither failed nor finished, and must not be stored as if it had.
