@@ -55,6 +55,21 @@ def test_a_run_is_refused_for_now_or_for_good_and_what_ends_gives_its_memory_bac
     eventually(lambda: reserved_megabytes(small) == 0)
 
 
+def test_one_person_leaves_half_of_the_memory_to_the_others(tmp_path, monkeypatch):
+    monkeypatch.setenv("RMPSS_RECONNECT_SECONDS", "0")
+    (tmp_path / "tokens").write_text("ana:of-ana\nben:of-ben\n")
+    with Server("--tokens", tmp_path / "tokens", "--max-total-megabytes", 40, store=tmp_path / "runs.db") as team:
+        ana, ben = (dict(server=team.address, token=token) for token in ("of-ana", "of-ben"))
+        with pytest.raises(rmpss.InvalidProblem, match="has 20 MB for the runs of 'ana' .--max-megabytes-per-name"):
+            rmpss.Solver(1500, **ana)
+        with rmpss.Solver(1000, **ana):
+            with pytest.raises(rmpss.ServerError, match="too little of the server's 20 MB for the runs of 'ana'"):
+                rmpss.Solver(1000, **ana)
+            assert rmpss.minimize(sum, 1000, max_evals=1, **ben).nfev == 1
+        monkeypatch.delenv("RMPSS_RECONNECT_SECONDS")
+        assert rmpss.minimize(sum, 1000, max_evals=1, **ana).nfev == 1
+
+
 @pytest.mark.parametrize("call", [rmpss.suggest, rmpss.Solver])
 def test_a_large_request_is_refused_by_its_length_before_it_is_read(small, call):
     earlier = np.full((100_000, 9), 1 / 9), np.zeros(100_000)

@@ -30,6 +30,9 @@ internal sealed class ServerSettings
 
     public required double MaxTotalMegabytes { get; init; }
 
+    /// <summary>Null for half of the total.</summary>
+    public required double? MaxMegabytesPerName { get; init; }
+
     public required double MaxStoredGigabytes { get; init; }
 
     public required TimeSpan FirstMessageTimeout { get; init; }

@@ -15,7 +15,7 @@ internal sealed class MemoryGuard(MemoryBudget budget, Instruments instruments)
 
     public async Task GuardCall(HttpContext context, RequestDelegate next)
     {
-        using var memory = budget.Open();
+        using var memory = budget.Open(context.Features.Get<Caller>() ?? Caller.Operator);
         context.Features.Set(memory);
         try
         {

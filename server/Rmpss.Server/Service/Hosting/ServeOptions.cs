@@ -70,6 +70,12 @@ internal sealed class ServeOptions
         null,
         least: 1
     );
+    private readonly Option<double?> maxMegabytesPerName = Number(
+        "--max-megabytes-per-name",
+        "The most of that memory for each name in --tokens. By default half.",
+        null,
+        least: 1
+    );
     private readonly Option<double?> maxGigabytes = Number(
         "--max-stored-gigabytes",
         "End a call whose run takes more of the journal than this.",
@@ -115,6 +121,7 @@ internal sealed class ServeOptions
             maxRunsPerName,
             maxMegabytes,
             maxTotalMegabytes,
+            maxMegabytesPerName,
             maxGigabytes,
             firstMessage,
             keepAlive,
@@ -170,6 +177,7 @@ internal sealed class ServeOptions
             MaxRunMegabytes = (int)given.GetValue(maxMegabytes)!,
             MaxTotalMegabytes =
                 given.GetValue(maxTotalMegabytes) ?? (isEmbedded ? double.PositiveInfinity : MegabytesForRuns),
+            MaxMegabytesPerName = given.GetValue(maxMegabytesPerName),
             MaxStoredGigabytes = isEmbedded ? double.PositiveInfinity : given.GetValue(maxGigabytes)!.Value,
             FirstMessageTimeout = TimeSpan.FromSeconds(given.GetValue(firstMessage)!.Value),
             KeepAlive = isEmbedded ? null : TimeSpan.FromSeconds(given.GetValue(keepAlive)!.Value),

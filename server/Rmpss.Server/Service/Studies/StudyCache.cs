@@ -131,7 +131,7 @@ internal sealed class StudyCache : IDisposable
         /// <summary>Works on the study as the store has it now. No lock in the database is held meanwhile.</summary>
         public async Task<T> Solve<T>(Cores.Share share, Func<StudyReplica, T> work)
         {
-            using var memory = cache.budget.Open();
+            using var memory = cache.budget.Open(new(name.Person));
             using var seat = cache.seats.Take(new(name.Person), memory);
             var study = Store.Get(name);
 
