@@ -63,6 +63,13 @@ def store(request, tmp_path):
     return tmp_path / "runs.db" if request.param == "sqlite" else request.getfixturevalue("database")
 
 
+@pytest.fixture
+def either_server(store):
+    """As `server`, on each kind of database."""
+    with Server(store=store) as running:
+        yield running
+
+
 @pytest.fixture(params=["rmpss", "adaptive"])
 def method(request):
     return request.param
@@ -100,6 +107,13 @@ def unforked():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("rmpss._pools.os", types.SimpleNamespace())
         yield 2
+
+
+@pytest.fixture
+def spawned(monkeypatch):
+    """A number of workers, as on macOS."""
+    monkeypatch.setattr("rmpss._pools._MAY_FORK_WITH_NUMPY", False)
+    return 2
 
 
 @pytest.fixture(params=[2, "unforked", "thread_executor", "process_executor", "dask_client"])

@@ -15,6 +15,7 @@ import pytest
 
 import rmpss
 from rmpss import _worker
+from service import eventually
 from support import FINE, Watched, bowl, summary
 from test_embedded import is_running
 
@@ -167,7 +168,7 @@ def test_an_exception_keeps_its_type_its_traceback_and_every_value(workers, diar
     assert "breaks_down" in str(caught.value.__cause__ or caught.traceback[-1].name)
 
 
-@pytest.mark.parametrize("workers", [2, "unforked"], indirect=True)
+@pytest.mark.parametrize("workers", [2, "unforked", "spawned"], indirect=True)
 def test_a_crashed_process_is_an_error_that_keeps_the_other_values(diary, workers):
     def crashes(w):
         if w[5] > 0.5:
@@ -191,6 +192,17 @@ def test_unforked_workers_may_print_and_read_and_are_gone_afterwards(unforked, d
     errors = capfd.readouterr().err
     assert (errors.count("said"), errors.count("wrote")) == (12, 12)
     assert not any(is_running(int(pid)) for pid in diary.read())
+
+
+def test_spawned_workers_are_no_forks_and_end_with_what_they_started(spawned, diary):
+    def starts_a_program(w):
+        assert "serve_inherited()" in sys.orig_argv[2] and sys.stdin.read() == ""
+        diary.write(os.getpid())
+        diary.write(os.spawnlp(os.P_NOWAIT, "sleep", "sleep", "600"))
+        return bowl(w)
+
+    assert rmpss.minimize(starts_a_program, 4, method="rmpss", max_evals=4, workers=spawned).nfev == 4
+    eventually(lambda: not any(is_running(int(pid)) for pid in diary.read()))
 
 
 def test_a_killed_dask_worker_changes_nothing(dask_client, diary):

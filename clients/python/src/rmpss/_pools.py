@@ -18,7 +18,10 @@ from rmpss._worker import Line, Original, Outcome, Pipes, Task, perform
 # More tasks than a batch usually has points, so that an executor of unknown size is never left idle.
 UNKNOWN_WIDTH = 1024
 
-_FORK = "from rmpss._worker import launch; launch({descriptors})"
+_FORK = "from rmpss._worker import launch; launch({descriptors}, {afresh!a})"
+_SERVE_AFRESH = "from rmpss._worker import serve_inherited; serve_inherited()"
+# On macOS, NumPy loads system libraries that may crash in a fork.
+_MAY_FORK_WITH_NUMPY = sys.platform != "darwin"
 # Only the standard streams are inherited everywhere, so the function reads nothing and prints to standard error.
 _SERVE = """
 streams = open(os.dup(0), "rb"), open(os.dup(1), "wb")
@@ -95,15 +98,16 @@ class ProcessPool(Pool):
 
 
 class Forks:
-    """Forked from one fresh interpreter, which pays for the imports once."""
+    """Forked from one fresh interpreter, which pays for the imports once. On macOS it starts each one afresh."""
 
     def __init__(self, count: int) -> None:
         ours, theirs = zip(*(Pipe() for _ in range(count)))
         self.lines: list[Line] = list(ours)
         descriptors = [connection.fileno() for connection in theirs]
+        afresh = None if _MAY_FORK_WITH_NUMPY else _python(_SERVE_AFRESH)
         # In a group of their own, the workers and whatever they start can be signalled together.
         self._launcher = subprocess.Popen(
-            _python(_FORK.format(descriptors=descriptors)),
+            _python(_FORK.format(descriptors=descriptors, afresh=afresh)),
             stdin=subprocess.PIPE,
             pass_fds=descriptors,
             start_new_session=True,

@@ -17,6 +17,8 @@ import numpy as np
 from rmpss._convert import Array
 from rmpss._job import Job
 
+_DESCRIPTOR = "RMPSS_WORKER_DESCRIPTOR"
+
 # Nothing tells an executor's workers that a run is over, so they forget all but the latest few.
 _MOST_KEPT = 4
 _kept: dict[str, Job | bytes] = {}
@@ -200,32 +202,55 @@ def serve(line: Line) -> None:
             line.send(outcome)
 
 
-def launch(descriptors: list[int]) -> None:
-    """Forks a worker for each connection, and ends them when the caller writes to standard input, or dies."""
-    from multiprocessing.connection import Connection
+def serve_inherited() -> None:
+    _serve_descriptor(int(os.environ.pop(_DESCRIPTOR)))
 
-    import cloudpickle  # noqa: F401  Every job needs it, and here it is imported once for all workers.
+
+def launch(descriptors: list[int], afresh: list[str] | None) -> None:
+    """Starts a worker for each connection, and ends them when the caller writes to standard input, or dies.
+
+    They are forks, unless `afresh` is a command that calls `serve_inherited`.
+    """
+    import multiprocessing.connection  # noqa: F401  Every worker needs these, and here they are imported once for all.
+
+    import cloudpickle  # noqa: F401
 
     workers = []
     while descriptors:
         descriptor = descriptors.pop()
-        if (pid := os.fork()) == 0:
-            try:
-                _leave_the_launcher(descriptors)
-                os.set_inheritable(descriptor, False)
-                serve(Connection(descriptor))
-            except Exception:
-                traceback.print_exc()
-            finally:
-                os._exit(0)
+        workers.append(_spawn(afresh, descriptor, descriptors) if afresh else _fork(descriptor, descriptors))
         os.close(descriptor)
-        workers.append(pid)
     os.read(0, 1)
     for pid in workers:
         os.kill(pid, signal.SIGKILL)
     for pid in workers:  # In a container, nobody else may reap them.
         os.waitpid(pid, 0)
     os.killpg(0, signal.SIGKILL)  # Whatever the function started, too.
+
+
+def _spawn(command: list[str], descriptor: int, others: list[int]) -> int:
+    actions: list[Any] = [(os.POSIX_SPAWN_CLOSE, other) for other in others]
+    actions.append((os.POSIX_SPAWN_OPEN, 0, os.devnull, os.O_RDONLY, 0))
+    return os.posix_spawn(command[0], command, {**os.environ, _DESCRIPTOR: str(descriptor)}, file_actions=actions)
+
+
+def _fork(descriptor: int, others: list[int]) -> int:
+    if (pid := os.fork()) == 0:
+        try:
+            _leave_the_launcher(others)
+            _serve_descriptor(descriptor)
+        except Exception:
+            traceback.print_exc()
+        finally:
+            os._exit(0)
+    return pid
+
+
+def _serve_descriptor(descriptor: int) -> None:
+    from multiprocessing.connection import Connection
+
+    os.set_inheritable(descriptor, False)
+    serve(Connection(descriptor))
 
 
 def _leave_the_launcher(others: list[int]) -> None:
