@@ -6,6 +6,8 @@ namespace Rmpss.Protocol;
 /// <summary>How the C# client and the <c>rmpss</c> commands reach a server.</summary>
 internal static class Transport
 {
+    public static readonly TimeSpan TimeToConnect = TimeSpan.FromSeconds(4);
+
     /// <exception cref="ArgumentException">The text is no address.</exception>
     public static Uri Parse(string server) =>
         Uri.TryCreate(server.Contains("://") ? server : $"http://{server}", UriKind.Absolute, out var address)
@@ -53,8 +55,11 @@ internal static class Transport
     public static SocketsHttpHandler NewHandler(Uri? address, X509ChainPolicy? trust) =>
         new()
         {
-            UseProxy = address is { IsLoopback: false },
-            ConnectTimeout = TimeSpan.FromSeconds(4),
+            UseProxy = false,
+            ConnectCallback = Tunnel.To(address, HttpClient.DefaultProxy) is { } tunnel
+                ? (_, token) => tunnel.OpenAsync(token)
+                : null,
+            ConnectTimeout = TimeToConnect,
             SslOptions = { CertificateChainPolicy = trust },
         };
 

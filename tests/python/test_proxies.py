@@ -4,16 +4,18 @@ import json
 import os
 import re
 import shutil
+import time
 
 import pytest
 
 from service import eventually, free_port, running
-from sleepers import sleepers
+from sleepers import planners, sleepers
 from support import ROOT, Server, rmpss_command
 
 pytestmark = pytest.mark.hosting
 
 SECONDS, COUNT = 20, 3
+LARGE = 200, 1000
 AROUND_NGINX = """
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {}
@@ -62,6 +64,13 @@ def test_no_language_needs_to_reconnect(proxy, replicas, undisturbed):
     with sleepers(proxy, SECONDS, COUNT, RMPSS_RECONNECT_SECONDS="0") as answers:
         assert answers() == undisturbed
     assert calls_to(*replicas) == 3
+
+
+def test_a_long_suggestion_is_not_cut(proxy):
+    began = time.monotonic()
+    with planners(proxy, *LARGE, RMPSS_RECONNECT_SECONDS="0") as answers:
+        assert answers() == [LARGE[1]] * 3
+    assert time.monotonic() - began > 10, "The suggestions must outlast the time-out."
 
 
 def test_each_language_outlives_its_replica(proxy, replicas, undisturbed):

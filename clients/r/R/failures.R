@@ -37,11 +37,13 @@ abort_at_start <- function(link, ending, what = "run") {
       i = "Its certificate must name that host. If a private authority signed it, name that in {.arg ca_file}."
     )
   } else {
+    proxy <- proxy_of(link$endpoint)
     c(
       "No rmpss server answered at {link$endpoint$name}.",
       cause,
       i = "Check the address, and whether it needs {.code https://}. Start a server with {.code rmpss serve}, or leave
-           out {.arg server} and unset {.envvar RMPSS_SERVER} to use a private one."
+           out {.arg server} and unset {.envvar RMPSS_SERVER} to use a private one.",
+      i = if (!is.null(proxy)) "The call went through the proxy {proxy}, unless {.envvar no_proxy} lists the host."
     )
   }
   abort_rmpss(message, "rmpss_server_error", reason = reason, call = link$call)

@@ -72,7 +72,7 @@ receive <- function(link) {
 
 reconnect <- function(link, ending) {
   is_first <- is.null(link$started)
-  may_call_again <- if (is_first) waits_for_room(link$patience, ending) else is_journalled(link) && may_pass(ending)
+  may_call_again <- (is_first || is_journalled(link)) && is_worth_repeating(link$patience, ending, is_first)
   pause <- if (may_call_again) next_pause(link$patience, ending)
   if (is.null(pause)) {
     link$has_ended <- TRUE

@@ -24,9 +24,32 @@ may_pass <- function(ending) {
   }
 }
 
-# Whether a first call is worth making again. A server that has said that it is full may also be slow to answer.
-waits_for_room <- function(patience, ending) {
-  identical(reason_of(ending), "too_many_runs") || patience$tries > 0 && may_pass(ending)
+# A first call that finds no service there is not made again, so that a wrong address is named at once.
+is_worth_repeating <- function(patience, ending, is_first) {
+  may_pass(ending) && !(is_first && patience$tries == 0 && found_no_service(ending))
+}
+
+# gRPC says only in words that a call reached nobody.
+found_no_service <- function(ending) {
+  found_nobody <- grepl("failed to connect|DNS resolution failed|errors resolving|^empty address list", ending$details)
+  !nzchar(ending$reason) && (found_nobody || grpc_status(ending) == "UNIMPLEMENTED")
+}
+
+# Makes a call that is safe to repeat until it works. Returns its response, or the `ending` to give up with.
+call_patiently <- function(try_once, patience, is_first) {
+  force(patience)
+  repeat {
+    response <- try_once()
+    ending <- response$ending
+    if (grpc_status(ending) == "OK" || !is_worth_repeating(patience, ending, is_first)) {
+      return(response)
+    }
+    pause <- next_pause(patience, ending)
+    if (is.null(pause)) {
+      return(list(ending = patience$last_word %||% ending))
+    }
+    rest(pause)
+  }
 }
 
 # The seconds to wait before another try, or NULL to give up.

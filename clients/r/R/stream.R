@@ -23,7 +23,7 @@ new_route <- function(endpoint, method, seconds, call) {
     list(grpc.min_reconnect_backoff_ms = 4000),
     # The link has its own retries, and neither of these is free.
     list(grpc.enable_retries = 0, grpc.enable_channelz = 0),
-    if (grepl("^(unix:|localhost:|127\\.|\\[::1\\]:)", target)) list(grpc.enable_http_proxy = 0),
+    if (is_local(target)) list(grpc.enable_http_proxy = 0),
     if (startsWith(target, "unix:")) {
       # Kestrel rejects a path as the authority.
       list(grpc.default_authority = "localhost")
@@ -37,6 +37,16 @@ new_route <- function(endpoint, method, seconds, call) {
     }
   )
   list(target, endpoint$roots, options, endpoint$headers, method, seconds)
+}
+
+is_local <- function(address) {
+  grepl("^(https?://)?(unix:|localhost:|127\\.|\\[::1\\]:)", address)
+}
+
+# The one that gRPC takes from the environment, without its password.
+proxy_of <- function(endpoint) {
+  named <- Find(nzchar, Sys.getenv(c("grpc_proxy", "https_proxy", "http_proxy")))
+  if (!is.null(named) && isFALSE(is_local(endpoint$address))) gsub("^.*(://|@)|/$", "", named)
 }
 
 close_stream <- function(stream) {
@@ -70,15 +80,17 @@ read_response <- function(stream, limit, type = "rmpss.v1.SolveResponse") {
   }
 }
 
-# A call of one request and one response, whose types are named after the method. Returns the response, if there is
+# A call of one request, whose types are named after the method. Returns the last response, if there is
 # one, with the call's `ending`.
 call_once <- function(endpoint, service, method, request, call, seconds = Inf) {
   stream <- open_stream(endpoint, call, sprintf("/rmpss.v1.%s/%s", service, method), seconds)
   on.exit(close_stream(stream))
   write_request(stream, request, call, sprintf("rmpss.v1.%sRequest", method), is_last = TRUE)
-  response <- read_response(stream, Inf, sprintf("rmpss.v1.%sResponse", method))
-  response$ending <- response$ending %||% read_response(stream, Inf)$ending
-  response
+  last <- list()
+  while (is.null((response <- read_response(stream, Inf, sprintf("rmpss.v1.%sResponse", method)))$ending)) {
+    last <- response
+  }
+  c(last, response)
 }
 
 keep_alive <- function(stream, seconds) {

@@ -10,35 +10,20 @@ seconds_per_try <- 60
 call_study <- function(campaign, method, request, call, patience = Inf) {
   link <- list(endpoint = unseal_endpoint(campaign$study$endpoint, call), blocks = campaign$blocks, call = call)
   request$run_id <- campaign$study$run_id
-  call_patiently(link, "StudyService", method, request, patience)
+  try_once <- function() call_once(link$endpoint, "StudyService", method, request, call, min(seconds_per_try, patience))
+  insist(link, try_once, patience, is_first = method == "OpenStudy")
 }
 
 consult_study <- function(campaign, endpoint, call, ...) {
   link <- list(endpoint = endpoint, blocks = campaign$blocks, call = call)
-  call_patiently(link, "SuggestService", "Suggest", list(study = campaign$study$run_id, ...), Inf)
+  request <- list(study = campaign$study$run_id, ...)
+  insist(link, function() try_suggest(endpoint, request, call), Inf, is_first = FALSE)
 }
 
-call_patiently <- function(link, service, method, request, seconds) {
-  patience <- new_patience(link$call, seconds)
-  is_first <- method == "OpenStudy"
-  repeat {
-    response <- call_once(link$endpoint, service, method, request, link$call, min(seconds_per_try, seconds))
-    ending <- response$ending
-    if (grpc_status(ending) == "OK") {
-      return(response)
-    }
-    # A wrong address or an old server should be named at once, but not once the study is known to be there.
-    is_hopeless <- is_first && patience$tries == 0 && found_no_service(ending)
-    pause <- if (!is_hopeless && may_pass(ending)) next_pause(patience, ending)
-    if (is.null(pause)) abort_in_study(link, if (may_pass(ending)) patience$last_word %||% ending else ending, is_first)
-    rest(pause)
-  }
-}
-
-# gRPC says only in words that a call reached nobody.
-found_no_service <- function(ending) {
-  found_nobody <- grepl("failed to connect|DNS resolution failed|^empty address list", ending$details)
-  !nzchar(ending$reason) && (found_nobody || grpc_status(ending) == "UNIMPLEMENTED")
+insist <- function(link, try_once, seconds, is_first) {
+  response <- call_patiently(try_once, new_patience(link$call, seconds), is_first)
+  if (grpc_status(response$ending) != "OK") abort_in_study(link, response$ending, is_first)
+  response
 }
 
 abort_in_study <- function(link, ending, is_first) {

@@ -79,14 +79,8 @@ consult <- function(campaign, endpoint, call, ...) {
     return(consult_study(campaign, endpoint, call, ...))
   }
   request <- c(list(problem = campaign$problem, evaluated = campaign$evaluated, ...), campaign$plate)
-  patience <- new_patience(call)
-  repeat {
-    response <- call_once(endpoint, "SuggestService", "Suggest", request, call)
-    ending <- response$ending
-    pause <- if (grpc_status(ending) != "OK" && waits_for_room(patience, ending)) next_pause(patience, ending)
-    if (is.null(pause)) break
-    rest(pause)
-  }
+  response <- call_patiently(function() try_suggest(endpoint, request, call), new_patience(call), is_first = TRUE)
+  ending <- response$ending
 
   link <- list(endpoint = endpoint, blocks = campaign$blocks, problem = campaign$problem, call = call)
   if (grpc_status(ending) == "UNIMPLEMENTED") abort_outdated(link, "suggest()")
@@ -96,6 +90,17 @@ consult <- function(campaign, endpoint, call, ...) {
   ignored <- setdiff(names(Filter(Negate(is.null), request[plate_features])), response$features)
   if (length(ignored) > 0) abort_outdated(link, ignored)
   response
+}
+
+# As a stream wherever a proxy may be in the way, unless the server is too old for that.
+try_suggest <- function(endpoint, request, call) {
+  if (!is.null(endpoint$address)) {
+    last <- call_once(endpoint, "SuggestService", "StreamSuggest", list(request = request), call)
+    if (grpc_status(last$ending) != "UNIMPLEMENTED") {
+      return(c(last$response, last["ending"]))
+    }
+  }
+  call_once(endpoint, "SuggestService", "Suggest", request, call)
 }
 
 # An older server ignores `evaluated`, and sets no field from `noise` on.

@@ -25,6 +25,8 @@ internal sealed class Endpoint
 
     public Vocabulary Words { get; }
 
+    public bool IsPrivate => address is null;
+
     /// <summary>The headers of a call on the latest channel.</summary>
     public Metadata Metadata { get; private set; }
 

@@ -22,6 +22,7 @@ internal static class Failures
             {
                 V1.ErrorReason.BadToken => $"{detail} Give the token of {endpoint} {endpoint.Words.Token}.",
                 not V1.ErrorReason.Unspecified => detail,
+                _ when Tunnel.FaultIn(failure.Status.DebugException) is { } cause => cause,
                 _ when failure.Status.DebugException?.InnerException is AuthenticationException tls =>
                     $"No secure connection to {endpoint}. If a private authority signed its certificate, name that in {endpoint.Words.CaFile}. {tls.Message}",
                 _ => $"No answer from {endpoint}. Check the address, and whether it needs https. {detail}",

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Grpc.Core;
+using Grpc.Net.Client;
 using Rmpss.Protocol;
 
 namespace Rmpss.Client.Remote;
@@ -45,11 +46,43 @@ internal sealed class Patience(TimeSpan? timeout)
         return null;
     }
 
-    /// <summary>The same for a first call, which is made again only once the server has said that it is full.</summary>
-    public ValueTask<RpcException?> WaitForRoomAsync(RpcException failure, CancellationToken cancellationToken) =>
-        Wire.ReasonOf(failure) == V1.ErrorReason.TooManyRuns || lastWord is not null && MayPass(failure)
-            ? WaitAsync(failure, cancellationToken)
-            : new(failure);
+    /// <summary>The same for any failure. A first call that finds no service there is not made again, so that a wrong address is named at once.</summary>
+    public ValueTask<RpcException?> WeighAsync(RpcException failure, bool isFirst, CancellationToken cancellationToken)
+    {
+        var isHopeless =
+            isFirst
+            && !waited.IsRunning
+            && (failure.StatusCode == StatusCode.Unimplemented || Failures.FoundNobody(failure));
+        return isHopeless || !MayPass(failure) ? new(failure) : WaitAsync(failure, cancellationToken);
+    }
+
+    /// <summary>Makes a call that is safe to repeat until it works, each time on a new channel.</summary>
+    public async Task<T> RetryAsync<T>(
+        Endpoint endpoint,
+        Func<GrpcChannel, Task<T>> call,
+        bool isFirst,
+        Func<RpcException, Exception> explain,
+        CancellationToken cancellationToken
+    )
+    {
+        while (true)
+        {
+            using var channel = await endpoint.ConnectAsync(cancellationToken).ConfigureAwait(false);
+            try
+            {
+                return await call(channel).ConfigureAwait(false);
+            }
+            catch (RpcException failure)
+            {
+                // gRPC reports a cancellation as an RpcException.
+                cancellationToken.ThrowIfCancellationRequested();
+                if (await WeighAsync(failure, isFirst, cancellationToken).ConfigureAwait(false) is { } last)
+                {
+                    throw explain(last);
+                }
+            }
+        }
+    }
 
     public void NoteConnection() => waited.Stop();
 

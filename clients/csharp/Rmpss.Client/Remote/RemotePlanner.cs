@@ -1,9 +1,10 @@
 using Grpc.Core;
+using Grpc.Net.Client;
 using Rmpss.Protocol;
 
 namespace Rmpss.Client.Remote;
 
-/// <summary>One <c>Suggest</c> call. It keeps no state, so a caller can simply make it again.</summary>
+/// <summary>Suggestions from a server. It keeps nothing of them, so a call that is lost is simply made again.</summary>
 internal static class RemotePlanner
 {
     public static async Task<Plan> SuggestAsync(
@@ -14,42 +15,55 @@ internal static class RemotePlanner
     )
     {
         var request = Suggestions.Encode(campaign);
-        using var channel = await endpoint.ConnectAsync(cancellationToken).ConfigureAwait(false);
-        var client = new V1.SuggestService.SuggestServiceClient(channel);
-        while (true)
+        var response = await patience
+            .RetryAsync(
+                endpoint,
+                channel => CallAsync(endpoint, channel, request, cancellationToken),
+                isFirst: true,
+                last =>
+                    last.StatusCode == StatusCode.Unimplemented
+                        ? Failures.Outdated(endpoint, "suggestions")
+                        : Failures.AtStart(last, endpoint),
+                cancellationToken
+            )
+            .ConfigureAwait(false);
+        if (request.Evaluated is not null && !response.HasNoise)
         {
-            using var call = client.SuggestAsync(request, endpoint.Metadata, cancellationToken: CancellationToken.None);
-            V1.SuggestResponse response;
-            try
-            {
-                // Given the token, gRPC would report a cancellation as an RpcException.
-                response = await call.ResponseAsync.WaitAsync(cancellationToken).ConfigureAwait(false);
-            }
-            catch (RpcException failure)
-            {
-                if (await patience.WaitForRoomAsync(failure, cancellationToken).ConfigureAwait(false) is not { } last)
-                {
-                    continue;
-                }
-
-                throw last.StatusCode == StatusCode.Unimplemented
-                    ? Failures.Outdated(endpoint, "suggestions")
-                    : Failures.AtStart(last, endpoint);
-            }
-
-            if (request.Evaluated is not null && !response.HasNoise)
-            {
-                throw Failures.Outdated(endpoint, "predictions from a run");
-            }
-
-            if (Features.SetIn(request).Except(response.Features).ToList() is [_, ..] ignored)
-            {
-                throw Failures.Outdated(endpoint, $"{string.Join(" or ", ignored)} in suggestions");
-            }
-
-            return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
-                ? throw outdated
-                : Suggestions.Decode(response, campaign.Problem.Objective);
+            throw Failures.Outdated(endpoint, "predictions from a run");
         }
+
+        if (Features.SetIn(request).Except(response.Features).ToList() is [_, ..] ignored)
+        {
+            throw Failures.Outdated(endpoint, $"{string.Join(" or ", ignored)} in suggestions");
+        }
+
+        return Failures.Ignored(request.Problem, response.Features, endpoint) is { } outdated
+            ? throw outdated
+            : Suggestions.Decode(response, campaign.Problem.Objective);
+    }
+
+    /// <summary>As a stream wherever a proxy may be in the way, unless the server is too old for that.</summary>
+    public static async Task<V1.SuggestResponse> CallAsync(
+        Endpoint endpoint,
+        GrpcChannel channel,
+        V1.SuggestRequest request,
+        CancellationToken cancellationToken
+    )
+    {
+        var client = new V1.SuggestService.SuggestServiceClient(channel);
+        var options = new CallOptions(endpoint.Metadata, cancellationToken: cancellationToken);
+        try
+        {
+            if (!endpoint.IsPrivate)
+            {
+                using var call = client.StreamSuggest(new() { Request = request }, options);
+                var messages = call.ResponseStream.ReadAllAsync(cancellationToken);
+                return (await messages.LastOrDefaultAsync(cancellationToken).ConfigureAwait(false))?.Response
+                    ?? throw new RpcException(new(StatusCode.Internal, "The call ended without an answer."));
+            }
+        }
+        catch (RpcException failure) when (failure.StatusCode == StatusCode.Unimplemented) { }
+
+        return await client.SuggestAsync(request, options).ConfigureAwait(false);
     }
 }

@@ -140,7 +140,8 @@ internal sealed class RemoteRun(Endpoint endpoint, V1.Problem problem, Patience 
                 tally.Apply(inbox.Dequeue());
             }
             else if (
-                await patience.WaitForRoomAsync(call.Failure!, cancellationToken).ConfigureAwait(false) is { } last
+                await patience.WeighAsync(call.Failure!, isFirst: true, cancellationToken).ConfigureAwait(false) is
+                { } last
             )
             {
                 throw Failures.AtStart(last, endpoint);

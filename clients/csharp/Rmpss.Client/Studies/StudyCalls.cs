@@ -126,8 +126,7 @@ internal sealed class StudyCalls(Endpoint endpoint, string runId, TimeSpan? reco
     {
         var request = new V1.SuggestRequest { Study = runId, Probes = Tables.Encode(points) };
         var response = await RetryAsync(
-                (channel, options) =>
-                    new V1.SuggestService.SuggestServiceClient(channel).SuggestAsync(request, options).ResponseAsync,
+                (channel, _) => RemotePlanner.CallAsync(endpoint, channel, request, token),
                 token
             )
             .ConfigureAwait(false);
@@ -142,40 +141,16 @@ internal sealed class StudyCalls(Endpoint endpoint, string runId, TimeSpan? reco
         bool isFirst = false
     ) => RetryAsync((channel, options) => call(new(channel), options).ResponseAsync, token, isFirst);
 
-    private async Task<T> RetryAsync<T>(
+    private Task<T> RetryAsync<T>(
         Func<GrpcChannel, CallOptions, Task<T>> call,
         CancellationToken token,
         bool isFirst = false
-    )
-    {
-        var patience = new Patience(reconnectTimeout);
-        for (var tries = 1; ; tries++)
-        {
-            using var channel = await endpoint.ConnectAsync(token).ConfigureAwait(false);
-            try
-            {
-                return await call(channel, new(endpoint.Metadata, DateTime.UtcNow + Deadline, token))
-                    .ConfigureAwait(false);
-            }
-            catch (RpcException failure)
-            {
-                // gRPC reports a cancellation as an RpcException.
-                token.ThrowIfCancellationRequested();
-
-                // A wrong address or an old server is named at once, but not once the study is known to be there.
-                var isHopeless =
-                    isFirst
-                    && tries == 1
-                    && (failure.StatusCode == StatusCode.Unimplemented || Failures.FoundNobody(failure));
-                var last =
-                    isHopeless || !Patience.MayPass(failure)
-                        ? failure
-                        : await patience.WaitAsync(failure, token).ConfigureAwait(false);
-                if (last is not null)
-                {
-                    throw Failures.InStudy(last, endpoint, isFirst);
-                }
-            }
-        }
-    }
+    ) =>
+        new Patience(reconnectTimeout).RetryAsync(
+            endpoint,
+            channel => call(channel, new(endpoint.Metadata, DateTime.UtcNow + Deadline, token)),
+            isFirst,
+            last => Failures.InStudy(last, endpoint, isFirst),
+            token
+        );
 }

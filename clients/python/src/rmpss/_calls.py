@@ -15,6 +15,7 @@ Headers = list[tuple[str, str]]
 
 _SECONDS_TO_FLUSH = 0.05
 _WRITE_THROUGH = 4  # Or a write is done once it is queued, and a process that is killed then loses it.
+_WORDS_FOR_NOBODY = ("failed to connect", "DNS resolution failed", "errors resolving")
 _SOLVE = "/rmpss.v1.SolverService/Solve"
 _BEAT = SolveRequest(keep_alive=KeepAlive()).SerializeToString()
 
@@ -36,9 +37,10 @@ class Loss(NamedTuple):
         return self.details if self.reason else f"{self.code}: {self.details}"
 
     @property
-    def found_nobody(self) -> bool:
-        """Whether the call never reached a server. gRPC says that only in words."""
-        return not self.reason and ("failed to connect" in self.details or "DNS resolution failed" in self.details)
+    def found_no_service(self) -> bool:
+        """Whether the call reached another kind of server, or none, which gRPC says only in words."""
+        found_nobody = any(words in self.details for words in _WORDS_FOR_NOBODY)
+        return not self.reason and (found_nobody or self.code == "UNIMPLEMENTED")
 
     @property
     def may_pass(self) -> bool:

@@ -56,6 +56,13 @@ class Endpoint:
         """For a call on the latest channel."""
         return [(name, value) for name, value in self._headers.items() if value]
 
+    @property
+    def proxy(self) -> str | None:
+        """The one that gRPC takes from the environment, without its password."""
+        named = next(filter(None, map(os.environ.get, ("grpc_proxy", "https_proxy", "http_proxy"))), None)
+        is_local = self.address.rpartition("://")[2].startswith(_LOCAL_PREFIXES)
+        return None if is_local or not named else re.sub(r"^.*(://|@)|/$", "", named)
+
     def open_channel(self) -> Any:
         import grpc
 

@@ -20,7 +20,7 @@ from rmpss._server import Endpoint
 from rmpss.v1 import solver_pb2
 from rmpss.v1.solver_pb2 import Batch, Outputs, Problem, SolveRequest, SolveResponse, Stop, Unsaved, Values
 from rmpss.v1.space_pb2 import Space
-from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
+from rmpss.v1.suggest_pb2 import StreamSuggestRequest, StreamSuggestResponse, SuggestRequest, SuggestResponse
 
 _SECONDS_TO_HAND_IN = 2.0
 _FIRST_WAIT, _LONGEST_WAIT = 0.05, 2.0
@@ -76,7 +76,7 @@ class Session:
         self.last_heard = self.last_exchange = 0.0
         self._stream = Stream(endpoint)
         try:
-            if isinstance(opening := wait_for_room(self._start_afresh), Loss):
+            if isinstance(opening := call_patiently(self._start_afresh, is_first=True), Loss):
                 raise refusal(opening, endpoint)
         except BaseException:
             self.close()
@@ -249,9 +249,9 @@ def check_name(run_id: object) -> None:
 def call_suggest(endpoint: Endpoint, request: SuggestRequest, needs_advice: bool = False) -> SuggestResponse:
     """`needs_advice` refuses a server that ignores `evaluated`, and sets no field from `noise` on."""
     check_size(request.ByteSize())
-    if isinstance(answer := wait_for_room(lambda: _try_suggest(endpoint, request)), Loss):
-        raise refusal(answer, endpoint, "request")
-    response: SuggestResponse = SuggestResponse.FromString(answer)
+    response = call_patiently(lambda: _try_suggest(endpoint, request), is_first=not request.study)
+    if isinstance(response, Loss):
+        raise refusal(response, endpoint, "request")
     if needs_advice and not response.HasField("noise"):
         raise refusal(outdated("`predict`"), endpoint, "request")
     # Here `batch_size` bears only on `evaluated`, and the caller can tell whether that was ignored.
@@ -263,29 +263,50 @@ def call_suggest(endpoint: Endpoint, request: SuggestRequest, needs_advice: bool
     return response
 
 
-def _try_suggest(endpoint: Endpoint, request: SuggestRequest) -> bytes | Loss:
-    answer = call_once(endpoint, "/rmpss.v1.SuggestService/Suggest", request)
-    return outdated("`suggest` or its model") if isinstance(answer, Loss) and answer.code == "UNIMPLEMENTED" else answer
+def _try_suggest(endpoint: Endpoint, request: SuggestRequest) -> SuggestResponse | Loss:
+    """As a stream wherever a proxy may be in the way, unless the server is too old for that."""
+    service, last = "/rmpss.v1.SuggestService", StreamSuggestResponse()
+    if endpoint.address:
+        answer = call_once(endpoint, f"{service}/StreamSuggest", StreamSuggestRequest(request=request), streams=True)
+        if not isinstance(answer, Loss):
+            last.ParseFromString(answer)
+            return last.response
+        if answer.code != "UNIMPLEMENTED":
+            return answer
+    if not isinstance(answer := call_once(endpoint, f"{service}/Suggest", request), Loss):
+        last.response.ParseFromString(answer)
+        return last.response
+    return outdated("`suggest` or its model") if answer.code == "UNIMPLEMENTED" else answer
 
 
-def call_once(endpoint: Endpoint, method: str, request: Any, deadline: float | None = None) -> bytes | Loss:
+def call_once(
+    endpoint: Endpoint, method: str, request: Any, deadline: float | None = None, streams: bool = False
+) -> bytes | Loss:
+    """The response. If the server `streams`, all but its last are empty."""
     with endpoint.open_channel() as channel:
+        call = channel.unary_stream(method) if streams else channel.unary_unary(method)
         try:
-            return bytes(channel.unary_unary(method)(request.SerializeToString(), deadline, endpoint.headers))
+            answer = call(request.SerializeToString(), deadline, endpoint.headers)
+            return b"".join(answer) if streams else bytes(answer)
         except grpc.RpcError as error:
             return Loss.of(error.code().name, error)
 
 
-def wait_for_room(call: Callable[[], Answer | Loss]) -> Answer | Loss:
-    """Makes a first call again for as long as the server is full.
+def call_patiently(call: Callable[[], Answer | Loss], is_first: bool, patience: float = math.inf) -> Answer | Loss:
+    """Makes a call that is safe to repeat until it works, for at most `patience` seconds after the first loss.
 
-    Once it has said so, other failures that may pass are put up with too, since a full server can be slow.
+    A first call that finds no service there is not made again, so that a wrong address is named at once.
     """
-    waits, full = Waits(seconds_to_reconnect()), None
+    seconds = min(seconds_to_reconnect(), patience)
+    waits, last_word = None, None
     while isinstance(answer := call(), Loss) and answer.may_pass:
-        full = answer if answer.reason == "too_many_runs" else full
-        if not (full and waits.sleep()):
-            return full or answer
+        if is_first and not waits and answer.found_no_service:
+            break
+        waits = waits or Waits(seconds)
+        # "The disk is full" says more than the "connection refused" that may follow it.
+        last_word = answer if answer.reason else last_word
+        if not waits.sleep():
+            return last_word or answer
     return answer
 
 
@@ -361,10 +382,12 @@ def refusal(loss: Loss, endpoint: Endpoint, what: str = "run") -> Exception:
             f"TLS failed with {endpoint.name} ({loss}). It must have a certificate for that host name, from a "
             "trusted authority. Pass a private authority's certificate as `ca_file`."
         )
+    proxy = endpoint.proxy
     return ServerError(
         f"No rmpss server answered at {endpoint.address} ({loss}). Start one with `rmpss serve`, "
         "or leave out `server` and unset RMPSS_SERVER to use a private one."
         + ("" if endpoint.is_secure else " A server with TLS needs 'https://' before its address.")
+        + (f" The call went through the proxy {proxy}, unless no_proxy lists the server's host." if proxy else "")
     )
 
 

@@ -9,7 +9,7 @@ from rmpss._calls import Loss
 from rmpss._errors import InvalidProblem, ServerError
 from rmpss._server import Endpoint
 from rmpss._session import (
-    Waits, call_once, check_name, check_size, encode_outputs, ignored_features, outdated, refusal, seconds_to_reconnect,
+    call_once, call_patiently, check_name, check_size, encode_outputs, ignored_features, outdated, refusal,
 )
 from rmpss.v1 import study_pb2
 from rmpss.v1.solver_pb2 import Problem, Table
@@ -75,14 +75,11 @@ class StudyCalls:
         """Fills in the response. `patience` is for a caller that should not wait as long as usual."""
         request.run_id = self._run_id
         check_size(request.ByteSize())
-        waits, is_first = None, method == "OpenStudy"
+        is_first = method == "OpenStudy"
         path, deadline = f"/rmpss.v1.StudyService/{method}", min(_DEADLINE, patience)
-        while isinstance(answer := call_once(self.endpoint, path, request, deadline), Loss):
-            # A wrong address or an old server should be named at once, but not once the study is known to be there.
-            is_hopeless = is_first and not waits and (answer.code == "UNIMPLEMENTED" or answer.found_nobody)
-            waits = waits or Waits(min(seconds_to_reconnect(), patience))
-            if is_hopeless or not (answer.may_pass and waits.sleep()):
-                raise self._error(answer, is_first)
+        answer = call_patiently(lambda: call_once(self.endpoint, path, request, deadline), is_first, patience)
+        if isinstance(answer, Loss):
+            raise self._error(answer, is_first)
         if response is not None:
             response.ParseFromString(answer)
 

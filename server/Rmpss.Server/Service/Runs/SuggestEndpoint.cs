@@ -5,7 +5,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Server.Service.Runs;
 
-/// <summary>The <c>Suggest</c> call. It stores nothing, and counts as a run while it lasts.</summary>
+/// <summary>The <c>Suggest</c> call, in both forms. It stores nothing, and counts as a run while it lasts.</summary>
 internal sealed class SuggestEndpoint(ServerSettings settings, StoreSource stores, Seats seats, Admission admission)
     : V1.SuggestService.SuggestServiceBase
 {
@@ -34,6 +34,34 @@ internal sealed class SuggestEndpoint(ServerSettings settings, StoreSource store
 
         // Whatever is returned is sent, even ahead of a refusal.
         return response ?? throw new RpcException(context.Status);
+    }
+
+    public override async Task StreamSuggest(
+        V1.StreamSuggestRequest request,
+        IServerStreamWriter<V1.StreamSuggestResponse> responseStream,
+        ServerCallContext context
+    )
+    {
+        var answer = Task.Run(() => Suggest(request.Request ?? new(), context));
+        try
+        {
+            while (await Outlasts(answer, settings.KeepAlive ?? Timeout.InfiniteTimeSpan))
+            {
+                await responseStream.WriteAsync(new());
+            }
+        }
+        catch (Exception) when (context.CancellationToken.IsCancellationRequested)
+        {
+            // The work has heard too. It holds the call's memory until it ends, so it is still awaited.
+        }
+
+        await responseStream.WriteAsync(new() { Response = await answer });
+    }
+
+    private static async Task<bool> Outlasts(Task work, TimeSpan time)
+    {
+        await work.WaitAsync(time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return !work.IsCompleted;
     }
 
     private Campaign OfStudy(V1.SuggestRequest request, Caller caller)

@@ -26,10 +26,11 @@ internal sealed class ServerLink
         };
 
     public static string Explain(RpcException error) =>
-        Wire.ReasonOf(error) == V1.ErrorReason.Unspecified
+        Tunnel.FaultIn(error.Status.DebugException) is { } fault ? fault
+        : Wire.ReasonOf(error) == V1.ErrorReason.Unspecified
             ? $"The server did not answer ({error.StatusCode}): {error.Status.DebugException?.GetBaseException().Message ?? error.Status.Detail} "
                 + "Check the address. A server with TLS needs https:// before it, and a private authority needs --ca-file."
-            : error.Status.Detail;
+        : error.Status.Detail;
 
     public string? AddressIn(ParseResult given) =>
         given.GetValue(Server)

@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 from rmpss.v1 import solver_pb2 as rmpss_dot_v1_dot_solver__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16rmpss/v1/suggest.proto\x12\x08rmpss.v1\x1a\x15rmpss/v1/solver.proto\"\xa3\x03\n\x0eSuggestRequest\x12\"\n\x07problem\x18\x01 \x01(\x0b\x32\x11.rmpss.v1.Problem\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12 \n\x07pending\x18\x03 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\x16\n\tremaining\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\x1f\n\x06probes\x18\x05 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\"\n\tevaluated\x18\x06 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\r\n\x05study\x18\x07 \x01(\t\x12\x38\n\x08\x66ormulas\x18\x08 \x03(\x0b\x32&.rmpss.v1.SuggestRequest.FormulasEntry\x12\x0c\n\x04same\x18\t \x03(\t\x12#\n\ncandidates\x18\n \x01(\x0b\x32\x0f.rmpss.v1.Table\x12$\n\x08\x66rontier\x18\x0b \x01(\x0b\x32\x12.rmpss.v1.Frontier\x1a/\n\rFormulasEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0c\n\n_remaining\"\xcc\x05\n\x0fSuggestResponse\x12\x0e\n\x06points\x18\x01 \x01(\x0c\x12\'\n\x08\x65xpected\x18\x02 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x12\n\nbest_point\x18\x03 \x03(\x01\x12\x12\n\nbest_value\x18\x04 \x01(\x01\x12\x18\n\x10\x62\x65st_value_error\x18\x05 \x01(\x01\x12%\n\x06probed\x18\x06 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x10\n\x08measured\x18\x07 \x03(\x01\x12\x10\n\x08held_out\x18\x08 \x03(\x01\x12\x13\n\x0b\x62lock_sizes\x18\t \x03(\x05\x12\x10\n\x08warnings\x18\n \x03(\t\x12\x10\n\x08\x66\x65\x61tures\x18\x0b \x03(\t\x12\x17\n\x0fmeasured_points\x18\x0c \x01(\x0c\x12\'\n\x0c\x62\x65st_outputs\x18\r \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12+\n\x10\x65xpected_outputs\x18\x0e \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x12\n\x05noise\x18\x0f \x01(\x01H\x00\x88\x01\x01\x12-\n\x12\x62\x65st_output_errors\x18\x10 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x0e\n\x06\x63hance\x18\x11 \x01(\x01\x12\x10\n\x08outliers\x18\x12 \x03(\x05\x12(\n\nimportance\x18\x13 \x03(\x0b\x32\x14.rmpss.v1.Importance\x12)\n\x0eprobed_outputs\x18\x14 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12/\n\x14probed_output_errors\x18\x15 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x16\n\x0eprobed_chances\x18\x16 \x03(\x01\x12\x14\n\x0c\x66ront_points\x18\x17 \x01(\x0c\x12(\n\rfront_outputs\x18\x18 \x01(\x0b\x32\x11.rmpss.v1.OutputsB\x08\n\x06_noise\"*\n\nImportance\x12\r\n\x05label\x18\x01 \x01(\t\x12\r\n\x05share\x18\x02 \x01(\x01\"-\n\x0bPredictions\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x0e\n\x06\x65rrors\x18\x02 \x03(\x01\x32P\n\x0eSuggestService\x12>\n\x07Suggest\x12\x18.rmpss.v1.SuggestRequest\x1a\x19.rmpss.v1.SuggestResponseB\x0b\xaa\x02\x08Rmpss.V1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16rmpss/v1/suggest.proto\x12\x08rmpss.v1\x1a\x15rmpss/v1/solver.proto\"A\n\x14StreamSuggestRequest\x12)\n\x07request\x18\x01 \x01(\x0b\x32\x18.rmpss.v1.SuggestRequest\"D\n\x15StreamSuggestResponse\x12+\n\x08response\x18\x01 \x01(\x0b\x32\x19.rmpss.v1.SuggestResponse\"\xa3\x03\n\x0eSuggestRequest\x12\"\n\x07problem\x18\x01 \x01(\x0b\x32\x11.rmpss.v1.Problem\x12\r\n\x05\x63ount\x18\x02 \x01(\x05\x12 \n\x07pending\x18\x03 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\x16\n\tremaining\x18\x04 \x01(\x03H\x00\x88\x01\x01\x12\x1f\n\x06probes\x18\x05 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\"\n\tevaluated\x18\x06 \x01(\x0b\x32\x0f.rmpss.v1.Table\x12\r\n\x05study\x18\x07 \x01(\t\x12\x38\n\x08\x66ormulas\x18\x08 \x03(\x0b\x32&.rmpss.v1.SuggestRequest.FormulasEntry\x12\x0c\n\x04same\x18\t \x03(\t\x12#\n\ncandidates\x18\n \x01(\x0b\x32\x0f.rmpss.v1.Table\x12$\n\x08\x66rontier\x18\x0b \x01(\x0b\x32\x12.rmpss.v1.Frontier\x1a/\n\rFormulasEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x0c\n\n_remaining\"\xcc\x05\n\x0fSuggestResponse\x12\x0e\n\x06points\x18\x01 \x01(\x0c\x12\'\n\x08\x65xpected\x18\x02 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x12\n\nbest_point\x18\x03 \x03(\x01\x12\x12\n\nbest_value\x18\x04 \x01(\x01\x12\x18\n\x10\x62\x65st_value_error\x18\x05 \x01(\x01\x12%\n\x06probed\x18\x06 \x01(\x0b\x32\x15.rmpss.v1.Predictions\x12\x10\n\x08measured\x18\x07 \x03(\x01\x12\x10\n\x08held_out\x18\x08 \x03(\x01\x12\x13\n\x0b\x62lock_sizes\x18\t \x03(\x05\x12\x10\n\x08warnings\x18\n \x03(\t\x12\x10\n\x08\x66\x65\x61tures\x18\x0b \x03(\t\x12\x17\n\x0fmeasured_points\x18\x0c \x01(\x0c\x12\'\n\x0c\x62\x65st_outputs\x18\r \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12+\n\x10\x65xpected_outputs\x18\x0e \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x12\n\x05noise\x18\x0f \x01(\x01H\x00\x88\x01\x01\x12-\n\x12\x62\x65st_output_errors\x18\x10 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x0e\n\x06\x63hance\x18\x11 \x01(\x01\x12\x10\n\x08outliers\x18\x12 \x03(\x05\x12(\n\nimportance\x18\x13 \x03(\x0b\x32\x14.rmpss.v1.Importance\x12)\n\x0eprobed_outputs\x18\x14 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12/\n\x14probed_output_errors\x18\x15 \x01(\x0b\x32\x11.rmpss.v1.Outputs\x12\x16\n\x0eprobed_chances\x18\x16 \x03(\x01\x12\x14\n\x0c\x66ront_points\x18\x17 \x01(\x0c\x12(\n\rfront_outputs\x18\x18 \x01(\x0b\x32\x11.rmpss.v1.OutputsB\x08\n\x06_noise\"*\n\nImportance\x12\r\n\x05label\x18\x01 \x01(\t\x12\r\n\x05share\x18\x02 \x01(\x01\"-\n\x0bPredictions\x12\x0e\n\x06values\x18\x01 \x03(\x01\x12\x0e\n\x06\x65rrors\x18\x02 \x03(\x01\x32\xa4\x01\n\x0eSuggestService\x12>\n\x07Suggest\x12\x18.rmpss.v1.SuggestRequest\x1a\x19.rmpss.v1.SuggestResponse\x12R\n\rStreamSuggest\x12\x1e.rmpss.v1.StreamSuggestRequest\x1a\x1f.rmpss.v1.StreamSuggestResponse0\x01\x42\x0b\xaa\x02\x08Rmpss.V1b\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'rmpss.v1.suggest_pb2', globals())
@@ -24,16 +24,20 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   DESCRIPTOR._serialized_options = b'\252\002\010Rmpss.V1'
   _SUGGESTREQUEST_FORMULASENTRY._options = None
   _SUGGESTREQUEST_FORMULASENTRY._serialized_options = b'8\001'
-  _SUGGESTREQUEST._serialized_start=60
-  _SUGGESTREQUEST._serialized_end=479
-  _SUGGESTREQUEST_FORMULASENTRY._serialized_start=418
-  _SUGGESTREQUEST_FORMULASENTRY._serialized_end=465
-  _SUGGESTRESPONSE._serialized_start=482
-  _SUGGESTRESPONSE._serialized_end=1198
-  _IMPORTANCE._serialized_start=1200
-  _IMPORTANCE._serialized_end=1242
-  _PREDICTIONS._serialized_start=1244
-  _PREDICTIONS._serialized_end=1289
-  _SUGGESTSERVICE._serialized_start=1291
-  _SUGGESTSERVICE._serialized_end=1371
+  _STREAMSUGGESTREQUEST._serialized_start=59
+  _STREAMSUGGESTREQUEST._serialized_end=124
+  _STREAMSUGGESTRESPONSE._serialized_start=126
+  _STREAMSUGGESTRESPONSE._serialized_end=194
+  _SUGGESTREQUEST._serialized_start=197
+  _SUGGESTREQUEST._serialized_end=616
+  _SUGGESTREQUEST_FORMULASENTRY._serialized_start=555
+  _SUGGESTREQUEST_FORMULASENTRY._serialized_end=602
+  _SUGGESTRESPONSE._serialized_start=619
+  _SUGGESTRESPONSE._serialized_end=1335
+  _IMPORTANCE._serialized_start=1337
+  _IMPORTANCE._serialized_end=1379
+  _PREDICTIONS._serialized_start=1381
+  _PREDICTIONS._serialized_end=1426
+  _SUGGESTSERVICE._serialized_start=1429
+  _SUGGESTSERVICE._serialized_end=1593
 # @@protoc_insertion_point(module_scope)

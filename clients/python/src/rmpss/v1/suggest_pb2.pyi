@@ -12,6 +12,38 @@ import typing_extensions
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
+class StreamSuggestRequest(google.protobuf.message.Message):
+    """The one request of `StreamSuggest`."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    REQUEST_FIELD_NUMBER: builtins.int
+    @property
+    def request(self) -> global___SuggestRequest:
+        """Required."""
+        pass
+    def __init__(self,
+        *,
+        request: typing.Optional[global___SuggestRequest] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["request",b"request"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["request",b"request"]) -> None: ...
+global___StreamSuggestRequest = StreamSuggestRequest
+
+class StreamSuggestResponse(google.protobuf.message.Message):
+    """A sign of life, or the answer."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    RESPONSE_FIELD_NUMBER: builtins.int
+    @property
+    def response(self) -> global___SuggestResponse:
+        """Set in the last message alone."""
+        pass
+    def __init__(self,
+        *,
+        response: typing.Optional[global___SuggestResponse] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["response",b"response"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["response",b"response"]) -> None: ...
+global___StreamSuggestResponse = StreamSuggestResponse
+
 class SuggestRequest(google.protobuf.message.Message):
     """What is known, and how many points are wanted."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor

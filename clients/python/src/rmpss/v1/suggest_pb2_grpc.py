@@ -20,6 +20,11 @@ class SuggestServiceStub(object):
                 request_serializer=rmpss_dot_v1_dot_suggest__pb2.SuggestRequest.SerializeToString,
                 response_deserializer=rmpss_dot_v1_dot_suggest__pb2.SuggestResponse.FromString,
                 )
+        self.StreamSuggest = channel.unary_stream(
+                '/rmpss.v1.SuggestService/StreamSuggest',
+                request_serializer=rmpss_dot_v1_dot_suggest__pb2.StreamSuggestRequest.SerializeToString,
+                response_deserializer=rmpss_dot_v1_dot_suggest__pb2.StreamSuggestResponse.FromString,
+                )
 
 
 class SuggestServiceServicer(object):
@@ -33,6 +38,14 @@ class SuggestServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def StreamSuggest(self, request, context):
+        """The same, but the server sends an empty message every few seconds while it works, so that a proxy does not take
+        the call for idle. An older server answers `UNIMPLEMENTED`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SuggestServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -40,6 +53,11 @@ def add_SuggestServiceServicer_to_server(servicer, server):
                     servicer.Suggest,
                     request_deserializer=rmpss_dot_v1_dot_suggest__pb2.SuggestRequest.FromString,
                     response_serializer=rmpss_dot_v1_dot_suggest__pb2.SuggestResponse.SerializeToString,
+            ),
+            'StreamSuggest': grpc.unary_stream_rpc_method_handler(
+                    servicer.StreamSuggest,
+                    request_deserializer=rmpss_dot_v1_dot_suggest__pb2.StreamSuggestRequest.FromString,
+                    response_serializer=rmpss_dot_v1_dot_suggest__pb2.StreamSuggestResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -66,5 +84,22 @@ class SuggestService(object):
         return grpc.experimental.unary_unary(request, target, '/rmpss.v1.SuggestService/Suggest',
             rmpss_dot_v1_dot_suggest__pb2.SuggestRequest.SerializeToString,
             rmpss_dot_v1_dot_suggest__pb2.SuggestResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def StreamSuggest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(request, target, '/rmpss.v1.SuggestService/StreamSuggest',
+            rmpss_dot_v1_dot_suggest__pb2.StreamSuggestRequest.SerializeToString,
+            rmpss_dot_v1_dot_suggest__pb2.StreamSuggestResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
