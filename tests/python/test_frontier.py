@@ -40,8 +40,8 @@ def test_workers_a_vectorized_function_and_bare_names_change_nothing(front, thre
     pd.testing.assert_frame_equal(again.to_frame(), front.to_frame())
 
 
-def test_it_resumes_after_an_exception(front, server, has_time_to_hand_in):
-    named = {**TWO, "server": server.address, "run_id": "mine"}
+def test_it_resumes_after_an_exception(front, either_server, has_time_to_hand_in):
+    named = {**TWO, "server": either_server.address, "run_id": "mine"}
     with pytest.raises(KeyError) as caught:
         rmpss.frontier(disturbed({30: raises(KeyError)}, outputs), SPACE, **named)
     assert len(caught.value.rmpss_result.evaluations.outputs["gain"]) == 30

@@ -101,13 +101,14 @@ def test_the_environments_demands_hold_unless_the_url_has_its_own(opened, keys):
 
 @pytest.mark.hosting
 @pytest.mark.parametrize("mode", ["session", "transaction"])
-def test_replicas_share_a_few_connections_of_pgbouncer(postgres, database, mode):
+def test_replicas_share_a_few_connections_of_pgbouncer_and_a_schema_of_their_own(postgres, database, mode):
     def solve(seed, server=None):
         return summary(rmpss.minimize(bowl, 4, max_evals=300, seed=seed, server=server, run_id=server and f"r{seed}"))
 
-    port = free_port()
-    with tempfile.TemporaryDirectory() as name:
-        (folder := Path(name)).chmod(0o755)
+    port, name = free_port(), database.split("/")[-1]
+    postgres.sql(f"CREATE SCHEMA apart; ALTER ROLE rmpss IN DATABASE {name} SET search_path = apart", name)
+    with tempfile.TemporaryDirectory() as path:
+        (folder := Path(path)).chmod(0o755)
         (folder / "users").write_text(f'"{postgres.user}" "{postgres.password}"')
         (folder / "pgbouncer.ini").write_text(
             f"[databases]\n* = host=127.0.0.1 port={postgres.port}\n"
@@ -123,3 +124,5 @@ def test_replicas_share_a_few_connections_of_pgbouncer(postgres, database, mode)
                 for replicas in [(first, second), (second, first)]:  # The second round resumes.
                     assert list(threads.map(solve, range(32), [each.address for each in replicas] * 16)) == expected
                 assert "refused" not in first.log + second.log
+                assert rmpss.Study("s", 4, max_evals=3, server=first.address).work(bowl).nfev == 3
+    assert postgres.sql("SELECT DISTINCT schemaname FROM pg_tables WHERE tablename LIKE 'rmpss%'", name) == "apart"

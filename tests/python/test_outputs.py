@@ -177,8 +177,8 @@ def test_a_run_outlives_its_server(usual, server, has_time_to_hand_in):
 
 
 @pytest.mark.filterwarnings("error::rmpss.ResumeWarning")
-def test_a_resumed_run_has_the_stored_outputs(usual, server, has_time_to_hand_in):
-    named = {**SHORT, "server": server.address, "run_id": "mine"}
+def test_a_resumed_run_has_the_stored_outputs(usual, either_server, has_time_to_hand_in):
+    named = {**SHORT, "server": either_server.address, "run_id": "mine"}
     with pytest.raises(KeyError):
         rmpss.minimize(disturbed({10: raises(KeyError)}, outputs), 4, **named)
     resumed = rmpss.minimize(fun := Watched(outputs), 4, **named)

@@ -1,4 +1,4 @@
-"""Named runs: the same call goes on, repeats nothing, and ends with the result of a calm run."""
+"""The client's part in resuming. The rules themselves are the server's, and its ResumeTests have them."""
 
 import json
 import signal
@@ -30,8 +30,12 @@ def named(shared_server):
     return {"server": shared_server.address, "run_id": f"run é {uuid.uuid4()}", "max_evals": BUDGET}
 
 
-@pytest.mark.parametrize("kind", [ZeroDivisionError, KeyboardInterrupt])
-@pytest.mark.parametrize("calls", [0, 1, 9, 23])
+@pytest.mark.parametrize("method, kind, calls", [
+    ("adaptive", ZeroDivisionError, 0),
+    ("adaptive", KeyboardInterrupt, 23),
+    ("rmpss", KeyboardInterrupt, 1),
+    ("rmpss", ZeroDivisionError, 9),
+])
 def test_after_an_exception_the_same_call_repeats_only_the_check(named, method, kind, calls):
     fun = disturbed({calls: raises(kind)})
     with pytest.raises(kind, match="mine"):
@@ -40,6 +44,7 @@ def test_after_an_exception_the_same_call_repeats_only_the_check(named, method, 
     assert len(fun.points) - BUDGET == fun.repeats == min(calls, 1)
 
 
+@pytest.mark.parametrize("workers", [2, "thread_executor"], indirect=True)
 def test_the_check_takes_the_usual_route_and_counts_nowhere(named, workers, diary, capsys):
     def rows(points):
         for point in points:
@@ -73,15 +78,6 @@ def test_a_changed_function_is_warned_of_and_its_check_cannot_reach_the_target(n
     assert summary(result) == calm() and [warning.filename for warning in caught] == [__file__]
 
 
-def test_a_finished_run_gives_its_result_or_goes_on_with_a_larger_budget(named):
-    fun = Watched()
-    first = rmpss.minimize(fun, 4, method="rmpss", **named)
-    assert summary(rmpss.minimize(fun, 4, method="rmpss", **named)) == summary(first) and len(fun.points) <= BUDGET + 1
-    before = len(fun.points)
-    longer = rmpss.minimize(fun, 4, method="rmpss", **{**named, "max_evals": 90})
-    assert summary(longer) == calm(method="rmpss", max_evals=90) and len(fun.points) - before == 30 + 1
-
-
 def test_the_time_of_earlier_calls_counts(named):
     def naps(w):
         time.sleep(0.4)
@@ -92,19 +88,6 @@ def test_the_time_of_earlier_calls_counts(named):
         rmpss.minimize(disturbed({2: raises(KeyError)}, naps), 4, **settings)
     result = rmpss.minimize(naps, 4, **{**settings, "max_seconds": 1.1})
     assert (result.status, result.nfev) == ("max_seconds", 2)
-
-
-def test_another_problem_under_the_same_name_is_refused(named):
-    rmpss.minimize(bowl, 4, **named)
-    with pytest.raises(rmpss.InvalidProblem) as caught:
-        rmpss.maximize(lambda w: pytest.fail("evaluated"), 4, **named)
-    assert caught.value.reason == "different_problem"
-
-
-def test_a_run_has_one_client(named):
-    with rmpss.Solver(4, **named), pytest.raises(rmpss.ServerError) as caught:
-        rmpss.minimize(lambda w: pytest.fail("evaluated"), 4, **named)
-    assert caught.value.reason == "run_in_use"
 
 
 def test_a_name_needs_a_journal():
@@ -138,7 +121,7 @@ rmpss.minimize(fun, 4, **json.loads(sys.argv[2]))
 """
 
 
-@pytest.mark.parametrize("count, is_private", [(1, False), (2, False), (1, True)])
+@pytest.mark.parametrize("count, is_private", [(2, False), (1, True)])
 def test_a_killed_client_repeats_only_what_was_in_flight_and_the_check(named, diary, count, is_private):
     settings = {**named, "server": None if is_private else named["server"]}
     command = [sys.executable, "-c", DIES, diary.path, json.dumps({**settings, "workers": count})]

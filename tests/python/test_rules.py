@@ -208,12 +208,12 @@ def test_bounds_on_outputs_and_frontiers_keep_the_rules():
     assert result.fun == pytest.approx(gain, rel=1e-5)
 
 
-def test_a_stored_run_resumes_under_another_spelling_and_exports_its_options(server):
+def test_a_stored_run_resumes_under_another_spelling_and_exports_its_options(either_server):
     def space(members, options=("=SUM(A1)", "b, c")):
         return {"mix": Simplex(list("abc"), step=[0.1] * 3, limits=Count(members, upper=1)), "tool": Choice(options)}
 
     def call(space):
-        return rmpss.minimize(fun, space, max_evals=500, server=server.address, run_id="rules")
+        return rmpss.minimize(fun, space, max_evals=500, server=either_server.address, run_id="rules")
 
     def fun(x):
         calls.append(x)
@@ -226,10 +226,10 @@ def test_a_stored_run_resumes_under_another_spelling_and_exports_its_options(ser
         with pytest.raises(rmpss.InvalidProblem, match="space"):
             call(other)
 
-    text = server.runs("export", "rules")
+    text = either_server.runs("export", "rules")
     assert {row["tool"] for row in csv.DictReader(io.StringIO(text))} == {"'=SUM(A1)", "b, c"}
-    assert '"b, c"]' in server.runs("export", "rules", "--format", "json")
-    assert "tool   b, c" in server.runs("show", "rules")
+    assert '"b, c"]' in either_server.runs("export", "rules", "--format", "json")
+    assert "tool   b, c" in either_server.runs("show", "rules")
     assert rmpss.suggest(space([0, 1]), pd.read_csv(io.StringIO(text)), noise=False, count=0).x["tool"] == "b, c"
 
 

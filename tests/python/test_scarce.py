@@ -151,16 +151,17 @@ def test_a_vectorized_function_gets_a_batch_of_several_chunks_in_one_call():
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
-def test_a_noisy_batched_run_with_earlier_data_outlives_its_server_and_an_exception(server, vectorized):
+def test_a_noisy_batched_run_with_earlier_data_outlives_its_server_and_an_exception(either_server, vectorized):
     def run(fun, **more):
         rows = (lambda points: [fun(x) for x in points]) if vectorized else fun
         return rmpss.minimize(rows, 4, vectorized=vectorized, noise=True, batch_size=6, earlier=EARLIER, max_evals=30,
                               **more)
 
-    calm, fun = run(jittery), disturbed({8: server.restart, 18 if vectorized else 20: raises(KeyError)}, jittery)
+    calm = run(jittery)
+    fun = disturbed({8: either_server.restart, 18 if vectorized else 20: raises(KeyError)}, jittery)
     with pytest.raises(KeyError):
-        run(fun, server=server.address, run_id="mine")
-    result = run(fun, server=server.address, run_id="mine")
+        run(fun, server=either_server.address, run_id="mine")
+    result = run(fun, server=either_server.address, run_id="mine")
     assert (summary(result), result.fun_error) == (summary(calm), calm.fun_error)
     assert result.evaluations.values.tolist() == calm.evaluations.values.tolist() == fun.values
 

@@ -1,11 +1,10 @@
-using Grpc.Core;
 using Rmpss.Client.Remote;
 using static Rmpss.Tests.Client.Watched;
 using static Rmpss.Tests.Functions;
 
 namespace Rmpss.Tests.Client;
 
-/// <summary>The same call with the same name goes on where the last one ended.</summary>
+/// <summary>The client's part in resuming. The rules themselves are tested in <see cref="Server.ResumeTests"/>.</summary>
 public sealed class ResumeTests(ServerProcess server) : IClassFixture<ServerProcess>
 {
     private static readonly Problem Published = new(4) { Method = Method.Rmpss, MaxEvals = 60 };
@@ -71,24 +70,6 @@ public sealed class ResumeTests(ServerProcess server) : IClassFixture<ServerProc
     }
 
     [Fact]
-    public async Task A_finished_run_gives_its_result_goes_on_with_a_larger_budget_and_refuses_another_problem()
-    {
-        var (watched, larger) = (new Watched(), Published with { MaxEvals = 90 });
-        var finished = await Optimizer.MinimizeAsync(watched.Call, Published, named);
-        Assert.Equal(Essence(finished), Essence(await Optimizer.MinimizeAsync(watched.Call, Published, named)));
-        Assert.Equal(
-            Essence(await Optimizer.MinimizeAsync(Bowl, larger, Here)),
-            Essence(await Optimizer.MinimizeAsync(watched.Call, larger, named))
-        );
-        Assert.Equal((92, 90), (watched.Points.Count, watched.Points.Distinct().Count()));
-
-        var error = await Assert.ThrowsAsync<InvalidProblemException>(() =>
-            Optimizer.MaximizeAsync(Bowl, larger, named)
-        );
-        Assert.Equal(ProblemFault.DifferentProblem, error.Reason);
-    }
-
-    [Fact]
     public async Task The_time_that_earlier_calls_used_counts()
     {
         var first = new Watched { At = [3], Mishap = () => Thread.Sleep(1500) };
@@ -98,21 +79,6 @@ public sealed class ResumeTests(ServerProcess server) : IClassFixture<ServerProc
 
         Assert.Equal(Status.MaxSeconds, result.Status);
         Assert.InRange(result.Evaluations, 9, 10);
-    }
-
-    [Fact]
-    public async Task A_run_in_use_is_refused_with_its_reason()
-    {
-        Task? second = null;
-        var watched = new Watched
-        {
-            At = [3],
-            Mishap = () => Task.WaitAny(second = Optimizer.MinimizeAsync(Bowl, Published, named)),
-        };
-        await Optimizer.MinimizeAsync(watched.Call, Published, named);
-
-        var error = await Assert.ThrowsAsync<RpcException>(() => second!);
-        Assert.Equal("ERROR_REASON_RUN_IN_USE", error.Trailers.GetValue("rmpss-reason"));
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+# The client's part in resuming. The rules themselves are the server's, and its ResumeTests have them.
+
 published <- function(fn = bowl, ..., max_evals = 60) minimize(fn, 4, method = "rmpss", max_evals = max_evals, ...)
 break_down <- function() stop("no licence")
 
@@ -48,29 +50,12 @@ test_that("a changed function is warned of, and its check cannot reach the targe
   expect_identical(replace(resumed, "message", ""), replace(published(), "message", ""))
 })
 
-test_that("a finished run gives its result, goes on with a larger budget, and refuses another problem", {
-  run_id <- new_name()
-  seen <- watch()
-  expect_identical(published(seen$fn, run_id = run_id), published(seen$fn, run_id = run_id))
-  expect_identical(published(seen$fn, run_id = run_id, max_evals = 90), published(max_evals = 90))
-  expect_length(seen$values, 90 + 2)
-  expect_identical(catch_cnd(minimize(bowl, 5, run_id = run_id), "rmpss_invalid_problem")$reason, "different_problem")
-})
-
 test_that("the time that earlier calls used counts", {
   run_id <- new_name()
   published(watch(at = 3, mishap = function() Sys.sleep(1.5))$fn, max_evals = 9, run_id = run_id)
   result <- published(watch(at = 2, mishap = function() Sys.sleep(0.6))$fn, max_seconds = 2, run_id = run_id)
   expect_identical(result$status, "max_seconds")
   expect_lte(result$counts[["function"]], 10)
-})
-
-test_that("a run in use is refused with its reason", {
-  run_id <- new_name()
-  error <- NULL
-  intrude <- function() error <<- catch_cnd(published(run_id = run_id), "rmpss_server_error")
-  expect_identical(published(watch(at = 3, mishap = intrude)$fn, run_id = run_id), published())
-  expect_identical(error$reason, "run_in_use")
 })
 
 test_that("kill -9 loses only the evaluation in flight, and a name is the same in any locale", {
