@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from rmpss.v1.solver_pb2 import ErrorReason, Status
 from support import ROOT, rmpss_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -98,6 +99,13 @@ def test_shell_in_a_checkout(page, script, checkout, tmp_path, request, monkeypa
         request.getfixturevalue("real_data")
         shutil.copy(Path(os.environ["RMPSS_TEST_DATA"], "hurricanes/storms.csv"), checkout / "hurdat2.txt")
     run_shell(script, checkout, tmp_path)
+
+
+def test_every_status_and_error_has_its_advice():
+    names = [name.removeprefix("STATUS_") for name in Status.keys()]
+    names += [name.removeprefix("ERROR_REASON_") for name in ErrorReason.keys()]
+    advice = (ROOT / "docs/troubleshooting.md").read_text()
+    assert {name for name in names if f"`{name.lower()}`" not in advice} == {"UNSPECIFIED"}
 
 
 def anchors_in(page):
