@@ -63,7 +63,8 @@ def test_every_argument_reaches_the_record(name, monkeypatch):
     monkeypatch.setattr(Endpoint, "__init__", caught)
     arguments = inspect.signature(getattr(rmpss, name)).parameters
     names = [field.name for field in dataclasses.fields(Options)] + ["server", "token", "ca_file"]
-    given = {key: object() for key in names if key in arguments}
+    # A suggestion's frontier is a part of its request, and not of its problem.
+    given = {key: object() for key in names if key in arguments and (name, key) != ("suggest", "frontier")}
     with pytest.raises(LookupError) as record:
         ENTRIES[name](**given)
     assert len(given) > 8 and (options | record.value.args[0]).items() >= given.items()
