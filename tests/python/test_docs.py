@@ -7,12 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import openpyxl
 import pytest
 
 from rmpss.v1.solver_pb2 import ErrorReason, Status
 from support import ROOT, rmpss_command
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAB = ROOT / "docs/lab.md"
 PROJECT = """<Project Sdk="Microsoft.NET.Sdk">
   <PropertyGroup>
     <OutputType>Exe</OutputType>
@@ -37,7 +40,8 @@ def scripts(need_checkout):
     def wanted(page):
         return [text for text in snippets(page, "sh") if bool(NEEDS_CHECKOUT.search(text)) == need_checkout]
 
-    return [pytest.param(page, "\n".join(found), id=page.name) for page in PAGES if (found := wanted(page))]
+    pages = [page for page in PAGES if page != LAB]
+    return [pytest.param(page, "\n".join(found), id=page.name) for page in pages if (found := wanted(page))]
 
 
 def run_shell(script, folder, home):
@@ -88,6 +92,49 @@ def test_shell(page, script, tmp_path):
     if "q3-budget" in script:
         script = f"store_run q3-budget\n{script}"
     run_shell(script, tmp_path, tmp_path)
+
+
+def coating(resin, solvent, pigment, wax, heat):
+    """The true strength and gloss. The strength peaks at 80, just outside the page's specification."""
+    gaps = np.subtract([resin, solvent, pigment, wax, heat], [52, 21, 22, 5, 110]) / [40, 30, 25, 15, 60]
+    return np.array([20 + 60 * np.exp(-gaps @ gaps), 84 - 1.2 * pigment + wax / 2])
+
+
+def fill_in(path, rng):
+    """As the page says: with a column of sample numbers, and with the amounts that the scale showed."""
+    book = openpyxl.load_workbook(path)
+    sheet = book.active
+    if sheet["A1"].value != "sample":
+        sheet.insert_cols(1)
+        for number, cell in enumerate(sheet["A"]):
+            cell.value = number or "sample"
+    plate = list(sheet.rows)[-8:]
+    assert len({row[5].value for row in plate}) == 1
+    for _, *recipe, strength, gloss in plate:
+        strength.value, gloss.value = (coating(*(cell.value for cell in recipe)) + rng.normal(0, 2, 2)).round(1)
+        for cell in recipe[:4]:
+            cell.value = round(cell.value + rng.uniform(-0.04, 0.04) * (cell.value > 0), 2)
+    book.save(path)
+
+
+def test_the_lab_campaign_ends_in_a_sound_decision(tmp_path, capfd):
+    """Its commands need someone to make each plate in between."""
+    rng = np.random.default_rng(0)
+    assert [path.name for path in save_problems(LAB, tmp_path)] == ["coating.toml"]
+    openpyxl.Workbook().save(tmp_path / "campaign.xlsx")
+    for command in "".join(snippets(LAB, "sh")).splitlines():
+        capfd.readouterr()
+        run_shell(command, tmp_path, tmp_path)
+        if "--append" in command:
+            fill_in(tmp_path / "campaign.xlsx", rng)
+
+    said = capfd.readouterr().err
+    estimate, error, recipe = re.search(r"Best so far: strength (\S+) ± (\S+),.* at (.*)\.", said).groups()
+    strength, gloss = coating(*map(float, re.findall(r"[\d.]+", recipe)))
+    assert strength > 75 and gloss >= 60 and abs(float(estimate) - strength) < 3 * float(error) < 9
+    assert "40 results." in said and "Outside the space" not in said and (tmp_path / "report.html").exists()
+    numbers = [cell.value for cell in openpyxl.load_workbook(tmp_path / "campaign.xlsx").active["A"]]
+    assert numbers == ["sample", *range(1, 41)]
 
 
 @pytest.mark.slow
