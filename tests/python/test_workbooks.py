@@ -79,6 +79,7 @@ def test_new_rows_are_like_the_old_and_nothing_else_changes():
     sheet["A1"].fill = sheet["E5"].fill = YELLOW
     sheet.add_table(Table(displayName="Runs", ref="A1:F5"))
     book.create_sheet("Notes")["A1"] = "=1+1"
+    book.create_chartsheet("Chart").add_chart(LineChart())
     book.save("results.xlsx")
     before = parts("results.xlsx")
 

@@ -64,6 +64,23 @@ public class AppendTests : Desk
         Assert.Equal(["C1", "C2", "C3", "C4"], cells.Keys.Where(place => place[0] == 'C'));
     }
 
+    [Fact]
+    public async Task A_shared_formula_goes_on_in_a_sheet_that_spells_its_XML_otherwise()
+    {
+        var book = Xlsx.Edited(
+            $"{Header},grams\n50,30,20,1,=2*A2→100\n60,30,10,2,=2*A3→120",
+            ("<f>2*A2</f>", """<f t="shared" ref="E2:E3" si="0">2*A2</f>"""),
+            ("<f>2*A3</f>", """<f t="shared" si="0"/>"""),
+            ("<row r=\"3\"><c r=\"A3\"", "\n  <row>\n<c")
+        );
+
+        Assert.NotEmpty((await Suggest(book, Soap, "--append")).Printed);
+        Assert.Equal(
+            ("60", "=2*A5"),
+            (Xlsx.Cells(PathOf("results.csv"))["A3"], Xlsx.Cells(PathOf("results.csv"))["E5"])
+        );
+    }
+
     [Theory]
     [InlineData("\n\n\n", 4)]
     [InlineData("\n\n", 6)]

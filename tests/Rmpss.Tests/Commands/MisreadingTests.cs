@@ -100,6 +100,35 @@ public class MisreadingTests : Desk
         Assert.Contains("Left out row 2, as notes or totals.", Read($"water,oil,soap,y\n50,30,20,1\n{Clean}").Remarks);
 
     [Fact]
+    public void So_is_one_off_to_the_side() =>
+        Assert.StartsWith(
+            "Row 3 starts a second table",
+            Read($"water,oil,soap,yield,,,,,\n50,30,20,1\n,,,,,{Header},,,,,60,30,10,2").Remarks[1]
+        );
+
+    [Fact]
+    public async Task A_formula_on_empty_cells_is_no_result_whatever_it_shows()
+    {
+        var read = await Suggest(
+            Xlsx.Of(("A", "water,oil,soap,yield,loss\n50,30,20,=100-E2→60,40\n60,30,10,=100-E3→100"))
+        );
+
+        Assert.Contains("1 result, 1 under way", read.Errors);
+        Assert.Contains(
+            "row 3, column D ('yield'): The cells that its formula reads in this row are empty, so 100",
+            read.Errors
+        );
+    }
+
+    [Fact]
+    public async Task A_header_that_begins_like_a_number_may_come_again()
+    {
+        const string Plate = "water,2-oil,soap,yield\n50,30,20,1\n";
+
+        Assert.Contains(": 2 results.", (await Suggest(Plate + Plate, Soap.Replace("oil", "2-oil"))).Errors);
+    }
+
+    [Fact]
     public void A_ditto_mark_or_a_merged_cell_stands_for_the_cell_above()
     {
         const string Problem = $"{Soap}[context]\nrig = 'target'";

@@ -10,8 +10,21 @@ namespace Rmpss.Server.Tool.Files;
 /// </summary>
 internal static class InPlace
 {
-    /// <summary>SIGXFSZ. Without a handler, a limit on the size of files would end the process in the middle of a write.</summary>
-    private const PosixSignal FileTooLarge = (PosixSignal)25;
+    private static readonly PosixSignal[] Endings =
+    [
+        PosixSignal.SIGINT,
+        PosixSignal.SIGTERM,
+        PosixSignal.SIGHUP,
+        PosixSignal.SIGQUIT,
+    ];
+
+    /// <summary>
+    /// A limit on the size of files would end the process in the middle of a write, with SIGXFSZ. That is heard on another
+    /// thread, some time later, so its handler stays.
+    /// </summary>
+    private static readonly Lazy<PosixSignalRegistration?> FileTooLarge = new(() =>
+        OperatingSystem.IsWindows() ? null : Ignore((PosixSignal)25)
+    );
 
     /// <summary>Where the old bytes are kept for the moment in which they are overwritten, in case the power fails.</summary>
     public static string SpareOf(string path) =>
@@ -47,12 +60,8 @@ internal static class InPlace
             return false;
         }
 
-        PosixSignal[] endings = [PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP, PosixSignal.SIGQUIT];
-        PosixSignal[] signals = OperatingSystem.IsWindows() ? endings : [.. endings, FileTooLarge];
-        var deafness = Array.ConvertAll(
-            signals,
-            signal => PosixSignalRegistration.Create(signal, heard => heard.Cancel = true)
-        );
+        _ = FileTooLarge.Value;
+        var deafness = Array.ConvertAll(Endings, Ignore);
         try
         {
             Overwrite(file, path, before, after);
@@ -63,6 +72,9 @@ internal static class InPlace
             Array.ForEach(deafness, registration => registration.Dispose());
         }
     }
+
+    private static PosixSignalRegistration Ignore(PosixSignal signal) =>
+        PosixSignalRegistration.Create(signal, heard => heard.Cancel = true);
 
     /// <summary>With one write, from the first byte that differs. A CSV file's old rows are never touched.</summary>
     private static void Overwrite(FileStream file, string path, byte[] before, byte[] after)

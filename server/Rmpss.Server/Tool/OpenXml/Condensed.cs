@@ -29,9 +29,10 @@ internal static partial class Condensed
         // An element that is cut in two by the end of a chunk is kept, which does no harm.
         void Copy(string part, Stream to)
         {
-            if (part == Package.LinksOf(package.Book))
+            // ExcelDataReader fails on a link of no kind, and on a sheet that is only a chart.
+            if (part == package.Book || part == Package.LinksOf(package.Book))
             {
-                package.Links(package.Book).Save(to);
+                (part == package.Book ? package.BookOfWorksheets() : package.Links(package.Book)).Save(to);
                 return;
             }
 

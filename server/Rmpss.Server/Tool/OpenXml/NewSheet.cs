@@ -35,11 +35,12 @@ internal static class NewSheet
         ["xl/_rels/workbook.xml.rels"] = $"""<Relationships xmlns="{Schemas}/package/2006/relationships"/>""",
     };
 
-    /// <summary>Whether no other program has saved it since it was started here. Each would add parts, such as styles.</summary>
-    public static bool IsUntouched(byte[] bytes)
+    /// <summary>Whether it was started here with that sheet, and no other program has saved it. Each would add parts, such as styles.</summary>
+    public static bool IsUntouched(byte[] bytes, string sheet)
     {
         using var package = new Package(bytes);
-        return package.Parts.Except(Bare.Keys).Count() == 1;
+        return package.Parts.Except(Bare.Keys).Count() == 1
+            && Values(package.Load(package.Book).Children("sheets").Single(), "name").Contains(sheet);
     }
 
     /// <param name="bytes">The workbook; empty to start one.</param>

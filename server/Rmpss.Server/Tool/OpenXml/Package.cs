@@ -98,9 +98,17 @@ internal sealed class Package(byte[] bytes) : IDisposable
 
     public string PartOfSheet(string name)
     {
-        var sheet = Load(Book).Children("sheets", "sheet").First(own => own.Attribute("name")?.Value == name);
-        var id = sheet.Attributes().First(attribute => attribute.Name.LocalName == "id").Value;
+        var id = IdOf(Load(Book).Children("sheets", "sheet").First(own => own.Attribute("name")?.Value == name));
         return Related(Book, "worksheet").First(link => link.Id == id).Part;
+    }
+
+    /// <summary>The book without the sheets that have no cells, such as a chart on a tab of its own.</summary>
+    public XElement BookOfWorksheets()
+    {
+        var book = Load(Book);
+        var ids = Related(Book, "worksheet").Select(link => link.Id).ToHashSet();
+        book.Children("sheets", "sheet").Where(sheet => !ids.Contains(IdOf(sheet))).Remove();
+        return book;
     }
 
     public void Put(string part, Action<XmlWriter> write) =>
@@ -118,6 +126,8 @@ internal sealed class Package(byte[] bytes) : IDisposable
                 .Select(part => (part, changed.GetValueOrDefault(part, to => Copy(part, to)))),
             CompressionLevel.Optimal
         );
+
+    private static string IdOf(XElement sheet) => sheet.Attributes().First(own => own.Name.LocalName == "id").Value;
 
     private static string NameOf(ZipArchiveEntry entry) => entry.FullName.Replace('\\', '/');
 

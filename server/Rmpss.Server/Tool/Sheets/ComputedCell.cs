@@ -20,7 +20,7 @@ internal sealed record ComputedCell(Area Place, CellFormula? Formula, string? St
 
         // Some programs that cannot calculate store 0 for every formula, and ask the spreadsheet to put that right.
         var arePlaceholders =
-            cells.TrueForAll(cell => cell.Stored is "0" or null)
+            cells.TrueForAll(cell => cell.Stored == "0")
             && package.Load(package.Book).Child("calcPr")?.Attribute("fullCalcOnLoad")?.Value is "1" or "true";
         return arePlaceholders ? cells.ConvertAll(cell => cell with { Stored = null }) : cells;
     }

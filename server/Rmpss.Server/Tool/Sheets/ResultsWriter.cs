@@ -53,7 +53,9 @@ internal sealed record ResultsWriter(byte[] Original, Func<IReadOnlyList<double[
         IReadOnlyList<double[]> points
     )
     {
-        var samples = SampleNumbers.In(header, data);
+        var samples = SampleNumbers
+            .In(header, data)
+            ?.Past(header.Sheet.Rows.Where(row => row.Number > header.Row.Number));
         foreach (var (place, x) in points.Index())
         {
             var row = Enumerable.Repeat("", header.Row.Width).ToArray();

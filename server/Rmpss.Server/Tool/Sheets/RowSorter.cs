@@ -6,7 +6,7 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <summary>Tells the rows of data from what else people put under a header: units, notes, totals, the header again.</summary>
 internal sealed class RowSorter
 {
-    /// <summary>Of the rows that may be summaries, so many are named.</summary>
+    /// <summary>Of the rows that may have been meant otherwise, so many are named.</summary>
     private const int MostDoubts = 5;
 
     private static readonly string[] Dittos = ["\"", "''", "〃", "”", "“", "„", "″", "-\"-", "-//-", "DITTO", "DO."];
@@ -14,6 +14,7 @@ internal sealed class RowSorter
     private readonly Header header;
     private readonly Dictionary<int, IReadOnlyList<string>> choices;
     private readonly int[] needed;
+    private readonly HashSet<string> titles;
     private readonly string?[] wantedLabels;
     private readonly Summaries summaries;
     private readonly List<Row> data = [];
@@ -31,6 +32,7 @@ internal sealed class RowSorter
             .Where(pair => pair.First != Header.Missing && pair.Second.Options is not null)
             .ToDictionary(pair => pair.First, pair => pair.Second.Options!);
         needed = [.. header.Needed];
+        titles = [.. needed.Select(column => HeaderFinder.WithoutUnit(header.Row[column].Words))];
         wantedLabels = [.. file.Problem.Context?.Values ?? []];
         summaries = new(header, [.. needed.Except([.. choices.Keys, header.Trial])]);
     }
@@ -65,11 +67,11 @@ internal sealed class RowSorter
         if (written.Number < header.Row.Number)
         {
             // It may belong to an earlier table, whose header has fewer of the columns.
-            skipped.AddRange(
-                needed.Count(column => HoldsData(written, column)) >= Math.Max(2, header.Variables.Length)
-                    ? [written.Number]
-                    : []
-            );
+            if (needed.Count(column => HoldsData(written, column)) >= Math.Max(2, header.Variables.Length))
+            {
+                skipped.Add(written.Number);
+            }
+
             return;
         }
 
@@ -83,12 +85,16 @@ internal sealed class RowSorter
         }
 
         var row = Understood(written);
+        NoteTableAside(row);
         if (row.Number == header.Row.Number || needed.All(column => row[column].IsEmpty || row[column].IsMerged))
         {
             return;
         }
 
-        var holdsData = needed.Any(column => HoldsData(row, column));
+        // A title may begin like a number, as 2-propanol does.
+        var holdsData =
+            needed.Any(column => HoldsData(row, column))
+            && !needed.All(column => row[column].IsEmpty || row[column].Content == header.Row[column].Content);
         if (!holdsData && IsHeader(row))
         {
             summaries.CloseGroup();
@@ -101,6 +107,38 @@ internal sealed class RowSorter
         else
         {
             Keep(row);
+            NoteWaiting(written, row);
+        }
+    }
+
+    private void NoteTableAside(Row row)
+    {
+        var aside = row
+            .Cells.Where((cell, column) => !cell.IsEmpty && !cell.IsTyped && header.Row[column].IsEmpty)
+            .ToList();
+        if (
+            aside.Count >= needed.Length
+            && titles.IsSubsetOf(aside.Select(cell => HeaderFinder.WithoutUnit(cell.Words)))
+        )
+        {
+            doubts.Add(
+                $"Row {row.Number} starts a second table, off to the side. It is not read unless you move it under the first."
+            );
+        }
+    }
+
+    /// <summary>From empty cells, most formulas make 0, an error or nothing. Another number may have been meant.</summary>
+    private void NoteWaiting(Row written, Row row)
+    {
+        foreach (
+            var column in header.Outputs.Where(column =>
+                row[column].IsEmpty && written[column] is { IsTyped: true, Content: not ("0" or "0%") }
+            )
+        )
+        {
+            doubts.Add(
+                $"{header.Place(row, column)}: The cells that its formula reads in this row are empty, so {written[column].Content} is not taken for a result."
+            );
         }
     }
 
@@ -155,7 +193,6 @@ internal sealed class RowSorter
     /// <summary>Whether the row names columns. If it names them otherwise than the header, no data may follow it.</summary>
     private bool IsHeader(Row row)
     {
-        var titles = needed.Select(column => HeaderFinder.WithoutUnit(header.Row[column].Words)).ToHashSet();
         var named = row.Cells.Count(cell => titles.Contains(HeaderFinder.WithoutUnit(cell.Words)));
         if (named < Math.Min(2, needed.Length))
         {

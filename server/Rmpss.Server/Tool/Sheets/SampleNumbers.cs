@@ -39,8 +39,18 @@ internal sealed partial record SampleNumbers(int Column, string Stem, int Digits
 
     public string After(int count) => Stem + (Last + count).ToString($"D{Digits}", null);
 
-    public bool Fits(Cell cell) =>
-        Numbered().Match(cell.Words) is { Success: true } label && label.Groups["stem"].Value == Stem;
+    /// <summary>Null unless the cell has the stem and a number.</summary>
+    public long? NumberOf(Cell cell) =>
+        Numbered().Match(cell.Words) is { Success: true } label && label.Groups["stem"].Value == Stem
+            ? long.Parse(label.Groups["digits"].Value, CultureInfo.InvariantCulture)
+            : null;
+
+    /// <summary>For rows that go below all others, some of which may be numbered and still empty.</summary>
+    public SampleNumbers Past(IEnumerable<Row> rows) =>
+        this with
+        {
+            Last = rows.Max(row => NumberOf(row[Column])) ?? Last,
+        };
 
     private static SampleNumbers? At(int column, Header header, List<Row> data)
     {

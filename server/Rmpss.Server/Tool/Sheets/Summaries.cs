@@ -124,17 +124,16 @@ internal sealed class Summaries(Header header, int[] numeric)
         var isWhole = header.Outputs is [] || given.Exists(k => header.Outputs.Contains(numeric[k]));
         return isWhole && new[] { 0, groupStart }.Distinct().Any(start => MatchesFrom(start));
 
-        bool MatchesFrom(int start)
-        {
-            var columns = given.ConvertAll(k =>
-                above[start..].Select(other => other.Numbers[k]).OfType<double>().ToArray()
+        bool MatchesFrom(int start) =>
+            statistics.Any(statistic =>
+                given.TrueForAll(k =>
+                    Values(k, start) is [_, _, ..] values && Rounding.RoundsTo(statistic(values), own[k]!.Value)
+                )
+            )
+            && given.Exists(k =>
+                (overReplicates || header.Variables.Contains(numeric[k])) && Values(k, start).Distinct().Count() > 1
             );
-            var varying = given.Where((_, place) => columns[place].Distinct().Skip(1).Any());
-            return columns.TrueForAll(values => values.Length > 1)
-                && varying.Any(k => overReplicates || header.Variables.Contains(numeric[k]))
-                && statistics.Any(statistic =>
-                    given.Zip(columns).All(pair => Rounding.RoundsTo(statistic(pair.Second), own[pair.First]!.Value))
-                );
-        }
+
+        double[] Values(int k, int start) => [.. above.Skip(start).Select(other => other.Numbers[k]).OfType<double>()];
     }
 }

@@ -17,11 +17,12 @@ internal sealed class Workbook(byte[] bytes, string path)
 
     private byte[] Readable => field ??= Package.IsZip(bytes) ? Condensed.Of(bytes, path) : bytes;
 
-    /// <summary>Null if the file is neither .xlsx nor .xls, whatever its name says.</summary>
+    /// <summary>Whether a file is .xlsx or .xls, whatever its name says.</summary>
+    public static bool IsOne(byte[] bytes) => Package.IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..];
+
+    /// <summary>Null if it is no workbook.</summary>
     public static List<Sheet>? SheetsIn(byte[] bytes, string path) =>
-        new Workbook(bytes, path) is var book && (Package.IsZip(bytes) || bytes is [0xD0, 0xCF, 0x11, 0xE0, ..])
-            ? book.Reading(book.Sheets)
-            : null;
+        IsOne(bytes) && new Workbook(bytes, path) is var book ? book.Reading(book.Sheets) : null;
 
     /// <summary>Libraries meet damage with whatever exception their code runs into.</summary>
     public static T Guarded<T>(string path, Func<T> work)

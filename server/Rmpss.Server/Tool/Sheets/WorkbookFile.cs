@@ -8,6 +8,8 @@ namespace Rmpss.Server.Tool.Sheets;
 /// <summary>Writes recipes into .xlsx files.</summary>
 internal static class WorkbookFile
 {
+    private const string Recipes = "Recipes";
+
     /// <summary>What Excel allows in the name of a sheet.</summary>
     private const int LongestName = 31;
     private const string Forbidden = @"\/?*[]:";
@@ -19,8 +21,8 @@ internal static class WorkbookFile
     {
         OutputFile.CheckPlace(path);
         var before = File.Exists(path) ? InputFile.Read(path) : [];
-        var isKept = Package.IsZip(before) && Workbook.Guarded(path, () => !NewSheet.IsUntouched(before));
-        var (after, name) = Workbook.Guarded(path, () => WithSheet(isKept ? before : [], "Recipes", file, points));
+        var isKept = Workbook.IsOne(before) && Workbook.Guarded(path, () => !NewSheet.IsUntouched(before, Recipes));
+        var (after, name) = Workbook.Guarded(path, () => WithSheet(isKept ? before : [], Recipes, file, points));
         return InPlace.Change(path, before, after)
             ? (isKept ? name : null)
             : throw new UsageException($"{Printable.Quote(path)} changed while it was written. Try again.");

@@ -53,7 +53,12 @@ internal sealed class WorkbookRows(ProblemFile file, Header header, List<Row> da
     /// <summary>Whether it is a number, a date or the like, or what the last row has there. A heading is neither.</summary>
     private bool IsUsual(Cell cell, int column) =>
         cell.Content == data.LastOrDefault()?[column].Content
-        || (column == samples?.Column ? samples.Fits(cell) : cell.IsTyped || !cell.Content.Any(char.IsLetter));
+        || !cell.Content.Any(char.IsLetter)
+        || (
+            data is []
+                ? cell.Content.Any(char.IsDigit)
+                : column == samples?.Column && samples.NumberOf(cell) is not null
+        );
 
     private List<Entry> Entries(Row row, double[] x, string? sample)
     {
