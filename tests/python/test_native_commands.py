@@ -67,7 +67,8 @@ def test_suggest_needs_only_the_archive(bare_machine):
     table.to_csv(bare_machine.root / "results.csv", sep=";", decimal=",", encoding="cp1252")
     table.to_excel(bare_machine.root / "results.xlsx")
     from_csv = bare_machine("rmpss suggest problem.toml results.csv --count 8 --append --report report.html")
-    assert bare_machine("rmpss suggest problem.toml results.xlsx --count 8") == from_csv
+    assert bare_machine("rmpss suggest problem.toml results.xlsx --count 8 --append") == from_csv
+    assert "8 results, 8 under way" in bare_machine("rmpss check problem.toml results.xlsx")
     assert "8 results, 8 under way" in bare_machine("rmpss check problem.toml results.csv")
 
 

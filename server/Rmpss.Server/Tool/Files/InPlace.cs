@@ -1,5 +1,5 @@
+using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using System.Security.Cryptography;
 using System.Text;
 
 namespace Rmpss.Server.Tool.Files;
@@ -34,7 +34,7 @@ internal static class InPlace
                 Environment.SpecialFolderOption.DoNotVerify
             ),
             "rmpss",
-            $"spare-{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(Paths.Real(path))), 0, 8)}{Path.GetExtension(path)}"
+            $"spare-{XxHash128.HashToUInt128(Encoding.UTF8.GetBytes(Paths.Real(path))):x32}{Path.GetExtension(path)}"
         );
 
     /// <summary>False, with nothing changed, if the file no longer holds <paramref name="before"/>. A missing one holds nothing.</summary>

@@ -24,9 +24,10 @@ internal sealed partial record CellFormula(string Text, int Row, int Column)
 
     public bool ReadsOtherSheets => Tokens().Matches(Text).Any(token => token.Groups["sheet"].Success);
 
-    /// <summary>Whether it takes in several rows of its own column, as a total does.</summary>
+    /// <summary>Whether it takes in several rows of its own column, as a total does, or is an Excel table's total.</summary>
     public bool SumsUpColumn =>
-        Areas.Any(area => area.Top < area.Bottom && area.Left == Column && area.Right == Column);
+        Areas.Any(area => area.Top < area.Bottom && area.Left == Column && area.Right == Column)
+        || Text.StartsWith("SUBTOTAL(", StringComparison.Ordinal) && Text.Contains('[');
 
     /// <summary>As it is when copied to another cell.</summary>
     public CellFormula MovedTo(int row, int column)
