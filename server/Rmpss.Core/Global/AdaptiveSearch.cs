@@ -52,6 +52,12 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
         }
 
         await SettleBest();
+        if (rule.AwaitsBasins && HasSettledAt(oracle.Best.Value))
+        {
+            rule.HasCensus = await new BasinCensus(context, local).Take();
+            await SettleBest();
+        }
+
         var scheduler = new StrideScheduler(
             context,
             new StepwiseSelection(context, costs),
@@ -81,6 +87,7 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
         var isOver = rule.IsMet(HasSettledAt(oracle.Best.Value));
         if (costs.AreFixed is null && (isOver || oracle.Spent >= FixedCostsAfter) && await costs.LookForFixed())
         {
+            rule.HasCensus = false;
             await local.Settle(oracle.Best, double.PositiveInfinity);
             return true;
         }

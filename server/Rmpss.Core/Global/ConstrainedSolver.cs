@@ -15,12 +15,18 @@ internal sealed class ConstrainedSolver(RunContext run)
     /// <summary>A step of SQP is cubic in the coordinates, and takes about a second with this many.</summary>
     private const int MostForSqp = 500;
 
+    /// <summary>Random points per direction that are tried for a start at which the function works.</summary>
+    private const int TriesPerDirection = 50;
+
     private readonly DifferenceEvaluator evaluator = new(run);
     private Sqp? sqp;
     private bool isCalibrated;
     private double penalty = Penalty;
 
     public IEvaluator Evaluator => evaluator;
+
+    /// <inheritdoc cref="LandscapeFeatures.ShareLeft"/>
+    public double ShareLeft { get; init; }
 
     /// <summary>Whether SQP can range over the whole space. Otherwise only penalty searches do.</summary>
     public bool CanDescend => !run.Domain.IsDiscrete && run.Domain.Region.Size <= MostForSqp;
@@ -32,6 +38,22 @@ internal sealed class ConstrainedSolver(RunContext run)
     /// <summary>Lets the next descent start without what the others learned, which may mislead in another basin.</summary>
     public void Forget() => sqp = null;
 
+    /// <summary>A fresh descent from a start, or from a random point if there is none that works. Null if all fail.</summary>
+    public async Routine<SqpResult?> DescendFrom(double[]? start, MinimaxProblem problem)
+    {
+        using var credit = run.Oracle.As("multistart");
+        Forget();
+        for (var tries = 0; tries < TriesPerDirection * run.Domain.Region.Freedom; tries++, start = null)
+        {
+            if (await evaluator.Evaluate(start ?? RandomPoint()) is { } trial)
+            {
+                return await Descend(trial, problem);
+            }
+        }
+
+        return null;
+    }
+
     /// <inheritdoc cref="Sqp.Run"/>
     public async Routine<SqpResult> Descend(VectorTrial start, MinimaxProblem problem, double enough = 0)
     {
@@ -42,7 +64,7 @@ internal sealed class ConstrainedSolver(RunContext run)
             return new(start, IsConverged: false);
         }
 
-        sqp ??= new(region, evaluator, run.Rng);
+        sqp ??= new(region, evaluator, run.Rng) { ShareLeft = ShareLeft };
         var found = await sqp.Run(start, problem, enough);
 
         // Coarse outputs look flat or jagged to narrow probes. Few are, so this waits until the first search has ended.

@@ -20,15 +20,11 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
     /// <summary>That takes up to so many evaluations per direction, or with a budget as many as the run has so far.</summary>
     private const int PenaltyPerDirection = 100;
 
-    /// <summary>Ends that differ by less than this share of the outputs' ranges are one optimum.</summary>
-    private const double Alike = 1e-6;
-
     /// <summary>A turn here is a whole search, so few that find nothing new to evaluate are enough to end a run.</summary>
     private const int BarrenTurns = 20;
 
-    /// <summary>Random points per direction that are tried for a start, and for the ranges that a penalty needs.</summary>
-    private const int TriesPerDirection = 50,
-        PointsForRanges = 5;
+    /// <summary>Random points that are tried for the ranges that a penalty needs.</summary>
+    private const int PointsForRanges = 5;
 
     private readonly ConstrainedSolver solver = new(run);
     private readonly Oracle oracle = run.Oracle;
@@ -37,7 +33,7 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
 
     private Score Best => run.Incumbent.Score;
 
-    public bool HasSettledAt(double value) => settled is { } end && AreAlike(end, Best);
+    public bool HasSettledAt(double value) => settled is { } end && run.Scorer.AreAlike(end, Best);
 
     public async Routine<Ending> Run(double[] start)
     {
@@ -51,11 +47,11 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
             var isPenalised =
                 !solver.CanDescend || turn % PenaltyEvery == PenaltyEvery - 1 || turn == 1 && settled is null;
             var from = turn == 0 ? start : null;
-            var found = await (isPenalised ? PenaltySearch(from) : Descend(from));
+            var found = await (isPenalised ? PenaltySearch(from) : solver.DescendFrom(from, problem));
             var isAtBest =
-                found is { IsConverged: true, Best.Outputs: var outputs } && AreAlike(run.Scorer.Of(outputs), Best);
+                found is { IsConverged: true, Best.Outputs: var outputs } && run.Scorer.AreAlike(run.Scorer.Of(outputs), Best);
             settled = isAtBest ? Best : settled;
-            hasGained = !oracle.Best.Failed && (turn == 0 || !AreAlike(before, Best));
+            hasGained = !oracle.Best.Failed && (turn == 0 || !run.Scorer.AreAlike(before, Best));
             doAgree &= isAtBest && (turn == 0 || !hasGained);
         }
 
@@ -73,25 +69,6 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
                 ? $"Converged: {rule.IdleTurns + 1} searches from different starts all ended here."
                 : "Converged: further searches found nothing better. They did not all end here, so a better point may exist; set max_evals to search longer."
         );
-    }
-
-    private bool AreAlike(Score a, Score b) =>
-        Math.Abs(a.Violation - b.Violation) <= Alike
-        && (a.Violation > Alike || Math.Abs(a.Objective - b.Objective) <= Alike * run.Scorer.RangeOf(0));
-
-    private async Routine<SqpResult?> Descend(double[]? start)
-    {
-        using var credit = oracle.As("multistart");
-        solver.Forget();
-        for (var tries = 0; tries < TriesPerDirection * run.Domain.Region.Freedom; tries++, start = null)
-        {
-            if (await solver.Evaluator.Evaluate(start ?? solver.RandomPoint()) is { } trial)
-            {
-                return await solver.Descend(trial, problem);
-            }
-        }
-
-        return null;
     }
 
     private async Routine<SqpResult?> PenaltySearch(double[]? start)

@@ -45,6 +45,12 @@ internal sealed class StoppingRule(SearchContext context, Budget budget, int mos
     /// <summary>Whether the space itself has many basins, whatever the function.</summary>
     public bool IsDiscrete { get; init; }
 
+    /// <summary>Whether a <see cref="BasinCensus"/> was completed, which leaves little to wait for.</summary>
+    public bool HasCensus { get; set; }
+
+    /// <summary>Whether it would wait for other basins, among values that are exact enough to tell them apart.</summary>
+    public bool AwaitsBasins => budget.Total is null && IdleEvaluations > 0 && !features.IsCoarse;
+
     public int IdleTurns { get; private set; }
 
     /// <summary>A function that has looked convex all along needs few idle evaluations, and one with basins many.</summary>
@@ -65,6 +71,8 @@ internal sealed class StoppingRule(SearchContext context, Budget budget, int mos
         {
             _ when IsDiscrete =>
                 "Not every choice of holdings or lots was tried, so a better one may exist; set max_evals to search longer.",
+            _ when HasCensus =>
+                $"The basins of any optima that they missed are expected to cover under {100 * BasinCensus.Risk}% of the space; set max_evals to search longer.",
             { MayHaveBasins: true } =>
                 "The function may have several local optima, so a better one may exist; set max_evals to search longer.",
             { IsCoarse: true } =>
@@ -90,7 +98,7 @@ internal sealed class StoppingRule(SearchContext context, Budget budget, int mos
         var best = oracle.Best.Value;
         var hasGained = features.IsGain(record - (isSettled ? 0 : Creeping * features.Progress(best)), best);
         record = hasGained ? best : record;
-        return IsMet(hasGained, LeastIdleTurns, IdleEvaluations);
+        return HasCensus ? IsMet(hasGained, 0, 0) : IsMet(hasGained, LeastIdleTurns, IdleEvaluations);
     }
 
     /// <summary>The same while every point has failed or had the same value.</summary>

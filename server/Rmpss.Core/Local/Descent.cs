@@ -9,155 +9,138 @@ internal readonly record struct LocalResult(Trial Best, bool IsProven);
 
 /// <summary>
 /// One way down from a point: <see cref="QuasiNewton"/> steps, and then whatever suits the obstacle that they meet. That is
-/// a <see cref="HiddenConstraint"/>, the kinks of transaction costs, or any other kink for the <see cref="LevelBundle"/>.
+/// a <see cref="HiddenConstraint"/>, the kinks of transaction costs, or any other kink for the <see cref="KinkDescent"/>.
 /// </summary>
 /// <param name="context">Where it may go.</param>
 /// <param name="stop">When to give up.</param>
-/// <param name="costs">Null if the region already keeps to one orthant about the user's start.</param>
+/// <param name="costs">Null if none are to be looked for.</param>
 internal sealed class Descent(SearchContext context, EarlyStop stop, TransactionCosts? costs)
 {
-    /// <summary>
-    /// Planes are first trusted for some of the descent's last steps, which a kink had cut short; or for the first
-    /// radius if it took none. Tuned.
-    /// </summary>
-    private const double RadiusInSteps = 10,
-        LeastRadius = 1e-6,
-        FirstRadius = 0.05;
-
     /// <summary>At a kink a slope is off by more than this share, and by five times what the noise can do to it.</summary>
     private const double KinkMismatch = 1e-4,
         KinkNoises = 20;
 
-    /// <summary>
-    /// A kink is proven a minimum when no step of this length can gain this share of the run's progress. If the function
-    /// is convex, a step a hundred times as long then gains at most a hundred times as much.
-    /// </summary>
-    private const double ProofRadius = 1e-2,
-        ProofShare = 1e-6;
+    /// <summary>Backstops against creeping on for ever.</summary>
+    private const int MostOrthants = 20,
+        MostRavines = 10;
 
-    /// <summary>Nor is a proof asked to rule out less than this many times the least gain that counts.</summary>
-    private const double ProofGains = 5;
+    /// <summary>A descent may have ended in a ravine if the values range over this many times what it has gained. Tuned.</summary>
+    private const double Steep = 1e3;
 
-    /// <summary>A backstop against creeping on for ever.</summary>
-    private const int MostRounds = 20;
+    /// <summary>With more directions, the look for one costs too much.</summary>
+    private const int MostForRavines = 30;
 
     private readonly LandscapeFeatures features = context.Features;
 
+    private bool IsLarge => context.Region.Size > SearchContext.MostForPlanes;
+
     public async Routine<LocalResult> From(Trial start)
     {
-        if (context.Region.Freedom == 0)
+        for (var round = 0; round < MostRavines; round++)
         {
-            return new(start, IsProven: true);
+            var found = await ToRest(start);
+            if (stop.HasFired || found.Best.Value > stop.ToBeat || !MayBeInRavine(found.Best))
+            {
+                return found;
+            }
+
+            start = await new RavineSearch(context).From(found.Best);
+            if (!features.IsGain(found.Best.Value - features.Enough(start.Value), start.Value))
+            {
+                return found with { Best = start };
+            }
         }
 
-        var (found, slopes, planes, isJammed) = await new QuasiNewton(context, start, stop).Run();
+        return new(start, IsProven: false);
+    }
+
+    private bool MayBeInRavine(Trial end) =>
+        context.Region.Freedom is > 1 and <= MostForRavines
+        && !features.IsCoarse
+        && features.ValueRange > Steep * Math.Clamp(features.StartValue - end.Value, 0, features.ValueRange);
+
+    private async Routine<LocalResult> ToRest(Trial start)
+    {
+        if (context.Region.Freedom > 0 && costs is { AreExpected: true })
+        {
+            var first = await new QuasiNewton(context, start, stop).Run(mostTurns: 1);
+            return await OrthantWise(costs, first);
+        }
+
+        var (found, atKink) = await UpToKink(context, start);
+        return atKink is null ? found
+            : costs is not null && await costs.AreProportional(found.Best.Point) ? await OrthantWise(costs, atKink)
+            : IsLarge ? found
+            : await new KinkDescent(context, stop).From(found.Best, atKink.Planes);
+    }
+
+    /// <summary>Descends within a part of the region. If a kink ended that, it also gives what the steps had learned.</summary>
+    private async Routine<(LocalResult Found, QuasiNewtonResult? AtKink)> UpToKink(SearchContext within, Trial start)
+    {
+        if (within.Region.Freedom == 0)
+        {
+            return (new(start, IsProven: true), null);
+        }
+
+        var end = await new QuasiNewton(within, start, stop).Run();
 
         // Where planes are too dear, the best cure for a jam is a fresh model.
-        var isLarge = context.Region.Size > SearchContext.MostForPlanes;
-        while (isLarge && isJammed && !stop.HasFired && features.IsGain(start.Value, found.Value))
+        while (IsLarge && end.IsJammed && !stop.HasFired && features.IsGain(start.Value, end.Best.Value))
         {
-            start = found;
-            (found, slopes, planes, isJammed) = await new QuasiNewton(context, start, stop).Run();
+            start = end.Best;
+            end = await new QuasiNewton(within, start, stop).Run();
         }
 
+        var (found, slopes, _, isJammed) = end;
         if (stop.HasFired)
         {
-            return new(found, IsProven: false);
+            return (new(found, IsProven: false), null);
         }
 
         // A fee for leaving the start makes it a minimum, and planes would take long to find that out.
         if (isJammed && costs is { AreFixed: null } && costs.Moved(found.Point) is [] && await costs.LookForFixed())
         {
-            return new(found, IsProven: true);
+            return (new(found, IsProven: true), null);
         }
 
-        var downhill = Vec.Times(-1, slopes.Gradient);
-        if (isJammed && !features.IsPiecewiseLinear && !isLarge && await FollowEdge(found, downhill) is { } onEdge)
+        // Following a hidden constraint is dear, so only a descent that leads does.
+        var mayBeAtEdge = isJammed && !features.IsPiecewiseLinear && !IsLarge && stop.IsWorthFinishing(found.Value);
+        if (mayBeAtEdge && await HiddenConstraint.Follow(within, found, Vec.Times(-1, slopes.Gradient)) is { } onEdge)
         {
-            return onEdge;
+            return (onEdge, null);
         }
 
-        return !isJammed && !await IsAtKink(slopes) ? new(found, IsProven: true)
-            : costs is not null && await costs.AreProportional(found.Point) ? await OrthantWise(costs, found, downhill)
-            : isLarge ? new(found, IsProven: false)
-            : await FollowKinks(found, planes);
-    }
-
-    /// <summary>Following a hidden constraint is dear, so only a descent that leads does.</summary>
-    private async Routine<LocalResult?> FollowEdge(Trial here, double[]? direction) =>
-        direction is not null && here.Value <= stop.ToBeat
-            ? await HiddenConstraint.Follow(context, here, direction)
-            : null;
-
-    private async Routine<LocalResult> FollowKinks(Trial start, List<CuttingPlane> planes)
-    {
-        var radius = planes is [.., var before, var last]
-            ? Math.Clamp(RadiusInSteps * Vec.Distance(before.At.Point, last.At.Point), LeastRadius, 1)
-            : FirstRadius;
-        var bundle = new Bundle(context, start, planes);
-        var method = new LevelBundle(context, bundle, stop);
-        for (var round = 0; round < MostRounds; round++, radius = ProofRadius)
-        {
-            var blocked = await method.Descend(radius);
-            var here = bundle.Centre;
-            if (stop.HasFired || here.Value > stop.ToBeat)
-            {
-                break;
-            }
-
-            if (await FollowEdge(here, blocked) is { } onEdge)
-            {
-                return onEdge;
-            }
-
-            // Blurred values give planes too rough for a proof, and the strategies that sample must do.
-            var least = ProofGains * features.LeastGain(here.Value);
-            var drop = Math.Max(ProofShare * features.Progress(here.Value), least);
-            var proof = features.IsBlurred ? (IsProven: true, Blocked: null) : await method.RuleOut(drop, ProofRadius);
-            if (proof.IsProven)
-            {
-                return new(bundle.Centre, IsProven: true);
-            }
-
-            if (await FollowEdge(bundle.Centre, proof.Blocked ?? blocked) is { } onFurtherEdge)
-            {
-                return onFurtherEdge;
-            }
-
-            if (!features.IsGain(here.Value, bundle.Centre.Value))
-            {
-                break;
-            }
-        }
-
-        return new(bundle.Centre, IsProven: false);
+        var isAtKink = isJammed || await IsAtKink(within, slopes);
+        return (new(found, IsProven: !isAtKink), isAtKink ? end : null);
     }
 
     /// <summary>
-    /// Orthant-wise descent (Andrew and Gao, 2007). Each coordinate keeps to one side of the start, where there is no kink.
-    /// Those that come to rest at the start then try the other side, until both sides have gained nothing.
+    /// Orthant-wise descent (Andrew and Gao, 2007). Each coordinate keeps to one side of its kink. Those that come to rest
+    /// there then try the other side, until both sides have gained nothing.
     /// </summary>
-    private async Routine<LocalResult> OrthantWise(TransactionCosts costs, Trial here, double[] downhill)
+    private async Routine<LocalResult> OrthantWise(TransactionCosts costs, QuasiNewtonResult from)
     {
-        var isAbove = Array.ConvertAll(downhill, rate => rate <= 0);
-        var isProven = false;
-        for (var (round, idle) = (0, 0); idle < 2 && !stop.HasFired; round++)
+        var (here, isProven) = (from.Best, false);
+        var isAbove = Array.ConvertAll(from.Slopes.Gradient, rate => rate >= 0);
+        for (var (round, idle) = (0, 0); idle < 2; round++)
         {
-            isAbove = Array.ConvertAll(isAbove, side => !side);
-            foreach (var i in costs.Moved(here.Point))
-            {
-                isAbove[i] = here.Point[i] > costs.Origin[i];
-            }
-
-            var orthant = context with { Region = costs.Orthant(context.Region, isAbove) };
-            var start = await context.Oracle.Try(orthant.Region.Project(here.Point));
-            if (start.Failed || round == MostRounds)
+            if (stop.HasFired || round == MostOrthants)
             {
                 return new(here, IsProven: false);
             }
 
-            var found = await new Descent(orthant, stop, null).From(start);
-            idle = here.Value - found.Best.Value > ProofShare * features.Progress(found.Best.Value) ? 1 : idle + 1;
+            isAbove = Array.ConvertAll(isAbove, side => !side);
+            var orthant = context with { Region = costs.Orthant(context.Region, here.Point, isAbove) };
+            var (found, atKink) = await UpToKink(orthant, here);
+
+            // At any other kink the multipliers are not unique, so two orthants would not speak for the rest.
+            if (atKink is not null && !IsLarge)
+            {
+                return await new KinkDescent(context, stop, costs).From(found.Best, []);
+            }
+
+            var least = Math.Max(KinkDescent.ProofShare * features.Progress(here.Value), features.Enough(here.Value));
+            idle = here.Value - found.Best.Value > least ? 1 : idle + 1;
             isProven = found.IsProven && (isProven || idle == 1);
             here = here.Or(found.Best);
         }
@@ -166,7 +149,7 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
     }
 
     /// <summary>At a kink, g·d differs from the slope along a random direction d, which is (4f(h) - f(2h) - 3f(0)) / 2h.</summary>
-    private async Routine<bool> IsAtKink(Slopes slopes)
+    private async Routine<bool> IsAtKink(SearchContext within, Slopes slopes)
     {
         if (features.IsBlurred)
         {
@@ -174,7 +157,7 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
         }
 
         var at = slopes.At;
-        var other = context.Sample();
+        var other = within.Sample();
         var h = Math.Cbrt(features.Noise / features.ValueRange + Vec.Epsilon);
         var values = await context.Oracle.Evaluate(Points.Of(2, k => Vec.Between(at.Point, other, (k + 1) * h)));
         var seen = (4 * (values[0] - at.Value) - (values[1] - at.Value)) / (2 * h);

@@ -1,4 +1,5 @@
 using Rmpss.Numerics;
+using Rmpss.Searching;
 using Rmpss.Trials;
 
 namespace Rmpss.Local;
@@ -15,13 +16,22 @@ internal sealed class EarlyStop(double toBeat, IReadOnlyList<Trial> minima, doub
     /// <summary>It is too slow if f(x) - toBeat exceeds this many steps at its present pace. Tuned.</summary>
     private const double MostSteps = 10;
 
+    /// <summary>Shares of the way to a minimum. They crowd where a basin of the point's own would show.</summary>
+    private static readonly double[] Stations = [0.003, 0.03, 0.1, 0.25, 0.5, 0.75];
+
     public double ToBeat => toBeat;
+
+    /// <summary>Whether only a known minimum ends it, since the aim is to learn where it leads.</summary>
+    public bool IsPatient { get; init; }
 
     /// <summary>Whether the descent was given up.</summary>
     public bool HasFired { get; private set; }
 
     /// <summary>The value of the known minimum that it had come most of the way to, if that is why.</summary>
     public double? Revisited { get; private set; }
+
+    /// <summary>Whether a descent that has come down to this value is worth the dear steps that finish one.</summary>
+    public bool IsWorthFinishing(double value) => IsPatient || value <= toBeat;
 
     /// <summary>The pace is what the last step gained or promised.</summary>
     public bool FiresAt(Trial here, double pace, int turn)
@@ -30,9 +40,26 @@ internal sealed class EarlyStop(double toBeat, IReadOnlyList<Trial> minima, doub
             .Where(known => here.Value >= Math.Max(toBeat, known.Value))
             .Where(known => Vec.Distance(here.Point, known.Point) <= Arrived * Vec.Distance(start, known.Point))
             .Min(known => (double?)known.Value);
-        return HasFired = Revisited is not null || turn >= GraceTurns && here.Value - toBeat > MostSteps * pace;
+        var isTooSlow = !IsPatient && turn >= GraceTurns && here.Value - toBeat > MostSteps * pace;
+        return HasFired = Revisited is not null || isTooSlow;
+    }
+
+    /// <summary>
+    /// The hill-valley test (Ursem, 1999), for a patient descent that has jammed: it leads to the best known minimum if the
+    /// straight way there is all downhill.
+    /// </summary>
+    public async Routine<bool> FiresInSightOfMinimum(Oracle oracle, Trial here)
+    {
+        if (IsPatient && minima is [var best, ..] && here.Value > best.Value)
+        {
+            var way = await oracle.Evaluate(Stations.Select(share => Vec.Between(here.Point, best.Point, share)));
+            HasFired = way.Prepend(here.Value).Zip(way.Append(best.Value)).All(pair => pair.First > pair.Second);
+            Revisited = HasFired ? best.Value : null;
+        }
+
+        return HasFired;
     }
 
     /// <summary>Whether to give up, knowing that the descent cannot get below <paramref name="floor"/>.</summary>
-    public bool FiresAbove(double floor) => HasFired = toBeat < floor;
+    public bool FiresAbove(double floor) => HasFired = !IsPatient && toBeat < floor;
 }

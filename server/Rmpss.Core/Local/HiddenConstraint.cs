@@ -23,8 +23,13 @@ internal static class HiddenConstraint
     private static readonly MinimaxProblem Problem = new([new([1, 0], 0)], [new([0, 1], 0)]);
 
     /// <summary>Null if no such edge lies in that direction from the point.</summary>
-    public static async Routine<LocalResult?> Follow(SearchContext context, Trial here, double[] direction)
+    public static async Routine<LocalResult?> Follow(SearchContext context, Trial here, double[]? direction)
     {
+        if (direction is null)
+        {
+            return null;
+        }
+
         var (region, oracle, rng, features) = context;
         using var credit = oracle.As("cliff");
         var ceiling = features.Ceiling(here.Value);

@@ -14,6 +14,9 @@ internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlySto
     /// <summary>The first drop is this share of what the latest plane promises within the radius. Tuned.</summary>
     private const double FirstDrop = 0.3;
 
+    /// <summary>The last drop is this share of what may be left, since several more of its size may follow.</summary>
+    private const double LastDrop = 0.1;
+
     /// <summary>A serious step gains this share of the drop. It needs no new plane, and the next aims twice as low. Tuned.</summary>
     private const double Serious = 0.7;
 
@@ -45,6 +48,9 @@ internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlySto
 
     private readonly int freedom = context.Region.Freedom;
 
+    private double LeastDrop =>
+        Math.Max(context.Features.NoiseBand, LastDrop * context.Features.Enough(bundle.Centre.Value));
+
     /// <summary>Moves the bundle's centre down. Returns the last step that met a hidden constraint, if any did.</summary>
     /// <param name="radius">How far the planes are first trusted.</param>
     public async Routine<double[]?> Descend(double radius)
@@ -55,7 +61,7 @@ internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlySto
         var drop = FirstDrop * radius * steepness;
         var (idle, turn) = (0, 0);
         double[]? blocked = null;
-        while (drop > Math.Max(context.Features.NoiseBand, Stencil.FinestSpacing * steepness))
+        while (drop > Math.Max(LeastDrop, Stencil.FinestSpacing * steepness))
         {
             var before = bundle.Centre;
             var (step, _) = bundle.StepFor(drop, radius, isDilated: true);

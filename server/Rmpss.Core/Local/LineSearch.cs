@@ -28,6 +28,12 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
     /// <summary>A direction that fails at this share of its length does not lead downhill.</summary>
     private const double Shortest = 1e-13;
 
+    /// <summary>A bracket is narrowed at most so often, and only while that gains. Tuned.</summary>
+    private const int MostRefinements = 3;
+
+    /// <summary>A kink that seems to lie this share of a step behind the origin is none.</summary>
+    private const double Concave = 0.01;
+
     /// <summary>The factor between tries beyond the reach of a parabola. Tuned.</summary>
     private const double Stretch = 4;
 
@@ -35,6 +41,8 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
     private const double Furthest = 1e3;
 
     private readonly SortedList<double, Trial> tried = new() { [0] = origin };
+    private double latest;
+    private int refinements;
 
     private int BestIndex => Vec.ArgMin([.. tried.Values.Select(trial => trial.Value)]);
 
@@ -46,6 +54,7 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
         double? length = 1;
         for (var round = 0; round <= MostRounds && length is { } t && await Try(t); round++)
         {
+            latest = t;
             length = Next(slope, worthwhile: Worthwhile / cost);
         }
 
@@ -59,6 +68,7 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
         {
             var (shortest, rise) = (tried.Keys[1], tried.Values[1].Value - origin.Value);
             var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), LeastBacktrack, MostBacktrack);
+            share = Math.Min(share, KinkShare(slope) ?? share);
             return -slope * shortest * share <= context.Features.Noise || shortest < Shortest ? null : shortest * share;
         }
 
@@ -83,8 +93,30 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
             return Stretch * length;
         }
 
+        // Around a kink, parabolas close in slowly or not at all.
+        refinements += best < last ? 1 : 0;
+        if (refinements > MostRefinements || refinements > 1 && latest != length)
+        {
+            return null;
+        }
+
         var gain = curvature * (vertex - length) * (vertex - length);
         return vertex > 0 && gain > worthwhile * (origin.Value - value) + context.Features.Noise ? vertex : null;
+    }
+
+    /// <summary>
+    /// Near a kink, each parabola only halves the step. The kink lies where the tangent at the origin meets the line through
+    /// the two shortest tries. That is given as a share of the shortest, unless they show the function not to be convex.
+    /// </summary>
+    private double? KinkShare(double slope)
+    {
+        if (tried.Count < 3 || Secant(1, 2) is not (> 0 and < double.PositiveInfinity and var beyond))
+        {
+            return null;
+        }
+
+        var share = (beyond - Secant(0, 1)) / (beyond - slope);
+        return share > -Concave ? Math.Max(0, share) : null;
     }
 
     private double Secant(int a, int b) =>

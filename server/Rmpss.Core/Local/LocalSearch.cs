@@ -28,15 +28,20 @@ internal sealed class LocalSearch(SearchContext context, TransactionCosts? costs
     public bool HasSettledAt(double value) => HasEndedAt(value) && value >= proven - features.Polish(value);
 
     /// <summary>Gives up early once it seems unlikely to get below <paramref name="toBeat"/>.</summary>
-    public async Routine<Trial> Settle(Trial start, double toBeat)
-    {
-        if (start.Failed)
-        {
-            return start;
-        }
+    public async Routine<Trial> Settle(Trial start, double toBeat) =>
+        start.Failed ? start : await Descend(start, new(toBeat, minima, start.Point));
 
+    /// <summary>The value of the minimum that a start leads to, however poor that is.</summary>
+    public async Routine<double> EndFrom(Trial start)
+    {
+        var stop = new EarlyStop(context.Oracle.Best.Value, minima, start.Point) { IsPatient = true };
+        var found = await Descend(start, stop);
+        return stop.Revisited ?? found.Value;
+    }
+
+    private async Routine<Trial> Descend(Trial start, EarlyStop stop)
+    {
         using var credit = context.Oracle.As("descent");
-        var stop = new EarlyStop(toBeat, minima, start.Point);
 
         // A weight that would pay a fee to leave the start stays there.
         var region = costs is { AreFixed: true } ? costs.Moving(costs.Moved(start.Point), start.Point) : context.Region;
@@ -56,7 +61,7 @@ internal sealed class LocalSearch(SearchContext context, TransactionCosts? costs
         minima = stop.Revisited is null
             ? [.. minima.Append(found).OrderBy(own => own.Value).Take(MostRemembered)]
             : minima;
-        Count(stop.Revisited ?? found.Value, isFresh: lowest is null || double.IsFinite(toBeat));
+        Count(stop.Revisited ?? found.Value, isFresh: lowest is null || double.IsFinite(stop.ToBeat));
         if (!stop.HasFired)
         {
             lowest = lowest?.Or(found) ?? found;

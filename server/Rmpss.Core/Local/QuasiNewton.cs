@@ -44,6 +44,9 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
     /// <summary>A step that gains less than this share of the values' size is the last.</summary>
     private const double LeastGain = 1e-18;
 
+    /// <summary>Gains that fall by more than this factor at once may only have reached the floor of a valley.</summary>
+    private const double Abrupt = 100;
+
     /// <summary>A step that promises less than this share of the noise is not tried. Tuned.</summary>
     private const double LeastPromise = 0.2;
 
@@ -96,13 +99,14 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
 
     private int MostTurns => BaseTurns + TurnsPerDirection * region.Freedom;
 
-    public async Routine<QuasiNewtonResult> Run()
+    /// <param name="mostTurns">For a caller who wants only the first steps.</param>
+    public async Routine<QuasiNewtonResult> Run(int mostTurns = int.MaxValue)
     {
         await Measure(guess: null);
 
         var firstCurvature = FirstCurvature * Vec.Norm(slopes.Gradient) * Math.Sqrt(region.Size);
         hessian.Rescale(firstCurvature);
-        var isJammed = false;
+        var (isJammed, lastGain) = (false, double.PositiveInfinity);
         for (var shortSteps = 0.0; turn < MostTurns; turn++)
         {
             var before = here;
@@ -119,18 +123,21 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
             shortSteps = isShort ? shortSteps + 1 : Math.Max(0, shortSteps - Forgiven);
             var isAtKink = shortSteps > MostShort || features.IsPiecewiseLinear;
             isJammed = isAtKink || isShort && length == 0;
-            if (stop.FiresAt(here, Math.Max(gain, promise), turn) || isAtKink)
+            if (stop.FiresAt(here, Math.Max(gain, promise), turn) || isAtKink || turn + 1 >= mostTurns)
             {
                 break;
             }
 
             var least = Math.Max(2 * features.Noise, features.SizeNear(here.Value) * LeastGain);
-            if (gain > least || length > 0 && gain <= 0)
+
+            var isEnough = Math.Max(Math.Max(gain, promise), length > 0 ? lastGain / Abrupt : 0) < features.Enough(here.Value);
+            lastGain = gain;
+            if (!isEnough && (gain > least || length > 0 && gain <= 0))
             {
                 hasWokenAll &= gain < WakeAgain * features.Tolerance(here.Value);
                 await Learn(Vec.Minus(here.Point, before.Point));
             }
-            else if (WakeAll() || await Sharpen())
+            else if (WakeAll() || !isEnough && await Sharpen())
             {
                 await Measure(slopes.Gradient);
             }
@@ -228,6 +235,7 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
         var stencil = new Stencil(region, here.Point, edge => Spacing(edge, twice), edge => !active.Contains(edge));
         slopes = await stencil.Measure(context.Oracle.Evaluate, features.Ceiling(here.Value), guess, twice);
         active.Note(slopes);
+        hasWokenAll |= isFull;
         if (isFull && region.Size <= SearchContext.MostForPlanes && CuttingPlane.Of(slopes) is { } plane)
         {
             planes.Add(plane);

@@ -56,6 +56,9 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
 
     private readonly LinearisationBundle bundle = new(region.Free);
 
+    /// <inheritdoc cref="LandscapeFeatures.ShareLeft"/>
+    public double ShareLeft { get; init; }
+
     /// <param name="here">The start.</param>
     /// <param name="problem">In any units.</param>
     /// <param name="enough">It ends once the objectives can gain less than this, in their own units.</param>
@@ -73,7 +76,7 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
         }
 
         var first = bundle.All[^1];
-        var tolerance = double.MaxNumber(Finest, enough / problem.Objectives.Max(SlopeOf));
+        var startValue = problem.ValueAt(here.Outputs);
         var line = new SqpLineSearch(region, evaluator, problem.Over(SlopeOf)) { Penalty = Penalty };
         var regularisation = bundle.All.Count > region.Freedom ? LaterRegularisation : FirstRegularisation;
         mostTurns = Math.Min(mostTurns, BaseTurns + TurnsPerDirection * region.Freedom);
@@ -91,6 +94,9 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
             Debug.Assert(!(step.Gain < 0), "The start of a line search is among its candidates.");
             var before = here;
             here = step.Best;
+            var gained = Math.Abs(startValue - problem.ValueAt(here.Outputs));
+            var left = Math.Max(enough, ShareLeft * gained);
+            var tolerance = double.MaxNumber(Finest, left / problem.Objectives.Max(SlopeOf));
             idle = step.Gain > tolerance ? 0 : idle + 1;
             regularisation =
                 step.Gain > 0 && step.IsWhole

@@ -8,6 +8,9 @@ public abstract record Method
     /// <summary>The default search, which has nothing to tune.</summary>
     public static AdaptiveMethod Adaptive { get; } = new();
 
+    /// <summary>One descent from the start. Change its tolerance by <c>with</c>.</summary>
+    public static LocalMethod Local { get; } = new();
+
     /// <summary>The published algorithm, with the paper's settings. Change them by <c>with</c>.</summary>
     public static RmpssMethod Rmpss { get; } = new();
 
@@ -24,8 +27,9 @@ public abstract record Method
         Method method = name switch
         {
             "" or "adaptive" => Adaptive,
+            "local" => Local,
             "rmpss" => Rmpss,
-            _ => throw Require.Malformed($"Unknown method {Text.Quote(name)}. Use 'adaptive' or 'rmpss'."),
+            _ => throw Require.Malformed($"Unknown method {Text.Quote(name)}. Use 'adaptive', 'local' or 'rmpss'."),
         };
         return options
             .OrderBy(option => option.Key, StringComparer.Ordinal)
@@ -46,6 +50,6 @@ public sealed record AdaptiveMethod : Method
 
     private protected override Method With(string option, double value) =>
         throw Require.Malformed(
-            $"Unknown option {Text.Quote(option)}. Method 'adaptive' has no options; only method 'rmpss' has."
+            $"Unknown option {Text.Quote(option)}. Method 'adaptive' has no options; only methods 'local' and 'rmpss' have."
         );
 }

@@ -104,6 +104,11 @@ public sealed record Problem(Space Space)
             Method is not RmpssMethod || feature is null,
             $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'."
         );
+        (Method as LocalMethod)?.Check();
+        Require.That(
+            Method is not LocalMethod || Frontier is null && Noise is null,
+            $"Method 'local' cannot take {(Frontier is null ? "noise" : "frontier")}. Use method 'adaptive'."
+        );
     }
 
     private void CheckModel()

@@ -9,7 +9,7 @@ namespace Rmpss.Running;
 /// <summary>Chooses the search for a problem. The first line that fits wins.</summary>
 internal static class Search
 {
-    /// <exception cref="InvalidProblemException">The method's method are bad, or it cannot search this space.</exception>
+    /// <exception cref="InvalidProblemException">The method's options are bad, or it cannot search this space.</exception>
     public static ISearch For(RunContext run) =>
         run.Window is { } window ? new WindowedSearch(run, window, ForBounded) : ForBounded(run);
 
@@ -22,6 +22,7 @@ internal static class Search
                 new ExhaustiveSearch(run, own => new FrontierSearch(own))
             ),
             { Method: RmpssMethod method } => new ExhaustiveSearch(run, own => new RmpssSearch(method, own)),
+            { Method: LocalMethod method } => new ExhaustiveSearch(run, own => SingleDescent.For(own, method)),
             _ when run.HasBounds => new ScheduledSearch(run, new ExhaustiveSearch(run, own => new MultistartSqp(own))),
             _ => new ScheduledSearch(run, new ExhaustiveSearch(run, AdaptiveSearch.For)),
         };

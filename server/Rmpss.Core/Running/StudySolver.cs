@@ -115,7 +115,7 @@ internal sealed class StudySolver
     private static void Check(Problem problem)
     {
         var misfit =
-            problem.Method is RmpssMethod ? "method 'rmpss', whose steps wait for one another"
+            problem.Method is not AdaptiveMethod ? $"method '{problem.Method.Name}', whose steps wait for one another"
             : problem.Frontier is not null ? "a frontier"
             : problem.BatchSize is not null ? "batch_size, since each worker asks for as many trials as it wants"
             : problem.MaxSeconds is not null ? "max_seconds, since its workers come and go"

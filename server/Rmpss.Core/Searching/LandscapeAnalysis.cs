@@ -45,6 +45,9 @@ internal sealed class LandscapeAnalysis(SearchContext context)
     private const double SlopeLine = 1e-3,
         RangePerSlope = 10;
 
+    /// <summary>A descent that is to stay in its basin looks no further than this share of the way to a random point.</summary>
+    private const double NearLine = 0.01;
+
     private readonly Oracle oracle = context.Oracle;
     private readonly Region region = context.Region;
     private readonly LandscapeFeatures features = context.Features;
@@ -69,6 +72,27 @@ internal sealed class LandscapeAnalysis(SearchContext context)
         features.ValueRange = await RangeAbove(oracle.Best, values);
         features.Noise = await NoiseEstimate.At(oracle.Best, context);
         return true;
+    }
+
+    /// <summary>The same from near a start alone, which it returns. Null if the function fails or is level there.</summary>
+    public async Routine<Trial?> MeasureScalesNear(double[] start)
+    {
+        using var credit = oracle.As("survey");
+        var other = context.Sample();
+        var f = await oracle.Evaluate(Points.Of(3, k => k == 0 ? start : Vec.Between(start, other, k * NearLine)));
+
+        // What the slope and the curvature would each come to over the whole way.
+        var range = Math.Abs(f[1] - f[0]) / NearLine + Math.Abs(f[0] - 2 * f[1] + f[2]) / (2 * NearLine * NearLine);
+        if (!double.IsNormal(range))
+        {
+            return null;
+        }
+
+        var here = new Trial(start, f[0]);
+        features.StartValue = here.Value;
+        features.ValueRange = range;
+        features.Noise = await NoiseEstimate.At(here, context);
+        return here;
     }
 
     /// <summary>Reads the function's shape from its values along a few lines.</summary>

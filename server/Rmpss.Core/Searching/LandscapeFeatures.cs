@@ -48,6 +48,9 @@ internal sealed class LandscapeFeatures
 
     public double StartValue { get; set; } = double.PositiveInfinity;
 
+    /// <summary>A descent may end once what is left to gain is under this share of what it has gained.</summary>
+    public double ShareLeft { get; init; }
+
     /// <summary>How much the values vary across the region.</summary>
     public double ValueRange { get; set; }
 
@@ -85,6 +88,9 @@ internal sealed class LandscapeFeatures
 
     /// <summary>What reaching a value has gained. A penalty can make the range far larger than any gain.</summary>
     public double Progress(double value) => Math.Clamp(StartValue - value, LeastProgress * SizeNear(value), ValueRange);
+
+    /// <summary>What may be left to gain, by <see cref="ShareLeft"/>.</summary>
+    public double Enough(double value) => ShareLeft * Math.Clamp(StartValue - value, 0, ValueRange);
 
     /// <summary>What polishing a minimum may still gain.</summary>
     public double Polish(double value) => PolishShare * Progress(value) + Tolerance(value);

@@ -42,6 +42,17 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
     private readonly Rng rng = new(0);
     private bool? areProportional;
 
+    /// <summary>Whether the space limits turnover, which suggests that trading has a price too.</summary>
+    public bool AreExpected => region.Parts.Any(part => HeldIn(part.Polytope) is not null);
+
+    /// <summary>Where proportional costs begin: where a turnover says that the weights are held, or else at the start.</summary>
+    public double[] Kinks =>
+        field ??= Vec.Clamped(
+            region.Join((polytope, range) => HeldIn(polytope) is { } held ? Held(held, start[range]) : start[range]),
+            region.Lower,
+            region.Upper
+        );
+
     public double[] Origin => start;
 
     /// <summary>Null until <see cref="LookForFixed"/> has found out.</summary>
@@ -68,14 +79,25 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
         return region.Narrowed(lower, upper, from);
     }
 
-    /// <summary>The part of a region in which each coordinate is on a given side of the start.</summary>
-    public Region Orthant(Region within, bool[] isAbove)
+    /// <summary>The orthant about the kinks that holds a point. A coordinate that is on its kink takes the side given.</summary>
+    public Region Orthant(Region within, double[] point, bool[] isAbove)
     {
-        // A region may pin a coordinate that has left the start by too little to count.
-        var isInside = start.Index().All(at => within.Lower[at.Index] <= at.Item && at.Item <= within.Upper[at.Index]);
-        var apex = isInside ? start : within.Project(start);
-        var lower = Vec.Of(apex.Length, i => isAbove[i] ? apex[i] : within.Lower[i]);
-        return within.Narrowed(lower, Vec.Of(apex.Length, i => isAbove[i] ? within.Upper[i] : apex[i]), apex);
+        double[] lower = [.. within.Lower],
+            upper = [.. within.Upper];
+        foreach (var i in within.Free)
+        {
+            // The point may miss a kink by a hair, and must still lie in the orthant.
+            var kink = Math.Clamp(Kinks[i], lower[i], upper[i]);
+            var isOn = Math.Abs(point[i] - kink) <= LeastMove;
+            isAbove[i] = isOn ? isAbove[i] : point[i] > kink;
+            (isAbove[i] ? lower : upper)[i] = isAbove[i] ? Math.Min(kink, point[i]) : Math.Max(kink, point[i]);
+            if (upper[i] - lower[i] <= LeastMove && isOn)
+            {
+                lower[i] = upper[i] = point[i];
+            }
+        }
+
+        return within.Narrowed(lower, upper, point);
     }
 
     /// <summary>Whether weights meet kinks where they pass the start. It is found out once, near the first jam.</summary>
@@ -122,6 +144,11 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
         AreFixed = true;
         return true;
     }
+
+    private static L1Ball? HeldIn(Polytope polytope) => polytope.Balls.FirstOrDefault();
+
+    private static double[] Held(L1Ball ball, double[] start) =>
+        Vec.Of(start.Length, i => ball.Costs[i] > 0 ? ball.Centre[i] : start[i]);
 
     /// <summary>How far the first value lies below the parabola through the next three.</summary>
     private static double Shortfall(double[] values) => 3 * (values[1] - values[2]) + values[3] - values[0];

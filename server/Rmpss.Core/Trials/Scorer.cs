@@ -14,6 +14,9 @@ internal sealed class Scorer(Sense sense, OutputBounds? named, bool hasWalls = f
     /// <summary>The rounding of a sum, in last digits of its size.</summary>
     private const double LastDigits = 16;
 
+    /// <summary>Scores that differ by less than this share of the outputs' ranges are those of one optimum.</summary>
+    private const double Alike = 1e-6;
+
     /// <summary>An equality may be missed by this share, since rounding seldom lets one hold exactly.</summary>
     private readonly double equalityTolerance = hasWalls ? 1e-10 : 1e-8;
 
@@ -38,6 +41,10 @@ internal sealed class Scorer(Sense sense, OutputBounds? named, bool hasWalls = f
     /// <summary>Whether an evaluation is within the bounds and better than a record, which is NaN at first.</summary>
     public bool Improves(double value, IReadOnlyDictionary<string, double>? outputs, double record) =>
         sense.IsBetter(value, record) && Of(value, outputs).IsFeasible;
+
+    public bool AreAlike(Score a, Score b) =>
+        Math.Abs(a.Violation - b.Violation) <= Alike
+        && (a.Violation > Alike || Math.Abs(a.Objective - b.Objective) <= Alike * RangeOf(0));
 
     /// <summary>0 just if every bound holds.</summary>
     public double Violation(double[]? outputs) => outputs is null ? 0 : Broken(outputs).Sum(broken => broken.Share);

@@ -13,6 +13,9 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
     /// <summary>Bounds that cross by no more than this, in coordinates, do so by rounding.</summary>
     private const double Crossing = 1e-13;
 
+    /// <summary>Projections move a coordinate by some tens of last digits. The finest difference is twice as long.</summary>
+    private const double Untraded = 5e-14;
+
     public double[] Lower => lower;
 
     public double[] Upper => upper;
@@ -122,7 +125,7 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
             var (costs, held, _) = Balls[k];
             for (var i = 0; i < outer.Length; i++)
             {
-                var isHeld = costs[i] > 0 && Math.Abs(inner[i] - CoordinateOf(i, held[i])) <= Polytope.Touching;
+                var isHeld = costs[i] > 0 && Math.Abs(inner[i] - CoordinateOf(i, held[i])) <= Untraded;
                 outer[i] = isHeld ? Math.Clamp(held[i], lower[i], upper[i]) + 0.0 : outer[i];
             }
         }

@@ -1,0 +1,65 @@
+using Rmpss.Local;
+using Rmpss.Searching;
+using Rmpss.Trials;
+
+namespace Rmpss.Global;
+
+/// <summary>The <see cref="LocalMethod"/> for one number: the default search's descent, once, after the least analysis.</summary>
+internal sealed class SingleDescent : ISearch
+{
+    private readonly SearchContext context;
+    private readonly TransactionCosts costs;
+    private readonly LocalSearch local;
+    private readonly StoppingRule rule;
+
+    public SingleDescent(RunContext run, LocalMethod method)
+    {
+        context = SearchContext.Of(run) with { Features = new() { ShareLeft = method.Tolerance } };
+        costs = new(context, run.Origin);
+        local = new(context, costs);
+        rule = new(context, Budget.None);
+    }
+
+    public static Ending Converged =>
+        new(Status.Converged, "Converged: no direction from here helps. Method 'local' looks for no other optimum.");
+
+    public static Ending Stalled =>
+        new(
+            Status.Stalled,
+            "Stalled: the descent jammed, as it can at a kink or where the function fails, and could not show that no direction helps. Method 'adaptive' may find a better point."
+        );
+
+    /// <summary>This search, or its counterpart within bounds on outputs.</summary>
+    /// <exception cref="InvalidProblemException">The space is not continuous.</exception>
+    public static ISearch For(RunContext run, LocalMethod method)
+    {
+        Require.That(
+            !run.Domain.IsDiscrete,
+            $"Method 'local' needs a continuous space, without a choice, steps or a rule on holdings. Use method 'adaptive'."
+        );
+        return run.HasBounds ? new SingleSqp(run, method) : new SingleDescent(run, method);
+    }
+
+    public bool HasSettledAt(double value) => local.HasSettledAt(value);
+
+    public async Routine<Ending> Run(double[] start)
+    {
+        var oracle = context.Oracle;
+        var analysis = new LandscapeAnalysis(context);
+        if (await analysis.MeasureScalesNear(start) is { } here)
+        {
+            await local.Settle(here, double.PositiveInfinity);
+        }
+        else if (!await analysis.MeasureScales(start, rule.IsMetOnFlatGround))
+        {
+            return rule.Ending(null);
+        }
+
+        if (!local.HasEndedAt(oracle.Best.Value))
+        {
+            await local.Settle(oracle.Best, double.PositiveInfinity);
+        }
+
+        return HasSettledAt(oracle.Best.Value) ? Converged : Stalled;
+    }
+}
