@@ -15,6 +15,9 @@ internal static class Endings
             Outputs = OutputRows.Encode(result.Outputs),
             FrontPoints = Wire.Pack([.. result.Front.SelectMany(row => row.X)]),
             FrontOutputs = OutputRows.Encode([.. result.Front.Select(row => row.Outputs)]),
+            Prices = { result.Prices.Select(Encode) },
+            Least = { result.Least },
+            Greatest = { result.Greatest },
         };
 
     /// <summary>A study's result, with some of its evaluations and the improvements among them.</summary>
@@ -68,6 +71,12 @@ internal static class Endings
             Message = ending.Message,
             Outputs = OutputRows.Decode(ending.Outputs),
             Front = FrontOf(ending, objective),
+            Prices =
+            [
+                .. ending.Prices.Select(row => new ShadowPrice(row.Name, row.IsUpper, row.Bound, row.Level, row.Price)),
+            ],
+            Least = [.. ending.Least],
+            Greatest = [.. ending.Greatest],
         };
 
     public static Evaluation[] FrontOf(V1.Result ending, string objective) =>
@@ -79,4 +88,14 @@ internal static class Endings
                 let outputs = OutputRows.Decode(ending.FrontOutputs, row.Index)
                 select new Evaluation(row.Item, outputs.GetValueOrDefault(objective, double.NaN)) { Outputs = outputs },
             ];
+
+    private static V1.ShadowPrice Encode(ShadowPrice row) =>
+        new()
+        {
+            Name = row.Name,
+            IsUpper = row.IsUpper,
+            Bound = row.Bound,
+            Level = row.Level,
+            Price = row.Price,
+        };
 }

@@ -14,6 +14,8 @@ internal static class Features
         ("context", problem => problem.Context.Count > 0),
         ("errors", problem => problem.Errors.Count > 0),
         ("confidence", problem => problem.HasConfidence),
+        ("explain", problem => problem.Explain),
+        ("ranges_within", problem => problem.HasRangesWithin),
         (
             "space_rules",
             problem => problem.Space is { } space && (space.Limits.Count > 0 || space.Blocks.Any(HasRules))

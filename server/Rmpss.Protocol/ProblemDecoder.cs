@@ -27,6 +27,8 @@ internal static class ProblemDecoder
             Context = ContextOf(message),
             Errors = message.Errors.Count == 0 ? null : message.Errors.ToDictionary(),
             Confidence = message.HasConfidence ? message.Confidence : null,
+            Explains = message.Explain,
+            RangesWithin = message.HasRangesWithin ? message.RangesWithin : null,
         };
 
     /// <summary>What a valid problem asks of the outputs, without the work of decoding its space.</summary>

@@ -19,7 +19,9 @@ internal static class ProblemEncoder
             Seed = problem.Seed,
             Noise = problem.Noise is null ? null : new(),
             Earlier = Tables.Encode(problem.Earlier),
+            Explain = problem.Explains,
         };
+        Set(problem.RangesWithin, value => message.RangesWithin = value);
         Set(problem.Noise?.Deviation, value => message.Noise!.Deviation = value);
         Set(problem.BatchSize, value => message.BatchSize = value);
         return WithModelling(WithDemands(WithBudgets(message, problem), problem), problem);

@@ -14,12 +14,12 @@ PROJECT = ROOT / "clients/python"
 SOURCE = PROJECT / "src"
 # Each may use only those before it. The last is the package's own __init__.
 ORDER = [
-    "v1", "_pickles", "_errors", "_convert",
+    "v1", "_pickles", "_errors", "_convert", "_display", "_explanation",
     "_outputs", "_spaces", "_options", "_tables", "_table_encoder", "_problem",
     "_server", "_calls", "_session", "_study_calls",
     "_prediction", "_model", "_plots", "_result", "_record", "_run",
     "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch", "_timeout", "_work",
-    "_api", "_solver", "_study", "_scipy_problem", "_scipy", "optuna", "",
+    "_api", "_sensitivity", "_solver", "_study", "_scipy_problem", "_scipy", "optuna", "",
 ]
 MODULES = {".".join(path.relative_to(SOURCE).with_suffix("").parts): path for path in SOURCE.glob("rmpss/**/*.py")}
 

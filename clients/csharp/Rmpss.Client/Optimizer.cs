@@ -86,6 +86,57 @@ public static class Optimizer
             .ConfigureAwait(false);
     }
 
+    /// <summary>Which bounds hold an answer back, and what each costs. Only feasible points are evaluated.</summary>
+    /// <param name="objective">The function that was optimised.</param>
+    /// <param name="problem">The problem that was solved. Its start, method and budgets do not apply.</param>
+    /// <param name="goal">The direction in which values improve.</param>
+    /// <param name="result">The answer.</param>
+    /// <param name="options">Where and how to run it.</param>
+    /// <param name="cancellationToken">Ends the work.</param>
+    public static async Task<Explanation> ExplainAsync(
+        Objective objective,
+        Problem problem,
+        Goal goal,
+        Result result,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var question = About(result, problem) with { Explains = true };
+        var end = await Driver
+            .RunAsync(objective, question, goal, options ?? new(), cancellationToken)
+            .ConfigureAwait(false);
+        return new(end.Prices, end.Evaluations, end.Success, end.Message);
+    }
+
+    /// <summary>
+    /// How far each coordinate can go among the feasible points near an answer that are nearly as good. For a log-likelihood
+    /// these are profile intervals.
+    /// </summary>
+    /// <param name="objective">The function that was optimised.</param>
+    /// <param name="problem">The problem that was solved. Its start, method and budgets do not apply.</param>
+    /// <param name="goal">The direction in which values improve.</param>
+    /// <param name="result">The answer.</param>
+    /// <param name="within">How much worse than the answer a point may be.</param>
+    /// <param name="options">Where and how to run it.</param>
+    /// <param name="cancellationToken">Ends the work.</param>
+    public static async Task<CoordinateRanges> RangesAsync(
+        Objective objective,
+        Problem problem,
+        Goal goal,
+        Result result,
+        double within,
+        RunOptions? options = null,
+        CancellationToken cancellationToken = default
+    )
+    {
+        var question = About(result, problem) with { RangesWithin = within };
+        var end = await Driver
+            .RunAsync(objective, question, goal, options ?? new(), cancellationToken)
+            .ConfigureAwait(false);
+        return new(end.Least, end.Greatest, end.Evaluations, end.Success, end.Message);
+    }
+
     /// <summary>The next points to evaluate. Nothing is stored, and the same campaign gives the same plan.</summary>
     /// <param name="campaign">What is known, and how many points are wanted.</param>
     /// <param name="options">Only the server and the way to reach it apply. With none, this process does the work.</param>
@@ -103,4 +154,15 @@ public static class Optimizer
 
     /// <summary>The result so far of the run or the work that this exception ended, or null if none had started.</summary>
     public static Result? ResultOf(Exception error) => error.Data[ResultKey] as Result;
+
+    private static Problem About(Result result, Problem problem) =>
+        new(problem.Space)
+        {
+            Start = result.X,
+            Seed = problem.Seed,
+            Noise = problem.Noise,
+            Objective = problem.Objective,
+            SubjectTo = problem.SubjectTo,
+            Frontier = problem.Frontier,
+        };
 }

@@ -52,7 +52,7 @@ abort_at_start <- function(link, ending, what = "run") {
 # An older server ignores the fields that it does not know, and would solve another problem.
 check_features <- function(link, applied) {
   features <- c("noise", "batch_size", "earlier", "objective", "subject_to", "frontier",
-                "context", "errors", "confidence")
+                "context", "errors", "confidence", "explain", "ranges_within")
   used <- names(Filter(Negate(is.null), link$problem[features]))
   ignored <- setdiff(c(used, if (has_space_rules(link$problem$space)) "space_rules"), applied)
   if (length(ignored) > 0) {

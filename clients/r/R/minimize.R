@@ -97,9 +97,10 @@ new_optimizer <- function(goal) {
 #' @param ... Further arguments for `fn`.
 #' @param x0 The first point; for a list of blocks, a list that may leave some out. Names are matched, and name a
 #'   block that has none. An infeasible start is moved, with a warning unless it was off by rounding.
-#' @param method `"adaptive"`, or `"rmpss"` for the published algorithm.
-#' @param options A named list of settings for method `"rmpss"`: `initial_step`, `first_decay`, `later_decay`,
-#'   `step_threshold`, `sparsity_threshold`, `move_tolerance`, `max_iterations` and `max_passes`.
+#' @param method `"adaptive"`; `"local"` for one descent from the start; or `"rmpss"` for the published algorithm.
+#' @param options A named list of settings. Method `"local"` has `tolerance`, the share of its gain that it may leave,
+#'   by default 1e-9. Method `"rmpss"` has `initial_step`, `first_decay`, `later_decay`, `step_threshold`,
+#'   `sparsity_threshold`, `move_tolerance`, `max_iterations` and `max_passes`.
 #' @param max_evals The most points to evaluate. Method `"adaptive"` uses a budget up; with none, it ends when
 #'   restarts stop helping.
 #' @param max_seconds The time after which no evaluation is started.

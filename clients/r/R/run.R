@@ -60,6 +60,7 @@ converse <- function(run, callback) {
   }
   result <- final_result(run, response$result)
   report(run, callback, result)
+  if (isTRUE(run$link$problem$explain) || !is.null(run$link$problem$ranges_within)) result$ending <- response$result
   if (is.null(run$link$problem$frontier)) result else new_frontier(result, response$result, run)
 }
 

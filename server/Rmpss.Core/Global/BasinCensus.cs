@@ -24,7 +24,10 @@ internal sealed class BasinCensus(SearchContext context, LocalSearch local)
         List<double> minima = [context.Oracle.Best.Value];
         for (var n = 1; minima.Count * (minima.Count + 1) > Risk * n * (n - 1); n++)
         {
-            if (minima.Count > MostMinima || await multistart.Propose(context.Oracle.Best) is not { Failed: false } start)
+            if (
+                minima.Count > MostMinima
+                || await multistart.Propose(context.Oracle.Best) is not { Failed: false } start
+            )
             {
                 return false;
             }

@@ -49,7 +49,8 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
             var from = turn == 0 ? start : null;
             var found = await (isPenalised ? PenaltySearch(from) : solver.DescendFrom(from, problem));
             var isAtBest =
-                found is { IsConverged: true, Best.Outputs: var outputs } && run.Scorer.AreAlike(run.Scorer.Of(outputs), Best);
+                found is { IsConverged: true, Best.Outputs: var outputs }
+                && run.Scorer.AreAlike(run.Scorer.Of(outputs), Best);
             settled = isAtBest ? Best : settled;
             hasGained = !oracle.Best.Failed && (turn == 0 || !run.Scorer.AreAlike(before, Best));
             doAgree &= isAtBest && (turn == 0 || !hasGained);

@@ -22,24 +22,45 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
     /// <summary>At first about the root of the precision of a double.</summary>
     private double spacing = 3e-8;
 
-    public async Routine<VectorTrial?> Evaluate(double[] point)
+    public static async Routine<VectorTrial?> Evaluate(RunContext run, double[] point)
     {
         await run.Oracle.Try(point);
-        return run.OutputBounds!.Read(run.OutputsAt(point)) is { } outputs ? new(point, outputs) : null;
+        return run.VectorAt(point) is { } outputs ? new(point, outputs) : null;
     }
 
-    public async Routine<Linearisation?> Linearise(double[] point, Region region)
+    public static async Routine<Linearisation?> Measure(RunContext run, Stencil stencil)
     {
-        var stencil = new Stencil(region, point, _ => spacing);
         List<Slopes> found = [];
-        for (var k = 0; k < run.OutputBounds!.Names.Count; k++)
+        for (var k = 0; k < (run.OutputBounds?.Names.Count ?? 1); k++)
         {
             // The first pays for the probes, and the others find them known.
-            found.Add(await stencil.Measure(OracleFor(k).Evaluate));
+            found.Add(await stencil.Measure(OracleFor(run, k).Evaluate));
         }
 
         var gradients = found.Select(slopes => slopes.Gradient).ToArray();
-        if (!gradients.All(gradient => Vec.IsFinite(gradient)) || await Evaluate(found[0].At.Point) is not { } at)
+        return gradients.All(gradient => Vec.IsFinite(gradient)) && await Evaluate(run, found[0].At.Point) is { } at
+            ? new(at, gradients)
+            : null;
+    }
+
+    /// <summary>The <see cref="NoiseEstimate"/> of each output. With one seed, all are sampled at the same points.</summary>
+    public static async Routine<double[]> NoisesAt(RunContext run, VectorTrial at, Region region)
+    {
+        var seed = run.Rng.Below(int.MaxValue);
+        var noises = new double[at.Outputs.Length];
+        foreach (var (k, output) in at.Outputs.Index())
+        {
+            noises[k] = await NoiseEstimate.At(new(at.Point, output), new(region, OracleFor(run, k), new(seed), new()));
+        }
+
+        return noises;
+    }
+
+    public Routine<VectorTrial?> Evaluate(double[] point) => Evaluate(run, point);
+
+    public async Routine<Linearisation?> Linearise(double[] point, Region region)
+    {
+        if (await Measure(run, new(region, point, _ => spacing)) is not var (at, gradients))
         {
             return null;
         }
@@ -61,14 +82,10 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
     public async Routine<bool> Calibrate(VectorTrial at, Region region)
     {
         var before = spacing;
-
-        // With one seed, all the outputs are sampled at the same points.
-        var seed = run.Rng.Below(int.MaxValue);
-        foreach (var (k, output) in at.Outputs.Index())
+        foreach (var (k, noise) in (await NoisesAt(run, at, region)).Index())
         {
             // A parabola that spans the range over the unit interval has a curvature of a few ranges.
             var curvature = 4 * scorer.RangeOf(k);
-            var noise = await NoiseEstimate.At(new(at.Point, output), new(region, OracleFor(k), new(seed), new()));
             var wanted = scorer.IsConstant(k) ? 0 : Math.Min(WidestSpacing, Stencil.Spacing(noise, curvature));
             spacing = double.MaxNumber(spacing, wanted);
         }
@@ -76,5 +93,5 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
         return spacing > Leeway * before;
     }
 
-    private ScalarisedOracle OracleFor(int output) => new(run, outputs => outputs[output]);
+    private static ScalarisedOracle OracleFor(RunContext run, int output) => new(run, outputs => outputs[output]);
 }

@@ -62,7 +62,8 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
             }
 
             // The bottom of a face does not show that a descent is hopeless, so only one that leads keeps to faces.
-            var face = round < MostRounds / 2 && stop.IsWorthFinishing(bundle.Centre.Value) ? FaceOf(bundle.Centre) : null;
+            var face =
+                round < MostRounds / 2 && stop.IsWorthFinishing(bundle.Centre.Value) ? FaceOf(bundle.Centre) : null;
             var blocked = await (face is null ? method.Descend(radius) : DescendOn(face, bundle, radius));
             var here = bundle.Centre;
             if (stop.HasFired || !stop.IsWorthFinishing(here.Value))
@@ -76,7 +77,10 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
             }
 
             // Blurred values give planes too rough for a proof, and the strategies that sample must do.
-            var least = Math.Max(ProofGains * features.LeastGain(here.Value), ProofRadius * features.Enough(here.Value));
+            var least = Math.Max(
+                ProofGains * features.LeastGain(here.Value),
+                ProofRadius * features.Enough(here.Value)
+            );
             var drop = Math.Max(ProofShare * features.Progress(here.Value), least);
             var proof = features.IsBlurred ? (IsProven: true, Blocked: null) : await method.RuleOut(drop, ProofRadius);
             if (proof.IsProven)

@@ -130,7 +130,8 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
 
             var least = Math.Max(2 * features.Noise, features.SizeNear(here.Value) * LeastGain);
 
-            var isEnough = Math.Max(Math.Max(gain, promise), length > 0 ? lastGain / Abrupt : 0) < features.Enough(here.Value);
+            var isEnough =
+                Math.Max(Math.Max(gain, promise), length > 0 ? lastGain / Abrupt : 0) < features.Enough(here.Value);
             lastGain = gain;
             if (!isEnough && (gain > least || length > 0 && gain <= 0))
             {

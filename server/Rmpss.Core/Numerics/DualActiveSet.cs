@@ -86,6 +86,9 @@ internal sealed class DualActiveSet
     public IEnumerable<(int Row, double Multiplier)> Multipliers =>
         active.Select((side, k) => (side.Index, rowMultipliers[k]));
 
+    /// <summary>Positive if a coordinate's lower bound is active, and negative if its upper one is.</summary>
+    public double BoundMultiplier(int coordinate) => boundSign[coordinate] * boundMultipliers[coordinate];
+
     /// <summary>
     /// The rows' normals must have length 1 or 0. Where rows with only an upper side are too many to list,
     /// <paramref name="cuts"/> gives the one that a point breaks most, or any if it breaks none.

@@ -22,6 +22,9 @@ internal static class Capacity
     public const int NameLength = 200;
     public const int StepSizes = 100_000;
 
+    /// <summary>Coordinates whose ranges are asked for. Each takes two searches.</summary>
+    public const int RangedWeights = 200;
+
     /// <summary>Points in a batch of a set size, in a plan, or pending.</summary>
     public const int BatchSize = 1000;
 

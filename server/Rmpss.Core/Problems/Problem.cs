@@ -67,6 +67,18 @@ public sealed record Problem(Space Space)
     /// </summary>
     public double? Confidence { get; init; }
 
+    /// <summary>Asks for the shadow prices at the start, which is an answer already, in place of a search.</summary>
+    internal bool Explains { get; init; }
+
+    /// <summary>Asks likewise how far each coordinate can go among points that are at most this much worse.</summary>
+    internal double? RangesWithin { get; init; }
+
+    /// <summary>The name of the question about an answer that it asks, if it does.</summary>
+    internal string? Analysis =>
+        Explains ? "explain"
+        : RangesWithin is null ? null
+        : "ranges";
+
     /// <summary>The tables that were added to a study, whose rows follow those of <see cref="Earlier"/>.</summary>
     internal IReadOnlyList<Table> Added { get; init; } = [];
 
@@ -85,6 +97,7 @@ public sealed record Problem(Space Space)
     {
         CheckOutputs();
         CheckModel();
+        CheckAnalysis();
         Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");
         Require.That(MaxSeconds is null or > 0, $"max_seconds must be positive, not {MaxSeconds}.");
         Require.That(Target is not double.NaN, $"target must be a number, not NaN.");
@@ -109,6 +122,21 @@ public sealed record Problem(Space Space)
             Method is not LocalMethod || Frontier is null && Noise is null,
             $"Method 'local' cannot take {(Frontier is null ? "noise" : "frontier")}. Use method 'adaptive'."
         );
+    }
+
+    private void CheckAnalysis()
+    {
+        if (Analysis is null)
+        {
+            return;
+        }
+
+        Require.That(!Explains || RangesWithin is null, $"Ask for explain or for ranges, not both.");
+        Require.That(Start is not null, $"{Analysis} needs the answer as its start.");
+        Require.That(Noise is null, $"{Analysis} needs exact values, so it cannot take a result with noise.");
+        Require.That(Frontier is null, $"{Analysis} needs one answer, so it cannot take a frontier.");
+        Require.Positive(RangesWithin ?? 1, "within");
+        Require.AtMost(Explains ? 0 : Space.Width, Capacity.RangedWeights, $"weights for ranges");
     }
 
     private void CheckModel()

@@ -47,7 +47,7 @@ internal static class Schedule
     /// <summary>The most rows that the run's models can come to hold.</summary>
     public static int MostModelled(RunContext run)
     {
-        var count = run.Problem.Method is AdaptiveMethod ? ModelEvaluations(run) : 0;
+        var count = run.Problem is { Method: AdaptiveMethod, Analysis: null } ? ModelEvaluations(run) : 0;
         var rows = count == 0 ? 0 : run.Table.Earlier.Count + count + (run.Problem.BatchSize ?? 1);
         return (int)Math.Min(ModelCapacity.Run.Sites, run.Problem.Noise is null ? rows : long.MaxValue);
     }

@@ -3,6 +3,7 @@ using Rmpss.Global;
 using Rmpss.Published;
 using Rmpss.Running.Windowed;
 using Rmpss.Searching;
+using Rmpss.Sensitivity;
 
 namespace Rmpss.Running;
 
@@ -11,7 +12,10 @@ internal static class Search
 {
     /// <exception cref="InvalidProblemException">The method's options are bad, or it cannot search this space.</exception>
     public static ISearch For(RunContext run) =>
-        run.Window is { } window ? new WindowedSearch(run, window, ForBounded) : ForBounded(run);
+        run.Problem.Explains ? new ShadowPricing(run)
+        : run.Problem.RangesWithin is { } within ? new Profiling(run, within)
+        : run.Window is { } window ? new WindowedSearch(run, window, ForBounded)
+        : ForBounded(run);
 
     private static ISearch ForBounded(RunContext run) =>
         run.Problem switch

@@ -116,6 +116,7 @@ internal sealed class StudySolver
     {
         var misfit =
             problem.Method is not AdaptiveMethod ? $"method '{problem.Method.Name}', whose steps wait for one another"
+            : problem.Analysis is not null ? problem.Analysis
             : problem.Frontier is not null ? "a frontier"
             : problem.BatchSize is not null ? "batch_size, since each worker asks for as many trials as it wants"
             : problem.MaxSeconds is not null ? "max_seconds, since its workers come and go"

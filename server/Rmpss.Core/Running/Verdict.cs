@@ -53,7 +53,14 @@ internal sealed class Verdict(RunContext run, IEvidence search)
     {
         run.Incumbent.Rescore();
         search.Conclude();
-        var result = SoFar with { Status = ending.Status, Message = ending.Message };
+        var result = SoFar with
+        {
+            Status = ending.Status,
+            Message = ending.Message,
+            Prices = ending.Prices,
+            Least = ending.Least,
+            Greatest = ending.Greatest,
+        };
         if (ending.Answer is { Failed: false } last)
         {
             result = result with { X = run.Domain.Place(last.Point), Value = run.Sense.Unsigned(last.Value) };

@@ -28,4 +28,13 @@ internal interface IEvidence
 }
 
 /// <summary>Why a search ended, and its answer if that is not simply the best point.</summary>
-internal sealed record Ending(Status Status, string Message, Trial? Answer = null);
+internal sealed record Ending(Status Status, string Message, Trial? Answer = null)
+{
+    /// <inheritdoc cref="Result.Prices"/>
+    public IReadOnlyList<ShadowPrice> Prices { get; init; } = [];
+
+    /// <inheritdoc cref="Result.Least"/>
+    public double[] Least { get; init; } = [];
+
+    public double[] Greatest { get; init; } = [];
+}

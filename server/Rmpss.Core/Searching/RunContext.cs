@@ -118,6 +118,20 @@ internal sealed record RunContext
         return Domain.TryPlace(point, x) ? Table.Cache.OutputsOf(Domain.KeyOf(x)) : null;
     }
 
+    /// <summary>The same as a vector, which for a function of one number has just that. Null if it failed.</summary>
+    public double[]? VectorAt(double[] point)
+    {
+        if (OutputBounds is not null)
+        {
+            return OutputBounds.Read(OutputsAt(point));
+        }
+
+        var x = new double[Domain.Width];
+        return Domain.TryPlace(point, x) && Table.Cache.TryGet(Domain.KeyOf(x), out var value) && double.IsFinite(value)
+            ? [Sense.Unsigned(value)]
+            : null;
+    }
+
     /// <summary>A trial in the user's units. One that comes from a model has only the outputs that the problem names.</summary>
     public Evaluation RowOf(VectorTrial trial, IReadOnlyDictionary<string, double>? outputs = null) =>
         new(Domain.Place(trial.Point), trial.Outputs[0]) { Outputs = outputs ?? OutputBounds!.Named(trial.Outputs) };

@@ -21,7 +21,7 @@ internal sealed class ScalarisedOracle(RunContext run, Func<double[], double> sc
 
     private double ValueAt(double[] point)
     {
-        var value = run.OutputBounds!.Read(run.OutputsAt(point)) is { } outputs ? scalarise(outputs) : double.NaN;
+        var value = run.VectorAt(point) is { } outputs ? scalarise(outputs) : double.NaN;
         var trial = new Trial(point, double.IsFinite(value) ? value : double.PositiveInfinity);
         best = best.Or(trial);
         return trial.Value;

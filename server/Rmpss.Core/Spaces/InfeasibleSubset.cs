@@ -12,6 +12,10 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
     /// <summary>Each trial takes a search, so the limits get only so many, and the other rules as many again.</summary>
     private const int MostTrials = 60;
 
+    /// <summary>The turnover that is needed is found to this share, and so many of the weights that force it are named.</summary>
+    private const double Precision = 1e-5;
+    private const int MostNamed = 3;
+
     private int trials;
 
     /// <summary>The refusal that names the subset.</summary>
@@ -21,10 +25,12 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
         var linear = constraints
             .Limits.Where(limit => LimitSet.KindOf(limit) is not null)
             .Aggregate(constraints, Without);
-        return RefusalOf(linear) is { IsUnexplained: false } plain ? plain : new InfeasibleSubset(constraints).Filter();
+        return RefusalOf(linear) is { IsUnexplained: false } plain
+            ? plain
+            : new InfeasibleSubset(constraints).Filter(constraints);
     }
 
-    private InvalidProblemException Filter()
+    private InvalidProblemException Filter(BlockConstraints given)
     {
         var (blocks, shared) = remaining;
         var limits = Needed([
@@ -40,7 +46,52 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
             continuous.AddRange(BlockRule.Continuous(block).SelectMany(rule => Needed([RuleOf(rule, name)])));
         }
 
-        return Require.Conflict(discrete.Concat(limits).Concat(continuous).Select(rule => rule.Label));
+        var conflict = Require.Conflict(discrete.Concat(limits).Concat(continuous).Select(rule => rule.Label));
+        var turnovers = remaining.Limits.OfType<Turnover>().Where(limit => double.IsFinite(limit.High)).ToList();
+        return discrete is [] && turnovers is [var turnover] && Rebalancing(given, turnover) is { } advice
+            ? new(conflict.Reason, $"{conflict.Message} {advice}")
+            : conflict;
+    }
+
+    /// <summary>What turnover would be enough for all the continuous rules, and which holdings force a trade. Null if none would.</summary>
+    private static string? Rebalancing(BlockConstraints constraints, Turnover turnover)
+    {
+        if (!IsEnough(double.PositiveInfinity))
+        {
+            return null;
+        }
+
+        var (low, high) = (turnover.High, Math.Max(2 * turnover.High, 1));
+        for (var doubling = 0; doubling < MostTrials && !IsEnough(high); doubling++)
+        {
+            (low, high) = (high, 2 * high);
+        }
+
+        for (var halving = 0; halving < MostTrials && high - low > Precision * high; halving++)
+        {
+            var middle = (low + high) / 2;
+            (low, high) = IsEnough(middle) ? (low, middle) : (middle, high);
+        }
+
+        var advice = $"The turnover would have to be about {Text.Number(high, 4)}";
+        if (constraints.Blocks is not [(_, Simplex simplex)] || !simplex.Limits.Contains(turnover))
+        {
+            return $"{advice}.";
+        }
+
+        var weights = new Weights(simplex);
+        var outside = (
+            from held in weights.Labels.Expand(turnover.Held, "held", 0).Index()
+            let bound = Math.Clamp(held.Item, weights.Lower[held.Index], weights.Upper[held.Index])
+            where bound != held.Item
+            orderby Math.Abs(bound - held.Item) descending
+            select $"{weights.Labels[held.Index]} is held at {Text.Number(held.Item, 4)}, {(bound < held.Item ? "above" : "below")} its bound of {Text.Number(bound, 4)}"
+        ).ToList();
+        var others = outside.Count > MostNamed ? $", among {outside.Count} such weights" : "";
+        return outside is [] ? $"{advice}." : $"{advice}: {string.Join("; ", outside.Take(MostNamed))}{others}.";
+
+        bool IsEnough(double upper) =>
+            RefusalOf(With(constraints, turnover, turnover with { Upper = upper }), isRelaxed: true) is null;
     }
 
     /// <summary>Those of a group that the conflict needs. The others are lifted for good.</summary>
@@ -83,9 +134,11 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
         block is null || remaining.Blocks.Count == 1 ? "" : $" of {Text.Quote(block)}";
 
     /// <summary>The limit keeps its place, by which the others are named, but no longer limits anything.</summary>
-    private static BlockConstraints Without(BlockConstraints constraints, Limit limit)
+    private static BlockConstraints Without(BlockConstraints constraints, Limit limit) =>
+        With(constraints, limit, limit with { Lower = null, Upper = double.PositiveInfinity });
+
+    private static BlockConstraints With(BlockConstraints constraints, Limit limit, Limit replacement)
     {
-        var lifted = limit with { Lower = null, Upper = double.PositiveInfinity };
         return new([.. constraints.Blocks.Select(entry => (entry.Name, Lift(entry.Block)))], Rest(constraints.Shared));
 
         Block Lift(Block block) =>
@@ -97,16 +150,16 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
             };
 
         Limit[] Rest(IEnumerable<Limit> all) =>
-            [.. all.Select(other => ReferenceEquals(other, limit) ? lifted : other)];
+            [.. all.Select(other => ReferenceEquals(other, limit) ? replacement : other)];
     }
 
     /// <summary>Null unless the rules are proved to conflict.</summary>
-    private static InvalidProblemException? RefusalOf(BlockConstraints constraints)
+    private static InvalidProblemException? RefusalOf(BlockConstraints constraints, bool isRelaxed = false)
     {
         try
         {
             var chart = constraints.ChartOf(isStrict: false);
-            return chart is DiscreteChart { IsProvedEmpty: true } ? Require.Unexplained() : null;
+            return !isRelaxed && chart is DiscreteChart { IsProvedEmpty: true } ? Require.Unexplained() : null;
         }
         catch (InvalidProblemException refusal)
         {

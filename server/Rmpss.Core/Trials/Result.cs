@@ -57,6 +57,14 @@ public sealed record Result
     /// <summary>What was changed in the problem, such as a start that was moved a long way.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    /// <summary>What <see cref="Problem.Explains"/> asks for.</summary>
+    internal IReadOnlyList<ShadowPrice> Prices { get; init; } = [];
+
+    /// <summary>What <see cref="Problem.RangesWithin"/> asks for.</summary>
+    internal double[] Least { get; init; } = [];
+
+    internal double[] Greatest { get; init; } = [];
+
     /// <summary>The outputs that break their bounds. Only a solver knows, since an equality may miss by a little.</summary>
     internal IReadOnlyList<string> Missed { get; init; } = [];
 }

@@ -80,7 +80,11 @@ public class StrategyTests
         var context = SearchContext.Of(new(new(3), Goal.Minimize));
         var costs = new TransactionCosts(context, [0.2, 0.3, 0.5]);
 
-        var orthant = costs.Orthant(costs.Moving([1, 2], [0.1999, 0.4001, 0.4]), [0.1999, 0.4001, 0.4], [true, true, false]);
+        var orthant = costs.Orthant(
+            costs.Moving([1, 2], [0.1999, 0.4001, 0.4]),
+            [0.1999, 0.4001, 0.4],
+            [true, true, false]
+        );
 
         Rig.AssertClose([0.1999, 0.3, 0], orthant.Lower, 1e-12);
         Assert.Equal(region.Freedom - 1, orthant.Freedom);

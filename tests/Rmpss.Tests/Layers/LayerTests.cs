@@ -17,6 +17,7 @@ public class LayerTests
         new("Searching"),
         new("Published"),
         new("Local"),
+        new("Sensitivity"),
         new("Global"),
         new("Designers"),
         new("Running/Windowed"),

@@ -12,7 +12,7 @@ import numpy as np
 
 from rmpss._convert import describe, unpack
 from rmpss._errors import warn
-from rmpss._options import Options, SubjectTo, TradeOff
+from rmpss._options import Options, Seed, SubjectTo, TradeOff
 from rmpss._outputs import Demands, decode_columns, decode_point
 from rmpss._result import Front, Plan, Result
 from rmpss._server import Endpoint
@@ -39,7 +39,7 @@ def minimize(
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     vectorized: bool = False,
     workers: Any = None,
     callback: Callback | None = None,
@@ -67,12 +67,13 @@ def minimize(
         space: A number of weights that sum to 1; a Simplex, Box, Choice, Hull or Sphere; or a dict or Space of those.
         x0: The first point. An infeasible one is moved, with a StartWarning unless it was off by rounding.
         args: Further arguments for `fun`.
-        method: "adaptive", or "rmpss" for the published algorithm.
-        options: The settings of method "rmpss".
+        method: "adaptive"; "local" for one descent from the start; or "rmpss" for the published algorithm.
+        options: The settings of method "rmpss", or the "tolerance" of method "local": the share of its gain that it
+            may leave, by default 1e-9.
         max_evals: The most points to evaluate. Method "adaptive" uses a budget up; with none, it stops by itself.
         max_seconds: The time after which no evaluation is started.
         target: Ends the run once a value is at least this good.
-        seed: The same problem and seed give the same points in the same order.
+        seed: The same problem and seed give the same points in the same order. None, or a NumPy generator, draws one.
         vectorized: `fun` takes many points, one per row, and returns one value per row.
         workers: A number of processes, a `concurrent.futures.Executor` or a Dask client. It changes no point.
         callback: Gets the result so far after each batch. Returning True stops the run.
@@ -121,7 +122,7 @@ def maximize(
     max_evals: int | None = None,
     max_seconds: float | None = None,
     target: float | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     vectorized: bool = False,
     workers: Any = None,
     callback: Callback | None = None,
@@ -163,7 +164,7 @@ def frontier(
     options: Mapping[str, float] | None = None,
     max_evals: int | None = None,
     max_seconds: float | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     vectorized: bool = False,
     workers: Any = None,
     callback: Callback | None = None,
@@ -217,7 +218,7 @@ def suggest(
     same: Sequence[str] = (),
     candidates: Any = None,
     frontier: Mapping[str, Any] | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     server: str | None = None,
     token: str | None = None,
     ca_file: str | os.PathLike[str] | None = None,
@@ -322,6 +323,23 @@ def _optimize(
     callback: Callback | None,
     progress: bool | None,
 ) -> tuple[Result, "Run"]:
+    def start() -> "Run":
+        from rmpss._run import Run
+
+        return Run.of(endpoint, options)
+
+    return run_to_end(start, fun, args, vectorized, workers, callback, progress)
+
+
+def run_to_end(
+    start: Callable[[], "Run"],
+    fun: Callable[..., Any],
+    args: Any,
+    vectorized: bool,
+    workers: Any,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+) -> tuple[Result, "Run"]:
     if not callable(fun):
         raise TypeError(f"fun must be callable, not {describe(fun)}.")
     if callback is not None and not callable(callback):
@@ -330,7 +348,6 @@ def _optimize(
     # The private server starts while these load.
     from rmpss._drive import MakeEvaluator, Serial, drive
     from rmpss._job import Job
-    from rmpss._run import Run
 
     evaluator: MakeEvaluator = Serial
     pool = None
@@ -340,7 +357,7 @@ def _optimize(
         if pool := open_pool(workers):
             evaluator = partial(Dispatcher, pool=pool)
     with contextlib.closing(pool) if pool else contextlib.nullcontext():
-        run = Run(endpoint, options)
+        run = start()
         try:
             extra = args if isinstance(args, tuple) else (args,)  # As SciPy does.
             return drive(run, Job(fun, extra, vectorized, run.layout, run.demands), evaluator, callback, progress), run

@@ -21,6 +21,7 @@ from rmpss.v1.solver_pb2 import GOAL_MAXIMIZE, Bounds, Problem, Table
 from rmpss.v1.suggest_pb2 import SuggestRequest, SuggestResponse
 
 _MODELLED = ("space", "goal", "seed", "noise", "earlier", "objective", "context", "confidence")
+_POSED = ("space", "goal", "seed", "noise", "objective", "subject_to", "frontier")
 
 # The contract's limits on one request.
 _MOST_PROBES, _MOST_PROBED_NUMBERS, _MOST_CELLS, _MOST_OUTPUTS = 20_000, 40_000, 4_000_000, 100
@@ -88,6 +89,13 @@ class Model:
         index = points.index if is_a(points, "pandas.DataFrame") else None
         names = list(responses[0].probed_outputs.names) if self.plate and responses else self._output_names()
         return decode_prediction(responses, names, shown, index)
+
+    def about(self, x: Any, endpoint: Endpoint, **question: Any) -> "Model":
+        """With the problem that asks a question about an answer to this one."""
+        fields: dict[str, Any] = {field.name: value for field, value in self.problem.ListFields() if field.name in _POSED}
+        problem = Problem(**fields, **question)
+        problem.start.each.values.extend(self.layout.flatten([x])[0])
+        return Model(problem, self.layout, self.names, endpoint)
 
     def held_out(self, own: Evaluations) -> tuple[Array, Array]:
         """Each measurement, and its prediction from the others."""

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from rmpss._spaces import (
 )
 
 SubjectTo = Mapping[str, tuple[float | None, float | None]]
+Seed: TypeAlias = "int | np.random.Generator | np.random.RandomState | None"
 
 
 class Labels:
@@ -66,7 +67,7 @@ class Options:
     max_evals: int | None = None
     max_seconds: float | None = None
     target: float | None = None
-    seed: int = 0
+    seed: Seed = 0
     noise: bool | float = False
     batch_size: int | None = None
     earlier: Any = None

@@ -139,6 +139,9 @@ def _items(given: object, what: str, meaning: str) -> Iterable[tuple[Any, Any]]:
 
 def _seed(seed: object) -> int:
     """NumPy's seeds may have any number of bits, so the low 64 are used."""
+    if seed is None or is_a(seed, "numpy.random.Generator") or is_a(seed, "numpy.random.RandomState"):
+        source: Any = seed or np.random.default_rng()
+        seed = int.from_bytes(source.bytes(8), "little")
     return (whole(seed, "seed", 4096) + (1 << 63)) % (1 << 64) - (1 << 63)
 
 

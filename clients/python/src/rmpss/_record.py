@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmpss._convert import Array, unpack
 from rmpss._model import Model
-from rmpss._options import Labels
 from rmpss._outputs import Demands, as_columns, counts, decode_columns, decode_point, decode_rows, outputs_of
 from rmpss._result import Front, Improvement, Result
 from rmpss._tables import Evaluations
@@ -141,9 +140,9 @@ class _Tally:
 class Record:
     """What the server has reported, and the values of the current batch, which it has not."""
 
-    def __init__(self, model: Model, labels: Labels, start: Array) -> None:
+    def __init__(self, model: Model, put_labels_on: Callable[[Any], Any], start: Array) -> None:
         problem, layout = model.problem, model.layout
-        self._model, self._layout, self._labels = model, layout, labels
+        self._model, self._layout, self._put_labels_on = model, layout, put_labels_on
         self._sign = -1 if problem.goal == solver_pb2.GOAL_MAXIMIZE else 1
         self._demands = Demands.of(problem)
         self._named = list(self._demands.bounds) if self._demands else []
@@ -266,7 +265,7 @@ class Record:
         return None if point is None else self._layout.shape(point.copy())
 
     def _result(self, tally: _Tally, success: bool, status: str, message: str) -> Result:
-        x, names = self._labels.put_on(self._shaped(tally.x)), self._labels.names
+        x, names = self._put_labels_on(self._shaped(tally.x)), self._model.names
         result = Result(
             x, tally.fun, tally.nfev, tally.nit, success, status, message, tally.history, names, tally.fun_error,
             dict(tally.outputs),

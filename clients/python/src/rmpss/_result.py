@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from rmpss._convert import Array, quote
+from rmpss._display import MOST_ROWS, as_html
 from rmpss._outputs import Demands
 from rmpss._prediction import Prediction
 from rmpss._spaces import Layout
@@ -158,6 +159,20 @@ class Result(Answer):
         answer = {"fun": with_error(self.fun, self.fun_error), "x": show(self.named)}
         outputs = {"outputs": show(dict(self.outputs))} if self.outputs else {}
         return as_lines({**ending, **answer, **outputs, "nfev": self.nfev, "nit": self.nit})
+
+    def _repr_html_(self) -> str | None:
+        """For a notebook. Of many weights, the largest say the most."""
+        if self._model is None:
+            return None
+        layout = self._model.layout
+        x = layout.flatten([self.x])
+        options = layout.option_columns(x)
+        order = np.argsort(-np.abs(x[0]), kind="stable") if layout.width > MOST_ROWS else range(layout.width)
+        headings = layout.headings(self.names)
+        weights = [(headings[i], options[i][0] if i in options else x[0, i]) for i in order]
+        value = with_error(self.fun, self.fun_error) if self.fun_error else self.fun
+        summary = [("fun", value), *self.outputs.items(), ("status", self.status), ("nfev", self.nfev)]
+        return as_html(self.message, ("result", ""), summary) + as_html("", ("name", "x"), weights)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,8 @@ import sys
 import time
 import weakref
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -44,17 +45,25 @@ class Run:
         ending: The result as the server sent it; empty until then.
     """
 
-    def __init__(self, endpoint: Endpoint, options: Options) -> None:
-        self.problem = encode_problem(options)
+    def __init__(
+        self,
+        endpoint: Endpoint,
+        problem: solver_pb2.Problem,
+        model_of: Callable[[Sequence[int]], Model],
+        put_labels_on: Callable[[Any], Any],
+        run_id: str | None = None,
+    ) -> None:
+        """`model_of` takes the sizes of the blocks, which the server works out."""
+        self.problem = problem
         self.demands = Demands.of(self.problem)
-        self._session = Session(endpoint, self.problem, options.run_id)
+        self._session = Session(endpoint, self.problem, run_id)
         self._close = weakref.finalize(self, self._session.close)  # A run that is dropped must not hold the server.
         started = self._session.opening.started
-        self.layout = Layout(options.space, started.block_sizes)
-        model = Model(self.problem, self.layout, options.labels.names, endpoint)
-        self.record = Record(model, options.labels, np.array(started.start))
+        model = model_of(started.block_sizes)
+        self.layout = model.layout
+        self.record = Record(model, put_labels_on, np.array(started.start))
         self.finish = Finish(self.problem, started.seconds_used)
-        self.is_named = options.run_id is not None
+        self.is_named = run_id is not None
         self.seconds_to_hold = _SECONDS_TO_HOLD_JOURNALLED if started.run_id else _SECONDS_TO_HOLD
         self.result: Result | None = None
         self.ending = solver_pb2.Result()
@@ -69,6 +78,15 @@ class Run:
         except BaseException:
             self._close()
             raise
+
+    @staticmethod
+    def of(endpoint: Endpoint, options: Options) -> "Run":
+        problem, labels = encode_problem(options), options.labels
+
+        def model_of(sizes: Sequence[int]) -> Model:
+            return Model(problem, Layout(options.space, sizes), labels.names, endpoint)
+
+        return Run(endpoint, problem, model_of, labels.put_on, options.run_id)
 
     @property
     def is_live(self) -> bool:

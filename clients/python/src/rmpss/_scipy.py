@@ -18,8 +18,10 @@ _PASSED_ON = (
     *("method", "options", "max_evals", "max_seconds", "target", "seed", "workers", "progress"),
     *("server", "token", "ca_file", "run_id", "noise", "batch_size", "earlier", "context", "errors", "confidence"),
 )
-# These tune SLSQP's gradients and printing, or let it stop sooner. There are no gradients here, and no early stop.
-_NOT_NEEDED = ("eps", "finite_diff_rel_step", "iprint", "ftol", "tol")
+# These tune SLSQP's gradients and printing.
+_NOT_NEEDED = ("eps", "finite_diff_rel_step", "iprint")
+# As in SLSQP, the first of these wins.
+_TOLERANCES = ("ftol", "tol")
 # The numbers that SciPy gives to these endings.
 _SUCCESS, _OTHER_FAILURE, _LIMIT_REACHED, _CALLBACK_STOPPED = 0, 4, 9, 99
 
@@ -48,7 +50,8 @@ def scipy_method(
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
     workers, progress, server, token, ca_file, run_id, noise, batch_size, earlier, context, errors and confidence.
     `workers` may also be -1, for every core, or a callable like `map`.
-    Derivatives, tol, ftol, eps, finite_diff_rel_step and iprint are not needed.
+    With `options={"method": "local"}`, tol or ftol is that method's tolerance. The default method goes to full
+    precision. Derivatives, eps, finite_diff_rel_step and iprint are not needed.
 
     Returns:
         An OptimizeResult, whose `rmpss_result` is the whole Result. Its `jac` is that given, or else is estimated from
@@ -61,7 +64,7 @@ def scipy_method(
 
     from rmpss._scipy_problem import Objective, read_bounds, read_constraints, space_of, subject_to_of
 
-    if unknown := sorted(options.keys() - {*_PASSED_ON, *_NOT_NEEDED}):
+    if unknown := sorted(options.keys() - {*_PASSED_ON, *_NOT_NEEDED, *_TOLERANCES}):
         known = ", ".join(("maxiter", "disp", *_PASSED_ON))
         raise InvalidProblem(f"scipy_method cannot honour the option {quote(unknown[0])}. It has {known}.")
     start = np.atleast_1d(array_of(x0, "x0"))
@@ -75,6 +78,9 @@ def scipy_method(
         return steps.follow(so_far)
 
     settings = {name: options[name] for name in _PASSED_ON if name in options}
+    tolerance = next((options[name] for name in _TOLERANCES if options.get(name) is not None), None)
+    if settings.get("method") == "local" and tolerance is not None:
+        settings["options"] = {"tolerance": tolerance, **(settings.get("options") or {})}
     if subject_to:
         settings.update(objective="fun", subject_to=subject_to)
     evaluate: Callable[[Array], Any] = objective

@@ -25,7 +25,10 @@ from rmpss.v1.suggest_pb2 import StreamSuggestRequest, StreamSuggestResponse, Su
 _SECONDS_TO_HAND_IN = 2.0
 _FIRST_WAIT, _LONGEST_WAIT = 0.05, 2.0
 LARGEST_REQUEST = 64 << 20
-_FEATURES = ("noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors", "confidence")
+_FEATURES = (
+    "noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors", "confidence",
+    "explain", "ranges_within",
+)
 _PLATE_FEATURES = ("formulas", "same", "candidates", "frontier")
 
 Answer = TypeVar("Answer")

@@ -68,7 +68,7 @@ class Solver:
 
         from rmpss._run import Run  # The private server starts while this loads.
 
-        self._run = Run(endpoint, given)
+        self._run = Run.of(endpoint, given)
         self._parts: list[Part] = []
         self._is_told = np.zeros(0, dtype=bool)
 

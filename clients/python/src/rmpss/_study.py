@@ -217,7 +217,7 @@ class Study:
     def _record(self) -> "Record":
         from rmpss._record import Record
 
-        return Record(self._model, self._labels, self._start)
+        return Record(self._model, self._labels.put_on, self._start)
 
     def _result_of(self, pages: Sequence["study_pb2.GetResultResponse"]) -> Result:
         record = self._record()

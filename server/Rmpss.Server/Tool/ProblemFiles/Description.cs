@@ -79,6 +79,7 @@ internal static class Description
             problem.BatchSize is { } size ? $"Points come in batches of {size}." : null,
             problem.Seed == 0 ? null : $"The seed is {problem.Seed}.",
             start is [] ? null : $"'run' starts from {Text.List(start)}.",
+            problem.Method is LocalMethod ? "'run' makes one descent from the start, by method 'local'." : null,
             problem.Method is RmpssMethod ? "'run' uses the published method, 'rmpss'." : null,
             file.ForPlates is { } key
                 ? $"With {key.Key}, the file is for 'suggest' and 'predict' alone."

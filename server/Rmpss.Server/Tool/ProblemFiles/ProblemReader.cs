@@ -179,9 +179,9 @@ internal static class ProblemReader
 
     private static Method MethodOf(Setting root)
     {
-        var name = root["method"]?.OneOf(Method.Adaptive.Name, Method.Rmpss.Name) ?? "";
-        var options =
-            name == Method.Rmpss.Name ? root["options"]?.Only([.. Method.Rmpss.ToOptions().Keys]) : root["options"];
+        var name = root["method"]?.OneOf(Method.Adaptive.Name, Method.Local.Name, Method.Rmpss.Name) ?? "";
+        string[] known = [.. Method.Parse(name, []).ToOptions().Keys];
+        var options = known is [] ? root["options"] : root["options"]?.Only(known);
         return Method.Parse(name, options?.Table.ToDictionary(entry => entry.Key, entry => entry.Value.Number) ?? []);
     }
 

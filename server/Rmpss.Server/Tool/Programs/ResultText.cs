@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
+using Rmpss.Sensitivity;
 using Rmpss.Server.Tool.ProblemFiles;
 using Rmpss.Server.Tool.Sheets;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Tool.Programs;
 
@@ -25,8 +27,25 @@ internal static class ResultText
                 (variable, number) =>
                     $"  {Printable.Of(variable.Name).PadRight(width)}  {Printable.Of(variable.Exact(number))}"
             ),
+            .. Binding(file, result) is [_, ..] binding ? ["", "Limits that bind:", .. binding] : (string[])[],
         ];
         return string.Join('\n', [ending, .. double.IsFinite(result.Value) ? best : []]);
+    }
+
+    /// <summary>A weight of zero and an equality go without saying.</summary>
+    private static string[] Binding(ProblemFile file, Result result)
+    {
+        var outputs = OutputBounds.Of(file.Problem)?.Read(result.Outputs) ?? [];
+        var sides = result.IsFeasible && double.IsFinite(result.Value) ? Constraint.AllOf(file.Problem) : [];
+        return
+        [
+            .. from side in sides
+            where side is not { Coordinate: not null, Bound: 0 } && side.Binds(result.X, outputs)
+            group side by side.Coordinate is { } i ? file.Variables[i].Name : side.Name into named
+            where named.Count() == 1
+            let side = named.Single()
+            select $"  {Printable.Of(named.Key)}: at {(side.Sign > 0 ? "most" : "least")} {Text.Number(side.Bound)}",
+        ];
     }
 
     /// <summary>Under the names that Python's result has.</summary>

@@ -651,6 +651,8 @@ class Problem(google.protobuf.message.Message):
     CONTEXT_FIELD_NUMBER: builtins.int
     ERRORS_FIELD_NUMBER: builtins.int
     CONFIDENCE_FIELD_NUMBER: builtins.int
+    EXPLAIN_FIELD_NUMBER: builtins.int
+    RANGES_WITHIN_FIELD_NUMBER: builtins.int
     @property
     def space(self) -> rmpss.v1.space_pb2.Space:
         """Required. The feasible points."""
@@ -669,12 +671,12 @@ class Problem(google.protobuf.message.Message):
         """Optional, instead of `start`. The first point by block name; blocks may be left out."""
         pass
     method: typing.Text
-    """"adaptive", the default when empty, or "rmpss", the published algorithm."""
+    """"adaptive", the default when empty; "local", one descent from the start; or "rmpss", the published algorithm."""
 
     @property
     def options(self) -> google.protobuf.internal.containers.ScalarMap[typing.Text, builtins.float]:
-        """Settings of the method; an unknown key is an error. "adaptive" has none. Those of "rmpss", with
-        their defaults: initial_step 1, first_decay 2, later_decay 1.05, step_threshold 1e-3,
+        """Settings of the method; an unknown key is an error. "adaptive" has none, and "local" has tolerance 1e-9. Those
+        of "rmpss", with their defaults: initial_step 1, first_decay 2, later_decay 1.05, step_threshold 1e-3,
         sparsity_threshold 1e-3, move_tolerance 1e-15, max_iterations 50000, max_passes 1000.
         """
         pass
@@ -735,6 +737,16 @@ class Problem(google.protobuf.message.Message):
     `subject_to` with at least this probability, if any point does.
     """
 
+    explain: builtins.bool
+    """Optional. Asks for `Result.prices` at `start`, which is an answer already, in place of a search. It takes no
+    `noise` or `frontier`.
+    """
+
+    ranges_within: builtins.float
+    """Optional, positive. Asks likewise for `Result.least` and `Result.greatest`, among the points that are at most this
+    much worse than `start`. A point may then have up to 200 numbers.
+    """
+
     def __init__(self,
         *,
         space: typing.Optional[rmpss.v1.space_pb2.Space] = ...,
@@ -756,9 +768,11 @@ class Problem(google.protobuf.message.Message):
         context: typing.Optional[typing.Mapping[typing.Text, global___Label]] = ...,
         errors: typing.Optional[typing.Mapping[typing.Text, typing.Text]] = ...,
         confidence: typing.Optional[builtins.float] = ...,
+        explain: builtins.bool = ...,
+        ranges_within: typing.Optional[builtins.float] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_confidence",b"_confidence","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","confidence",b"confidence","earlier",b"earlier","frontier",b"frontier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_confidence",b"_confidence","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","confidence",b"confidence","context",b"context","earlier",b"earlier","errors",b"errors","frontier",b"frontier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","objective",b"objective","options",b"options","seed",b"seed","space",b"space","start",b"start","subject_to",b"subject_to","target",b"target"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_confidence",b"_confidence","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_ranges_within",b"_ranges_within","_target",b"_target","batch_size",b"batch_size","confidence",b"confidence","earlier",b"earlier","frontier",b"frontier","max_evals",b"max_evals","max_seconds",b"max_seconds","noise",b"noise","ranges_within",b"ranges_within","space",b"space","start",b"start","target",b"target"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_batch_size",b"_batch_size","_confidence",b"_confidence","_max_evals",b"_max_evals","_max_seconds",b"_max_seconds","_ranges_within",b"_ranges_within","_target",b"_target","batch_size",b"batch_size","block_starts",b"block_starts","confidence",b"confidence","context",b"context","earlier",b"earlier","errors",b"errors","explain",b"explain","frontier",b"frontier","goal",b"goal","max_evals",b"max_evals","max_seconds",b"max_seconds","method",b"method","noise",b"noise","objective",b"objective","options",b"options","ranges_within",b"ranges_within","seed",b"seed","space",b"space","start",b"start","subject_to",b"subject_to","target",b"target"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_batch_size",b"_batch_size"]) -> typing.Optional[typing_extensions.Literal["batch_size"]]: ...
     @typing.overload
@@ -767,6 +781,8 @@ class Problem(google.protobuf.message.Message):
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_evals",b"_max_evals"]) -> typing.Optional[typing_extensions.Literal["max_evals"]]: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_seconds",b"_max_seconds"]) -> typing.Optional[typing_extensions.Literal["max_seconds"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_ranges_within",b"_ranges_within"]) -> typing.Optional[typing_extensions.Literal["ranges_within"]]: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_target",b"_target"]) -> typing.Optional[typing_extensions.Literal["target"]]: ...
 global___Problem = Problem
@@ -958,9 +974,10 @@ class Started(google.protobuf.message.Message):
 
     @property
     def features(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[typing.Text]:
-        """Which of the fields "noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors"
-        and "confidence" of the problem were set and applied. An older server ignores a field that it does not know, so
-        a client must not go on unless each of these that it set is listed. "space_rules" stands for `Space.limits`,
+        """Which of the fields "noise", "batch_size", "earlier", "objective", "subject_to", "frontier", "context", "errors",
+        "confidence", "explain" and "ranges_within" of the problem were set and applied. An older server ignores a field
+        that it does not know, so a client must not go on unless each of these that it set is listed. "space_rules"
+        stands for `Space.limits`,
         `Limit.measure`, `Simplex.steps` and `smallest_nonzeros`, and `Box.step`, `log` and `limits`. Names will be added
         along with the fields that need them.
         """
@@ -1247,6 +1264,9 @@ class Result(google.protobuf.message.Message):
     OUTPUTS_FIELD_NUMBER: builtins.int
     FRONT_POINTS_FIELD_NUMBER: builtins.int
     FRONT_OUTPUTS_FIELD_NUMBER: builtins.int
+    PRICES_FIELD_NUMBER: builtins.int
+    LEAST_FIELD_NUMBER: builtins.int
+    GREATEST_FIELD_NUMBER: builtins.int
     @property
     def point(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The answer: the best point, or the start if no value was finite. When method "rmpss" ends by
@@ -1285,6 +1305,22 @@ class Result(google.protobuf.message.Message):
     def front_outputs(self) -> global___Outputs:
         """The outputs at each of `front_points`."""
         pass
+    @property
+    def prices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___ShadowPrice]:
+        """With `Problem.explain`, one for each side of every named limit and bounded output, and of anything else that binds.
+        `success` then says whether they account for the function's slopes.
+        """
+        pass
+    @property
+    def least(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """With `Problem.ranges_within`, the least value of each number of a point. `success` then says whether every end
+        was shown to go no further.
+        """
+        pass
+    @property
+    def greatest(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
+        """The greatest of each."""
+        pass
     def __init__(self,
         *,
         point: typing.Optional[typing.Iterable[builtins.float]] = ...,
@@ -1296,7 +1332,44 @@ class Result(google.protobuf.message.Message):
         outputs: typing.Optional[global___Outputs] = ...,
         front_points: builtins.bytes = ...,
         front_outputs: typing.Optional[global___Outputs] = ...,
+        prices: typing.Optional[typing.Iterable[global___ShadowPrice]] = ...,
+        least: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        greatest: typing.Optional[typing.Iterable[builtins.float]] = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["front_outputs",b"front_outputs","outputs",b"outputs"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["front_outputs",b"front_outputs","front_points",b"front_points","message",b"message","outputs",b"outputs","point",b"point","status",b"status","success",b"success","value",b"value","value_error",b"value_error"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["front_outputs",b"front_outputs","front_points",b"front_points","greatest",b"greatest","least",b"least","message",b"message","outputs",b"outputs","point",b"point","prices",b"prices","status",b"status","success",b"success","value",b"value","value_error",b"value_error"]) -> None: ...
 global___Result = Result
+
+class ShadowPrice(google.protobuf.message.Message):
+    """One side of a limit, of a bounded output or of a weight's bounds."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    NAME_FIELD_NUMBER: builtins.int
+    IS_UPPER_FIELD_NUMBER: builtins.int
+    BOUND_FIELD_NUMBER: builtins.int
+    LEVEL_FIELD_NUMBER: builtins.int
+    PRICE_FIELD_NUMBER: builtins.int
+    name: typing.Text
+    """That of the limit or the output, or the weight's as in `GetRunResponse.labels`."""
+
+    is_upper: builtins.bool
+    """Whether it is the upper side."""
+
+    bound: builtins.float
+    """Where the side lies."""
+
+    level: builtins.float
+    """Where the answer lies."""
+
+    price: builtins.float
+    """The slope of the best value in the bound: 0 if that is slack, and NaN where feasible points cannot tell."""
+
+    def __init__(self,
+        *,
+        name: typing.Text = ...,
+        is_upper: builtins.bool = ...,
+        bound: builtins.float = ...,
+        level: builtins.float = ...,
+        price: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["bound",b"bound","is_upper",b"is_upper","level",b"level","name",b"name","price",b"price"]) -> None: ...
+global___ShadowPrice = ShadowPrice
