@@ -7,4 +7,6 @@ bench: bench-convex
 bench-convex: build
 	@scripts/install-tools $(BENCH_TOOLS)
 	$(WITH_PACKAGE) $(PYTHON) -m convex
+	$(WITH_PACKAGE) $(PYTHON) -m convex.prices
 	$(WITH_PACKAGE) $(PYTHON) benchmarks/valleys.py
+	$(WITH_PACKAGE) $(PYTHON) benchmarks/unbudgeted.py

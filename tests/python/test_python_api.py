@@ -42,6 +42,14 @@ def suggest(
     pass
 
 
+def explain(fun, result, *, args=(), vectorized=False, workers=None, server=None, token=None, ca_file=None):
+    pass
+
+
+def ranges(fun, result, within, *, args=(), vectorized=False, workers=None, server=None, token=None, ca_file=None):
+    pass
+
+
 def study(
     run_id, space=None, x0=None, *, maximize=False, max_evals=None, target=None, seed=0, noise=False, objective=None,
     subject_to=None, earlier=None, context=None, errors=None, confidence=None, server=None, token=None, ca_file=None,
@@ -69,6 +77,10 @@ SIGNATURES = {
     "frontier": frontier,
     "scipy_method": scipy_method,
     "suggest": suggest,
+    "explain": explain,
+    "ranges": ranges,
+    "Explanation.to_frame": lambda self: None,
+    "Ranges.to_frame": lambda self: None,
     "Simplex": simplex,
     "Limit": lambda coefficients, *, lower=None, upper=None, name=None: None,
     "Turnover": lambda held, upper, *, name=None: None,
@@ -167,6 +179,8 @@ def test_objects_keep_their_members():
         (front, "points outputs minimize maximize nfev nit success status message names evaluations"),
         (running.result.evaluations, "points values outputs"),
         (rmpss.suggest(2), "points expected expected_error x fun fun_error names named outputs expected_outputs"),
+        (rmpss.explain(sum, rmpss.minimize(sum, 1)), "prices nfev success message"),
+        (rmpss.ranges(sum, rmpss.minimize(sum, 1), 1), "lower upper nfev success message"),
         (rmpss.suggest(2), "output_errors chance noise outliers importance front"),
         (running.result.predict([]), "expected expected_error outputs output_errors chance"),
         (shared := rmpss.Study("members", 2), "result pending"),

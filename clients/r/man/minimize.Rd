@@ -76,10 +76,11 @@ of those.}
 \item{x0}{The first point; for a list of blocks, a list that may leave some out. Names are matched, and name a
 block that has none. An infeasible start is moved, with a warning unless it was off by rounding.}
 
-\item{method}{\code{"adaptive"}, or \code{"rmpss"} for the published algorithm.}
+\item{method}{\code{"adaptive"}; \code{"local"} for one descent from the start; or \code{"rmpss"} for the published algorithm.}
 
-\item{options}{A named list of settings for method \code{"rmpss"}: \code{initial_step}, \code{first_decay}, \code{later_decay},
-\code{step_threshold}, \code{sparsity_threshold}, \code{move_tolerance}, \code{max_iterations} and \code{max_passes}.}
+\item{options}{A named list of settings. Method \code{"local"} has \code{tolerance}, the share of its gain that it may leave,
+by default 1e-9. Method \code{"rmpss"} has \code{initial_step}, \code{first_decay}, \code{later_decay}, \code{step_threshold},
+\code{sparsity_threshold}, \code{move_tolerance}, \code{max_iterations} and \code{max_passes}.}
 
 \item{max_evals}{The most points to evaluate. Method \code{"adaptive"} uses a budget up; with none, it ends when
 restarts stop helping.}

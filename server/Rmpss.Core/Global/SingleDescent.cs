@@ -1,6 +1,5 @@
 using Rmpss.Local;
 using Rmpss.Searching;
-using Rmpss.Trials;
 
 namespace Rmpss.Global;
 

@@ -44,8 +44,8 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
     /// <summary>A step that gains less than this share of the values' size is the last.</summary>
     private const double LeastGain = 1e-18;
 
-    /// <summary>Gains that fall by more than this factor at once may only have reached the floor of a valley.</summary>
-    private const double Abrupt = 100;
+    /// <summary>One small step may only have reached the floor of a valley, so a tolerance under this takes two.</summary>
+    private const double Fine = 1e-4;
 
     /// <summary>A step that promises less than this share of the noise is not tried. Tuned.</summary>
     private const double LeastPromise = 0.2;
@@ -106,7 +106,7 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
 
         var firstCurvature = FirstCurvature * Vec.Norm(slopes.Gradient) * Math.Sqrt(region.Size);
         hessian.Rescale(firstCurvature);
-        var (isJammed, lastGain) = (false, double.PositiveInfinity);
+        var (isJammed, smallSteps) = (false, 0);
         for (var shortSteps = 0.0; turn < MostTurns; turn++)
         {
             var before = here;
@@ -130,9 +130,8 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
 
             var least = Math.Max(2 * features.Noise, features.SizeNear(here.Value) * LeastGain);
 
-            var isEnough =
-                Math.Max(Math.Max(gain, promise), length > 0 ? lastGain / Abrupt : 0) < features.Enough(here.Value);
-            lastGain = gain;
+            smallSteps = Math.Max(gain, promise) < features.Enough(here.Value) ? smallSteps + 1 : 0;
+            var isEnough = smallSteps > (length > 0 && features.ShareLeft < Fine ? 1 : 0);
             if (!isEnough && (gain > least || length > 0 && gain <= 0))
             {
                 hasWokenAll &= gain < WakeAgain * features.Tolerance(here.Value);

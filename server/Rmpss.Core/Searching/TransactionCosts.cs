@@ -42,10 +42,10 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
     private readonly Rng rng = new(0);
     private bool? areProportional;
 
-    /// <summary>Whether the space limits turnover, which suggests that trading has a price too.</summary>
+    /// <summary>Whether the space limits turnover or gross, which suggests that trading has a price too.</summary>
     public bool AreExpected => region.Parts.Any(part => HeldIn(part.Polytope) is not null);
 
-    /// <summary>Where proportional costs begin: where a turnover says that the weights are held, or else at the start.</summary>
+    /// <summary>Where proportional costs begin: at the centre of such a limit, or else at the start.</summary>
     public double[] Kinks =>
         field ??= Vec.Clamped(
             region.Join((polytope, range) => HeldIn(polytope) is { } held ? Held(held, start[range]) : start[range]),
@@ -145,7 +145,7 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
         return true;
     }
 
-    private static L1Ball? HeldIn(Polytope polytope) => polytope.Balls.FirstOrDefault();
+    private static L1Ball? HeldIn(Polytope polytope) => polytope.Balls is [var first, ..] ? first : null;
 
     private static double[] Held(L1Ball ball, double[] start) =>
         Vec.Of(start.Length, i => ball.Costs[i] > 0 ? ball.Centre[i] : start[i]);

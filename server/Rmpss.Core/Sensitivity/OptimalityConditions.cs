@@ -118,7 +118,7 @@ internal sealed class OptimalityConditions
         // A turnover has a side for each way of leaving its kinks, and only the one that faces a direction can block it.
         Row Cut(double[] point)
         {
-            var towards = Vec.Step(at.Point, 1, point[..^1]);
+            var towards = Vec.Step(at.Point, 1, point.AsSpan(..^1));
             var cuts = balls.Select(ball =>
                 ((Constraint?)ball, Normal: (double[])[.. NormalOf(ball, towards, distance), 0])
             );

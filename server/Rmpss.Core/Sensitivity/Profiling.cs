@@ -140,7 +140,18 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
             ]
         );
         var found = await new Sqp(region, evaluator, run.Rng).Run(from, problem, Precision * distance);
-        return found with { IsConverged = found.IsConverged && evaluator.IsFeasible(found.Best) };
+
+        // A model that has lost its way is best begun again.
+        return IsSound(found) ? found : await Restarted();
+
+        bool IsSound(SqpResult end) => end.IsConverged && evaluator.IsFeasible(end.Best);
+
+        async Routine<SqpResult> Restarted()
+        {
+            var inside = await EdgeTowards(centre, found.Best.Point);
+            var again = await new Sqp(region, evaluator, run.Rng).Run(inside, problem, Precision * distance);
+            return again with { IsConverged = IsSound(again) };
+        }
     }
 
     /// <summary>At the answer the objective has no slope, so SQP starts near the edge. A parabola gives each next try.</summary>

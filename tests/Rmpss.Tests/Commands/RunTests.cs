@@ -45,7 +45,21 @@ public class RunTests : Desk
             """tr ab AB | sed 's/}/, "note": "nan", "time": NaN}/'"""
         );
 
-        Assert.EndsWith("Best: A 0.5, B 0.5\n  a  0.5\n  b  0.5\n", printed.Printed);
+        Assert.EndsWith(
+            "Best: A 0.5, B 0.5\n  a  0.5\n  b  0.5\n\nLimits that bind:\n  B: at least 0.5\n",
+            printed.Printed
+        );
+    }
+
+    [Fact]
+    public async Task One_descent_ends_with_the_limits_that_bind()
+    {
+        var problem = $"method = 'local'\noptions.tolerance = 1e-6\n{Two}upper = {{ b = 0.75 }}\n";
+
+        var printed = await Run(problem, "--", "echo", "{a}");
+
+        Assert.Contains("Method 'local' looks for no other optimum.", printed.Printed);
+        Assert.EndsWith("Limits that bind:\n  b: at most 0.75\n", printed.Printed);
     }
 
     [Fact]

@@ -92,8 +92,8 @@ class Model:
 
     def about(self, x: Any, endpoint: Endpoint, **question: Any) -> "Model":
         """With the problem that asks a question about an answer to this one."""
-        fields: dict[str, Any] = {field.name: value for field, value in self.problem.ListFields() if field.name in _POSED}
-        problem = Problem(**fields, **question)
+        posed: dict[str, Any] = {field.name: own for field, own in self.problem.ListFields() if field.name in _POSED}
+        problem = Problem(**posed, **question)
         problem.start.each.values.extend(self.layout.flatten([x])[0])
         return Model(problem, self.layout, self.names, endpoint)
 

@@ -27,6 +27,13 @@ promised_exports <- list(
                    confidence = NULL, server = NULL, token = NULL, ca_file = NULL) {
     NULL
   },
+  explain = function(fn, result, ..., vectorized = FALSE, workers = NULL, server = NULL, token = NULL, ca_file = NULL) {
+    NULL
+  },
+  ranges = function(fn, result, within, ..., vectorized = FALSE, workers = NULL, server = NULL, token = NULL,
+                    ca_file = NULL) {
+    NULL
+  },
   Simplex = function(weights, ..., total = 1, at_most = FALSE, prices = NULL, lower = 0, upper = NULL,
                      limits = list(), max_nonzero = NULL, smallest_nonzero = NULL, step = NULL) {
     NULL
