@@ -25,7 +25,7 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
         MostRavines = 10;
 
     /// <summary>A descent may have ended in a ravine if the values range over this many times what it has gained. Tuned.</summary>
-    private const double Steep = 1e3;
+    private const double Steep = 1e5;
 
     /// <summary>With more directions, the look for one costs too much.</summary>
     private const int MostForRavines = 30;
