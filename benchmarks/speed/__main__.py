@@ -3,10 +3,11 @@
 import argparse
 from collections.abc import Callable, Iterator
 
-from speed import overhead, scaling, studies, suggestions, whole_runs
+from speed import backtest, overhead, scaling, studies, suggestions, whole_runs
 from speed.figure import Figure, Skipped
 
 ROWS: dict[str, Callable[[], Iterator[Figure]]] = {
+    "backtest": backtest.backtest,
     "portfolios": whole_runs.portfolios,
     "adaptive": overhead.adaptive,
     "python": overhead.from_python,
