@@ -91,7 +91,8 @@ def backtest() -> Iterator[Figure]:
     for method in ("local", "adaptive"):
         solver = partial(by_method, method)
         losses, cost = solve_all(solver)
-        ours, theirs = side_by_side(*(partial(seconds, partial(solve_all, own)) for own in (solver, by_slsqp)), rounds=3)
+        timers = [partial(seconds, partial(solve_all, own)) for own in (solver, by_slsqp)]
+        ours, theirs = side_by_side(*timers, rounds=3)
         good = np.sum(losses <= peers + AS_GOOD * np.abs(losses))
         yield Figure(f'A backtest by "{method}", to its own end, to SLSQP\'s time', ours / theirs,
                      f"{ours:.2f} s and {theirs:.2f} s; {cost / peers_cost:.2f} of its evaluations; "
