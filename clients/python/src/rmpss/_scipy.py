@@ -45,7 +45,7 @@ def scipy_method(
 
     The bounds and the linear constraints hold at every evaluation. Variables may be unbounded. A constraint
     that is given as a function is probed to find its linear rows. Its other rows are bounded outputs, as in
-    `subject_to`: they hold at the answer, and may be broken on the way.
+    `subject_to`: they hold at the answer, and may be broken on the way. There may be 99 of them.
     An iteration improves the best point, and takes more evaluations than there are variables.
     `options` also takes these arguments of `rmpss.minimize`: method, options, max_evals, max_seconds, target, seed,
     workers, progress, server, token, ca_file, run_id, noise, batch_size, earlier, context, errors and confidence.
@@ -55,7 +55,8 @@ def scipy_method(
 
     Returns:
         An OptimizeResult, whose `rmpss_result` is the whole Result. Its `jac` is that given, or else is estimated from
-        the run's evaluations, along the directions that the linear equalities allow.
+        the run's evaluations, along the directions that the linear equalities allow. Its `status` is 0 for success, 9
+        at a limit, 99 if the callback raised StopIteration, and otherwise 4.
 
     Raises:
         InvalidProblem: A constraint or an option cannot be honoured.

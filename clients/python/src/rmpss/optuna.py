@@ -47,6 +47,14 @@ class Sampler(BaseSampler):
     It models the simplexes, and the parameters that every complete trial has with the same range. It draws the others
     at random. The server is RMPSS_SERVER, or else a private one.
 
+    It keeps clear of running trials, although two processes that ask at nearly the same moment can get the same point.
+    A failed trial, or one with an infinite value, is a failed point. A pruned one is taken to be worse than the median
+    complete trial, whatever its intermediate values.
+
+    If some weights are enqueued or fixed, it chooses the others to fit them, and raises InvalidProblem if none do. A
+    whole mixture is used as given, with a warning if it breaks a rule. In a finite space with no new point, it repeats
+    the best, with a warning.
+
     Args:
         simplexes: The parameters that each names keep its rules, from the first trial on. The range that the objective
             gives such a parameter must cover the simplex's bounds.
