@@ -122,6 +122,12 @@ internal static class ServeCommand
         {
             await server.StartAsync(ending);
         }
+        catch (OperationCanceledException)
+        {
+            // Or the services that had started would take their end for a failure.
+            await server.StopAsync(CancellationToken.None);
+            throw;
+        }
         catch (Exception error) when (error is IOException or SocketException or InvalidOperationException)
         {
             throw ListenAddress.Refused(address, error.GetBaseException().Message);
