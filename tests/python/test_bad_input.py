@@ -38,7 +38,7 @@ def refusal(space, x0=None, **settings):
     ({"max_evals": INF}, "max_evals must be a whole number"),
     ({"max_seconds": -1}, "max_seconds must be positive"),
     ({"target": NAN}, "target must be a number"),
-    ({"seed": None}, "seed must be a whole number"),
+    ({"seed": "one"}, "seed must be a whole number"),
     ({"x0": [0.5, 0.5]}, "The start (x0) has 2 numbers, but there are 3 weights."),
     ({"x0": []}, "The start (x0) has 0 numbers"),
     ({"x0": [0.5, NAN, 0.5]}, "is NaN for the 2nd weight"),

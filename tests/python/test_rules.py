@@ -259,7 +259,8 @@ def test_a_stored_run_resumes_under_another_spelling_and_exports_its_options(eit
 def test_a_conflict_names_its_rules_and_no_others(space, culprits):
     with pytest.raises(rmpss.InvalidProblem) as refusal:
         rmpss.minimize(lambda x: 1 / 0, space)
-    assert str(refusal.value) == f"No point can meet all of these: {culprits}. Relax one of them."
+    conflict = str(refusal.value).partition(" The turnover would have to be")[0]
+    assert conflict == f"No point can meet all of these: {culprits}. Relax one of them."
     assert refusal.value.reason == "empty_space"
 
 

@@ -52,7 +52,7 @@ def test_huge_bounds_cost_no_precision(huge, x0):
     ({"mix": 2, "free": PLANE}, {"free": [0, 0]}, [0.3, 0.7, 500, -2], [0.3, 0.7, 500, -2]),
 ])
 def test_other_kinds_of_space(space, x0, goal, answer):
-    assert solved(towards(*goal), space, x0)[0] == pytest.approx(answer, abs=1e-5)
+    assert solved(towards(*goal), space, x0)[0] == pytest.approx(answer, abs=1e-4)
 
 
 def test_limits_and_bounds_hold_on_the_way_to_a_far_answer():

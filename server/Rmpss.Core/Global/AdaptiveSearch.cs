@@ -52,9 +52,9 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
         }
 
         await SettleBest();
-        if (rule.AwaitsBasins && HasSettledAt(oracle.Best.Value))
+        if (rule.AwaitsBasins && costs.AreFixed is not true && HasSettledAt(oracle.Best.Value))
         {
-            rule.HasCensus = await new BasinCensus(context, local).Take();
+            rule.HasCensus = await new BasinCensus(context, local).Take() && costs.AreFixed is not true;
             await SettleBest();
         }
 

@@ -36,9 +36,13 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
     /// <summary>A backstop against creeping on for ever. Only the first half of the rounds keep to a face.</summary>
     private const int MostRounds = 20;
 
-    /// <summary>A face pays from so many directions on, if it has at most this share of the coordinates. Tuned.</summary>
+    /// <summary>
+    /// A face pays from so many directions on, if it has at most this share of the coordinates, and at most so many.
+    /// A larger one has many kinks, and its proofs then cost more than it saves. Tuned.
+    /// </summary>
     private const double ManyDirections = 8,
-        SmallFace = 0.5;
+        SmallFace = 0.5,
+        MostOnFace = 15;
 
     /// <summary>A coordinate this near to a bound rests on it.</summary>
     private const double Resting = 1e-7;
@@ -122,7 +126,7 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
         var x = here.Point;
         var region = costs?.Orthant(context.Region, x, new bool[x.Length]) ?? context.Region;
         var rests = x.Select((own, i) => Math.Min(own - region.Lower[i], region.Upper[i] - own) < Resting).ToArray();
-        var isSmall = rests.Count(own => !own) <= SmallFace * context.Region.Free.Length;
+        var isSmall = rests.Count(own => !own) <= Math.Min(SmallFace * context.Region.Free.Length, MostOnFace);
         return isSmall && context.Region.Freedom >= ManyDirections
             ? region.Narrowed(Pinned(region.Lower), Pinned(region.Upper), x)
             : null;
