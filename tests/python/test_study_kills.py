@@ -161,6 +161,7 @@ class PrivateServerOf:
         os.kill(int(eventually(lambda: subprocess.run(search, capture_output=True).stdout)), 9)
 
 
+@pytest.mark.slow
 def test_every_client_shares_a_study_through_private_servers_that_die(server, tmp_path):
     study = rmpss.Study("shared", rmpss.Simplex(NAMES), max_evals=BUDGET, server=server.address)
     with Crew(tmp_path, RMPSS_STORE=str(server.store)) as crew:
