@@ -16,6 +16,10 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
     /// <summary>The look for fixed costs takes four evaluations, which is a hundredth of this.</summary>
     private const int FixedCostsAfter = 400;
 
+    /// <summary>A budget under this may end within the next turn, so that look does not wait.</summary>
+    private const int SmallBudget = 1000;
+
+    private readonly StepwiseSelection selection = new(context, costs);
     private readonly Oracle oracle = context.Oracle;
     private readonly LocalSearch local = new(context, costs);
 
@@ -28,7 +32,9 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
             : new AdaptiveSearch(context, run.Budget, new(context, run.Origin));
     }
 
-    public bool HasSettledAt(double value) => local.HasSettledAt(value);
+    /// <summary>Under fixed costs every set of trades has a minimum, so the selection must have ended there too.</summary>
+    public bool HasSettledAt(double value) =>
+        local.HasSettledAt(value) && (costs.AreFixed is not true || selection.HasEndedAt(value));
 
     public async Routine<Ending> Run(double[] start)
     {
@@ -60,7 +66,7 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
 
         var scheduler = new StrideScheduler(
             context,
-            new StepwiseSelection(context, costs),
+            selection,
             new ResponseSurface(context),
             filtering,
             new Multistart(context),
@@ -85,10 +91,22 @@ internal sealed class AdaptiveSearch(SearchContext context, Budget budget, Trans
     private async Routine<bool> GoesOn(StoppingRule rule)
     {
         var isOver = rule.IsMet(HasSettledAt(oracle.Best.Value));
-        if (costs.AreFixed is null && (isOver || oracle.Spent >= FixedCostsAfter) && await costs.LookForFixed())
+        var isDue = isOver || oracle.Spent >= FixedCostsAfter || budget.Total < SmallBudget;
+        if (costs.AreFixed is null && isDue && await costs.LookForFixed())
         {
             rule.HasCensus = false;
-            await local.Settle(oracle.Best, double.PositiveInfinity);
+
+            // A proof is dear, and wasted until the trades have been chosen.
+            using (oracle.As(selection.Name))
+            {
+                await selection.Propose(oracle.Best);
+            }
+
+            if (!local.HasSettledAt(oracle.Best.Value))
+            {
+                await local.Settle(oracle.Best, double.PositiveInfinity);
+            }
+
             return true;
         }
 

@@ -21,13 +21,16 @@ internal sealed class FrontierSearch(RunContext run) : ISearch
 
     private readonly ConstrainedSolver solver = new(run);
     private readonly ParetoOrder pareto = run.Pareto!;
+    private readonly List<VectorTrial> blocked = [];
     private bool isComplete;
 
     public IReadOnlyList<Evaluation> Front { get; private set; } = [];
 
     private PascolettiSerafini Sweep => field ??= new(run, Solve);
 
-    public bool HasSettledAt(double value) => isComplete;
+    private bool IsBlocked => Sweep.Found.Any(blocked.Contains);
+
+    public bool HasSettledAt(double value) => isComplete && !IsBlocked;
 
     /// <summary>Any row may stand in for a point that it beats. With too few points, the best rows are all that there is.</summary>
     public void Conclude()
@@ -60,6 +63,14 @@ internal sealed class FrontierSearch(RunContext run) : ISearch
         }
 
         await Sweep.Fill(pareto.Count);
+        if (IsBlocked)
+        {
+            return new(
+                Status.Stalled,
+                "Stalled: a search jammed where the function fails or an output jumps. The frontier may well reach further."
+            );
+        }
+
         return new(
             Status.Converged,
             $"Converged: each point is the end of a search of its own, and {Challenges} that were sought again from random starts were not beaten. "
@@ -82,6 +93,7 @@ internal sealed class FrontierSearch(RunContext run) : ISearch
             found = await solver.Descend(first, problem, enough);
         }
 
+        blocked.AddRange(found is { IsBlocked: true } ? [found.Best] : []);
         return found is not null && solver.Evaluator.IsFeasible(found.Best) ? found.Best : null;
     }
 }

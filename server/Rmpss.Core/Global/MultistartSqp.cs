@@ -52,6 +52,7 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
                 found is { IsConverged: true, Best.Outputs: var outputs }
                 && run.Scorer.AreAlike(run.Scorer.Of(outputs), Best);
             settled = isAtBest ? Best : settled;
+            await solver.Restore();
             hasGained = !oracle.Best.Failed && (turn == 0 || !run.Scorer.AreAlike(before, Best));
             doAgree &= isAtBest && (turn == 0 || !hasGained);
         }

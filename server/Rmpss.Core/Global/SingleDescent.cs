@@ -6,6 +6,9 @@ namespace Rmpss.Global;
 /// <summary>The <see cref="LocalMethod"/> for one number: the default search's descent, once, after the least analysis.</summary>
 internal sealed class SingleDescent : ISearch
 {
+    /// <summary>Coarse values can hide a kink, so a descent among them is repeated until one gains nothing, or so often.</summary>
+    private const int MostRepeats = 6;
+
     private readonly SearchContext context;
     private readonly TransactionCosts costs;
     private readonly LocalSearch local;
@@ -59,6 +62,15 @@ internal sealed class SingleDescent : ISearch
             await local.Settle(oracle.Best, double.PositiveInfinity);
         }
 
-        return HasSettledAt(oracle.Best.Value) ? Converged : Stalled;
+        var features = context.Features;
+        var isInDoubt = features.IsCoarse;
+        for (var repeats = 0; isInDoubt && repeats < MostRepeats; repeats++)
+        {
+            var before = oracle.Best.Value;
+            await local.Settle(oracle.Best, double.PositiveInfinity);
+            isInDoubt = before - oracle.Best.Value > Math.Max(features.Polish(before), features.Enough(before));
+        }
+
+        return !isInDoubt && HasSettledAt(oracle.Best.Value) ? Converged : Stalled;
     }
 }

@@ -16,6 +16,7 @@ internal sealed class SingleSqp(RunContext run, LocalMethod method) : ISearch
     {
         var found = await solver.DescendFrom(start, MinimaxProblem.Of(run));
         settled = found is { IsConverged: true } ? run.Scorer.Of(found.Best.Outputs) : null;
+        await solver.Restore();
         return HasSettledAt(run.Incumbent.Score.Objective) ? SingleDescent.Converged : SingleDescent.Stalled;
     }
 }

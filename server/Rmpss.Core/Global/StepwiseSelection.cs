@@ -26,24 +26,35 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
     /// <summary>A descent starts this share of the way to a random point.</summary>
     private const double Aside = 0.05;
 
+    /// <summary>Where limits forbid every drop, so many sets with one weight less are tested for a feasible point.</summary>
+    private const int SmallerSets = 200;
+
     /// <summary>A new trade is screened at these multiples of the typical one.</summary>
     private static readonly double[] Sizes = [-1.5, -0.6, 0.6, 1.5];
 
     private readonly Oracle oracle = context.Oracle;
     private readonly HashSet<UInt128> tried = [];
+    private double lowest = double.PositiveInfinity;
 
     public string Name => "trading";
 
     public double Share => costs.AreFixed is true ? FixedCostsShare : 0;
 
+    /// <summary>Whether a turn has ended at this value or below, with no drop, add or swap left to gain.</summary>
+    public bool HasEndedAt(double value) => lowest <= value + context.Features.Polish(value);
+
     public async Routine<Trial?> Propose(Trial best)
     {
-        var here = await (tried.Count == 0 ? EliminateBackwards() : Refine(Toggled(best), best.Point));
+        var here =
+            tried.Count == 0 ? await EliminateBackwards()
+            : HasEndedAt(best.Value) ? await Refine(Toggled(best), best.Point)
+            : best;
         while (!here.Failed && await BetterNeighbour(here) is { } better)
         {
             here = better;
         }
 
+        lowest = Math.Min(lowest, here.Value);
         return here.Value < best.Value ? here : null;
     }
 
@@ -52,7 +63,7 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
     {
         var here = await Refine(context.Region.Free, oracle.Best.Point);
         var best = here;
-        for (var moved = context.Region.Free; moved.Length > 1; best = best.Or(here))
+        for (var moved = context.Region.Free; moved.Length > 1 && !here.Failed; best = best.Or(here))
         {
             var dearest = moved.Zip(await WithEachPutBack(here, moved)).OrderBy(entry => entry.Second);
             moved = [.. dearest.Skip(1 + moved.Length / PutBackEvery).Select(entry => entry.First)];
@@ -82,7 +93,10 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
             from add in kept.Zip(adds).Append((-1, here.Value)).OrderBy(entry => entry.Item2).Take(Likeliest)
             orderby drop.Item2 + add.Item2
             select moved.Append(add.Item1).Where(i => i >= 0 && i != drop.Item1).ToArray();
-        foreach (var set in moves.Take(Likeliest).Where(set => !tried.Contains(KeyOf(set))))
+        var smaller =
+            from _ in Enumerable.Range(0, drops is [_, ..] && drops.All(double.IsInfinity) ? SmallerSets : 0)
+            select context.Rng.Shuffled(context.Region.Free).Take(moved.Length - 1).ToArray();
+        foreach (var set in Feasible(smaller).Concat(Feasible(moves)).Where(set => !tried.Contains(KeyOf(set))))
         {
             var found = await Refine(set, here.Point, here.Value);
             if (context.Features.IsGain(here.Value, found.Value))
@@ -94,15 +108,23 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
         return null;
     }
 
-    private Routine<double[]> WithEachPutBack(Trial here, int[] moved) =>
-        oracle.Evaluate([.. moved.Select(i => costs.Moving(moved.Except([i])).Project(here.Point))]);
+    private IEnumerable<int[]> Feasible(IEnumerable<int[]> sets) =>
+        sets.Where(set => costs.Moving(set) is not null).Take(Likeliest);
+
+    /// <summary>Infinite where the limits need that weight to move.</summary>
+    private async Routine<double[]> WithEachPutBack(Trial here, int[] moved)
+    {
+        var points = Array.ConvertAll(moved, i => costs.Moving(moved.Except([i]))?.Project(here.Point));
+        var values = await oracle.Evaluate(points.Select(point => point ?? here.Point));
+        return Vec.Of(moved.Length, k => points[k] is null ? double.PositiveInfinity : values[k]);
+    }
 
     private async Routine<double[]> WithEachAdded(Trial here, int[] moved, int[] kept)
     {
         var typical = Vec.Median(moved.Select(i => Math.Abs(here.Point[i] - costs.Origin[i])).DefaultIfEmpty());
         var values = await oracle.Evaluate([
             .. from i in kept
-            let region = costs.Moving(moved.Append(i))
+            let region = costs.Moving(moved.Append(i)) ?? context.Region
             from size in Sizes
             select region.Project(Vec.Step(here.Point, size * typical, Vec.Unit(region.Size, i))),
         ]);
@@ -116,8 +138,12 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
     private async Routine<Trial> Refine(int[] moved, double[] near, double toBeat = double.PositiveInfinity)
     {
         tried.Add(KeyOf(moved));
+        if (costs.Moving(moved) is not { } region)
+        {
+            return new(near, double.PositiveInfinity);
+        }
 
-        var within = context with { Region = costs.Moving(moved) };
+        var within = context with { Region = region };
 
         // Each has paid its fee before the first slope is taken.
         var start = await oracle.Try(Vec.Between(within.Region.Project(near), within.Sample(), Aside));

@@ -57,6 +57,7 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
     private bool MayBeInRavine(Trial end) =>
         context.Region.Freedom is > 1 and <= MostForRavines
         && !features.IsCoarse
+        && costs is not { AreFixed: true }
         && features.ValueRange > Steep * Math.Clamp(features.StartValue - end.Value, 0, features.ValueRange);
 
     private async Routine<LocalResult> ToRest(Trial start)

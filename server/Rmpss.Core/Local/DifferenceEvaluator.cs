@@ -17,10 +17,19 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
     /// <summary>A spacing within this factor of the best one does no harm.</summary>
     private const double Leeway = 10;
 
-    private readonly Scorer scorer = run.Scorer;
+    /// <summary>About the root of the precision of a double.</summary>
+    private const double FirstSpacing = 3e-8;
 
-    /// <summary>At first about the root of the precision of a double.</summary>
-    private double spacing = 3e-8;
+    /// <summary>A bounded output whose noise is over this share of its range has jumps, and no probe gives it a slope.</summary>
+    private const double Jumping = 0.01;
+
+    private readonly Scorer scorer = run.Scorer;
+    private double spacing = FirstSpacing;
+
+    public bool IsCoarse => spacing > Leeway * FirstSpacing;
+
+    /// <summary>The points asked for, other than probes, since a caller last cleared them.</summary>
+    public List<double[]> Tried { get; } = [];
 
     public static async Routine<VectorTrial?> Evaluate(RunContext run, double[] point)
     {
@@ -56,7 +65,11 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
         return noises;
     }
 
-    public Routine<VectorTrial?> Evaluate(double[] point) => Evaluate(run, point);
+    public Routine<VectorTrial?> Evaluate(double[] point)
+    {
+        Tried.Add(point);
+        return Evaluate(run, point);
+    }
 
     public async Routine<Linearisation?> Linearise(double[] point, Region region)
     {
@@ -86,7 +99,9 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
         {
             // A parabola that spans the range over the unit interval has a curvature of a few ranges.
             var curvature = 4 * scorer.RangeOf(k);
-            var wanted = scorer.IsConstant(k) ? 0 : Math.Min(WidestSpacing, Stencil.Spacing(noise, curvature));
+            var hasJumps = k > 0 && !IsCoarse && noise > Jumping * scorer.RangeOf(k);
+            var wanted =
+                scorer.IsConstant(k) || hasJumps ? 0 : Math.Min(WidestSpacing, Stencil.Spacing(noise, curvature));
             spacing = double.MaxNumber(spacing, wanted);
         }
 

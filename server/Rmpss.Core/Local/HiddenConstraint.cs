@@ -19,11 +19,19 @@ internal static class HiddenConstraint
     /// <summary>The edge is followed until a step promises less than this share of the run's progress.</summary>
     private const double Enough = 1e-8;
 
-    /// <summary>Minimise the first output, with the second at most 0.</summary>
-    private static readonly MinimaxProblem Problem = new([new([1, 0], 0)], [new([0, 1], 0)]);
+    private static readonly MinimaxProblem OneNumber = new([new([1], 0)], []);
 
     /// <summary>Null if no such edge lies in that direction from the point.</summary>
-    public static async Routine<LocalResult?> Follow(SearchContext context, Trial here, double[]? direction)
+    /// <param name="context">Its function fails beyond the edge.</param>
+    /// <param name="here">A safe point.</param>
+    /// <param name="direction">Where the edge may lie.</param>
+    /// <param name="outputs">If the function has several: where they come from, and what is asked of them.</param>
+    public static async Routine<LocalResult?> Follow(
+        SearchContext context,
+        Trial here,
+        double[]? direction,
+        (IEvaluator Evaluator, MinimaxProblem Problem)? outputs = null
+    )
     {
         if (direction is null)
         {
@@ -50,9 +58,10 @@ internal static class HiddenConstraint
         }
 
         var gauge = new MinkowskiGauge(oracle, Vec.Between(here.Point, behind[safe - 1], 0.5), ceiling);
-        var evaluator = new HiddenConstraintEvaluator(context, here, direction, gauge);
+        var evaluator = new HiddenConstraintEvaluator(context, here, direction, gauge, outputs?.Evaluator);
         var enough = Enough * features.Progress(here.Value) + features.NoiseBand;
-        var found = await new Sqp(region, evaluator, rng).Run(new(here.Point, [here.Value, 0]), Problem, enough);
+        var problem = (outputs?.Problem ?? OneNumber).WithExcess();
+        var found = await new Sqp(region, evaluator, rng).Run((await evaluator.Evaluate(here.Point))!, problem, enough);
         return new(evaluator.Best, found.IsConverged);
 
         double[] Ahead(double distance) => region.Project(Vec.Step(here.Point, distance / length, direction));

@@ -6,18 +6,20 @@ using Rmpss.Trials;
 namespace Rmpss.Local;
 
 /// <summary>
-/// Shows a function with a hidden constraint as two outputs: its value, and the excess by the <see cref="MinkowskiGauge"/>.
-/// On either side of the edge one of them cannot be measured, and comes from its tangent planes.
+/// Shows a hidden constraint as a last output: the excess by the <see cref="MinkowskiGauge"/>. Inside the edge that cannot
+/// be measured, and beyond it the others cannot. They then come from their tangent planes.
 /// </summary>
 /// <param name="context">The function.</param>
 /// <param name="start">A safe point near the edge.</param>
 /// <param name="outwards">Roughly where the edge lies from there.</param>
 /// <param name="gauge">From a point well away from it.</param>
+/// <param name="inner">Gives the other outputs. Without it, there is just the function's value.</param>
 internal sealed class HiddenConstraintEvaluator(
     SearchContext context,
     Trial start,
     double[] outwards,
-    MinkowskiGauge gauge
+    MinkowskiGauge gauge,
+    IEvaluator? inner
 ) : IEvaluator
 {
     /// <summary>Bisections for an excess to about 1%, which will do to correct a step; and for a stencil's centre.</summary>
@@ -40,28 +42,31 @@ internal sealed class HiddenConstraintEvaluator(
     private const double Converging = 3e-3;
 
     private readonly List<Wall> walls = [];
-    private CuttingPlane? latest;
+    private Linearisation? latest;
+    private bool isBestFeasible;
     private bool isSurprised;
 
+    /// <summary>The best safe point, within the bounds on outputs if any was.</summary>
     public Trial Best { get; private set; } = start;
 
     private double Ceiling => context.Features.Ceiling(Best.Value);
 
-    public bool IsFeasible(VectorTrial trial) => trial.Outputs[1] <= 0;
+    public bool IsFeasible(VectorTrial trial) =>
+        trial.Outputs[^1] <= 0 && inner?.IsFeasible(new(trial.Point, trial.Outputs[..^1])) != false;
 
     public async Routine<VectorTrial?> Evaluate(double[] point)
     {
         var wall = Nearest(point);
-        if (await ValueAt(point) is { } safe)
+        if (await OutputsAt(point) is { } safe)
         {
-            return new(point, [safe, Math.Min(0, wall?.At(point) ?? 0)]);
+            return new(point, [.. safe, Math.Min(0, wall?.At(point) ?? 0)]);
         }
 
         var excess = await gauge.ExcessOf(point, Rough);
         var edge = gauge.Back(point, excess);
         isSurprised |= wall is null || Math.Abs(wall.At(point) - excess) > wall.Doubt(point) + RoughError * excess;
-        return await ValueAt(edge) is { } atEdge && latest is not null
-            ? new(point, [atEdge + Vec.Dot(latest.Gradient, Vec.Minus(point, edge)), excess])
+        return await OutputsAt(edge) is { } atEdge && latest is not null
+            ? new(point, [.. Vec.Step(atEdge, 1, Matrix.Times(latest.Gradients, Vec.Minus(point, edge))), excess])
             : null;
     }
 
@@ -88,22 +93,40 @@ internal sealed class HiddenConstraintEvaluator(
         }
 
         latest = own;
-        return new(new(own.At.Point, [own.At.Value, wall.At(own.At.Point)]), [own.Gradient, wall.Normal]);
+        return new(new(own.At.Point, [.. own.At.Outputs, wall.At(own.At.Point)]), [.. own.Gradients, wall.Normal]);
     }
 
     /// <summary>Null beyond the edge.</summary>
-    private async Routine<double?> ValueAt(double[] point)
+    private async Routine<double[]?> OutputsAt(double[] point)
     {
         var trial = await context.Oracle.Try(point);
-        Best = Best.Or(trial);
-        return trial.Value <= Ceiling ? trial.Value : null;
+        if (trial.Value > Ceiling)
+        {
+            return null;
+        }
+
+        var found = inner is null ? new(point, [trial.Value]) : (await inner.Evaluate(point))!;
+        if (inner?.IsFeasible(found) != false)
+        {
+            Best = isBestFeasible ? Best.Or(trial) : trial;
+            isBestFeasible = true;
+        }
+
+        return found.Outputs;
     }
 
-    private async Routine<CuttingPlane?> PlaneAt(double[] point, Region region)
+    private async Routine<Linearisation?> PlaneAt(double[] point, Region region)
     {
+        if (inner is not null)
+        {
+            return await OutputsAt(point) is null ? null : await inner.Linearise(point, region);
+        }
+
         var spacing = Stencil.Spacing(context.Features.Noise, context.Features.ValueRange * region.Size);
         var slopes = await new Stencil(region, point, _ => spacing).Measure(context.Oracle.Evaluate, Ceiling);
-        return slopes.At.Value <= Ceiling ? CuttingPlane.Of(slopes) : null;
+        return slopes.At.Value <= Ceiling && CuttingPlane.Of(slopes) is { } plane
+            ? new(new(plane.At.Point, [plane.At.Value]), [plane.Gradient])
+            : null;
     }
 
     /// <summary>Whether steps have become so short that the error of a plane from far away matters.</summary>
@@ -115,7 +138,7 @@ internal sealed class HiddenConstraintEvaluator(
     {
         var length = (Math.Max(0, -wall.At(point)) + wall.Doubt(point) + Spacing) / Vec.Dot(wall.Normal, wall.Normal);
         var further = region.Project(Vec.Step(point, Growth * length, wall.Normal));
-        return wall.At(further) <= wall.Doubt(further) || await ValueAt(further) is null;
+        return wall.At(further) <= wall.Doubt(further) || await OutputsAt(further) is null;
     }
 
     /// <summary>The plane of the edge where the ray to a point crosses it.</summary>
@@ -139,7 +162,7 @@ internal sealed class HiddenConstraintEvaluator(
         for (var tries = 0; tries < Tries && double.IsFinite(length); tries++, length *= Growth)
         {
             var further = region.Project(Vec.Step(point, length, direction));
-            if (await ValueAt(gauge.Back(further, Over)) is null)
+            if (await OutputsAt(gauge.Back(further, Over)) is null)
             {
                 return further;
             }

@@ -44,6 +44,15 @@ internal sealed record MinimaxProblem(Affine[] Objectives, Affine[] Constraints)
 
     public double ViolationAt(double[] outputs) => Constraints.Sum(term => Math.Max(0, term.At(outputs)));
 
+    /// <summary>The same problem with one more output, which must be at most 0.</summary>
+    public MinimaxProblem WithExcess()
+    {
+        var count = Objectives[0].Weights.Length;
+        return new([.. Objectives.Select(Padded)], [.. Constraints.Select(Padded), new(Vec.Unit(count + 1, count), 0)]);
+
+        static Affine Padded(Affine term) => term with { Weights = [.. term.Weights, 0] };
+    }
+
     /// <summary>The same problem in units of some size of each term. The objectives must share theirs.</summary>
     public MinimaxProblem Over(Func<Affine, double> sizeOf)
     {

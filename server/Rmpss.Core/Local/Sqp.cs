@@ -7,7 +7,11 @@ using Rmpss.Trials;
 namespace Rmpss.Local;
 
 /// <summary>The best point of a search, and whether it ended because its subproblem promised no more.</summary>
-internal sealed record SqpResult(VectorTrial Best, bool IsConverged);
+internal sealed record SqpResult(VectorTrial Best, bool IsConverged)
+{
+    /// <summary>Whether it ended at an edge that it could not follow to the end.</summary>
+    public bool IsBlocked { get; init; }
+}
 
 /// <summary>
 /// Sequential quadratic programming with second-order corrections (Fletcher, 1985). Each turn solves a
@@ -54,10 +58,16 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
         Disappointments = 2,
         LaxIfIdle = 100;
 
+    /// <summary>A step that gains less than this share of what was predicted may have met a jump.</summary>
+    private const double Poor = 0.1;
+
     private readonly LinearisationBundle bundle = new(region.Free);
 
     /// <inheritdoc cref="LandscapeFeatures.ShareLeft"/>
     public double ShareLeft { get; init; }
+
+    /// <summary>Whether a jump is in the way from a point. It is asked after 2, 4, 8 and so on poor steps.</summary>
+    public Func<VectorTrial, MinimaxProblem, Routine<bool>>? MeetsJump { get; init; }
 
     /// <param name="here">The start.</param>
     /// <param name="problem">In any units.</param>
@@ -80,7 +90,7 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
         var line = new SqpLineSearch(region, evaluator, problem.Over(SlopeOf)) { Penalty = Penalty };
         var regularisation = bundle.All.Count > region.Freedom ? LaterRegularisation : FirstRegularisation;
         mostTurns = Math.Min(mostTurns, BaseTurns + TurnsPerDirection * region.Freedom);
-        for (var (turn, idle) = (0, 0); turn < mostTurns && idle < IdleTurns + region.Freedom; turn++)
+        for (var (turn, idle, poor) = (0, 0, 0); turn < mostTurns && idle < IdleTurns + region.Freedom; turn++)
         {
             if (await line.From(here, bundle, regularisation) is not { } step)
             {
@@ -115,6 +125,12 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
 
                 line.Penalty *= Penalty;
                 continue;
+            }
+
+            var isDue = step.Gain < Poor * step.Predicted && int.IsPow2(++poor) && poor > 1;
+            if (isDue && MeetsJump is not null && await MeetsJump(here, problem))
+            {
+                break;
             }
 
             var site = step.Gain > 0 ? here.Point : step.Last;

@@ -47,7 +47,7 @@ internal sealed class Verdict(RunContext run, IEvidence search)
 
     private double Error => problem.Noise is null ? 0 : search.Estimate?.Error ?? double.NaN;
 
-    private Evaluation Answer => search.Estimate?.AsRow(run.Sense, problem.Objective) ?? run.Incumbent.Best;
+    private Evaluation Answer => search.Estimate?.AsRow(run.Sense, problem.Objective) ?? run.Incumbent.Answer;
 
     public Result On(Ending ending)
     {

@@ -41,6 +41,7 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
     // These probes need no luck, and with numbers of their own they leave the rest of a run as it would be.
     private readonly Rng rng = new(0);
     private bool? areProportional;
+    private bool isAtKinks;
 
     /// <summary>Whether the space limits turnover or gross, which suggests that trading has a price too.</summary>
     public bool AreExpected => region.Parts.Any(part => HeldIn(part.Polytope) is not null);
@@ -53,23 +54,30 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
             region.Upper
         );
 
-    public double[] Origin => start;
+    /// <summary>Where fixed costs begin: at the start, or else at the kinks, which need not lie in the region.</summary>
+    public double[] Origin => isAtKinks ? Kinks : start;
 
     /// <summary>Null until <see cref="LookForFixed"/> has found out.</summary>
     public bool? AreFixed { get; private set; }
 
-    /// <summary>The coordinates in which a point has left the start.</summary>
+    /// <summary>The coordinates in which a point has left the origin.</summary>
     public int[] Moved(double[] point)
     {
-        var gaps = Vec.Minus(point, start);
+        var gaps = Vec.Minus(point, Origin);
         var least = Math.Max(LeastMove, Unnoticed * Math.Min(1.0 / point.Length, Vec.MaxNorm(gaps)));
         return Array.FindAll(region.Free, i => Math.Abs(gaps[i]) > least);
     }
 
-    /// <summary>The part of the region in which only these coordinates leave the start, or another point.</summary>
-    public Region Moving(IEnumerable<int> coordinates, double[]? from = null)
+    /// <summary>The part of the region in which only these coordinates leave the origin. Null if there is none.</summary>
+    public Region? Moving(IEnumerable<int> coordinates)
     {
-        from ??= start;
+        int[] moving = [.. coordinates];
+        return (isAtKinks ? Reached(moving) : start) is { } from ? Moving(moving, from) : null;
+    }
+
+    /// <summary>The part in which only these leave a point of the region.</summary>
+    public Region Moving(IEnumerable<int> coordinates, double[] from)
+    {
         var (lower, upper) = ((double[])from.Clone(), (double[])from.Clone());
         foreach (var i in coordinates)
         {
@@ -109,7 +117,7 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
             var far = region.Project(Vec.Between(start, jam, Beyond));
             var inner = Array.FindAll(region.Free, i => start[i] > region.Lower[i] && start[i] < region.Upper[i]);
             var back = inner.OrderBy(i => Math.Abs(jam[i] - start[i])).Take(1 + inner.Length / PutBackEvery);
-            var on = Moving(region.Free.Except(back)).Project(far);
+            var on = Moving(region.Free.Except(back), start).Project(far);
             var other = region.Sample(rng);
             var there = await Across(on, other);
             var beside = await Across(Vec.Between(on, other, Math.Sqrt(KinkLine)), other);
@@ -120,17 +128,36 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
         return areProportional ?? false;
     }
 
-    /// <summary>Finds out whether it costs a flat fee to leave the start, whichever way.</summary>
+    /// <summary>Finds out whether it costs a flat fee to leave the start, or else the kinks, whichever way.</summary>
     public async Routine<bool> LookForFixed()
     {
         using var credit = context.Oracle.As("survey");
-        AreFixed = false;
+        AreFixed = await JumpsAt(start);
+        var isElsewhere = Vec.Distance(Kinks, start) > LeastMove && region.Size <= SearchContext.MostForPlanes;
+        if (AreFixed is false && isElsewhere)
+        {
+            isAtKinks = PartlyOnKinks() is { } point && await JumpsAt(point);
+            AreFixed = isAtKinks;
+        }
+
+        if (AreFixed is true)
+        {
+            // Near the origin, the jumps may have passed for noise.
+            context.Features.HasBasins = true;
+            context.Features.Noise = await NoiseEstimate.At(await context.Oracle.Try(region.Sample(rng)), context);
+        }
+
+        return AreFixed.Value;
+    }
+
+    private async Routine<bool> JumpsAt(double[] point)
+    {
         for (var line = 0; line < JumpLines; line++)
         {
             // All coordinates move about alike, so that each has paid after the first step.
             double[] signs = [.. rng.Shuffled(Vec.Of(start.Length, i => 1 - i % 2 * 2))];
-            var other = region.Project(Vec.Step(start, 1.0 / start.Length, signs));
-            var values = await context.Oracle.Evaluate(Points.Of(5, k => Vec.Between(start, other, k * JumpLine)));
+            var other = region.Project(Vec.Step(point, 1.0 / start.Length, signs));
+            var values = await context.Oracle.Evaluate(Points.Of(5, k => Vec.Between(point, other, k * JumpLine)));
             var doubt = Sharper * (Math.Abs(Shortfall(values[1..])) + context.Features.Rounding(values[1]));
             if (!(Shortfall(values) > doubt))
             {
@@ -138,11 +165,33 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
             }
         }
 
-        // Near the start, the jumps may have passed for noise.
-        context.Features.HasBasins = true;
-        context.Features.Noise = await NoiseEstimate.At(await context.Oracle.Try(region.Sample(rng)), context);
-        AreFixed = true;
         return true;
+    }
+
+    /// <summary>A point that has on their kinks some of the coordinates that the best point has nearest to them.</summary>
+    private double[]? PartlyOnKinks()
+    {
+        var best = context.Oracle.Best.Point;
+        var nearest = region.Free.OrderBy(i => Math.Abs(best[i] - Kinks[i])).ToArray();
+        return nearest is [] ? null : Reached(nearest[(1 + nearest.Length / PutBackEvery)..]) ?? Reached(nearest[1..]);
+    }
+
+    /// <summary>The point nearest to the start in which only these coordinates are off their kinks, if there is one.</summary>
+    private double[]? Reached(int[] moving)
+    {
+        var free = region.Free;
+        var lower = Vec.Of(start.Length, i => moving.Contains(i) || !free.Contains(i) ? region.Lower[i] : Kinks[i]);
+        var upper = Vec.Of(start.Length, i => moving.Contains(i) || !free.Contains(i) ? region.Upper[i] : Kinks[i]);
+        var nearest = DualActiveSet.Find(
+            new double[free.Length],
+            Vec.Pick(Vec.Minus(lower, start), free),
+            Vec.Pick(Vec.Minus(upper, start), free),
+            [.. region.LimitsOnStep(start, free)],
+            cuts: region.CutsOnStep(start, free)
+        );
+        return nearest.Point is { } step
+            ? Vec.Clamped(Vec.Step(start, 1, new Sparse(free, step).Dense(start.Length)), lower, upper)
+            : null;
     }
 
     private static L1Ball? HeldIn(Polytope polytope) => polytope.Balls is [var first, ..] ? first : null;

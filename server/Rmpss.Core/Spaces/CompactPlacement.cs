@@ -187,7 +187,7 @@ internal sealed class CompactPlacement(Domain domain, CompactPoints asked, List<
             // The share that goes unused is not among the user's numbers.
             if (own < chart.Units.Length)
             {
-                changes.Add((own, chart.Place(own, from), chart.Place(own, to)));
+                changes.Add((own, chart.PlaceOrKeep(own, from), chart.PlaceOrKeep(own, to)));
             }
         }
 

@@ -36,6 +36,12 @@ internal sealed class Domain
             opened.RemoveAll(members.Contains);
         }
 
+        // The published method's points are promised to the last digit.
+        foreach (var (chart, start, _) in problem.Method is RmpssMethod ? [] : opened)
+        {
+            (chart as SeparableChart)?.Keep(start.Inner, start.Exact ?? []);
+        }
+
         Region = new(opened.Select(block => block.Chart.Polytope));
         blocks.AddRange(opened.Zip(Region.Parts, (block, part) => block with { Inner = part.Range }));
         Width = space.Width;

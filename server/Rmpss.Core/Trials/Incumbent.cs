@@ -19,6 +19,13 @@ internal sealed class Incumbent(Scorer scorer, EvaluationTable table, Domain dom
 
     public Score Score => scorer.Of(Best);
 
+    /// <summary>A row beside the best one that meets the equalities more closely.</summary>
+    public Evaluation? Restored { private get; set; }
+
+    /// <summary>The restored row, unless a clearly better one has come since.</summary>
+    public Evaluation Answer =>
+        Restored is { } row && scorer.Of(row) is { IsFeasible: true } own && scorer.AreAlike(own, Score) ? row : Best;
+
     /// <summary>The best row as searches see it.</summary>
     public Trial Trial => new(inner ??= domain.Locate(Best.X), Score.Objective);
 

@@ -49,6 +49,13 @@ internal sealed class Scorer(Sense sense, OutputBounds? named, bool hasWalls = f
     /// <summary>0 just if every bound holds.</summary>
     public double Violation(double[]? outputs) => outputs is null ? 0 : Broken(outputs).Sum(broken => broken.Share);
 
+    /// <summary>The output that adds most to a violation.</summary>
+    public int MostBroken(double[] outputs) => Broken(outputs).MaxBy(broken => broken.Share).Output;
+
+    /// <summary>The most that any equality uses of its tolerance.</summary>
+    public double ShareOfTolerance(double[] outputs) =>
+        outputs.Select((y, k) => ToleranceOf(k) > 0 && !IsConstant(k) ? bounds[k].Miss(y) / ToleranceOf(k) : 0).Max();
+
     public void Note(IReadOnlyDictionary<string, double>? outputs)
     {
         foreach (var (k, output) in (named?.Read(outputs) ?? []).Index())

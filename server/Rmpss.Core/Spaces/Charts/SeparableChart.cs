@@ -16,6 +16,9 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
     /// <summary>Projections move a coordinate by some tens of last digits. The finest difference is twice as long.</summary>
     private const double Untraded = 5e-14;
 
+    /// <summary>By index, the start's coordinates that a round trip would change, and the user's own numbers.</summary>
+    private readonly Dictionary<int, (double Inner, double Exact)> kept = [];
+
     public double[] Lower => lower;
 
     public double[] Upper => upper;
@@ -51,6 +54,22 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
 
     /// <summary>One of the user's numbers, within its bounds and never -0.</summary>
     public abstract double Place(int index, double inner);
+
+    /// <summary>The same, but the user's own number where the coordinate is still that of a kept start.</summary>
+    public double PlaceOrKeep(int index, double inner) =>
+        kept.TryGetValue(index, out var own) && own.Inner == inner ? own.Exact : Place(index, inner);
+
+    /// <summary>From now on, a number that has not left this start is exact, so that no fee is paid on its rounding.</summary>
+    public void Keep(double[] inner, double[] exact)
+    {
+        foreach (var (i, number) in exact.Index())
+        {
+            if (Place(i, inner[i]) != number && Math.Abs(inner[i] - CoordinateOf(i, number)) <= Untraded)
+            {
+                kept[i] = (inner[i], number + 0.0);
+            }
+        }
+    }
 
     /// <summary>The user's numbers, within their bounds but otherwise unchecked.</summary>
     public virtual void Place(ReadOnlySpan<double> inner, Span<double> outer)
@@ -120,6 +139,11 @@ internal abstract class SeparableChart(Labels labels, double[] lower, double[] u
     /// <summary>Makes exact the numbers that stand where they were held, which a round trip would change in the last digit.</summary>
     protected void KeepHeld(ReadOnlySpan<double> inner, Span<double> outer)
     {
+        foreach (var (i, own) in kept)
+        {
+            outer[i] = inner[i] == own.Inner ? own.Exact : outer[i];
+        }
+
         for (var k = 0; k < Balls.Count; k++)
         {
             var (costs, held, _) = Balls[k];

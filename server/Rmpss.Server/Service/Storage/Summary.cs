@@ -59,17 +59,27 @@ internal sealed partial class Summary
         var isBestValue = !IsNoisy && soFar.Value == BestValue && Wire.Unpack(BestPoint).SequenceEqual(soFar.X);
         Answer = isBestValue && Demands is null || double.IsNaN(soFar.Value) ? null : Answer.Of(soFar);
 
-        // Only the solver knows how near an equality a point must come, so the values alone may miss its best.
         if (
-            Demands is not null
-            && !IsNoisy
-            && Answer is { IsInfeasible: false } answer
-            && soFar.History is [.., var last]
-            && last.Value == answer.Value
-            && Sense.IsBetter(last.Value, BestValue)
+            Demands is null
+            || IsNoisy
+            || Answer is not { IsInfeasible: false } answer
+            || soFar.History is not [.., var last]
         )
         {
-            Extend(Math.Max(last.Evaluation, Curve.LastOrDefault()?.Evaluation ?? 0), last.Value);
+            return;
+        }
+
+        // An answer that was restored to its equalities stands in for the slightly better records that it came from.
+        var isRestored = Sense.IsBetter(last.Value, answer.Value) && !Sense.IsBetter(BestValue, last.Value);
+        while (isRestored && Curve.Count > 0 && !Sense.IsBetter(answer.Value, BestValue))
+        {
+            Curve.RemoveAt(Curve.Count - 1);
+        }
+
+        // Only the solver knows how near an equality a point must come, so the values alone may miss its best.
+        if ((isRestored || last.Value == answer.Value) && Sense.IsBetter(answer.Value, BestValue))
+        {
+            Extend(Math.Max(last.Evaluation, Curve.LastOrDefault()?.Evaluation ?? 0), answer.Value);
             (BestPoint, BestOutputs) = (answer.Point, answer.Outputs);
         }
     }
