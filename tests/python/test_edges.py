@@ -70,20 +70,20 @@ def test_large_holdings_share_a_cap(seed, size):
     assert result.outputs["large"] <= 0.4 + 1e-9 and result.fun <= good + 1e-7
 
 
-@pytest.mark.parametrize("seed", [0, 4])
-def test_few_trades_restore_an_allocation(seed):
-    """Eight funds have drifted from their targets for three classes. Each trade costs 10, and three are enough."""
+@pytest.mark.parametrize("seed, size", [(0, 8), (4, 8), (8, 12)])
+def test_few_trades_restore_an_allocation(seed, size):
+    """Mixed funds have drifted from their targets for three classes. Each trade costs 10, and three are enough."""
     rng = np.random.default_rng(seed)
-    classes, held = rng.dirichlet(np.full(3, 0.6), 8).T, rng.uniform(500, 3000, 8).round()
+    classes, held = rng.dirichlet(np.full(3, 0.6), size).T, rng.uniform(500, 3000, size).round()
     wanted = held.sum() * np.array([0.4, 0.35, 0.25])
 
     def cost(x):
         return 10 * np.sum(np.abs(x - held) > 0.01) + 0.001 * np.abs(x - held).sum()
 
-    ways = [held + np.eye(8)[:, traded] @ np.linalg.solve(classes[:, traded], wanted - classes @ held)
-            for traded in itertools.combinations(range(8), 3)]
+    ways = [held + np.eye(size)[:, traded] @ np.linalg.solve(classes[:, traded], wanted - classes @ held)
+            for traded in itertools.combinations(range(size), 3)]
     limits = [rmpss.Limit(row, lower=amount, upper=amount) for row, amount in zip(classes, wanted)]
-    space = rmpss.Simplex(8, total=held.sum(), limits=[*limits, rmpss.Turnover(held, 2 * held.sum())])
+    space = rmpss.Simplex(size, total=held.sum(), limits=[*limits, rmpss.Turnover(held, 2 * held.sum())])
     result = rmpss.minimize(cost, space, max_evals=3000)
     assert result.fun == pytest.approx(min(cost(x) for x in ways if x.min() >= 0), abs=1e-6)
     assert result.success and "may well" not in result.message

@@ -26,8 +26,8 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
     /// <summary>A descent starts this share of the way to a random point.</summary>
     private const double Aside = 0.05;
 
-    /// <summary>Where limits forbid every drop, so many sets with one weight less are tested for a feasible point.</summary>
-    private const int SmallerSets = 200;
+    /// <summary>Where limits forbid every drop from a record, so many smaller sets are tested for a feasible point.</summary>
+    private const int SmallerSets = 2000;
 
     /// <summary>A new trade is screened at these multiples of the typical one.</summary>
     private static readonly double[] Sizes = [-1.5, -0.6, 0.6, 1.5];
@@ -93,8 +93,9 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
             from add in kept.Zip(adds).Append((-1, here.Value)).OrderBy(entry => entry.Item2).Take(Likeliest)
             orderby drop.Item2 + add.Item2
             select moved.Append(add.Item1).Where(i => i >= 0 && i != drop.Item1).ToArray();
+        var isStuck = drops is [_, ..] && drops.All(double.IsInfinity);
         var smaller =
-            from _ in Enumerable.Range(0, drops is [_, ..] && drops.All(double.IsInfinity) ? SmallerSets : 0)
+            from _ in Enumerable.Range(0, isStuck && !HasEndedAt(here.Value) ? SmallerSets : 0)
             select context.Rng.Shuffled(context.Region.Free).Take(moved.Length - 1).ToArray();
         foreach (var set in Feasible(smaller).Concat(Feasible(moves)).Where(set => !tried.Contains(KeyOf(set))))
         {
