@@ -60,8 +60,14 @@ converse <- function(run, callback) {
   }
   result <- final_result(run, response$result)
   report(run, callback, result)
-  if (isTRUE(run$link$problem$explain) || !is.null(run$link$problem$ranges_within)) result$ending <- response$result
-  if (is.null(run$link$problem$frontier)) result else new_frontier(result, response$result, run)
+  as_asked(result, response$result, run)
+}
+
+# A frontier, explain() and ranges() need more of the server's ending than a result has.
+as_asked <- function(result, ending, run) {
+  problem <- run$link$problem
+  if (isTRUE(problem$explain) || !is.null(problem$ranges_within)) result$ending <- ending
+  if (is.null(problem$frontier)) result else new_frontier(result, ending, run)
 }
 
 # Shows the callback each batch once, and returns whether it wants to stop. Only TRUE says so, not whatever a logging
