@@ -24,7 +24,7 @@ def main() -> None:
                 ends[row].append((100 * np.mean(result.fun <= problem.targets), result.nfev / len(problem.start)))
     print("| Family | Targets reached | Evaluations per weight |")
     for row in sorted(ends, key="all".__eq__):
-        print("| {} | {:.1f}% | {:.0f} |".format(row, *np.mean(ends[row], axis=0)))
+        print("| {} | {:.1f}% | {:.0f} |".format(row, *np.array(ends[row]).mean(axis=0)))
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ class Priced:
         m, n = len(self.held), len(self.groups)
 
         def padded(on_x: Array, on_trades: Array | float = 0.0, on_heights: Array | float = 0.0) -> Array:
-            return np.c_[on_x, on_trades * np.ones((len(on_x), m)), on_heights * np.ones((len(on_x), n))]
+            return np.hstack([on_x, on_trades * np.ones((len(on_x), m)), on_heights * np.ones((len(on_x), n))])
 
         def sectors(side: str) -> Array:
             return np.array([bounds[f"s{k}", side] for k in range(len(self.sectors))])

@@ -74,7 +74,8 @@ internal sealed record Constraint(string Name, int Sign, double Bound)
     {
         int[] places = [.. blocks.SelectMany(own => Enumerable.Range(space[own.Name].Start.Value, own.Block.Count))];
         var labels = new Labels(places.Length, "weight", blocks is [var only] ? only.Block.GivenNames : null);
-        return from entry in limits.Index()
+        var sides =
+            from entry in limits.Index()
             let limit = entry.Item
             let kind = LimitSet.KindOf(limit)?.ToLowerInvariant()
             let isOnly = kind is not null && limits.Count(other => other.GetType() == limit.GetType()) == 1
@@ -87,6 +88,7 @@ internal sealed record Constraint(string Name, int Sign, double Bound)
                 Held = limit is Turnover or Gross ? Spread((limit as Turnover)?.Held) : null,
                 IsCount = limit is Count,
             };
+        return sides;
 
         double[] Spread(PerWeight? numbers) => new Sparse(places, labels.Expand(numbers, "", 0)).Dense(space.Width);
     }

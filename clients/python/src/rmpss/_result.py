@@ -167,7 +167,7 @@ class Result(Answer):
         layout = self._model.layout
         x = layout.flatten([self.x])
         options = layout.option_columns(x)
-        order = np.argsort(-np.abs(x[0]), kind="stable") if layout.width > MOST_ROWS else range(layout.width)
+        order = np.argsort(-np.abs(x[0]), kind="stable") if layout.width > MOST_ROWS else np.arange(layout.width)
         headings = layout.headings(self.names)
         weights = [(headings[i], options[i][0] if i in options else x[0, i]) for i in order]
         value = with_error(self.fun, self.fun_error) if self.fun_error else self.fun
