@@ -72,7 +72,7 @@ class Case:
         return np.array([max(0, outputs[name] - cap) for name, cap in self.caps.items()])
 
 
-@pytest.mark.parametrize("seed", quick_and_slow(300, 24))
+@pytest.mark.parametrize("seed", quick_and_slow(300, 12))
 def test_points_are_feasible_and_the_answer_beats_the_start_in_any_order_of_the_rows(seed):
     case = Case(seed)
     earlier = case.earlier() if seed % 4 else None
@@ -95,7 +95,7 @@ def test_points_are_feasible_and_the_answer_beats_the_start_in_any_order_of_the_
         assert np.array_equal(other_points, points)
 
 
-@pytest.mark.parametrize("seed", quick_and_slow(200, 16))
+@pytest.mark.parametrize("seed", quick_and_slow(200, 8))
 def test_under_noise_the_answer_beats_the_start_but_for_its_error_and_predictions_ignore_the_order_of_rows(seed):
     case = Case(seed)
     case.noise = case.rng.choice([0.003, 0.05])

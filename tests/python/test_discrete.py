@@ -11,7 +11,7 @@ import pytest
 
 import rmpss
 from rmpss import Box, Limit, Simplex, Sphere
-from support import Watched, flat
+from support import Watched, flat, quick_and_slow
 from user_cases import Side, Weights, covariance
 
 
@@ -73,7 +73,7 @@ def test_a_small_grid_is_exhausted_or_refused_as_brute_force_says():
     assert 20 <= empties <= 100
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", quick_and_slow(30, 12))
 def test_no_point_is_infeasible_under_all_the_rules_at_once(seed):
     rng = np.random.default_rng([4, seed])
     m, size = int(rng.integers(5, 30)), 10.0 ** rng.integers(-3, 7)

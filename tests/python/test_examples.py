@@ -153,6 +153,7 @@ def test_scores_from_a_file_have_the_auc_of_mann_and_whitney(tmp_path):
     assert ensemble_auc.auc(scores["model"], label) == stats.mannwhitneyu([0.4, 0.9, 0.2], [0.1, 0.4]).statistic / 6
 
 
+@pytest.mark.slow
 def test_the_interrupted_simulation_goes_on_to_the_answer_of_an_unbroken_run():
     command = [sys.executable, "examples/slow_simulation.py", "--jobs", "10000", "--max-evals", "80"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

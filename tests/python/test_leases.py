@@ -5,6 +5,7 @@ import json
 import queue
 
 import grpc
+import pytest
 
 import rmpss
 from rmpss._options import Options
@@ -39,6 +40,7 @@ def waiting_runs(address):
         yield calls
 
 
+@pytest.mark.parametrize("store", ["sqlite", pytest.param("postgres", marks=pytest.mark.slow)], indirect=True)
 def test_waiting_runs_stay_held_count_their_time_and_hear_of_a_cancel(store):
     def listed():
         return {run["run_id"]: run for run in json.loads(service.runs("list", "--json"))["runs"]}

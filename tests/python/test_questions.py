@@ -104,6 +104,7 @@ def test_training_runs_are_predicted_from_forty(training_runs):
     assert np.mean(scores) >= 0.92, np.round(scores, 2)
 
 
+@pytest.mark.slow
 def test_training_runs_are_ranked_better_than_published(training_runs):
     (known, space, losses), (unseen, _, _) = training_runs("small"), training_runs("small_test")
     ranks, held = [], []

@@ -21,6 +21,7 @@ def test_costly():
     assert all(found >= [48, 68]), found
 
 
+@pytest.mark.slow
 def test_noisy():
     found = scores("adaptive", tasks.noisy(7, sizes=(4,)), (0, 1))
     assert all(found >= [42, 54]), found
@@ -47,11 +48,13 @@ def test_campaigns(kind, floors):
     assert all(reached >= floors) and held.mean() >= 70 and within.mean() >= 85, (reached, held, within)
 
 
+@pytest.mark.slow
 def test_cluster():
     *found, busy = np.mean([cluster.race("study", task, 8) for task in tasks.costly(7, sizes=(6,))], axis=0)
     assert all(np.array(found) >= [48, 72, 82]) and busy >= 98, (found, busy)
 
 
+@pytest.mark.slow
 def test_error_bars_are_neither_too_narrow_nor_too_wide():
     found = np.abs(misses((task, 60) for seed in (7, 8, 9) for task in tasks.noisy(seed, sizes=(4,))))
     assert np.mean(found <= 2) >= 0.85 and np.median(found) >= 0.3, np.sort(found)

@@ -90,7 +90,8 @@ def test_an_unbounded_function_is_no_success(fun, space, budget):
     assert not result.success and (result.nfev == budget or "without end" in result.message)
 
 
-# The parabola is followed to its end on about six seeds in ten.
+# The parabola is not followed to its very end on every seed.
+@pytest.mark.slow
 @pytest.mark.parametrize("name, seeds, least", [("parabola to 300", 9, 3), ("chain", 3, 2)])
 def test_a_narrow_valley_is_followed_to_its_end(name, seeds, least):
     assert sum(VALLEYS[name].solve(seed)[0] < 1e-6 for seed in range(seeds)) >= least
