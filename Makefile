@@ -48,7 +48,7 @@ test-csharp: solution
 
 # These also run the other clients and the examples.
 test-python: tools solution build install-r
-	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 4 --junitxml $(REPORTS)/python.xml
+	$(WITH_PACKAGE) $(PYTHON) -m pytest --quiet --numprocesses 3 --junitxml $(REPORTS)/python.xml
 
 # The C# builds while the other tools install.
 lint:

@@ -20,7 +20,7 @@ SOLVE = "import rmpss; from rmpss import _server; rmpss.minimize(sum, 2, max_eva
 
 def python(code, **environment):
     return subprocess.Popen(
-        [sys.executable, "-c", code], env={**os.environ, **environment}, text=True,
+        [sys.executable, "-u", "-c", code], env={**os.environ, **environment}, text=True,
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
     )
 

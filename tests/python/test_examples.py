@@ -243,6 +243,7 @@ def test_a_file_gives_its_table_or_the_cause(readings, language, name):
     assert expected in found if isinstance(expected, str) else found == expected
 
 
+@pytest.mark.slow
 def test_each_monthly_rebalance_keeps_the_mandate_and_the_tail_loss_falls(served):
     table = np.array([line.split() for line in served(sys.executable, "examples/rebalance.py").splitlines()[1:]], float)
     (_, before, after, traded), weights = table.T[:4], table[:, 4:]

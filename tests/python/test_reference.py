@@ -92,6 +92,7 @@ def test_the_least_variance_of_the_hang_seng(real_data):
     assert problem.relative_error(problem.solve(method="rmpss", options=FINE)) <= 1e-6
 
 
+@pytest.mark.slow
 def test_synthetic_california(real_data):
     problem = real_data.synthetic_control("prop99")
     assert problem.relative_error(problem.solve(method="rmpss", options=FINE)) <= 1e-4

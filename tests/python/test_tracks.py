@@ -42,6 +42,7 @@ def test_lab(real_data, solver, floors):
     ("clean", [15, 55]), ("typos", [15, 50]), ("days", [15, 50]), ("uneven", [10, 35]), ("specification", [10, 30]),
     ("related", [45, 60]), ("unrelated", [10, 40]),
 ])
+@pytest.mark.slow
 def test_campaigns(kind, floors):
     lands = campaigns.landscapes(7, campaigns.MADE_UP)
     reached, held, within = np.mean([campaigns.play(kind, land, (16, 40)) for land in lands], axis=0).T
