@@ -68,7 +68,7 @@ internal sealed class ConstrainedSolver(RunContext run)
     public async Routine<SqpResult> Descend(VectorTrial start, MinimaxProblem problem, double enough = 0)
     {
         using var credit = run.Oracle.As("sqp");
-        var region = run.Domain.IsDiscrete ? run.Domain.Piece(start.Point, acrossLots: false) : run.Domain.Region;
+        var region = run.Domain.ContinuousAround(start.Point);
         if (region.Size > MostForSqp)
         {
             return new(start, IsConverged: false);

@@ -76,7 +76,7 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
 
     private async Routine<double> SpacingAt(VectorTrial at)
     {
-        var region = RegionAt(at.Point);
+        var region = run.Domain.ContinuousAround(at.Point);
         if (region.Freedom == 0)
         {
             return LeastSpacing;
@@ -87,9 +87,6 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
         var wanted = noises.Select((noise, k) => Stencil.Spacing(noise, 4 * Math.Abs(far.Outputs[k] - at.Outputs[k])));
         return Math.Clamp(wanted.Where(double.IsFinite).DefaultIfEmpty().Max(), LeastSpacing, MostSpacing);
     }
-
-    private Region RegionAt(double[] point) =>
-        run.Domain.IsDiscrete ? run.Domain.Piece(point, acrossLots: false) : run.Domain.Region;
 
     /// <summary>In a wide space, the window grows while the end lies at its wall. Returns whether the end is certain.</summary>
     private async Routine<bool> ReachBeyondWalls(double[] answer, int sign)
@@ -119,7 +116,7 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
     private async Routine<SqpResult> Reach(int sign)
     {
         var centre = (await evaluator.Evaluate(run.Domain.Start))!;
-        var region = RegionAt(centre.Point);
+        var region = run.Domain.ContinuousAround(centre.Point);
         var outwards = Vec.Times(sign, evaluator.GradientAt(centre.Point, region));
         var length = Vec.Norm(outwards);
         var far = length > 0 ? region.Project(Vec.Step(centre.Point, FarOut / length, outwards)) : centre.Point;

@@ -63,7 +63,7 @@ internal sealed class ShadowPricing(RunContext run) : ISearch
             return new(Status.NoFiniteValue, "The function failed at the answer.");
         }
 
-        region = run.Domain.IsDiscrete ? run.Domain.Piece(start, acrossLots: false) : region;
+        region = run.Domain.ContinuousAround(start);
         var conditions = new OptimalityConditions(run, region, at);
         var open = sides.FindAll(conditions.CanLeave);
         var mayBind = open.Exists(side => side.Output is not null || conditions.IsNear(side, Binding * FirstReach));

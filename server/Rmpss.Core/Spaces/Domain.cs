@@ -121,6 +121,9 @@ internal sealed class Domain
     public Region Piece(double[] inner, bool acrossLots) =>
         new(blocks.Select(block => block.Chart.Piece(inner[block.Inner], acrossLots)));
 
+    /// <summary>Where a point can go while its holdings, lots and choices stay as they are.</summary>
+    public Region ContinuousAround(double[] inner) => IsDiscrete ? Piece(inner, acrossLots: false) : Region;
+
     /// <summary>Names the continuous piece that a point lies in.</summary>
     public UInt128 ChoicesOf(double[] inner) =>
         PointKeys.Digest([

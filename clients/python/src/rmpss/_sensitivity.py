@@ -1,7 +1,7 @@
 """`explain` and `ranges`: runs that ask about an answer, in place of searching for one."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -77,11 +77,13 @@ def ranges(
     end, run = run_to_end(ask, fun, args, vectorized, workers)
     layout = model.layout
     x = layout.flatten([result.x])[0]
-    least, greatest = (np.array(ends or np.where(_is_option(model), x, np.nan)) for ends in _ends(run))
+    choices = layout.option_columns(x[None])
+    unknown = [own if place in choices else np.nan for place, own in enumerate(x)]  # If it failed at the answer.
+    least, greatest = (np.array(list(ends) or unknown) for ends in (run.ending.least, run.ending.greatest))
     rows = zip(layout.headings(model.names), least.tolist(), x.tolist(), greatest.tolist())
     return Ranges(
         _like(result.x, layout.shape(least)), _like(result.x, layout.shape(greatest)), end.nfev, end.success,
-        end.message, _rows=[row for row, is_option in zip(rows, _is_option(model)) if not is_option],
+        end.message, _rows=[row for place, row in enumerate(rows) if place not in choices],
     )
 
 
@@ -102,16 +104,6 @@ def _ask(result: Result, endpoint: Endpoint, **question: Any) -> "Run":
 
     model = _model_of(result).about(result.x, endpoint, **question)
     return Run(endpoint, model.problem, lambda _: model, partial(_like, result.x))
-
-
-def _ends(run: "Run") -> Sequence[list[float]]:
-    """They are empty if the function failed at the answer."""
-    return list(run.ending.least), list(run.ending.greatest)
-
-
-def _is_option(model: "Model") -> list[bool]:
-    return [name in model.layout.options for name, part in model.layout.slices.items()
-            for _ in range(part.stop - part.start)]
 
 
 def _like(template: Any, point: Any) -> Any:
