@@ -16,7 +16,7 @@ SOURCE = PROJECT / "src"
 ORDER = [
     "v1", "_pickles", "_errors", "_convert", "_display", "_explanation",
     "_outputs", "_spaces", "_options", "_tables", "_table_encoder", "_problem",
-    "_server", "_calls", "_session", "_study_calls",
+    "_server", "_calls", "_requests", "_session", "_study_calls",
     "_prediction", "_model", "_plots", "_result", "_record", "_run",
     "_job", "_drive", "_worker", "_pools", "_dask", "_dispatch", "_timeout", "_work",
     "_api", "_sensitivity", "_solver", "_study", "_scipy_problem", "_scipy", "optuna", "",

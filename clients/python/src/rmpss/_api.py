@@ -266,7 +266,7 @@ def suggest(
     # The private server starts while these load.
     from rmpss._model import Model
     from rmpss._problem import encode_plate, encode_request
-    from rmpss._session import call_suggest
+    from rmpss._requests import call_suggest
     from rmpss._table_encoder import TableEncoder
 
     plate = encode_plate(formulas, same, frontier)

@@ -11,8 +11,8 @@ from rmpss._convert import Array, describe, is_a, unpack
 from rmpss._errors import InvalidProblem
 from rmpss._outputs import Demands
 from rmpss._prediction import Prediction, decode_prediction
+from rmpss._requests import LARGEST_REQUEST, call_suggest
 from rmpss._server import Endpoint
-from rmpss._session import LARGEST_REQUEST, call_suggest
 from rmpss._spaces import Layout
 from rmpss._table_encoder import TableEncoder
 from rmpss._tables import Column, Evaluations, columns_of

@@ -7,10 +7,10 @@ from typing import Any
 
 from rmpss._calls import Loss
 from rmpss._errors import InvalidProblem, ServerError
-from rmpss._server import Endpoint
-from rmpss._session import (
+from rmpss._requests import (
     call_once, call_patiently, check_name, check_size, encode_outputs, ignored_features, outdated, refusal,
 )
+from rmpss._server import Endpoint
 from rmpss.v1 import study_pb2
 from rmpss.v1.solver_pb2 import Problem, Table
 

@@ -15,7 +15,7 @@ from rmpss._errors import InvalidProblem, ServerError, warn
 from rmpss._job import Job
 from rmpss._outputs import outputs_of
 from rmpss._pools import UNKNOWN_WIDTH, Pool
-from rmpss._session import seconds_in
+from rmpss._requests import seconds_in
 from rmpss._study_calls import StudyCalls
 from rmpss._timeout import TimedJob
 from rmpss._worker import Original, Outcome, Parcel, Task, perform
