@@ -72,6 +72,12 @@ class Case:
         return np.array([max(0, outputs[name] - cap) for name, cap in self.caps.items()])
 
 
+def test_a_turnover_without_slack_is_met_beside_a_number_that_is_a_hundred_million_times_as_large():
+    case = Case(73)
+    result, points = case.run()
+    assert result.nfev > 1 and case.mandate.admits(points).all()
+
+
 @pytest.mark.parametrize("seed", quick_and_slow(300, 12))
 def test_points_are_feasible_and_the_answer_beats_the_start_in_any_order_of_the_rows(seed):
     case = Case(seed)

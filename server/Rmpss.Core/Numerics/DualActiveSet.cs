@@ -235,6 +235,11 @@ internal sealed class DualActiveSet
 
             var (toRelease, release) = FirstRelease(rowRates, Dependent * scale);
             var length = Math.Min(toReach, toRelease);
+            if (!double.IsFinite(length) && ForgiveRow(rowRates, violation))
+            {
+                continue;
+            }
+
             if (!double.IsFinite(length))
             {
                 RecordConflict(side, rowRates, Dependent * scale);
@@ -257,6 +262,23 @@ internal sealed class DualActiveSet
 
             Release(release);
         }
+    }
+
+    /// <summary>
+    /// A side that depends on an active row at the rate r inherits |r| times that row's rounding. If that explains its
+    /// violation, the row gives way by its rounding, and the side can be met.
+    /// </summary>
+    private bool ForgiveRow(double[] rowRates, double violation)
+    {
+        var k = Array.FindIndex(rowRates, rate => violation <= Math.Abs(rate) * Tightest);
+        if (k >= 0)
+        {
+            var row = active[k];
+            Release(row);
+            skipRow[row.Index] = true;
+        }
+
+        return k >= 0;
     }
 
     /// <summary>The dual direction r of the active rows. Writes that of the active bounds.</summary>
