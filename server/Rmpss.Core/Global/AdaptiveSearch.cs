@@ -5,8 +5,8 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// The default search for one number on a continuous space: analyse the landscape, descend to a first minimum, and then
-/// restart with whichever strategies pay. docs/methods.md describes it.
+/// The default search for one number on a continuous space, an algorithm portfolio: analyse the landscape, descend to a
+/// first minimum, and then share restarts among strategies by a <see cref="StrideScheduler"/>. See docs/methods.md.
 /// </summary>
 internal sealed class AdaptiveSearch(SearchContext context, Budget budget, TransactionCosts costs) : ISearch
 {

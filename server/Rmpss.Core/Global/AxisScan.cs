@@ -27,8 +27,8 @@ internal sealed record AxisScan(double[][] Rungs, double[][] Values, Trial Best)
     }
 
     /// <summary>
-    /// The moves of <see cref="Moves.With"/> where nothing needs projecting: each is a multiple of the point, with
-    /// one change.
+    /// The moves of <see cref="Moves.With"/> where nothing needs projecting: x_i ← v, and each other weight is multiplied
+    /// by (1 - v) / (1 - x_i).
     /// </summary>
     private static CompactPoints OnSimplex(double[] from, double[][] rungs)
     {

@@ -1,15 +1,14 @@
 using Rmpss.Geometry;
 using Rmpss.Local;
-using Rmpss.Numerics;
 using Rmpss.Searching;
 using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>The two ways to solve a <see cref="MinimaxProblem"/> with exact evaluations: locally, and by a penalty search.</summary>
+/// <summary>Solves an exact <see cref="MinimaxProblem"/>: locally by SQP, or globally by an l1 penalty function.</summary>
 internal sealed class ConstrainedSolver(RunContext run)
 {
-    /// <summary>The first penalty weight, which is also its factor whenever a penalty search ends outside. Tuned.</summary>
+    /// <summary>ρ = min(Penalty^(k + 1), MostPenalty) after k penalty searches that ended infeasible. Tuned.</summary>
     private const double Penalty = 4,
         MostPenalty = 1e9;
 
@@ -19,12 +18,7 @@ internal sealed class ConstrainedSolver(RunContext run)
     /// <summary>Random points per direction that are tried for a start at which the function works.</summary>
     private const int TriesPerDirection = 50;
 
-    /// <summary>A descent that converged this near to a point outside may have taken a jump for a slope.</summary>
-    private const double Close = 1e-3;
-
     private readonly DifferenceEvaluator evaluator = new(run);
-    private readonly HashSet<int> jumping = [];
-    private ThresholdSearch? thresholds;
     private Evaluation? unrestored;
     private Sqp? sqp;
     private bool isCalibrated;
@@ -37,6 +31,8 @@ internal sealed class ConstrainedSolver(RunContext run)
 
     /// <summary>Whether SQP can range over the whole space. Otherwise only penalty searches do.</summary>
     public bool CanDescend => !run.Domain.IsDiscrete && run.Domain.Region.Size <= MostForSqp;
+
+    private EdgeFollower Edges => field ??= new(run, evaluator);
 
     /// <summary>Coarse outputs have small jumps everywhere.</summary>
     private bool MayFollowEdges => CanDescend && !evaluator.IsCoarse;
@@ -75,7 +71,7 @@ internal sealed class ConstrainedSolver(RunContext run)
         }
 
         evaluator.Tried.Clear();
-        if (thresholds is not null)
+        if (Edges.Thresholds is { } thresholds)
         {
             return await thresholds.From(start, problem, enough);
         }
@@ -93,21 +89,14 @@ internal sealed class ConstrainedSolver(RunContext run)
             return await Descend(found.Best, problem, enough);
         }
 
-        if (!MayFollowEdges || (await JumpNear(found, problem) ?? await FailureNear(found)) is not { } edge)
+        if (!MayFollowEdges || await Edges.Near(found, problem) is not { } edge)
         {
             return found;
         }
 
         // Planes that were taken across the edge would mislead.
         Forget();
-        if (edge.Output is { } output && jumping.Add(output))
-        {
-            thresholds = await ThresholdSearch.At(run, evaluator, edge);
-        }
-
-        return thresholds is not null
-            ? await thresholds.From(found.Best, problem, enough)
-            : await Follow(edge, problem) ?? found with { IsConverged = false };
+        return await Edges.Along(edge, found.Best, problem, enough) ?? found with { IsConverged = false };
     }
 
     /// <summary>Gives the best point so far its <see cref="Restoration"/>, once.</summary>
@@ -151,56 +140,6 @@ internal sealed class ConstrainedSolver(RunContext run)
         return new(found.Best, isConverged || ending?.Status == Status.Converged);
     }
 
-    /// <summary>Where the function begins to fail, towards the nearest point of this descent at which it did.</summary>
-    private async Routine<Discontinuity?> FailureNear(SqpResult end) =>
-        !end.IsConverged && TriedNear(end.Best).FirstOrDefault(point => run.VectorAt(point) is null) is { } failed
-            ? await Discontinuity.Between(run, end.Best, failed, output: null)
-            : null;
-
-    /// <summary>A jump between this descent's best point within the bounds, and the nearest to its end that broke one.</summary>
-    private async Routine<Discontinuity?> JumpNear(SqpResult end, MinimaxProblem problem)
-    {
-        var sides = TriedNear(end.Best)
-            .SelectMany(point => run.VectorAt(point) is { } y ? [new VectorTrial(point, y)] : (VectorTrial[])[])
-            .ToLookup(evaluator.IsFeasible);
-        if (
-            sides[false].FirstOrDefault() is not { } broken
-            || end.IsConverged && Vec.Distance(end.Best.Point, broken.Point) > Close
-        )
-        {
-            return null;
-        }
-
-        var inside = sides[true].MinBy(trial => problem.ValueAt(trial.Outputs)) ?? sides[false].Last();
-        var jump = await Discontinuity.Between(run, inside, broken.Point, run.Scorer.MostBroken(broken.Outputs));
-        return jump?.Output is null ? null : jump;
-    }
-
     private async Routine<bool> MeetsJump(VectorTrial here, MinimaxProblem problem) =>
-        MayFollowEdges && await JumpNear(new(here, IsConverged: false), problem) is not null;
-
-    private IEnumerable<double[]> TriedNear(VectorTrial end) =>
-        evaluator.Tried.OrderBy(point => Vec.Distance(point, end.Point));
-
-    /// <summary>To break the bounds of an output that jumps is to fail, so one hidden constraint stands for them all.</summary>
-    private async Routine<SqpResult?> Follow(Discontinuity edge, MinimaxProblem problem)
-    {
-        var sides = problem.Constraints.ToLookup(term => jumping.Any(k => term.Weights[k] != 0));
-        var oracle = new ScalarisedOracle(
-            run,
-            y => sides[true].All(term => term.At(y) <= 0) ? problem.ValueAt(y) : double.NaN
-        );
-        var range = problem.Objectives.Max(term => run.Scorer.RangeOf(term.Weights));
-        var context = SearchContext.Of(run) with
-        {
-            Oracle = oracle,
-            Features = new() { ValueRange = range },
-        };
-        var smooth = problem with { Constraints = [.. sides[false]] };
-        return
-            await oracle.Try(edge.Near.Point) is { Failed: false } here
-            && await HiddenConstraint.Follow(context, here, edge.Direction, (evaluator, smooth)) is var (best, isProven)
-            ? new((await evaluator.Evaluate(best.Point))!, isProven) { IsBlocked = !isProven }
-            : null;
-    }
+        MayFollowEdges && await Edges.JumpNear(new(here, IsConverged: false), problem) is not null;
 }

@@ -5,7 +5,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>Improves a point without changing which weights it holds, by the local search for continuous spaces.</summary>
+/// <summary>The continuous subproblem of a mixed-integer search: minimise f locally, with the holdings fixed.</summary>
 internal sealed class ContinuousRefiner(Domain domain, SearchContext context)
 {
     /// <summary>A backstop. The noise of a grid falls with the slope, so each round can get closer than the last.</summary>

@@ -5,8 +5,8 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// A global search along every axis in one batch: long moves of each weight, up and down a ladder of settings. It
-/// stands for the restart of Das (2021), and uses that paper's moves.
+/// Global coordinate search, all axes in one batch. Each weight tries a ladder: its bounds, and low + (top - low)(k + u) / m
+/// for k = 0 … m - 1 and one uniform u. It stands for the restart of Das (2021), and uses that paper's moves.
 /// </summary>
 /// <remarks>Departs by combining the moves: if f(x) = Σ f_i(x_i), the gains of all the ladders can be had at once.</remarks>
 internal sealed class CoordinateSearch(SearchContext context) : IStrategy
@@ -14,15 +14,15 @@ internal sealed class CoordinateSearch(SearchContext context) : IStrategy
     /// <summary>Ripples often belong to single weights. Tuned.</summary>
     private const double RuggedShare = 2;
 
-    /// <summary>Ladders start coarse and cheap, and get finer on later turns. Tuned.</summary>
+    /// <summary>Ladders start coarse and cheap: m = FirstRungs · 2^min(turn, MostDoublings). Tuned.</summary>
     private const int FirstRungs = 8,
         MostDoublings = 2;
 
-    /// <summary>Under a total few weights can be large, so a ladder ends between these many typical weights above x. Tuned.</summary>
+    /// <summary>Under a total few of n weights can be large, so top ≤ x_i + r / n, for r between these. Tuned.</summary>
     private const double LeastReach = 1.5,
         MostReach = 4;
 
-    /// <summary>This many times the root of the size are paired, so that the pairs cost about four gradients.</summary>
+    /// <summary>About HopsPerRoot · √n hops up are paired with as many down, which costs about four gradients.</summary>
     private const double HopsPerRoot = 2;
 
     private int turns;

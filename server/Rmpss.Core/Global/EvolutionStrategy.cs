@@ -22,7 +22,7 @@ internal sealed class EvolutionStrategy(SearchContext context) : IStrategy
     /// <summary>The evaluations in one turn, per weight: about what a descent costs. Tuned.</summary>
     private const int TurnPerWeight = 40;
 
-    /// <summary>Stagnation: no better median in Idle generations plus Idle evaluations per weight. Tuned.</summary>
+    /// <summary>Stagnation: no better median in Idle · (1 + n / λ) generations of λ points in n weights. Tuned.</summary>
     private const int Idle = 20;
 
     /// <summary>Beyond these widths a population has collapsed or diverged.</summary>
@@ -32,7 +32,7 @@ internal sealed class EvolutionStrategy(SearchContext context) : IStrategy
     /// <summary>Larger populations would have too few generations in any likely budget.</summary>
     private const int MostDoublings = 5;
 
-    /// <summary>σ starts between these shares of a typical coordinate, and smaller the first time. Tuned.</summary>
+    /// <summary>σ0 / rms(unfolded centre) is uniform from Narrowest to WidestFirst, later to Widest. Tuned.</summary>
     private const double Narrowest = 0.1,
         WidestFirst = 0.25,
         Widest = 0.5;

@@ -4,7 +4,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>The Pareto frontier of exact outputs. All its points share one descent's planes and curvature.</summary>
+/// <summary>The Pareto frontier of exact outputs, by <see cref="PascolettiSerafini"/> and warm-started SQP.</summary>
 internal sealed class FrontierSearch(RunContext run) : ISearch
 {
     /// <summary>Where there is no descent, a point gets so many evaluations per direction, or its share of the budget.</summary>

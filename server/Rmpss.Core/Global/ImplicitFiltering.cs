@@ -23,7 +23,7 @@ internal sealed class ImplicitFiltering(SearchContext context) : IStrategy
     /// <summary>Two rungs at this width span a coordinate's whole range.</summary>
     private const double Widest = 0.5;
 
-    /// <summary>Over the size: a restart's least width, and that at which descent takes over. Tuned.</summary>
+    /// <summary>Restarts have width ≥ min(NarrowestStart / n, 1/4). A turn ends under Narrowest / n. Tuned.</summary>
     private const double NarrowestStart = 2,
         Narrowest = 0.15;
 
@@ -34,7 +34,7 @@ internal sealed class ImplicitFiltering(SearchContext context) : IStrategy
     private const int MostRounds = 20,
         MostFailures = 3;
 
-    /// <summary>A step fails unless it makes this share of the turn's gain. Tuned.</summary>
+    /// <summary>Sufficient decrease: f(x) - f(next) > Sufficient · (f(the turn's start) - f(next)). Tuned.</summary>
     private const double Sufficient = 0.03;
 
     /// <summary>Ripples can flatten an axis, so it gets at least this share of the median curvature.</summary>

@@ -14,8 +14,8 @@ internal sealed class LinearMoveModel(int size)
     private const int Sweeps = 5;
 
     /// <summary>
-    /// The best of a batch of neighbours is taken: a mean between the first that helps and the best of all. Batches
-    /// grow while none helps. Tuned.
+    /// The best of a batch of neighbours is taken: a mean between first and best improvement. While none helps, batches
+    /// double from FirstBatch up to MostPerCoordinate · size. Tuned.
     /// </summary>
     private const int FirstBatch = 24,
         MostPerCoordinate = 2;

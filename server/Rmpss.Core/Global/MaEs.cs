@@ -6,7 +6,7 @@ namespace Rmpss.Global;
 /// MA-ES, the matrix adaptation evolution strategy (Beyer and Sendhoff, 2017). Samples are m + σMz for normal z. With
 /// weights w on the better half and the evolution path p, M ← M (I + c1/2 (pp' - I) + cμ/2 (Σ w zz' - I)).
 /// </summary>
-/// <remarks>Departs by drawing mirrored pairs, and by adapting σ at half the path's rate.</remarks>
+/// <remarks>Departs by drawing mirrored pairs, and by the damping 2 in σ ← σ exp(cσ/2 (|p| / √(n - 1/2) - 1)).</remarks>
 internal sealed class MaEs
 {
     private readonly double[] path;

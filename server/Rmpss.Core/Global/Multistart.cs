@@ -4,7 +4,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>Multistart: fresh starts anywhere, for basins that have nothing to do with one another.</summary>
+/// <summary>Pure multistart, for unrelated basins: independent random starts, 2/3 uniform and 1/3 sparse.</summary>
 internal sealed class Multistart(SearchContext context) : IStrategy
 {
     /// <summary>Among ripples, a random start nearly always ends in a poor one. Tuned.</summary>

@@ -17,7 +17,7 @@ internal sealed class MultistartSqp(RunContext run) : ISearch
     /// <summary>One search in this many is a penalty search.</summary>
     private const int PenaltyEvery = 4;
 
-    /// <summary>That takes up to so many evaluations per direction, or with a budget as many as the run has so far.</summary>
+    /// <summary>That takes up to PenaltyPerDirection · directions evaluations; with a budget, max(that, spent).</summary>
     private const int PenaltyPerDirection = 100;
 
     /// <summary>A turn here is a whole search, so few that find nothing new to evaluate are enough to end a run.</summary>

@@ -24,7 +24,7 @@ internal sealed class PascolettiSerafini(RunContext run, MinimaxSolver solve)
     /// <summary>An extent counts as at least this share of its output's range.</summary>
     private const double Negligible = 1e-6;
 
-    /// <summary>Every objective has this much of the other costs, so that a tie in one is broken by the rest.</summary>
+    /// <summary>Augmented to break ties, objective k is z_k + TieBreak · Σ other z, for z = cost / extent - r.</summary>
     private const double TieBreak = 1e-5;
 
     /// <summary>Gaps of a broken frontier yield no point, so this many are tried for each point that is wanted.</summary>
@@ -108,7 +108,7 @@ internal sealed class PascolettiSerafini(RunContext run, MinimaxSolver solve)
         return (problem, Vec.Between(a.Point, b.Point, share));
     }
 
-    /// <summary>A reference's own level makes no difference, so distances leave it out.</summary>
+    /// <summary>|v - mean(v)| for v = a - b, since the references r and r + t · (1, …, 1) pose the same problem.</summary>
     private static double Across(double[] a, double[] b)
     {
         var gap = Vec.Minus(a, b);
@@ -165,7 +165,7 @@ internal sealed class PascolettiSerafini(RunContext run, MinimaxSolver solve)
         return true;
     }
 
-    /// <summary>Whether a point is better than another by next to nothing, in any cost.</summary>
+    /// <summary>ε-dominance: whether beside_k - point_k is under Same for every cost k, in units of its extent.</summary>
     private bool IsSpare(VectorTrial point, VectorTrial beside) =>
         Vec.Minus(PlaceOf(beside), PlaceOf(point)).Max() < Same;
 

@@ -17,7 +17,7 @@ internal sealed class StepwiseSelection(SearchContext context, TransactionCosts 
     /// <summary>So many of a point's likeliest neighbours get a descent. Tuned.</summary>
     private const int Likeliest = 12;
 
-    /// <summary>While many weights have moved, one in this many is put back at a time.</summary>
+    /// <summary>Of m weights that have moved, 1 + m / PutBackEvery are put back at a time.</summary>
     private const int PutBackEvery = 12;
 
     /// <summary>A later turn starts with up to this many weights of the best point dropped or added.</summary>

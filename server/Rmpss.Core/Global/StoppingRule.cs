@@ -3,8 +3,9 @@ using Rmpss.Searching;
 namespace Rmpss.Global;
 
 /// <summary>
-/// The stopping rule of every search that restarts: without a budget, it ends after some turns, and some evaluations, in a
-/// row without a gain. It also says how far to trust the answer.
+/// The stagnation rule of every search that restarts. Without a budget, it stops once turns ≥ T and evaluations ≥ E since
+/// the last gain. For one number in n weights, T = LeastIdleTurns and E is given below: 0 while the function looks convex
+/// and precise. After a <see cref="BasinCensus"/>, T = E = 0. It also says how far to trust the answer.
 /// </summary>
 /// <param name="context">The function, and what is known of it.</param>
 /// <param name="budget">If there is one, it is used up.</param>
@@ -15,22 +16,24 @@ internal sealed class StoppingRule(SearchContext context, Budget budget, int mos
     private const int LeastIdleTurns = 3;
 
     /// <summary>
-    /// Evaluations without a gain, per weight, for a function that is not convex or not precise, and for one with
-    /// basins. Fewer weights than the least size do not make basins easier to find. Tuned.
+    /// E = DoubtfulPerWeight · n for a function that is not convex or not precise. With basins, E = BasinsPerWeight ·
+    /// max(n, LeastSize), since fewer weights do not make them easier to find. Tuned.
     /// </summary>
     private const long DoubtfulPerWeight = 150,
         BasinsPerWeight = 400,
         LeastSize = 5;
 
-    /// <summary>The same among basins that are nearly as deep, and a cap. Tuned on a fit to hurricane data.</summary>
+    /// <summary>
+    /// Among basins nearly as deep, E ≥ min(NearEqualsPerWeight · n, NearEqualsMost). Tuned on a fit to hurricane data.
+    /// </summary>
     private const long NearEqualsPerWeight = 1000,
         NearEqualsMost = 20_000;
 
-    /// <summary>The evaluations after which a function that always fails, or never changes, is given up. Tuned.</summary>
+    /// <summary>E = FlatBase + FlatPerWeight · n for a function that always fails, or never changes. Tuned.</summary>
     private const long FlatBase = 500,
         FlatPerWeight = 50;
 
-    /// <summary>A jammed search can creep on for ever, so its gains count only from this share of the progress.</summary>
+    /// <summary>A jammed search can creep on for ever, so it gains only if record - f > Creeping · progress.</summary>
     private const double Creeping = 3e-3;
 
     private readonly Oracle oracle = context.Oracle;

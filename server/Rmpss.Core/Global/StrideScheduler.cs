@@ -5,9 +5,9 @@ namespace Rmpss.Global;
 
 /// <summary>
 /// Shares evaluations among strategies, by stride scheduling (Waldspurger and Weihl, 1995): the turn goes to the one
-/// that has spent least for its share.
+/// with the least (spent + n) / share, for n coordinates.
 /// </summary>
-/// <remarks>Departs in that a strategy that finds a better point has most of its spending forgiven.</remarks>
+/// <remarks>Departs by rewarding a strategy that finds a better point: spent ← Remembered · spent.</remarks>
 internal sealed class StrideScheduler(SearchContext context, params IStrategy[] strategies)
 {
     /// <summary>The share of its spending that a strategy keeps after a gain. Tuned.</summary>

@@ -7,9 +7,9 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// For a bounded output that jumps wherever a weight passes one threshold, as a count or a sum of large holdings does. In
-/// a cell, where each weight keeps to its side, it is smooth and <see cref="Sqp"/> applies. Drops, adds and swaps lead from
-/// cell to cell: one evaluation screens each crossing, and the likeliest moves get a descent.
+/// Local search over the disjunctions x_i ≤ below or x_i ≥ above, for a bounded output that jumps between the two, as a
+/// count or a sum of large holdings does. In a cell, one choice of sides, it is smooth and <see cref="Sqp"/> applies. Drops,
+/// adds and swaps lead from cell to cell: one evaluation screens each crossing, and the likeliest moves get a descent.
 /// </summary>
 internal sealed class ThresholdSearch(RunContext run, IEvaluator evaluator, int output, double below, double above)
 {

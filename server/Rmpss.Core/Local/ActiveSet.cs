@@ -9,8 +9,9 @@ namespace Rmpss.Local;
 /// Most weights of a large portfolio are. As in Bertsekas (1982), they stay out of the Newton step.
 /// </summary>
 /// <remarks>
-/// Departs in that their multipliers, the pressures, are not measured at each step. Each coordinate rests until the
-/// other slopes have changed by enough to have used its pressure up.
+/// Departs in that their multipliers, the pressures λ, are not measured at each step. A measurement sets λ_i = (the slope
+/// off the bound) - max |slope| of the two-way edges. Each step takes off rms(Δg), for the expected change Δg of the other
+/// slopes. Coordinate i rests while λ_i > 0.
 /// </remarks>
 internal sealed class ActiveSet(Region region)
 {

@@ -9,14 +9,17 @@ namespace Rmpss.Local;
 /// <summary>A bundle of cutting planes from differences, and its centre, which is the best point so far.</summary>
 internal sealed class Bundle(SearchContext context, Trial start, IEnumerable<CuttingPlane> first)
 {
-    /// <summary>A plane whose slope is off by this share of the steepest straddled a kink.</summary>
+    /// <summary>A plane straddled a kink if a probe d has |Δf - g·d| > Straddled · max |g| · h + the noise.</summary>
     private const double Straddled = 1e-3;
 
-    /// <summary>Differences span this share of a step, so that they seldom straddle a kink, unless four digits take more.</summary>
+    /// <summary>
+    /// The spacing at a step d is h = max(SpacingShare · |d|, min(Digits · noise / |g|, √(noise · |d| / |g|))), which is so
+    /// small that it seldom straddles a kink.
+    /// </summary>
     private const double SpacingShare = 3e-6,
         Digits = 1e4;
 
-    /// <summary>A plane is taken many spacings aside, for the same reason, but within these shares of the step. Tuned.</summary>
+    /// <summary>A plane is taken aside by clamp(AsideSpacings · h, LeastAside · |d|, MostAside · |d|). Tuned.</summary>
     public const double AsideSpacings = 1e3,
         LeastAside = 0.01,
         MostAside = 0.3;
@@ -105,8 +108,8 @@ internal sealed class Bundle(SearchContext context, Trial start, IEnumerable<Cut
     }
 
     /// <summary>
-    /// Projects the centre onto a level set: the shortest feasible step d with g·d ≤ |e| - drop for each plane, where g is
-    /// its gradient and e its linearisation error at the centre. Null if there is none, or rounding hides it.
+    /// Projects the centre x onto a level set: the shortest feasible d with g_j·d ≤ |e_j| + noise · |x - x_j| / h_j - drop,
+    /// for each plane's gradient g, linearisation error e at x and spacing h. Null if there is none, or rounding hides it.
     /// </summary>
     /// <param name="drop">How far the level lies below the centre's value.</param>
     /// <param name="unit">About the length of the step.</param>

@@ -16,7 +16,7 @@ internal readonly record struct LocalResult(Trial Best, bool IsProven);
 /// <param name="costs">Null if none are to be looked for.</param>
 internal sealed class Descent(SearchContext context, EarlyStop stop, TransactionCosts? costs)
 {
-    /// <summary>At a kink a slope is off by more than this share, and by five times what the noise can do to it.</summary>
+    /// <summary>At a kink, |slope - g·d| > KinkMismatch · (range + |g·d|) + KinkNoises · noise / spacing.</summary>
     private const double KinkMismatch = 1e-4,
         KinkNoises = 20;
 
@@ -24,7 +24,7 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
     private const int MostOrthants = 20,
         MostRavines = 10;
 
-    /// <summary>A descent may have ended in a ravine if the values range over this many times what it has gained. Tuned.</summary>
+    /// <summary>A descent may have ended in a ravine if range > Steep · (f(start) - f(end)). Tuned.</summary>
     private const double Steep = 1e5;
 
     /// <summary>With more directions, the look for one costs too much.</summary>

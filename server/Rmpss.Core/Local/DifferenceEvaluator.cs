@@ -97,11 +97,10 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
         var before = spacing;
         foreach (var (k, noise) in (await NoisesAt(run, at, region)).Index())
         {
-            // A parabola that spans the range over the unit interval has a curvature of a few ranges.
-            var curvature = 4 * scorer.RangeOf(k);
-            var hasJumps = k > 0 && !IsCoarse && noise > Jumping * scorer.RangeOf(k);
+            var range = scorer.RangeOf(k);
+            var hasJumps = k > 0 && !IsCoarse && noise > Jumping * range;
             var wanted =
-                scorer.IsConstant(k) || hasJumps ? 0 : Math.Min(WidestSpacing, Stencil.Spacing(noise, curvature));
+                scorer.IsConstant(k) || hasJumps ? 0 : Math.Min(WidestSpacing, Stencil.SpacingByRange(noise, range));
             spacing = double.MaxNumber(spacing, wanted);
         }
 

@@ -4,7 +4,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Local;
 
-/// <summary>Gives up a descent from a start that is too slow to beat a value, or heads for a known minimum.</summary>
+/// <summary>Early termination of a descent: once f(x) - toBeat > MostSteps · pace, or x nears a known minimum.</summary>
 internal sealed class EarlyStop(double toBeat, IReadOnlyList<Trial> minima, double[] start)
 {
     /// <summary>It will end at a minimum m once |x - m| ≤ Arrived · |start - m|. Tuned.</summary>

@@ -5,15 +5,15 @@ using Rmpss.Trials;
 namespace Rmpss.Local;
 
 /// <summary>
-/// Follows a hidden constraint: the edge of a region where the function fails, or returns a penalty. Bisection turns it
-/// into an output with a gradient, and <see cref="Sqp"/> then follows it, whether it is flat, curved or has corners.
+/// Follows a hidden constraint: the edge of a region where the function fails, or returns a penalty. <see cref="Sqp"/>
+/// minimises f(x) subject to γ(x) ≤ 1, for the <see cref="MinkowskiGauge"/> γ. The edge may be curved or have corners.
 /// </summary>
 internal static class HiddenConstraint
 {
     /// <summary>It is sought this far off: further than a jammed descent stops from it. Tuned.</summary>
     private const double Across = 1e-3;
 
-    /// <summary>Safe ground is sought at so many distances, each twice the last, which span the region.</summary>
+    /// <summary>Safe ground is sought at the distances Across · 2^k for k = 0 … Rungs - 1, which span the region.</summary>
     private const int Rungs = 11;
 
     /// <summary>The edge is followed until a step promises less than this share of the run's progress.</summary>

@@ -6,8 +6,9 @@ using Rmpss.Trials;
 namespace Rmpss.Local;
 
 /// <summary>
-/// Shows a hidden constraint as a last output: the excess by the <see cref="MinkowskiGauge"/>. Inside the edge that cannot
-/// be measured, and beyond it the others cannot. They then come from their tangent planes.
+/// Shows a hidden constraint as a last output: the excess c = γ(x) - 1, for the <see cref="MinkowskiGauge"/> γ. What cannot
+/// be measured is extrapolated: inside the edge, c ≈ min(0, c_j + a_j·(x - x_j)) by a tangent plane j; beyond it, the other
+/// outputs are y ≈ y(e) + J(x - e), for the edge e on the ray to x.
 /// </summary>
 /// <param name="context">The function.</param>
 /// <param name="start">A safe point near the edge.</param>
@@ -27,18 +28,18 @@ internal sealed class HiddenConstraintEvaluator(
         Fine = 24;
     private const double RoughError = 0.02;
 
-    /// <summary>The edge is probed from this excess, at this share of the ray's length, and the value from as far inside.</summary>
+    /// <summary>c is differenced at c = Over, with h = Spacing · |x - hub|; the other outputs at c ≈ -Over.</summary>
     private const double Over = 1e-5,
         Spacing = 1e-7;
 
-    /// <summary>The edge is sought beyond a point in so many steps, which grow by this factor from that excess.</summary>
+    /// <summary>The edge is sought at the distances Over · Growth^k · |x - hub| from x, for k = 0 … Tries - 1.</summary>
     private const int Tries = 9;
     private const double Growth = 4;
 
-    /// <summary>A normal may be off by this share, so a plane from far away must not decide what is just inside.</summary>
+    /// <summary>Plane j may err by Tilt · |a_j| |x - x_j|, so one from far away must not decide what is inside.</summary>
     private const double Tilt = 1e-5;
 
-    /// <summary>A plane is taken again once a step is this share of the way to where it was taken. Tuned.</summary>
+    /// <summary>Plane j is taken again once |step| ≤ Converging · |x - x_j|. Tuned.</summary>
     private const double Converging = 3e-3;
 
     private readonly List<Wall> walls = [];

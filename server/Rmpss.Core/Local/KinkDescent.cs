@@ -16,16 +16,16 @@ namespace Rmpss.Local;
 internal sealed class KinkDescent(SearchContext context, EarlyStop stop, TransactionCosts? costs = null)
 {
     /// <summary>
-    /// Planes are first trusted for some of the descent's last steps, which a kink had cut short; or for the first
-    /// radius if it took none. Tuned.
+    /// The first trust radius is clamp(RadiusInSteps · |s|, LeastRadius, 1), for the descent's last step s, which a kink had
+    /// cut short; or FirstRadius if it took none. Tuned.
     /// </summary>
     private const double RadiusInSteps = 10,
         LeastRadius = 1e-6,
         FirstRadius = 0.05;
 
     /// <summary>
-    /// A kink is proven a minimum when no step of this length can gain this share of the run's progress. If the function
-    /// is convex, a step a hundred times as long then gains at most a hundred times as much.
+    /// The proof is of ε-optimality: by the planes, f(x + d) ≥ f(x) - ε for |d| ≤ ProofRadius, with ε = ProofShare ·
+    /// progress. If f is convex, a longer step then gains at most ε |d| / ProofRadius.
     /// </summary>
     public const double ProofRadius = 1e-2,
         ProofShare = 1e-6;
@@ -37,7 +37,7 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
     private const int MostRounds = 20;
 
     /// <summary>
-    /// A face pays from so many directions on, if it has at most this share of the coordinates, and at most so many.
+    /// A face of m of the n free coordinates pays if directions ≥ ManyDirections and m ≤ min(SmallFace · n, MostOnFace).
     /// A larger one has many kinks, and its proofs then cost more than it saves. Tuned.
     /// </summary>
     private const double ManyDirections = 8,

@@ -11,13 +11,13 @@ namespace Rmpss.Local;
 /// <remarks>Departs by doubling and halving the drop in place of solving for a lower bound, and by keeping a trust radius.</remarks>
 internal sealed class LevelBundle(SearchContext context, Bundle bundle, EarlyStop stop)
 {
-    /// <summary>The first drop is this share of what the latest plane promises within the radius. Tuned.</summary>
+    /// <summary>The first drop is FirstDrop · radius · |g|, for the latest plane's gradient g. Tuned.</summary>
     private const double FirstDrop = 0.3;
 
     /// <summary>The last drop is this share of what may be left, since several more of its size may follow.</summary>
     private const double LastDrop = 0.1;
 
-    /// <summary>A serious step gains this share of the drop. It needs no new plane, and the next aims twice as low. Tuned.</summary>
+    /// <summary>A serious step has gain ≥ Serious · drop. It needs no new plane, and doubles the drop. Tuned.</summary>
     private const double Serious = 0.7;
 
     /// <summary>After a serious step s the radius is at least RadiusGrowth · |s|. Far uphill, it decays. Tuned.</summary>

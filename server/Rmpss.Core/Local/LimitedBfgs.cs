@@ -27,7 +27,7 @@ internal sealed class LimitedBfgs(int size, double scale)
     private const int LargeSize = 300,
         LargeMemory = 30;
 
-    /// <summary>Terms that cancel could leave no bend at all, so this share of the diagonal's always stays.</summary>
+    /// <summary>Terms that cancel could leave no curvature, so d·Bd counts as at least LeastBend · d·Dd.</summary>
     private const double LeastBend = 1e-8;
 
     /// <summary>y is damped until s·y ≥ Damping · s·Bs. Tuned; Powell has 0.2.</summary>
@@ -49,14 +49,14 @@ internal sealed class LimitedBfgs(int size, double scale)
     private const double FlattestShape = 1e-4,
         SteepestShape = 1e10;
 
-    /// <summary>A new shape costs all the memory, so it must change some ratio of curvatures this much. Tuned.</summary>
+    /// <summary>A new shape costs all the memory, so r = new / old must have max r > ShapeDrift · min r. Tuned.</summary>
     private const double ShapeDrift = 9;
 
     private readonly int memory =
         size > LargeSize ? LargeMemory : Math.Min(MemoryPerWeight * size + BaseMemory, MostMemory);
     private readonly List<SecantPair> steps = [];
 
-    /// <summary>In pairs: the square of the first is taken from the diagonal, and that of the second added.</summary>
+    /// <summary>Pairs (u, v) in turn, with B = D + Σ (vv' - uu').</summary>
     private double[][] terms = [];
 
     /// <summary>The diagonal is the shape times a scale.</summary>
@@ -158,7 +158,7 @@ internal sealed class LimitedBfgs(int size, double scale)
             return false;
         }
 
-        // An edge's bend includes that of the coordinates that make up for it, put at half of the least.
+        // D_i = bend_i - min bend / 2, since an edge's bend includes that of the coordinates that make up for it.
         var typical = Vec.Median(bent.Select(slope => slope.Bend));
         var shared = Math.Max(bent.Min(slope => slope.Bend) / typical, FlattestShape) / 2;
         double[] fresh = [.. shape];

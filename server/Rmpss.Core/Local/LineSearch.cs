@@ -106,7 +106,7 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
 
     /// <summary>
     /// Near a kink, each parabola only halves the step. The kink lies where the tangent at the origin meets the line through
-    /// the two shortest tries. That is given as a share of the shortest, unless they show the function not to be convex.
+    /// the two shortest tries a and b: t / a = (f[a, b] - f[0, a]) / (f[a, b] - f'(0)). Null if they show f is not convex.
     /// </summary>
     private double? KinkShare(double slope)
     {

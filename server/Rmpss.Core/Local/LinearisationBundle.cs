@@ -4,19 +4,19 @@ using Rmpss.Trials;
 namespace Rmpss.Local;
 
 /// <summary>
-/// The latest linearisations. They are of the outputs themselves, so they serve any problem: as the cutting planes of any
-/// term, and as secant pairs for the Hessian of any Lagrangian.
+/// The bundle of <see cref="Sqp"/>: the latest outputs y(x_j) and their Jacobians J_j. Any term or Lagrangian f = w·y gets
+/// from them its cutting planes f(x_j) + g_j·(x - x_j), with g_j = J_j'w, and its BFGS secant pairs (Δx_j, Δg_j).
 /// </summary>
 internal sealed class LinearisationBundle(int[] free)
 {
-    /// <summary>Enough planes for a few corners. Tuned.</summary>
+    /// <summary>It holds Base + PerDirection · n planes, for n free coordinates: enough for a few corners. Tuned.</summary>
     private const int PerDirection = 3,
         Base = 10;
 
-    /// <summary>In all their gradients, which bounds the memory and the time of a step.</summary>
+    /// <summary>A cap on planes · outputs · coordinates, which bounds the memory and the time of a step.</summary>
     private const int MostNumbers = 400_000;
 
-    /// <summary>Older secant pairs cost time, and have been overwritten.</summary>
+    /// <summary>Older secant pairs cost time, and later updates undo their effect.</summary>
     private const int MostPairs = 60;
 
     /// <summary>Powell's damping keeps s·y ≥ Damping · s·Hs.</summary>
@@ -28,7 +28,7 @@ internal sealed class LinearisationBundle(int[] free)
     /// <summary>Over a shorter step, gradients differ mostly by their errors.</summary>
     private const double ShortestStep = 1e-6;
 
-    /// <summary>A term is concave if a plane passes above it by this share of its rise, over such a step.</summary>
+    /// <summary>A linearisation error e shows concavity if -e > Above · |g| · distance.</summary>
     private const double Above = 1e-4;
 
     /// <summary>Old planes are then lowered by Lowering · concavity · distance². Tuned.</summary>
@@ -54,8 +54,9 @@ internal sealed class LinearisationBundle(int[] free)
     public void ForgetCurvature() => forgotten = all.Count;
 
     /// <summary>
-    /// A term's planes, with their levels at a point. Where the term is concave, old ones would block the way, so they are
-    /// lowered as in the redistributed bundle method (Hare and Sagastizábal, 2010). An equality has only the latest.
+    /// A term's planes, with their levels f(x) - |e_j| - Lowering · η |x - x_j|² at a point x, for the linearisation errors
+    /// e_j and the concavity η = max(0, -e / distance²). Else old planes would block the way; compare the redistributed
+    /// bundle method (Hare and Sagastizábal, 2010). The latest has η = 0. An equality has only that, at the level f(x).
     /// </summary>
     public IEnumerable<(double Level, double[] Gradient)> PlanesOf(Affine term, VectorTrial here)
     {
@@ -72,7 +73,7 @@ internal sealed class LinearisationBundle(int[] free)
             return term.IsEquality ? 0 : Math.Abs(error) + (j < last ? Lowering * concavity * distance * distance : 0);
         }
 
-        // The linearisation error: how far the term lies above a plane.
+        // The linearisation error e_j = f(x) - f(x_j) - g_j·(x - x_j).
         (double Error, double Distance) Gap(int j, VectorTrial at)
         {
             var offset = Vec.Minus(at.Point, planes[j].At.Point);
@@ -117,11 +118,11 @@ internal sealed class LinearisationBundle(int[] free)
             list.Zip(list.Skip(1), (a, b) => Vec.Minus(b, a));
     }
 
-    /// <summary>√(|y| s·y / |s|³), which lies between s·y / s·s and |y| / |s|.</summary>
+    /// <summary>√(|y| s·y / |s|³): the geometric mean of the curvatures s·y / s·s and |y| / |s|.</summary>
     private static double Curvature(double[] s, double[] y) =>
         Math.Sqrt(Vec.Norm(y) * Math.Max(0, Vec.Dot(s, y)) / Math.Pow(Vec.Norm(s), 3));
 
-    /// <summary>H ← H + yy' / s·y - Hs(Hs)' / s·Hs.</summary>
+    /// <summary>BFGS: H ← H + yy' / s·y - Hs(Hs)' / s·Hs, after Powell's (1978) damping has moved y towards Hs.</summary>
     private static void Update(double[][] hessian, double[] s, double[] y)
     {
         var hs = Matrix.Times(hessian, s);

@@ -4,7 +4,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Local;
 
-/// <summary>Runs the <see cref="Descent"/> from each start, and keeps the local minima that it has reached.</summary>
+/// <summary>Runs the <see cref="Descent"/> from each start, and keeps the points at which they ended or were given up.</summary>
 internal sealed class LocalSearch(SearchContext context, TransactionCosts? costs = null)
 {
     /// <summary>Every step is compared with each remembered minimum, so only the best are kept.</summary>

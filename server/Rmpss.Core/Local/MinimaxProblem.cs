@@ -11,6 +11,9 @@ internal sealed record Affine(double[] Weights, double Level)
 
     public double At(double[] outputs) => Vec.Dot(Weights, outputs) - Level;
 
+    /// <summary>The same term, where there is one more output.</summary>
+    public Affine Padded() => this with { Weights = [.. Weights, 0] };
+
     public Affine Over(double scale) =>
         this with
         {
@@ -48,9 +51,10 @@ internal sealed record MinimaxProblem(Affine[] Objectives, Affine[] Constraints)
     public MinimaxProblem WithExcess()
     {
         var count = Objectives[0].Weights.Length;
-        return new([.. Objectives.Select(Padded)], [.. Constraints.Select(Padded), new(Vec.Unit(count + 1, count), 0)]);
-
-        static Affine Padded(Affine term) => term with { Weights = [.. term.Weights, 0] };
+        return new(
+            [.. Objectives.Select(term => term.Padded())],
+            [.. Constraints.Select(term => term.Padded()), new(Vec.Unit(count + 1, count), 0)]
+        );
     }
 
     /// <summary>The same problem in units of some size of each term. The objectives must share theirs.</summary>

@@ -26,7 +26,7 @@ internal sealed class MinkowskiGauge(Oracle oracle, double[] hub, double ceiling
 
     public double[] Hub => hub;
 
-    /// <summary>The point on the ray to another that has the edge there, if the other has this excess.</summary>
+    /// <summary>h + (x - h) / (1 + excess): the edge on the ray to x, if x has this excess.</summary>
     public double[] Back(double[] point, double excess) => Vec.Between(hub, point, 1 / (1 + Math.Max(0, excess)));
 
     /// <summary>The excess of a point that failed, rounded up. Each bisection of its logarithm adds a bit to it.</summary>

@@ -24,11 +24,11 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
     /// <summary>A step cut to this share of the model's has met something that the model cannot describe.</summary>
     private const double Short = 0.1;
 
-    /// <summary>More short steps than this are a jam. Each full step takes back part of one. Tuned.</summary>
+    /// <summary>A jam is count > MostShort, where a short step adds 1 and any other takes off Forgiven. Tuned.</summary>
     private const double MostShort = 2,
         Forgiven = 0.5;
 
-    /// <summary>The first Hessian is this times |g| √size. With 1, the step is as long as the centre of a simplex. Tuned.</summary>
+    /// <summary>The first Hessian is FirstCurvature · |g| √n · I. With 1, the step has length 1 / √n. Tuned.</summary>
     private const double FirstCurvature = 0.7;
 
     /// <summary>
@@ -57,8 +57,8 @@ internal sealed class QuasiNewton(SearchContext context, Trial start, EarlyStop 
     private const double WakeAgain = 1e3;
 
     /// <summary>
-    /// Second derivatives double a gradient's price. They are measured again soon if they changed the model, and else
-    /// ever more rarely. Tuned.
+    /// Second derivatives double a gradient's price. After turn k they are next measured at k + BendsSoon if they changed
+    /// the model, and else at BendsBackOff · k + BendsLater. Tuned.
     /// </summary>
     private const int BendsSoon = 2,
         BendsBackOff = 4,

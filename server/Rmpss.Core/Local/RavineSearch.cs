@@ -16,7 +16,7 @@ internal sealed class RavineSearch(SearchContext context)
     /// <summary>A fall that comes back to within this share of that has found the same minimum.</summary>
     private const double Returned = 0.01;
 
-    /// <summary>k is the first after a gain. It is divided by the second after a loss, and so many of those end the search.</summary>
+    /// <summary>After a gain k = Growth, and after a loss k ← k / Shrinkage. MostLosses in a row end the search.</summary>
     private const double Growth = 2,
         Shrinkage = 4,
         MostLosses = 3;

@@ -34,7 +34,7 @@ internal sealed class Sqp(Region region, IEvaluator evaluator, Rng rng)
     /// <summary>μ falls by this factor after a whole step, and so lets the next be longer. Tuned.</summary>
     private const double Softening = 5;
 
-    /// <summary>The penalty on violation starts at this, and rises by the same factor while the search settles outside.</summary>
+    /// <summary>The l1 penalty is Penalty^(k + 1) after k convergences to an infeasible point, up to MostPenalty.</summary>
     private const double Penalty = 100,
         MostPenalty = 1e8;
 

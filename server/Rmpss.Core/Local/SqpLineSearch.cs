@@ -23,7 +23,8 @@ internal sealed record SqpStep(
 
 /// <summary>
 /// A backtracking line search on the l1 merit function max f_i + Σ ρ_j max(0, c_j), with second-order corrections: each
-/// try shows how far each term lies from its planes, and the subproblem is solved again with the terms shifted by that.
+/// try d gives each term the error e = term(x + d) - planes(d), and the subproblem is solved again with the planes shifted
+/// by e, or by cut² · e if the step is cut.
 /// </summary>
 internal sealed class SqpLineSearch(Region region, IEvaluator evaluator, MinimaxProblem problem)
 {
@@ -32,7 +33,7 @@ internal sealed class SqpLineSearch(Region region, IEvaluator evaluator, Minimax
     /// <summary>Armijo's condition: a try must gain this share of what was predicted.</summary>
     private const double Sufficient = 0.1;
 
-    /// <summary>Else it is cut to the bottom of a parabola, within these shares of itself; or by a set share if it failed.</summary>
+    /// <summary>Else cut = clamp(0.5 / (1 - gain / predicted), LeastCut, MostCut); or CutOnFailure if it failed.</summary>
     private const double LeastCut = 0.1,
         MostCut = 0.6,
         CutOnFailure = 0.3;
@@ -42,7 +43,7 @@ internal sealed class SqpLineSearch(Region region, IEvaluator evaluator, Minimax
         Memory = 0.5,
         LeastWeight = 1e-3;
 
-    /// <summary>A correction aims inside a constraint by this share of the miss, more on later tries, and by some last digits.</summary>
+    /// <summary>After c > 0 at try k, it aims inside by Overshoot · max(1, k) · c + LeastMargin · (1 + |level|).</summary>
     private const double Overshoot = 0.3,
         LeastMargin = 1e-14;
 

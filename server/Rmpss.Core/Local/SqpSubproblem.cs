@@ -20,8 +20,8 @@ internal sealed class SqpSubproblem(
 )
 {
     /// <summary>
-    /// The solver finds nearest points, so a linear cost is the distance from a point this far away. That distorts it by
-    /// about one part in the square of this.
+    /// The solver finds nearest points, so a linear cost t = Far · τ is posed as (τ + Far)² / 2 = t + t² / (2 Far²) + a
+    /// constant, in units in which t is about 1.
     /// </summary>
     private const double Far = 30;
 

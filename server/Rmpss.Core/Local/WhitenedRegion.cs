@@ -5,7 +5,7 @@ namespace Rmpss.Local;
 
 /// <summary>
 /// The feasible steps d from a point, in coordinates u with d = unit · Bu, given the products with B' and with B. For a
-/// Hessian LL', B is the inverse of L'. A quadratic model is then a squared distance, and its minimum a nearest point.
+/// Hessian H = LL', B is the inverse of L'. To minimise g·d + d·Hd / 2 is then to find the nearest u to -B'g / unit.
 /// </summary>
 internal sealed class WhitenedRegion(
     Region region,

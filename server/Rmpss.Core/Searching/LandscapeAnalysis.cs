@@ -29,8 +29,8 @@ internal sealed class LandscapeAnalysis(SearchContext context)
     private const double CloseLine = 0.2;
 
     /// <summary>
-    /// Over TinyLine of a chord, a smooth function has a second difference of some 1e-9 ranges. A linear piece has less than
-    /// FlatBend ranges, and less than rounding can explain: FlatNoises times the noise, plus FlatRounding ranges.
+    /// Over TinyLine of a chord, a smooth function has a second difference |Δ²f| ≈ 1e-9 · range. A linear piece has one
+    /// under min(FlatBend · range, FlatNoises · noise + FlatRounding · range).
     /// </summary>
     private const double TinyLine = 1e-4,
         FlatBend = 1e-12,
@@ -81,7 +81,7 @@ internal sealed class LandscapeAnalysis(SearchContext context)
         var other = context.Sample();
         var f = await oracle.Evaluate(Points.Of(3, k => k == 0 ? start : Vec.Between(start, other, k * NearLine)));
 
-        // What the slope and the curvature would each come to over the whole way.
+        // |f'| + |f″| / 2, along a line whose whole length is 1.
         var range = Math.Abs(f[1] - f[0]) / NearLine + Math.Abs(f[0] - 2 * f[1] + f[2]) / (2 * NearLine * NearLine);
         if (!double.IsNormal(range))
         {

@@ -11,7 +11,7 @@ internal sealed class LandscapeFeatures
     /// <summary>A difference has the errors of two values, and each may be twice the typical one.</summary>
     public const double Margin = 4;
 
-    /// <summary>Such noise leaves differences about four digits, and two. Single precision is coarse.</summary>
+    /// <summary>Differences err by √(noise / range): these leave 4 digits, and 2. Single precision is coarse.</summary>
     private const double CoarseShare = 1e-9,
         BlurredShare = 1e-5;
 

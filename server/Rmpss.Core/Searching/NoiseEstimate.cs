@@ -4,8 +4,8 @@ using Rmpss.Trials;
 namespace Rmpss.Searching;
 
 /// <summary>
-/// Measures how much of a value is rounding or chance, from how far values along a very short line stray from straight:
-/// after ECnoise (Moré and Wild, 2011). Difference steps follow from it.
+/// The noise level, after ECnoise (Moré and Wild, 2011): the second largest of |f[a, b, c]| (b - a)(c - b), for the divided
+/// differences of neighbours a, b, c on a very short line. Difference steps follow from it.
 /// </summary>
 /// <remarks>
 /// Departs by using six uneven points and second differences, in place of an even table of every order, and by
@@ -22,7 +22,7 @@ internal static class NoiseEstimate
     /// <summary>Guards the division when the random end of the line falls on its start.</summary>
     private const double LeastSpan = 1e-6;
 
-    /// <summary>Rounding to a step has a standard deviation of the step over the root of 12.</summary>
+    /// <summary>Rounding to a step q has the standard deviation q / √12.</summary>
     private const double RoundingOfStep = 0.3;
 
     /// <summary>Values exactly on a line still have the rounding of their points: this share of a step.</summary>

@@ -67,6 +67,9 @@ internal sealed class Stencil
     /// <summary>The forward difference whose errors from noise and curvature are equal: h = 2√(noise / |f''|).</summary>
     public static double Spacing(double noise, double curvature) => 2 * Math.Sqrt(noise / curvature);
 
+    /// <summary>The same where only the values' range is known: a parabola that spans it has |f''| ≈ 4 · range.</summary>
+    public static double SpacingByRange(double noise, double range) => Spacing(noise, 4 * range);
+
     /// <param name="evaluate">The function.</param>
     /// <param name="ceiling">A probe whose value is above this counts as failed.</param>
     /// <param name="guess">Supplies the slopes that are not measured; they are zero without it.</param>

@@ -6,26 +6,27 @@ namespace Rmpss.Searching;
 
 /// <summary>
 /// Detects transaction costs: a proportional one, c |x_i - start_i|, is a kink at the user's start, and a fixed one is a
-/// jump. The best point then leaves many weights exactly there, which no search finds by chance. It can if they are bounds.
+/// jump. A kink shows in the second difference Δ²f across it, and a jump in the third difference Δ³f away from it. The best
+/// point then leaves many weights exactly there, which a search finds only if the kinks are made bounds.
 /// </summary>
 internal sealed class TransactionCosts(SearchContext context, double[] start)
 {
-    /// <summary>A kink is sought over this share of the way to a random point, and a jump over this share of an even weight.</summary>
+    /// <summary>Spacings: KinkLine of the way to a random point for Δ²f; JumpLine / n in each weight for Δ³f.</summary>
     private const double KinkLine = 1e-6,
         JumpLine = 0.05;
 
-    /// <summary>Either bends the line by this many times as much as it bends close by.</summary>
+    /// <summary>Either shows as a difference over Sharper · (|the same difference close by| + the values' error).</summary>
     private const double Sharper = 10;
 
-    /// <summary>A kink also bends it by this share of its rise.</summary>
+    /// <summary>At a kink, |Δ²f| exceeds that by LeastShare · (max f - min f).</summary>
     private const double LeastShare = 1e-3;
 
     /// <summary>A jump must show on this many lines, since noise and steps can fake one.</summary>
     private const int JumpLines = 3;
 
     /// <summary>
-    /// A change is none below this share of an even weight and of the largest change, or below the least. Fees often spare
-    /// such a change, and searches stop short by it.
+    /// A change is none if |Δx_i| ≤ max(LeastMove, Unnoticed · min(1 / n, max |Δx|)). Fees often spare such a change, and
+    /// searches stop short by it.
     /// </summary>
     private const double Unnoticed = 3e-3,
         LeastMove = 1e-7;
@@ -199,7 +200,7 @@ internal sealed class TransactionCosts(SearchContext context, double[] start)
     private static double[] Held(L1Ball ball, double[] start) =>
         Vec.Of(start.Length, i => ball.Costs[i] > 0 ? ball.Centre[i] : start[i]);
 
-    /// <summary>How far the first value lies below the parabola through the next three.</summary>
+    /// <summary>Δ³f = f3 - 3 f2 + 3 f1 - f0: how far f0 lies below the parabola through the next three.</summary>
     private static double Shortfall(double[] values) => 3 * (values[1] - values[2]) + values[3] - values[0];
 
     private static double Bend(double[] values) => Math.Abs(values[0] - 2 * values[1] + values[2]);

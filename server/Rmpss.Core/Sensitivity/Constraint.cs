@@ -11,7 +11,7 @@ namespace Rmpss.Sensitivity;
 /// <param name="Bound">Where it lies.</param>
 internal sealed record Constraint(string Name, int Sign, double Bound)
 {
-    /// <summary>A level this close to its bound, as a share of the numbers that make it up, is on it.</summary>
+    /// <summary>A side is active if its slack ≤ Touching · max(|Bound|, Σ |the level's terms|).</summary>
     private const double Touching = 1e-7;
 
     /// <summary>Whether the user gave it a name, and so wants to hear of it even when it is slack.</summary>

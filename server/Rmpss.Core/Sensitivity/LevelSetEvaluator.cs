@@ -7,8 +7,8 @@ using Rmpss.Trials;
 namespace Rmpss.Sensitivity;
 
 /// <summary>
-/// The function's outputs, and one of the user's coordinates as one more. It keeps the extremes of every coordinate among
-/// the points that it finds within the level set.
+/// The outputs (y(x), x_i) that <see cref="Profiling"/> works on, for one of the user's coordinates i. It keeps the extremes
+/// of every coordinate among the feasible points that it finds in the level set f(x) ≤ level.
 /// </summary>
 /// <param name="run">Gives the function.</param>
 /// <param name="answer">The point that the level set is around, in the user's units.</param>

@@ -22,7 +22,7 @@ internal sealed record Multipliers(Dictionary<Constraint, double> Prices, double
 /// </summary>
 internal sealed class OptimalityConditions
 {
-    /// <summary>A side has no say if this share of its normal is all that lies along the feasible directions.</summary>
+    /// <summary>A side has no say if |Pa| ≤ Blind · |a|, where P projects onto the feasible directions.</summary>
     private const double Blind = 1e-9;
 
     private readonly RunContext run;

@@ -16,7 +16,7 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
     /// <summary>An end is sought to this share of its distance from the answer.</summary>
     private const double Precision = 1e-6;
 
-    /// <summary>SQP starts where the objective has used up between this share of what it may, and all of it.</summary>
+    /// <summary>SQP starts where NearEdge ≤ (f(x) - f(answer)) / within ≤ 1.</summary>
     private const double NearEdge = 0.5;
 
     /// <summary>That place is sought in so many tries, each of which changes the distance by at most this factor.</summary>
@@ -84,7 +84,9 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
 
         var far = await DifferenceEvaluator.Evaluate(run, region.Sample(run.Rng)) ?? at;
         var noises = await DifferenceEvaluator.NoisesAt(run, at, region);
-        var wanted = noises.Select((noise, k) => Stencil.Spacing(noise, 4 * Math.Abs(far.Outputs[k] - at.Outputs[k])));
+        var wanted = noises.Select(
+            (noise, k) => Stencil.SpacingByRange(noise, Math.Abs(far.Outputs[k] - at.Outputs[k]))
+        );
         return Math.Clamp(wanted.Where(double.IsFinite).DefaultIfEmpty().Max(), LeastSpacing, MostSpacing);
     }
 
@@ -133,7 +135,7 @@ internal sealed class Profiling(RunContext run, double within) : ISearch
             [new(Vec.Times(-sign, Vec.Unit(count, count - 1)), 0)],
             [
                 new(Vec.Times(run.Sense.Sign, Vec.Unit(count, 0)), evaluator.Level),
-                .. bounds.Select(term => term with { Weights = [.. term.Weights, 0] }),
+                .. bounds.Select(term => term.Padded()),
             ]
         );
         var found = await new Sqp(region, evaluator, run.Rng).Run(from, problem, Precision * distance);

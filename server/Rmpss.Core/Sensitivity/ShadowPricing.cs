@@ -7,9 +7,9 @@ using Rmpss.Trials;
 namespace Rmpss.Sensitivity;
 
 /// <summary>
-/// Finds the Lagrange multipliers at an answer, which are the slopes of the best value in the bounds. One gradient is enough
-/// where the function is smooth. At a kink it is Wolfe's method (1975): each further gradient is taken a short reach along
-/// the direction that the <see cref="OptimalityConditions"/> still leave downhill, until they leave none.
+/// The Lagrange multipliers at an answer x, as shadow prices ∂f*/∂bound of the best value f*. One gradient is enough where
+/// f is smooth. At a kink it is Wolfe's method (1975): each further gradient is taken at x + reach · d / |d|, for the
+/// descent d that the <see cref="OptimalityConditions"/> leave, until the residual |d| is small.
 /// </summary>
 internal sealed class ShadowPricing(RunContext run) : ISearch
 {
@@ -29,14 +29,14 @@ internal sealed class ShadowPricing(RunContext run) : ISearch
     /// <summary>Gradients that differ by this share of the scale lie on two sides of a kink.</summary>
     private const double Jump = 1e-2;
 
-    /// <summary>A gradient is taken aside by this times the residual times the reach, so that its probes cross no kink.</summary>
+    /// <summary>A gradient is taken aside by Aside · min(residual, Aside) · reach, so its probes cross no kink.</summary>
     private const double Aside = 0.3;
 
-    /// <summary>Probes are this close, unless the values' noise would then leave the slopes under so many digits.</summary>
+    /// <summary>The spacing is h = max(FirstSpacing, min(Digits · noise / range, √(noise / range))).</summary>
     private const double FirstSpacing = 1e-10,
         Digits = 1e5;
 
-    /// <summary>One more probe must bear a gradient out to this share of the scale, or to so many times the noise.</summary>
+    /// <summary>One more probe s must bear a gradient out: |Δf - g·s| ≤ Borne · scale · h + BorneNoises · noise.</summary>
     private const double Borne = 1e-4,
         BorneNoises = 10;
 
@@ -165,7 +165,7 @@ internal sealed class ShadowPricing(RunContext run) : ISearch
         foreach (var (noise, scale) in noises.Zip(scales).Where(own => own.Second > 0))
         {
             var range = scale / LeastScale;
-            spacing = Math.Max(spacing, Math.Min(Digits * noise / range, Stencil.Spacing(noise, 4 * range)));
+            spacing = Math.Max(spacing, Math.Min(Digits * noise / range, Stencil.SpacingByRange(noise, range)));
         }
 
         return spacing;
