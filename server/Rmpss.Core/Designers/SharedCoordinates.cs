@@ -33,9 +33,10 @@ internal sealed class SharedCoordinates
                 .. block.Places.Index().Where(place => shared.Contains(place.Item)).Select(place => place.Index),
             ];
             var isWhole = own.Length == block.Places.Length;
-            Require.That(
+            Require.Argument(
+                "same",
                 isWhole || block.Chart.Relaxed is SeparableChart,
-                $"same names a part of a hull or a sphere, which can only be shared whole."
+                $"names a part of a hull or a sphere, which can only be shared whole."
             );
             inner.AddRange(isWhole ? Enumerable.Range(first, block.Chart.Polytope.Size) : own.Select(i => first + i));
             directions += Math.Min(block.Chart.Polytope.Freedom, isWhole ? int.MaxValue : own.Length);
@@ -62,9 +63,10 @@ internal sealed class SharedCoordinates
                     .Range(0, space.Width)
                     .Take(space[name]),
                 [] => throw Require.Malformed(
-                    $"same names {Text.Quote(name)}, which the space does not have. It has {coordinates}."
+                    $"same names {Text.Quote(name)}, which the space does not have. It has {coordinates}.",
+                    "same"
                 ),
-                _ => throw Require.Malformed($"In same, {coordinates.Ambiguity(name)}"),
+                _ => throw Require.Malformed($"In same, {coordinates.Ambiguity(name)}", "same"),
             };
     }
 

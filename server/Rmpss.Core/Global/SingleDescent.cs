@@ -37,7 +37,8 @@ internal sealed class SingleDescent : ISearch
     {
         Require.That(
             !run.Domain.IsDiscrete,
-            $"Method 'local' needs a continuous space, without a choice, steps or a rule on holdings. Use method 'adaptive'."
+            $"Method 'local' needs a continuous space, without a choice, steps or a rule on holdings. Use method 'adaptive'.",
+            "method"
         );
         return run.HasBounds ? new SingleSqp(run, method) : new SingleDescent(run, method);
     }

@@ -128,12 +128,13 @@ public sealed record Campaign(Space Space)
 
     internal void Check()
     {
-        Require.That(Count >= 0, $"count cannot be negative, but is {Count}.");
+        Require.Argument("count", Count >= 0, $"cannot be negative, but is {Count}.");
         Require.AtMost(Count, Capacity.BatchSize, $"suggestions (count)");
         Require.AtMost(Candidates?.RowCount ?? 0, Capacity.Candidates, $"rows in candidates");
-        Require.That(
+        Require.Argument(
+            "remaining",
             !(Remaining < Count),
-            $"remaining is {Remaining}, but it includes the {Count} points to be suggested (count)."
+            $"is {Remaining}, but it includes the {Count} points to be suggested (count)."
         );
     }
 }

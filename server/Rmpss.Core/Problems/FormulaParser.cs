@@ -6,15 +6,15 @@ namespace Rmpss;
 
 /// <summary>Where something stands in a formula.</summary>
 /// <param name="Formula">The formula's name.</param>
-/// <param name="Index">Of a character, from 0.</param>
-internal readonly record struct FormulaPlace(string Formula, int Index)
+/// <param name="Index">Of a character, from 0; null for the whole formula.</param>
+internal readonly record struct FormulaPlace(string Formula, int? Index = null)
 {
-    /// <summary>What begins a message about a formula.</summary>
-    public static string Heading(string formula) => $"In the formula for {Text.Quote(formula)}";
-
-    public InvalidProblemException Fault(string complaint) => Require.Malformed($"{this}: {complaint}");
-
-    public override string ToString() => $"{Heading(Formula)}, at character {Index + 1}";
+    public InvalidProblemException Fault(string complaint, ProblemFault reason = ProblemFault.MalformedProblem) =>
+        Require.Refusal(
+            reason,
+            $"In the formula for {Text.Quote(Formula)}{(Index is null ? "" : $", at character {Index + 1}")}: {complaint}",
+            new("formulas", Formula)
+        );
 }
 
 /// <summary>A step of one formula, whose operands are earlier terms. An input has only its name as yet.</summary>
@@ -93,9 +93,9 @@ internal sealed partial class FormulaParser
         var place = Here;
         if (depth++ > Capacity.FormulaDepth)
         {
-            throw Require.Refusal(
-                ProblemFault.ProblemTooLarge,
-                $"{place}: it is nested too deeply. The limit on depth is {Capacity.FormulaDepth}."
+            throw place.Fault(
+                $"it is nested too deeply. The limit on depth is {Capacity.FormulaDepth}.",
+                ProblemFault.ProblemTooLarge
             );
         }
 

@@ -33,14 +33,15 @@ internal sealed class Formulas
         IReadOnlyList<Bounds> bounds
     )
     {
-        Require.AtMost(texts.Count, Capacity.Outputs, $"formulas");
+        Require.AtMost(texts.Count, Capacity.Outputs, $"formulas", "formulas");
         Require.AtMost(
             texts.Values.Sum(text => (double)text.Length),
             Capacity.FormulaLength,
-            $"characters in formulas"
+            $"characters in formulas",
+            "formulas"
         );
-        Require.That(!texts.ContainsKey(""), $"The name of a formula cannot be empty.");
-        Require.Distinct(texts.Keys, "formula");
+        Require.That(!texts.ContainsKey(""), $"The name of a formula cannot be empty.", "formulas");
+        Require.Distinct(texts.Keys, "formula", "formulas");
         Texts = texts;
         this.space = space;
         this.bounds = bounds;
@@ -49,13 +50,18 @@ internal sealed class Formulas
         string[] names = [.. texts.Keys.Order(StringComparer.Ordinal)];
         foreach (var name in names.Where(name => coordinates.Find(name) is not []))
         {
-            throw Require.Malformed($"{FormulaPlace.Heading(name)}: that is the name of a coordinate. Choose another.");
+            throw new FormulaPlace(name).Fault("that is the name of a coordinate. Choose another.");
         }
 
         parsed = names.ToDictionary(name => name, name => FormulaParser.Parse(name, texts[name]));
         outputs = [.. named.Union(names)];
         Array.ForEach(names, name => Link(name, []));
-        Require.AtMost(outputs.Count, Capacity.Outputs, $"outputs, with the formulas and those that they use");
+        Require.AtMost(
+            outputs.Count,
+            Capacity.Outputs,
+            $"outputs, with the formulas and those that they use",
+            "formulas"
+        );
         tape = new([.. steps.Select(own => own.Step)]);
         CheckSpelling(named);
         CheckConstants();
@@ -173,8 +179,8 @@ internal sealed class Formulas
         {
             foreach (var like in parsed.Keys.Where(own => own.Equals(name, StringComparison.OrdinalIgnoreCase)))
             {
-                throw Require.Malformed(
-                    $"{FormulaPlace.Heading(like)}: the problem calls an output {Text.Quote(name)}. Spell the two alike."
+                throw new FormulaPlace(like).Fault(
+                    $"the problem calls an output {Text.Quote(name)}. Spell the two alike."
                 );
             }
         }

@@ -8,6 +8,8 @@ public sealed class InvalidProblemException(ProblemFault reason, string message)
 
     /// <summary>Whether rules were proved to conflict, and the message does not yet say which.</summary>
     internal bool IsUnexplained { get; init; }
+
+    internal Subject Subject { get; init; } = "";
 }
 
 /// <summary>What kind of fault a problem has. Values may be added.</summary>

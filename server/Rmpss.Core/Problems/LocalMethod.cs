@@ -14,7 +14,7 @@ public sealed record LocalMethod : Method
         new Dictionary<string, double> { ["tolerance"] = Tolerance };
 
     internal void Check() =>
-        Require.That(Tolerance is >= 0 and < 1, $"tolerance must be at least 0 and below 1, not {Tolerance}.");
+        Require.Argument("tolerance", Tolerance is >= 0 and < 1, $"must be at least 0 and below 1, not {Tolerance}.");
 
     private protected override Method With(string option, double value) =>
         option == "tolerance"

@@ -50,6 +50,7 @@ public sealed record AdaptiveMethod : Method
 
     private protected override Method With(string option, double value) =>
         throw Require.Malformed(
-            $"Unknown option {Text.Quote(option)}. Method 'adaptive' has no options; only methods 'local' and 'rmpss' have."
+            $"Unknown option {Text.Quote(option)}. Method 'adaptive' has no options; only methods 'local' and 'rmpss' have.",
+            option
         );
 }

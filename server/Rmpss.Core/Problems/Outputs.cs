@@ -19,11 +19,13 @@ public readonly record struct Bounds(double? Lower, double? Upper)
     {
         Require.That(
             Low < double.PositiveInfinity && High > double.NegativeInfinity,
-            $"subject_to gives {Text.Quote(name)} the bounds {Low} and {High}, which no number lies within."
+            $"subject_to gives {Text.Quote(name)} the bounds {Low} and {High}, which no number lies within.",
+            new("subject_to", name)
         );
         Require.That(
             Low <= High,
-            $"subject_to gives {Text.Quote(name)} a lower bound of {Low}, above its upper bound of {High}."
+            $"subject_to gives {Text.Quote(name)} a lower bound of {Low}, above its upper bound of {High}.",
+            new("subject_to", name)
         );
     }
 }
@@ -45,7 +47,7 @@ public sealed record Frontier
     internal void CheckAgainst(Problem problem, Goal goal)
     {
         var numbers = (double)Count * problem.Space.Width;
-        Require.AtMost(numbers, Capacity.PlanNumbers, $"numbers in the frontier (count times weights)");
+        Require.AtMost(numbers, Capacity.PlanNumbers, $"numbers in the frontier (count times weights)", "count");
         Require.That(
             Maximize.Contains(problem.Objective) == (goal == Goal.Maximize),
             $"The goal and the frontier differ on which way {Text.Quote(problem.Objective!)} is better."
@@ -57,7 +59,7 @@ public sealed record Frontier
         var given = Names.Count();
         Require.That(given is 2 or 3, $"A frontier needs two or three outputs in minimize and maximize, not {given}.");
         Require.Distinct(Names, "frontier's output");
-        Require.That(Count >= 2, $"count must be at least 2, for the ends of the frontier, not {Count}.");
-        Require.AtMost(Count, Capacity.BatchSize, $"points of a frontier (count)");
+        Require.Argument("count", Count >= 2, $"must be at least 2, for the ends of the frontier, not {Count}.");
+        Require.AtMost(Count, Capacity.BatchSize, $"points of a frontier (count)", "count");
     }
 }

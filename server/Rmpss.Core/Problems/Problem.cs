@@ -98,12 +98,16 @@ public sealed record Problem(Space Space)
         CheckOutputs();
         CheckModel();
         CheckAnalysis();
-        Require.That(MaxEvals is null or >= 1, $"max_evals must be at least 1, not {MaxEvals}.");
-        Require.That(MaxSeconds is null or > 0, $"max_seconds must be positive, not {MaxSeconds}.");
-        Require.That(Target is not double.NaN, $"target must be a number, not NaN.");
-        Require.That(BatchSize is null or >= 1, $"batch_size must be at least 1, not {BatchSize}.");
-        Require.AtMost(BatchSize ?? 0, Capacity.BatchSize, $"points in a batch (batch_size)");
-        Require.Positive(Noise?.Deviation ?? 1, "noise, as a standard deviation,");
+        Require.Argument("max_evals", MaxEvals is null or >= 1, $"must be at least 1, not {MaxEvals}.");
+        Require.Argument("max_seconds", MaxSeconds is null or > 0, $"must be positive, not {MaxSeconds}.");
+        Require.Argument("target", Target is not double.NaN, $"must be a number, not NaN.");
+        Require.Argument("batch_size", BatchSize is null or >= 1, $"must be at least 1, not {BatchSize}.");
+        Require.AtMost(BatchSize ?? 0, Capacity.BatchSize, $"points in a batch (batch_size)", "batch_size");
+        Require.That(
+            Noise?.Deviation is null or > 0 and < double.PositiveInfinity,
+            $"noise, as a standard deviation, must be positive and finite, not {Noise?.Deviation}.",
+            "noise"
+        );
         var feature =
             Frontier is not null ? "frontier"
             : SubjectTo is { Count: > 0 } ? "subject_to"
@@ -115,12 +119,14 @@ public sealed record Problem(Space Space)
             : null;
         Require.That(
             Method is not RmpssMethod || feature is null,
-            $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'."
+            $"Method 'rmpss' cannot take {feature}. Use method 'adaptive'.",
+            "method"
         );
         (Method as LocalMethod)?.Check();
         Require.That(
             Method is not LocalMethod || Frontier is null && Noise is null,
-            $"Method 'local' cannot take {(Frontier is null ? "noise" : "frontier")}. Use method 'adaptive'."
+            $"Method 'local' cannot take {(Frontier is null ? "noise" : "frontier")}. Use method 'adaptive'.",
+            "method"
         );
     }
 
@@ -141,27 +147,34 @@ public sealed record Problem(Space Space)
 
     private void CheckModel()
     {
-        Require.That(Confidence is null or > 0 and < 1, $"confidence must be above 0 and below 1, not {Confidence}.");
-        Require.AtMost(Context?.Count ?? 0, Capacity.ContextColumns, $"columns in context");
-        Require.That(!ContextColumns.Contains(""), $"The name of a column in context cannot be empty.");
-        Require.That(
+        Require.Argument(
+            "confidence",
+            Confidence is null or > 0 and < 1,
+            $"must be above 0 and below 1, not {Confidence}."
+        );
+        Require.AtMost(Context?.Count ?? 0, Capacity.ContextColumns, $"columns in context", "context");
+        Require.That(!ContextColumns.Contains(""), $"The name of a column in context cannot be empty.", "context");
+        Require.Argument(
+            "errors",
             Noise is not null || Errors is not { Count: > 0 },
-            $"errors says that the values are uncertain, so it needs noise."
+            $"says that the values are uncertain, so it needs noise."
         );
         foreach (var (output, column) in Errors ?? new Dictionary<string, string>())
         {
-            Require.That(column != "", $"errors gives {Text.Quote(output)} a column without a name.");
-            Require.That(
+            Require.Argument("errors", column != "", $"gives {Text.Quote(output)} a column without a name.");
+            Require.Argument(
+                "errors",
                 Formulas?.Texts.ContainsKey(output) != true,
-                $"errors names {Text.Quote(output)}, which has a formula. Give the errors of what is measured."
+                $"names {Text.Quote(output)}, which has a formula. Give the errors of what is measured."
             );
-            Require.That(
+            Require.Argument(
+                "errors",
                 Objective is null
                     || output == Objective
                     || Formulas?.Outputs.Contains(output) == true
                     || SubjectTo?.ContainsKey(output) == true
                     || Frontier?.Names.Contains(output) == true,
-                $"errors names {Text.Quote(output)}, which is not the objective or an output in subject_to."
+                $"names {Text.Quote(output)}, which is not the objective or an output in subject_to."
             );
         }
     }
@@ -173,15 +186,16 @@ public sealed record Problem(Space Space)
             Frontier is null || Frontier.Names.Contains(Objective),
             $"The objective of a frontier must be one of its outputs."
         );
-        Require.That(Frontier is null || Target is null, $"A frontier cannot take a target.");
-        Require.That(
+        Require.That(Frontier is null || Target is null, $"A frontier cannot take a target.", "target");
+        Require.Argument(
+            "subject_to",
             Objective is not null || SubjectTo is not { Count: > 0 },
-            $"subject_to needs objective: the name of the output to optimise, among those that the function returns."
+            $"needs objective: the name of the output to optimise, among those that the function returns."
         );
         List<string> names = Objective is null
             ? []
             : [.. ((string[])[Objective, .. Frontier?.Names ?? [], .. SubjectTo?.Keys ?? []]).Distinct()];
-        Require.AtMost(names.Count, Capacity.Outputs, $"outputs in objective and subject_to");
+        Require.AtMost(names.Count, Capacity.Outputs, $"outputs in objective and subject_to", "subject_to");
         Require.That(!names.Contains(""), $"The name of an output cannot be empty.");
         Require.Distinct(names, "function's output");
         foreach (var (name, bounds) in SubjectTo ?? new Dictionary<string, Bounds>())

@@ -53,16 +53,18 @@ public sealed record RmpssMethod : Method
         CheckDecay(FirstDecay, "first_decay");
         CheckDecay(LaterDecay, "later_decay");
         Require.Positive(StepThreshold, "step_threshold");
-        Require.That(
+        Require.Argument(
+            "sparsity_threshold",
             SparsityThreshold is >= 0 and < 1,
-            $"sparsity_threshold must be at least 0 and below 1, not {SparsityThreshold}."
+            $"must be at least 0 and below 1, not {SparsityThreshold}."
         );
-        Require.That(
+        Require.Argument(
+            "move_tolerance",
             MoveTolerance is >= 0 and < double.PositiveInfinity,
-            $"move_tolerance must be finite and at least 0, not {MoveTolerance}."
+            $"must be finite and at least 0, not {MoveTolerance}."
         );
-        Require.That(MaxIterations >= 1, $"max_iterations must be at least 1, not {MaxIterations}.");
-        Require.That(MaxPasses >= 1, $"max_passes must be at least 1, not {MaxPasses}.");
+        Require.Argument("max_iterations", MaxIterations >= 1, $"must be at least 1, not {MaxIterations}.");
+        Require.Argument("max_passes", MaxPasses >= 1, $"must be at least 1, not {MaxPasses}.");
     }
 
     private protected override Method With(string option, double value) =>
@@ -83,20 +85,25 @@ public sealed record RmpssMethod : Method
 
     private static int Whole(double value, string option)
     {
-        Require.That(double.IsInteger(value), $"{option} must be a whole number, not {value}.");
+        Require.Argument(option, double.IsInteger(value), $"must be a whole number, not {value}.");
         return int.CreateSaturating(value);
     }
 
     private void CheckDecay(double decay, string option)
     {
-        Require.That(decay is > 1 and < double.PositiveInfinity, $"{option} must be finite and above 1, not {decay}.");
+        Require.Argument(
+            option,
+            decay is > 1 and < double.PositiveInfinity,
+            $"must be finite and above 1, not {decay}."
+        );
 
         // Each poll walks down the whole ladder of steps, and cannot be interrupted while it does.
         var rungs = (Math.Log(InitialStep) - Math.Log(StepThreshold)) / Math.Log(decay);
         Require.AtMost(
             double.IsFinite(rungs) ? rungs : 0,
             Capacity.StepSizes,
-            $"step sizes between initial_step and step_threshold at {option} = {decay}"
+            $"step sizes between initial_step and step_threshold at {option} = {decay}",
+            option
         );
     }
 }

@@ -27,7 +27,8 @@ internal sealed class RmpssSearch : ISearch
         settings.Check();
         Require.That(
             domain.AdaptiveOnly.Count == 0,
-            $"Method 'rmpss' cannot search a space with {Text.List(domain.AdaptiveOnly)}. Use method 'adaptive'."
+            $"Method 'rmpss' cannot search a space with {Text.List(domain.AdaptiveOnly)}. Use method 'adaptive'.",
+            "method"
         );
         (this.settings, region, this.oracle) = (settings, domain.Region, run.Oracle);
         movableParts = [.. region.Parts.Where(part => part.Polytope.Freedom > 0)];

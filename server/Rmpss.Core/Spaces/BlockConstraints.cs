@@ -21,7 +21,7 @@ internal sealed record BlockConstraints(IReadOnlyList<(string Name, Block Block)
         {
             var chart = ChartOf(isStrict: true, members?.Select(member => member.Chart.Relaxed));
             var start = chart.StartNear(
-                given is not null ? chart.Labels.ExpandFinite(given, "The start (x0)", null)
+                given is not null ? chart.Labels.ExpandStart(given)
                 : members is not null ? SharedStart(members)
                 : Limits.OfType<Turnover>().Select(limit => chart.Labels.Expand(limit.Held, "held", 0)).FirstOrDefault()
             );

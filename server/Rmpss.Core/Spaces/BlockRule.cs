@@ -3,7 +3,7 @@ using Rmpss.Spaces.Charts;
 namespace Rmpss.Spaces;
 
 /// <summary>A rule of a block other than a limit: what the user calls it, and how to lift it from the block.</summary>
-internal sealed record BlockRule(string Label, Func<Block, Block> Lift)
+internal sealed record BlockRule(string Argument, string Label, Func<Block, Block> Lift)
 {
     /// <summary>A bound or a total that cannot be left out is moved this many times as far off.</summary>
     private const double Far = 1e3;
@@ -17,6 +17,7 @@ internal sealed record BlockRule(string Label, Func<Block, Block> Lift)
             [
                 If<Simplex>(
                     simplex.MaxNonzero is not null,
+                    "max_nonzero",
                     $"max_nonzero = {simplex.MaxNonzero}",
                     rest => rest with { MaxNonzero = null }
                 ),
@@ -38,7 +39,7 @@ internal sealed record BlockRule(string Label, Func<Block, Block> Lift)
     {
         if (block is not Simplex simplex)
         {
-            return block is Box ? [new("the bounds", rest => Widened((Box)rest))] : [];
+            return block is Box ? [new("lower", "the bounds", rest => Widened((Box)rest))] : [];
         }
 
         var weights = new Weights(simplex);
@@ -47,20 +48,34 @@ internal sealed record BlockRule(string Label, Func<Block, Block> Lift)
         var total = Far * Math.Max(Math.Abs(simplex.Total), weights.Prices.Max());
         BlockRule?[] rules =
         [
-            If<Simplex>(weights.Upper.Any(double.IsFinite), "the upper bounds", rest => rest with { Upper = null }),
-            If<Simplex>(hasLower, "the lower bounds", rest => rest with { Lower = lower }),
-            new(Text.Total(simplex.Total, simplex.AtMost), rest => (Simplex)rest with { Total = total, AtMost = true }),
+            If<Simplex>(
+                weights.Upper.Any(double.IsFinite),
+                "upper",
+                "the upper bounds",
+                rest => rest with { Upper = null }
+            ),
+            If<Simplex>(hasLower, "lower", "the lower bounds", rest => rest with { Lower = lower }),
+            new(
+                "total",
+                Text.Total(simplex.Total, simplex.AtMost),
+                rest => (Simplex)rest with { Total = total, AtMost = true }
+            ),
         ];
         return rules.OfType<BlockRule>();
     }
 
-    private static BlockRule? If<T>(bool applies, string label, Func<T, T> lift)
-        where T : Block => applies ? new(label, block => lift((T)block)) : null;
+    private static BlockRule? If<T>(bool applies, string argument, string label, Func<T, T> lift)
+        where T : Block => applies ? new(argument, label, block => lift((T)block)) : null;
 
     /// <summary>Sizes of 0 rule nothing out.</summary>
     private static BlockRule? Sized<T>(string name, PerWeight? sizes, Func<T, T> lift)
         where T : Block =>
-        If(sizes?.Any(size => size != 0) == true, sizes?.All is { } all ? $"{name} = {Text.Number(all)}" : name, lift);
+        If(
+            sizes?.Any(size => size != 0) == true,
+            name,
+            sizes?.All is { } all ? $"{name} = {Text.Number(all)}" : name,
+            lift
+        );
 
     private static Box Widened(Box box)
     {

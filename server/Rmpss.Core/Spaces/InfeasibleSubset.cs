@@ -46,10 +46,12 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
             continuous.AddRange(BlockRule.Continuous(block).SelectMany(rule => Needed([RuleOf(rule, name)])));
         }
 
-        var conflict = Require.Conflict(discrete.Concat(limits).Concat(continuous).Select(rule => rule.Label));
+        // Each block was feasible alone, so a limit across blocks is the first to blame.
+        var subject = limits.Concat(discrete).Concat(continuous).MinBy(rule => rule.Subject.Block != "")?.Subject;
+        var conflict = Require.Conflict(discrete.Concat(limits).Concat(continuous).Select(rule => rule.Label), subject);
         var turnovers = remaining.Limits.OfType<Turnover>().Where(limit => double.IsFinite(limit.High)).ToList();
         return discrete is [] && turnovers is [var turnover] && Rebalancing(given, turnover) is { } advice
-            ? new(conflict.Reason, $"{conflict.Message} {advice}")
+            ? Require.Empty($"{conflict.Message} {advice}", subject)
             : conflict;
     }
 
@@ -117,12 +119,20 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
     private IEnumerable<Rule> RulesOf(IReadOnlyList<Limit> limits, string? block) =>
         limits.Select(
             (limit, k) =>
-                new Rule(LimitSet.LabelOf(limit, k, block is null) + Whose(block), rest => Without(rest, limit))
+                new Rule(
+                    LimitSet.LabelOf(limit, k, block is null) + Whose(block),
+                    Subject.Limit(k) with
+                    {
+                        Block = block ?? "",
+                    },
+                    rest => Without(rest, limit)
+                )
         );
 
     private Rule RuleOf(BlockRule rule, string block) =>
         new(
             rule.Label + Whose(block),
+            new(rule.Argument, Block: block),
             rest =>
                 new(
                     [.. rest.Blocks.Select(entry => entry.Name == block ? (block, rule.Lift(entry.Block)) : entry)],
@@ -167,5 +177,5 @@ internal sealed class InfeasibleSubset(BlockConstraints remaining)
         }
     }
 
-    private sealed record Rule(string Label, Func<BlockConstraints, BlockConstraints> Lift);
+    private sealed record Rule(string Label, Subject Subject, Func<BlockConstraints, BlockConstraints> Lift);
 }

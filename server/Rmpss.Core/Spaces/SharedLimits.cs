@@ -13,13 +13,23 @@ internal static class SharedLimits
             return null;
         }
 
-        var limits = space.Limits.Select((limit, k) => Checked(limit, LabelOf(k), space)).ToList();
+        var limits = space
+            .Limits.Select((limit, k) => Require.About(Subject.Limit(k), () => Checked(limit, LabelOf(k), space)))
+            .ToList();
         var named = limits.SelectMany(limit => limit.Coefficients.ByBlock!.Keys).ToHashSet();
         var blocks = space.Blocks.Where(entry => named.Contains(entry.Name)).ToList();
-        Require.That(blocks.Count > 0, $"The limits of the space name no block.");
+        Require.That(blocks.Count > 0, $"The limits of the space name no block.", "limits");
         return new(
             blocks,
-            [.. limits.Select((limit, k) => limit.Map((numbers, what) => Spread(numbers, $"{what} of {LabelOf(k)}")))]
+            [
+                .. limits.Select(
+                    (limit, k) =>
+                        Require.About(
+                            Subject.Limit(k),
+                            () => limit.Map((numbers, what) => Spread(numbers, $"{what} of {LabelOf(k)}"))
+                        )
+                ),
+            ]
         );
 
         string LabelOf(int index) => LimitSet.LabelOf(space.Limits[index], index, isShared: true);

@@ -26,7 +26,10 @@ internal static class SpaceLayout
             }
             catch (InvalidProblemException refusal) when (name != "")
             {
-                throw new InvalidProblemException(refusal.Reason, Heading(name) + refusal.Message);
+                throw new InvalidProblemException(refusal.Reason, Heading(name) + refusal.Message)
+                {
+                    Subject = refusal.Subject with { Block = name },
+                };
             }
         }
     }
@@ -42,7 +45,7 @@ internal static class SpaceLayout
         Require.AtMost(blocks.Count, Capacity.Blocks, $"blocks");
         var least = blocks.Min(block => block.Count);
         Require.That(least >= 0, $"A block needs at least one weight, not {least}.");
-        Require.AtMost(blocks.Sum(block => (double)block.Count), Capacity.Weights, $"weights");
+        Require.AtMost(blocks.Sum(block => (double)block.Count), Capacity.Weights, $"weights", "weights");
         Require.AtMost(blocks.OfType<Hull>().Sum(hull => hull.Vertices.Count), Capacity.Weights, $"vertices");
         var options = blocks.OfType<Choice>().Sum(choice => (double)choice.Options.Count);
         Require.AtMost(options, Capacity.Weights, $"options in all choices");
@@ -58,7 +61,10 @@ internal static class SpaceLayout
         );
         if (problem.BlockStarts?.Keys.Except(names).Min(StringComparer.Ordinal) is { } stray)
         {
-            throw Require.Malformed($"The start (x0) names {Text.Quote(stray)}, which is not a block of the space.");
+            throw Require.Malformed(
+                $"The start (x0) names {Text.Quote(stray)}, which is not a block of the space.",
+                "x0"
+            );
         }
     }
 }

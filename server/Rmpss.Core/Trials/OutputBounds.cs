@@ -48,7 +48,8 @@ internal sealed class OutputBounds
         SpaceLayout.Check(problem);
         problem.Frontier?.Check();
         var named =
-            Of(problem) ?? throw Require.Malformed($"formulas needs objective: the name of the output to optimise.");
+            Of(problem)
+            ?? throw Require.Malformed($"formulas needs objective: the name of the output to optimise.", "formulas");
         return problem with { Formulas = new(texts, problem.Space, named.Names, named.Bounds) };
     }
 

@@ -187,8 +187,12 @@ public class ProblemFileTests : Desk
     )]
     [InlineData("upper = 1.2 }", "upper = 0.9 }", "line 11: In block 'fund': ")]
     [InlineData("upper = 1.25", "upper = -5", "line 26: ")]
+    [InlineData("upper = 1.25", "upper = 0.3", "line 26: No point can meet all of these: limit 'trading'")]
+    [InlineData("{ a = 1, training", "{ a = inf, training", "line 26: In block 'fund': coefficients")]
+    [InlineData("[0, 0.1, 0.1]", "[0, 0, 0.1]", "line 12: In block 'fund': The lower value of the 3rd limit")]
+    [InlineData("depth = 9", "depth = inf", "line 15: In block 'training': The space is unbounded")]
     [InlineData("= \"Ni\"", "= \"Nii\"", "line 1: x0.metal cannot be 'Nii'. Did you mean 'Ni'?")]
-    [InlineData("16]", "\"Pt\"]", "line 22: In block 'metal': ")]
+    [InlineData("16]", "\"Pt\"]", "line 24: In block 'metal': ")]
     public async Task A_fault_in_a_rule_is_named_with_its_line(string right, string wrong, string words) =>
         (await Check(Rules.Replace(right, wrong))).AssertRefused(words);
 

@@ -11,9 +11,9 @@ internal sealed class ChoiceChart : Chart
     public ChoiceChart(Choice choice)
         : base(new(1, "choice"))
     {
-        Require.That(choice.Options.Count >= 1, $"A choice needs at least one option.");
-        Require.AtMost(choice.Options.Count, Capacity.Options, $"options");
-        Require.Distinct(choice.Options, "option");
+        Require.That(choice.Options.Count >= 1, $"A choice needs at least one option.", "options");
+        Require.AtMost(choice.Options.Count, Capacity.Options, $"options", "options");
+        Require.Distinct(choice.Options, "option", "options");
         count = choice.Options.Count;
         Polytope = Polytope.UnitSimplex(count);
         IsDiscrete = count > 1;

@@ -3,7 +3,7 @@ using Rmpss.Numerics;
 namespace Rmpss.Spaces.Charts;
 
 /// <summary>A cardinality constraint: Least ≤ #{i in Members : x[i] ≠ 0} ≤ Most.</summary>
-internal sealed record Cardinality(int[] Members, int Least, int Most, string Label)
+internal sealed record Cardinality(int[] Members, int Least, int Most, string Label, Subject Subject)
 {
     public int In(double[] point) => Members.Count(i => point[i] != 0);
 
@@ -24,13 +24,14 @@ internal sealed record DiscreteRules(double[] Steps, double[] Smallest, IReadOnl
     public static DiscreteRules Of(Simplex simplex, Labels labels, double[] prices, LimitSet limits)
     {
         var most = simplex.MaxNonzero;
-        Require.That(most is null or >= 0, $"max_nonzero must not be negative, but is {most}.");
+        Require.Argument("max_nonzero", most is null or >= 0, $"must not be negative, but is {most}.");
         var steps = Sizes(labels, "step", simplex.Step, simplex.Steps);
         var largest = Math.Abs(simplex.Total) / prices.Min();
         foreach (var step in steps.Where(step => step > 0 && largest / step > MostSteps))
         {
             throw Require.Malformed(
-                $"step, {step}, is too fine for a total of {simplex.Total}. Leave it out, or use at least 1e-12 of the total."
+                $"step, {step}, is too fine for a total of {simplex.Total}. Leave it out, or use at least 1e-12 of the total.",
+                "step"
             );
         }
 
@@ -43,7 +44,8 @@ internal sealed record DiscreteRules(double[] Steps, double[] Smallest, IReadOnl
                     [.. Enumerable.Range(0, labels.Count)],
                     0,
                     Math.Min(most.Value, labels.Count),
-                    $"max_nonzero = {most}"
+                    $"max_nonzero = {most}",
+                    "max_nonzero"
                 ),
             ];
         return new(steps, smallest, [.. cap, .. limits.Cardinalities]);
@@ -63,13 +65,14 @@ internal sealed record DiscreteRules(double[] Steps, double[] Smallest, IReadOnl
     /// <summary>Without a least size, a count could be met by holdings that are as good as none.</summary>
     public void CheckLowerCounts(SeparableChart chart)
     {
-        foreach (var (members, _, _, label) in Cardinalities.Where(count => count.Least > 0))
+        foreach (var (members, _, _, label, subject) in Cardinalities.Where(count => count.Least > 0))
         {
             foreach (var i in members.Where(i => chart.Lower[i] <= 0 && chart.Upper[i] >= 0))
             {
                 Require.That(
                     Steps[i] > 0 || Smallest[i] > 0 || chart.Lower[i] == chart.Upper[i],
-                    $"The lower value of {label} needs smallest_nonzero or a step for {chart.Labels[i]}, to say how small a holding counts."
+                    $"The lower value of {label} needs smallest_nonzero or a step for {chart.Labels[i]}, to say how small a holding counts.",
+                    subject
                 );
             }
         }
@@ -77,10 +80,11 @@ internal sealed record DiscreteRules(double[] Steps, double[] Smallest, IReadOnl
 
     private static double[] Sizes(Labels labels, string what, double? all, PerWeight? each)
     {
-        Require.That(all is null || each is null, $"Give {what} as one value or per weight, not both.");
-        Require.That(
+        Require.That(all is null || each is null, $"Give {what} as one value or per weight, not both.", what);
+        Require.Argument(
+            what,
             all is null or >= 0 and < double.PositiveInfinity,
-            $"{what} must be finite and at least 0, not {all}."
+            $"must be finite and at least 0, not {all}."
         );
         var sizes = each is null ? Vec.Filled(labels.Count, all ?? 0) : labels.ExpandFinite(each, what, 0);
         labels.Check(sizes, what, "at least 0", size => size >= 0);

@@ -132,7 +132,8 @@ internal sealed class Feasibility
             var verb = weights.IsPriced ? "cost" : "add up to";
             var listed = sides is [] ? "" : $" They are {Text.List(sides)}.";
             throw Require.Empty(
-                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{listed} {remedy}"
+                $"The {side} bounds {verb} {Text.Number(sum)}, {comparison} than the total of {Text.Number(weights.Total)}.{listed} {remedy}",
+                side
             );
         }
     }
@@ -160,9 +161,11 @@ internal sealed class Feasibility
             parts.Add(Text.Total(weights.Total, weights.AtMost));
         }
 
+        var firstRow = conflict.Where(side => side.IsRow).Min(side => (int?)side.Index);
+        var subject = firstRow is { } k ? weights.Limits.SubjectOfRow(k - 1) : "total";
         return parts.Count == 1
-            ? Require.Empty($"No point can meet {parts[0]}, whose coefficients are all 0.")
-            : Require.Conflict(parts);
+            ? Require.Empty($"No point can meet {parts[0]}, whose coefficients are all 0.", subject)
+            : Require.Conflict(parts, subject);
     }
 
     private bool Conflicts(IEnumerable<Side> sides, bool withTotal)

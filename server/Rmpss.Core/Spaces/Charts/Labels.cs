@@ -27,27 +27,29 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
     /// <param name="fallback">The number for a position that is left out; null if none may be.</param>
     public double[] Expand(PerWeight? given, string what, double? fallback)
     {
-        Require.That(given?.ByBlock is null, $"{what} is given by block, which only the limits of a space can be.");
+        Require.Argument(what, given?.ByBlock is null, $"is given by block, which only the limits of a space can be.");
         var numbers = given?.Each is { } each ? [.. each] : Vec.Filled(count, given?.All ?? fallback ?? double.NaN);
-        Require.That(
+        Require.Argument(
+            what,
             numbers.Length == count,
-            $"{what} has {Text.Count(numbers.Length, "number")}, but there {(count == 1 ? "is" : "are")} {Text.Count(count, noun)}."
+            $"has {Text.Count(numbers.Length, "number")}, but there {(count == 1 ? "is" : "are")} {Text.Count(count, noun)}."
         );
         if (given?.Named is { } named)
         {
-            Require.That(indices is not null, $"{what} is given by name, but the {noun}s have no names.");
+            Require.Argument(what, indices is not null, $"is given by name, but the {noun}s have no names.");
             foreach (var (name, number) in named.OrderBy(entry => entry.Key, StringComparer.Ordinal))
             {
-                Require.That(
+                Require.Argument(
+                    what,
                     indices!.TryGetValue(name, out var index),
-                    $"{what} names {Text.Quote(name)}, which is not one of the {noun}s."
+                    $"names {Text.Quote(name)}, which is not one of the {noun}s."
                 );
                 numbers[index] = number;
             }
 
             if (fallback is null && names!.FirstOrDefault(name => !named.ContainsKey(name)) is { } missing)
             {
-                throw Require.Malformed($"{what} has no number for {Text.Quote(missing)}.");
+                throw Require.Malformed($"{what} has no number for {Text.Quote(missing)}.", what);
             }
         }
 
@@ -62,11 +64,14 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
         return numbers;
     }
 
+    public double[] ExpandStart(PerWeight given) =>
+        Require.About("x0", () => ExpandFinite(given, "The start (x0)", null));
+
     public void Check(double[] numbers, string what, string rule, Predicate<double> holds)
     {
         if (Array.FindIndex(numbers, number => !holds(number)) is >= 0 and var index)
         {
-            throw Require.Malformed($"{what} must be {rule}, but is {numbers[index]} for {this[index]}.");
+            throw Require.Malformed($"{what} must be {rule}, but is {numbers[index]} for {this[index]}.", what);
         }
     }
 
@@ -78,7 +83,10 @@ internal sealed class Labels(int count, string noun, IReadOnlyList<string>? name
         Check(lower, "lower", "below infinity", bound => bound < double.PositiveInfinity);
         Check(upper, "upper", "above -infinity", bound => bound > double.NegativeInfinity);
         return First(i => lower[i] > upper[i]) is { } k
-            ? throw Require.Empty($"The lower bound of {this[k]}, {lower[k]}, is above its upper bound, {upper[k]}.")
+            ? throw Require.Empty(
+                $"The lower bound of {this[k]}, {lower[k]}, is above its upper bound, {upper[k]}.",
+                "lower"
+            )
             : (lower, upper);
     }
 

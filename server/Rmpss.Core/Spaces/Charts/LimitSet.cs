@@ -9,7 +9,7 @@ internal sealed class LimitSet
     /// <summary>Half of what is promised, so that the user's own rounding cannot tip a point over.</summary>
     private const double Tolerance = 0.5e-9;
 
-    private readonly List<(string Label, double Largest)> ofRows = [],
+    private readonly List<(int Index, string Label, double Largest)> ofRows = [],
         ofBalls = [];
 
     /// <param name="limits">As the user gave them.</param>
@@ -18,28 +18,33 @@ internal sealed class LimitSet
     /// <param name="areShared">Whether they are the space's own.</param>
     public LimitSet(IReadOnlyList<Limit> limits, Labels labels, double[]? sizes = null, bool areShared = false)
     {
-        Require.AtMost(limits.Count, Capacity.LimitsPerBlock, $"limits");
+        Require.AtMost(limits.Count, Capacity.LimitsPerBlock, $"limits", "limits");
         var balls = limits.Count(limit => limit is Turnover or Gross);
-        Require.AtMost(balls, Capacity.BallsPerBlock, $"limits on turnover and gross");
-        Require.Distinct(limits.Select(limit => limit.Name ?? "").Where(name => name != ""), "limit");
+        Require.AtMost(balls, Capacity.BallsPerBlock, $"limits on turnover and gross", "limits");
+        Require.Distinct(limits.Select(limit => limit.Name ?? "").Where(name => name != ""), "limit", "limits");
         foreach (var (k, limit) in limits.Index())
         {
             var label = LabelOf(limit, k, areShared);
-            var row = RowOf(limit, label, labels);
+            var subject = Subject.Limit(k);
+            var row = Require.About(subject, () => RowOf(limit, label, labels));
             var largest = Vec.MaxNorm(sizes is null ? row.Normal : Vec.Times(row.Normal, sizes));
             if (limit is Count)
             {
-                Cardinalities.Add(CardinalityOf(row, label, labels));
+                Cardinalities.Add(Require.About(subject, () => CardinalityOf(row, label, labels, subject)));
             }
             else if (limit is not (Turnover or Gross))
             {
                 Rows.Add(row);
-                ofRows.Add((label, largest));
+                ofRows.Add((k, label, largest));
             }
-            else if (BallOf(limit, row, label, labels) is { Radius: < double.PositiveInfinity } ball && largest > 0)
+            else if (
+                Require.About(subject, () => BallOf(limit, row, label, labels))
+                    is { Radius: < double.PositiveInfinity } ball
+                && largest > 0
+            )
             {
                 Balls.Add(ball);
-                ofBalls.Add((label, largest));
+                ofBalls.Add((k, label, largest));
             }
         }
     }
@@ -60,6 +65,8 @@ internal sealed class LimitSet
     public static string? KindOf(Limit limit) => limit is Turnover or Gross or Count ? limit.GetType().Name : null;
 
     public string LabelOfRow(int index) => ofRows[index].Label;
+
+    public Subject SubjectOfRow(int index) => Subject.Limit(ofRows[index].Index);
 
     /// <summary>Whether a number is in a row or a ball.</summary>
     public bool Involves(int index) =>
@@ -120,7 +127,7 @@ internal sealed class LimitSet
         return new(row.Normal, labels.ExpandFinite((limit as Turnover)?.Held, $"held of {label}", 0), row.Upper);
     }
 
-    private static Cardinality CardinalityOf(Row row, string label, Labels labels)
+    private static Cardinality CardinalityOf(Row row, string label, Labels labels, Subject subject)
     {
         labels.Check(row.Normal, $"members of {label}", "0 or 1", member => member is 0 or 1);
         foreach (var side in (double[])[row.Lower, row.Upper])
@@ -133,7 +140,7 @@ internal sealed class LimitSet
 
         var members = Sparse.Of(row.Normal).Indices;
         return row.Lower <= members.Length
-            ? new(members, (int)Math.Max(0, row.Lower), (int)Math.Min(members.Length, row.Upper), label)
+            ? new(members, (int)Math.Max(0, row.Lower), (int)Math.Min(members.Length, row.Upper), label, subject)
             : throw Require.Empty(
                 $"The lower value of {label} is {row.Lower}, but it has only {Text.Count(members.Length, "member")}."
             );

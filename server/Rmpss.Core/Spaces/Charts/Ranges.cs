@@ -8,9 +8,10 @@ internal sealed record Ranges(Labels Labels, double[] Lower, double[] Upper, boo
         Require.That(box.Count >= 1, $"A box needs at least one coordinate.");
         Require.That(
             (box.Names?.Count ?? box.Count) == box.Count,
-            $"A box has {Text.Count(box.Count, "coordinate")}, but {Text.Count(box.Names?.Count ?? 0, "name")}."
+            $"A box has {Text.Count(box.Count, "coordinate")}, but {Text.Count(box.Names?.Count ?? 0, "name")}.",
+            "names"
         );
-        Require.Distinct(box.Names ?? [], "coordinate");
+        Require.Distinct(box.Names ?? [], "coordinate", "names");
         var labels = new Labels(box.Count, "coordinate", box.Names);
         var (lower, upper) = labels.Bounds([.. box.Lower], [.. box.Upper]);
         double[] flags = [.. box.Log.Select(log => log ? 1.0 : 0)];
@@ -19,7 +20,8 @@ internal sealed record Ranges(Labels Labels, double[] Lower, double[] Upper, boo
         {
             Require.That(
                 lower[i] > 0 && double.IsFinite(upper[i]),
-                $"On a log scale, {labels[i]} needs positive, finite bounds, not {lower[i]} to {upper[i]}."
+                $"On a log scale, {labels[i]} needs positive, finite bounds, not {lower[i]} to {upper[i]}.",
+                "log"
             );
         }
 

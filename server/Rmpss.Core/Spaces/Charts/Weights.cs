@@ -10,9 +10,9 @@ internal sealed class Weights
 
     public Weights(Simplex simplex)
     {
-        Require.That(simplex.Count >= 1, $"A simplex needs at least one weight, not {simplex.Count}.");
-        Require.That(double.IsFinite(simplex.Total), $"total must be finite, not {simplex.Total}.");
-        Require.Distinct(simplex.Names ?? [], "weight");
+        Require.That(simplex.Count >= 1, $"A simplex needs at least one weight, not {simplex.Count}.", "weights");
+        Require.Argument("total", double.IsFinite(simplex.Total), $"must be finite, not {simplex.Total}.");
+        Require.Distinct(simplex.Names ?? [], "weight", "weights");
 
         Simplex = simplex;
         Labels = new(simplex.Count, "weight", simplex.Names);

@@ -64,9 +64,9 @@ internal sealed class DiscreteChart : Chart
         relaxed = rules.Chart;
         rounding = new(rules);
         IsDiscrete = (rules.HasGrid || rules.IsSparse.Contains(true)) && Polytope.Freedom > 0;
-        if (Presolve.Of(rules) is { } reason)
+        if (Presolve.Of(rules) is { } refusal)
         {
-            throw Require.Empty($"{reason}");
+            throw refusal;
         }
 
         var lengths = Vec.Times(1.0 / LoneHoldings, relaxed.Units);

@@ -68,7 +68,7 @@ internal abstract class WideBlock(Labels labels, double[] lower, double[] upper)
 
         // All zeros say nothing of the scale. But equalities are judged by the ranges seen, so with one it must start small.
         var hasEquality = problem.SubjectTo?.Values.Any(bounds => bounds.Low == bounds.High) == true;
-        var given = Labels.ExpandFinite(start ?? 0, "The start (x0)", null);
+        var given = Labels.ExpandStart(start ?? 0);
         double[] anchor = [.. given.Zip(best ?? given, Math.MaxMagnitude)];
         return Vec.MaxNorm(anchor) > 0 || hasEquality ? anchor : Guess;
     }

@@ -60,7 +60,7 @@ internal static class ProblemReader
         }
         catch (InvalidProblemException refusal)
         {
-            throw Blame.For(refusal, root, blocks).Fault(refusal.Message);
+            throw Blame.For(refusal.Subject, root, blocks).Fault(refusal.Message);
         }
     }
 
