@@ -8,8 +8,8 @@ using Rmpss.Trials;
 namespace Rmpss.Designers;
 
 /// <summary>
-/// Optimises an acquisition over the space, by local searches from the best of a pool. It costs no evaluation, and gives
-/// the pool and all that the searches found, best first.
+/// Optimises an acquisition by multistart from the best of a pool: with spectral projected gradients, or with SQP under
+/// bounds on outputs. It costs no evaluation, and gives the pool and all that the searches found, best first.
 /// </summary>
 internal sealed class AcquisitionOptimiser(RunContext run, CandidateSampler sampler, FailureClassifier failures)
 {

@@ -34,7 +34,8 @@ internal static class Acquisitions
     public static Acquisition Cautious(double caution) =>
         at =>
         {
-            var ((value, gradient), beyond) = ((caution == 0 ? Mean : ConfidenceBound(-caution))(at), at.Extrapolation);
+            var (value, gradient) = (caution == 0 ? Mean : ConfidenceBound(-caution))(at);
+            var beyond = at.Extrapolation;
             return (value - Restraint * beyond.Value, () => Vec.Step(gradient(), -Restraint, beyond.Gradient));
         };
 

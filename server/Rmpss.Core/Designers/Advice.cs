@@ -28,8 +28,11 @@ internal sealed class Advice(BayesianDesigner designer, CancellationToken cancel
     }
 
     /// <summary>The probability that a point meets all the inequalities, or those of one output.</summary>
-    public double ChanceAt(double[] x, int? output = null) =>
-        designer.Outputs?.ChanceAt(x, output) ?? (run.HasBounds ? double.NaN : 1);
+    public double ChanceAt(double[] x, int? output = null)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        return designer.Outputs?.ChanceAt(x, output) ?? (run.HasBounds ? double.NaN : 1);
+    }
 
     /// <summary>An output in a row of the user's table, by the other rows alone.</summary>
     public double HeldOut(int position, int output)
@@ -39,45 +42,44 @@ internal sealed class Advice(BayesianDesigner designer, CancellationToken cancel
             : models.IsComputed(output) ? Composed(output, designer.Data.SiteOf(position).X, Without)[output]
             : Without(output);
 
-        double Without(int part) =>
-            ModelOf(part).Sign * ModelOf(part).Process!.Validation.Without(models.Data[part].SiteOf(position));
+        double Without(int part) => models.HeldOut(position, part) ?? double.NaN;
     }
 
     /// <summary>The rows of the user's table, from 0, each with the outputs in it that are not believed.</summary>
     public ILookup<int, int> Doubted() => new Doubts(designer).ByRow;
 
     /// <inheritdoc cref="Plan.Importance"/>
-    public Dictionary<string, double> ImportanceFor(int output) =>
-        Importance.Of(
-            !IsModelled(output) ? null
-                : models.IsComputed(output) ? x => Expected(output, x)[output]
-                : x => ModelOf(output).Process!.At(x).Mean,
-            run.Problem.Space,
-            run.Domain,
-            cancellationToken
-        );
+    public Dictionary<string, double> ImportanceFor(int output)
+    {
+        return IsModelled(output) ? Importance.Of(MeanAt, run.Problem.Space, run.Domain, cancellationToken) : [];
+
+        double MeanAt(double[] x) => models.ProcessOf(output)?.At(x).Mean ?? Expected(output, x)[output];
+    }
 
     /// <summary>The standard deviation of one measurement of the objective. That of a formula is to first order in its parts.</summary>
     public double NoiseAt(double[]? x)
     {
         if (!models.IsComputed(0))
         {
-            return Own(designer.Process);
+            return Own(0);
         }
 
-        return x is not null && IsModelled(0) && Expected(0, x).Gradient(0) is var slopes
-            ? Vec.Norm([0, .. models.PartsOf(0).Select(part => slopes[x.Length + part] * Own(ModelOf(part).Process))])
-            : double.NaN;
+        if (x is null || !IsModelled(0))
+        {
+            return double.NaN;
+        }
 
-        double Own(GaussianProcess? process) =>
-            run.Problem.Noise!.Deviation ?? (x is null ? null : process?.NoiseAt(x)) ?? double.NaN;
+        var slopes = Expected(0, x).Gradient(0);
+        return Vec.Norm([0, .. models.PartsOf(0).Select(part => slopes[x.Length + part] * Own(part))]);
+
+        double Own(int output) =>
+            run.Problem.Noise!.Deviation ?? (x is null ? null : models.ProcessOf(output)?.NoiseAt(x)) ?? double.NaN;
     }
 
     private bool IsModelled(int output) => designer.Outputs is not null && models.IsModelled(output);
 
-    private OutputModel ModelOf(int output) => designer.Outputs!.Models[output];
-
-    private Formulas.Values Expected(int output, double[] x) => Composed(output, x, part => ModelOf(part).At(x).Value);
+    private Formulas.Values Expected(int output, double[] x) =>
+        Composed(output, x, part => designer.Outputs!.Models[part].At(x).Value);
 
     private Formulas.Values Composed(int output, double[] x, Func<int, double> valueOfPart) =>
         formulas!.At(

@@ -128,9 +128,7 @@ internal sealed class BatchAcquisition
     /// <summary>Null if no point is found that is not taken.</summary>
     public Candidate? Next()
     {
-        var next =
-            ByModel()
-            ?? maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Duplicate));
+        var next = ByModel() ?? SpaceFilling();
         if (next is not null)
         {
             Take(next.X);
@@ -142,8 +140,8 @@ internal sealed class BatchAcquisition
     /// <summary>The point that is most worth trying by itself, which is not taken. Null if none is found.</summary>
     public Candidate? MostPromising() =>
         optimistic?.Choices().FirstOrDefault()
-        ?? (process is null ? null : Neglected(process) ?? Maximise(Improvement(process), process).Candidate)
-        ?? maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Duplicate));
+        ?? (process is null ? null : Neglected(process) ?? MostImproving(process).Candidate)
+        ?? SpaceFilling();
 
     /// <summary>For a search: adds points to the pending ones, up to a count or until there are no more.</summary>
     public async Routine<List<Candidate>> Fill(List<Candidate> chosen, int count)
@@ -178,14 +176,17 @@ internal sealed class BatchAcquisition
         : process is null ? null
         : Neglected(process) is { } neglected ? neglected
         : designer.IsNoisy ? MostInformative(process)
-        : Maximise(Improvement(process), process).Candidate;
+        : MostImproving(process).Candidate;
 
-    private Acquisition Improvement(GaussianProcess model)
+    private Candidate? SpaceFilling() =>
+        maximin.Choices().Concat(designer.Sampler.All()).FirstOrDefault(own => IsClear(own, Duplicate));
+
+    private (Candidate? Candidate, double LogImprovement) MostImproving(GaussianProcess model)
     {
         var improvement = designer.IsNoisy
             ? Acquisitions.ExpectedImprovement(model.At(designer.Leader!.X), exploration)
             : Acquisitions.ExpectedImprovement(best, model.Nugget.Near, exploration);
-        return outputs?.Weighted(improvement) ?? improvement;
+        return Maximise(outputs?.Weighted(improvement) ?? improvement, model);
     }
 
     private bool IsClear(Candidate candidate) => IsClear(candidate, LeastDistance);
@@ -201,16 +202,20 @@ internal sealed class BatchAcquisition
         from site in designer.Best.TakeWhile(site => site.Mean < designer.Estimate?.Objective)
         where site.Rows.All(designer.Models.DoubtedIn(0).Contains) && designer.Data.RowsAt(site.X) == 1
         where designer.Data.RowsAt(site.Feasible!) <= (site.X.SequenceEqual(site.Feasible!) ? 1 : 0)
-        select new Candidate(run.Domain.Locate(site.Feasible!), site.Feasible!);
+        select designer.Sampler.At(site.Feasible!);
 
     /// <summary>Restrictions may rule the option out.</summary>
-    private Candidate? Neglected(GaussianProcess model) =>
-        NeglectedOption.Among(designer.Data.Sites.Select(site => site.X).Concat(taken), run.Domain, run.Directions)
-            is { } option
-        && Maximise(Acquisitions.ConfidenceBound(1), model, option) is var (candidate, value)
-        && (designer.Sampler.Restrictions is null || double.IsFinite(value))
-            ? candidate
-            : null;
+    private Candidate? Neglected(GaussianProcess model)
+    {
+        var points = designer.Data.Sites.Select(site => site.X).Concat(taken);
+        if (NeglectedOption.Among(points, run.Domain, run.Directions) is not { } option)
+        {
+            return null;
+        }
+
+        var (candidate, value) = Maximise(Acquisitions.ConfidenceBound(1), model, option);
+        return designer.Sampler.Restrictions is null || double.IsFinite(value) ? candidate : null;
+    }
 
     private Candidate? Perturbed(GaussianProcess model)
     {
@@ -226,7 +231,7 @@ internal sealed class BatchAcquisition
     private Candidate? MostInformative(GaussianProcess model)
     {
         var design = new TransductiveDesign(designer, model);
-        var (rival, logImprovement) = Maximise(Improvement(model), model);
+        var (rival, logImprovement) = MostImproving(model);
         if (rival is null)
         {
             return null;

@@ -11,7 +11,7 @@ namespace Rmpss.Designers;
 /// Bayesian optimisation as a function of the table: a model of its rows, the leader, which is the best point by that
 /// model, and the points to try next. Runs and <see cref="Planner"/> share it.
 /// </summary>
-internal sealed class BayesianDesigner
+internal sealed class BayesianDesigner(RunContext run, ModelCapacity? capacity = null)
 {
     /// <summary>Under noise, the leader has the least μ + Caution · σ. Tuned.</summary>
     private const double Caution = 0.1;
@@ -27,33 +27,24 @@ internal sealed class BayesianDesigner
     private const double FirstRisk = 0.98;
     private const int RiskTries = 4;
 
-    private readonly RunContext run;
-    private FailureClassifier failures;
+    private FailureClassifier failures = new(([], []), run.Domain.Relaxation);
     private long rowsSeen;
-
-    public BayesianDesigner(RunContext run, ModelCapacity? capacity = null)
-    {
-        this.run = run;
-        Models = new(run, capacity ?? ModelCapacity.Run);
-        Sampler = new(run.Domain, run.Rng);
-        failures = new(([], []), run.Domain.Relaxation);
-    }
 
     public RunContext Run => run;
 
     public DesignPolicy Policy { get; init; } = DesignPolicy.Usual;
 
-    public OutputModels Models { get; }
+    public OutputModels Models { get; } = new(run, capacity ?? ModelCapacity.Run);
 
     /// <summary>The objective's rows.</summary>
     public Dataset Data => Models.Data[0];
 
-    public CandidateSampler Sampler { get; }
+    public CandidateSampler Sampler { get; } = new(run.Domain, run.Rng);
 
     public AcquisitionOptimiser Optimiser => new(run, Sampler, failures);
 
-    /// <inheritdoc cref="OutputModels.Objective"/>
-    public GaussianProcess? Process => Models.Objective;
+    /// <summary>That of the objective, if it has one.</summary>
+    public GaussianProcess? Process => Models.ProcessOf(0);
 
     /// <inheritdoc cref="OutputModels.Posterior"/>
     public OutputPosterior? Outputs { get; private set; }
@@ -80,21 +71,11 @@ internal sealed class BayesianDesigner
             .OrderBy(site => site.Mean);
 
     /// <summary>Takes in the new rows, if there are any.</summary>
-    public void Update(CancellationToken cancellationToken = default)
-    {
-        foreach (var _ in UpdateInSteps(cancellationToken)) { }
-    }
+    public void Update(CancellationToken cancellationToken = default) =>
+        Refit(yields: false, cancellationToken).GetResult();
 
     /// <summary>The same for a search, which yields after each output's fit so that its run can be cancelled.</summary>
-    public async Routine<bool> CatchUp()
-    {
-        foreach (var _ in UpdateInSteps(CancellationToken.None))
-        {
-            await run.Oracle.Evaluate([]);
-        }
-
-        return true;
-    }
+    public Routine<bool> CatchUp() => Refit(yields: true, CancellationToken.None);
 
     /// <summary>The start, if it is the user's own or nothing else is known, and unless it has a value.</summary>
     public List<Candidate> Opening(double[] start)
@@ -122,11 +103,11 @@ internal sealed class BayesianDesigner
         }
     }
 
-    private IEnumerable<int> UpdateInSteps(CancellationToken cancellationToken)
+    private async Routine<bool> Refit(bool yields, CancellationToken cancellationToken)
     {
         if (rowsSeen == Data.Rows)
         {
-            yield break;
+            return false;
         }
 
         var focus =
@@ -135,9 +116,9 @@ internal sealed class BayesianDesigner
             : null;
         for (var output = 0; output < Models.Data.Count; output++)
         {
-            if (output > 0)
+            if (yields && output > 0)
             {
-                yield return output;
+                await run.Oracle.Evaluate([]);
             }
 
             Models.Update(output, focus, cancellationToken);
@@ -150,6 +131,7 @@ internal sealed class BayesianDesigner
             Outputs is not null && WeighsOutputs ? LeaderWithinBounds(Outputs)
             : Process is not null ? LeaderBy(Process)
             : (null, Best.FirstOrDefault()?.Estimate(run.Problem.Noise));
+        return true;
     }
 
     /// <summary>The feasible points that most likely lie near the best, whatever their labels.</summary>
@@ -164,28 +146,22 @@ internal sealed class BayesianDesigner
     {
         var best =
             (IsNoisy ? null : Best.FirstOrDefault()?.Feasible) ?? Contending(process).MinBy(x => process.At(x).Mean);
-        List<Candidate> starts = [best is null ? new(run.Domain.Start, run.Domain.Place(run.Domain.Start)) : At(best)];
+        List<Candidate> starts =
+        [
+            best is null ? new(run.Domain.Start, run.Domain.Place(run.Domain.Start)) : Sampler.At(best),
+        ];
         starts.AddRange(IsNoisy && Leader is not null ? [Leader] : []);
-        var leader = Optimiser
-            .Maximise(
-                IsNoisy ? Acquisitions.Cautious(0) : Acquisitions.Mean,
-                process,
-                starts,
-                starts.Count,
-                StepsOnMean
-            )
-            .Select(entry => entry.Candidate)
-            .FirstOrDefault(starts[0]);
+        var leader = Climbed(IsNoisy ? Acquisitions.Cautious(0) : Acquisitions.Mean, starts, starts.Count, StepsOnMean);
         if (!IsNoisy)
         {
             return (leader, null);
         }
 
-        leader = Optimiser
-            .Maximise(Acquisitions.Cautious(Caution), process, [leader, .. starts], 1, CautiousSteps)
-            .Select(entry => entry.Candidate)
-            .FirstOrDefault(leader);
+        leader = Climbed(Acquisitions.Cautious(Caution), [leader, .. starts], 1, CautiousSteps);
         return (leader, process.EstimateAt(leader.X));
+
+        Candidate Climbed(Acquisition acquisition, List<Candidate> pool, int searches, int steps) =>
+            Optimiser.Maximise(acquisition, process, pool, searches, steps).FirstOrDefault().Candidate ?? pool[0];
     }
 
     /// <summary>Under noise, the best point that has the confidence wanted, or else the likeliest that is found.</summary>
@@ -197,11 +173,12 @@ internal sealed class BayesianDesigner
             return (incumbent, null);
         }
 
-        var (problem, wanted) = (MinimaxProblem.Of(run), run.Problem.LeastChance);
+        var problem = MinimaxProblem.Of(run);
+        var wanted = run.Problem.LeastChance;
         var risk = FirstRisk * (1 - wanted);
         var contenders = Data.Sites.Select(site => site.Feasible).OfType<double[]>().TakeLast(Contenders);
         var start = contenders.MinBy(x => Optimiser.ScoreOf(problem, Answering(risk), new([], x)));
-        List<Candidate> pool = [Leader ?? incumbent, start is null ? incumbent : At(start)];
+        List<Candidate> pool = [Leader ?? incumbent, start is null ? incumbent : Sampler.At(start)];
         var (leader, chance) = (incumbent, -1.0);
         for (var tries = 0; tries < RiskTries && chance < wanted; tries++)
         {
@@ -224,6 +201,4 @@ internal sealed class BayesianDesigner
 
     /// <summary>The outputs as an answer takes them, if each inequality may be broken with this probability.</summary>
     private OutputPosterior Answering(double risk) => Outputs!.With(new(-Caution, -StandardNormal.Quantile(risk)));
-
-    private Candidate At(double[] x) => new(run.Domain.Locate(x), x);
 }

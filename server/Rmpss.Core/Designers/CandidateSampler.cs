@@ -23,13 +23,12 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// <summary>Where rounding to the space breaks a known constraint, a point is moved this far inside it, and then further.</summary>
     private static readonly double[] Margins = [0, 1e-3, 4e-3, 0.015, 0.06, 0.25];
 
-    private Region region = domain.Region;
     private readonly Lazy<List<double[]>?> listed = new(() => domain.ListPoints(MostListed));
 
     public Domain Domain => domain;
 
     /// <summary>Where the points are drawn: the domain's region, or a trust region in it.</summary>
-    public Region Region => region;
+    public Region Region { get; private set; } = domain.Region;
 
     /// <summary>The width of that, as a share of the whole.</summary>
     public double Width { get; private set; } = 1;
@@ -41,7 +40,7 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
         set
         {
             field = value;
-            region = value is { Shared: not null, Witness: { } witness }
+            Region = value is { Shared: not null, Witness: { } witness }
                 ? value.Narrowed(domain.Region, witness.Inner)
                 : domain.Region;
         }
@@ -50,15 +49,19 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// <summary>From now on, points differ from a feasible one by at most a radius in each coordinate.</summary>
     public void Confine(double[] centre, double radius)
     {
-        var (whole, reach) = (domain.Region, Vec.Filled(centre.Length, radius));
+        var whole = domain.Region;
+        var reach = Vec.Filled(centre.Length, radius);
         var (lower, upper) = (Vec.Minus(centre, reach), Vec.Step(centre, 1, reach));
-        region = whole.Narrowed(
+        Region = whole.Narrowed(
             Vec.Clamped(lower, whole.Lower, whole.Upper),
             Vec.Clamped(upper, whole.Lower, whole.Upper),
             centre
         );
         Width = Math.Min(1, 2 * radius);
     }
+
+    /// <summary>A feasible point in the user's units, just as it stands.</summary>
+    public Candidate At(double[] x) => new(domain.Locate(x), x);
 
     /// <summary>The feasible point that one of the region stands for, if one is found.</summary>
     public Candidate? Of(double[] inner, bool hastily = false) =>
@@ -70,10 +73,10 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
                 .FirstOrDefault(),
             { Constraints: { } constraints } => Margins
                 .Take(domain.IsDiscrete ? Margins.Length : 1)
-                .Select(margin => Placed(constraints.Project(region.Project(inner), region, margin), hastily))
+                .Select(margin => Placed(constraints.Project(Region.Project(inner), Region, margin), hastily))
                 .FirstOrDefault(own => own is not null)
-                ?? Bisected(region.Project(inner)),
-            _ => Placed(region.Project(inner), hastily),
+                ?? Bisected(Region.Project(inner)),
+            _ => Placed(Region.Project(inner), hastily),
         };
 
     /// <summary>Some points of the space, with an allowed one nearby in place of each that is not.</summary>
@@ -88,7 +91,7 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
 
     /// <summary>Up to so many feasible points, from a source of random ones.</summary>
     public IEnumerable<Candidate> Draw(int count, Func<double[]> source) =>
-        Of(Enumerable.Range(0, region.Freedom == 0 ? 0 : count).Select(_ => source()));
+        Of(Enumerable.Range(0, Region.Freedom == 0 ? 0 : count).Select(_ => source()));
 
     /// <summary>Starts for optimising an acquisition: so many points anywhere, and as many near one.</summary>
     public IEnumerable<Candidate> Pool(int count, double[] near) =>
@@ -97,36 +100,36 @@ internal sealed class CandidateSampler(Domain domain, Rng rng)
     /// <summary>A random point: inside, or as often on a face, where the best mixtures tend to lie.</summary>
     private double[] Anywhere()
     {
-        var inside = region.Sample(rng, rng.LogUniform(1, MostSparsity));
+        var inside = Region.Sample(rng, rng.LogUniform(1, MostSparsity));
         return rng.Below(2) == 0
             ? inside
-            : region.Project(Vec.Between(region.Centre, inside, rng.LogUniform(1, MostPush)));
+            : Region.Project(Vec.Between(Region.Centre, inside, rng.LogUniform(1, MostPush)));
     }
 
     /// <summary>
-    /// A random point, uniform or often on a face, only a share of the way from the centre. Where a block has random points of its own, its centre
-    /// may be far from typical, and those stand.
+    /// centre + share · (x − centre), for an x that is uniform or often on a face. A block that has random points of its
+    /// own keeps those, since its centre may be far from typical.
     /// </summary>
     public double[] Within(double share, bool evenly)
     {
-        var near = Vec.Between(region.Centre, evenly ? region.Sample(rng) : Anywhere(), share);
-        return region.Join((polytope, range) => polytope.Draw is null ? near[range] : polytope.Sample(rng, Moves.Even));
+        var near = Vec.Between(Region.Centre, evenly ? Region.Sample(rng) : Anywhere(), share);
+        return Region.Join((polytope, range) => polytope.Draw is null ? near[range] : polytope.Sample(rng, Moves.Even));
     }
 
-    /// <summary>A random point near another, at any scale from a share of the region up.</summary>
+    /// <summary>P(inner + r (u − v)), for random points u and v, of which v may be inner, and r log-uniform from least to 1.</summary>
     public double[] Near(double[] inner, double least)
     {
         var reach = rng.LogUniform(least, 1);
-        var other = rng.Below(3) == 0 ? region.Transfer(inner, rng.Pick(region.Free), rng) : region.Sample(rng);
-        var from = rng.Below(2) == 0 ? inner : region.Sample(rng);
-        return region.Project(Vec.Step(inner, reach, Vec.Minus(other, from)));
+        var other = rng.Below(3) == 0 ? Region.Transfer(inner, rng.Pick(Region.Free), rng) : Region.Sample(rng);
+        var from = rng.Below(2) == 0 ? inner : Region.Sample(rng);
+        return Region.Project(Vec.Step(inner, reach, Vec.Minus(other, from)));
     }
 
     /// <summary>Some of the points one holding or lot away.</summary>
     public IEnumerable<Candidate> Beside(Candidate candidate, int most) =>
         Of(rng.Shuffled(domain.Neighbours(candidate.Inner)).Take(most).Select(move => move.From(candidate.Inner)));
 
-    /// <summary>Every point in a random order, if the space is finite and small.</summary>
+    /// <summary>Every point in a random order, if the space is finite and small. Nothing is listed or drawn until it is read.</summary>
     public IEnumerable<Candidate> All()
     {
         var all = Restrictions?.Shelf is { } shelf

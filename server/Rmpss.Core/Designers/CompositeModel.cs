@@ -14,6 +14,8 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
     private const int Draws = 32,
         DrawsForChance = 512;
 
+    private readonly Formulas formulas = formulas;
+    private readonly Relaxation relaxation = relaxation;
     private readonly double[][] few = Scores(Draws, formulas.Outputs.Count),
         many = Scores(DrawsForChance, formulas.Outputs.Count);
 
@@ -25,8 +27,6 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
             .SelectMany(formulas.PartsOf)
             .Distinct(),
     ];
-
-    public Formulas Formulas => formulas;
 
     /// <param name="x">A point.</param>
     /// <param name="models">One for each output.</param>
@@ -67,7 +67,7 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
     /// <summary>The computed outputs at one point.</summary>
     public sealed class Posterior(CompositeModel owner, double[] x, IReadOnlyList<OutputModel> models)
     {
-        private readonly Formulas formulas = owner.Formulas;
+        private readonly Formulas formulas = owner.formulas;
 
         /// <summary>The formulas at the parts' medians.</summary>
         public Formulas.Values Central => field ??= Drawn(new double[models.Count]).Values;
@@ -92,7 +92,8 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
         /// <inheritdoc cref="OutputModel.Seen"/>
         public (double Value, Func<double[]> Gradient) Seen(int output, Stance stance)
         {
-            var ((mean, error), model) = (MomentsOf(output), models[output]);
+            var (mean, error) = MomentsOf(output);
+            var model = models[output];
             var errors =
                 stance.Margin is { } margin && model.HasInequality ? margin * NearerSide(model, mean)
                 : double.IsFinite(model.Low) ? 0
@@ -103,7 +104,8 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
         /// <inheritdoc cref="OutputModel.LogChanceAt"/>
         public (double Value, Func<double[]> Gradient) LogChance(int output)
         {
-            var ((mean, error), model) = (MomentsOf(output), models[output]);
+            var (mean, error) = MomentsOf(output);
+            var model = models[output];
             var side = NearerSide(model, mean);
             var z = side * ((side > 0 ? model.High : model.Low) - model.Sign * mean) / error;
             var byZ = StandardNormal.Hazard(z) / error;
@@ -117,11 +119,11 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
         private double[] Gradient(int output, double byMean, double byError)
         {
             var (mean, error) = MomentsOf(output);
-            var (draws, own) = (
-                DrawsOf(output),
-                formulas.PartsOf(output).Where(part => Parts[part] is not null).ToList()
-            );
-            var (byX, byLevels, bySpreads) = (new double[x.Length], new double[models.Count], new double[models.Count]);
+            var draws = DrawsOf(output);
+            var own = formulas.PartsOf(output).Where(part => Parts[part] is not null).ToList();
+            var byX = new double[x.Length];
+            var byLevels = new double[models.Count];
+            var bySpreads = new double[models.Count];
             foreach (var (values, scores) in draws)
             {
                 var weight = (byMean + (error > 0 ? byError * (values[output] - mean) / error : 0)) / draws.Length;
@@ -135,7 +137,7 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
                 }
             }
 
-            var gradient = owner.ByFeatures(x, byX);
+            var gradient = owner.relaxation.ByFeatures(x, byX);
             own.ForEach(part => Vec.AddTo(gradient, 1, Parts[part]!.Gradient(byLevels[part], bySpreads[part])));
             return gradient;
         }
@@ -172,14 +174,12 @@ internal sealed class CompositeModel(Formulas formulas, Relaxation relaxation)
             );
     }
 
-    private double[] ByFeatures(double[] x, double[] gradient) => relaxation.ByFeatures(x, gradient);
-
     private sealed record Draw(Formulas.Values Values, double[] Scores);
 
     /// <summary>A measured output at a point, as a function of a standard normal score.</summary>
     private sealed class Part(OutputModel model, GaussianProcess.Posterior at)
     {
-        private readonly (double Value, double ByMean, double BySpread) error = at.Error;
+        private readonly StandardError error = at.Error;
 
         public double At(double score) => model.Sign * model.Process!.Unwarp(at.Mean + score * error.Value);
 

@@ -17,8 +17,10 @@ internal sealed class Doubts(BayesianDesigner designer)
     public ILookup<int, int> ByRow =>
         Suspects.Distinct().ToLookup(suspect => suspect.Position, suspect => suspect.Output);
 
-    /// <summary>A warning that names those of <see cref="Problem.Earlier"/>, if there are any.</summary>
-    public IEnumerable<string> OfRows
+    public IEnumerable<string> Warnings => OfRows.Concat(OfAnswer);
+
+    /// <summary>A warning that names the rows of <see cref="Problem.Earlier"/> that are not believed, if there are any.</summary>
+    private IEnumerable<string> OfRows
     {
         get
         {
@@ -38,7 +40,7 @@ internal sealed class Doubts(BayesianDesigner designer)
     }
 
     /// <summary>Reasons why there is no answer, or not to rely on it under noise.</summary>
-    public IEnumerable<string> OfAnswer
+    private IEnumerable<string> OfAnswer
     {
         get
         {
@@ -68,12 +70,11 @@ internal sealed class Doubts(BayesianDesigner designer)
                 }
             }
 
-            if (
-                designer.Estimate is { } answer
-                && run.Scorer.Missed(answer.Outputs) is []
-                && outputs.ChanceAt(answer.X) is var chance
-                && chance < run.Problem.LeastChance
-            )
+            var chance =
+                designer.Estimate is { } answer && run.Scorer.Missed(answer.Outputs) is []
+                    ? outputs.ChanceAt(answer.X)
+                    : double.NaN;
+            if (chance < run.Problem.LeastChance)
             {
                 yield return $"No point is known yet that meets subject_to with a probability of {Text.Number(run.Problem.LeastChance)} (confidence). The likeliest has {Text.Number(Math.Floor(100 * chance) / 100)}.";
             }
@@ -103,8 +104,8 @@ internal sealed class Doubts(BayesianDesigner designer)
     private string Detailed(Suspect suspect)
     {
         var model = designer.Outputs!.Models[suspect.Output];
-        var expected = model.Process?.Validation.Without(designer.Models.Data[suspect.Output].SiteOf(suspect.Position));
-        var instead = expected is { } value ? $", and the other rows suggest {Text.Number(model.Sign * value, 3)}" : "";
+        var expected = designer.Models.HeldOut(suspect.Position, suspect.Output);
+        var instead = expected is { } value ? $", and the other rows suggest {Text.Number(value, 3)}" : "";
         return $"{Named(suspect)} ({OutputName(suspect.Output)} is {Text.Number(model.Sign * suspect.Value, 6)}{instead})";
     }
 

@@ -49,7 +49,7 @@ internal sealed class KnownConstraints(Formulas formulas, OutputBounds named, Re
                 break;
             }
 
-            var next = known.Any(k => double.IsNaN(values[k]))
+            var next = !IsDefined(values)
                 ? Vec.Between(inner, region.Centre, Math.Min(1, Math.ScaleB(Nudge, turn)))
                 : Stepped(inner, region, [.. known.Select(k => Linearised(k, inner, x, values, region, margin))]);
             if (next is null || next.SequenceEqual(inner))
@@ -57,7 +57,7 @@ internal sealed class KnownConstraints(Formulas formulas, OutputBounds named, Re
                 break;
             }
 
-            inner = IsDefined(next) ? next : Vec.Between(inner, next, 0.5);
+            inner = IsDefined(formulas.At(relaxation.Place(next))) ? next : Vec.Between(inner, next, 0.5);
         }
 
         return inner;
@@ -96,7 +96,8 @@ internal sealed class KnownConstraints(Formulas formulas, OutputBounds named, Re
     private Row Linearised(int output, double[] inner, double[] x, Formulas.Values values, Region region, double margin)
     {
         var gradient = relaxation.PullBack(inner, relaxation.ByFeatures(x, values.Gradient(output)));
-        var (bounds, normal) = (named.Bounds[output], Vec.Pick(region.Tangent(gradient), region.Free));
+        var bounds = named.Bounds[output];
+        var normal = Vec.Pick(region.Tangent(gradient), region.Free);
         if (!Vec.IsFinite(normal) || Vec.MaxNorm(normal) == 0)
         {
             return new(new double[normal.Length], double.NegativeInfinity, double.PositiveInfinity);
@@ -107,8 +108,7 @@ internal sealed class KnownConstraints(Formulas formulas, OutputBounds named, Re
         return row with { Lower = row.Lower + inset, Upper = row.Upper - inset };
     }
 
-    private bool IsDefined(double[] inner) =>
-        formulas.At(relaxation.Place(inner)) is var values && known.All(k => !double.IsNaN(values[k]));
+    private bool IsDefined(Formulas.Values values) => !known.Any(k => double.IsNaN(values[k]));
 
     private int[] Broken(Formulas.Values values) => Array.FindAll(known, k => named.Bounds[k].Miss(values[k]) != 0);
 }

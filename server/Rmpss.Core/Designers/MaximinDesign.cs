@@ -4,8 +4,8 @@ using Rmpss.Spaces;
 namespace Rmpss.Designers;
 
 /// <summary>
-/// A greedy maximin design, for where there is no model: the centre, and then each time the one of some random points
-/// whose least distance to all before it is greatest.
+/// A greedy maximin design, for where there is no model: the centre, and then each time argmax_x min_i |x − x_i|, over a
+/// pool of random x and the points x_i so far.
 /// </summary>
 /// <param name="run">Gives the space.</param>
 /// <param name="sampler">Draws the random points.</param>
@@ -25,8 +25,8 @@ internal sealed class MaximinDesign(
         LaterPool = 5;
 
     /// <summary>
-    /// The furthest points of many directions are corners, which say little about the inside. So the share of the way from
-    /// the centre grows from the policy's first reach to 1, over so many points per direction. Tuned.
+    /// The furthest points of many directions are corners, which say little about the inside. So after n points in d directions,
+    /// the reach is lerp(the policy's first reach, 1, min(1, (n − 1) / (ManyPerDirection · d))). Tuned.
     /// </summary>
     private const double ManyPerDirection = 4;
 

@@ -10,7 +10,7 @@ namespace Rmpss.Designers;
 /// </summary>
 internal sealed record NeglectedOption(ChartedBlock Block, int Option)
 {
-    /// <summary>An option is owed this part of an even share, until it has had so many points per direction. Tuned.</summary>
+    /// <summary>Of n points, each of k options is owed min(Owed · n / k, EnoughPerDirection · directions). Tuned.</summary>
     private const double Owed = 0.9,
         EnoughPerDirection = 3;
 

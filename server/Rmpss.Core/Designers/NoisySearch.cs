@@ -5,8 +5,8 @@ using Rmpss.Trials;
 namespace Rmpss.Designers;
 
 /// <summary>
-/// The default search under noise. The designer chooses every point and the answer, and the last few evaluations repeat
-/// that answer, so that its value does not rest on the model or on the luck that made it the best.
+/// Bayesian optimisation with replication, the default search under noise. The designer chooses every point and the answer.
+/// The last few evaluations repeat that answer, so that its value rests on neither the model nor the winner's curse.
 /// </summary>
 internal sealed class NoisySearch(RunContext run) : ISearch
 {
@@ -47,7 +47,7 @@ internal sealed class NoisySearch(RunContext run) : ISearch
 
     private bool IsSettled => calm >= CalmBatches && oracle.Spent >= Fewest * run.Directions;
 
-    public IEnumerable<string> Caveats => new Doubts(designer).OfRows.Concat(new Doubts(designer).OfAnswer);
+    public IEnumerable<string> Caveats => new Doubts(designer).Warnings;
 
     /// <summary>How often the next point is to be evaluated.</summary>
     public static int RepeatsIn(RunContext run) =>

@@ -54,8 +54,9 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
             return new(Sign * Constant, double.NaN);
         }
 
-        if (Failure is { } failure && ChanceAt(x) is var chance)
+        if (Failure is { } failure)
         {
+            var chance = ChanceAt(x);
             return new(Sign * (chance >= 0.5 ? High : failure), (failure - High) * Math.Sqrt(chance * (1 - chance)));
         }
 
@@ -82,13 +83,14 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
     public (double Value, Func<double[]> Gradient) LogChanceAt(double[] x)
     {
         var at = Process!.At(x);
-        var ((error, byMean, bySpread), side) = (ErrorAt(at), NearerSide(at));
+        var (error, byMean, bySpread) = ErrorAt(at);
+        var side = NearerSide(at);
         var z = side * ((side > 0 ? HighLimit : LowLimit) - at.Mean) / error;
         var byZ = StandardNormal.Hazard(z) / error;
         return (StandardNormal.LogBelow(z), () => at.Gradient(-byZ * (side + z * byMean), (-z * byZ * bySpread, at)));
     }
 
-    /// <summary>The output as <see cref="OutputPosterior"/> gives it to a local search, and its gradient.</summary>
+    /// <summary>The confidence bound that a stance takes for the output, in its own units, and the gradient of that.</summary>
     public (double Value, Func<double[]> Gradient) Seen(double[] x, Stance stance, int features)
     {
         if (Process is null)
@@ -110,21 +112,22 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
         return (Sign * value, () => Vec.Times(-Sign * stretch, gradient()));
     }
 
-    /// <summary>The mean, moved so many errors towards the nearer bound, and negated.</summary>
+    /// <summary>−(μ ± margin · error), with the sign that points to the nearer bound.</summary>
     private Acquisition Guarded(double margin) =>
         at =>
         {
-            var ((error, byMean, bySpread), shift) = (ErrorAt(at), margin * NearerSide(at));
+            var (error, byMean, bySpread) = ErrorAt(at);
+            var shift = margin * NearerSide(at);
             return (-at.Mean - shift * error, () => at.Gradient(-1 - shift * byMean, (-shift * bySpread, at)));
         };
 
     private int NearerSide(Posterior at) => HighLimit - at.Mean <= at.Mean - LowLimit ? 1 : -1;
 
     /// <summary>
-    /// With its derivatives by the mean and by half of the variance. A smooth process goes evenly from a pass to the nearest
-    /// failure, though the edge may lie anywhere between them, so a verdict has Bernoulli's variance too.
+    /// A smooth process goes evenly from a pass to the nearest failure, though the edge may lie anywhere between them. So a
+    /// verdict has Bernoulli's variance too: (μ − pass) (failure − μ).
     /// </summary>
-    private (double Value, double ByMean, double BySpread) ErrorAt(Posterior at)
+    private StandardError ErrorAt(Posterior at)
     {
         var (fromPass, toFailure) = Failure is { } failure
             ? (at.Mean - Process!.Warp(High), Process.Warp(failure) - at.Mean)
@@ -132,7 +135,7 @@ internal sealed record OutputModel(GaussianProcess? Process, double Sign, double
         var (edge, edgeSlope) = fromPass * toFailure > 0 ? (fromPass * toFailure, toFailure - fromPass) : (0, 0);
         var (plain, byMean, bySpread) = at.Error;
         var error = Math.Sqrt(plain * plain + edge);
-        return (error, (plain * byMean + edgeSlope / 2) / error, plain * bySpread / error);
+        return new(error, (plain * byMean + edgeSlope / 2) / error, plain * bySpread / error);
     }
 }
 

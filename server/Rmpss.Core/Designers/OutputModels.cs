@@ -34,7 +34,7 @@ internal sealed class OutputModels
                 new(run.Domain.Relaxation, noise, data.Factors),
                 capacity,
                 mayBeLog: noise is not null || IsConstraint(output),
-                () => Warnings(output)
+                () => Vouched(output)
             );
         }
     }
@@ -42,8 +42,12 @@ internal sealed class OutputModels
     /// <summary>The objective's first.</summary>
     public IReadOnlyList<Dataset> Data { get; }
 
-    /// <summary>Null until the objective has two different values, and if it is computed.</summary>
-    public GaussianProcess? Objective => processes[0];
+    /// <summary>Null until the output has two different values, and if it is computed.</summary>
+    public GaussianProcess? ProcessOf(int output) => processes[output];
+
+    /// <summary>A measured output in a row of the user's table, by the other rows alone. Null without a process.</summary>
+    public double? HeldOut(int position, int output) =>
+        SignOf(output) * processes[output]?.Validation.Without(Data[output].SiteOf(position));
 
     /// <inheritdoc cref="Surrogate.Doubted"/>
     public IReadOnlySet<Observation> DoubtedIn(int output) => surrogates[output].Doubted;
@@ -52,10 +56,10 @@ internal sealed class OutputModels
     public void Update(int output, double[]? focus, CancellationToken cancellationToken) =>
         processes[output] = IsComputed(output) ? null : surrogates[output].Update(focus, cancellationToken);
 
-    public bool IsComputed(int output) => composite?.Formulas.IsComputed(output) == true;
+    public bool IsComputed(int output) => run.Problem.Formulas?.IsComputed(output) == true;
 
     /// <inheritdoc cref="Formulas.PartsOf"/>
-    public int[] PartsOf(int output) => composite?.Formulas.PartsOf(output) ?? [output];
+    public int[] PartsOf(int output) => run.Problem.Formulas?.PartsOf(output) ?? [output];
 
     /// <summary>Whether every part of an output has a process.</summary>
     public bool IsModelled(int output) => Array.TrueForAll(PartsOf(output), part => processes[part] is not null);
@@ -70,7 +74,7 @@ internal sealed class OutputModels
     /// The rows that break an output's bounds where the objective is better than at any row that meets them. Were they left
     /// out, the answer would lie just there, with nothing to say that it is safe.
     /// </summary>
-    private IEnumerable<Observation> Warnings(int output)
+    private IEnumerable<Observation> Vouched(int output)
     {
         var objectives = Data[0]
             .Sites.Where(site => site is { Count: > 0, IsPartial: false })

@@ -62,22 +62,23 @@ internal sealed class OutputPosterior(
             .ToList();
         var computed = bounded.FindAll(IsComputed);
         var joint = computed
-            .Union(computed.SelectMany(k => composite!.Formulas.PartsOf(k)).Intersect(bounded))
+            .Union(computed.SelectMany(k => run.Problem.Formulas!.PartsOf(k)).Intersect(bounded))
             .ToList();
         var together = joint is [] ? 1 : composite!.At(x, models).ChanceOf(joint, run.OutputBounds!.Bounds);
         return bounded.Except(joint).Aggregate(together, (chance, k) => chance * models[k].ChanceAt(x));
     }
 
-    /// <summary>An acquisition in logarithms, weighted by that probability (Gardner and others, 2014).</summary>
+    /// <summary>A log acquisition α weighted by that probability (Gardner and others, 2014): α + Σ log Φ(z).</summary>
     public Acquisition Weighted(Acquisition acquisition) =>
         at =>
         {
-            var terms = models
-                .Where(model => model is { HasInequality: true, Process: not null })
-                .Select(model => model.LogChanceAt(at.X))
-                .Concat(ComputedLogChances(at.X))
-                .Append(acquisition(at))
-                .ToList();
+            var computed = composite?.At(at.X, models);
+            var bounded = Enumerable.Range(0, models.Length).Where(k => models[k].HasInequality);
+            var ofMeasured = bounded.Where(k => models[k].Process is not null).Select(k => models[k].LogChanceAt(at.X));
+            var ofComputed = bounded
+                .Where(k => IsComputed(k) && computed!.Of(k).Error > 0)
+                .Select(k => computed!.LogChance(k));
+            var terms = ofMeasured.Concat(ofComputed).Append(acquisition(at)).ToList();
             return (
                 terms.Sum(term => term.Value),
                 () => Matrix.Combine(Vec.Filled(terms.Count, 1), [.. terms.Select(term => term.Gradient())])
@@ -85,12 +86,16 @@ internal sealed class OutputPosterior(
         };
 
     /// <summary>Null where the function is expected to fail, or a formula to have no value.</summary>
-    public VectorTrial? TrialAt(Candidate candidate) =>
-        !failures.Surround(candidate.X)
-        && Array.ConvertAll(Seen(candidate.X), own => own.Value) is var outputs
-        && (composite is null || Vec.IsFinite(outputs))
-            ? new(candidate.Inner, outputs)
-            : null;
+    public VectorTrial? TrialAt(Candidate candidate)
+    {
+        if (failures.Surround(candidate.X))
+        {
+            return null;
+        }
+
+        var outputs = Array.ConvertAll(Seen(candidate.X), own => own.Value);
+        return composite is null || Vec.IsFinite(outputs) ? new(candidate.Inner, outputs) : null;
+    }
 
     public Routine<VectorTrial?> Evaluate(double[] point) =>
         Routine<VectorTrial?>.Done(TrialAt(new(point, relaxation.Place(point))));
@@ -119,11 +124,5 @@ internal sealed class OutputPosterior(
         ];
     }
 
-    private bool IsComputed(int output) => composite?.Formulas.IsComputed(output) == true;
-
-    private IEnumerable<(double Value, Func<double[]> Gradient)> ComputedLogChances(double[] x) =>
-        from computed in composite is null ? [] : (CompositeModel.Posterior[])[composite.At(x, models)]
-        from k in Enumerable.Range(0, models.Length)
-        where IsComputed(k) && models[k].HasInequality && computed.Of(k).Error > 0
-        select computed.LogChance(k);
+    private bool IsComputed(int output) => run.Problem.Formulas?.IsComputed(output) == true;
 }

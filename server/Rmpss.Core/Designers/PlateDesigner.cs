@@ -43,7 +43,7 @@ internal sealed class PlateDesigner
             shelf = Admitted(candidates);
             var made = run.Table.Earlier.Where(row => row.Feasible is not null && !row.Row.HasFailed);
             var others = made.Take(Capacity.Candidates).Select(row => row.Row.X).Where(MeetsConstraints);
-            forAnswer = new() { Shelf = [.. shelf.Concat(others.Select(At)).DistinctBy(own => KeyOf(own.X))] };
+            forAnswer = new() { Shelf = [.. shelf.Concat(others.Select(sampler.At)).DistinctBy(own => KeyOf(own.X))] };
         }
 
         sampler.Restrictions = forAnswer;
@@ -57,7 +57,8 @@ internal sealed class PlateDesigner
     /// <param name="count">How many are wanted.</param>
     /// <param name="pending">Points that are under way.</param>
     /// <param name="later">How many evaluations will follow; null if that is not known.</param>
-    public IEnumerable<double[]> Suggest(int count, List<double[]> pending, long? later)
+    /// <param name="cancellationToken">Is heeded after each point.</param>
+    public List<double[]> Suggest(int count, List<double[]> pending, long? later, CancellationToken cancellationToken)
     {
         var batch = new BatchAcquisition(Designer, pending, later);
         var open = shelf is null ? null : Untried(shelf, pending);
@@ -67,11 +68,15 @@ internal sealed class PlateDesigner
             Share(shared, batch, open, count, pending, later);
         }
 
-        for (var k = 0; k < count && batch.Next() is { } next; k++)
+        List<double[]> points = [];
+        while (points.Count < count && batch.Next() is { } next)
         {
+            cancellationToken.ThrowIfCancellationRequested();
             open?.Remove(next);
-            yield return next.X;
+            points.Add(next.X);
         }
+
+        return points;
     }
 
     /// <summary>The frontier by the models, once they are up to date. Under noise its points have the confidence wanted.</summary>
@@ -175,7 +180,7 @@ internal sealed class PlateDesigner
         }
 
         return byFault.Contains(null) || candidates is []
-            ? [.. byFault[null].Select(own => own.X).DistinctBy(KeyOf).Select(At)]
+            ? [.. byFault[null].Select(own => own.X).DistinctBy(KeyOf).Select(sampler.At)]
             : throw Require.Empty($"No row of candidates can be suggested. {string.Join(' ', Warnings)}");
     }
 
@@ -186,7 +191,8 @@ internal sealed class PlateDesigner
         var tried = run
             .Table.Earlier.Where(row => row.Row.Labels.Index().All(label => label.Item == 0 || isNew[label.Index]))
             .Select(row => row.Row.X);
-        var (known, relaxation) = (candidates.Select(own => KeyOf(own.X)).ToHashSet(), run.Domain.Relaxation);
+        var known = candidates.Select(own => KeyOf(own.X)).ToHashSet();
+        var relaxation = run.Domain.Relaxation;
         var isExact = pending.Concat(tried).ToLookup(x => known.Contains(KeyOf(x)));
         var rounded =
             from x in isExact[false].Take(Capacity.BatchSize)
@@ -205,7 +211,8 @@ internal sealed class PlateDesigner
     private Candidate Witness(KnownConstraints constraints)
     {
         sampler.Restrictions = new() { Constraints = constraints };
-        var (region, rng) = (run.Domain.Region, new Rng(0));
+        var region = run.Domain.Region;
+        var rng = new Rng(0);
         var starts = Enumerable.Range(0, Starts).Select(_ => region.Sample(rng)).Prepend(region.Centre);
         return sampler.Of(starts).Concat(sampler.All()).FirstOrDefault()
             ?? throw Require.Refusal(
@@ -215,6 +222,4 @@ internal sealed class PlateDesigner
     }
 
     private bool MeetsConstraints(double[] x) => forAnswer?.Constraints?.Hold(x) != false;
-
-    private Candidate At(double[] x) => new(run.Domain.Locate(x), x);
 }

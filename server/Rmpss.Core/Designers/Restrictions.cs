@@ -75,7 +75,7 @@ internal sealed record Restrictions
 
     /// <summary>The shelf's points, in order of their distance from one.</summary>
     public IEnumerable<Candidate> ShelvedNear(double[] x, Relaxation relaxation) =>
-        Shelf?.OrderBy(own => relaxation.Distance(x, own.X)).AsEnumerable() ?? [];
+        Shelf!.OrderBy(own => relaxation.Distance(x, own.X));
 
     private (double[] Lower, double[] Upper) Pinned(Region region, double[] inner)
     {

@@ -49,7 +49,7 @@ internal sealed class StudyDesigner : IEvidence
 
     public Estimate? Estimate => Whole.IsNoisy ? Whole.Estimate : null;
 
-    public IEnumerable<string> Caveats => new Doubts(Whole).OfRows.Concat(new Doubts(Whole).OfAnswer);
+    public IEnumerable<string> Caveats => new Doubts(Whole).Warnings;
 
     private BayesianDesigner Whole => global.Designer;
 
@@ -64,11 +64,11 @@ internal sealed class StudyDesigner : IEvidence
         }
     }
 
-    /// <summary>That of the objective over the whole space, by every row.</summary>
-    public GaussianProcess? Model()
+    /// <inheritdoc cref="Plan.Importance"/>
+    public Dictionary<string, double> Importances()
     {
         Whole.Update();
-        return Whole.Process;
+        return new Advice(Whole, CancellationToken.None).ImportanceFor(0);
     }
 
     /// <summary>Null if no point is found that is not taken.</summary>

@@ -53,7 +53,8 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
     /// </summary>
     public IEnumerable<Candidate> Perturbations()
     {
-        var (rng, relaxation) = (designer.Run.Rng, designer.Run.Domain.Relaxation);
+        var rng = designer.Run.Rng;
+        var relaxation = designer.Run.Domain.Relaxation;
         var unfolded = region.Unfold(inner);
         var direction = Vec.Of(inner.Length, _ => rng.Normal() / Math.Sqrt(inner.Length));
         var rise =

@@ -38,8 +38,11 @@ internal static class CensoredValues
 
     private static TrainingSite Matched(GaussianProcess process, int index, double limit)
     {
-        var (site, values, held) = (process.Sample.Sites[index], process.Values, process.Validation.HeldOut[index]);
-        var (side, labels) = (site.Site.Censoring, site.Site.Labels);
+        var site = process.Sample.Sites[index];
+        var values = process.Values;
+        var held = process.Validation.HeldOut[index];
+        var side = site.Site.Censoring;
+        var labels = site.Site.Labels;
         var slack = site.Slack / values.StretchAt(site.Mean, labels);
         var deviation = Math.Sqrt(Math.Max(held.Variance - slack * slack, values.Nugget.Near));
         var z = Math.Min(side * (held.Mean - values.Apply(limit, labels)) / deviation, MostMargin);

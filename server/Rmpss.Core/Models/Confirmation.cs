@@ -3,7 +3,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Models;
 
-/// <summary>An estimate, corrected by the values that are measured at its point after it was chosen.</summary>
+/// <summary>
+/// A normal–normal update of an estimate m ± e by values measured at its point after it was chosen, whose mean is y ± s:
+/// m + w (y − m) ± s √w, for w = v / (v + s²). Here v = max(e², (y − m)² − s²), so a model that missed counts less.
+/// </summary>
 /// <param name="prior">What the model said.</param>
 /// <param name="deviation">The noise of one value.</param>
 /// <param name="batchDeviation">That of the level which the values of a batch share.</param>
@@ -15,7 +18,6 @@ internal sealed class Confirmation(Estimate prior, double deviation, double batc
 
     private readonly List<double> values = [];
 
-    /// <summary>The two are weighted by their precision. A model that missed by more than it allowed for counts less.</summary>
     public Estimate Estimate
     {
         get

@@ -2,7 +2,10 @@ using Rmpss.Numerics;
 
 namespace Rmpss.Models;
 
-/// <summary>What a process expects at each site from the others alone (Rasmussen and Williams, 2006, equation 5.12).</summary>
+/// <summary>
+/// Leave-one-out cross-validation (Rasmussen and Williams, 2006, equation 5.12). By the other sites alone, site i has the
+/// mean y_i − [K⁻¹y]_i / [K⁻¹]_ii and the variance 1 / [K⁻¹]_ii.
+/// </summary>
 internal sealed class CrossValidation(
     TrainingSet sample,
     ValueMap values,
@@ -46,14 +49,15 @@ internal sealed class CrossValidation(
         field ??= sample.Sites.Index().ToDictionary(own => own.Item.Site, own => own.Index);
 
     /// <summary>
-    /// The standard error that users are told, with its derivatives by the mean μ and by half of the variance. Its square is
-    /// c² (variance + nugget) + p (μ − the sites' mean)², where p = (1 − Q²)³ / 2 is the chance that the pattern is all noise.
+    /// The error that users are told. Its square is c² (variance + nugget) + p (μ − the sites' mean)², where p = (1 − Q²)³ / 2
+    /// is the chance that the pattern is all noise.
     /// </summary>
-    public (double Value, double ByMean, double BySpread) ErrorAt(double mean, double variance)
+    public StandardError ErrorAt(double mean, double variance)
     {
-        var (doubt, gap) = (Math.Pow(1 - double.MaxNumber(0, Summary.Explained), 3) / 2, mean - Summary.Mean);
+        var doubt = Math.Pow(1 - double.MaxNumber(0, Summary.Explained), 3) / 2;
+        var gap = mean - Summary.Mean;
         var error = Math.Sqrt(widening * (variance + values.Nugget.At(mean)) + doubt * gap * gap);
-        return (error, (widening * values.Nugget.SlopeAt(mean) / 2 + doubt * gap) / error, widening / error);
+        return new(error, (widening * values.Nugget.SlopeAt(mean) / 2 + doubt * gap) / error, widening / error);
     }
 
     /// <summary>The value that is expected at any site, with its own labels, when it has not been seen.</summary>
@@ -70,7 +74,8 @@ internal sealed class CrossValidation(
     private (double Mean, double Explained) Summarised()
     {
         var usual = Vec.Median(sites.Select(site => site.Variance));
-        var (about, missed) = (default(Moments), 0.0);
+        var about = default(Moments);
+        var missed = 0.0;
         foreach (var (site, held) in sites.Zip(HeldOut))
         {
             var weight = usual / Math.Max(usual, site.Variance);
@@ -81,3 +86,6 @@ internal sealed class CrossValidation(
         return (about.Mean, 1 - missed / Math.Pow(about.Scatter, 2));
     }
 }
+
+/// <summary>That of a warped mean, with its derivatives by the mean and by half of the variance.</summary>
+internal readonly record struct StandardError(double Value, double ByMean, double BySpread);

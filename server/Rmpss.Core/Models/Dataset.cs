@@ -8,8 +8,8 @@ namespace Rmpss.Models;
 internal sealed class Dataset
 {
     /// <summary>
-    /// Objectives that are this many times further above the best than all the others are penalties. Under noise, a value
-    /// that is less far off is judged as an outlier, unless it is repeated to the last digit.
+    /// The objectives above the midrange are penalties if their least − best > gap · (the others' greatest − best). Under noise,
+    /// a value that is less far off is judged as an outlier, unless it is repeated to the last digit.
     /// </summary>
     private const double PenaltyGap = 10,
         NoisyPenaltyGap = 1000;
@@ -40,9 +40,11 @@ internal sealed class Dataset
         foreach (var row in table.Earlier.Reverse())
         {
             var measured = row.Row.HasFailed ? new(double.NaN) : row.Row.Measurements[output].Times(sign);
-            var site = SiteOf(row.X, row.Feasible, LabelsOf(row.Row.Labels, row.Turn), measured, row.Row.IsPartial);
-            site.Add(measured, row.Position);
-            byPosition[row.Position] = site;
+            var place = new DesignSite(row.X, row.Feasible, LabelsOf(row.Row.Labels, row.Turn), measured.Censoring)
+            {
+                IsPartial = row.Row.IsPartial,
+            };
+            byPosition[row.Position] = Add(place, measured, row.Position);
         }
 
         var named = OutputBounds.Of(problem);
@@ -50,12 +52,12 @@ internal sealed class Dataset
         var ownLabels = new int[problem.ContextColumns.Length];
         foreach (var row in table.Kept)
         {
-            Add(row);
+            Follow(row);
         }
 
-        table.Added += Add;
+        table.Added += Follow;
 
-        void Add(Evaluation row)
+        void Follow(Evaluation row)
         {
             var value = isObjective ? row.Value : named!.Read(row.Outputs)?[output] ?? double.NaN;
             var error = row.Outputs.GetValueOrDefault(errorName ?? "", double.NaN);
@@ -63,8 +65,7 @@ internal sealed class Dataset
                 sign * value,
                 error is >= 0 and < double.PositiveInfinity ? error : double.NaN
             );
-            SiteOf(row.X, row.X, LabelsOf(ownLabels, Rows - table.Earlier.Count), measured, isPartial: false)
-                .Add(measured);
+            Add(new(row.X, row.X, LabelsOf(ownLabels, Rows - table.Earlier.Count)), measured);
         }
     }
 
@@ -105,7 +106,8 @@ internal sealed class Dataset
             .Select(site => site.Mean)
             .DefaultIfEmpty()
             .ToList();
-        var (best, middle) = (means.Min(), means.Min() / 2 + means.Max() / 2);
+        var best = means.Min();
+        var middle = best / 2 + means.Max() / 2;
         var (others, high) = (means.FindAll(mean => mean < middle), means.FindAll(mean => mean >= middle));
         var gap = problem.Noise is null || high.Distinct().Count() < high.Count ? PenaltyGap : NoisyPenaltyGap;
         return others.Distinct().Count() >= FewestOthers && (high.Min() - best) / gap > others.Max() - best
@@ -119,19 +121,21 @@ internal sealed class Dataset
             ? context
             : [.. context, (int?)(1 + turn / problem.BatchSize) ?? Factor.NoLabel];
 
-    private DesignSite SiteOf(double[] x, double[]? feasible, int[] labels, Measurement measured, bool isPartial)
+    /// <summary>Adds a row to an empty site, or to its like if there is one already. Returns the site that took it.</summary>
+    private DesignSite Add(DesignSite place, Measurement measured, int? position = null)
     {
         var limit = measured.Censoring == 0 ? 0 : measured.Value;
-        var kind = 4 * measured.Censoring + (isPartial ? 2 : 0) + (double.IsNaN(measured.Error) ? 0 : 1);
-        var key = PointKeys.Digest([.. x, .. labels, kind, limit]);
-        if (!byKey.TryGetValue(key, out var site))
+        var kind = 4 * measured.Censoring + (place.IsPartial ? 2 : 0) + (double.IsNaN(measured.Error) ? 0 : 1);
+        var key = PointKeys.Digest([.. place.X, .. place.Labels, kind, limit]);
+        if (byKey.TryAdd(key, place))
         {
-            sites.Add(byKey[key] = site = new(x, feasible, labels, measured.Censoring) { IsPartial = isPartial });
+            sites.Add(place);
         }
 
-        rowsAt[PointKeys.Digest(x)] = RowsAt(x) + (isPartial ? 0 : 1);
-        OwnRows += isPartial ? 0 : 1;
+        byKey[key].Add(measured, position);
+        rowsAt[PointKeys.Digest(place.X)] = RowsAt(place.X) + (place.IsPartial ? 0 : 1);
+        OwnRows += place.IsPartial ? 0 : 1;
         Rows++;
-        return site;
+        return byKey[key];
     }
 }

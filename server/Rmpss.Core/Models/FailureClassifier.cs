@@ -3,8 +3,8 @@ using Rmpss.Spaces;
 namespace Rmpss.Models;
 
 /// <summary>
-/// Where the function is expected to fail: wherever the nearest site did. That bisects the edge of a region that fails,
-/// and closes in around a chance failure, without putting made-up values into the model.
+/// A one-nearest-neighbour classifier of where the function fails. It bisects the edge of a region that fails, and closes
+/// in around a chance failure, without putting made-up values into the model.
 /// </summary>
 internal sealed class FailureClassifier((List<DesignSite> Valued, List<DesignSite> Failed) sites, Relaxation relaxation)
 {
@@ -14,8 +14,14 @@ internal sealed class FailureClassifier((List<DesignSite> Valued, List<DesignSit
     private readonly List<DesignSite> failed = [.. sites.Failed.TakeLast(MostSites)],
         worked = [.. sites.Valued.TakeLast(MostSites)];
 
-    public bool Surround(double[] x) =>
-        failed.Count > 0
-        && failed.Min(site => relaxation.Distance(x, site.X)) is var nearest
-        && worked.TrueForAll(site => relaxation.Distance(x, site.X) > nearest);
+    public bool Surround(double[] x)
+    {
+        if (failed is [])
+        {
+            return false;
+        }
+
+        var nearest = failed.Min(site => relaxation.Distance(x, site.X));
+        return worked.TrueForAll(site => relaxation.Distance(x, site.X) > nearest);
+    }
 }

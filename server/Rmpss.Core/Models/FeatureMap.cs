@@ -114,7 +114,8 @@ internal sealed class FeatureMap
                 if (IsWarped(k))
                 {
                     var (from, to) = (ShareOf(Map.origin, k), ShareOf(features, k));
-                    var (inside, slope) = (to - from, 1 / (1 + a * from));
+                    var inside = to - from;
+                    var slope = 1 / (1 + a * from);
                     var outside = offset * Map.units[k] - inside;
                     offset =
                         stretch

@@ -4,8 +4,9 @@ using Rmpss.Trials;
 namespace Rmpss.Models;
 
 /// <summary>
-/// What a sample says about the warped values at other points (Rasmussen and Williams, 2006, algorithm 2.1). Points are in the
-/// user's units, and have the labels that the answer is for.
+/// Gaussian process regression of the warped values y (Rasmussen and Williams, 2006, algorithm 2.1). With K = LL' among the
+/// sites, a point whose covariances with them are k has μ = k·K⁻¹y and σ² = k(x, x) − |L⁻¹k|². Points are in the user's
+/// units, and have the labels that the answer is for.
 /// </summary>
 internal sealed class GaussianProcess
 {
@@ -35,7 +36,9 @@ internal sealed class GaussianProcess
         Values = values;
         this.covariance = covariance;
         this.factor = factor;
-        (points, squares, labels) = (covariance.Points, covariance.Squares, covariance.Labels);
+        points = covariance.Points;
+        squares = covariance.Squares;
+        labels = covariance.Labels;
         amongTargets = covariance.Groups.Between(sample.Target, sample.Target);
         weights = factor.Backward(factor.Forward(Array.ConvertAll(sites, site => site.Value)));
         Validation = new(sample, values, sites, covariance, factor, weights);
@@ -52,7 +55,8 @@ internal sealed class GaussianProcess
     /// <summary>Null if the numbers overflow, as when values span all that a double can hold.</summary>
     public static GaussianProcess? Of(TrainingSet sample, double[] theta)
     {
-        var (values, covariance) = (sample.ValuesUnder(theta), new Covariance(sample, theta));
+        var values = sample.ValuesUnder(theta);
+        var covariance = new Covariance(sample, theta);
         var sites = values.Of(sample);
 
         // Hyperparameters that suited fewer sites may leave these too close to tell apart.
@@ -98,7 +102,8 @@ internal sealed class GaussianProcess
     public Estimate EstimateAt(double[] x)
     {
         var at = At(x);
-        var (value, reach) = (Unwarp(at.Mean), 2 * at.Error.Value);
+        var value = Unwarp(at.Mean);
+        var reach = 2 * at.Error.Value;
         return new(
             x,
             value,
@@ -147,7 +152,7 @@ internal sealed class GaussianProcess
         private readonly double[] features,
             covariances;
         private double[]? whitened;
-        private double prior = double.NaN;
+        private double? prior;
 
         public Posterior(GaussianProcess process, double[] x)
         {
@@ -173,13 +178,13 @@ internal sealed class GaussianProcess
         {
             get
             {
-                prior = double.IsNaN(prior) ? PriorWith(Point, Square) : prior;
-                return Math.Max(prior - Vec.Dot(Whitened, Whitened), LeastVariance * prior);
+                prior ??= PriorWith(Point, Square);
+                return Math.Max(prior.Value - Vec.Dot(Whitened, Whitened), LeastVariance * prior.Value);
             }
         }
 
         /// <inheritdoc cref="CrossValidation.ErrorAt"/>
-        public (double Value, double ByMean, double BySpread) Error => process.Validation.ErrorAt(Mean, Variance);
+        public StandardError Error => process.Validation.ErrorAt(Mean, Variance);
 
         /// <summary>The variance of one measurement here.</summary>
         public double Noise =>
@@ -192,7 +197,7 @@ internal sealed class GaussianProcess
         /// <inheritdoc cref="FeatureMap.Extrapolation"/>
         public (double Value, double[] Gradient) Extrapolation => process.Sample.Features.Extrapolation(features);
 
-        /// <summary>The covariances with the sites, divided by their factor.</summary>
+        /// <summary>L⁻¹k.</summary>
         public double[] Whitened
         {
             get
@@ -221,10 +226,12 @@ internal sealed class GaussianProcess
         /// </summary>
         public double[] Gradient(double byMean, params ReadOnlySpan<(double Weight, Posterior Other)> terms)
         {
-            var (factors, gradient) = (new double[process.points.Length], new double[Point.Length]);
+            var factors = new double[process.points.Length];
+            var gradient = new double[Point.Length];
             foreach (var (weight, other) in terms)
             {
-                var (pair, scaled) = (With(other.Point, other.Square), weight * process.amongTargets.Times);
+                var pair = With(other.Point, other.Square);
+                var scaled = weight * process.amongTargets.Times;
                 Vec.AddTo(gradient, scaled * pair.ByDot(0), other.Point);
                 Vec.AddTo(gradient, 2 * scaled * pair.BySquare(0, other.Square), Point);
                 Vec.AddTo(factors, -weight, other.Whitened);
@@ -232,7 +239,8 @@ internal sealed class GaussianProcess
 
             factors = terms.IsEmpty ? factors : process.factor.Backward(factors);
             Vec.AddTo(factors.AsSpan(0, process.weights.Length), byMean, process.weights);
-            var (groups, bySquare) = (process.covariance.Groups, 0.0);
+            var groups = process.covariance.Groups;
+            var bySquare = 0.0;
             for (var j = 0; j < factors.Length; j++)
             {
                 factors[j] *= groups.IsEmpty ? 1 : groups.Between(process.Sample.Target, process.labels[j]).Times;

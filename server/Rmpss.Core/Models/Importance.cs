@@ -20,13 +20,13 @@ internal static class Importance
         Most = 400;
 
     public static Dictionary<string, double> Of(
-        Func<double[], double>? meanAt,
+        Func<double[], double> meanAt,
         Space space,
         Domain domain,
         CancellationToken cancellationToken
     )
     {
-        if (meanAt is null || domain.Width > MostCoordinates)
+        if (domain.Width > MostCoordinates)
         {
             return [];
         }

@@ -4,7 +4,9 @@ namespace Rmpss.Models;
 
 /// <summary>
 /// The covariance of a quadratic trend (Scheffé, 1958) plus Matérn 5/2 and 3/2 processes (Rasmussen and Williams, 2006,
-/// section 4.2). It depends on two points only through their product and their squares, which keeps its gradients short.
+/// section 4.2). For r = √5 |a − b| / length,
+/// k(a, b) = 1 + slope a·b + blending (a·b)² + bowl |a|² |b|² + (matern52 (1 + r + r²/3) + matern32 (1 + r)) e^−r.
+/// It depends on the points only through a·b, |a|² and |b|², which keeps its gradients short.
 /// </summary>
 internal sealed class Kernel(double[] theta)
 {
@@ -45,8 +47,12 @@ internal sealed class Kernel(double[] theta)
 
         public Row(Kernel kernel, double[] dots, double square, ReadOnlySpan<double> squares)
         {
-            (this.kernel, this.dots, this.square) = (kernel, dots, square);
-            (reach, decay, Values) = (new double[dots.Length], new double[dots.Length], new double[dots.Length]);
+            this.kernel = kernel;
+            this.dots = dots;
+            this.square = square;
+            reach = new double[dots.Length];
+            decay = new double[dots.Length];
+            Values = new double[dots.Length];
             for (var j = 0; j < dots.Length; j++)
             {
                 reach[j] = kernel.rate * Math.Sqrt(double.MaxNative(0, square + squares[j] - 2 * dots[j]));

@@ -3,8 +3,9 @@ using Rmpss.Numerics;
 namespace Rmpss.Models;
 
 /// <summary>
-/// Finds the most probable hyperparameters for a sample (Rasmussen and Williams, 2006, section 5.4.1). They are held as
-/// scores, in deviations of the prior, to which the fit is about equally sensitive.
+/// The maximum a posteriori hyperparameters θ (Rasmussen and Williams, 2006, section 5.4.1). They minimise
+/// (y·K⁻¹y + log det K) / 2 + Σ <see cref="WarpedSite.Cost"/> − log prior(θ), and are held as scores, in deviations of the
+/// prior, to which the fit is about equally sensitive.
 /// </summary>
 internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellationToken = default)
 {
@@ -38,7 +39,8 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
     {
         cancellationToken.ThrowIfCancellationRequested();
         var theta = prior.ThetaOf(scores);
-        var (sites, covariance) = (sample.ValuesUnder(theta).Of(sample), new Covariance(sample, theta));
+        var sites = sample.ValuesUnder(theta).Of(sample);
+        var covariance = new Covariance(sample, theta);
         var rows = covariance.Rows();
         if (Cholesky.InPlace(covariance.With(Array.ConvertAll(sites, site => site.Variance), rows)) is not { } factor)
         {
@@ -51,13 +53,16 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
 
         double[] Gradient()
         {
-            var (weights, pulls, gradient) = (factor.Backward(whitened), factor.Inverse(), new double[theta.Length]);
+            var weights = factor.Backward(whitened);
+            var pulls = factor.Inverse();
+            var gradient = new double[theta.Length];
             var byVariance = new double[sites.Length];
             foreach (var (i, pull) in pulls.Index())
             {
                 // The derivative by each entry of the lower triangle, which but for the diagonal stands for two.
                 Vec.AddTo(pull, -weights[i], weights.AsSpan(0, i + 1));
-                byVariance[i] = pull[i] /= 2;
+                pull[i] /= 2;
+                byVariance[i] = pull[i];
                 covariance.Groups.PullBack(pull, rows[i].Values, covariance.Labels[i], covariance.Labels, gradient);
                 rows[i].AddGradient(pull, covariance.Squares, gradient);
 
@@ -100,7 +105,8 @@ internal sealed class Likelihood(TrainingSet sample, CancellationToken cancellat
             }
         }
 
-        var (byPoints, byDots) = (new double[points.Length][], new double[points.Length]);
+        var byPoints = new double[points.Length][];
+        var byDots = new double[points.Length];
         foreach (var (i, pull) in pulls.Index())
         {
             pull.CopyTo(byDots);

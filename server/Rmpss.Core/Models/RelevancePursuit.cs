@@ -48,10 +48,8 @@ internal sealed class RelevancePursuit
     {
         values = frame.ValuesUnder(theta);
         sample = frame.With(sites);
-        rows = [.. sites.Select((site, i) => RowsOf(sample, values, i))];
-        double[] sorted = [.. rows.SelectMany(own => own).Select(row => row.Value).Order()];
-        var median = sorted[sorted.Length / 2];
-        spread = sorted[3 * sorted.Length / 4] - sorted[sorted.Length / 4];
+        rows = [.. sites.Select((site, i) => RowsOf(sample, values, site, i))];
+        (var median, spread) = Vec.MedianAndSpread(rows.SelectMany(own => own).Select(row => row.Value));
         rows = Array.ConvertAll(
             rows,
             own =>
@@ -70,7 +68,7 @@ internal sealed class RelevancePursuit
             own => 1 / MomentsOf(own).Weight + values.Nugget.At(Math.Min(MomentsOf(own).Mean, highest))
         );
         var lower =
-            spread > 0 && sorted.Length >= FewestRows
+            spread > 0 && rows.Sum(own => own.Count) >= FewestRows
                 ? Cholesky.InPlace(new Covariance(sample, theta).With(variances))?.Inverse()
                 : null;
         precision = lower?.Select((_, i) => Vec.Of(lower.Length, j => lower[Math.Max(i, j)][Math.Min(i, j)])).ToArray();
@@ -82,30 +80,22 @@ internal sealed class RelevancePursuit
             ? new RelevancePursuit(frame, theta, plain).Pursue()
             : [];
 
-    /// <summary>The outliers among the rows of sites that a process has not seen.</summary>
+    /// <summary>The outliers among the rows of uncensored sites that a process has not seen.</summary>
     public static IEnumerable<Observation> Beyond(GaussianProcess process, IEnumerable<TrainingSite> sites)
     {
-        var others = process.Sample.With(sites.Where(site => site.Site.Censoring == 0));
+        var others = process.Sample.With(sites);
         var usual = Vec.Median(process.Validation.HeldOut.Select(held => held.Variance));
-        var outliers =
-            from site in others.Sites.Index()
+        return from site in others.Sites.Index()
             let expected = process.Validation.WarpedAt(site.Item.Site)
-            from row in RowsOf(others, process.Values, site.Index)
+            from row in RowsOf(others, process.Values, site.Item, site.Index)
             where Math.Abs(row.Value - expected) > Math.Max(LeastMiss, FarScore * Math.Sqrt(usual + row.Variance))
             select row.Source;
-        return outliers;
     }
 
-    private static List<Row> RowsOf(TrainingSet sample, ValueMap values, int index) =>
+    private static List<Row> RowsOf(TrainingSet sample, ValueMap values, TrainingSite site, int index) =>
         [
-            .. from row in sample.Sites[index].Site.Rows
-            let alone = TrainingSite.Of(
-                sample.Sites[index].Site,
-                sample.Sites[index].Features,
-                [row],
-                sample.Scale,
-                sample.Form.Noise
-            )
+            .. from row in site.Site.Rows
+            let alone = TrainingSite.Of(site.Site, site.Features, [row], sample.Scale, sample.Form.Noise)
             where alone is not null
             let warped = values.Of(alone, sample.Covariates[index])
             select new Row(row, index, warped.Value, Math.Max(warped.Noise, 1e-12)),
@@ -117,7 +107,8 @@ internal sealed class RelevancePursuit
     private HashSet<Observation> Pursue()
     {
         var total = rows.Sum(own => own.Count);
-        var (cost, best, leastCost) = (0.0, 0, double.PositiveInfinity);
+        var cost = 0.0;
+        var (best, leastCost) = (0, double.PositiveInfinity);
         List<Row> aside = [];
         while (precision is not null && aside.Count <= Math.Min(MostShare * total, 1.5 * best + Lookahead))
         {
@@ -180,7 +171,8 @@ internal sealed class RelevancePursuit
     /// <summary>That of a row's warped value, if the true one has this mean and deviation.</summary>
     private double OutlierDensity(Row row, double mean, double deviation)
     {
-        var (value, labels) = (row.Source.Value, sample.Sites[row.Site].Site.Labels);
+        var value = row.Source.Value;
+        var labels = sample.Sites[row.Site].Site.Labels;
         var density = (1 - 2 * Slipped - Dud) / (Math.PI * (spread + Math.Pow(row.Value - mean, 2) / spread));
         foreach (var factor in (double[])[0.1, 10])
         {

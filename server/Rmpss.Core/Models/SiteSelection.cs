@@ -14,12 +14,12 @@ internal sealed record ModelCapacity(int Sites, int MoreSites, double NearestSha
     public static ModelCapacity Plan { get; } = new(1500, 20_000);
 }
 
-/// <summary>Chooses the sites that a model holds, when there are too many.</summary>
+/// <summary>The subset of data that a model holds when there are too many sites, or under noise its inducing points.</summary>
 internal sealed class SiteSelection(ModelForm form, ModelCapacity capacity)
 {
     /// <summary>
-    /// Hyperparameters are fitted to as many sites as the square of the width, within these bounds. That is twice what
-    /// fixes a quadratic, so the fit can see that one is enough.
+    /// Hyperparameters are fitted to clamp(features², FewestFitted, MostFitted) sites. That is twice what fixes a quadratic,
+    /// so the fit can see that one is enough.
     /// </summary>
     private const int FewestFitted = 300,
         MostFitted = 600;

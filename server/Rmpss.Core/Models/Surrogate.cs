@@ -1,3 +1,5 @@
+using Rmpss.Numerics;
+
 namespace Rmpss.Models;
 
 /// <summary>
@@ -67,15 +69,19 @@ internal sealed class Surrogate(
             || modelled.Exists(site => site.Rows.Any(row => !Fits(row) && !doubted.Contains(row)));
         if (isNew || frame is null)
         {
-            (scores, scale, fittedAt, restartedAt) = (null, default, 0, 0);
-            doubted = Fenced(modelled);
+            scores = null;
+            scale = default;
+            fittedAt = 0;
+            restartedAt = 0;
+            doubted = form.Noise is null ? [] : [.. Fenced(modelled)];
             frame = Sample(modelled, focus);
         }
 
         Doubt(modelled);
-        var isAfresh = valued.Count <= capacity.FreshFits || valued.Count >= Restart * restartedAt;
-        if (valued.Count <= capacity.FreshFits || valued.Count >= Refit * fittedAt)
+        var isSmall = valued.Count <= capacity.FreshFits;
+        if (isSmall || valued.Count >= Refit * fittedAt)
         {
+            var isAfresh = isSmall || valued.Count >= Restart * restartedAt;
             Fit(modelled, focus, isAfresh, cancellationToken);
             restartedAt = isAfresh ? valued.Count : restartedAt;
             fittedAt = valued.Count;
@@ -88,11 +94,9 @@ internal sealed class Surrogate(
             return process;
         }
 
-        doubted.UnionWith(RelevancePursuit.Beyond(process, Merged(rest, _ => true)));
-        return process.Including(
-            [.. Merged(rest, IsBelieved).Where(site => site.Site.Censoring == 0)],
-            cancellationToken
-        );
+        var uncensored = rest.FindAll(site => site.Censoring == 0);
+        doubted.UnionWith(RelevancePursuit.Beyond(process, Merged(uncensored, _ => true)));
+        return process.Including([.. Merged(uncensored, IsBelieved)], cancellationToken);
     }
 
     private void Fit(List<DesignSite> sites, double[]? focus, bool isAfresh, CancellationToken cancellationToken)
@@ -156,23 +160,14 @@ internal sealed class Surrogate(
         return !doubted.SetEquals(before);
     }
 
-    private HashSet<Observation> Fenced(List<DesignSite> sites)
-    {
-        var fenced = new HashSet<Observation>();
-        foreach (
-            var rows in sites.Where(_ => form.Noise is not null).GroupBy(site => site.IsPartial, site => site.Rows)
-        )
-        {
-            Observation[] sorted = [.. rows.SelectMany(own => own).OrderBy(row => row.Value)];
-            var (median, range) = (
-                sorted[sorted.Length / 2].Value,
-                sorted[3 * sorted.Length / 4].Value - sorted[sorted.Length / 4].Value
-            );
-            fenced.UnionWith(sorted.Where(row => range > 0 && Math.Abs(row.Value - median) > Fence * range));
-        }
-
-        return fenced;
-    }
+    private static IEnumerable<Observation> Fenced(List<DesignSite> sites) =>
+        from site in sites
+        from row in site.Rows
+        group row by site.IsPartial into rows
+        let usual = Vec.MedianAndSpread(rows.Select(row => row.Value))
+        from row in rows
+        where usual.Spread > 0 && Math.Abs(row.Value - usual.Median) > Fence * usual.Spread
+        select row;
 
     /// <summary>The rows that are believed, on some scale or the present one.</summary>
     private TrainingSet Sample(List<DesignSite> sites, double[]? focus, OutputScale? on = null)

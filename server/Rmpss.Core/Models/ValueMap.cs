@@ -79,8 +79,10 @@ internal sealed class ValueMap
     /// <summary>A site as the process sees it.</summary>
     public WarpedSite Of(TrainingSite site, double[] covariates)
     {
-        var (labels, moments) = (site.Site.Labels, site.Moments);
-        var (value, scale) = (Apply(site.Mean, labels), ScaleOf(labels));
+        var labels = site.Site.Labels;
+        var moments = site.Moments;
+        var value = Apply(site.Mean, labels);
+        var scale = ScaleOf(labels);
         var slope = warp.SlopeAt(site.Mean - sample.FloorOf(labels));
         var isLearned = sample.Form.Noise is not null && double.IsNaN(site.Deviation);
         var single = double.IsNaN(site.Deviation) ? NoiseAt(covariates, labels) : VarianceOf(site.Deviation / scale);
@@ -89,7 +91,8 @@ internal sealed class ValueMap
 
         // The Jacobian, so that costs are those of the values as they were given, whatever their scale.
         var logStretch = Math.Log(scale) + Math.Log(warp.Width) + Math.Log(sample.Scale.StretchAt(site.Mean));
-        var (cost, byLogNoise) = (logStretch - Math.Log(slope), 0.0);
+        var cost = logStretch - Math.Log(slope);
+        var byLogNoise = 0.0;
         if (isLearned && site.Rows > 1 && site.Site.Censoring == 0)
         {
             // Repeats tell of the noise by their scatter, which their mean has lost.

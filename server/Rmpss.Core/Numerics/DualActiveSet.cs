@@ -8,7 +8,13 @@ namespace Rmpss.Numerics;
 /// active-set method of Goldfarb and Idnani (1983). Every quadratic program in the core is put in this form. Unlike
 /// theirs, active bounds fix their coordinates and stay out of the factorisation, so that thousands of them are cheap.
 /// </summary>
-internal sealed class DualActiveSet
+internal sealed class DualActiveSet(
+    double[] lower,
+    double[] upper,
+    IReadOnlyList<Row> rows,
+    double tolerance,
+    Func<double[], Row>? cuts
+)
 {
     /// <summary>A unit normal this close to the span of the active ones counts as lying in it.</summary>
     private const double Dependent = 1e-11;
@@ -27,51 +33,22 @@ internal sealed class DualActiveSet
     private const int BaseTurns = 100,
         TurnsPerSide = 10;
 
-    private readonly double[] x,
-        lower,
-        upper,
-        boundMultipliers;
-
-    // Scratch for the side that is being enforced.
-    private readonly double[] normal,
-        direction,
-        boundRates;
-    private readonly int[] boundSign;
-    private readonly Func<double[], Row>? cuts;
-    private readonly bool[] skipBound;
-    private IReadOnlyList<Row> rows;
-    private bool[] skipRow;
+    private readonly double[] x = new double[lower.Length],
+        boundMultipliers = new double[lower.Length];
+    private readonly int[] boundSign = new int[lower.Length];
+    private readonly bool[] skipBound = new bool[lower.Length];
+    private bool[] skipRow = new bool[rows.Count];
     private readonly List<Side> active = [];
     private readonly List<double> rowMultipliers = [];
-    private readonly ThinQr factors;
-    private readonly double tolerance;
+    private readonly ThinQr factors = new(
+        lower.Length,
+        (cuts is null ? Math.Min(rows.Count, lower.Length) : lower.Length) + 1
+    );
 
-    private DualActiveSet(
-        ReadOnlySpan<double> from,
-        double[] lower,
-        double[] upper,
-        IReadOnlyList<Row> rows,
-        double tolerance,
-        Func<double[], Row>? cuts
-    )
-    {
-        (this.lower, this.upper, this.rows, this.cuts) = (lower, upper, rows, cuts);
-        this.tolerance = tolerance;
-        x = new double[from.Length];
-        (boundMultipliers, boundSign) = (new double[x.Length], new int[x.Length]);
-        (normal, direction, boundRates) = (new double[x.Length], new double[x.Length], new double[x.Length]);
-        (skipRow, skipBound) = (new bool[rows.Count], new bool[x.Length]);
-        factors = new(x.Length, (cuts is null ? Math.Min(rows.Count, x.Length) : x.Length) + 1);
-        for (var j = 0; j < x.Length; j++)
-        {
-            x[j] = Math.Clamp(from[j], lower[j], upper[j]);
-            boundMultipliers[j] = Math.Abs(x[j] - from[j]);
-            boundSign[j] =
-                x[j] > from[j] || lower[j] == upper[j] ? 1
-                : x[j] < from[j] ? -1
-                : 0;
-        }
-    }
+    // Scratch for the side that is being enforced.
+    private readonly double[] normal = new double[lower.Length],
+        direction = new double[lower.Length],
+        boundRates = new double[lower.Length];
 
     /// <summary>The nearest point, or null when the constraints conflict or rounding defeated the method.</summary>
     public double[]? Point { get; private set; }
@@ -104,8 +81,8 @@ internal sealed class DualActiveSet
     {
         Debug.Assert(lower.Length == from.Length && upper.Length == from.Length);
         Debug.Assert(rows.Select(row => Vec.Norm(row.Normal)).All(norm => norm == 0 || !(Math.Abs(norm - 1) > 1e-9)));
-        var search = new DualActiveSet(from, lower, upper, rows, tolerance, cuts);
-        search.Run();
+        var search = new DualActiveSet(lower, upper, rows, tolerance, cuts);
+        search.Run(from);
         return search;
     }
 
@@ -121,8 +98,18 @@ internal sealed class DualActiveSet
         return Find(from, Vec.Times(-1, none), none, rows, tolerance, cuts);
     }
 
-    private void Run()
+    private void Run(ReadOnlySpan<double> from)
     {
+        for (var j = 0; j < x.Length; j++)
+        {
+            x[j] = Math.Clamp(from[j], lower[j], upper[j]);
+            boundMultipliers[j] = Math.Abs(x[j] - from[j]);
+            boundSign[j] =
+                x[j] > from[j] || lower[j] == upper[j] ? 1
+                : x[j] < from[j] ? -1
+                : 0;
+        }
+
         var mostTurns = BaseTurns + TurnsPerSide * (x.Length + rows.Count + (cuts is null ? 0 : x.Length));
         for (var turn = 0; turn < mostTurns; turn++)
         {
@@ -184,7 +171,8 @@ internal sealed class DualActiveSet
             return null;
         }
 
-        (rows, skipRow) = ([.. rows, cut], [.. skipRow, false]);
+        rows = [.. rows, cut];
+        skipRow = [.. skipRow, false];
         return new(true, rows.Count - 1, -1);
     }
 

@@ -61,7 +61,8 @@ internal sealed class Tape(Instruction[] steps)
     /// <summary>The derivatives of one step by so many inputs.</summary>
     public double[] Gradient(double[] values, int step, int inputs)
     {
-        var (adjoints, gradient) = (Vec.Unit(step + 1, step), new double[inputs]);
+        var adjoints = Vec.Unit(step + 1, step);
+        var gradient = new double[inputs];
         for (var i = step; i >= 0; i--)
         {
             var (operation, left, right, _) = steps[i];

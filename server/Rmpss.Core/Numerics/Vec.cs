@@ -81,10 +81,13 @@ internal static class Vec
         return best;
     }
 
-    public static double Median(IEnumerable<double> values)
+    public static double Median(IEnumerable<double> values) => MedianAndSpread(values).Median;
+
+    /// <summary>The spread is the interquartile range.</summary>
+    public static (double Median, double Spread) MedianAndSpread(IEnumerable<double> values)
     {
         double[] sorted = [.. values.Order()];
-        return sorted[sorted.Length / 2];
+        return (sorted[sorted.Length / 2], sorted[3 * sorted.Length / 4] - sorted[sorted.Length / 4]);
     }
 
     public static double[] Filled(int length, double value)

@@ -80,10 +80,10 @@ internal sealed class Batcher(RunContext run)
         var least = Math.Clamp(points.Max(point => Vec.Distance(point, best)), Finest, Coarsest);
         sampler = sampler?.Domain == domain ? sampler : new(domain, run.Rng);
         var spare = sampler.Draw(size + MostMisses, () => sampler.Near(best, least)).Concat(sampler.All());
-        points.AddRange(spare.Where(IsNew).Take(size - count).Select(candidate => candidate.Inner));
+        var fresh = spare.Where(candidate => IsNew(domain.KeyOf(candidate.X)));
+        points.AddRange(fresh.Take(size - count).Select(candidate => candidate.Inner));
         return Points.Of(points);
 
-        bool IsNew(Candidate candidate) =>
-            domain.KeyOf(candidate.X) is var key && !run.Table.Cache.TryGet(key, out _) && keys.Add(key);
+        bool IsNew(UInt128 key) => !run.Table.Cache.TryGet(key, out _) && keys.Add(key);
     }
 }

@@ -4,7 +4,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Running;
 
-/// <summary>Notices noise that the user has not declared, at no cost: the closest points differ far too much.</summary>
+/// <summary>
+/// Notices undeclared noise at no cost, as a nugget effect: the closest pairs of points have
+/// |Δf| / spread > max(Negligible, Steep · distance / width), for the spread and the width of all the rows.
+/// </summary>
 internal static class NoiseHint
 {
     /// <summary>The first rows are enough: they hold a model's points, or the survey's shortest line.</summary>

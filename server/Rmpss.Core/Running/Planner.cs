@@ -41,14 +41,15 @@ public static class Planner
         var designer = plate.Designer;
         designer.Update(cancellationToken);
         var front = plate.Front();
-        var points = Each(plate.Suggest(campaign.Count, pending, campaign.Remaining - campaign.Count), x => x);
+        var points = plate.Suggest(campaign.Count, pending, campaign.Remaining - campaign.Count, cancellationToken);
         var best = designer.IsNoisy ? designer.Estimate : BestRow(run, isMended: shelf is null);
         var answer = best?.AsRow(run.Sense, problem.Objective);
         var advice = new Advice(designer, cancellationToken);
 
         // The outputs at more probes would not fit in a message.
         var hasRoom = probes.Count * names.Count <= Capacity.ProbedNumbers;
-        var (expected, probed) = (Each(points, x => At(x, all: true)), Each(probes, x => At(x, hasRoom)));
+        var expected = points.ConvertAll(x => At(x, all: true));
+        var probed = probes.ConvertAll(x => At(x, hasRoom));
         var atBest = best is null ? null : At(best.X, all: true);
 
         // A formula that decides nothing is not in the designer's estimate.
@@ -79,7 +80,7 @@ public static class Planner
             Probed = probed.ConvertAll(own => own[0]),
             ProbedOutputs = hasRoom ? Named(probed, own => own.Value) : [],
             ProbedOutputErrors = hasRoom ? Named(probed, own => own.Error) : [],
-            ProbedChances = hasRoom ? Each(probes, x => advice.ChanceAt(x)) : [],
+            ProbedChances = hasRoom ? probes.ConvertAll(x => advice.ChanceAt(x)) : [],
             Measured = earlier.ConvertAll(row => row.Row.AsRead(run.OutputBounds?.Names)),
             HeldOut = earlier.ConvertAll(row => advice.HeldOut(row.Position, 0)),
             Outliers = [.. doubts.ByRow.Select(row => row.Key)],
@@ -90,8 +91,7 @@ public static class Planner
                 .. earlier is [] ? problem.Formulas?.Suspicions ?? [] : [],
                 .. plate.Warnings,
                 .. Shortfalls(run, campaign.Count, points.Count, outputs),
-                .. doubts.OfRows,
-                .. doubts.OfAnswer,
+                .. doubts.Warnings,
             ],
         };
         return (plan, advice);
@@ -100,15 +100,6 @@ public static class Planner
 
         List<IReadOnlyDictionary<string, double>> Named(List<Prediction[]> rows, Func<Prediction, double> part) =>
             run.OutputBounds is { } named ? [.. rows.Select(row => named.Named([.. row.Select(part)]))] : [];
-
-        List<TResult> Each<T, TResult>(IEnumerable<T> items, Func<T, TResult> of) =>
-            [
-                .. items.Select(item =>
-                {
-                    cancellationToken.ThrowIfCancellationRequested();
-                    return of(item);
-                }),
-            ];
     }
 
     /// <summary>A table is read only once its space has been checked.</summary>

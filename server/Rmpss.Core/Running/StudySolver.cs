@@ -1,5 +1,4 @@
 using Rmpss.Designers;
-using Rmpss.Models;
 using Rmpss.Searching;
 using Rmpss.Trials;
 
@@ -36,6 +35,8 @@ internal sealed class StudySolver
 
     public IReadOnlyList<string> Warnings => run.Warnings;
 
+    private double[] Best => run.Incumbent.Best.X;
+
     private long Budget => BudgetOf(problem.MaxEvals, run.Domain.Width);
 
     /// <summary>The most evaluations. Unlike a run, a study keeps every one in memory.</summary>
@@ -43,17 +44,15 @@ internal sealed class StudySolver
 
     public void Tell(IReadOnlyList<Evaluation> told)
     {
-        var before = run.Incumbent.Best;
+        var before = Best;
         rows.AddRange(told);
         Add(told);
 
         // The window follows the best point outwards, and takes all the others in.
-        while (
-            run.Incumbent.Best is var best && !best.X.SequenceEqual(before.X) && run.Window?.IsAtWall(best.X) == true
-        )
+        while (!Best.SequenceEqual(before) && run.Window?.IsAtWall(Best) == true)
         {
-            before = best;
-            run = new(problem, run.Sense.Goal, reached: [best.X, .. rows.Select(row => row.X)]);
+            before = Best;
+            run = new(problem, run.Sense.Goal, reached: [before, .. rows.Select(row => row.X)]);
             designer = new(run);
             listing = default;
             Add(rows);
@@ -104,13 +103,7 @@ internal sealed class StudySolver
         ];
 
     /// <inheritdoc cref="Plan.Importance"/>
-    public IReadOnlyDictionary<string, double> Importances() =>
-        Importance.Of(
-            designer.Model() is { } model ? x => model.At(x).Mean : null,
-            problem.Space,
-            run.Domain,
-            CancellationToken.None
-        );
+    public IReadOnlyDictionary<string, double> Importances() => designer.Importances();
 
     private static void Check(Problem problem)
     {

@@ -15,10 +15,23 @@ internal readonly record struct NewRows(
 )
 {
     public Evaluation At(int index, int width) =>
-        new(new Points(Values.Length, Source).Get(index, width), Values[index])
-        {
-            Outputs = Outputs?[index] ?? Evaluation.NoOutputs,
-        };
+        new LazyRow(Source, index, Values[index], Outputs?[index]).Read(width);
+}
+
+/// <summary>A point stays in its batch's form until it is read, so a compact one costs nothing per weight.</summary>
+internal readonly record struct LazyRow(
+    PointWriter Source,
+    int Index,
+    double Value,
+    IReadOnlyDictionary<string, double>? Outputs
+)
+{
+    public Evaluation Read(int width)
+    {
+        var point = new double[width];
+        Source(Index, point);
+        return new(point, Value) { Outputs = Outputs ?? Evaluation.NoOutputs };
+    }
 }
 
 /// <summary>
@@ -28,7 +41,7 @@ internal readonly record struct NewRows(
 internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierEvaluation>? earlier = null)
 {
     private readonly int capacity = Capacity.EvaluationsKept(width);
-    private Row[] rows = [];
+    private LazyRow[] rows = [];
 
     /// <summary>Raised for every row, kept or not.</summary>
     public event Action<Evaluation>? Added;
@@ -56,7 +69,7 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierEvaluation
     /// <inheritdoc cref="NewRows"/>
     public void Add(PointWriter source, int index, double value, IReadOnlyDictionary<string, double>? outputs)
     {
-        var row = new Row(source, index, value, outputs);
+        var row = new LazyRow(source, index, value, outputs);
         if (Count < capacity)
         {
             if (Count == rows.Length)
@@ -71,23 +84,7 @@ internal sealed class EvaluationTable(int width, IReadOnlyList<EarlierEvaluation
         Added?.Invoke(row.Read(width));
     }
 
-    /// <summary>A point stays in its batch's form until it is read, so a compact one costs nothing per weight.</summary>
-    private readonly record struct Row(
-        PointWriter Source,
-        int Index,
-        double Value,
-        IReadOnlyDictionary<string, double>? Outputs
-    )
-    {
-        public Evaluation Read(int width)
-        {
-            var point = new double[width];
-            Source(Index, point);
-            return new(point, Value) { Outputs = Outputs ?? Evaluation.NoOutputs };
-        }
-    }
-
-    private sealed class View(Row[] rows, int count, int width) : IReadOnlyList<Evaluation>
+    private sealed class View(LazyRow[] rows, int count, int width) : IReadOnlyList<Evaluation>
     {
         public int Count => count;
 

@@ -50,7 +50,8 @@ internal sealed class KeyTable(int expected)
         if (slots[slot] == 0)
         {
             keys[Count] = key;
-            slots[slot] = TagOf(HashOf(key)) | (uint)++Count;
+            Count++;
+            slots[slot] = TagOf(HashOf(key)) | (uint)Count;
         }
 
         return NumberAt(slot);
@@ -76,7 +77,8 @@ internal sealed class KeyTable(int expected)
     /// <summary>The slot that holds the key, or the empty one where it belongs.</summary>
     private int SlotOf(UInt128 key)
     {
-        var (hash, mask) = (HashOf(key), slots.Length - 1);
+        var hash = HashOf(key);
+        var mask = slots.Length - 1;
         var (slot, tag) = (HomeOf(hash), TagOf(hash));
         while (slots[slot] != 0 && !(TagOf(slots[slot]) == tag && keys[NumberAt(slot)] == key))
         {

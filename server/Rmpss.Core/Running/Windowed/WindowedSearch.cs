@@ -8,7 +8,10 @@ namespace Rmpss.Running.Windowed;
 /// Searches a wide or unbounded space through a window, which grows while the answer presses on a wall. An exact answer
 /// that has come to rest is then reviewed: from beyond the walls, and from closer up.
 /// </summary>
-internal sealed class WindowedSearch : ISearch
+/// <param name="run">The run's, in its first window.</param>
+/// <param name="first">That window.</param>
+/// <param name="choose">Makes the search for a bounded space.</param>
+internal sealed class WindowedSearch(RunContext run, Window first, Func<RunContext, ISearch> choose) : ISearch
 {
     /// <summary>
     /// A wall moves once the answer has been at it for this many evaluations per direction. That lets other numbers
@@ -22,23 +25,11 @@ internal sealed class WindowedSearch : ISearch
     /// <summary>Objectives below this are about to overflow, which would pass for the edge of a region that fails.</summary>
     private const double Abyss = -1e290;
 
-    private readonly RunContext run;
-    private readonly Func<RunContext, ISearch> choose;
-    private WindowStage stage;
+    private WindowStage stage = new(run, first, run.Domain, run.Budget, choose);
     private WindowStage? paused;
     private UncertainScore? widenedAt;
     private UncertainScore? reviewedAt;
     private bool hasSeenWhole;
-
-    /// <param name="run">The run's, in its first window.</param>
-    /// <param name="first">That window.</param>
-    /// <param name="choose">Makes the search for a bounded space.</param>
-    public WindowedSearch(RunContext run, Window first, Func<RunContext, ISearch> choose)
-    {
-        this.run = run;
-        this.choose = choose;
-        stage = new(run, first, run.Domain, run.Budget, choose);
-    }
 
     public Estimate? Estimate => stage.Search.Estimate;
 
