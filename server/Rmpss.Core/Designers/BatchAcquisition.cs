@@ -4,8 +4,8 @@ using Rmpss.Searching;
 namespace Rmpss.Designers;
 
 /// <summary>
-/// Chooses a batch by the kriging believer (Ginsbourger and others, 2010): each point maximises the acquisition as if
-/// those before it had been measured, and had gone as expected.
+/// Chooses a batch by the kriging believer (Ginsbourger and others, 2010): x_k = argmax α(x), for an acquisition α of the
+/// model that has been told y_j = μ(x_j) for every j before k. For exact values, α is the expected improvement.
 /// </summary>
 internal sealed class BatchAcquisition
 {

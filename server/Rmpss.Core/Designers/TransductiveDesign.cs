@@ -6,8 +6,8 @@ using static Rmpss.Models.GaussianProcess;
 namespace Rmpss.Designers;
 
 /// <summary>
-/// Transductive experimental design (Fiez and others, 2019): points that tell where the best is, under noise. They are
-/// seldom the best themselves, since close to it, differences are lost in the noise.
+/// Transductive experimental design (Fiez and others, 2019), under noise: measure the x that most reduces
+/// var(f(rival) - f(leader)). That is seldom the best point itself, since close to it, differences are lost in the noise.
 /// </summary>
 internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProcess model)
 {
@@ -35,8 +35,7 @@ internal sealed class TransductiveDesign(BayesianDesigner designer, GaussianProc
     public Posterior Leader { get; } = model.At(designer.Leader!.X);
 
     /// <summary>
-    /// The points that most reduce the variance of f(rival) - f(leader), best first. They tend to lie further along the
-    /// line through the two, as far as the model trusts its own shape.
+    /// Such points, best first. They tend to lie further along the line through the two, as far as the model is trusted.
     /// </summary>
     /// <param name="rival">The point with most hope of being better.</param>
     /// <param name="repeats">How often the point will be measured.</param>

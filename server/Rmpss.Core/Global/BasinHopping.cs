@@ -6,8 +6,8 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// Monotonic basin hopping (Leary, 2000): disturbs the best point and descends again. A hop is a transfer between two
-/// weights, which leaves the others in their basins.
+/// Monotonic basin hopping (Leary, 2000): x ← descend(hop(x)) whenever that is lower. A hop is a transfer between two
+/// random weights, x + a(e_j - e_i), which leaves the others in their basins.
 /// </summary>
 /// <remarks>Departs by trying a batch of hops, and descending only from the most promising.</remarks>
 internal sealed class BasinHopping(SearchContext context) : IStrategy

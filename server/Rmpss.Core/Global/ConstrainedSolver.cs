@@ -5,7 +5,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>Solves an exact <see cref="MinimaxProblem"/>: locally by SQP, or globally by an l1 penalty function.</summary>
+/// <summary>
+/// Solves min max_i f_i(x) subject to c_j(x) ≤ 0, for exact values: locally by <see cref="Sqp"/>, or globally by the
+/// default search on the l1 penalty function max_i f_i + ρ Σ max(0, c_j).
+/// </summary>
 internal sealed class ConstrainedSolver(RunContext run)
 {
     /// <summary>ρ = min(Penalty^(k + 1), MostPenalty) after k penalty searches that ended infeasible. Tuned.</summary>

@@ -5,7 +5,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>The continuous subproblem of a mixed-integer search: minimise f locally, with the holdings fixed.</summary>
+/// <summary>
+/// The continuous subproblem of a mixed-integer search: min f(x) subject to x_i = 0 outside the present holdings, by a
+/// local descent.
+/// </summary>
 internal sealed class ContinuousRefiner(Domain domain, SearchContext context)
 {
     /// <summary>A backstop. The noise of a grid falls with the slope, so each round can get closer than the last.</summary>

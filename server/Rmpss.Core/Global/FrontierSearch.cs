@@ -4,7 +4,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>The Pareto frontier of exact outputs, by <see cref="PascolettiSerafini"/> and warm-started SQP.</summary>
+/// <summary>
+/// The Pareto frontier of exact outputs. Each point solves min max_k (cost_k / extent_k - r_k) by warm-started
+/// <see cref="Sqp"/>, for a reference r that <see cref="PascolettiSerafini"/> chooses.
+/// </summary>
 internal sealed class FrontierSearch(RunContext run) : ISearch
 {
     /// <summary>Where there is no descent, a point gets so many evaluations per direction, or its share of the budget.</summary>

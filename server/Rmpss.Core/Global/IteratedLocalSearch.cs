@@ -7,8 +7,8 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// Iterated local search (Lourenço, Martin and Stützle, 2003), the default where there are holdings or lots to choose. It
-/// walks downhill by exchanges, refining the weights as it goes, and then again from disturbed points.
+/// Iterated local search (Lourenço, Martin and Stützle, 2003), the default where there are holdings or lots to choose:
+/// x ← walk(perturb(x)). A walk goes downhill by exchanges, and refines the weights as it goes.
 /// </summary>
 /// <remarks>Departs by also going back, best first, to the most promising choices that it passed.</remarks>
 internal sealed class IteratedLocalSearch(SearchContext context, Budget budget, Domain domain) : ISearch

@@ -4,7 +4,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>Pure multistart, for unrelated basins: independent random starts, 2/3 uniform and 1/3 sparse.</summary>
+/// <summary>
+/// Pure multistart, for unrelated basins. Starts are independent, with x_i ∝ E_i^s for exponential E: uniform (s = 1) two
+/// times in three, and else sparse (s = 3).
+/// </summary>
 internal sealed class Multistart(SearchContext context) : IStrategy
 {
     /// <summary>Among ripples, a random start nearly always ends in a poor one. Tuned.</summary>

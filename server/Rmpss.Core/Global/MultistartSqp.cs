@@ -5,8 +5,9 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// The default search within bounds on exact outputs: SQP from the start and from a few random points. If they do not all
-/// end alike, or there is budget to use up, penalty searches join in.
+/// Multistart <see cref="Sqp"/>, the default search for min f(x) subject to c_j(x) ≤ 0 on exact outputs. It descends from
+/// the start and from random points. Every few turns, and wherever SQP fails or cannot run, it minimises the exact l1
+/// penalty function f + ρ Σ max(0, c_j) by the <see cref="AdaptiveSearch"/> instead.
 /// </summary>
 internal sealed class MultistartSqp(RunContext run) : ISearch
 {

@@ -4,7 +4,7 @@ using Rmpss.Trials;
 
 namespace Rmpss.Global;
 
-/// <summary>The <see cref="LocalMethod"/> within bounds on outputs: SQP, once.</summary>
+/// <summary>The <see cref="LocalMethod"/> for min f(x) subject to c_j(x) ≤ 0: one run of <see cref="Sqp"/>.</summary>
 internal sealed class SingleSqp(RunContext run, LocalMethod method) : ISearch
 {
     private readonly ConstrainedSolver solver = new(run) { ShareLeft = method.Tolerance };

@@ -6,8 +6,9 @@ using Rmpss.Trials;
 namespace Rmpss.Global;
 
 /// <summary>
-/// Stepwise selection (Efroymson, 1960) of the weights that leave the start, where each pays a fixed cost to: backward
-/// elimination, and then drops, adds and swaps. A few evaluations screen each move, and the likeliest get a descent.
+/// Stepwise selection (Efroymson, 1960) under fixed costs: min over sets S of min {f(x): x_i = start_i for i ∉ S}. Backward
+/// elimination comes first, and then drops, adds and swaps. A few evaluations screen each move, and the likeliest get a
+/// descent.
 /// </summary>
 internal sealed class StepwiseSelection(SearchContext context, TransactionCosts costs) : IStrategy
 {

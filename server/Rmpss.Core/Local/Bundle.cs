@@ -6,7 +6,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Local;
 
-/// <summary>A bundle of cutting planes from differences, and its centre, which is the best point so far.</summary>
+/// <summary>
+/// The cutting-plane model max_j f(x_j) + g_j·(x - x_j), with gradients g_j from differences, and its centre, which is the
+/// best point so far.
+/// </summary>
 internal sealed class Bundle(SearchContext context, Trial start, IEnumerable<CuttingPlane> first)
 {
     /// <summary>A plane straddled a kink if a probe d has |Δf - g·d| > Straddled · max |g| · h + the noise.</summary>

@@ -5,7 +5,10 @@ using Rmpss.Trials;
 
 namespace Rmpss.Local;
 
-/// <summary>The function itself, linearised by forward differences. One stencil gives the gradients of all its outputs.</summary>
+/// <summary>
+/// The function itself, with its Jacobian by forward differences: J_k·e ≈ (y_k(x + he) - y_k(x)) / h along each edge e of
+/// one <see cref="Stencil"/>. Calibrating raises h to max_k √(noise_k / range_k), after Moré and Wild (2012).
+/// </summary>
 internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
 {
     /// <summary>A step and its corrections take about this many evaluations.</summary>
@@ -42,7 +45,7 @@ internal sealed class DifferenceEvaluator(RunContext run) : IEvaluator
         List<Slopes> found = [];
         for (var k = 0; k < (run.OutputBounds?.Names.Count ?? 1); k++)
         {
-            // The first pays for the probes, and the others find them known.
+            // Output 0 evaluates the probes, and the others read them from the cache.
             found.Add(await stencil.Measure(OracleFor(run, k).Evaluate));
         }
 

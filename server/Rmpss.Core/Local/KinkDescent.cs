@@ -6,9 +6,10 @@ using Rmpss.Trials;
 namespace Rmpss.Local;
 
 /// <summary>
-/// Descends along kinks by the <see cref="LevelBundle"/>, and then proves that no direction helps. Where most coordinates
-/// rest on a bound, it is an active-set method: the descent keeps to their face, on which a plane is cheap, and only the
-/// proof looks at all of them. A proof that fails has moved those that should join the face.
+/// Descends along kinks by the <see cref="LevelBundle"/>, whose step is the shortest d with
+/// max_j plane_j(x + d) ≤ f(x) - drop. If no short d exists for drop = ε, x is ε-optimal, provided that f is convex nearby.
+/// Where most coordinates rest on a bound, it is an active-set method: the descent keeps to their face, on which a plane is
+/// cheap, and only that proof looks at all of them. A proof that fails has moved those that should join the face.
 /// </summary>
 /// <param name="context">Where it may go.</param>
 /// <param name="stop">When to give up.</param>
@@ -24,13 +25,13 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
         FirstRadius = 0.05;
 
     /// <summary>
-    /// The proof is of ε-optimality: by the planes, f(x + d) ≥ f(x) - ε for |d| ≤ ProofRadius, with ε = ProofShare ·
-    /// progress. If f is convex, a longer step then gains at most ε |d| / ProofRadius.
+    /// The proof is for |d| ≤ ProofRadius, with ε ≥ ProofShare · progress. If f is convex, a longer step then gains at
+    /// most ε |d| / ProofRadius.
     /// </summary>
     public const double ProofRadius = 1e-2,
         ProofShare = 1e-6;
 
-    /// <summary>Nor is a proof asked to rule out less than this many times the least gain that counts.</summary>
+    /// <summary>Also ε ≥ ProofGains · (the least gain that counts).</summary>
     private const double ProofGains = 5;
 
     /// <summary>A backstop against creeping on for ever. Only the first half of the rounds keep to a face.</summary>
@@ -65,7 +66,7 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
                 break;
             }
 
-            // The bottom of a face does not show that a descent is hopeless, so only one that leads keeps to faces.
+            // The bottom of a face does not show that a descent is hopeless, so only one that is ahead keeps to faces.
             var face =
                 round < MostRounds / 2 && stop.IsWorthFinishing(bundle.Centre.Value) ? FaceOf(bundle.Centre) : null;
             var blocked = await (face is null ? method.Descend(radius) : DescendOn(face, bundle, radius));
@@ -80,7 +81,7 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
                 return onEdge;
             }
 
-            // Blurred values give planes too rough for a proof, and the strategies that sample must do.
+            // Blurred values give planes too rough for a proof, so they pass, and the sampling strategies test them.
             var least = Math.Max(
                 ProofGains * features.LeastGain(here.Value),
                 ProofRadius * features.Enough(here.Value)
@@ -104,6 +105,7 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
                     break;
                 }
 
+                // From now on, all coordinates move.
                 round = Math.Max(round, MostRounds / 2);
             }
         }

@@ -66,6 +66,7 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
         var (best, last) = (BestIndex, tried.Count - 1);
         if (best == 0)
         {
+            // The parabola through f(0), f'(0) and f(a) is least at t / a = -f'(0) a / (2 (f(a) - f(0) - f'(0) a)).
             var (shortest, rise) = (tried.Keys[1], tried.Values[1].Value - origin.Value);
             var share = Math.Clamp(-slope * shortest / (2 * (rise - slope * shortest)), LeastBacktrack, MostBacktrack);
             share = Math.Min(share, KinkShare(slope) ?? share);
@@ -78,7 +79,7 @@ internal sealed class LineSearch(SearchContext context, Trial origin, double[] d
             return null;
         }
 
-        // A parabola through the best point and its neighbours; with only one neighbour, through the slope.
+        // t = (a + b) / 2 - f[a, b] / (2 f[a, b, c]) for the best b and its neighbours. With only one, f'(0) serves.
         var (length, value) = (tried.Keys[best], tried.Values[best].Value);
         var (before, after) = (best - 1, best < last ? best + 1 : best - 2);
         var secant = Secant(before, best);

@@ -90,8 +90,8 @@ internal sealed class LinearisationBundle(int[] free)
     }
 
     /// <summary>
-    /// The damped BFGS Hessian of a term over the free coordinates, plus μI. It is built afresh, since the Lagrangian's
-    /// multipliers change from step to step.
+    /// The damped BFGS Hessian of a term over the free coordinates, plus μI for the regularisation μ. It is built afresh,
+    /// since the Lagrangian's multipliers change from step to step.
     /// </summary>
     public double[][] HessianOf(Affine term, double regularisation)
     {
@@ -122,7 +122,7 @@ internal sealed class LinearisationBundle(int[] free)
     private static double Curvature(double[] s, double[] y) =>
         Math.Sqrt(Vec.Norm(y) * Math.Max(0, Vec.Dot(s, y)) / Math.Pow(Vec.Norm(s), 3));
 
-    /// <summary>BFGS: H ← H + yy' / s·y - Hs(Hs)' / s·Hs, after Powell's (1978) damping has moved y towards Hs.</summary>
+    /// <summary>BFGS: H ← H + yy' / s·y - Hs(Hs)' / s·Hs, after Powell's (1978) damping y ← θy + (1 - θ)Hs.</summary>
     private static void Update(double[][] hessian, double[] s, double[] y)
     {
         var hs = Matrix.Times(hessian, s);

@@ -12,8 +12,9 @@ namespace Rmpss.Local;
 internal sealed record QuasiNewtonResult(Trial Best, Slopes Slopes, List<CuttingPlane> Planes, bool IsJammed);
 
 /// <summary>
-/// A quasi-Newton descent (Powell, 1978): each turn takes the <see cref="NewtonStep"/> of a BFGS model within the region,
-/// searches along it, and updates the model. It ends at a minimum, at a kink, or when it is hopeless.
+/// A quasi-Newton descent (Powell, 1978): x ← P(x + td), where the <see cref="NewtonStep"/> d minimises g·d + d·Bd / 2
+/// within the region, B is a <see cref="LimitedBfgs"/> model, and a <see cref="LineSearch"/> gives t. It ends at a minimum,
+/// at a kink, or when it is hopeless.
 /// </summary>
 /// <remarks>
 /// Departs by measuring gradients along feasible edges, at a spacing set by the noise and the model's curvature, and

@@ -14,8 +14,9 @@ internal sealed record SqpResult(VectorTrial Best, bool IsConverged)
 }
 
 /// <summary>
-/// Sequential quadratic programming with second-order corrections (Fletcher, 1985). Each turn solves a
-/// <see cref="SqpSubproblem"/>, searches along its step, and linearises again. What it learns serves its later runs too.
+/// Sequential quadratic programming with second-order corrections (Fletcher, 1985), for min max_i f_i(x) subject to
+/// c_j(x) ≤ 0. Each turn takes a step d from the <see cref="SqpSubproblem"/>, sets x ← x + td by the
+/// <see cref="SqpLineSearch"/>, and linearises again. What it learns serves its later runs too.
 /// </summary>
 /// <remarks>
 /// Departs by keeping old linearisations as cutting planes, which carry it along kinks, and by correcting each step until

@@ -5,8 +5,8 @@ using Rmpss.Trials;
 namespace Rmpss.Searching;
 
 /// <summary>
-/// A finite-difference stencil along the region's edges, so that every probe is feasible. Differences are forward, or of
-/// second order when each edge is probed twice: central where there is room, and one-sided where there is not.
+/// A finite-difference stencil along the region's edges e, so that every probe is feasible: g·e ≈ (f(x + he) - f(x)) / h.
+/// When each edge is probed twice it is of second order: central where there is room, and one-sided where there is not.
 /// </summary>
 internal sealed class Stencil
 {
