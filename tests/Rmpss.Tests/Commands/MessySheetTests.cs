@@ -46,7 +46,29 @@ public class MessySheetTests : Desk
         Assert.Equal(6, Assert.Single(results.Pending).Row);
     }
 
+    [Fact]
+    public void A_standard_error_that_has_lost_its_percent_format_keeps_its_size()
+    {
+        var file = ProblemReader.Read(Save("problem.toml", Labelled));
+        var workbook = Xlsx.Of(("Results", $"{Header}50,30,20,1,1,70%,3,5%\n60,30,10,1,1,0.6,3,0.04"));
+
+        var results = ResultsReader.ReadIfThere(Save("results.xlsx", workbook), file, null);
+
+        Assert.Equal([new(70, 5), new(60, 4)], results.Measured.Select(row => row.Outputs[0]));
+    }
+
+    [Fact]
+    public async Task New_rows_have_the_file_s_decimal_mark_in_labels_and_options()
+    {
+        const string Problem = "context.lot = 1.5\n[space.size]\nkind = 'choice'\noptions = [0.5, 2.5]\n";
+
+        await Suggest("size;lot;value\n0,5;1,5;3,25\n", Problem, "--append");
+
+        Assert.Contains("2,5;1,5;", await File.ReadAllLinesAsync(PathOf("results.csv")));
+    }
+
     [Theory]
+    [InlineData($"{Header}50,30,20,1,1,70%,3,5%\n60,30,10,1,1,60%,3,0.04", "'5%' could be 5 or 0.05")]
     [InlineData("water,oil,soap,rig,yield,cost,sd", "has no column 'day', which [context] names.")]
     [InlineData("water,oil,soap,rig,day,yield,cost", "has no column 'sd', which [errors] names.")]
     [InlineData($"Title\n{Header}\n50,30,20,1,1,5,3,-1", "row 4 of column 'sd' is -1, but a standard error")]

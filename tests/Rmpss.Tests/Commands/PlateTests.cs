@@ -47,6 +47,21 @@ public class PlateTests : Desk
         );
     }
 
+    [Theory]
+    [InlineData("")]
+    [InlineData("cost = { upper = 30 }")]
+    public async Task A_computed_objective_is_predicted(string bound)
+    {
+        var said = await Rmpss(
+            "predict",
+            Save("problem.toml", Cheapest + bound),
+            Save("results.csv", Results),
+            Save("recipes.csv", "water,oil,soap\n50,40,10")
+        );
+
+        Assert.Contains("\n50,40,10,9,0,", said.Printed);
+    }
+
     [Fact]
     public async Task The_report_has_the_specification_and_every_output_with_its_error_and_chance()
     {

@@ -150,6 +150,47 @@ public class TellTests(ServerProcess server) : StudyDesk(server)
     }
 
     [Fact]
+    public async Task A_label_is_kept_where_the_answer_is_for_a_new_one()
+    {
+        const string Problem = $"noise = true\n{Start}context.day.new = true\n{Two}";
+        await Ask(Problem);
+
+        var said = await Tell(Save("sheet.csv", "trial,a,b,day,value\n1,0.3337,0.6663,Monday,4\n"));
+
+        Assert.Contains("Trial 1 has no label here, not 'Monday'.", said.Errors, StringComparison.Ordinal);
+        Assert.Equal(["0.3337 0.6663: 4 Monday"], Read(Problem, await Export(isJson: true)));
+    }
+
+    [Fact]
+    public async Task A_changed_point_of_a_hull_with_names_is_not_taken_for_its_trial_s()
+    {
+        const string Problem = "[space]\nkind = 'hull'\nvertices = [[0, 0], [1, 0], [0, 1]]\nnames = ['u', 'v']\n";
+        var header = (await Ask(Problem)).Printed.Split('\n')[0];
+
+        await Tell(Save("sheet.csv", $"{header}\n1,0.9,0.05,7\n"));
+
+        Assert.Equal(["0.9 0.05: 7"], Read(Problem, await Export(isJson: true)));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task An_export_needs_no_labels_or_errors_for_its_own_trials(bool isJson)
+    {
+        const string Problem = $"objective = 'y'\n{Start}context.rig = 'big'\nerrors.y = 'sd'\n{Two}";
+        await Ask(Problem);
+        (await Tell("1", """{"y": 4, "sd": -1}""")).AssertRefused("'sd' is a standard error");
+        await Tell("1", "4");
+
+        var export = await Export(isJson);
+
+        Assert.Equal(["0.3337 0.6663: 4 big"], Read(Problem, export));
+        var said = await Suggest(export, Problem, isJson ? [] : ["--append"]);
+        Assert.Equal(0, said.Code);
+        Assert.Contains("so every row is taken to have 'big'.", said.Errors, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task An_export_is_read_with_what_was_added_in_any_form()
     {
         const string Problem =

@@ -66,8 +66,11 @@ internal sealed class AskCommand
         var study = await Study.OpenAsync(options.RunId!, file.StudyProblem, file.Goal, options, cancellationToken);
         study.Warnings.Select(Printable.Of).Except(remarks).ToList().ForEach(errors.WriteLine);
         var trials = await study.Calls.AskAsync(wanted, seconds, cancellationToken);
+
+        // 'rmpss tell' has no problem file, so a sheet has only the names that the study knows.
+        var stored = ProblemFile.Of(file.Problem, file.Goal);
         await given.InvocationConfiguration.Output.WriteAsync(
-            given.GetValue(json) ? $"{Json(file, trials)}\n" : CsvFile.OfTrials(file, trials)
+            given.GetValue(json) ? $"{Json(file, trials)}\n" : CsvFile.OfTrials(stored, trials)
         );
         if (trials.Count < wanted)
         {

@@ -2,6 +2,7 @@ using System.CommandLine;
 using Rmpss.Searching;
 using Rmpss.Server.Tool.ProblemFiles;
 using Rmpss.Server.Tool.Sheets;
+using Rmpss.Trials;
 
 namespace Rmpss.Server.Tool.Commands;
 
@@ -67,7 +68,8 @@ internal sealed class PredictCommand
     /// <summary>The model answers for any point, even for one that was typed in other units.</summary>
     private static IEnumerable<string> Strays(Campaign campaign, List<(int Row, double[] X)> asked)
     {
-        var domain = new RunContext(campaign.Problem, campaign.Goal).Domain;
+        var stated = OutputBounds.WithFormulas(campaign.Problem, campaign.Formulas);
+        var domain = new RunContext(stated, campaign.Goal).Domain;
         var outside = asked.FindAll(recipe => (domain.Admit(recipe.X) ?? domain.Admit(domain.Mend(recipe.X))) is null);
         if (outside is not [])
         {

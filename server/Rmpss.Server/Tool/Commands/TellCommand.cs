@@ -38,6 +38,11 @@ internal sealed class TellCommand
     )
     {
         var (outputs, fault) = Reply.Read(text.Trim(), file, subject: "The value");
+        foreach (var name in file.ErrorColumns.Where(name => outputs?.GetValueOrDefault(name) < 0))
+        {
+            throw new UsageException($"{Printable.Quote(name)} is a standard error, so it cannot be negative.");
+        }
+
         return fault?.Kind is not null ? throw new UsageException(fault.Reason)
             : file.Problem.Objective is null
                 ? study.TellAsync(id, outputs?[file.Outputs[0]] ?? double.NaN, cancellationToken)

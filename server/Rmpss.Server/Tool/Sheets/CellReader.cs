@@ -1,3 +1,4 @@
+using System.Globalization;
 using Rmpss.Server.Tool.Files;
 using Rmpss.Server.Tool.ProblemFiles;
 using Rmpss.Spaces;
@@ -148,15 +149,20 @@ internal sealed class CellReader
                 column,
                 $"{Printable.Quote(row[column].Content)} is not a number. Write 'failed' if there will be none, or leave the cell empty while it is under way."
             );
-        if (!numeral.IsPercent)
+        if (numeral.IsPercent && HasFractionalBound(index))
         {
-            return new(notations[column].HasLostFormats ? Numeral.Shifted(number, 2) : number, Censoring: censoring);
+            throw Ambiguous(row, column, number, "its bound in subject_to may be a fraction");
         }
 
-        return DoubtAboutPercents(index) is { } doubt
-            ? throw Ambiguous(row, column, number, doubt)
-            : new(number, Censoring: censoring);
+        return new(InPercentagePoints(number, numeral, row, column), Censoring: censoring);
     }
+
+    /// <summary>A result's 85% is 85, and so is a cell among such that has only lost its format.</summary>
+    private double InPercentagePoints(double number, Numeral numeral, Row row, int column) =>
+        numeral.IsPercent && notations[column].HasDoubtfulPercents
+            ? throw Ambiguous(row, column, number, BesideFractions)
+        : !numeral.IsPercent && notations[column].HasLostFormats ? Numeral.Shifted(number, 2)
+        : number;
 
     /// <summary>An output's standard error; NaN if none is stated. The core says which numbers can be one.</summary>
     private double Error(Row row, int index)
@@ -178,14 +184,13 @@ internal sealed class CellReader
             );
         }
 
-        return row[column].IsEmpty || LooseNames.Key(row[column].Content) == "NAN"
-            ? double.NaN
-            : Settle(numeral, row, column)
-                ?? throw header.Fault(
-                    row,
-                    column,
-                    $"{quoted} is not a number. Leave the cell empty if the error is not known."
-                );
+        return row[column].IsEmpty || LooseNames.Key(row[column].Content) == "NAN" ? double.NaN
+            : Settle(numeral, row, column) is { } number ? InPercentagePoints(number, numeral, row, column)
+            : throw header.Fault(
+                row,
+                column,
+                $"{quoted} is not a number. Leave the cell empty if the error is not known."
+            );
     }
 
     /// <summary>The core matches labels that are equal as numbers, but knows no decimal comma.</summary>
@@ -207,9 +212,10 @@ internal sealed class CellReader
     public string Write(int index, double number)
     {
         var variable = file.Variables[index];
-        if (variable.Options is not null)
+        if (variable.Options is { } options)
         {
-            return Formula.InertValue(variable.Exact(number));
+            var marked = WithDecimalMark(variable.Exact(number));
+            return Formula.InertValue(OptionIn(new(marked), options) == number ? marked : variable.Exact(number));
         }
 
         var notation = notations[header.Variables[index]];
@@ -218,6 +224,12 @@ internal sealed class CellReader
         var digits = $"{shown}".Replace('.', DecimalMark);
         return notation.HasPercents ? $"{digits}%" : $"{notation.Model.Before}{digits}{notation.Model.After}";
     }
+
+    /// <summary>A label or an option in a new row. Where commas mark decimals, a spreadsheet takes 1.5 for a date.</summary>
+    public string WithDecimalMark(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+            ? text.Replace('.', DecimalMark)
+            : text;
 
     /// <summary>By the core's rules for any table, then with a decimal comma, and then as loosely as a title.</summary>
     public static double? OptionIn(Cell cell, IReadOnlyList<string> options)
@@ -292,15 +304,10 @@ internal sealed class CellReader
             $"{Printable.Quote(row[column].Content)} could be {percent} or {Numeral.Shifted(percent, -2)}, since {doubt}. Write the column without percent signs."
         );
 
-    /// <summary>An output's 85% is 85, unless something else about it looks like a fraction.</summary>
-    private string? DoubtAboutPercents(int index)
+    private bool HasFractionalBound(int index)
     {
-        var column = header.Outputs[index];
         var bounds = file.Problem.SubjectTo?.GetValueOrDefault(file.Outputs[index]) ?? default;
-        return Math.Max(Math.Abs(bounds.Lower ?? 0), Math.Abs(bounds.Upper ?? 0)) is > 0 and <= 1
-                ? "its bound in subject_to may be a fraction"
-            : notations[column].HasDoubtfulPercents ? BesideFractions
-            : null;
+        return Math.Max(Math.Abs(bounds.Lower ?? 0), Math.Abs(bounds.Upper ?? 0)) is > 0 and <= 1;
     }
 
     private double? Settle(Numeral numeral, Row row, int column)

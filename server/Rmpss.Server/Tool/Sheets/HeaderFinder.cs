@@ -170,7 +170,7 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
         }
 
         foreach (
-            var lacking in Enumerable.Range(0, columns.Length).Where(k => columns[k] == Missing && IsNeeded(k, columns))
+            var lacking in Enumerable.Range(0, columns.Length).Where(k => columns[k] == Missing && IsNeeded(k, match))
         )
         {
             var name = wanted[lacking][0];
@@ -204,17 +204,13 @@ internal sealed partial class HeaderFinder(ProblemFile file, string path, SheetK
     }
 
     /// <summary>
-    /// A trial's number can stand for its recipe, but a part of a recipe is likely a slip. Only a simplex, a box and a choice
-    /// have names that a study knows.
+    /// A search's own evaluations need no labels or errors. A trial's number can stand for its recipe, but a part of a
+    /// recipe is likely a slip.
     /// </summary>
-    private bool IsNeeded(int index, int[] columns) =>
-        kind != SheetKind.Trials
-        || (
-            index < Objective
-                ? file.Variables[index].Block.Block is not (Hull or Sphere)
-                    && columns[..Objective].Any(column => column != Missing)
-                : index < FirstLabel || index == Trial
-        );
+    private bool IsNeeded(int index, Candidate match) =>
+        kind != SheetKind.Trials ? index < FirstLabel || !IsExport(match.Row)
+        : index < Objective ? match.Columns[..Objective].Any(column => column != Missing)
+        : index < FirstLabel || index == Trial;
 
     /// <summary>With no objective named, it is the only other column, or the only other one of numbers.</summary>
     private static int OnlyValues(Sheet sheet, Row header, List<int> others)

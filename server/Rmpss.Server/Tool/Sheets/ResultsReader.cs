@@ -17,13 +17,21 @@ internal static class ResultsReader
                 Remarks = { $"There is no file {Printable.Quote(path)}, so there are no results yet." },
             };
 
-    public static IEnumerable<string> Guess(ProblemFile file, Header header) =>
-        header.IsObjectiveGuessed && header.Row[header.Outputs[0]].Words != file.Outputs[0]
-            ?
-            [
-                $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}.",
-            ]
-            : [];
+    public static IEnumerable<string> Guess(ProblemFile file, Header header)
+    {
+        if (header.IsObjectiveGuessed && header.Row[header.Outputs[0]].Words != file.Outputs[0])
+        {
+            yield return $"No column is called {Printable.Quote(file.Outputs[0])}, so the values are those of {Printable.Quote(header.Row[header.Outputs[0]].Words)}.";
+        }
+
+        foreach (var (name, column) in file.LabelColumns.Zip(header.Labels))
+        {
+            if (column == Header.Missing && file.Problem.Context![name] is { } label)
+            {
+                yield return $"No column is called {Printable.Quote(name)}, so every row is taken to have {Printable.Quote(label)}.";
+            }
+        }
+    }
 
     /// <summary>Throws unless a file with so many new rows reads as it did, but for those.</summary>
     public static void CheckAdded(

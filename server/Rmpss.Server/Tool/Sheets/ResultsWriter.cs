@@ -64,9 +64,13 @@ internal sealed record ResultsWriter(byte[] Original, Func<IReadOnlyList<double[
                 row[column] = cells.Write(index, x[index]);
             }
 
-            foreach (var (column, label) in header.Labels.Zip(CsvFile.LabelsOf(file)))
+            foreach (
+                var (column, label) in header
+                    .Labels.Zip(CsvFile.LabelsOf(file))
+                    .Where(own => own.First != Header.Missing)
+            )
             {
-                row[column] = label;
+                row[column] = cells.WithDecimalMark(label);
             }
 
             if (samples is not null)

@@ -82,15 +82,15 @@ internal sealed class TrialSheet
             $"Trial {row.Trial} has {Printable.Of(file.Variables[k].Rounded(x[k]))} here, not {Printable.Quote(row.Cells[column].Words)}."
         );
 
-    /// <summary>A trial has the labels that the answer is for.</summary>
+    /// <summary>A trial has the labels that the answer is for, and none where that is a new one.</summary>
     private IEnumerable<(int Column, string Reason)> OtherLabels(TrialRow row) =>
         from label in file.LabelColumns.Index()
         let wanted = file.Problem.Context![label.Item]
         let written = row.Result.Labels[label.Index]
-        where wanted is not null && TableCells.Canonical(written) != TableCells.Canonical(wanted)
+        where TableCells.Canonical(written) != TableCells.Canonical(wanted ?? "")
         select (
             header.Labels[label.Index],
-            $"Trial {row.Trial} has {Printable.Quote(wanted)} here, not {Printable.Quote(written)}."
+            $"Trial {row.Trial} has {(wanted is null ? "no label" : Printable.Quote(wanted))} here, not {Printable.Quote(written)}."
         );
 
     /// <summary>A table can hold more than a trial's value can.</summary>

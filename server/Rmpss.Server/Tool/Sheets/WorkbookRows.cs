@@ -66,7 +66,7 @@ internal sealed class WorkbookRows(ProblemFile file, Header header, List<Row> da
             column => column,
             column => new Entry(row.Number, column) { Formula = Continued(row.Number, column)?.Text }
         );
-        foreach (var (name, column) in file.LabelColumns.Zip(header.Labels))
+        foreach (var (name, column) in file.LabelColumns.Zip(header.Labels).Where(own => own.Second != Header.Missing))
         {
             entries[column] = file.Problem.Context![name] is { } label
                 ? WorkbookFile.Label(row.Number, column, label)
