@@ -97,6 +97,14 @@ def test_a_convex_problem_is_solved_and_says_so(family, m):
     assert outcome.left <= SOLVED and outcome.success
 
 
+def test_trading_costs_beside_another_kink_among_two_hundred_weights():
+    problem = families.turnover_penalty(np.random.default_rng([102, 200, 0, *b"turnover_penalty"]), 200)
+    least = problem.fun(problem.best)
+    target = least + 1e-4 * (problem.fun(problem.start) - least)
+    result = rmpss.minimize(problem.fun, 200, problem.start, vectorized=True, max_evals=150 * 200, target=target)
+    assert result.status == "target"
+
+
 def test_kinks_among_four_hundred_weights():
     problem = families.absolute_error(np.random.default_rng(0), 400)
     least = problem.fun(problem.best)

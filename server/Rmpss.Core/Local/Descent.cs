@@ -122,6 +122,8 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
     private async Routine<LocalResult> OrthantWise(TransactionCosts costs, QuasiNewtonResult from)
     {
         var (here, isProven) = (from.Best, false);
+        var acrossOrthants = new KinkDescent(context, stop, costs);
+        var hasOtherKinks = false;
         var isAbove = Array.ConvertAll(from.Slopes.Gradient, rate => rate >= 0);
         for (var (round, idle) = (0, 0); idle < 2; round++)
         {
@@ -134,10 +136,16 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
             var orthant = context with { Region = costs.Orthant(context.Region, here.Point, isAbove) };
             var (found, atKink) = await UpToKink(orthant, here);
 
-            // At any other kink the multipliers are not unique, so two orthants would not speak for the rest.
             if (atKink is not null && !IsLarge)
             {
-                return await new KinkDescent(context, stop, costs).From(found.Best, []);
+                if (acrossOrthants.HasSmallFaceAt(found.Best))
+                {
+                    return await acrossOrthants.From(found.Best, []);
+                }
+
+                // With many weights on the move, planes could never surround all their kinks as well.
+                found = await new KinkDescent(orthant, stop).From(found.Best, atKink.Planes);
+                hasOtherKinks = true;
             }
 
             var least = Math.Max(KinkDescent.ProofShare * features.Progress(here.Value), features.Enough(here.Value));
@@ -146,7 +154,8 @@ internal sealed class Descent(SearchContext context, EarlyStop stop, Transaction
             here = here.Or(found.Best);
         }
 
-        return new(here, isProven);
+        // At any other kink the multipliers are not unique, so two orthants do not speak for the rest.
+        return hasOtherKinks ? await acrossOrthants.From(here, []) : new(here, isProven);
     }
 
     /// <summary>At a kink, g·d differs from the slope along a random direction d, which is (4f(h) - f(2h) - 3f(0)) / 2h.</summary>

@@ -50,6 +50,8 @@ internal sealed class KinkDescent(SearchContext context, EarlyStop stop, Transac
 
     private readonly LandscapeFeatures features = context.Features;
 
+    public bool HasSmallFaceAt(Trial here) => FaceOf(here) is not null;
+
     /// <param name="start">Where quasi-Newton steps jammed.</param>
     /// <param name="planes">Those that they left.</param>
     public async Routine<LocalResult> From(Trial start, List<CuttingPlane> planes)
