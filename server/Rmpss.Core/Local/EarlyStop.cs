@@ -7,8 +7,12 @@ namespace Rmpss.Local;
 /// <summary>Early termination of a descent: once f(x) - toBeat > MostSteps · pace, or x nears a known minimum.</summary>
 internal sealed class EarlyStop(double toBeat, IReadOnlyList<Trial> minima, double[] start)
 {
-    /// <summary>It will end at a minimum m once |x - m| ≤ Arrived · |start - m|. Tuned.</summary>
-    private const double Arrived = 0.1;
+    /// <summary>
+    /// It will end at a minimum m once |x - m| ≤ Arrived · |start - m|. A patient descent must come closer, or it would
+    /// take two neighbouring minima for one. Tuned.
+    /// </summary>
+    private const double Arrived = 0.1,
+        SurelyArrived = 0.01;
 
     /// <summary>The first steps have no model yet, so their pace says little.</summary>
     private const int GraceTurns = 2;
@@ -36,9 +40,10 @@ internal sealed class EarlyStop(double toBeat, IReadOnlyList<Trial> minima, doub
     /// <summary>The pace is what the last step gained or promised.</summary>
     public bool FiresAt(Trial here, double pace, int turn)
     {
+        var share = IsPatient ? SurelyArrived : Arrived;
         Revisited = minima
             .Where(known => here.Value >= Math.Max(toBeat, known.Value))
-            .Where(known => Vec.Distance(here.Point, known.Point) <= Arrived * Vec.Distance(start, known.Point))
+            .Where(known => Vec.Distance(here.Point, known.Point) <= share * Vec.Distance(start, known.Point))
             .Min(known => (double?)known.Value);
         var isTooSlow = !IsPatient && turn >= GraceTurns && here.Value - toBeat > MostSteps * pace;
         return HasFired = Revisited is not null || isTooSlow;

@@ -24,8 +24,8 @@ internal sealed class LocalSearch(SearchContext context, TransactionCosts? costs
     /// <summary>Whether a search has ended at the best point, which has this value.</summary>
     public bool HasEndedAt(double value) => lowest is { } minimum && value >= minimum.Value - features.Tolerance(value);
 
-    /// <summary>Whether one has also shown that no direction from there helps.</summary>
-    public bool HasSettledAt(double value) => HasEndedAt(value) && value >= proven - features.Polish(value);
+    /// <summary>Whether one has shown that no direction helps, there or at a point that is all but as good.</summary>
+    public bool HasSettledAt(double value) => double.IsFinite(proven) && value >= proven - features.Polish(value);
 
     /// <summary>Gives up early once it seems unlikely to get below <paramref name="toBeat"/>.</summary>
     public async Routine<Trial> Settle(Trial start, double toBeat) =>
