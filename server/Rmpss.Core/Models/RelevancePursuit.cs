@@ -85,11 +85,13 @@ internal sealed class RelevancePursuit
     {
         var others = process.Sample.With(sites);
         var usual = Vec.Median(process.Validation.HeldOut.Select(held => held.Variance));
-        return from site in others.Sites.Index()
+        var outliers =
+            from site in others.Sites.Index()
             let expected = process.Validation.WarpedAt(site.Item.Site)
             from row in RowsOf(others, process.Values, site.Item, site.Index)
             where Math.Abs(row.Value - expected) > Math.Max(LeastMiss, FarScore * Math.Sqrt(usual + row.Variance))
             select row.Source;
+        return outliers;
     }
 
     private static List<Row> RowsOf(TrainingSet sample, ValueMap values, TrainingSite site, int index) =>
