@@ -10,11 +10,10 @@ namespace Rmpss;
 internal readonly record struct FormulaPlace(string Formula, int? Index = null)
 {
     public InvalidProblemException Fault(string complaint, ProblemFault reason = ProblemFault.MalformedProblem) =>
-        Require.Refusal(
-            reason,
-            $"In the formula for {Text.Quote(Formula)}{(Index is null ? "" : $", at character {Index + 1}")}: {complaint}",
-            new("formulas", Formula)
-        );
+        Require.Refusal(reason, $"{this}: {complaint}", new("formulas", Formula));
+
+    public override string ToString() =>
+        $"In the formula for {Text.Quote(Formula)}{(Index is null ? "" : $", at character {Index + 1}")}";
 }
 
 /// <summary>A step of one formula, whose operands are earlier terms. An input has only its name as yet.</summary>
